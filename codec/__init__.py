@@ -1,0 +1,46 @@
+"""Write data as two-dimensional constrained matrices, and read it back, from a tile collection alone.
+
+The names in `__all__` are the public API; the modules behind them are not.
+
+>>> matrix = encode(b"any bytes", "hard-square")
+>>> check("hard-square", matrix), decode(matrix, "hard-square")
+([], b'any bytes')
+"""
+
+from codec.api import (
+    check,
+    decode,
+    decode_bits,
+    decode_file,
+    encode,
+    encode_bits,
+    encode_file,
+    read_matrix,
+    write_matrix,
+)
+from codec.collection import Collection
+from codec.collection_file import load_collection, save_collection
+from codec.constraint import Constraint
+from codec.constraint_file import load_constraint
+from codec.errors import DamageError, TilesatError
+from codec.violations import Violation
+
+__all__ = [
+    "Collection",
+    "Constraint",
+    "DamageError",
+    "TilesatError",
+    "Violation",
+    "check",
+    "decode",
+    "decode_bits",
+    "decode_file",
+    "encode",
+    "encode_bits",
+    "encode_file",
+    "load_collection",
+    "load_constraint",
+    "read_matrix",
+    "save_collection",
+    "write_matrix",
+]

@@ -1,0 +1,1 @@
+"""The tile coder: bytes to a grid of tiles to a page, and back. docs/format.md is its specification."""

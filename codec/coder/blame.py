@@ -1,0 +1,51 @@
+"""Saying which cell keeps a page's tiles from being recognised."""
+
+from itertools import product
+
+import numpy as np
+
+from codec.coder.raster import Grid
+from codec.coder.tiler import Layout, Tiler
+from codec.page import Page
+
+_MOST_REPAIRS = 200
+
+
+def blame_tiles(tiler: Tiler, page: Page, grid: Grid, layout: Layout) -> str:
+    unknown = grid[: layout.rows, : layout.columns] == len(tiler.collection)
+    count = int(unknown.sum())
+    (step_x, step_y), (width, height) = tiler.step, tiler.collection.tile_size
+    row, column = divmod(int(unknown.argmax()), layout.columns)
+    top, left = row * step_y, column * step_x
+    area = f"rows {top + 1} to {top + height}, columns {left + 1} to {left + width}"
+    suspects = _repairs(tiler, page, top, left)
+    if not 0 < len(suspects) <= 3:
+        return (
+            f"{count:,} of {layout.positions:,} positions hold no tile of the collection, the first at {area}: "
+            "the matrix is damaged there, or was cropped, or another collection wrote it"
+        )
+    cells = " or at ".join(f"row {y + 1}, column {x + 1}" for y, x in suspects)
+    if count > -(-width // step_x) * -(-height // step_y):
+        return (
+            f"{count:,} of {layout.positions:,} positions hold no tile of the collection: "
+            f"several cells are damaged, the first at {cells}, or another collection wrote the matrix"
+        )
+    return f"the cell at {cells} is damaged: no tile of the collection fits {area}"
+
+
+def _repairs(tiler: Tiler, page: Page, top: int, left: int) -> list[tuple[int, int]]:
+    """The cells of this tile where one change makes all the tiles around it known."""
+    (step_x, step_y), (width, height) = tiler.step, tiler.collection.tile_size
+    if width * height * (tiler.alphabet - 1) > _MOST_REPAIRS:
+        return []
+    reach_x, reach_y = (width - 1) // step_x * step_x, (height - 1) // step_y * step_y
+    y0, x0 = max(0, top - reach_y), max(0, left - reach_x)
+    around = page.cells(y0, top + reach_y + height, x0, left + reach_x + width)
+    layout = tiler.layout(around.shape[1], around.shape[0])
+    found = []
+    for y, x, change in product(range(top, top + height), range(left, left + width), range(1, tiler.alphabet)):
+        trial = np.array(around)
+        trial[y - y0, x - x0] = (trial[y - y0, x - x0] + change) % tiler.alphabet
+        if not tiler.read(Page(trial, trial.shape[1]).in_alphabet(tiler.alphabet), layout)[1]:
+            found.append((y, x))
+    return list(dict.fromkeys(found))

@@ -1,0 +1,133 @@
+"""Writing a payload of any length onto pages of one size, in bounded memory."""
+
+import zlib
+from collections.abc import Iterator
+from itertools import count
+from typing import IO
+
+from codec import engine
+from codec.arrays import Size
+from codec.coder import frame
+from codec.coder.frame import Header, Kind
+from codec.coder.single import StallError
+from codec.coder.threads import batched, ordered_map
+from codec.coder.tiler import Layout, Tiler
+from codec.coder.walk import Walk
+from codec.errors import TilesatError
+from codec.page import Page
+from codec.reading import read_up_to
+
+LOOKAHEAD = 4 << 20  # the bytes that a payload's tag covers; a longer payload is paged by default
+_LANES = 4
+_SAMPLE_POSITIONS = 3_000_000
+_MOST_PAGES = (1 << 28) - 1
+
+Piece = tuple[Header, bytes]
+
+
+def default_page(tiler: Tiler) -> Size:
+    """The largest page within 1024x1024 that crops no tile."""
+    layout = tiler.layout(1024, 1024)
+    return tiler.size_of(layout.columns, layout.rows)
+
+
+def write_pages(tiler: Tiler, start: bytes, rest: IO[bytes], size: Size, fixed: bool) -> Iterator[Page]:
+    """Pages for `start`, which is all the payload or more than LOOKAHEAD bytes of it, and then `rest`."""
+    layout = tiler.layout(*size)
+    tag = zlib.crc32(start[:LOOKAHEAD]) & 0xFFFF
+    engine.expect(8 * len(start))
+    # A payload that surely fits one page is spared the measuring of what pages can hold.
+    whole = Header(Kind.LAST_PAGE, len(start), 0, len(start), tag)
+    if len(start) <= LOOKAHEAD and _size(whole, fixed) * 8 < layout.positions * max(1, tiler.fixed_bits) // 2:
+        try:
+            yield from _write_batch(tiler, layout, fixed, [(whole, start)])
+            return
+        except StallError:
+            pass
+    room = layout.positions * tiler.fixed_bits // 8 if fixed else _likely_bytes(tiler, layout)
+    quota = _quota(room, len(start), fixed)
+    if quota < 1:
+        if not tiler.fixed_bits and room * 8 < layout.positions // 100:
+            raise StallError
+        raise TilesatError(
+            f"a {size[0]}x{size[1]} page holds about {room} bytes, and its frame takes {room - quota}; "
+            "choose a larger page"
+        )
+    batches = batched(_pieces(start, rest, quota, tag), _lanes(layout))
+    for pages in ordered_map(lambda batch: _write_batch(tiler, layout, fixed, batch), batches, layout.positions):
+        yield from pages
+
+
+def _lanes(layout: Layout) -> int:
+    return _LANES if layout.positions < 1 << 21 else 1
+
+
+def _size(header: Header, fixed: bool) -> int:
+    return frame.fixed_size(header) if fixed else frame.weighted_size(header)
+
+
+def _quota(room: int, known: int, fixed: bool) -> int:
+    """The payload bytes of a page, leaving room for the longest header that it could get."""
+    quota = room
+    while True:
+        last = _MOST_PAGES if known > LOOKAHEAD else known // max(quota, 1)
+        length = max(quota, 0)
+        excess = _size(Header(Kind.LAST_PAGE, length, last, length), fixed) - room
+        if excess <= 0 or quota < 1:
+            return min(quota, -excess) if quota < 1 else quota
+        quota -= -(-excess // 2)
+
+
+def _likely_bytes(tiler: Tiler, layout: Layout) -> int:
+    """A frame size that nearly every page will manage under its first seed, found by trial."""
+    lanes = _lanes(layout)
+    samples = min(max(_SAMPLE_POSITIONS // layout.positions, 4), 48)
+    engine.expect(samples * layout.positions)
+    longest = layout.positions * int(tiler.weighted.counts[1:].max()).bit_length() // 4 + 64
+    noise = frame.keystream(0, longest + samples)
+    yields = []
+    for starts in batched(range(samples), lanes):
+        walk = Walk(tiler.weighted, [noise[start:] for start in starts], layout.columns)
+        walk.extend(layout.rows)
+        yields += walk.carried[:, -1].tolist()
+    low = sorted(yields)[samples // 16]
+    return int(max(0, low - low // 1000 - 1) // 8)
+
+
+def _pieces(start: bytes, rest: IO[bytes], quota: int, tag: int) -> Iterator[Piece]:
+    link = at = 0
+    more = len(start) > LOOKAHEAD
+    for index in count():
+        if more and len(start) - at <= quota:
+            wanted = max(quota + 1, 1 << 20)
+            added = read_up_to(rest, wanted)
+            start, at, more = start[at:] + added, 0, len(added) == wanted
+        payload = start[at : at + quota]
+        at += quota
+        if index > _MOST_PAGES:
+            raise TilesatError(f"the payload needs more than {_MOST_PAGES:,} pages; choose a larger page")
+        kind = Kind.PAGE if at < len(start) else Kind.LAST_PAGE
+        yield Header(kind, len(payload), index, quota, tag, link), payload
+        if kind == Kind.LAST_PAGE:
+            return
+        link = zlib.crc32(payload, link)
+
+
+def _write_batch(tiler: Tiler, layout: Layout, fixed: bool, pieces: list[Piece]) -> list[Page]:
+    salt = frame.salt(tiler.fingerprint, layout.size, Kind.PAGE)
+    capacity = layout.positions * tiler.fixed_bits // 8
+    pages: dict[int, Page] = {}
+    for seed in range(frame.SEEDS):
+        waiting = [number for number in range(len(pieces)) if number not in pages]
+        streams = [
+            frame.fixed_stream(*pieces[n], salt, capacity) if fixed else frame.weighted_stream(*pieces[n], salt, seed)
+            for n in waiting
+        ]
+        walk = Walk(tiler.tables(fixed), streams, layout.columns, layout.cut_column)
+        walk.extend(layout.rows, layout.cut_row)
+        for lane, number in enumerate(waiting):
+            if fixed or walk.carried[lane, -1] > 8 * frame.weighted_size(pieces[number][0]):
+                pages[number] = tiler.draw(walk.grids[lane], layout)
+        if len(pages) == len(pieces):
+            return [pages[number] for number in range(len(pieces))]
+    raise StallError

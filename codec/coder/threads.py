@@ -1,0 +1,46 @@
+"""Spreading pages over the cores, in order and in bounded memory."""
+
+import os
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from itertools import islice
+from typing import TypeVar
+
+T = TypeVar("T")
+R = TypeVar("R")
+_WORTH_A_THREAD = 10_000
+_POSITIONS_IN_FLIGHT = 1 << 23
+
+
+def cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def batched(items: Iterable[T], size: int) -> Iterator[list[T]]:
+    remaining = iter(items)
+    while batch := list(islice(remaining, size)):
+        yield batch
+
+
+def ordered_map(work: Callable[[T], R], items: Iterable[T], positions: int) -> Iterator[R]:
+    """Like `map`, for items whose pages have about this many positions each."""
+    remaining = iter(items)
+    # The first item runs alone, and so builds the tables that the others share.
+    yield from map(work, islice(remaining, 1))
+    threads = min(cores(), _POSITIONS_IN_FLIGHT // positions)
+    if positions < _WORTH_A_THREAD or threads < 2:
+        yield from map(work, remaining)
+        return
+    from concurrent.futures import Future, ThreadPoolExecutor
+
+    pool = ThreadPoolExecutor(threads)
+    pending: deque[Future[R]] = deque()
+    try:
+        for item in remaining:
+            pending.append(pool.submit(work, item))
+            if len(pending) > 2 * threads:
+                yield pending.popleft().result()
+        while pending:
+            yield pending.popleft().result()
+    finally:
+        pool.shutdown(cancel_futures=True)

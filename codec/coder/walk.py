@@ -1,0 +1,83 @@
+"""The tiling process: streams of bytes choose tiles, and a grid of tiles gives its stream back."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from codec import engine
+from codec.arrays import Cells, Ints
+from codec.coder import loops
+from codec.coder.raster import Grid
+from codec.coder.tables import Tables
+
+Stream = bytes | Cells  # continued by zeros for ever
+
+
+def _carried(marks: Ints) -> Ints:
+    """The whole bits that the rows so far have carried: the largest n with span <= 2^(bits read - n)."""
+    span = marks[..., 0] - 1
+    length = np.zeros_like(span)
+    for shift in (32, 16, 8, 4, 2, 1):
+        length += shift * (span >> (length + shift) > 0)
+    return np.asarray(loops.DIGIT * marks[..., 1] - (length + 1))
+
+
+class Walk:
+    """One grid for each stream, all `columns` wide, and growing downwards on request."""
+
+    def __init__(self, tables: Tables, streams: Sequence[Stream], columns: int, margin: int = 0) -> None:
+        lanes, length = len(streams), max(map(len, streams)) // 3 + 3
+        octets = np.zeros((lanes, 3 * length + 1), np.uint8)
+        for lane, stream in enumerate(streams):
+            octets[lane, : len(stream)] = np.frombuffer(stream, np.uint8)
+        unaligned = np.ndarray((lanes, length), ">u4", octets, strides=(3 * length + 1, 3))
+        self._digits = (unaligned >> 8).astype(np.uint32)
+        self._state = np.tile(np.array([0, loops.FIRST_SPAN, 2]), (lanes, 1))
+        self._state[:, 0] = (self._digits[:, 0].astype(np.int64) << loops.DIGIT) + self._digits[:, 1]
+        self._tables = tables
+        self._columns = columns
+        self.grids: Grid = np.empty((lanes, 0, columns + margin), np.uint32)
+        self.carried: Ints = np.empty((lanes, 0), np.int64)  # [lane, row]
+
+    def extend(self, rows: int, margin: int = 0) -> None:
+        """Lay more rows, and leave room for `margin` rows that carry no data."""
+        lanes, top = self.carried.shape
+        grids = np.empty((lanes, top + rows + margin, self.grids.shape[2]), np.uint32)
+        grids[:, :top] = self.grids[:, :top]
+        marks = np.empty((lanes, top + rows, 2), np.int64)
+        tables = self._tables
+        lookups = tables.links, tables.guide, tables.guide_bits, tables.entries
+        steps = lanes * rows * self._columns
+        engine.run(
+            loops.choose, steps, self._digits, self._state, grids, marks, top, top + rows, self._columns, *lookups
+        )
+        self.grids, self.carried = grids, np.hstack([self.carried, _carried(marks[:, top:])])
+
+
+@dataclass(frozen=True)
+class Interval:
+    """The streams that choose one grid: those that start with `low`, or with less than `span` more."""
+
+    low: Cells
+    span: int
+    carried: int
+    carried_before_last_row: int
+
+    def holds(self, stream: Cells, settled: int) -> bool:
+        """Whether this stream is among them, with its first `settled` bytes equal to those of `low`."""
+        if len(stream) > len(self.low) or not np.array_equal(stream[:settled], self.low[:settled]):
+            return False
+        tail = stream[settled:].tobytes().ljust(len(self.low) - settled, b"\0")
+        return 0 <= int.from_bytes(tail) - int.from_bytes(self.low[settled:].tobytes()) < self.span
+
+
+def recover(tables: Tables, grid: Grid, rows: int, columns: int) -> Interval:
+    digits = np.empty(rows * columns + 2, np.int64)
+    marks = np.empty((rows, 2), np.int64)
+    length = engine.run(loops.recover, rows * columns // 2, grid, rows, columns, tables.slots, digits, marks)
+    low = np.empty((length, 3), np.uint8)
+    for place in range(3):
+        low[:, place] = digits[:length] >> (16 - 8 * place)
+    carried = [0, *(loops.DIGIT * read - (span - 1).bit_length() for span, read in marks[-2:].tolist())]
+    return Interval(low.reshape(-1), int(marks[-1, 0]), carried[-1], carried[-2])

@@ -1,0 +1,85 @@
+"""NumPy's .npy files, a page at a time. Nothing is ever unpickled."""
+
+import math
+import tokenize
+import warnings
+from collections.abc import Iterable, Iterator
+from tempfile import TemporaryFile
+from typing import IO
+
+import numpy as np
+from numpy.lib import format as npy_format
+
+from codec.errors import TilesatError
+from codec.page import Page, check_shape, page_of
+from codec.reading import bytes_left, read_up_to
+
+_HEADER_BYTES = 128
+_TRANSPOSE_BYTES = 1 << 26
+
+
+def _header(shape: tuple[int, ...]) -> bytes:
+    text = repr({"descr": "|u1", "fortran_order": False, "shape": shape}).ljust(_HEADER_BYTES - 11) + "\n"
+    return npy_format.magic(1, 0) + len(text).to_bytes(2, "little") + text.encode()
+
+
+def write_npy(stream: IO[bytes], pages: Iterable[Page], paged: bool) -> None:
+    """The stream must be seekable: the header goes in last, once the pages are counted."""
+    stream.write(bytes(_HEADER_BYTES))
+    shape = (0, 0, 0)
+    for count, page in enumerate(pages, 1):
+        shape = (count, page.height, page.width)
+        stream.write(np.ascontiguousarray(page.cells()).data)
+    stream.seek(0)
+    stream.write(_header(shape if paged else shape[1:]))
+
+
+def read_npy(stream: IO[bytes]) -> Iterator[Page | TilesatError]:
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            first_version = npy_format.read_magic(stream) == (1, 0)
+            read = npy_format.read_array_header_1_0 if first_version else npy_format.read_array_header_2_0
+            shape, by_columns, dtype = read(stream)
+    except (ValueError, SyntaxError, TypeError, RecursionError, tokenize.TokenError) as error:
+        raise TilesatError(f"broken .npy header ({str(error)[:100]})") from None
+    if dtype.kind not in "biuf":
+        raise TilesatError(f"cells must be integers, booleans or floats, not {dtype}")
+    check_shape(shape)
+    promised = math.prod(shape) * dtype.itemsize
+    left = bytes_left(stream)
+    if left is not None and left < promised and (by_columns or left < math.prod(shape[-2:]) * dtype.itemsize):
+        raise _cut(promised, left)
+    arrays = _by_columns(stream, shape, dtype) if by_columns else _by_rows(stream, shape, dtype)
+    for values in arrays:
+        try:
+            yield page_of(values)
+        except TilesatError as error:
+            yield error
+    if stream.read(1):
+        raise TilesatError("the .npy file goes on after the array that its header promises")
+
+
+def _cut(promised: int, held: int) -> TilesatError:
+    return TilesatError(f"the .npy file is cut short: its header promises {promised:,} bytes, and {held:,} follow")
+
+
+def _by_rows(stream: IO[bytes], shape: tuple[int, ...], dtype: np.dtype) -> Iterator[np.ndarray]:
+    size, count = math.prod(shape[-2:]) * dtype.itemsize, math.prod(shape[:-2])
+    for number in range(count):
+        if len(data := read_up_to(stream, size)) < size:
+            raise _cut(count * size, number * size + len(data))
+        yield np.frombuffer(data, dtype).reshape(shape[-2:])
+
+
+def _by_columns(stream: IO[bytes], shape: tuple[int, ...], dtype: np.dtype) -> Iterator[np.ndarray]:
+    """In Fortran order each page is spread over the whole file, so pages are gathered a few at a time."""
+    size, count = math.prod(shape[-2:]) * dtype.itemsize, math.prod(shape[:-2])
+    with TemporaryFile() as copy:
+        while copy.tell() < count * size:
+            if not copy.write(stream.read(min(1 << 20, count * size - copy.tell()))):
+                raise _cut(count * size, copy.tell())
+        copy.flush()
+        whole = np.memmap(copy, dtype, "r", shape=(count, *shape[-2:]), order="F")
+        group = max(1, _TRANSPOSE_BYTES // size)
+        for start in range(0, count, group):
+            yield from np.array(whole[start : start + group], order="C")

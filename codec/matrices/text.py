@@ -1,0 +1,127 @@
+"""Matrices as text: bare digits, or numbers with spaces, commas, semicolons or tabs between them."""
+
+import re
+import unicodedata
+from collections.abc import Iterable, Iterator
+from typing import IO
+
+import numpy as np
+
+from codec.errors import TilesatError, quoted
+from codec.limits import MAX_MATRIX_WIDTH, check_matrix_size
+from codec.page import Page
+
+_BAND_CELLS = 1 << 22
+_LONGEST_LINE = 4 * MAX_MATRIX_WIDTH
+_SEPARATORS = " \t,;"
+
+
+def write_text(stream: IO[bytes], pages: Iterable[Page], separator: str = "") -> None:
+    for number, page in enumerate(pages):
+        if number:
+            stream.write(b"---\n")
+        band = max(1, _BAND_CELLS // page.width)
+        for top in range(0, page.height, band):
+            cells = page.cells(top, top + band)
+            length = 2 * page.width if separator else page.width + 1
+            lines = np.full((len(cells), length), ord(separator or "\n"), np.uint8)
+            lines[:, : length - 1 : 2 if separator else 1] = cells + ord("0")
+            lines[:, -1] = ord("\n")
+            stream.write(lines.data)
+
+
+class _Rows:
+    """The rows of one page, as they are read."""
+
+    def __init__(self) -> None:
+        self.digits = bytearray()
+        self.width = self.first_line = 0
+        self.title: tuple[int, str, TilesatError] | None = None
+        self.error: TilesatError | None = None
+
+    def add(self, number: int, line: str) -> None:
+        try:
+            row = _parse_row(line)
+        except TilesatError as cause:
+            error = TilesatError(f"line {number}: {cause}")
+            if self.width or _digit_share(line) > 0.9:
+                self.error = error
+            else:
+                self.title = number, line, error
+            return
+        if not self.width:
+            self.width, self.first_line = len(row), number
+            # What looks like a title is a damaged row if it is mostly digits, and as wide as the matrix.
+            if self.title and _digit_share(self.title[1]) > 0.5 and len(_split(self.title[1])) == len(row):
+                self.error = self.title[2]
+        elif len(row) != self.width:
+            self.error = TilesatError(
+                f"ragged rows: line {number} has {len(row)} cells, but line {self.first_line} has {self.width}"
+            )
+        self.digits += row.encode()
+        check_matrix_size(self.width, max(1, len(self.digits) // self.width))
+
+    def result(self) -> list[Page | TilesatError]:
+        if self.error or not self.width:
+            return [self.error] if self.error else []
+        cells = np.frombuffer(self.digits, np.uint8).reshape(-1, self.width)
+        cells -= ord("0")
+        return [Page(cells, self.width)]
+
+
+def read_text_pages(text: IO[str]) -> Iterator[Page | TilesatError]:
+    rows, found = _Rows(), False
+    for number, raw in enumerate(iter(lambda: text.readline(_LONGEST_LINE), ""), 1):
+        if len(raw) == _LONGEST_LINE:
+            raise TilesatError(f"line {number} is past the limit of {_LONGEST_LINE:,} characters")
+        line = raw if raw.isascii() else unicodedata.normalize("NFKC", raw.replace("\ufeff", ""))
+        line = line.partition("#")[0].rstrip(_SEPARATORS + "\n\x1a").lstrip(" ")
+        bare = line.strip(_SEPARATORS + '"')
+        if bare.startswith("---") and not bare.strip("-"):
+            found |= bool(rows.error or rows.width)
+            yield from rows.result()
+            rows = _Rows()
+        elif bare and not bare.startswith("%") and not rows.error:
+            rows.add(number, line)
+    if not (found or rows.width or rows.error):
+        cause = f" ({rows.title[2]})" if rows.title else ""
+        raise TilesatError(f"there is no matrix here: no row of digits, and no .npy, PBM, PGM or PNG{cause}")
+    yield from rows.result()
+
+
+def _digit_share(line: str) -> float:
+    cells = _split(line)
+    return sum(_symbol(cell) is not None for cell in cells) / max(1, len(cells))
+
+
+def _split(line: str) -> list[str]:
+    line = line.strip("[] \t").rstrip("],;").replace('"', "")
+    if ";" in line or "\t" in line:  # then a comma can only be a decimal comma
+        return [cell.strip().replace(",", ".") for cell in re.split(";" if ";" in line else r"\s+", line)]
+    if "," in line:
+        return [cell.strip() for cell in line.split(",")]
+    cells = line.split()
+    return list(line) if len(cells) == 1 and not re.fullmatch(r"[-+]?[0-9]\.[0-9]*([eE][-+]?[0-9]+)?", line) else cells
+
+
+def _symbol(cell: str) -> str | None:
+    try:
+        value = float({"true": "1", "false": "0"}.get(cell.lower(), cell))
+    except ValueError:
+        return None
+    padded = len(cell) > 1 and cell.isdigit()  # "01" may be two cells whose separator is lost
+    return str(int(value)) if value in range(10) and not padded else None
+
+
+def _parse_row(line: str) -> str:
+    if line.isascii() and line.encode().isdigit():
+        return line
+    if len(line) % 2 and not line[1::2].strip(_SEPARATORS) and line.isascii() and line[::2].encode().isdigit():
+        return line[::2]
+    cells = _split(line)
+    symbols = {cell: _symbol(cell) for cell in set(cells)}
+    if not cells or None in symbols.values():
+        column = next((i for i, cell in enumerate(cells) if symbols[cell] is None), 0)
+        held = f"holds {quoted(cells[column])}" if cells and cells[column] else "is empty"
+        raise TilesatError(f"the cell in column {column + 1} {held}, but a cell is a symbol from 0 to 9")
+    return "".join(symbols[cell] or "" for cell in cells)

@@ -1,0 +1,61 @@
+"""Finding forbidden patterns in any matrix."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from codec import engine
+from codec.constraint import Constraint
+from codec.engine import Buffer
+from codec.page import Page
+from codec.patterns import cells_of
+
+_BAND_CELLS = 1 << 20
+_STEPS_A_CELL = 16  # how many comparisons of the loop cost as much as one step of the tile coder
+
+
+@dataclass(frozen=True)
+class Violation:
+    """A forbidden pattern and its top left corner. Pages, rows and columns count from 1."""
+
+    page: int
+    row: int
+    column: int
+    pattern: str
+
+
+def _mark(cells: Buffer, spots: Buffer, found: Buffer) -> int:
+    """Set `found` wherever the pattern with these (row, column, symbol) spots starts; count the places."""
+    total = 0
+    columns = found.shape[1]
+    for y in range(found.shape[0]):
+        for x in range(columns):
+            found[y, x] = 1
+        for spot in range(spots.shape[0]):
+            row, shift, symbol = y + spots[spot, 0], spots[spot, 1] & 0xFFFF, spots[spot, 2] & 0xFF
+            for x in range(columns):
+                found[y, x] &= cells[row, x + shift] == symbol
+        for x in range(columns):
+            total += found[y, x]
+    return total
+
+
+def violations(constraint: Constraint, page: Page, number: int) -> Iterator[Violation]:
+    """A page's violations, in reading order."""
+    if not page.packed:
+        page.in_alphabet(constraint.alphabet)
+    spots = [np.array(cells_of(pattern)) for pattern in constraint.forbidden]
+    engine.expect(page.width * page.height * sum(map(len, spots)) // _STEPS_A_CELL)
+    band = max(1, _BAND_CELLS // page.width)
+    for top in range(0, page.height, band):
+        cells = np.ascontiguousarray(page.cells(top, top + band + constraint.overlap[1]))
+        places = []
+        for index, pattern in enumerate(constraint.forbidden):
+            rows, columns = min(band, len(cells) - len(pattern) + 1), page.width - len(pattern[0]) + 1
+            if rows > 0 and columns > 0:
+                found = np.empty((rows, columns), np.uint8)
+                if engine.run(_mark, found.size * len(spots[index]) // _STEPS_A_CELL, cells, spots[index], found):
+                    places += [(y, x, index) for y, x in np.argwhere(found).tolist()]
+        for y, x, index in sorted(places):
+            yield Violation(number, top + y + 1, x + 1, "/".join(constraint.forbidden[index]))
