@@ -1,0 +1,73 @@
+"""Time limits, Ctrl-C and progress. Long work calls `check` often, and so stops in any phase."""
+
+import math
+import threading
+import time
+from collections.abc import Callable
+from concurrent.futures import Future, wait
+from dataclasses import dataclass, field, replace
+from typing import TypeVar
+
+T = TypeVar("T")
+THREAD_NAME = "tilesat-work"
+_GRACE_SECONDS = 0.3
+
+
+class Stopped(Exception):
+    """The budget ran out. The message says how."""
+
+
+def _quiet(_: str) -> None:
+    pass
+
+
+@dataclass(frozen=True)
+class Budget:
+    deadline: float = math.inf  # on the monotonic clock
+    report: Callable[[str], None] = _quiet
+    interrupt: threading.Event = field(default_factory=threading.Event)
+
+    @property
+    def left(self) -> float:
+        return self.deadline - time.monotonic()
+
+    @property
+    def why_stopped(self) -> str | None:
+        if self.interrupt.is_set():
+            return "interrupted"
+        return "the time limit was reached" if self.left <= 0 else None
+
+    def check(self) -> None:
+        if reason := self.why_stopped:
+            raise Stopped(reason)
+
+    def within(self, seconds: float) -> "Budget":
+        return replace(self, deadline=min(self.deadline, time.monotonic() + seconds))
+
+    def run(self, work: Callable[[], T]) -> T:
+        """Run `work` off the main thread, and turn Ctrl-C into `interrupt`.
+
+        On the main thread PySAT takes over SIGINT, and a solver that it breaks off gives wrong answers.
+        Work that is slow to notice a spent budget is left to end at its next check.
+        """
+        self.check()
+        future: Future[T] = Future()
+
+        def target() -> None:
+            try:
+                future.set_result(work())
+            except BaseException as error:
+                future.set_exception(error)
+
+        threading.Thread(target=target, name=THREAD_NAME, daemon=True).start()
+        give_up = math.inf
+        while not future.done():
+            try:
+                wait([future], 0.05)
+            except KeyboardInterrupt:
+                self.interrupt.set()
+            if self.why_stopped:
+                give_up = min(give_up, time.monotonic() + _GRACE_SECONDS)
+            if time.monotonic() > give_up:
+                self.check()
+        return future.result()

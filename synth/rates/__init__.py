@@ -1,0 +1,1 @@
+"""Weights, and the rates and capacities that judge them."""

@@ -1,0 +1,62 @@
+"""Measuring a rate by running the coder's own tiling process on random bits."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from codec.arrays import Cells, Ints
+from codec.coder.tables import Tables
+from codec.coder.walk import Walk
+from codec.constraint import Constraint
+from codec.contexts import Contexts
+from synth.budget import Budget
+
+_LANES = 4
+_FIRST_SIDE, _LAST_SIDE = 256, 2048
+_SETTLED = 0.002  # how closely two sizes of matrix must agree, as a share of the rate
+
+
+@dataclass(frozen=True)
+class Rate:
+    """Payload bits a cell in the interior of a large matrix, with its standard error."""
+
+    value: float
+    error: float
+
+
+class Simulator:
+    def __init__(self, tiles: Cells, constraint: Constraint, contexts: Contexts | None = None) -> None:
+        ow, oh = constraint.overlap
+        self._contexts = contexts or Contexts(tiles, constraint.alphabet, constraint.overlap)
+        self._cells = (tiles.shape[1] - oh) * (tiles.shape[2] - ow)
+
+    def quick(self, weights: Ints, side: int) -> Rate:
+        """A rate for comparing weights; all get the same random bits."""
+        return self._measure(Tables(self._contexts, weights), weights, side, _LANES, 0)
+
+    def precise(self, weights: Ints, budget: Budget) -> Rate:
+        """Fresh bits, in ever larger matrices until the edges no longer sway the result."""
+        tables = Tables(self._contexts, weights)
+        side, last = _FIRST_SIDE, None
+        while True:
+            budget.check()
+            rate = self._measure(tables, weights, side, 2 * _LANES, side)
+            spread = math.inf if last is None else max(abs(rate.value - last.value), 4 * rate.error)
+            if spread <= _SETTLED * rate.value or side >= _LAST_SIDE:
+                return rate
+            side, last = 2 * side, rate
+
+    def _measure(self, tables: Tables, weights: Ints, side: int, matrices: int, seed: int) -> Rate:
+        # A position counts for its context's entropy: the mean of the bits that it takes, without their noise.
+        context = self._contexts.served[3] + 1
+        share = weights / np.bincount(context, weights)[context]
+        entropy = np.where(context > 0, np.bincount(context, -share * np.log2(share))[context], 0)
+        length = int(side * side * (entropy.max() + 0.5) / 8) + 8 * side
+        random = np.random.default_rng(seed)
+        means = []
+        for _ in range(matrices // _LANES):
+            walk = Walk(tables, [random.bytes(length) for _ in range(_LANES)], side)
+            walk.extend(side)
+            means += [entropy[grid[side // 4 :, side // 4 :]].mean() / self._cells for grid in walk.grids]
+        return Rate(float(np.mean(means)) + 0.0, float(np.std(means, ddof=1)) / math.sqrt(matrices))

@@ -1,0 +1,43 @@
+"""Choosing weights for a collection."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from codec.arrays import Ints
+from synth.budget import Budget
+from synth.rates.simulate import Rate, Simulator
+from synth.rates.values import Values
+from synth.universe import Universe
+
+# On small tiles the iteration passes the best weights and then leaves them, so several rounds are tried.
+_ROUNDS = (8, 16, 32, 64, 128)
+_SAME = 0.002  # weights whose probabilities moved less than this on average are not simulated again
+_POSITIONS_SIDE = 256
+_RARE = 1e-9
+
+
+def tune(universe: Universe, simulator: Simulator, uniform: bool, budget: Budget) -> Iterator[tuple[Ints, Rate]]:
+    """Equal weights for a collection's tiles, then each set of weights that measures better."""
+    weights = np.ones(len(universe), np.int64)
+    best = simulator.quick(weights, _POSITIONS_SIDE)
+    yield weights, best
+    if uniform:
+        return
+    selected = universe.left_behind()
+    values = Values(universe.subset(universe.interior(selected)), 1, selected.astype(float))
+    context, before = universe.contexts.of_tile, None
+    for done in range(1, _ROUNDS[-1] + 1):
+        budget.check()
+        values.step(floor=_RARE * selected)
+        if done not in _ROUNDS:
+            continue
+        weights = values.weights(universe)
+        share = weights / np.bincount(context, weights)[context]
+        if before is not None and np.abs(share - before).sum() < _SAME * len(universe.contexts):
+            return
+        before, rate = share, simulator.quick(weights, _POSITIONS_SIDE)
+        # The iteration knows small gains better than a short simulation does, so near ties go to later rounds.
+        if rate.value > 0 and rate.value > best.value - rate.error:
+            best = Rate(max(rate.value, float(np.nextafter(best.value, 9))), rate.error)
+            yield weights, best

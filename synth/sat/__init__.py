@@ -1,0 +1,1 @@
+"""Everything that speaks CNF: the solver, the context oracle and the collection formula."""

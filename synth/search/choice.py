@@ -1,0 +1,96 @@
+"""Choosing overlaps with the solver: by rank, for the most tiles, or any that will do."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from codec.arrays import Ints, Mask
+from synth.budget import Budget
+from synth.options import Options
+from synth.sat.formula import Formula
+from synth.sat.solver import Clause, Solver, maximize
+from synth.universe import Universe
+
+_BATCH = 1500  # selectors assumed at once; each core costs a pass over them
+_CONFLICTS_A_CORE, _CONFLICTS_IN_ALL = 2000, 20_000
+_PATIENCE = 15  # refinements before the whole formula is worth its size
+
+
+class NoCollection(Exception):
+    """The collection formula is UNSAT."""
+
+
+@dataclass(frozen=True)
+class Chooser:
+    """Each method gives the usable tiles of a valid choice, or raises NoCollection."""
+
+    universe: Universe
+    least: int
+    options: Options
+    budget: Budget
+
+    def by_rank(self, order: Ints, wanted: Mask) -> Iterator[Mask]:
+        """Assume the wanted selectors, best first, and drop the worst of each core until there is a model.
+
+        Yields better and better choices, and none if the solver finds the first too hard.
+        """
+        with Solver(self.options.solver, self.budget) as solver:
+            formula = Formula(self.universe, self.least, self.options.closed, solver.add)
+            formula.refine(wanted)
+            literals = [formula.no_traps, *(order[wanted[order]] + 1).tolist()]
+            traps, refinements = True, 0
+            for start in range(0, len(literals), _BATCH):
+                assumed = literals[start : start + _BATCH]
+                while True:
+                    answer = solver.solve(assumed, _CONFLICTS_A_CORE)
+                    if answer:
+                        selected = solver.true_among(self.universe.overlaps)
+                        if not formula.refine(selected, traps):
+                            break
+                        if (refinements := refinements + 1) == _PATIENCE and self.least > 1:
+                            formula.front_load()
+                    elif answer is False and not solver.core:
+                        raise NoCollection
+                    elif not assumed:
+                        return
+                    elif answer is None or solver.conflicts > _CONFLICTS_IN_ALL:
+                        del assumed[3 * len(assumed) // 4 :]  # too hard: ask for less
+                    else:
+                        del assumed[max(map(assumed.index, solver.core))]
+                    traps &= start > 0 or formula.no_traps in assumed[:1]
+                solver.add([literal] for literal in assumed)
+                yield formula.usable(selected)
+
+    def any(self, conflicts: float = math.inf, log: list[Clause] | None = None) -> Mask | None:
+        """None if a solve takes more than `conflicts` conflicts. `log` collects the clauses."""
+        with Solver(self.options.solver, self.budget) as solver:
+
+            def add(clauses: list[Clause]) -> None:
+                solver.add(clauses)
+                if log is not None:
+                    log.extend(clauses)
+
+            formula = Formula(self.universe, self.least, self.options.closed, add)
+            formula.front_load()
+            while answer := solver.solve((), conflicts):
+                if not formula.refine(selected := solver.true_among(self.universe.overlaps)):
+                    return formula.usable(selected)
+            if answer is None:
+                return None
+            raise NoCollection
+
+    def largest(self) -> Mask:
+        hard: list[Clause] = []
+
+        def add(clauses: list[Clause]) -> None:
+            self.budget.check()
+            hard.extend(clauses)
+
+        formula = Formula(self.universe, self.least, self.options.closed, add)
+        formula.complete()
+        model = maximize(hard, *np.unique(formula.gate_of_tile, return_counts=True), self.budget)
+        if model is None:
+            raise NoCollection
+        return formula.usable(np.array([selector in model for selector in range(1, self.universe.overlaps + 1)]))

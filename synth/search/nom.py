@@ -1,0 +1,100 @@
+"""The technique of Nakamura, Ota and Morita: one frame, and every centre that fits it."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from codec.arrays import Cells
+from synth.budget import Budget
+from synth.options import Options
+from synth.problem import Problem
+from synth.rates.simulate import Rate
+from synth.sat.frames import Frame, FrameFormula
+from synth.sat.oracle import Oracle
+from synth.sat.solver import Solver
+from synth.search.result import Draft, Progress, Status
+
+_MOST_COPIES = 12
+_MOST_TILES = 1 << 17
+_FRAMES, _TILES_LISTED = 2500, 600_000  # the effort of a thorough search, whichever is spent first
+_PATIENCE = 60  # frames with no gain before the climb starts afresh
+_CONFLICTS_NEARBY, _CONFLICTS_ANYWHERE = 1000, 200_000
+
+
+def nom(problem: Problem, options: Options, thorough: bool, budget: Budget) -> Iterator[Progress]:
+    """Climb from frame to frame, asking the solver for one that keeps most of the current one's cells.
+
+    A frame is never proposed twice, and the formula never asks for more centres than the best frame
+    has plus one. So when it is UNSAT with no assumption, the best frame is proved best.
+    """
+    oracle = Oracle(problem, budget)
+    random = np.random.default_rng(options.seed)
+    best: Cells = np.zeros((0, 0, 0), np.uint8)
+    current: Frame = ()
+    height = listed = stale = 0
+    effort = 1 if thorough else 5
+    with Solver(options.solver, budget) as solver:
+        formula = FrameFormula(problem, solver)
+        for tried in range(_FRAMES // effort):
+            while formula.copies < min(len(best) + 1, _MOST_COPIES):
+                formula.add_copy()
+            if stale > _PATIENCE:
+                current = tuple(random.integers(problem.constraint.alphabet, size=len(current)).tolist())
+                height = stale = 0
+            answer = _nearby(solver, formula.literals(current), random)
+            if not answer:
+                yield _standing(problem, options, best, proved=answer is False)
+                return
+            frame = formula.frame()
+            solver.add([[-literal for literal in formula.literals(frame)]])
+            tiles = _centres(oracle, formula.fixed_cells(frame))
+            listed, stale = listed + len(tiles), 0 if len(tiles) > height else stale + 1
+            if len(tiles) >= height:
+                current, height = frame, len(tiles)
+            if len(tiles) > len(best):
+                best = tiles
+                yield _standing(problem, options, best, proved=False)
+            budget.report(f"NOM: the best of {tried + 1:,} frames has {len(best):,} tiles")
+            if len(best) >= _MOST_TILES or listed > _TILES_LISTED // effort:
+                return
+
+
+def _nearby(solver: Solver, literals: list[int], random: np.random.Generator) -> bool | None:
+    """Solve with one of these literals negated, and as many of the others as the cores allow."""
+    assumed = random.permutation(literals).tolist()
+    assumed[:1] = [-literal for literal in assumed[:1]]
+    while assumed:
+        if answer := solver.solve(assumed, _CONFLICTS_NEARBY):
+            return True
+        if answer is None or not solver.core:
+            del assumed[len(assumed) // 2 :]
+        else:
+            del assumed[max(map(assumed.index, solver.core))]
+    return solver.solve((), _CONFLICTS_ANYWHERE)
+
+
+def _centres(oracle: Oracle, fixed: list[tuple[int, int]], most: int = _MOST_TILES) -> Cells:
+    """The frame's tiles. Many are listed in parts, since blocking clauses slow a solver down."""
+    tiles = oracle.candidates(fixed, min(most, 2000))
+    if len(tiles) < 2000 or most <= 2000:
+        return tiles
+    free = sorted(set(range(oracle.problem.cells)) - {cell for cell, _ in fixed})[:3]
+    parts = []
+    for symbols in np.ndindex(*[oracle.variables.alphabet] * len(free)):
+        if most > 0:
+            parts.append(_centres(oracle, [*fixed, *zip(free, symbols, strict=True)], most))
+            most -= len(parts[-1])
+    return np.concatenate(parts)
+
+
+def _standing(problem: Problem, options: Options, tiles: Cells, proved: bool) -> Progress:
+    count = len(tiles)
+    least = max(count, 1) if options.min_candidates == "max" else options.min_candidates
+    frame = "the frame is proved best" if proved else "the frame is not proved best"
+    if count < least:
+        # Other collections of this size may exist, so this is no proof of impossibility.
+        most = f"{'the best frame has' if proved else 'the best frame found has'} {count} of the {least} tiles needed"
+        return Progress(Status.UNDECIDED, most if count or not proved else "there is no NOM frame", None, proved)
+    rate = Rate(math.log2(count) / math.prod(problem.step), 0.0)
+    return Progress(Status.FOUND, frame, Draft(tiles, np.ones(count, np.int64), least, rate), proved)
