@@ -22,7 +22,7 @@ from codec.constraint import Constraint
 from codec.constraint_file import load_constraint
 from codec.errors import DamageError, TilesatError
 from codec.limits import MAX_ALPHABET, MAX_MATRIX_CELLS
-from codec.matrices.files import read_matrix_file, write_matrix_file
+from codec.matrices.files import check_matrix_target, read_matrix_file, write_matrix_file
 from codec.page import Page, pages_of
 from codec.reading import PathLike, about, input_name, open_input, read_up_to
 from codec.violations import Violation, violations
@@ -87,6 +87,7 @@ def encode_file(
     force: bool = False,
 ) -> None:
     """Like `encode`, from file to file. Paged data is streamed, and the target's suffix picks the format."""
+    check_matrix_target(target, None, scale, force)
     with open_input(source) as stream:
         pages, paged = encode_stream(stream, load_collection(collection), width, page, fixed)
         write_matrix_file(target, pages, paged, None, scale, force)
@@ -107,21 +108,7 @@ def decode_file(
     """
     check_target(target, force)
     tiler = Tiler(load_collection(collection))
-    pages = read_matrix_file(source, tiler.alphabet)
-    if not salvage:
-        with _seekable_output(target, force) as output, about(input_name(source)):
-            if message := Sequence(tiler, pages, output, False).message():
-                raise DamageError(message)
-        return
-    with SpooledTemporaryFile(_SPOOL_IN_MEMORY) as spool, about(input_name(source)):
-        sequence = Sequence(tiler, pages, spool, True)
-        message = sequence.message()
-        if not sequence.survivors():
-            raise DamageError(f"{message}; nothing survives")
-        with _seekable_output(target, force) as output:
-            lost = sequence.salvage(output)
-        if message:
-            raise DamageError(message, lost)
+    decode_to(tiler, read_matrix_file(source, tiler.alphabet), input_name(source), target, salvage, force)
 
 
 def check(constraint: Constraint | PathLike, matrix: ArrayLike) -> list[Violation]:
@@ -165,6 +152,25 @@ def encode_stream(
     if width is not None:
         raise TilesatError(f"one matrix is limited to {most >> 20} MB of payload; use --page")
     return write_pages(tiler, start, stream, page or default_page(tiler), fixed), True
+
+
+def decode_to(
+    tiler: Tiler, pages: Iterable[Page | TilesatError], name: str, target: PathLike, salvage: bool, force: bool
+) -> None:
+    if not salvage:
+        with _seekable_output(target, force) as output, about(name):
+            if message := Sequence(tiler, pages, output, False).message():
+                raise DamageError(message)
+        return
+    with SpooledTemporaryFile(_SPOOL_IN_MEMORY) as spool, about(name):
+        sequence = Sequence(tiler, pages, spool, True)
+        message = sequence.message()
+        if not sequence.survivors():
+            raise DamageError(f"{message}; nothing survives")
+        with _seekable_output(target, force) as output:
+            lost = sequence.salvage(output)
+        if message:
+            raise DamageError(message, lost)
 
 
 def sound_pages(pages: Iterable[Page | TilesatError]) -> Iterator[Page]:

@@ -61,10 +61,12 @@ def _built_in(name: str) -> Collection:
 def save_collection(collection: Collection, path: PathLike, *, force: bool = False) -> None:
     """Write a collection as JSON, gzipped when the name ends in `.gz`. Replacing a file needs `force`."""
     data = collection_bytes(collection)
-    if os.fspath(path).lower().endswith(".gz"):
-        # A large file gets the quick level, so that Ctrl-C can save it promptly.
-        data = gzip.compress(data, 6 if len(data) < 8 << 20 else 1, mtime=0)
-    write_bytes(path, data, force)
+    write_bytes(path, gzipped(data) if os.fspath(path).lower().endswith(".gz") else data, force)
+
+
+def gzipped(data: bytes) -> bytes:
+    # A large file gets the quick level, so that Ctrl-C can save it promptly.
+    return gzip.compress(data, 6 if len(data) < 8 << 20 else 1, mtime=0)
 
 
 def collection_bytes(collection: Collection) -> bytes:
@@ -130,6 +132,4 @@ def _parse_tiles(texts: list[Any], width: int, height: int) -> Cells:
         if cells.max(initial=0) <= 9 and (rows[:, :, width] == ord("/")).all():
             return cells
         wrong = int(((cells > 9).any(axis=2) | (rows[:, :, width] != ord("/"))).any(axis=1).argmax())
-    raise TilesatError(
-        f"tile {wrong + 1}, {quoted(texts[wrong])}, is not {height} rows of {width} digits joined by /"
-    )
+    raise TilesatError(f"tile {wrong + 1}, {quoted(texts[wrong])}, is not {height} rows of {width} digits joined by /")

@@ -7,9 +7,9 @@ import numpy as np
 from codec.arrays import Cells
 
 
-def draw_matrix(cells: Cells, alphabet: int) -> str:
-    """A binary matrix in half blocks, two rows to a line, so that cells are square; any other in digits."""
-    if alphabet > 2:
+def draw_matrix(cells: Cells, blocks: bool) -> str:
+    """Digits; or, for a binary matrix, half blocks with two rows to a line, so that cells are square."""
+    if not blocks:
         return "\n".join(" ".join(map(str, row)) for row in cells.tolist())
     even = np.vstack([cells, np.zeros((len(cells) % 2, cells.shape[1]), np.uint8)])
     return "\n".join("".join(row) for row in np.array(list(" ▄▀█"))[2 * even[::2] + even[1::2]])

@@ -24,7 +24,7 @@ def run(loop: Callable[..., int], steps: int, *arguments: Any) -> int:
     if _interpreted + steps <= _WORTH_COMPILING:
         _interpreted += steps
         # Indexing a memoryview gives Python integers; numpy's own would overflow at their width.
-        return loop(*(memoryview(a) if isinstance(a, np.ndarray) else a for a in arguments))
+        return loop(*(a.data if isinstance(a, np.ndarray) else a for a in arguments))
     return _compile(loop)(*arguments)
 
 

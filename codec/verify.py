@@ -53,7 +53,7 @@ def verify_obeys(tiles: Cells, overlap: Size, wider: Constraint) -> None:
             rows, columns = range(y, -len(pattern), -step_y), range(x, -len(pattern[0]), -step_x)
             if all(_matching(cells, pattern, *place).any() for place in product(rows, columns)):
                 raise TilesatError(
-                    f"the tiles do not rule out the pattern {'/'.join(pattern)} of \"obeys\" "
+                    f'the tiles do not rule out the pattern {"/".join(pattern)} of "obeys" '
                     f"where it starts at row {y + 1}, column {x + 1} of a tile"
                 )
 

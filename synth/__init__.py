@@ -1,0 +1,63 @@
+"""Synthesize tile collections with a SAT solver, and measure and compare them.
+
+The names in `__all__` are the public API; the modules behind them are not.
+
+>>> import codec, synth
+>>> result = synth.synthesize("kings", (3, 3), min_candidates=2)
+>>> codec.decode(codec.encode(b"data", result.collection), result.collection)
+b'data'
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from synth.queries import query
+    from synth.rates.capacity import Capacity, capacity
+    from synth.rates.simulate import Rate
+    from synth.search.result import Attempt, Status, Synthesis
+    from synth.stalls import Stall
+    from synth.summary import Summary, inspect
+    from synth.sweep.rows import Row
+    from synth.sweep.run import compare
+    from synth.synthesis import synthesize
+
+__all__ = [
+    "Attempt",
+    "Capacity",
+    "Rate",
+    "Row",
+    "Stall",
+    "Status",
+    "Summary",
+    "Synthesis",
+    "capacity",
+    "compare",
+    "inspect",
+    "query",
+    "synthesize",
+]
+
+# Imported on first use: `tilesat encode` lives in this package, and must not wait for PySAT or SciPy.
+_HOMES = {
+    "queries": ("query",),
+    "rates.capacity": ("Capacity", "capacity"),
+    "rates.simulate": ("Rate",),
+    "search.result": ("Attempt", "Status", "Synthesis"),
+    "stalls": ("Stall",),
+    "summary": ("Summary", "inspect"),
+    "sweep.rows": ("Row",),
+    "sweep.run": ("compare",),
+    "synthesis": ("synthesize",),
+}
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> Any:
+        for module, names in _HOMES.items():
+            if name in names:
+                return getattr(import_module(f"{__name__}.{module}"), name)
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+    def __dir__() -> list[str]:
+        return __all__

@@ -4,12 +4,10 @@ import math
 import threading
 import time
 from collections.abc import Callable
-from concurrent.futures import Future, wait
 from dataclasses import dataclass, field, replace
 from typing import TypeVar
 
 T = TypeVar("T")
-THREAD_NAME = "tilesat-work"
 _GRACE_SECONDS = 0.3
 
 
@@ -50,6 +48,8 @@ class Budget:
         On the main thread PySAT takes over SIGINT, and a solver that it breaks off gives wrong answers.
         Work that is slow to notice a spent budget is left to end at its next check.
         """
+        from concurrent.futures import Future, wait  # slow to import, and `encode` has no use for it
+
         self.check()
         future: Future[T] = Future()
 
@@ -59,7 +59,7 @@ class Budget:
             except BaseException as error:
                 future.set_exception(error)
 
-        threading.Thread(target=target, name=THREAD_NAME, daemon=True).start()
+        threading.Thread(target=target, daemon=True).start()
         give_up = math.inf
         while not future.done():
             try:

@@ -12,6 +12,7 @@ Method = Literal["auto", "search", "narrow", "align", "nom"]
 SOLVERS = ("cadical195", "cadical153", "glucose3", "glucose4", "glucose42", "maplechrono", "maplesat", "minisat22")
 SECONDS_WITH_A_TILE = 600.0
 SECONDS_WITH_NO_TILE = 60.0
+SECONDS_FOR_A_CASE = 300.0
 
 
 @dataclass(frozen=True)

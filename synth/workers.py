@@ -70,7 +70,9 @@ class Workers:
                 else:
                     yield result
 
-    def results(self, work: Callable[[S, T, Budget], Iterable[R]], shared: S, tasks: Sequence[T]) -> Iterator[tuple[int, R]]:
+    def results(
+        self, work: Callable[[S, T, Budget], Iterable[R]], shared: S, tasks: Sequence[T]
+    ) -> Iterator[tuple[int, R]]:
         """Like `stream`, for work that is worthless if any of it fails."""
         for number, result in self.stream(work, shared, tasks):
             if isinstance(result, Crash):

@@ -2,7 +2,10 @@
 
 from dataclasses import dataclass, field
 
+import numpy as np
+
 from codec import engine
+from codec.arrays import Ints
 from codec.coder import frame
 from codec.coder.blame import blame_tiles
 from codec.coder.frame import BLOCK, LONGEST_HEADER, Header, Kind
@@ -111,3 +114,15 @@ def _read_fixed(tiler: Tiler, layout: Layout, interval: Interval) -> Reading | N
         return Reading(header, payload, "a cell is damaged: a check of the fixed-rate frame fails", lost)
     too_tall = header.kind == Kind.SINGLE and (layout.cut_row or interval.carried_before_last_row >= 8 * size)
     return Reading(header, payload, "the matrix has rows after its last" if too_tall else None)
+
+
+def candidate_counts(tiler: Tiler, page: Page) -> Ints:
+    """How many candidates each whole position had."""
+    grid, layout, fault = read_grid(tiler, page)
+    if fault:
+        raise TilesatError(fault)
+    links = tiler.weighted.links[grid[: layout.rows, : layout.columns]]
+    context = np.zeros(links.shape[:2], np.int64)
+    context[1:, 1:] = links[1:, :-1, 0] + links[:-1, 1:, 1]
+    context[0, 1:], context[1:, 0] = links[0, :-1, 2], links[:-1, 0, 3]
+    return tiler.weighted.counts[context]

@@ -118,7 +118,9 @@ class Sequence:
         for before, after in pairwise([-1, *present]):
             first, last = before + 2, after
             if first <= last and not (last - first < len(named) and named.issuperset(range(first, last + 1))):
-                self._misplaced.append(f"page {first} is missing" if first == last else f"pages {first} to {last} are missing")
+                self._misplaced.append(
+                    f"page {first} is missing" if first == last else f"pages {first} to {last} are missing"
+                )
         if not ended and self._count not in named:
             self._misplaced.append(f"page {present[-1] + 2} is missing, and any after it")
 

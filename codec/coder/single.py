@@ -57,9 +57,7 @@ def write_single(tiler: Tiler, payload: bytes, width: int | None, fixed: bool) -
     return tiler.draw(walk.grids[0], layout)
 
 
-def write_stream(
-    tiler: Tiler, stream: Callable[[int, int], Cells], bits: int, width: int | None, seeds: int
-) -> Page:
+def write_stream(tiler: Tiler, stream: Callable[[int, int], Cells], bits: int, width: int | None, seeds: int) -> Page:
     """The matrix that carries the first `bits` bits of `stream(width, seed)`, for the first seed that works."""
     engine.expect(3 * bits // 2)
     positions = _guess_positions(tiler, bits)

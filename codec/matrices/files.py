@@ -10,13 +10,12 @@ from tempfile import TemporaryFile
 from typing import IO, Any
 
 from codec.errors import TilesatError, quoted
-from codec.limits import check_matrix_size
 from codec.matrices.netpbm import read_netpbm, write_pbm, write_pgm
 from codec.matrices.npy import read_npy, write_npy
 from codec.matrices.text import read_text_pages, write_text
 from codec.page import Page
 from codec.reading import PathLike, encoding_of, open_input, read_up_to
-from codec.writing import is_stream, open_output, open_output_folder
+from codec.writing import check_target, is_stream, open_output, open_output_folder
 
 FORMATS = ("txt", "csv", "tsv", "npy", "pbm", "pgm", "png")
 _SEPARATORS = {"txt": "", "csv": ",", "tsv": "\t"}
@@ -50,13 +49,21 @@ def format_of(path: PathLike, format: str | None) -> str:
     return (format or suffix).lower()
 
 
-def write_matrix_file(
-    path: PathLike, pages: Iterable[Page], paged: bool, format: str | None, scale: int, force: bool
-) -> None:
+def check_matrix_target(path: PathLike, format: str | None, scale: int, force: bool) -> str:
+    """Fail now if the matrix could not be written; otherwise give its format."""
     format = format_of(path, format)
     if scale < 1 or (scale > 1 and format in (*_SEPARATORS, "npy")):
         raise TilesatError("--scale takes a whole number from 1, and only enlarges PNG, PBM and PGM images")
-    pages = (page for page in pages if _fits(page, scale))
+    if format != _FOLDER:
+        check_target(path, force)
+    return format
+
+
+def write_matrix_file(
+    path: PathLike, pages: Iterable[Page], paged: bool, format: str | None, scale: int, force: bool
+) -> None:
+    format = check_matrix_target(path, format, scale, force)
+    pages = iter(pages)
     if format == _FOLDER:
         from codec.matrices.png import write_png
 
@@ -73,11 +80,6 @@ def write_matrix_file(
                 shutil.copyfileobj(spool, stream)
         else:
             _write(stream, pages, paged, format, scale)
-
-
-def _fits(page: Page, scale: int) -> bool:
-    check_matrix_size(page.width * scale, page.height * scale)
-    return True
 
 
 def _write(stream: IO[bytes], pages: Iterator[Page], paged: bool, format: str, scale: int) -> None:

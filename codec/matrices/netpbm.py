@@ -34,7 +34,8 @@ def write_pgm(stream: IO[bytes], pages: Iterable[Page], scale: int) -> None:
 
 
 def read_netpbm(stream: io.BufferedReader, alphabet: int) -> Iterator[Page | TilesatError]:
-    while magic := _word(stream, comments := []):
+    comments: list[str] = []
+    while magic := _word(stream, comments):
         if magic not in (b"P1", b"P2", b"P4", b"P5"):
             raise TilesatError(f"expected a PBM or PGM image, but found {quoted(magic.decode('latin-1'))}")
         width, height = _number(stream, comments), _number(stream, comments)
@@ -54,6 +55,7 @@ def read_netpbm(stream: io.BufferedReader, alphabet: int) -> Iterator[Page | Til
             yield picture_to_page(Page(rows, width, magic == b"P4"), " ".join(comments))
         except TilesatError as error:
             yield error
+        comments = []
 
 
 def _word(stream: io.BufferedReader, comments: list[str]) -> bytes:

@@ -6,6 +6,7 @@ import numpy as np
 
 from codec.arrays import Cells
 from codec.errors import TilesatError
+from codec.limits import check_matrix_size
 from codec.page import Page
 
 SHADES = np.array([255, 0, 128, 192, 64, 160, 96, 224, 32, 208], np.uint8)  # by symbol: 0 is white, 1 is black
@@ -20,6 +21,7 @@ def note(page: Page, scale: int) -> str:
 def enlarge(page: Page, scale: int) -> Page:
     if scale == 1:
         return page
+    check_matrix_size(page.width * scale, page.height * scale)
     cells = page.cells().repeat(scale, axis=0).repeat(scale, axis=1)
     return Page(np.packbits(cells, axis=1) if page.packed else cells, page.width * scale, page.packed)
 

@@ -29,7 +29,7 @@ def tune(universe: Universe, simulator: Simulator, uniform: bool, budget: Budget
     context, before = universe.contexts.of_tile, None
     for done in range(1, _ROUNDS[-1] + 1):
         budget.check()
-        values.step(floor=_RARE * selected)
+        values.step(floor=np.where(selected, _RARE, 0.0))
         if done not in _ROUNDS:
             continue
         weights = values.weights(universe)

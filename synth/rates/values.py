@@ -81,4 +81,4 @@ class Values:
         level = (best - np.quantile(best, 0.9)).clip(-_CONTEXT_SPREAD, 0)
         # Rounding to sixteenths of a bit costs no rate that can be measured, and lets the file compress.
         exponent = np.round(16 * (logarithm + (level - best)[context])) / 16
-        return np.maximum(1, np.exp2(exponent + _WEIGHT_BITS).round()).astype(np.int64)
+        return np.asarray(np.maximum(1, np.exp2(exponent + _WEIGHT_BITS).round()), np.int64)

@@ -20,7 +20,9 @@ _TASKS = 64
 class TooManyTiles(Exception):
     def __init__(self, problem: Problem, count: str) -> None:
         width, height = problem.size
-        super().__init__(f"there are {count} valid {width}x{height} tiles, and the limit for listing is {MOST_LISTED:,}")
+        super().__init__(
+            f"there are {count} valid {width}x{height} tiles, and the limit for listing is {MOST_LISTED:,}"
+        )
 
 
 def expected_tiles(problem: Problem, budget: Budget) -> float:

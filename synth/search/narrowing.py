@@ -4,7 +4,7 @@ from itertools import product
 
 from codec.arrays import Size
 from codec.constraint import Constraint
-from codec.patterns import Pattern, cells_of, trim
+from codec.patterns import Pattern, cells_of, transpose, trim
 from synth.problem import Placement, Problem
 
 
@@ -22,9 +22,22 @@ def _crop(pattern: Pattern, width: int, height: int) -> Pattern:
 
 
 def short_part(constraint: Constraint, overlap: Size) -> Constraint:
-    """The patterns that fit this overlap."""
-    kept = [p for p in constraint.forbidden if len(p[0]) <= overlap[0] + 1 and len(p) <= overlap[1] + 1]
+    """The patterns that fit this overlap.
+
+    If they fall short of it, one is repeated with a further cell: that forbids nothing new, but it
+    widens the overlap, and so lets tiles see more of the long patterns.
+    """
+    width, height = overlap[0] + 1, overlap[1] + 1
+    kept = [p for p in constraint.forbidden if len(p[0]) <= width and len(p) <= height]
+    if kept and max(len(p[0]) for p in kept) < width:
+        kept.append(_widened(kept[0], width))
+    if kept and max(map(len, kept)) < height:
+        kept.append(transpose(_widened(transpose(kept[0]), height)))
     return Constraint(kept, constraint.alphabet, f"{constraint.name}, short patterns")
+
+
+def _widened(pattern: Pattern, width: int) -> Pattern:
+    return (pattern[0].ljust(width - 1, ".") + "0", *(row.ljust(width, ".") for row in pattern[1:]))
 
 
 def aligned(constraint: Constraint, short: Constraint, size: Size) -> Problem:

@@ -10,15 +10,16 @@ from synth.budget import Budget
 from synth.options import Options
 from synth.problem import Problem
 from synth.rates.simulate import Rate
-from synth.sat.frames import Frame, FrameFormula
+from synth.sat.frames import FrameFormula
 from synth.sat.oracle import Oracle
 from synth.sat.solver import Solver
 from synth.search.result import Draft, Progress, Status
 
-_MOST_COPIES = 12
+_MOST_COPIES = 4
 _MOST_TILES = 1 << 17
-_FRAMES, _TILES_LISTED = 2500, 600_000  # the effort of a thorough search, whichever is spent first
-_PATIENCE = 60  # frames with no gain before the climb starts afresh
+_FRAMES, _WORK = 2000, 500_000  # a thorough search ends after this many frames, or tiles or conflicts
+_TEMPERATURE = 0.25
+_PATIENCE = 200  # frames with no gain before the climb starts afresh
 _CONFLICTS_NEARBY, _CONFLICTS_ANYWHERE = 1000, 200_000
 
 
@@ -31,39 +32,52 @@ def nom(problem: Problem, options: Options, thorough: bool, budget: Budget) -> I
     oracle = Oracle(problem, budget)
     random = np.random.default_rng(options.seed)
     best: Cells = np.zeros((0, 0, 0), np.uint8)
-    current: Frame = ()
-    height = listed = stale = 0
+    current = best
+    listed = stale = 0
     effort = 1 if thorough else 5
     with Solver(options.solver, budget) as solver:
         formula = FrameFormula(problem, solver)
         for tried in range(_FRAMES // effort):
-            while formula.copies < min(len(best) + 1, _MOST_COPIES):
-                formula.add_copy()
-            if stale > _PATIENCE:
-                current = tuple(random.integers(problem.constraint.alphabet, size=len(current)).tolist())
-                height = stale = 0
-            answer = _nearby(solver, formula.literals(current), random)
+            while len(formula.copies) < min(len(best) + 1, _MOST_COPIES):
+                solver.add(formula.copies.another())
+            if stale > _PATIENCE and len(current):
+                noise = random.integers(problem.constraint.alphabet, size=(1, *best.shape[1:]), dtype=np.uint8)
+                current, stale = noise, 0
+            answer = _nearby(solver, _proposal(formula, problem, current, random) if len(current) else [])
             if not answer:
                 yield _standing(problem, options, best, proved=answer is False)
                 return
             frame = formula.frame()
             solver.add([[-literal for literal in formula.literals(frame)]])
             tiles = _centres(oracle, formula.fixed_cells(frame))
-            listed, stale = listed + len(tiles), 0 if len(tiles) > height else stale + 1
-            if len(tiles) >= height:
-                current, height = frame, len(tiles)
+            listed, stale = listed + len(tiles), 0 if len(tiles) > len(best) else stale + 1
+            if len(tiles) >= len(current) * random.random() ** _TEMPERATURE:
+                current = tiles
             if len(tiles) > len(best):
                 best = tiles
                 yield _standing(problem, options, best, proved=False)
             budget.report(f"NOM: the best of {tried + 1:,} frames has {len(best):,} tiles")
-            if len(best) >= _MOST_TILES or listed > _TILES_LISTED // effort:
+            if len(best) >= _MOST_TILES or max(listed, solver.conflicts) > _WORK // effort:
                 return
 
 
-def _nearby(solver: Solver, literals: list[int], random: np.random.Generator) -> bool | None:
-    """Solve with one of these literals negated, and as many of the others as the cores allow."""
-    assumed = random.permutation(literals).tolist()
-    assumed[:1] = [-literal for literal in assumed[:1]]
+def _proposal(formula: FrameFormula, problem: Problem, tiles: Cells, random: np.random.Generator) -> list[int]:
+    """The literals of a frame near that of these tiles, those that matter most first.
+
+    Either one cell changes, or a tile slides across its torus. Sliding meets frames about as often
+    as they have centres, so it leads to rich ones.
+    """
+    step_x, step_y = problem.step
+    torus = tiles[random.integers(len(tiles)), :step_y, :step_x]
+    slide = random.random() < 0.5
+    if slide:
+        torus = np.roll(torus, random.integers(-1, 2, size=2), axis=(0, 1))
+    literals: list[int] = random.permutation(formula.literals(formula.frame_of(torus))).tolist()
+    return literals if slide else [-literal for literal in literals[:1]] + literals[1:]
+
+
+def _nearby(solver: Solver, assumed: list[int]) -> bool | None:
+    """Solve with as many of these literals as the cores allow."""
     while assumed:
         if answer := solver.solve(assumed, _CONFLICTS_NEARBY):
             return True

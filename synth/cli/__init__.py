@@ -1,0 +1,97 @@
+"""The `tilesat` command. Commands only parse, call and print, and import what is heavy when they run."""
+
+import os
+import signal
+import sys
+import threading
+from collections.abc import Sequence
+from contextlib import suppress
+from typing import Annotated, NoReturn
+
+import typer
+
+from codec.errors import TilesatError, printable
+from synth.cli import coding, drawing, inspecting, synthesizing
+from synth.cli.common import BAD_INPUT
+
+app = typer.Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    rich_markup_mode=None,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+for _command in (
+    synthesizing.synth,
+    synthesizing.compare,
+    coding.encode,
+    coding.decode,
+    coding.check,
+    inspecting.verify,
+    inspecting.inspect,
+    inspecting.constraint,
+    inspecting.query,
+    inspecting.capacity,
+):
+    app.command()(_command)
+app.add_typer(drawing.app, name="draw")
+
+
+def _version(wanted: bool) -> None:
+    if wanted:
+        from synth.provenance import versions
+
+        print("tilesat", versions()["tilesat"])
+        raise typer.Exit
+
+
+@app.callback()
+def _tilesat(
+    version: Annotated[bool, typer.Option("--version", callback=_version, help="Show the version.")] = False,
+) -> None:
+    """Two-dimensional constrained coding with overlapping tiles.
+
+    Exit status: 0 done; 1 bad or damaged input; 2 wrong usage; 3 proved impossible; 4 undecided.
+    """
+
+
+def run(arguments: Sequence[str]) -> int:
+    """Run one command, and return its exit status."""
+    try:
+        try:
+            app(arguments, prog_name="tilesat", obj=arguments)
+        finally:
+            sys.stdout.flush()
+    except SystemExit as done:
+        return int(done.code or 0)
+    except BrokenPipeError:
+        return BAD_INPUT
+    except KeyboardInterrupt:
+        return 128 + signal.SIGINT
+    except (TilesatError, OSError, MemoryError) as error:
+        print("error:", "\n".join(map(printable, _message(error).split("\n"))), file=sys.stderr)
+        return BAD_INPUT
+    return 0
+
+
+def _message(error: Exception) -> str:
+    if isinstance(error, OSError) and error.strerror:
+        return f"{error.filename}: {error.strerror}" if error.filename else error.strerror
+    return "out of memory" if isinstance(error, MemoryError) else str(error)
+
+
+def _terminate(number: int, _: object) -> NoReturn:
+    raise SystemExit(128 + number)  # unwinds, and so removes output that is half written
+
+
+def main() -> NoReturn:
+    signal.signal(signal.SIGTERM, _terminate)
+    with suppress(AttributeError):
+        sys.stdout.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
+    status = run(sys.argv[1:])
+    with suppress(OSError):
+        sys.stderr.flush()
+    if status or threading.active_count() > 1:
+        # A normal exit would flush a broken pipe again, or tear Python down under a solver that still runs.
+        os._exit(status)
+    sys.exit(0)

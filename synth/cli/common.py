@@ -1,0 +1,111 @@
+"""What the commands share: argument types, exit statuses, and the progress line."""
+
+import json
+import re
+import shutil
+import sys
+import threading
+import time
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import Annotated, Any
+
+import typer
+
+from codec.arrays import Size
+from codec.constraint import Constraint
+from codec.constraint_file import load_constraint
+from codec.errors import printable, quoted
+
+BAD_INPUT, IMPOSSIBLE, UNDECIDED = 1, 3, 4
+
+ConstraintArgument = Annotated[
+    str | None, typer.Argument(metavar="CONSTRAINT", help="A preset or a file; `tilesat constraint` lists the presets.")
+]
+Forbid = Annotated[
+    list[str] | None, typer.Option("--forbid", metavar="PATTERN", help="Forbid this too, like 1./.1; may be repeated.")
+]
+Symmetry = Annotated[
+    list[str] | None,
+    typer.Option("--symmetry", metavar="transpose|rotate|mirror|all", help="Add these images of every pattern."),
+]
+Alphabet = Annotated[int | None, typer.Option("--alphabet", metavar="Q", help="The number of symbols, 2 to 10.")]
+CollectionArgument = Annotated[
+    str, typer.Argument(metavar="COLLECTION", help="A file, or a built-in collection's name.")
+]
+CollectionOption = Annotated[
+    str | None,
+    typer.Option("--collection", "-c", metavar="COLLECTION", help="A file, or a built-in's name. [default: rll:1,3]"),
+]
+MatrixArgument = Annotated[str, typer.Argument(metavar="MATRIX", help="A file, a folder of PNG pages, or -.")]
+Force = Annotated[bool, typer.Option("--force", help="Replace output that exists.")]
+Json = Annotated[bool, typer.Option("--json", help="Print one JSON object.")]
+Seed = Annotated[int, typer.Option(metavar="N", min=0, help="The seed of the search.")]
+Jobs = Annotated[int | None, typer.Option(metavar="N", min=1, help="Processes to use. [default: one for each core]")]
+
+
+def constraint_of(
+    source: str | None, forbid: list[str] | None, symmetry: list[str] | None, alphabet: int | None
+) -> Constraint:
+    if source is None and not forbid:
+        raise typer.BadParameter("give a CONSTRAINT, or patterns with --forbid")
+    names = [name.strip() for value in symmetry or () for name in value.split(",")]
+    return load_constraint(source, forbid=forbid or (), symmetry=names, alphabet=alphabet)
+
+
+def size_of(text: str, option: str) -> Size:
+    if not (match := re.fullmatch(r"\s*([0-9]{1,9})\s*[xX×*]\s*([0-9]{1,9})\s*", text)) or not int(match[1]) * int(
+        match[2]
+    ):
+        raise typer.BadParameter(f"{quoted(text)} is not a size; write width x height, like 6x6", param_hint=option)
+    return int(match[1]), int(match[2])
+
+
+def count_of(text: str, option: str) -> int:
+    if not re.fullmatch(r"\s*0*[1-9][0-9]{0,8}\s*", text):
+        raise typer.BadParameter(f"{quoted(text)} is not a whole number from 1 up", param_hint=option)
+    return int(text)
+
+
+def positive(value: float | None) -> float | None:
+    if value is not None and not value > 0:
+        raise typer.BadParameter("it must be a positive number of seconds")
+    return value
+
+
+def tell(text: str) -> None:
+    """A remark on standard error, which leaves standard output to the data."""
+    print(printable(text), file=sys.stderr)
+
+
+def print_json(value: dict[str, Any]) -> None:
+    print(json.dumps(value))
+
+
+def aligned(lines: Sequence[Sequence[str]]) -> str:
+    cells = [list(map(printable, line)) for line in lines]
+    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+    return "\n".join("  ".join(map(str.ljust, line, widths)).rstrip() for line in cells)
+
+
+@contextmanager
+def progress_line() -> Iterator[Callable[[str], None]]:
+    """A function that shows one line of progress on standard error, if that is a terminal."""
+    if not sys.stderr.isatty():
+        yield lambda _: None
+        return
+    started, latest, done = time.monotonic(), ["working"], threading.Event()
+
+    def redraw() -> None:
+        while not done.wait(0.25):
+            line = f"[{time.monotonic() - started:.0f} s] {printable(latest[0])}"
+            print(f"\r{line[: shutil.get_terminal_size().columns - 1]}\x1b[K", end="", file=sys.stderr, flush=True)
+        print("\r\x1b[K", end="", file=sys.stderr, flush=True)
+
+    thread = threading.Thread(target=redraw, daemon=True)
+    thread.start()
+    try:
+        yield lambda text: latest.__setitem__(0, text)
+    finally:
+        done.set()
+        thread.join()

@@ -1,0 +1,121 @@
+"""The `draw` commands: to the terminal, or with -o to a figure."""
+
+import sys
+from collections.abc import Iterable
+from itertools import islice
+from typing import Annotated
+
+import typer
+
+from codec.api import sound_pages
+from codec.coder.reader import candidate_counts
+from codec.coder.tiler import Tiler
+from codec.collection_file import load_collection
+from codec.drawing import black_on_white, draw_matrix, side_by_side
+from codec.errors import TilesatError
+from codec.limits import MAX_ALPHABET
+from codec.matrices.files import read_matrix_file
+from codec.page import Page
+from codec.reading import about, input_name
+from codec.verify import spell
+from synth.budget import Budget
+from synth.cli import common
+from synth.cli.common import CollectionArgument, CollectionOption, Force, MatrixArgument
+
+app = typer.Typer(
+    help="Draw a matrix, its candidate counts, tiles or a stall.", no_args_is_help=True, rich_markup_mode=None
+)
+FigureOption = Annotated[
+    str | None, typer.Option("--output", "-o", metavar="FIGURE", help="A .png, .pdf or .svg file.")
+]
+PageOption = Annotated[int, typer.Option("--page", metavar="N", min=1, help="Which page to draw.")]
+_MOST_CELLS = 1 << 20
+
+
+def print_drawing(pages: Iterable[Page], alphabet: int) -> None:
+    drawings, cells = [], 0
+    blocks = alphabet == 2 and (sys.stdout.encoding or "").lower().startswith("utf")
+    for page in pages:
+        if (cells := cells + page.width * page.height) > _MOST_CELLS:
+            raise TilesatError("the matrix is too large to draw on a terminal; write it to a file with -o")
+        drawing = draw_matrix(page.cells(), blocks)
+        drawings.append(black_on_white(drawing) if blocks and sys.stdout.isatty() else drawing)
+    print("\n\n".join(drawings))
+
+
+def _page(matrix: str, number: int, alphabet: int) -> Page:
+    with about(input_name(matrix)):
+        if (page := next(islice(sound_pages(read_matrix_file(matrix, alphabet)), number - 1, None), None)) is None:
+            raise TilesatError(f"there is no page {number}")
+    return page
+
+
+@app.command()
+def matrix(matrix: MatrixArgument, output: FigureOption = None, page: PageOption = 1, force: Force = False) -> None:
+    """Draw a matrix. 1 is black."""
+    shown = _page(matrix, page, MAX_ALPHABET)
+    if output is None:
+        print_drawing([shown], max(2, int(shown.cells().max()) + 1))
+        return
+    from codec import pictures
+
+    pictures.save_figure(pictures.matrix_figure(shown.cells()), output, force)
+
+
+@app.command()
+def candidates(
+    matrix: MatrixArgument,
+    collection: CollectionOption = None,
+    output: FigureOption = None,
+    page: PageOption = 1,
+    force: Force = False,
+) -> None:
+    """Show how many candidates each position had: a table, or with -o a heat map."""
+    tiler = Tiler(load_collection(collection))
+    shown = _page(matrix, page, tiler.alphabet)
+    with about(input_name(matrix)):
+        counts = candidate_counts(tiler, shown)
+    if output is None:
+        widths = [len(str(most)) for most in counts.max(axis=0).tolist()]
+        print("\n".join(" ".join(map(str.rjust, map(str, row), widths)) for row in counts.tolist()))
+        return
+    from codec import pictures
+
+    pictures.save_figure(pictures.candidates_figure(counts), output, force)
+
+
+@app.command()
+def tiles(
+    collection: CollectionArgument,
+    output: FigureOption = None,
+    most: Annotated[int, typer.Option(metavar="N", min=1, help="Draw an even sample of this many at most.")] = 240,
+    force: Force = False,
+) -> None:
+    """Draw a gallery of a collection's tiles."""
+    loaded = load_collection(collection)
+    sample = loaded.tiles[[n * len(loaded) // min(most, len(loaded)) for n in range(min(most, len(loaded)))]]
+    if output is None:
+        print(side_by_side([spell(tile).split("/") for tile in sample]))
+        return
+    from codec import pictures
+
+    pictures.save_figure(pictures.gallery_figure(loaded, sample), output, force)
+
+
+@app.command()
+def stall(collection: CollectionArgument, output: FigureOption = None, force: Force = False) -> None:
+    """Draw a periodic tiling that carries no data, if the collection has one."""
+    loaded = load_collection(collection)
+    from synth.stalls import analyse_stalls
+
+    with common.progress_line() as report:
+        found = analyse_stalls(loaded, Budget(report=report))
+    print(f"{found.verdict}: {found.explanation}")
+    if found.tiling is None or found.period is None:
+        raise typer.Exit(common.IMPOSSIBLE if found.verdict == "never" else common.UNDECIDED)
+    if output is None:
+        print("\n" + side_by_side([spell(found.tiling).split("/")]))
+        return
+    from codec import pictures
+
+    pictures.save_figure(pictures.stall_figure(found.tiling, found.period), output, force)

@@ -1,0 +1,159 @@
+"""The commands `synth` and `compare`."""
+
+import shlex
+import signal
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+import typer
+
+from codec.coder.threads import cores
+from codec.collection_file import save_collection
+from codec.errors import TilesatError, printable
+from codec.writing import check_target
+from synth.budget import Budget
+from synth.cli import common
+from synth.cli.common import Alphabet, ConstraintArgument, Forbid, Force, Jobs, Json, Seed, Symmetry
+from synth.options import SECONDS_FOR_A_CASE, SOLVERS, Method, Objective, Options
+
+
+def synth(
+    context: typer.Context,
+    constraint: ConstraintArgument = None,
+    tile: Annotated[str | None, typer.Option(metavar="WxH", help="The tile size. [default: try several]")] = None,
+    min_candidates: Annotated[str, typer.Option(metavar="K|max", help="1 is C2, and 2 is strengthened C2.")] = "1",
+    objective: Annotated[Objective, typer.Option(help="The best rate, or the most tiles.")] = "rate",
+    closed: Annotated[bool, typer.Option("--closed", help="Ask for the paper's C1 as printed.")] = False,
+    method: Annotated[Method, typer.Option(help="How to look for the collection.")] = "auto",
+    uniform: Annotated[bool, typer.Option("--uniform", help="Keep equal weights.")] = False,
+    time_limit: Annotated[
+        float | None, typer.Option(metavar="SECONDS", callback=common.positive, help="[default: 60; with --tile, 600]")
+    ] = None,
+    seed: Seed = 0,
+    jobs: Jobs = None,
+    solver: Annotated[str, typer.Option(metavar="NAME", help=f"One of {', '.join(SOLVERS)}.")] = SOLVERS[0],
+    proof: Annotated[
+        str | None, typer.Option(metavar="PREFIX", help="If it is impossible, write PREFIX.cnf and PREFIX.drat.")
+    ] = None,
+    output: Annotated[
+        str | None, typer.Option("--output", "-o", metavar="FILE", help="The collection file: .json, .json.gz or -.")
+    ] = None,
+    as_json: Json = False,
+    forbid: Forbid = None,
+    symmetry: Symmetry = None,
+    alphabet: Alphabet = None,
+    force: Force = False,
+) -> None:
+    """Synthesize a collection for a constraint."""
+    size = None if tile is None else common.size_of(tile, "--tile")
+    least: int | Literal["max"] = (
+        "max" if min_candidates.lower() == "max" else common.count_of(min_candidates, "--min-candidates")
+    )
+    try:
+        options = Options(least, objective, closed, method, uniform, seed, solver.lower())
+    except TilesatError as error:
+        raise typer.BadParameter(str(error)) from None
+    if output == "-" and as_json:
+        raise typer.BadParameter("--json and -o - would both write to standard output")
+    asked = common.constraint_of(constraint, forbid, symmetry, alphabet)
+    if output is not None:
+        check_target(output, force)
+
+    with common.progress_line() as report, _ctrl_c_stops(budget := Budget(report=report)):
+        from synth.summary import quick_capacity, summarise
+        from synth.synthesis import default_seconds, run_synthesis
+
+        budget = budget.within(time_limit or default_seconds(size))
+        result = run_synthesis(asked, size, options, jobs or cores(), budget, proof, force)
+        summary = None
+        if result.collection and result.rate:
+            if output is not None:
+                result.collection.provenance["command"] = shlex.join(["tilesat", *context.obj])
+                save_collection(result.collection, output, force=force)
+            summary = summarise(result.collection, result.rate, quick_capacity(result.collection, budget), None)
+
+    from synth.cli import wording
+
+    if as_json:
+        facts: dict[str, Any] = {"status": result.status, "note": result.note, "method": result.method}
+        facts |= {"proved_best": result.proved_best, "stopped": result.stopped}
+        facts |= wording.summary_json(summary) if summary else {}
+        common.print_json(facts | {"attempts": list(map(wording.attempt_json, result.attempts))})
+    else:
+        parts = [wording.attempts_text(result.attempts), ""] if len(result.attempts) > 1 else []
+        how = [f"by {result.method}"] * bool(summary) + [result.note] * bool(result.note)
+        parts.append(printable(f"{result.status}: {'; '.join(how)}"))
+        parts += [wording.summary_text(summary)] if summary else []
+        print("\n".join(parts), file=sys.stderr if output == "-" else sys.stdout)
+    if not summary:
+        if not as_json and size and result.status == "impossible" and "no tile size" not in result.note:
+            common.tell("this is about that size and K only: try a larger --tile, or none")
+        raise typer.Exit(common.IMPOSSIBLE if result.status == "impossible" else common.UNDECIDED)
+    if result.stopped:
+        common.tell(f"{result.stopped}: this is the best collection so far")
+    if warning := wording.no_data_warning(summary):
+        common.tell(warning)
+    if not as_json and output != "-":
+        common.tell("nothing was written: add -o FILE to keep it" if output is None else f"wrote {output}")
+
+
+@contextmanager
+def _ctrl_c_stops(budget: Budget) -> Iterator[None]:
+    """Ctrl-C ends the search, but never the verifying and saving of what it found."""
+    before = signal.signal(signal.SIGINT, lambda *_: budget.interrupt.set())
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, before)
+
+
+def compare(
+    tile: Annotated[str, typer.Option(metavar="WxH,...", help="Tile sizes, like 4x4,5x5.")],
+    output: Annotated[Path, typer.Option("--output", "-o", metavar="FOLDER", help="A rerun resumes from here.")],
+    constraints: Annotated[list[str] | None, typer.Argument(metavar="CONSTRAINT...", help="Presets or files.")] = None,
+    min_candidates: Annotated[str, typer.Option(metavar="K,...", help="The values of K.")] = "1,2",
+    time_limit: Annotated[
+        float, typer.Option(metavar="SECONDS", callback=common.positive, help="For each case.")
+    ] = SECONDS_FOR_A_CASE,
+    seed: Seed = 0,
+    jobs: Jobs = None,
+    scheduler: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="Run the cases on this Dask cluster.")
+    ] = None,
+    forbid: Forbid = None,
+    symmetry: Symmetry = None,
+    alphabet: Alphabet = None,
+    force: Force = False,
+) -> None:
+    """Compare C2 with strengthened C2, and write a report."""
+    sizes = [common.size_of(text, "--tile") for text in tile.strip(", ").split(",")]
+    ks = [common.count_of(text, "--min-candidates") for text in min_candidates.strip(", ").split(",")]
+    sources: list[str | None] = [*constraints] if constraints else [None]
+    asked = [common.constraint_of(source, forbid, symmetry, alphabet) for source in sources]
+
+    from synth.rates.capacity import capacity_text
+    from synth.sweep import tables
+    from synth.sweep.rows import technique, tile_of
+    from synth.sweep.run import run_sweep, sweep_cases
+
+    groups = sweep_cases(asked, sizes, ks, seed, time_limit)
+    try:
+        with common.progress_line() as report:
+            sections = run_sweep(groups, output, jobs, scheduler, force, Budget(report=report))
+    except KeyboardInterrupt:
+        common.tell("interrupted: finished cases are saved, and the same command goes on from there")
+        raise
+    for section in sections:
+        print(
+            printable(section.constraint.name)
+            + (f": capacity {capacity_text(section.capacity)}" if section.capacity else "")
+        )
+        print(common.aligned([tables.HEADINGS, *map(tables.cells_of_row, section.rows)]), end="\n\n")
+        if prices := tables.price_lines(section.rows):
+            print(common.aligned([tables.PRICE_HEADINGS, *prices]), end="\n\n")
+        for row in (row for row in section.rows if row.status == "undecided"):
+            print(printable(f"{tile_of(row)}, {technique(row)}: {row.note}"))
+    common.tell(f"wrote {output / 'report.md'}, with results.csv, results.json, plots and collections")

@@ -1,0 +1,151 @@
+"""Deciding which methods to try, at which tile sizes."""
+
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+
+from codec.arrays import Size
+from codec.constraint import Constraint
+from codec.errors import TilesatError
+from codec.limits import MAX_TILE_SIDE, check_tile_size
+from codec.patterns import transpose
+from codec.verify import verify_size
+from synth.budget import Budget
+from synth.counting import log10_tiles
+from synth.options import Method, Options
+from synth.problem import Problem
+from synth.search.narrowing import aligned, cropped, short_part
+from synth.search.result import Plan
+
+# What a search with no tile size takes on: tiles in one plan, and in all of them.
+_MOST_IN_ONE, _MOST_IN_ALL = 700_000, 1_500_000
+_FIXED_COST = 15_000  # a plan's overhead, in tiles
+_MOST_CENTRES = 1_000_000
+_ROOMY_STEP = 3  # an exact search that can list this step needs no narrowing
+_LONGEST_STEP = 8
+
+
+@dataclass(frozen=True)
+class _Costed:
+    plan: Plan
+    tiles: float
+
+    @property
+    def step(self) -> Size:
+        return self.plan.problem.step
+
+
+def plans_at(constraint: Constraint, size: Size, method: Method, budget: Budget) -> list[Plan]:
+    """The plans for a tile size that the user chose."""
+    if method in ("auto", "search", "nom"):
+        verify_size(constraint, size)
+        return [Plan("nom" if method == "nom" else "search", Problem(constraint, size))]
+    check_tile_size(*size)
+    widest = min(constraint.overlap[0], size[0] - 1), min(constraint.overlap[1], size[1] - 1)
+    overlaps = [widest, *_smaller_overlaps(widest)]
+    plans = list(dict.fromkeys(_narrower(constraint, method, overlap)(size) for overlap in overlaps))
+    costed = [_Costed(plan, 10 ** min(log10_tiles(plan.problem, budget), 99)) for plan in plans]
+    return [c.plan for c in [c for c in costed if c.tiles <= _MOST_IN_ONE][:4] or costed[-1:]]
+
+
+def plans_for(constraint: Constraint, options: Options, budget: Budget) -> list[Plan]:
+    """The plans for a constraint alone, cheapest first."""
+    method, across_too = options.method, not _symmetric(constraint)
+    families: list[list[_Costed]] = []
+    if method in ("auto", "search"):
+        families.append(
+            _ladder(constraint.overlap, lambda s: Plan("search", Problem(constraint, s)), across_too, budget)
+        )
+    roomy = any(_shortest(c.step, constraint) >= _ROOMY_STEP for family in families for c in family)
+    kinds: tuple[Method, ...] = ("align", "narrow")
+    for kind in (k for k in kinds if method == k or (method == "auto" and not roomy and options.objective == "rate")):
+        overlaps = _smaller_overlaps(constraint.overlap)
+        for overlap in [constraint.overlap, *overlaps] if method == kind else overlaps:
+            make = _narrower(constraint, kind, overlap)
+            local = make((overlap[0] + 1, overlap[1] + 1)).problem.constraint
+            families.append(_ladder(local.overlap, make, across_too, budget))
+    chosen = _affordable([family for family in families if family])
+    if method == "nom" or (method == "auto" and options.objective == "rate"):
+        chosen += _nom_plans(constraint, budget)[-5 if method == "nom" else -1 :]
+    if not chosen and method != "auto":
+        raise TilesatError(f"no tile is small enough to list with --method {method}; try --method auto")
+    return chosen
+
+
+def _symmetric(constraint: Constraint) -> bool:
+    return set(map(transpose, constraint.forbidden)) == set(constraint.forbidden)
+
+
+def _shortest(step: Size, constraint: Constraint) -> int:
+    return min((s for s, overlap in zip(step, constraint.overlap, strict=True) if overlap), default=_ROOMY_STEP)
+
+
+def _smaller_overlaps(overlap: Size) -> list[Size]:
+    """Largest first. Past six, few overlaps can be listed, so those are sampled."""
+    caps = [cap for cap in range(max(overlap)) if cap <= 6 or cap % 4 == 0]
+    return [(min(overlap[0], cap), min(overlap[1], cap)) for cap in reversed(caps)]
+
+
+def _narrower(constraint: Constraint, method: Method, overlap: Size) -> Callable[[Size], Plan]:
+    local = cropped(constraint, overlap) if method == "narrow" else short_part(constraint, overlap)
+    if local == constraint:
+        return lambda size: Plan("search", Problem(constraint, size))
+    if method == "narrow":
+        return lambda size: Plan(
+            method, Problem(local, size), "patterns cropped to {}x{}".format(*(n + 1 for n in local.overlap))
+        )
+    return lambda size: Plan(method, aligned(constraint, local, size), "overlap {}x{}".format(*local.overlap))
+
+
+def _steps(overlap: Size, across_too: bool) -> Iterator[list[Size]]:
+    """Rungs of steps, from small to large. Along an axis with no overlap, a longer step gains nothing."""
+    if all(overlap) or not any(overlap):
+        for step in range(1, _LONGEST_STEP + 1):
+            for more in (0, 1):
+                yield [(step, step + more), *([(step + more, step)] if more and across_too else [])]
+    else:
+        for step in (1, 2, 3, 4, 6, 8, 12, 16, 24):
+            yield [(step, 1) if overlap[0] else (1, step)]
+
+
+def _ladder(overlap: Size, make: Callable[[Size], Plan], across_too: bool, budget: Budget) -> list[_Costed]:
+    found: list[_Costed] = []
+    for rung in _steps(overlap, across_too):
+        sizes = [(overlap[0] + x, overlap[1] + y) for x, y in rung]
+        plans = [make(size) for size in sizes if max(size) <= MAX_TILE_SIDE]
+        costed = [_Costed(plan, 10 ** min(log10_tiles(plan.problem, budget), 99)) for plan in plans]
+        if not (affordable := [c for c in costed if c.tiles <= _MOST_IN_ONE]):
+            break
+        found += affordable
+        if not any(c.tiles for c in costed) and plans[0].method == "search":
+            break  # no valid block, so none of any larger size
+    return found
+
+
+def _affordable(families: list[list[_Costed]]) -> list[Plan]:
+    """Each family's cheap plans, then as many of the rest as the work allows, longest steps first."""
+    narrowed = len(families) > 1
+    # Among narrowings, only a family's longest steps are ever its best.
+    pool = [
+        c for family in families for c in (family[-3:] if narrowed and family[0].plan.method != "search" else family)
+    ]
+    pool = list({c.plan: c for c in pool}.values())
+    chosen, spent = [], 0.0
+    for costed in sorted(pool, key=lambda c: c.tiles / math.prod(c.step) if narrowed else c.tiles):
+        if spent + costed.tiles + _FIXED_COST <= _MOST_IN_ALL:
+            spent += costed.tiles + _FIXED_COST
+            chosen.append(costed)
+    return [costed.plan for costed in sorted(chosen, key=lambda c: c.tiles)]
+
+
+def _nom_plans(constraint: Constraint, budget: Budget) -> list[Plan]:
+    """Frames around ever larger centres, while a centre's blocks could be listed."""
+    ow, oh = constraint.overlap
+    plans = []
+    for side in range(1, _LONGEST_STEP + 1):
+        centre = side if ow or not oh else 1, side if oh or not ow else 1
+        size = 2 * ow + centre[0], 2 * oh + centre[1]
+        if max(size) > MAX_TILE_SIDE or log10_tiles(Problem(constraint, centre), budget) > math.log10(_MOST_CENTRES):
+            break
+        plans.append(Plan("nom", Problem(constraint, size)))
+    return plans

@@ -1,0 +1,1 @@
+"""Comparing C2 with strengthened C2 over constraints and tile sizes."""

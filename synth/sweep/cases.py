@@ -1,0 +1,111 @@
+"""One unit of a sweep. It takes all that it needs with it and brings all back, so no disk is shared."""
+
+import hashlib
+import json
+import time
+from collections.abc import Iterator
+from dataclasses import asdict, dataclass, field
+from typing import Any, Literal
+
+from codec.arrays import Size
+from codec.collection_file import collection_bytes, gzipped
+from codec.constraint import Constraint, constraint_to_json
+from codec.errors import TilesatError
+from codec.verify import spell
+from synth.budget import Budget
+from synth.options import Options
+from synth.provenance import versions
+from synth.rates.capacity import THOROUGH, run_capacity
+from synth.search.result import Status
+from synth.stalls import analyse_stalls
+from synth.summary import measure, summarise
+from synth.synthesis import run_synthesis
+from synth.workers import Crash, Workers
+
+
+@dataclass(frozen=True)
+class Case:
+    constraint: Constraint
+    kind: Literal["capacity", "search", "nom"]
+    size: Size
+    least: int
+    seed: int
+    time_limit: float
+
+    @property
+    def key(self) -> str:
+        """Changes with all that shapes the result. The time limit does so only if it was reached."""
+        facts = [
+            constraint_to_json(self.constraint),
+            self.kind,
+            self.size,
+            self.least,
+            self.seed,
+            versions()["tilesat"],
+        ]
+        return hashlib.sha256(json.dumps(facts).encode()).hexdigest()[:12]
+
+
+@dataclass(frozen=True)
+class Outcome:
+    facts: dict[str, Any]
+    seconds: float = 0.0
+    timed_out: bool = False
+    failed: bool = False
+    collection: bytes | None = field(default=None, repr=False)  # the gzipped file
+
+
+def failure(error: BaseException) -> Outcome:
+    return Outcome({"status": Status.UNDECIDED.value, "note": f"failed: {type(error).__name__}: {error}"}, failed=True)
+
+
+def run_case(_: None, case: Case, budget: Budget) -> Iterator[Outcome]:
+    started = time.monotonic()
+    limited = budget.within(case.time_limit)
+    if case.kind == "capacity":
+        capacity = run_capacity(case.constraint, THOROUGH, limited)
+        yield Outcome(asdict(capacity), time.monotonic() - started, limited.left <= 0)
+        return
+    try:
+        result = run_synthesis(
+            case.constraint, case.size, Options(case.least, method=case.kind, seed=case.seed), 0, limited
+        )
+    except TilesatError as error:
+        yield Outcome({"status": Status.UNDECIDED.value, "note": str(error)})
+        return
+    seconds, timed_out = time.monotonic() - started, limited.left <= 0
+    facts: dict[str, Any] = {"status": result.status.value, "note": result.note}
+    if not result.collection or not result.rate:
+        yield Outcome(facts, seconds, timed_out)
+        return
+    collection = result.collection
+    if result.stopped:
+        facts["note"] = "; ".join(filter(None, [result.note, f"the best when {result.stopped}"]))
+    stall = analyse_stalls(collection, budget)
+    summary = summarise(collection, result.rate, None, stall)
+    equal = result.rate if (collection.weights == 1).all() else measure(collection, budget, uniform=True)
+    facts |= {
+        "tiles": summary.tiles,
+        "horizontal_overlaps": summary.horizontal_overlaps,
+        "vertical_overlaps": summary.vertical_overlaps,
+        "contexts": summary.contexts,
+        "forced_share": summary.forced / summary.contexts,
+        "rate_equal": equal.value,
+        "rate_equal_error": equal.error,
+        "rate_tuned": result.rate.value,
+        "rate_tuned_error": result.rate.error,
+        "guaranteed_rate": summary.guaranteed_rate,
+        "edge_traps": stall.top_row_traps + stall.left_column_traps,
+        "stall": stall.verdict,
+        "stall_explanation": stall.explanation,
+        "stall_period": stall.period and "{}x{}".format(*stall.period),
+        "stall_tiling": None if stall.tiling is None else spell(stall.tiling),
+        "fingerprint": summary.fingerprint,
+    }
+    yield Outcome(facts, seconds, timed_out, collection=gzipped(collection_bytes(collection)))
+
+
+def run_locally(cases: list[Case], jobs: int, budget: Budget) -> Iterator[tuple[Case, Outcome]]:
+    with Workers(jobs, budget) as workers:
+        for number, outcome in workers.stream(run_case, None, cases):
+            yield cases[number], failure(outcome.error) if isinstance(outcome, Crash) else outcome

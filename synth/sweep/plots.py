@@ -1,0 +1,67 @@
+"""Rate against tile area."""
+
+from collections.abc import Sequence
+from itertools import cycle
+
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from codec.pictures import ACCENT, set_title
+from synth.rates.capacity import Capacity
+from synth.sweep.rows import Row, technique, tile_of
+
+_STYLES = {"C2": ("#0072B2", "o"), "strengthened C2": (ACCENT, "s"), "NOM": ("#009E73", "^")}
+_OTHER_STYLES = (("#CC79A7", "D"), ("#E69F00", "v"), ("#56B4E9", "P"))
+
+
+def rate_figure(rows: Sequence[Row], capacity: Capacity | None) -> Figure:
+    """The whole range on the left, and beside it the part near capacity, where the techniques differ."""
+    figure = Figure(figsize=(9, 4), layout="constrained")
+    whole, near = figure.subplots(1, 2)
+    searched = [row for row in rows if row.method == "search"]
+    _draw(whole, rows, capacity, with_guarantees=True)
+    _draw(near, searched, capacity, with_guarantees=False)
+    whole.set_ylim(bottom=-0.03 * whole.get_ylim()[1])
+    whole.set_ylabel("rate (bits a cell)")
+    set_title(whole, rows[0].constraint)
+    set_title(near, "close-up")
+    figure.legend(*whole.get_legend_handles_labels(), loc="outside lower center", ncols=4, frameon=False, fontsize=9)
+    return figure
+
+
+def _draw(axes: Axes, rows: Sequence[Row], capacity: Capacity | None, with_guarantees: bool) -> None:
+    others = cycle(_OTHER_STYLES)
+    if capacity:
+        label = "capacity (rough estimate)" if capacity.rough else "capacity (estimate)"
+        axes.axhline(capacity.estimate, color="black", linewidth=1, label=label)
+        if with_guarantees:
+            axes.axhline(capacity.upper_bound, color="0.5", linewidth=1, linestyle="--", label="capacity (upper bound)")
+    for name in dict.fromkeys(map(technique, rows)):
+        colour, marker = _STYLES.get(name) or next(others)
+        series = sorted((row for row in rows if technique(row) == name), key=_area)
+        if found := [row for row in series if row.rate_tuned is not None]:
+            areas = list(map(_area, found))
+            rates, errors = [row.rate_tuned or 0 for row in found], [row.rate_tuned_error or 0 for row in found]
+            size, face = (5, colour) if name == "C2" else (7, "none")
+            axes.plot(
+                areas, rates, color=colour, marker=marker, markersize=size, markerfacecolor=face, lw=1.2, label=name
+            )
+            axes.errorbar(areas, rates, errors, fmt="none", color=colour, linewidth=0.8)
+            if with_guarantees and found[0].min_candidates > 1:
+                floors = [row.guaranteed_rate or 0 for row in found]
+                axes.plot(areas, floors, ":", color=colour, marker=".", label=f"{name}, guaranteed")
+        if with_guarantees and (impossible := [_area(row) for row in series if row.status == "impossible"]):
+            axes.plot(impossible, [0] * len(impossible), "x", color=colour, label=f"{name}, impossible")
+    sizes: dict[int, dict[str, None]] = {}
+    for row in rows:
+        sizes.setdefault(_area(row), {})[tile_of(row).replace("x", "×")] = None
+    axes.set_xticks(list(sizes), ["\n".join([str(area), *names]) for area, names in sizes.items()], fontsize=8)
+    axes.set_xlabel("tile area (cells)")
+    axes.tick_params(axis="y", labelsize=8)
+    axes.ticklabel_format(axis="y", useOffset=False)
+    axes.grid(color="0.92")
+    axes.spines[["top", "right"]].set_visible(False)
+
+
+def _area(row: Row) -> int:
+    return row.tile_width * row.tile_height

@@ -1,0 +1,126 @@
+"""A sweep from start to end."""
+
+import math
+import shlex
+from collections.abc import Sequence
+from itertools import count
+from pathlib import Path
+
+from codec.arrays import Size
+from codec.coder.threads import cores
+from codec.constraint import Constraint
+from codec.constraint_file import load_constraint
+from codec.errors import TilesatError, printable
+from codec.limits import check_tile_size
+from codec.reading import PathLike
+from synth.budget import Budget
+from synth.options import SECONDS_FOR_A_CASE, Options, check_limits
+from synth.provenance import versions
+from synth.rates.capacity import Capacity
+from synth.sweep.cases import Case, Outcome, run_locally
+from synth.sweep.cluster import run_on_cluster
+from synth.sweep.report import Section, write_results
+from synth.sweep.rows import Row, rows_of
+from synth.sweep.store import Store
+
+
+def compare(
+    constraints: Sequence[Constraint | PathLike],
+    tiles: Sequence[Size],
+    folder: PathLike,
+    *,
+    min_candidates: Sequence[int] = (1, 2),
+    time_limit: float = SECONDS_FOR_A_CASE,
+    seed: int = 0,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    force: bool = False,
+) -> list[Row]:
+    """Sweep constraints × tile sizes × K into `folder`, as `tilesat compare` does, and return the rows.
+
+    >>> import tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     rows = compare([Constraint(["11"])], [(2, 1)], folder)
+    >>> [(row.min_candidates, row.status) for row in rows]
+    [(1, 'found'), (2, 'impossible')]
+    """
+    loaded = list(map(load_constraint, [constraints] if isinstance(constraints, str) else constraints))
+    cases = sweep_cases(loaded, tiles, min_candidates, seed, time_limit)
+    sections = run_sweep(cases, Path(folder), jobs, scheduler, force, Budget())
+    return [row for section in sections for row in section.rows]
+
+
+def sweep_cases(
+    constraints: Sequence[Constraint], tiles: Sequence[Size], ks: Sequence[int], seed: int, time_limit: float
+) -> list[list[Case]]:
+    """For each constraint: its capacity, then its searches."""
+    check_limits(time_limit, None)
+    if not (constraints and tiles and ks):
+        raise TilesatError("a sweep needs at least one constraint, one tile size and one K")
+    for size in tiles:
+        check_tile_size(*size)
+    for least in ks:
+        Options(least, seed=seed)
+    groups = []
+    for constraint in _named_apart(constraints):
+        ow, oh = constraint.overlap
+        cases = [Case(constraint, "capacity", (0, 0), 0, 0, time_limit)]
+        for width, height in dict.fromkeys(map(tuple, tiles)):
+            cases += [Case(constraint, "search", (width, height), k, seed, time_limit) for k in sorted(set(ks))]
+            if width > 2 * ow and height > 2 * oh:
+                cases.append(Case(constraint, "nom", (width, height), 1, seed, time_limit))
+        groups.append(cases)
+    return groups
+
+
+def _named_apart(constraints: Sequence[Constraint]) -> list[Constraint]:
+    named: dict[str, Constraint] = {}
+    for constraint in constraints:
+        names = (constraint.name + f" ({n})" * (n > 1) for n in count(1))
+        name = next(name for name in names if named.get(name, constraint) == constraint)
+        named[name] = Constraint(constraint.forbidden, constraint.alphabet, name)
+    return list(named.values())
+
+
+def run_sweep(
+    groups: list[list[Case]], folder: Path, jobs: int | None, scheduler: str | None, force: bool, budget: Budget
+) -> list[Section]:
+    check_limits(None, jobs)
+    store = Store(folder, force)
+    cases = [case for group in groups for case in group]
+    outcomes: dict[str, Outcome] = {case.key: saved for case in cases if (saved := store.load(case))}
+    # The longest start first, so that no worker is left with one at the end.
+    missing = sorted((case for case in cases if case.key not in outcomes), key=lambda case: -math.prod(case.size))
+    if missing:
+        budget.report(f"{len(outcomes)} of {len(cases)} cases done")
+        runs = (
+            run_on_cluster(missing, scheduler, budget) if scheduler else run_locally(missing, jobs or cores(), budget)
+        )
+        for case, outcome in runs:
+            outcomes[case.key] = store.save(case, outcome)
+            budget.report(f"{len(outcomes)} of {len(cases)} cases done")
+
+    sections = []
+    for first, *searches in groups:
+        capacity = None if outcomes[first.key].failed else Capacity(**outcomes[first.key].facts)
+        sections.append(
+            Section(first.constraint, capacity, rows_of([(c, outcomes[c.key]) for c in searches], capacity))
+        )
+    write_results(folder, sections, {"command": _command(groups), "seed": cases[-1].seed, "versions": versions()})
+    return sections
+
+
+def _command(groups: list[list[Case]]) -> str:
+    """The sweep as a command, without what cannot change its results."""
+    searches = [case for case in groups[0] if case.kind == "search"]
+    sizes = dict.fromkeys("{}x{}".format(*case.size) for case in searches)
+    ks = dict.fromkeys(str(case.least) for case in searches)
+    words = [
+        "tilesat",
+        "compare",
+        *(printable(group[0].constraint.name) for group in groups),
+        "--tile",
+        ",".join(sizes),
+    ]
+    words += ["--min-candidates", ",".join(ks), "--seed", str(searches[0].seed)]
+    return shlex.join([*words, "--time-limit", f"{searches[0].time_limit:g}", "-o", "FOLDER"])
