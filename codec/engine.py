@@ -12,7 +12,7 @@ import numpy as np
 
 Buffer = Any  # an array inside a loop: a memoryview in plain Python, an ndarray under numba
 
-_WORTH_COMPILING = 150_000  # steps of plain Python that take about as long as importing numba
+_WORTH_COMPILING = 250_000  # steps of plain Python that take about as long as importing numba
 _interpreted = 0
 _compiled: dict[Callable[..., int], Callable[..., int]] = {}
 _lock = threading.Lock()

@@ -8,6 +8,7 @@ import numpy as np
 from codec.arrays import Size
 from codec.collection import Collection, contexts_of, step_of
 from codec.collection_file import load_collection
+from codec.contexts import rank_blocks
 from codec.reading import PathLike
 from synth.budget import Budget
 from synth.rates.capacity import QUICK, Capacity, run_capacity
@@ -22,7 +23,8 @@ NO_DATA = 1e-4  # a rate below this is of no use, and cannot be told from zero
 class Summary:
     """Contexts are the interior ones, and `histogram` maps a number of candidates to how many have it.
 
-    `guaranteed_rate` holds whatever the payload: it is the rate of the fixed mode.
+    `paper_count` counts contexts, free and forced as the paper does: every (t_L, t_T) that some tile
+    has, even if the tile serves on the edges only. `guaranteed_rate` holds for every payload.
     """
 
     constraint: str
@@ -36,6 +38,7 @@ class Summary:
     free: int
     forced: int
     histogram: dict[int, int]
+    paper_count: dict[str, int]
     min_candidates: int
     fewest_candidates: int
     rate: Rate
@@ -101,6 +104,7 @@ def summarise(collection: Collection, rate: Rate, capacity: Capacity | None, sta
         free=int((counts > 1).sum()),
         forced=int((counts == 1).sum()),
         histogram=dict(zip(sizes.tolist(), how_many.tolist(), strict=True)),
+        paper_count=_paper_count(collection),
         min_candidates=collection.min_candidates,
         fewest_candidates=fewest,
         rate=rate,
@@ -109,3 +113,12 @@ def summarise(collection: Collection, rate: Rate, capacity: Capacity | None, sta
         share_of_capacity=share_of(rate.value, capacity),
         stall=stall,
     )
+
+
+def _paper_count(collection: Collection) -> dict[str, int]:
+    ow, oh = collection.constraint.overlap
+    known = np.ones(collection.tiles.shape[1:], bool)
+    known[oh:, ow:] = False
+    cells = np.ascontiguousarray(collection.tiles[:, known].T)
+    counts = np.bincount(rank_blocks(cells[None], collection.constraint.alphabet))
+    return {"contexts": len(counts), "free": int((counts > 1).sum()), "forced": int((counts == 1).sum())}

@@ -15,60 +15,67 @@ WIDE = (1 << 62) - 1
 INDEX = (1 << 40) - 1
 
 
+# A lane's state, and an entry, are runs of this many numbers in flat arrays: constant strides are quicker.
+STATE, OFFSET, SPAN, READ, LINK, SLOT, FOUND = 8, 0, 1, 2, 3, 4, 5
+ENTRY, END, TILE, RIGHT, DOWN = 4, 4, 5, 6, 7  # counted from the entry before, whose end is this one's start
+
+
 def choose(
     digits: Buffer,
     state: Buffer,
+    above: Buffer,
     grids: Buffer,
     marks: Buffer,
     top: int,
-    bottom: int,
     columns: int,
-    links: Buffer,
     guide: Buffer,
-    guide_bits: int,
+    guide_shift: int,
     entries: Buffer,
 ) -> int:
-    """The range decoder: let each lane's digits choose the tiles of the rows `top` to `bottom`.
+    """The range decoder: let each lane's digits choose one more row of tiles for each row of `marks`.
 
-    Lanes are independent pages, interleaved to hide the latency of division and memory. A lane's
-    `state` is its offset, its span and its digits read. `marks` keeps the last two after each row.
+    Lanes are independent pages. Each phase runs over all of them, so that one lane's division and
+    cache misses overlap the next one's. A context's number is the link from the left plus that from
+    `above`. `marks` keeps each lane's span and digits read after each row.
     """
-    lanes = grids.shape[0]
-    last_digit = digits.shape[1] - 1
-    for y in range(top & INDEX, bottom):
-        up = (y - 1) & INDEX
-        for x in range(columns):
-            back = (x - 1) & INDEX
-            for lane in range(lanes):
-                if y and x:
-                    context = (links[grids[lane, y, back], 0] + links[grids[lane, up, x], 1]) & INDEX
-                elif x:
-                    context = links[grids[lane, y, back], 2] & INDEX
-                elif y:
-                    context = links[grids[lane, up, x], 3] & INDEX
-                else:
-                    context = 0
-                offset = state[lane, 0] & WIDE
-                span = state[lane, 1] & WIDE
-                unit = span >> PRECISION
-                slot = min(offset // unit, SLOTS - 1)
-                entry = guide[((context << guide_bits) + (slot >> (PRECISION - guide_bits))) & INDEX] & INDEX
-                entry += entries[entry, 1] <= slot
-                while entries[entry, 1] <= slot:
-                    entry += 1
-                grids[lane, y, x] = entries[entry, 2]
-                below = unit * entries[entry, 0]
-                end = entries[entry, 1]
-                offset -= below
-                span = (span if end == SLOTS else unit * end) - below
-                read = state[lane, 2] & INDEX
-                refill = 1 if span < LEAST_SPAN else 0
-                state[lane, 0] = (offset << (DIGIT * refill)) + digits[lane, min(read, last_digit)] * refill
-                state[lane, 1] = span << (DIGIT * refill)
-                state[lane, 2] = read + refill
+    lanes, last_digit = digits.shape[0], digits.shape[1] - 1
+    for row in range(marks.shape[1]):
+        y = (top + row) & INDEX
         for lane in range(lanes):
-            marks[lane, y, 0] = state[lane, 1]
-            marks[lane, y, 1] = state[lane, 2]
+            state[STATE * lane + LINK] = 0
+        for x in range(columns):
+            for lane in range(lanes):
+                s = (STATE * lane) & INDEX
+                unit = (state[s + SPAN] & WIDE) >> PRECISION
+                slot = min((state[s + OFFSET] & WIDE) // max(unit, 1), SLOTS - 1)
+                context = state[s + LINK] + above[(x * lanes + lane) & INDEX]
+                state[s + SLOT] = slot
+                state[s + FOUND] = ENTRY * guide[(((context << PRECISION) + slot) >> (guide_shift & 31)) & INDEX]
+            for lane in range(lanes):
+                s = (STATE * lane) & INDEX
+                entry = state[s + FOUND] & INDEX
+                entry += ENTRY * (entries[entry + END] <= state[s + SLOT])
+                state[s + FOUND] = entry + ENTRY * (entries[entry + END] <= state[s + SLOT])
+            for lane in range(lanes):
+                s = (STATE * lane) & INDEX
+                entry = state[s + FOUND] & INDEX
+                while entries[entry + END] <= state[s + SLOT]:
+                    entry += ENTRY
+                grids[lane, y, x] = entries[entry + TILE]
+                state[s + LINK] = entries[entry + RIGHT]
+                above[(x * lanes + lane) & INDEX] = entries[entry + DOWN]
+                span, end = state[s + SPAN], entries[entry + END]
+                unit = span >> PRECISION
+                below = unit * (entries[entry] & (SLOTS - 1))
+                span = (span if end == SLOTS else unit * end) - below
+                refill = 1 if span < LEAST_SPAN else 0
+                digit = digits[lane, min(state[s + READ], last_digit) & INDEX]
+                state[s + OFFSET] = ((state[s + OFFSET] - below) << (DIGIT * refill)) + digit * refill
+                state[s + SPAN] = span << (DIGIT * refill)
+                state[s + READ] += refill
+        for lane in range(lanes):
+            marks[lane, row, 0] = state[STATE * lane + SPAN]
+            marks[lane, row, 1] = state[STATE * lane + READ]
     return 0
 
 
@@ -149,45 +156,45 @@ def paint(grid: Buffer, step: int, pieces: Buffer, widths: Buffer, leading: int,
 
 
 def identify(
-    data: Buffer,
+    words: Buffer,
     step_bits: int,
-    step: int,
     spans: Buffer,
     factors: Buffer,
     table: Buffer,
     keys: Buffer,
     sums: Buffer,
-    grid: Buffer,
-    rows: int,
-    columns: int,
+    found: Buffer,
 ) -> int:
     """Find each position's tile by a hash of its cells; return how many are none of the collection's.
 
-    `data` is packed rows of 32-bit words. An unknown tile gets the number of the last of `keys`.
+    `words` is the packed page as [word of a row, row within a step, row of positions], and `found` is
+    [column, row]: down a column all shifts are alike, so the hashing is vectorized. An unknown tile
+    gets the number of the last of `keys`.
     """
+    columns, rows = found.shape
+    step = words.shape[1]
     unknown = keys.shape[0] - 1
-    home = (table.shape[0] >> 1) - 1
+    home = ((table.shape[0] >> 1) - 1) & INDEX
     misses = 0
-    for y in range(rows):
-        for x in range(columns):
-            sums[x] = 0
+    for x in range(columns):
+        for y in range(rows):
+            sums[y] = 0
         for line in range(factors.shape[0]):
-            row = (y * step + line) & INDEX
+            later, phase = (line // step) & 63, (line % step) & 63
             for part in range(spans.shape[0]):
-                factor = factors[line, part]
-                start = spans[part, 0] & INDEX
-                width = spans[part, 1] & 31
-                for x in range(columns):
-                    at = (start + x * step_bits) & INDEX
-                    pair = ((data[row, at >> 5] & (0xFFFFFFFF >> (at & 31))) << 30) | (data[row, (at >> 5) + 1] >> 2)
-                    sums[x] = (sums[x] + (pair >> (62 - width - (at & 31))) * factor) & WIDE
-        for x in range(columns):
-            key = sums[x]
-            at = (key >> 12) & home
-            tile = table[at]
-            while keys[tile] != key and tile != unknown:
-                at += 1
-                tile = table[at]
-            grid[y, x] = tile
-            misses += tile == unknown
+                at = (x * step_bits + spans[part, 0]) & INDEX
+                word, mask = at >> 5, 0xFFFFFFFF >> (at & 31)
+                shift, factor = (62 - spans[part, 1] - (at & 31)) & 63, factors[line, part]
+                for y in range(rows):
+                    pair = ((words[word, phase, y + later] & mask) << 30) | (words[word + 1, phase, y + later] >> 2)
+                    sums[y] = (sums[y] + ((pair >> shift) & 0xFFFFFF) * factor) & WIDE
+        for y in range(rows):
+            found[x, y] = table[(sums[y] >> 12) & home]
+        for y in range(rows):
+            if keys[found[x, y]] != sums[y]:
+                at = (sums[y] >> 12) & home
+                while keys[table[at]] != sums[y] and table[at] != unknown:
+                    at += 1
+                found[x, y] = table[at]
+                misses += table[at] == unknown
     return misses

@@ -18,7 +18,8 @@ from codec.page import Page
 from codec.reading import read_up_to
 
 LOOKAHEAD = 4 << 20  # the bytes that a payload's tag covers; a longer payload is paged by default
-_LANES = 4
+_LANES = 8
+_BATCH_POSITIONS = 1 << 21
 _SAMPLE_POSITIONS = 3_000_000
 _MOST_PAGES = (1 << 28) - 1
 
@@ -59,7 +60,7 @@ def write_pages(tiler: Tiler, start: bytes, rest: IO[bytes], size: Size, fixed: 
 
 
 def _lanes(layout: Layout) -> int:
-    return _LANES if layout.positions < 1 << 21 else 1
+    return min(_LANES, _BATCH_POSITIONS // layout.positions + 1)
 
 
 def _size(header: Header, fixed: bool) -> int:

@@ -19,7 +19,7 @@ class Tables:
     def __init__(self, contexts: Contexts, weights: Ints, fixed_bits: int = 0) -> None:
         self.fixed_bits = fixed_bits
         self.tile_count = len(weights)
-        self._kind_starts = starts = np.cumsum([0, *contexts.totals])
+        starts = np.cumsum([0, *contexts.totals])
         right, bottom = contexts.across.outgoing, contexts.down.outgoing
         # What a tile adds to the number of the next context: interior from the left and from above,
         # then along the top row and down the left column.
@@ -39,25 +39,26 @@ class Tables:
             end = (rank + 1) << (PRECISION - fixed_bits)
         else:
             end = rank + 1 + _share(weights[tile], context, self.counts)
-        self.entries = np.stack([np.where(rank, np.roll(end, 1), 0), end, tile], axis=1).astype(np.uint32)
         self.first = tile[rank == 0].astype(np.uint32)
-        self._context = context
+        self._tile, self._start, self._end = tile, np.where(rank, np.roll(end, 1), 0), end
+        self._kind = np.searchsorted(starts, context, side="right") - 1
+        self.guide_shift = PRECISION - (2 * self.tile_count // len(self.counts)).bit_length()
 
     @cached_property
-    def guide_bits(self) -> int:
-        contexts = len(self.counts)
-        return (3 * self.tile_count // contexts).bit_length()
+    def entries(self) -> NDArray[np.uint32]:
+        """For each entry, flat and with a blank one on either side: its end, its tile, and its two links."""
+        entries = np.zeros((len(self._tile) + 2, 4), np.uint32)
+        entries[1:-1, 0], entries[1:-1, 1] = self._end, self._tile
+        links = self.links.reshape(-1)
+        entries[1:-1, 2] = links[4 * self._tile + np.array([2, 2, 0, 0])[self._kind]]
+        entries[1:-1, 3] = links[4 * self._tile + np.array([3, 1, 3, 1])[self._kind]]
+        return entries.reshape(-1)
 
     @cached_property
     def guide(self) -> NDArray[np.uint32]:
         """For each context and each leading part of a slot, the first entry that could hold the slot."""
-        shift = PRECISION - self.guide_bits
-        bounds = (self.entries[:, :2].astype(np.int64) + (1 << shift) - 1) >> shift
-        return np.repeat(np.arange(len(bounds), dtype=np.uint32), bounds[:, 1] - bounds[:, 0])
-
-    @cached_property
-    def _kinds(self) -> Ints:
-        return np.searchsorted(self._kind_starts, self._context, side="right") - 1
+        start, end = (-(-bound >> self.guide_shift) for bound in (self._start, self._end))
+        return np.arange(len(start), dtype=np.uint32).repeat(end - start)
 
     @cached_property
     def slots(self) -> NDArray[np.uint32]:
@@ -68,7 +69,7 @@ class Tables:
         """
         slots = np.zeros((4, self.tile_count + 1, 2), np.uint32)
         slots[:, :, 1] = SLOTS >> self.fixed_bits
-        slots[self._kinds, self.entries[:, 2]] = self.entries[:, :2]
+        slots[self._kind, self._tile, 0], slots[self._kind, self._tile, 1] = self._start, self._end
         return slots
 
 

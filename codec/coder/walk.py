@@ -33,8 +33,10 @@ class Walk:
             octets[lane, : len(stream)] = np.frombuffer(stream, np.uint8)
         unaligned = np.ndarray((lanes, length), ">u4", octets, strides=(3 * length + 1, 3))
         self._digits = (unaligned >> 8).astype(np.uint32)
-        self._state = np.tile(np.array([0, loops.FIRST_SPAN, 2]), (lanes, 1))
-        self._state[:, 0] = (self._digits[:, 0].astype(np.int64) << loops.DIGIT) + self._digits[:, 1]
+        self._state = np.zeros((lanes, loops.STATE), np.int64)
+        self._state[:, loops.OFFSET] = (self._digits[:, 0].astype(np.int64) << loops.DIGIT) + self._digits[:, 1]
+        self._state[:, loops.SPAN], self._state[:, loops.READ] = loops.FIRST_SPAN, 2
+        self._above = np.zeros(lanes * columns, np.uint32)
         self._tables = tables
         self._columns = columns
         self.grids: Grid = np.empty((lanes, 0, columns + margin), np.uint32)
@@ -45,14 +47,11 @@ class Walk:
         lanes, top = self.carried.shape
         grids = np.empty((lanes, top + rows + margin, self.grids.shape[2]), np.uint32)
         grids[:, :top] = self.grids[:, :top]
-        marks = np.empty((lanes, top + rows, 2), np.int64)
-        tables = self._tables
-        lookups = tables.links, tables.guide, tables.guide_bits, tables.entries
-        steps = lanes * rows * self._columns
-        engine.run(
-            loops.choose, steps, self._digits, self._state, grids, marks, top, top + rows, self._columns, *lookups
-        )
-        self.grids, self.carried = grids, np.hstack([self.carried, _carried(marks[:, top:])])
+        marks = np.empty((lanes, rows, 2), np.int64)
+        progress = self._digits, self._state.reshape(-1), self._above, grids, marks, top, self._columns
+        tables = self._tables.guide, self._tables.guide_shift, self._tables.entries
+        engine.run(loops.choose, 2 * lanes * rows * self._columns, *progress, *tables)
+        self.grids, self.carried = grids, np.hstack([self.carried, _carried(marks)])
 
 
 @dataclass(frozen=True)
@@ -76,8 +75,6 @@ def recover(tables: Tables, grid: Grid, rows: int, columns: int) -> Interval:
     digits = np.empty(rows * columns + 2, np.int64)
     marks = np.empty((rows, 2), np.int64)
     length = engine.run(loops.recover, rows * columns // 2, grid, rows, columns, tables.slots, digits, marks)
-    low = np.empty((length, 3), np.uint8)
-    for place in range(3):
-        low[:, place] = digits[:length] >> (16 - 8 * place)
+    low = digits[:length].astype(">u4").view(np.uint8).reshape(length, 4)[:, 1:]
     carried = [0, *(loops.DIGIT * read - (span - 1).bit_length() for span, read in marks[-2:].tolist())]
     return Interval(low.reshape(-1), int(marks[-1, 0]), carried[-1], carried[-2])

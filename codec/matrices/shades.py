@@ -57,13 +57,11 @@ def picture_to_page(picture: Page, comment: str) -> Page:
 
 def _block_side(picture: Page) -> int:
     """The side of the largest squares that the whole picture is made of."""
-    side = int(np.gcd(picture.width, picture.height))
-    for rows in (16, picture.height):  # a glance settles it for nearly every matrix
-        if side > 1:
-            cells = picture.cells(0, rows)
-            down, across = (cells[1:] != cells[:-1]).any(axis=1), (cells[:, 1:] != cells[:, :-1]).any(axis=0)
-            side = int(np.gcd.reduce([side, *np.flatnonzero(down) + 1, *np.flatnonzero(across) + 1]))
-    return side
+    if picture.rows[:1].tobytes() != picture.rows[1:2].tobytes():  # settles it for nearly every matrix
+        return 1
+    cells = picture.cells()
+    down, across = (cells[1:] != cells[:-1]).any(axis=1), (cells[:, 1:] != cells[:, :-1]).any(axis=0)
+    return int(np.gcd.reduce([picture.width, picture.height, *np.flatnonzero(down) + 1, *np.flatnonzero(across) + 1]))
 
 
 def _refuse_uneven(cells: Cells, scale: int) -> None:

@@ -1,9 +1,10 @@
 """The `tilesat` command. Commands only parse, call and print, and import what is heavy when they run."""
 
+import gc
+import io
 import os
 import signal
 import sys
-import threading
 from collections.abc import Sequence
 from contextlib import suppress
 from typing import Annotated, NoReturn
@@ -85,13 +86,13 @@ def _terminate(number: int, _: object) -> NoReturn:
 
 
 def main() -> NoReturn:
+    gc.set_threshold(100_000)  # importing numba otherwise spends much of its time in the collector
     signal.signal(signal.SIGTERM, _terminate)
-    with suppress(AttributeError):
-        sys.stdout.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
     status = run(sys.argv[1:])
     with suppress(OSError):
         sys.stderr.flush()
-    if status or threading.active_count() > 1:
-        # A normal exit would flush a broken pipe again, or tear Python down under a solver that still runs.
-        os._exit(status)
-    sys.exit(0)
+    # A normal exit would flush a broken pipe again, tear Python down under a solver that still runs,
+    # and spend a noticeable time on numba's objects.
+    os._exit(status)

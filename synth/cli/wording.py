@@ -12,6 +12,8 @@ from synth.rates.capacity import capacity_text
 from synth.search.result import Attempt
 from synth.summary import NO_DATA, Summary
 
+_PAPER = "{contexts:,} with edge-only tiles, as the paper counts: {free:,} free, {forced:,} forced"
+
 
 def summary_json(summary: Summary) -> dict[str, Any]:
     facts = asdict(summary)
@@ -29,14 +31,16 @@ def summary_text(summary: Summary) -> str:
     share = "" if summary.share_of_capacity is None else f", {summary.share_of_capacity:.1%} of the estimated capacity"
     least, fewest = summary.min_candidates, summary.fewest_candidates
     across, down, (ow, oh) = summary.horizontal_overlaps, summary.vertical_overlaps, summary.overlap
+    edge_only = summary.paper_count["contexts"] > summary.contexts
     lines = [
         ("constraint", summary.constraint),
         ("tiles", "{:,} of {}x{}".format(summary.tiles, *summary.tile_size)),
         ("overlaps", f"{across:,} horizontal ({ow} columns), {down:,} vertical ({oh} rows)"),
         ("contexts", f"{summary.contexts:,} in the interior: {summary.free:,} free, {summary.forced:,} forced"),
+        *([("", _PAPER.format(**summary.paper_count))] if summary.forced and edge_only else []),
         ("candidates", f"K = {least}" + f"; in fact at least {fewest}" * (fewest > least)),
         *_histogram(summary.histogram),
-        ("rate", f"{summary.rate.value:.4f} ± {summary.rate.error:.4f} bit a cell{share}"),
+        ("rate", f"{summary.rate.value:.5f} ± {summary.rate.error:.5f} bit a cell{share}"),
         ("guaranteed", f"{summary.guaranteed_rate:.4f} bit a cell" + ", with --fixed" * (fewest > 1)),
         *([("capacity", capacity_text(summary.capacity))] if summary.capacity else []),
         ("fingerprint", summary.fingerprint),

@@ -15,7 +15,7 @@ from synth.universe import Universe
 
 _BATCH = 1500  # selectors assumed at once; each core costs a pass over them
 _CONFLICTS_A_CORE, _CONFLICTS_IN_ALL = 2000, 20_000
-_PATIENCE = 15  # refinements before the whole formula is worth its size
+_TILES_A_REFINEMENT = 500  # the whole formula costs about as much as one refinement for this many tiles
 
 
 class NoCollection(Exception):
@@ -40,7 +40,7 @@ class Chooser:
             formula = Formula(self.universe, self.least, self.options.closed, solver.add)
             formula.refine(wanted)
             literals = [formula.no_traps, *(order[wanted[order]] + 1).tolist()]
-            traps, refinements = True, 0
+            traps, refinements, patience = True, 0, 1 + len(self.universe) // _TILES_A_REFINEMENT
             for start in range(0, len(literals), _BATCH):
                 assumed = literals[start : start + _BATCH]
                 while True:
@@ -49,7 +49,7 @@ class Chooser:
                         selected = solver.true_among(self.universe.overlaps)
                         if not formula.refine(selected, traps):
                             break
-                        if (refinements := refinements + 1) == _PATIENCE and self.least > 1:
+                        if (refinements := refinements + 1) == patience and self.least > 1:
                             formula.front_load()
                     elif answer is False and not solver.core:
                         raise NoCollection

@@ -36,7 +36,7 @@ def plain_markdown(text: str) -> str:
 
 
 def with_error(value: float | None, error: float | None) -> str:
-    return "" if value is None else f"{value:.4f} ± {error or 0:.4f}"
+    return "" if value is None else f"{value:.5f} ± {error or 0:.5f}"
 
 
 def cells_of_row(row: Row) -> list[str]:
