@@ -71,7 +71,7 @@ def _histogram(histogram: dict[int, int]) -> list[tuple[str, str]]:
 
 def attempts_text(attempts: tuple[Attempt, ...]) -> str:
     lines = [("method", "tile", "status", "tiles", "rate", "")]
-    for attempt in attempts:
+    for attempt in sorted(attempts, key=lambda a: (a.method != "search", a.method, a.tile_size)):
         tiles, rate = (f"{attempt.tiles:,}", f"{attempt.rate.value:.4f}") if attempt.rate else ("", "")
         lines.append((attempt.method, "{}x{}".format(*attempt.tile_size), attempt.status, tiles, rate, attempt.note))
     return aligned(lines)

@@ -17,9 +17,9 @@ from synth.budget import Budget, Stopped
 from synth.options import check_limits
 from synth.rates.strips import Strip
 
-THOROUGH, QUICK = 250_000, 15_000  # the most states of a strip
+THOROUGH, QUICK = 250_000, 30_000  # the most states of a strip
 _WIDEST = 24
-_SETTLED = 0.005  # as a share of the estimate
+_SETTLED = 0.01  # as a share of the estimate
 _DENSE = 200
 _SMOOTHING = 25
 _ROUNDING = 1e-9  # far above the error of summing positive doubles

@@ -11,9 +11,9 @@ from synth.rates.values import Values
 from synth.universe import Universe
 
 # On small tiles the iteration passes the best weights and then leaves them, so several rounds are tried.
-_ROUNDS = (8, 16, 32, 64, 128)
+_ROUNDS = (8, 14, 22, 34, 54, 84, 128)
 _SAME = 0.002  # weights whose probabilities moved less than this on average are not simulated again
-_POSITIONS_SIDE = 256
+_POSITIONS_SIDE = 512
 _RARE = 1e-9
 
 

@@ -123,19 +123,26 @@ def _ladder(overlap: Size, make: Callable[[Size], Plan], across_too: bool, budge
 
 
 def _affordable(families: list[list[_Costed]]) -> list[Plan]:
-    """Each family's cheap plans, then as many of the rest as the work allows, longest steps first."""
-    narrowed = len(families) > 1
-    # Among narrowings, only a family's longest steps are ever its best.
-    pool = [
-        c for family in families for c in (family[-3:] if narrowed and family[0].plan.method != "search" else family)
+    """As many plans as the work allows, those with the longest steps for their cost first."""
+    richest = max((_entropy(family[-1]) for family in families), default=0)
+    pool = [costed for family in families if family[0].plan.method == "search" for costed in family]
+    # A narrowing is at its best at its longest steps, and is no use if it leaves few blocks.
+    pool += [
+        costed
+        for family in families
+        if family[0].plan.method != "search" and _entropy(family[-1]) >= richest / 3
+        for costed in family[-3:]
     ]
-    pool = list({c.plan: c for c in pool}.values())
     chosen, spent = [], 0.0
-    for costed in sorted(pool, key=lambda c: c.tiles / math.prod(c.step) if narrowed else c.tiles):
+    for costed in sorted({c.plan: c for c in pool}.values(), key=lambda c: c.tiles / math.prod(c.step)):
         if spent + costed.tiles + _FIXED_COST <= _MOST_IN_ALL:
             spent += costed.tiles + _FIXED_COST
             chosen.append(costed)
     return [costed.plan for costed in sorted(chosen, key=lambda c: c.tiles)]
+
+
+def _entropy(costed: _Costed) -> float:
+    return math.log2(max(costed.tiles, 1)) / costed.plan.problem.cells
 
 
 def _nom_plans(constraint: Constraint, budget: Budget) -> list[Plan]:

@@ -1,0 +1,56 @@
+import io
+import sys
+from dataclasses import dataclass
+from functools import cache
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+import synth
+from synth import cli
+
+settings.register_profile(
+    "seeded", derandomize=True, deadline=None, database=None, max_examples=60, suppress_health_check=list(HealthCheck)
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def made():
+    """Collections that several tests want, each synthesized once."""
+
+    @cache
+    def make(constraint, tile, **options):
+        return synth.synthesize(constraint, tile, **options).collection
+
+    return make
+
+
+@pytest.fixture(scope="session")
+def paper(made):
+    return made("rll:1,3", (4, 4), objective="tiles")
+
+
+@dataclass
+class Ran:
+    status: int
+    data: bytes
+    err: str
+
+    @property
+    def out(self):
+        return self.data.decode()
+
+
+@pytest.fixture
+def tilesat(tmp_path, monkeypatch, capsysbinary):
+    """Runs the command in this process, in an empty folder. Any exception that escapes it fails the test."""
+    monkeypatch.chdir(tmp_path)
+
+    def run(*arguments, stdin=b""):
+        monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BufferedReader(io.BytesIO(stdin))))
+        status = cli.run(list(map(str, arguments)))
+        out, err = capsysbinary.readouterr()
+        return Ran(status, out, err.decode())
+
+    return run

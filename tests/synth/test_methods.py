@@ -1,0 +1,84 @@
+"""Narrowing, alignment, NOM, and the choice among them."""
+
+import random
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import codec
+import synth
+from codec import Constraint
+from synth.search import plans
+from synth.search.narrowing import aligned, cropped, short_part
+from tests import naive
+
+PAYLOAD = random.Random(0).randbytes(400)
+
+
+@pytest.mark.parametrize(
+    ("name", "method", "size", "least_rate"),
+    [
+        ("rll:1,7", "narrow", (5, 5), 0.31),
+        ("rll:1,7", "align", (5, 5), 0.46),
+        ("rll:2,7", "align", (6, 6), 0.245),
+        ("rll:1,3", "nom", (9, 9), 0.105),
+    ],
+)
+def test_matrices_obey_the_constraint_that_was_asked_for(name, method, size, least_rate):
+    result = synth.synthesize(name, size, method=method)
+    matrix = codec.encode(PAYLOAD, result.collection, width=61)
+    assert result.method == method
+    assert result.rate.value > least_rate
+    assert not naive.violations(codec.load_constraint(name), matrix)
+    assert codec.decode(matrix, result.collection) == PAYLOAD
+
+
+@settings(max_examples=25)
+@given(naive.constraints(alphabets=[2], widest=4, tallest=4), st.sampled_from(["narrow", "align"]))
+def test_any_pattern_set_can_be_narrowed(constraint, method):
+    result = synth.synthesize(constraint, (3, 3), method=method, uniform=True, jobs=1)
+    if result.rate and result.rate.value > 0.2:
+        assert not naive.violations(constraint, codec.encode(PAYLOAD[:60], result.collection))
+    if max(constraint.overlap) > 2:
+        assert result.status != "impossible"
+
+
+def test_cropping_keeps_the_most_symbols():
+    assert cropped(Constraint(["1..011", "0/0/0/0"]), (2, 1)) == Constraint(["011", "0/0"])
+
+
+def test_alignment_asks_for_a_one_in_each_tile_row():
+    wide = Constraint(["11", "0" * 8])
+    assert aligned(wide, short_part(wide, (1, 0)), (5, 1)).extra == (tuple((cell, 0) for cell in range(5)),)
+
+
+def test_a_failed_narrowing_is_undecided():
+    assert synth.synthesize("rll:2,7", (2, 2), method="narrow").status == "undecided"
+
+
+@pytest.mark.parametrize(("side", "tiles", "proved"), [(7, 2, True), (8, 1, True), (9, 14, True), (11, 466, False)])
+def test_nom_on_the_papers_constraint(side, tiles, proved):
+    result = synth.synthesize("rll:1,3", (side, side), method="nom")
+    summary = synth.inspect(result.collection)
+    assert (summary.tiles, result.proved_best) == (tiles, proved)
+    assert (summary.horizontal_overlaps, summary.vertical_overlaps) == (1, 1)
+    if tiles > 1:
+        assert codec.decode(codec.encode(PAYLOAD, result.collection, fixed=True), result.collection) == PAYLOAD
+
+
+def test_nom_with_too_few_tiles_is_undecided():
+    result = synth.synthesize("rll:1,3", (8, 8), method="nom", min_candidates=2)
+    assert (result.status, result.note) == ("undecided", "the best frame has 1 of the 2 tiles needed")
+
+
+@pytest.mark.parametrize(("name", "method", "least_rate"), [("rll:1,7", "align", 0.45), ("kings", "search", 0.41)])
+def test_with_no_tile_the_best_measured_plan_wins(monkeypatch, name, method, least_rate):
+    monkeypatch.setattr(plans, "_MOST_IN_ONE", 20_000)
+    monkeypatch.setattr(plans, "_MOST_CENTRES", 100)
+    result = synth.synthesize(name)
+    assert result.method == method
+    assert result.rate.value > least_rate
+    assert result.rate.value == pytest.approx(max(a.rate.value for a in result.attempts if a.rate), rel=0.005)
+    assert any(a.tile_size[0] != a.tile_size[1] for a in result.attempts)
+    assert "nom" in {attempt.method for attempt in result.attempts}
