@@ -46,7 +46,7 @@ def pages_of(matrix: ArrayLike) -> list[Page]:
     try:
         values = np.asarray(matrix)
     except ValueError:
-        raise TilesatError("the matrix has ragged rows") from None
+        raise TilesatError("the matrix has ragged rows, or pages of different sizes") from None
     check_shape(values.shape)
     return [page_of(page) for page in (values if values.ndim == 3 else [values])]
 

@@ -43,7 +43,8 @@ def input_name(path: PathLike) -> str:
 def read_up_to(stream: IO[bytes], size: int) -> bytes:
     """Read `size` bytes or all that is left, allocating only for bytes that are really there."""
     chunks = []
-    while size > 0 and (chunk := stream.read(min(size, 16 * _CHUNK))):
+    read = getattr(stream, "read1", stream.read)  # one system call at a time, so that Ctrl-C is always seen
+    while size > 0 and (chunk := read(min(size, 16 * _CHUNK))):
         chunks.append(chunk)
         size -= len(chunk)
     return b"".join(chunks)

@@ -1,6 +1,7 @@
 """Output that appears whole or not at all: written beside its target, then renamed."""
 
 import errno
+import io
 import os
 import shutil
 import sys
@@ -45,8 +46,13 @@ def _beside(target: Path) -> Path:
 def open_output(path: PathLike, force: bool = False) -> Iterator[IO[bytes]]:
     check_target(path, force)
     if path == "-":
-        yield sys.stdout.buffer
-        sys.stdout.buffer.flush()
+        sys.stdout.flush()
+        if isinstance(sys.stdout.buffer, io.FileIO):  # under python -u, where a write may be partial
+            with open(sys.stdout.fileno(), "wb", closefd=False) as stream:
+                yield stream
+        else:
+            yield sys.stdout.buffer
+            sys.stdout.buffer.flush()
         return
     if is_stream(path):
         with open(path, "wb") as stream:

@@ -4,6 +4,7 @@ from itertools import product
 
 import numpy as np
 
+from codec.arrays import Mask
 from codec.coder.raster import Grid
 from codec.coder.tiler import Layout, Tiler
 from codec.page import Page
@@ -15,9 +16,7 @@ def blame_tiles(tiler: Tiler, page: Page, grid: Grid, layout: Layout) -> str:
     unknown = grid[: layout.rows, : layout.columns] == len(tiler.collection)
     count = int(unknown.sum())
     (step_x, step_y), (width, height) = tiler.step, tiler.collection.tile_size
-    row, column = divmod(int(unknown.argmax()), layout.columns)
-    top, left = row * step_y, column * step_x
-    area = f"rows {top + 1} to {top + height}, columns {left + 1} to {left + width}"
+    top, left, area = _first(tiler, unknown)
     suspects = _repairs(tiler, page, top, left)
     if not 0 < len(suspects) <= 3:
         return (
@@ -31,6 +30,22 @@ def blame_tiles(tiler: Tiler, page: Page, grid: Grid, layout: Layout) -> str:
             f"several cells are damaged, the first at {cells}, or another collection wrote the matrix"
         )
     return f"the cell at {cells} is damaged: no tile of the collection fits {area}"
+
+
+def blame_choice(tiler: Tiler, grid: Grid, layout: Layout) -> str | None:
+    """In fixed mode, a known tile may still be a candidate that the encoder never takes."""
+    tiles, taken = grid[: layout.rows, : layout.columns], tiler.fixed.taken
+    stray = ~taken[3][tiles]
+    stray[0], stray[:, 0] = ~taken[1][tiles[0]], ~taken[2][tiles[:, 0]]
+    stray[0, 0] = ~taken[0][tiles[0, 0]]
+    return f"a cell is damaged in {_first(tiler, stray)[2]}" if stray.any() else None
+
+
+def _first(tiler: Tiler, positions: Mask) -> tuple[int, int, str]:
+    """The top row and left column of the first of these positions, and its cells in words."""
+    row, column = divmod(int(positions.argmax()), positions.shape[1])
+    top, left, (width, height) = row * tiler.step[1], column * tiler.step[0], tiler.collection.tile_size
+    return top, left, f"rows {top + 1} to {top + height}, columns {left + 1} to {left + width}"
 
 
 def _repairs(tiler: Tiler, page: Page, top: int, left: int) -> list[tuple[int, int]]:

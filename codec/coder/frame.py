@@ -2,6 +2,7 @@
 
 import binascii
 import hashlib
+import io
 import zlib
 from dataclasses import dataclass
 from enum import IntEnum
@@ -9,6 +10,7 @@ from enum import IntEnum
 import numpy as np
 
 from codec.arrays import Cells, Size
+from codec.limits import MAX_MATRIX_CELLS, MAX_PAGES
 
 VERSION = 1
 SEEDS = 16
@@ -45,28 +47,28 @@ def _varint(value: int) -> bytes:
 
 def parse_header(data: bytes) -> Header | None:
     """The header that these unscrambled bytes start with, if they start with one."""
-    octets = iter(data)
+    octets = io.BytesIO(data)
+
+    def number(size: int) -> int:
+        return int.from_bytes(octets.read(size))  # running off the end is caught when the header is packed again
 
     def varint() -> int:
-        value = 0
-        for shift in range(0, 56, 7):
-            value |= ((octet := next(octets)) & 0x7F) << shift
-            if octet < 0x80:
-                return value
-        raise ValueError
+        value = shift = 0
+        while (octet := number(1)) >= 0x80:
+            value, shift = value | (octet & 0x7F) << shift, shift + 7
+        return value | octet << shift
 
-    try:
-        lead = next(octets)
-        kind = Kind(lead >> 4 & 3)
-        if kind == Kind.SINGLE:
-            header = Header(kind, varint())
-        else:
-            index, quota = varint(), varint()
-            tag, link = (int.from_bytes([next(octets) for _ in range(size)]) for size in (2, 4))
-            header = Header(kind, quota if kind == Kind.PAGE else varint(), index, quota, tag, link)
-    except (StopIteration, ValueError):
+    lead = number(1)
+    if (kind := lead >> 4 & 3) == Kind.SINGLE:
+        header = Header(Kind.SINGLE, varint())
+    elif kind in (Kind.PAGE, Kind.LAST_PAGE):
+        index, quota, tag, link = varint(), varint(), number(2), number(4)
+        header = Header(Kind(kind), quota if kind == Kind.PAGE else varint(), index, quota, tag, link)
+        if header.length > quota or index >= MAX_PAGES or quota > MAX_MATRIX_CELLS:
+            return None
+    else:
         return None
-    return header if data.startswith(header.pack(lead & 15)) else None
+    return header if header.length <= MAX_MATRIX_CELLS and data.startswith(header.pack(lead & 15)) else None
 
 
 def keystream(seed: int, length: int) -> Cells:

@@ -9,11 +9,12 @@ from codec import engine
 from codec.arrays import Size
 from codec.coder import frame
 from codec.coder.frame import Header, Kind
-from codec.coder.single import StallError
+from codec.coder.stalling import StallError, stalled
 from codec.coder.threads import batched, ordered_map
 from codec.coder.tiler import Layout, Tiler
 from codec.coder.walk import Walk
 from codec.errors import TilesatError
+from codec.limits import MAX_PAGES
 from codec.page import Page
 from codec.reading import read_up_to
 
@@ -21,7 +22,6 @@ LOOKAHEAD = 4 << 20  # the bytes that a payload's tag covers; a longer payload i
 _LANES = 8
 _BATCH_POSITIONS = 1 << 21
 _SAMPLE_POSITIONS = 3_000_000
-_MOST_PAGES = (1 << 28) - 1
 
 Piece = tuple[Header, bytes]
 
@@ -71,7 +71,7 @@ def _quota(room: int, known: int, fixed: bool) -> int:
     """The payload bytes of a page, leaving room for the longest header that it could get."""
     quota = room
     while True:
-        last = _MOST_PAGES if known > LOOKAHEAD else known // max(quota, 1)
+        last = MAX_PAGES - 1 if known > LOOKAHEAD else known // max(quota, 1)
         length = max(quota, 0)
         excess = _size(Header(Kind.LAST_PAGE, length, last, length), fixed) - room
         if excess <= 0 or quota < 1:
@@ -86,11 +86,14 @@ def _likely_bytes(tiler: Tiler, layout: Layout) -> int:
     engine.expect(samples * layout.positions)
     longest = layout.positions * int(tiler.weighted.counts[1:].max()).bit_length() // 4 + 64
     noise = frame.keystream(0, longest + samples)
-    yields = []
+    yields, stalls = [], 0
     for starts in batched(range(samples), lanes):
         walk = Walk(tiler.weighted, [noise[start:] for start in starts], layout.columns)
         walk.extend(layout.rows)
         yields += walk.carried[:, -1].tolist()
+        stalls += sum(stalled(tiler, walk, lane, layout.columns) for lane in range(len(starts)))
+    if stalls == samples:
+        raise StallError
     low = sorted(yields)[samples // 16]
     return int(max(0, low - low // 1000 - 1) // 8)
 
@@ -105,8 +108,8 @@ def _pieces(start: bytes, rest: IO[bytes], quota: int, tag: int) -> Iterator[Pie
             start, at, more = start[at:] + added, 0, len(added) == wanted
         payload = start[at : at + quota]
         at += quota
-        if index > _MOST_PAGES:
-            raise TilesatError(f"the payload needs more than {_MOST_PAGES:,} pages; choose a larger page")
+        if index >= MAX_PAGES:
+            raise TilesatError(f"the payload needs more than {MAX_PAGES:,} pages; choose a larger page")
         kind = Kind.PAGE if at < len(start) else Kind.LAST_PAGE
         yield Header(kind, len(payload), index, quota, tag, link), payload
         if kind == Kind.LAST_PAGE:

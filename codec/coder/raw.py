@@ -23,9 +23,7 @@ def write_raw(tiler: Tiler, bits: str, width: int | None) -> Page:
 
 
 def read_raw(tiler: Tiler, page: Page) -> str:
-    grid, layout, fault = read_grid(tiler, page)
-    if fault:
-        raise TilesatError(fault)
+    grid, layout = read_grid(tiler, page)
     interval = recover(tiler.weighted, grid, layout.rows, layout.columns)
     # The stream is the number in the interval that ends in the most zeros.
     low, total = int.from_bytes(interval.low.tobytes()), 8 * len(interval.low)

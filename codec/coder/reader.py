@@ -1,13 +1,13 @@
 """Reading one page on its own."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from codec import engine
 from codec.arrays import Ints
 from codec.coder import frame
-from codec.coder.blame import blame_tiles
+from codec.coder.blame import blame_choice, blame_tiles
 from codec.coder.frame import BLOCK, LONGEST_HEADER, Header, Kind
 from codec.coder.raster import Grid
 from codec.coder.tiler import Layout, Tiler
@@ -18,6 +18,7 @@ from codec.page import Page
 
 Range = tuple[int, int]  # a first byte, and one past the last
 _CUT = "the matrix is cut short, or damaged near its start: it holds {} of the {} bytes that its frame announces"
+_MARGIN = "the cell at row {}, column {} is damaged: it is not what the encoder puts in a margin"
 _MISMATCH = "the checksum fails: a cell is damaged, the matrix was cropped, or another collection wrote it"
 
 
@@ -31,8 +32,8 @@ class Reading:
     lost: list[Range] = field(default_factory=list)  # the parts of `payload` that no check confirms
 
 
-def read_grid(tiler: Tiler, page: Page) -> tuple[Grid, Layout, str | None]:
-    """A page's tiles, and what is wrong with its cells, if anything."""
+def _tiles_of(tiler: Tiler, page: Page) -> tuple[Grid, Layout, str | None, str | None]:
+    """A page's grid; what is wrong with its whole positions, if anything; and likewise with its margins."""
     if page.fingerprint not in (None, tiler.fingerprint):
         names = [name for name, entry in built_ins().items() if entry["fingerprint"] == page.fingerprint]
         raise TilesatError(
@@ -45,25 +46,33 @@ def read_grid(tiler: Tiler, page: Page) -> tuple[Grid, Layout, str | None]:
     engine.expect(5 * layout.positions // 2)
     grid, unknown = tiler.read(page, layout)
     if unknown:
-        return grid, layout, blame_tiles(tiler, page, grid, layout)
-    if place := tiler.margin_fault(page, grid, layout):
-        return grid, layout, (
-            f"the cell at row {place[0] + 1}, column {place[1] + 1} is not what the encoder puts in a margin: "
-            "it is damaged, or the matrix was cropped"
-        )  # fmt: skip
-    return grid, layout, None
+        return grid, layout, blame_tiles(tiler, page, grid, layout), None
+    place = tiler.margin_fault(page, grid, layout)
+    return grid, layout, None, _MARGIN.format(place[0] + 1, place[1] + 1) if place else None
+
+
+def read_grid(tiler: Tiler, page: Page) -> tuple[Grid, Layout]:
+    """The grid of a page that must be sound."""
+    grid, layout, *faults = _tiles_of(tiler, page)
+    if fault := faults[0] or faults[1]:
+        raise TilesatError(fault)
+    return grid, layout
 
 
 def read_page(tiler: Tiler, page: Page) -> Reading:
     try:
-        grid, layout, fault = read_grid(tiler, page)
+        grid, layout, tile_fault, margin_fault = _tiles_of(tiler, page)
     except TilesatError as error:
         return Reading(fault=str(error))
     # Nothing marks the mode: a page is in the one whose checks hold.
     reading = _read_weighted(tiler, layout, recover(tiler.weighted, grid, layout.rows, layout.columns))
     if not reading.header and tiler.fixed_bits:
-        reading = _read_fixed(tiler, layout, recover(tiler.fixed, grid, layout.rows, layout.columns)) or reading
-    return Reading(reading.header, reading.payload, fault or reading.fault, reading.lost)
+        interval = recover(tiler.fixed, grid, layout.rows, layout.columns)
+        reading = _read_fixed(tiler, layout, interval) or reading
+        if reading.header:
+            tile_fault = tile_fault or blame_choice(tiler, grid, layout)
+    # A cut or a wrong collection upsets the margins too, so they are blamed only when all else holds.
+    return replace(reading, fault=tile_fault or reading.fault or margin_fault)
 
 
 def _read_weighted(tiler: Tiler, layout: Layout, interval: Interval) -> Reading:
@@ -118,9 +127,7 @@ def _read_fixed(tiler: Tiler, layout: Layout, interval: Interval) -> Reading | N
 
 def candidate_counts(tiler: Tiler, page: Page) -> Ints:
     """How many candidates each whole position had."""
-    grid, layout, fault = read_grid(tiler, page)
-    if fault:
-        raise TilesatError(fault)
+    grid, layout = read_grid(tiler, page)
     links = tiler.weighted.links[grid[: layout.rows, : layout.columns]]
     context = np.zeros(links.shape[:2], np.int64)
     context[1:, 1:] = links[1:, :-1, 0] + links[:-1, 1:, 1]

@@ -11,23 +11,14 @@ from codec.arrays import Cells
 from codec.coder import frame
 from codec.coder.frame import Header, Kind
 from codec.coder.raster import Grid
+from codec.coder.stalling import StallError, least_band, stalled
 from codec.coder.tiler import Layout, Tiler
 from codec.coder.walk import Walk
-from codec.collection import contexts_of
 from codec.errors import TilesatError
 from codec.page import Page
 
-# A tiling has stalled once a band this large has no free interior position, or too few bits to be of use.
-_BAND_ROWS, _BAND_POSITIONS, _POSITIONS_PER_BIT = 64, 4096, 1000
-_SIZING_PASSES = 4
-
-
-class StallError(TilesatError):
-    def __init__(self) -> None:
-        super().__init__(
-            "the collection stops carrying data: the tiling runs into contexts with one candidate only. "
-            "Synthesize one with --min-candidates 2"
-        )
+_SIZING_PASSES = 6
+_SQUARE_ENOUGH = 140  # the long side, in hundredths of the short one
 
 
 @dataclass(frozen=True)
@@ -61,26 +52,31 @@ def write_stream(tiler: Tiler, stream: Callable[[int, int], Cells], bits: int, w
     """The matrix that carries the first `bits` bits of `stream(width, seed)`, for the first seed that works."""
     engine.expect(3 * bits // 2)
     positions = _guess_positions(tiler, bits)
-    fits: dict[int, _Fit] = {}
+
+    def fit_at(width: int) -> _Fit | None:
+        tries = (_grow(tiler, stream(width, seed), bits, width, positions) for seed in range(seeds))
+        return next(filter(None, tries), None)
+
+    best = None
+    tried: set[int] = set()
+    # What a stream needs is known only once it is laid, so near-square widths are tried until one fits snugly.
     for _ in range(1 if _checked(tiler, width) else _SIZING_PASSES):
-        widths = [width] if width else _square_widths(tiler, positions)
-        if widths[0] in fits:
+        chosen = width or next((w for w in _square_widths(tiler, positions) if w not in tried), None)
+        if chosen is None or (fit := fit_at(chosen)) is None:
             break
-        tries = (_grow(tiler, stream(widths[0], seed), bits, widths[0], positions) for seed in range(seeds))
-        if (fit := next(filter(None, tries), None)) is None:
+        tried.add(chosen)
+        best = min(best or fit, fit, key=_badness)
+        if _badness(best)[0] == _SQUARE_ENOUGH and best.layout.positions - best.used <= best.layout.columns // 8:
             break
-        fits[widths[0]], positions = fit, fit.used + math.isqrt(fit.used) // 2
-        # Grids are large, so keep only the best one.
-        best = min(fits.values(), key=_badness)
-        fits = dict.fromkeys(fits, best)
-    if not fits:
+        positions = fit.used + math.isqrt(fit.used) // 16
+    if best is None:
         raise StallError
     return tiler.draw(best.grid, best.layout)
 
 
 def _badness(fit: _Fit) -> tuple[int, int]:
     short, long = sorted(fit.layout.size)
-    return max(100 * long // short, 140), short * long
+    return max(100 * long // short, _SQUARE_ENOUGH), short * long
 
 
 def _checked(tiler: Tiler, width: int | None) -> int | None:
@@ -113,32 +109,21 @@ def _grow(tiler: Tiler, stream: Cells, bits: int, width: int, expected: int) -> 
     """Lay rows until they carry `bits` bits; None if the tiling stalls first."""
     first = _layout(tiler, width, 1)
     columns = first.columns
-    least_band = max(_BAND_ROWS, _BAND_POSITIONS // columns)
+    least = least_band(columns)
     walk = Walk(tiler.weighted, [stream], columns, first.cut_column)
     rows = 0
     while not rows or walk.carried[0, -1] < bits:
-        if rows > least_band and _stalled(tiler, walk, columns, max(least_band, rows // 8)):
+        if stalled(tiler, walk, 0, columns):
             return None
         # Double the rows until the expected end is near, so that a stall is seen early.
         wanted = expected // columns - rows + 2 if rows * columns < expected else rows // 4 + 1
-        band = min(wanted, 3 * rows + least_band + 1)
+        band = min(wanted, 3 * rows + least + 1)
         _layout(tiler, width, rows + band)
         walk.extend(band)
         rows += band
-        if (carried := int(walk.carried[0, -1])) and rows > least_band:
+        if (carried := int(walk.carried[0, -1])) and rows > least:
             expected = rows * columns * bits // carried
     ends = [0, *walk.carried[0].tolist()]
     rows = int(np.searchsorted(ends, bits))
     used = (rows - 1) * columns + columns * (bits - ends[rows - 1]) // (ends[rows] - ends[rows - 1])
     return _Fit(walk.grids[0, :rows], _layout(tiler, width, rows), max(1, used))
-
-
-def _stalled(tiler: Tiler, walk: Walk, columns: int, band: int) -> bool:
-    if tiler.fixed_bits:
-        return False
-    gained = walk.carried[0, -1] - walk.carried[0, -1 - band]
-    if gained * _POSITIONS_PER_BIT < band * columns:
-        return True
-    contexts = contexts_of(tiler.collection)
-    free = contexts.counts(3)[contexts.served[3]] > 1
-    return columns > 1 and not free[walk.grids[0, -band:, 1:columns]].any()

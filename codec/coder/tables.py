@@ -5,7 +5,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from codec.arrays import Ints
+from codec.arrays import Ints, Mask
 from codec.coder.loops import PRECISION, SLOTS
 from codec.contexts import Contexts
 
@@ -59,6 +59,13 @@ class Tables:
         """For each context and each leading part of a slot, the first entry that could hold the slot."""
         start, end = (-(-bound >> self.guide_shift) for bound in (self._start, self._end))
         return np.arange(len(start), dtype=np.uint32).repeat(end - start)
+
+    @cached_property
+    def taken(self) -> Mask:
+        """[kind, tile]: whether the tile has slots there."""
+        taken = np.zeros((4, self.tile_count), bool)
+        taken[self._kind, self._tile] = True
+        return taken
 
     @cached_property
     def slots(self) -> NDArray[np.uint32]:

@@ -42,7 +42,9 @@ def test_a_full_disk(target):
     assert untouched()
 
 
-def test_a_closed_pipe():
+@pytest.mark.parametrize("unbuffered", ["", "1"])
+def test_a_closed_pipe(monkeypatch, unbuffered):
+    monkeypatch.setenv("PYTHONUNBUFFERED", unbuffered)
     with subprocess.Popen([TILESAT, "encode", "in"], stdout=subprocess.PIPE, stderr=subprocess.PIPE) as process:
         process.stdout.read(10)
         process.stdout.close()

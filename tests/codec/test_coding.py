@@ -140,7 +140,7 @@ def test_fixed_mode_refuses_k_1(paper):
 
 
 @pytest.mark.parametrize("mode", [{}, {"width": 40}, {"page": (200, 200)}])
-@pytest.mark.parametrize("length", [30, 300_000])
+@pytest.mark.parametrize("length", [300, 300_000])
 def test_a_collection_that_carries_nothing_says_so(made, mode, length):
     with pytest.raises(TilesatError, match=r"stops carrying data.*--min-candidates 2"):
         codec.encode(bytes(length), made("rll:1,2", (3, 3)), **mode)

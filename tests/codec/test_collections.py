@@ -76,7 +76,7 @@ def test_saving_and_loading(tmp_path, made, name):
         ({"tiles": ["000/000/002"], "weights": None}, "outside the alphabet"),
         ({"tiles": ["000/000/000", "000/00/0000"]}, "tile 2, '000/00/0000'"),
         ({"tiles": ["001/000/000"], "weights": None, "min_candidates": 1}, r"top row context has 0 .*\n  1\?\?\n  0"),
-        ({"min_candidates": 3}, r"interior context has 2 of the 3 .*\n  [01]{3}\n  [01]\?\?"),
+        ({"min_candidates": 4}, r"interior context has 3 of the 4 .*\n  [01]{3}\n  [01]\?\?"),
         ({"weights": [1]}, "63 tiles but 1 weights"),
         ({"weights": [0] * 63}, "each weight"),
         ({"weights": [10**30] * 63}, "each weight"),

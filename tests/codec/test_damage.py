@@ -62,7 +62,7 @@ def test_every_single_flip_is_noticed(made, mode):
 
 def test_the_page_and_the_cell_are_named():
     pages = codec.encode(PAYLOAD, page=(60, 60))
-    y, x = np.argwhere((pages[2, 30:, 30:-1] == 1))[0] + 30
+    y, x = np.argwhere(pages[2, 30:, 30:-1] == 1)[0] + 30
     pages[2, y, x + 1] = 1
     with pytest.raises(DamageError, match=rf"^page 3: the cell at [^:]*row {y + 1}, column {x + 2}\b[^;]*$"):
         codec.decode(pages)

@@ -14,6 +14,7 @@ from synth.problem import Problem
 from synth.sat import formula
 from synth.search.choice import Chooser
 from synth.search.listing import expected_tiles, list_tiles
+from synth.search.result import Draft, Progress
 from synth.universe import Universe
 from synth.workers import Workers
 from tests import naive
@@ -150,9 +151,10 @@ def test_no_proof_is_written_for_a_collection_that_exists(tmp_path):
 
 
 def test_the_verifier_sees_every_result(monkeypatch):
-    monkeypatch.setattr(formula.Formula, "_require", lambda *_: False)
+    lone = Draft(np.array([[[0, 1], [0, 0]]], np.uint8), np.ones(1, int), 1, synth.Rate(1.0, 0.0))
+    monkeypatch.setattr(synthesis, "search", lambda *_: [Progress(synth.Status.FOUND, draft=lone)])
     with pytest.raises(RuntimeError, match="the verifier rejects"):
-        synth.synthesize("kings", (2, 2), min_candidates=2, method="search", objective="tiles")
+        synth.synthesize("kings", (2, 2))
 
 
 def chosen_tiles(constraint, size):
