@@ -1,11 +1,19 @@
 """The paper, number by number."""
 
 from itertools import product
+from pathlib import Path
 
 import numpy as np
 
 import codec
+import synth
+from codec import pictures
+from codec.coder.raw import ascii_to_bits
+from codec.coder.reader import candidate_counts
+from codec.coder.tiler import Tiler
 from codec.collection import contexts_of
+from codec.page import Page
+from results.common import FOLDER, record
 from synth.budget import Budget
 from synth.sat.solver import Solver
 
@@ -28,3 +36,45 @@ def matrix_with_counts(collection: codec.Collection, table: np.ndarray) -> np.nd
         if not solver.solve():
             raise ValueError("no matrix has these candidate counts")
         return solver.true_among(cell.size).reshape(cell.shape).astype(np.uint8)
+
+
+def main() -> None:
+    folder = FOLDER / "paper"
+    folder.mkdir(exist_ok=True)
+    collection = synth.synthesize("rll:1,3", (4, 4), objective="tiles").collection
+    summary = synth.inspect(collection)
+    table = np.loadtxt(Path(__file__).parents[1] / "tests/data/paper-choices.txt", int)
+    matrix = matrix_with_counts(collection, table)
+    counts = candidate_counts(Tiler(collection), Page(matrix, matrix.shape[1]))
+    bits = ascii_to_bits(b"Hello world!")
+
+    codec.save_collection(collection, folder / "collection.json", force=True)
+    codec.write_matrix(matrix, folder / "matrix.txt", force=True)
+    for name, figure in {
+        "matrix": pictures.matrix_figure(matrix),
+        "candidates": pictures.candidates_figure(counts),
+        "tiles": pictures.gallery_figure(collection, collection.tiles),
+        "stall": pictures.stall_figure(summary.stall.tiling, summary.stall.period),
+        "hello": pictures.matrix_figure(codec.encode(b"Hello world!", width=45)),
+    }.items():
+        pictures.save_figure(figure, folder / f"{name}.png", force=True)
+    record(
+        "paper",
+        valid_tiles=len(synth.query("rll:1,3", (4, 4))),
+        tiles=summary.tiles,
+        closed_tiles=len(synth.synthesize("rll:1,3", (4, 4), objective="tiles", closed=True).collection),
+        paper_count=summary.paper_count,
+        interior_contexts=summary.contexts,
+        counts_matched=int((counts == table).sum()),
+        counts=table.size,
+        hello_shape=codec.encode_bits(bits, collection, width=30).shape[::-1],
+        hello_default_shape=codec.encode_bits(bits).shape[::-1],
+        rate=summary.rate.value,
+        rate_error=summary.rate.error,
+        stall_period=summary.stall.period,
+        edge_traps=summary.stall.top_row_traps + summary.stall.left_column_traps,
+    )
+
+
+if __name__ == "__main__":
+    main()

@@ -84,7 +84,7 @@ def run_synthesis(
     except Stopped as stop:
         stopped = str(stop)
     reached = {
-        plan: progress or Progress(Status.UNDECIDED, stopped or "no answer")
+        plan: progress or Progress(Status.UNDECIDED, stopped or "no answer in its share of the time")
         for plan, progress in dict(standings).items()
     }
     attempts = tuple(_attempt(plan, progress) for plan, progress in reached.items())
@@ -120,7 +120,7 @@ def _follow_plans(
             standings[plans[0]] = update
         return
     # No one plan may take all the time, or a hard small size would keep the larger ones from running.
-    tasks = [(plan, budget.left * (0.6 if plan.method != "nom" else 0.25)) for plan in plans]
+    tasks = [(plan, budget.left * (0.5 if plan.method != "nom" else 0.25)) for plan in plans]
     with Workers(jobs, budget) as workers:
         for number, progress in workers.stream(_follow_briefly, options, tasks):
             plan = plans[number]

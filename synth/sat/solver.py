@@ -57,6 +57,11 @@ class Solver:
             conflicts -= _SLICE_CONFLICTS
         return None
 
+    def drop_last_of_core(self, assumptions: list[int]) -> None:
+        """After UNSAT, give up the assumption of the core that stands last in the list."""
+        core = set(self.core)
+        del assumptions[max(place for place, literal in enumerate(assumptions) if literal in core)]
+
     @property
     def conflicts(self) -> int:
         """All so far."""

@@ -58,7 +58,7 @@ class Chooser:
                     elif answer is None or solver.conflicts > _CONFLICTS_IN_ALL:
                         del assumed[3 * len(assumed) // 4 :]  # too hard: ask for less
                     else:
-                        del assumed[max(map(assumed.index, solver.core))]
+                        solver.drop_last_of_core(assumed)
                     traps &= start > 0 or formula.no_traps in assumed[:1]
                 solver.add([literal] for literal in assumed)
                 yield formula.usable(selected)

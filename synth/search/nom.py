@@ -84,7 +84,7 @@ def _nearby(solver: Solver, assumed: list[int]) -> bool | None:
         if answer is None or not solver.core:
             del assumed[len(assumed) // 2 :]
         else:
-            del assumed[max(map(assumed.index, solver.core))]
+            solver.drop_last_of_core(assumed)
     return solver.solve((), _CONFLICTS_ANYWHERE)
 
 

@@ -45,7 +45,10 @@ def plans_at(constraint: Constraint, size: Size, method: Method, budget: Budget)
     overlaps = [widest, *_smaller_overlaps(widest)]
     plans = list(dict.fromkeys(_narrower(constraint, method, overlap)(size) for overlap in overlaps))
     costed = [_Costed(plan, 10 ** min(log10_tiles(plan.problem, budget), 99)) for plan in plans]
-    return [c.plan for c in [c for c in costed if c.tiles <= _MOST_IN_ONE][:4] or costed[-1:]]
+    listable = [c for c in costed if c.tiles <= _MOST_IN_ONE] or costed[-1:]
+    # Aligned tiles that move by one cell see no more than cropped patterns do, and are slow to search.
+    roomy = [c for c in listable if method != "align" or c.plan.method == "search" or max(c.step) > 1]
+    return [c.plan for c in (roomy or listable)[:3]]
 
 
 def plans_for(constraint: Constraint, options: Options, budget: Budget) -> list[Plan]:

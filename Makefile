@@ -1,0 +1,36 @@
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+
+.PHONY: demo test lint results
+
+demo: $(VENV)/installed
+	mkdir -p build/demo
+	$(BIN)/tilesat synth rll:1,3 --tile 6x6 --min-candidates 2 -o build/demo/collection.json --force
+	$(BIN)/tilesat encode --text "Hello world!" -c build/demo/collection.json -o build/demo/hello.txt --force
+	$(BIN)/tilesat draw matrix build/demo/hello.txt
+	$(BIN)/tilesat decode build/demo/hello.txt -c build/demo/collection.json
+	@echo
+
+test: $(VENV)/installed-test
+	$(BIN)/pytest -q
+
+lint: $(VENV)/installed-test $(VENV)/installed-lint
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+results: $(VENV)/installed-bench
+	for script in built_ins paper comparison rates speed figures; do $(BIN)/python -m results.$$script || exit 1; done
+
+$(BIN)/python:
+	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("tilesat needs Python 3.11 or later; try: make PYTHON=python3.12")'
+	$(PYTHON) -m venv $(VENV)
+
+$(VENV)/installed: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --editable .
+	touch $@
+
+$(VENV)/installed-%: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --editable ".[$*]"
+	touch $@
