@@ -69,7 +69,7 @@ def rates() -> str:
         ]
         for name, c in facts["capacities"].items()
     ]
-    stops = facts["seconds_to_stop"]
+    stops, limited = facts["seconds_to_stop"], facts["time_limit_of_5"]
     return f"""\
 ## Rates
 
@@ -101,8 +101,9 @@ From `tilesat capacity`. The bound is proved and the estimate is not.
 
 ## Stopping
 
-`tilesat synth rll:1,3 --tile 6x6 --min-candidates 4 --time-limit 5` ends after {facts["time_limit_of_5"]["seconds"]:.1f} s, with status {facts["time_limit_of_5"]["status"]}. Over
-{len(stops)} interruptions in different phases, the longest wait from Ctrl-C to the exit was {max(stops):.1f} s, saving included."""
+`tilesat synth rll:1,3 --tile 6x6 --min-candidates 4 --time-limit 5` ends after {limited["seconds"]:.1f} s, with
+status {limited["status"]}. Over {len(stops)} interruptions in different phases, the longest wait from Ctrl-C to the
+exit was {max(stops):.1f} s, saving included."""
 
 
 def speed() -> str:
@@ -127,8 +128,9 @@ of five runs on 64 MB. They alternate with runs of the `constriction` package's 
 
 {table("command|payload MB/s|ratio to `constriction`|time for 256 MB over time for 25.6 MB|memory at 256 MB", lines)}
 
-Pages of 1024×1024 lose {facts["page_loss"]:.2%} of the collection's rate. `tilesat encode --text "Hello world!"` takes {facts["hello_against_imports"]:.1f} times as
-long as `python -c "import numpy, typer"`."""
+Pages of 1024×1024 lose {facts["page_loss"]:.2%} of the collection's rate.
+`tilesat encode --text "Hello world!"` takes {facts["hello_against_imports"]:.1f} times as long as
+`python -c "import numpy, typer"`."""
 
 
 def comparison() -> str:
@@ -137,8 +139,9 @@ def comparison() -> str:
     return f"""\
 ## C2 against strengthened C2
 
-From `results/comparison.py`, for `rll:1,3`. The full reports are for [that constraint](../results/rll-1-3/report.md) and
-[the other presets](../results/presets/report.md). `tilesat compare {arguments}` takes {seconds:.0f} s.
+From `results/comparison.py`, for `rll:1,3`. The full reports are for
+[that constraint](../results/rll-1-3/report.md) and [the other presets](../results/presets/report.md).
+`tilesat compare {arguments}` takes {seconds:.0f} s.
 
 {markdown_table(PRICE_HEADINGS, price_lines(rows))}
 

@@ -54,7 +54,6 @@ def choose(
             for lane in range(lanes):
                 s = (STATE * lane) & INDEX
                 entry = state[s + FOUND] & INDEX
-                entry += ENTRY * (entries[entry + END] <= state[s + SLOT])
                 state[s + FOUND] = entry + ENTRY * (entries[entry + END] <= state[s + SLOT])
             for lane in range(lanes):
                 s = (STATE * lane) & INDEX
@@ -79,8 +78,8 @@ def choose(
     return 0
 
 
-def recover(grid: Buffer, rows: int, columns: int, slots: Buffer, digits: Buffer, marks: Buffer) -> int:
-    """The range encoder: write the least digits that choose this grid, and return how many."""
+def recover(grid: Buffer, rows: int, columns: int, slots: Buffer, digits: Buffer, marks: Buffer, octets: Buffer) -> int:
+    """The range encoder: write the least stream that chooses this grid to `octets`, and return its length."""
     low = 0
     span = FIRST_SPAN
     last = 1
@@ -105,9 +104,10 @@ def recover(grid: Buffer, rows: int, columns: int, slots: Buffer, digits: Buffer
     carry = 0
     for place in range(last, -1, -1):
         carry += digits[place]
-        digits[place] = carry & ((1 << DIGIT) - 1)
-        carry >>= DIGIT
-    return last + 1
+        for byte in (2, 1, 0):
+            octets[(3 * place + byte) & INDEX] = carry & 0xFF
+            carry >>= 8
+    return 3 * (last + 1)
 
 
 def fill_margin(grid: Buffer, rows: int, columns: int, links: Buffer, first: Buffer) -> int:
@@ -156,6 +156,7 @@ def paint(grid: Buffer, step: int, pieces: Buffer, widths: Buffer, leading: int,
 
 
 def identify(
+    page: Buffer,
     words: Buffer,
     step_bits: int,
     spans: Buffer,
@@ -164,15 +165,27 @@ def identify(
     keys: Buffer,
     sums: Buffer,
     found: Buffer,
+    grid: Buffer,
+    columns: int,
 ) -> int:
     """Find each position's tile by a hash of its cells; return how many are none of the collection's.
 
-    `words` is the packed page as [word of a row, row within a step, row of positions], and `found` is
-    [column, row]: down a column all shifts are alike, so the hashing is vectorized. An unknown tile
-    gets the number of the last of `keys`.
+    The packed page is first turned into `words`, as [word of a row, row within a step, row of positions]:
+    down a column of positions all shifts are alike, so the hashing is vectorized. An unknown tile gets
+    the number of the last of `keys`.
     """
-    columns, rows = found.shape
-    step = words.shape[1]
+    rows, step, length = found.shape[0], words.shape[1], page.shape[1]
+    for y in range(page.shape[0]):
+        later, phase = (y // step) & INDEX, (y % step) & 63
+        for word in range(length >> 2):
+            at = (4 * word) & INDEX
+            words[word, phase, later] = (
+                page[y, at] << 24 | page[y, at + 1] << 16 | page[y, at + 2] << 8 | page[y, at + 3]
+            )
+        last = 0
+        for at in range(length & ~3, length):
+            last += page[y, at] * (1 << (24 - 8 * (at & 3)))
+        words[length >> 2, phase, later], words[(length >> 2) + 1, phase, later] = last, 0
     unknown = keys.shape[0] - 1
     home = ((table.shape[0] >> 1) - 1) & INDEX
     misses = 0
@@ -189,12 +202,13 @@ def identify(
                     pair = ((words[word, phase, y + later] & mask) << 30) | (words[word + 1, phase, y + later] >> 2)
                     sums[y] = (sums[y] + ((pair >> shift) & 0xFFFFFF) * factor) & WIDE
         for y in range(rows):
-            found[x, y] = table[(sums[y] >> 12) & home]
+            found[y] = table[(sums[y] >> 12) & home]
         for y in range(rows):
-            if keys[found[x, y]] != sums[y]:
+            grid[y, x] = found[y]
+            if keys[found[y]] != sums[y]:
                 at = (sums[y] >> 12) & home
                 while keys[table[at]] != sums[y] and table[at] != unknown:
                     at += 1
-                found[x, y] = table[at]
+                grid[y, x] = table[at]
                 misses += table[at] == unknown
     return misses

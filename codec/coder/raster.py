@@ -78,10 +78,7 @@ class Raster:
     def identify(self, page: Page, grid: Grid, rows: int, columns: int) -> int:
         """Fill in the whole positions of `grid`, and return how many hold an unknown tile."""
         step_x, step_y = self._step
-        padded = np.zeros((-(-page.height // step_y) * step_y, (page.rows.shape[1] // 4 + 2) * 4), np.uint8)
-        padded[: page.height, : page.rows.shape[1]] = page.rows
-        words = padded.view(">u4").reshape(len(padded) // step_y, step_y, -1).T.astype(np.uint32, order="C")
-        sums, found = np.empty(rows, np.int64), np.empty((columns, rows), np.uint32)
-        misses = engine.run(loops.identify, 2 * found.size, words, step_x * self._depth, *self._index, sums, found)
-        grid[:rows, :columns] = found.T
-        return misses
+        words = np.empty((page.rows.shape[1] // 4 + 2, step_y, -(-page.height // step_y)), np.uint32)
+        cells = np.require(page.rows, requirements="CW")  # one type of array, so that numba compiles the loop once
+        work = np.empty(rows, np.int64), np.empty(rows, np.uint32), grid, columns
+        return engine.run(loops.identify, 2 * rows * columns, cells, words, step_x * self._depth, *self._index, *work)

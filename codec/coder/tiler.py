@@ -82,13 +82,14 @@ class Tiler:
 
     def read(self, page: Page, layout: Layout) -> tuple[Grid, int]:
         """A page's grid, and how many of its whole positions hold no tile of the collection."""
-        grid = np.zeros((layout.rows + layout.cut_row, layout.columns + layout.cut_column), np.uint32)
+        grid = np.empty((layout.rows + layout.cut_row, layout.columns + layout.cut_column), np.uint32)
         return grid, self.raster.identify(page, grid, layout.rows, layout.columns)
 
     def margin_fault(self, page: Page, grid: Grid, layout: Layout) -> tuple[int, int] | None:
         """The row and column of a cell past the whole positions that the encoder did not write."""
-        self._fill_margin(grid, layout)
         strips = [(0, layout.columns)] * layout.cut_column + [(layout.rows, 0)] * layout.cut_row
+        if strips:
+            self._fill_margin(grid, layout)
         for row, column in strips:
             top, left = row * self.step[1], column * self.step[0]
             expected = self.raster.paint(grid[row:, column:], page.width - left, page.height - top)

@@ -74,7 +74,7 @@ class Interval:
 def recover(tables: Tables, grid: Grid, rows: int, columns: int) -> Interval:
     digits = np.empty(rows * columns + 2, np.int64)
     marks = np.empty((rows, 2), np.int64)
-    length = engine.run(loops.recover, rows * columns // 2, grid, rows, columns, tables.slots, digits, marks)
-    low = digits[:length].astype(">u4").view(np.uint8).reshape(length, 4)[:, 1:]
+    low = np.empty(3 * len(digits), np.uint8)
+    length = engine.run(loops.recover, rows * columns // 2, grid, rows, columns, tables.slots, digits, marks, low)
     carried = [0, *(loops.DIGIT * read - (span - 1).bit_length() for span, read in marks[-2:].tolist())]
-    return Interval(low.reshape(-1), int(marks[-1, 0]), carried[-1], carried[-2])
+    return Interval(low[:length], int(marks[-1, 0]), carried[-1], carried[-2])

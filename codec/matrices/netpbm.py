@@ -44,7 +44,7 @@ def read_netpbm(stream: io.BufferedReader, alphabet: int) -> Iterator[Page | Til
             raise TilesatError(f"a PGM's largest value must be from 1 to 65535, not {white}")
         check_matrix_size(width, height)
         if magic == b"P4":
-            values = _binary(stream, height, -(-width // 8), "u1").copy()
+            values = _binary(stream, height, -(-width // 8), "u1")
             values[:, -1] &= 0xFF << (-width % 8) & 0xFF
         elif magic == b"P5":
             values = _binary(stream, height, width, "u1" if white < 256 else ">u2")
@@ -91,7 +91,7 @@ def _binary(stream: io.BufferedReader, height: int, width: int, dtype: str) -> n
         raise _cut(size, left, "bytes")
     if len(data := read_up_to(stream, size)) < size:
         raise _cut(size, len(data), "bytes")
-    return np.frombuffer(data, dtype).reshape(height, width)
+    return np.frombuffer(bytearray(data), dtype).reshape(height, width)
 
 
 def _plain(stream: io.BufferedReader, height: int, width: int, bits: bool) -> np.ndarray:

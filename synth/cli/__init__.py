@@ -87,6 +87,9 @@ def _terminate(number: int, _: object) -> NoReturn:
 
 def main() -> NoReturn:
     gc.set_threshold(100_000)  # importing numba otherwise spends much of its time in the collector
+    if sys.argv[1:2] in (["encode"], ["decode"], ["check"]):
+        # numba looks for SciPy's BLAS as it starts, which is slow and of no use to the codec.
+        sys.modules["scipy.linalg.cython_blas"] = None  # type: ignore[assignment]
     signal.signal(signal.SIGTERM, _terminate)
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
