@@ -1,6 +1,7 @@
 """Writing a payload of any length onto pages of one size, in bounded memory."""
 
 import zlib
+from bisect import bisect_right
 from collections.abc import Iterator
 from itertools import count
 from typing import IO
@@ -46,12 +47,16 @@ def write_pages(tiler: Tiler, start: bytes, rest: IO[bytes], size: Size, fixed: 
         except StallError:
             pass
     room = layout.positions * tiler.fixed_bits // 8 if fixed else _likely_bytes(tiler, layout)
-    quota = _quota(room, len(start), fixed)
-    if quota < 1:
+
+    def longest_frame(quota: int) -> int:
+        last = MAX_PAGES - 1 if len(start) > LOOKAHEAD else len(start) // quota
+        return _size(Header(Kind.LAST_PAGE, quota, last, quota), fixed)
+
+    if not (quota := bisect_right(range(1, room + 1), room, key=longest_frame)):
         if not tiler.fixed_bits and room * 8 < layout.positions // 100:
             raise StallError
         raise TilesatError(
-            f"a {size[0]}x{size[1]} page holds about {room} bytes, and its frame takes {room - quota}; "
+            f"a {size[0]}x{size[1]} page holds about {room} bytes, and its frame takes {longest_frame(1) - 1}; "
             "choose a larger page"
         )
     batches = batched(_pieces(start, rest, quota, tag), _lanes(layout))
@@ -65,18 +70,6 @@ def _lanes(layout: Layout) -> int:
 
 def _size(header: Header, fixed: bool) -> int:
     return frame.fixed_size(header) if fixed else frame.weighted_size(header)
-
-
-def _quota(room: int, known: int, fixed: bool) -> int:
-    """The payload bytes of a page, leaving room for the longest header that it could get."""
-    quota = room
-    while True:
-        last = MAX_PAGES - 1 if known > LOOKAHEAD else known // max(quota, 1)
-        length = max(quota, 0)
-        excess = _size(Header(Kind.LAST_PAGE, length, last, length), fixed) - room
-        if excess <= 0 or quota < 1:
-            return min(quota, -excess) if quota < 1 else quota
-        quota -= -(-excess // 2)
 
 
 def _likely_bytes(tiler: Tiler, layout: Layout) -> int:

@@ -79,6 +79,8 @@ class Raster:
         """Fill in the whole positions of `grid`, and return how many hold an unknown tile."""
         step_x, step_y = self._step
         words = np.empty((page.rows.shape[1] // 4 + 2, step_y, -(-page.height // step_y)), np.uint32)
-        cells = np.require(page.rows, requirements="CW")  # one type of array, so that numba compiles the loop once
+        cells = np.require(
+            page.rows, requirements=["C", "W"]
+        )  # one type of array, so that numba compiles the loop once
         work = np.empty(rows, np.int64), np.empty(rows, np.uint32), grid, columns
         return engine.run(loops.identify, 2 * rows * columns, cells, words, step_x * self._depth, *self._index, *work)

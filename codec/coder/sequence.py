@@ -1,6 +1,7 @@
 """Putting pages' payloads together: naming each page that is out of place, and salvaging the rest."""
 
 import zlib
+from array import array
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
@@ -15,7 +16,7 @@ from codec.errors import TilesatError
 from codec.page import Page
 
 _MOST_NAMED = 5
-_MOST_FAILURES = 20  # without salvage, reading stops after this many pages that give nothing
+_MOST_FAILURES = 20  # without salvage, reading stops after this many damaged pages
 
 
 @dataclass(frozen=True, slots=True)
@@ -31,6 +32,38 @@ class _Entry:
         return self.header.kind == Kind.SINGLE, self.header.tag, self.header.quota
 
 
+class _SoundRun:
+    """The first pages, as long as all is well with them. Only their links are kept, so memory stays small."""
+
+    def __init__(self) -> None:
+        self._links = array("I", [0])
+        self._last: _Entry | None = None
+
+    @property
+    def ended(self) -> bool:
+        return self._last is not None and self._last.header.kind != Kind.PAGE
+
+    def extend(self, entry: _Entry) -> bool:
+        due = len(self._links), len(self._links) - 1, self._links[-1], (self._last or entry).family
+        if (
+            self.ended
+            or entry.next_link is None
+            or (entry.place, entry.header.index, entry.header.link, entry.family) != due
+        ):
+            return False
+        self._links.append(entry.next_link)
+        self._last = entry
+        return True
+
+    def entries(self) -> Iterator[_Entry]:
+        if self._last:
+            _, tag, quota = self._last.family
+            for index, (link, next_link) in enumerate(pairwise(self._links[:-1])):
+                header = Header(Kind.PAGE, quota, index, quota, tag, link)
+                yield _Entry(index + 1, header, (index * quota, (index + 1) * quota), [], next_link)
+            yield self._last
+
+
 class Sequence:
     """Pages as they came. Their payloads go to `spool`, which is the whole payload if there is no fault."""
 
@@ -38,8 +71,10 @@ class Sequence:
         self._spool = spool
         self._damaged: list[tuple[int, str]] = []
         self._entries: list[_Entry] = []
+        self._misplaced: list[str] = []
         self._count = at = 0
         self._whole = True
+        run = _SoundRun()
         for place, reading in enumerate(_readings(tiler, pages), 1):
             self._count = place
             if reading.fault:
@@ -47,12 +82,15 @@ class Sequence:
             if header := reading.header:
                 next_link = None if reading.lost else zlib.crc32(reading.payload, header.link)
                 spooled = at, (at := at + len(reading.payload))
-                self._entries.append(_Entry(place, header, spooled, reading.lost, next_link))
+                entry = _Entry(place, header, spooled, reading.lost, next_link)
+                if reading.fault or not run.extend(entry):
+                    self._entries.append(entry)
                 spool.write(reading.payload)
-            elif not salvage and place - len(self._entries) >= _MOST_FAILURES:
+            elif not salvage and len(self._damaged) >= _MOST_FAILURES:
                 self._whole = False
                 break
-        self._misplaced: list[str] = []
+        if salvage or self._entries or self._damaged or not run.ended:
+            self._entries[:0] = run.entries()
         self._kept = self._sort_out()
 
     def message(self) -> str | None:

@@ -1,0 +1,67 @@
+"""The manual runs, and its figures are those of results/."""
+
+import doctest
+import os
+import re
+import subprocess
+from pathlib import Path
+
+import pytest
+
+import codec
+import synth
+from results import figures
+from tests.processes import TILESAT
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def commands(page):
+    """All `sh` blocks but those that install: CI itself runs those."""
+    blocks = re.findall(r"```sh\n(.*?)```", page.read_text("utf-8"), re.DOTALL)
+    return "".join(block for block in blocks if not re.search(r"^(make|pip) ", block, re.MULTILINE))
+
+
+def run(script, folder):
+    environment = os.environ | {"PATH": f"{Path(TILESAT).parent}{os.pathsep}{os.environ['PATH']}"}
+    return subprocess.run(["bash", "-e", "-c", script], cwd=folder, env=environment, capture_output=True, text=True)
+
+
+@pytest.mark.parametrize("page", [page for page in PAGES if commands(page)], ids=lambda page: page.name)
+def test_the_commands_run(tmp_path, page):
+    ran = run(commands(page), tmp_path)
+    assert ran.returncode == 0, ran.stderr
+
+
+def test_the_demo(tmp_path):
+    ran = run(f"make -s -f {ROOT / 'Makefile'} demo BIN={Path(TILESAT).parent} -o .venv/installed", tmp_path)
+    assert (ran.returncode, ran.stdout.splitlines()[-1]) == (0, "Hello world!")
+
+
+def test_the_api_page(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    failed, attempted = doctest.testfile(str(ROOT / "docs/api.md"), module_relative=False, encoding="utf-8")
+    assert attempted
+    assert not failed
+    for package in (codec, synth):
+        for name in package.__all__:
+            assert getattr(package, name).__doc__
+            assert f"`{name}`" in (ROOT / "docs/api.md").read_text("utf-8")
+
+
+def test_the_figures_page_is_current():
+    assert figures.PAGE.read_text("utf-8") == figures.page()
+
+
+def test_the_readme_repeats_only_figures_from_that_page():
+    headlines = (ROOT / "README.md").read_text("utf-8").partition("## Figures")[2].partition("\n## ")[0]
+    numbers = re.findall(r"\d+\.\d+%?", headlines)
+    assert numbers
+    assert not set(numbers) - set(re.findall(r"\d+\.\d+%?", figures.page()))
+
+
+@pytest.mark.parametrize("page", [*PAGES, ROOT / "results/README.md"], ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    links = re.findall(r"\]\(([^)#:]+)[)#]", page.read_text("utf-8"))
+    assert [link for link in links if not (page.parent / link).exists()] == []
