@@ -13,7 +13,7 @@ demo: $(VENV)/installed
 	@echo
 
 test: $(VENV)/installed-test
-	$(BIN)/pytest -q
+	$(BIN)/pytest -q --numprocesses 2 --dist worksteal
 
 lint: $(VENV)/installed-test $(VENV)/installed-lint
 	$(BIN)/ruff check .

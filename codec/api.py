@@ -25,7 +25,7 @@ from codec.limits import MAX_ALPHABET, MAX_MATRIX_CELLS
 from codec.matrices.files import check_matrix_target, read_matrix_file, write_matrix_file
 from codec.page import Page, pages_of
 from codec.reading import PathLike, about, input_name, open_input, read_up_to
-from codec.violations import Violation, violations
+from codec.violations import Violation, scan
 from codec.writing import check_target, is_stream, open_output
 
 CollectionLike = Collection | PathLike | None
@@ -117,8 +117,7 @@ def check(constraint: Constraint | PathLike, matrix: ArrayLike) -> list[Violatio
     >>> check("hard-square", [[0, 1, 1], [0, 0, 0]])
     [Violation(page=1, row=1, column=2, pattern='11')]
     """
-    loaded = load_constraint(constraint)
-    return [found for number, page in enumerate(pages_of(matrix), 1) for found in violations(loaded, page, number)]
+    return [violation for _, found in scan(load_constraint(constraint), pages_of(matrix)) for violation in found]
 
 
 def read_matrix(path: PathLike) -> Cells:

@@ -66,7 +66,7 @@ def constraint_from_json(value: object, name: str = "custom", alphabet: int | No
         raise TilesatError('a constraint must be an object with a list of patterns under "forbidden"')
     if alphabet is None and value.get("alphabet") is not None:
         alphabet = whole_number(value["alphabet"], '"alphabet"')
-    if value.get("name") is not None:
+    if value.get("name") not in (None, ""):
         name = value["name"]
     if not isinstance(name, str):
         raise TilesatError(f'"name" must be a string, not {quoted(name)}')

@@ -72,7 +72,7 @@ def encoding_of(head: bytes) -> str:
 
 
 def decode_text(data: bytes) -> str:
-    """A legacy code page can only touch names and comments, so its bytes are replaced, not refused."""
+    """Bytes of a legacy code page become U+FFFD: harmless in a comment or a title, and an error elsewhere."""
     return data.decode(encoding_of(data[:4]), errors="replace").lstrip("\ufeff").rstrip("\x1a")
 
 
@@ -98,6 +98,9 @@ def read_text(path: PathLike, limit: int) -> str:
 def parse_json(text: str) -> Any:
     if not text.strip():
         raise TilesatError("the file is empty")
+    if (at := text.find("\ufffd")) >= 0:
+        line = text.count("\n", 0, at) + 1
+        raise TilesatError(f"line {line} is not UTF-8 or UTF-16 text; save the file as UTF-8")
     try:
         return json.loads(text, object_pairs_hook=_without_repeats)
     except json.JSONDecodeError as error:

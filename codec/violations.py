@@ -1,15 +1,19 @@
 """Finding forbidden patterns in any matrix."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from contextlib import nullcontext
 from dataclasses import dataclass
+from itertools import chain, islice
 
 import numpy as np
 
 from codec import engine
+from codec.coder.threads import ordered_map
 from codec.constraint import Constraint
 from codec.engine import Buffer
 from codec.page import Page
 from codec.patterns import cells_of
+from codec.reading import about
 
 _BAND_CELLS = 1 << 20
 _STEPS_A_CELL = 16  # how many comparisons of the loop cost as much as one step of the tile coder
@@ -41,7 +45,7 @@ def _mark(cells: Buffer, spots: Buffer, found: Buffer) -> int:
     return total
 
 
-def violations(constraint: Constraint, page: Page, number: int) -> Iterator[Violation]:
+def _violations(constraint: Constraint, page: Page, number: int) -> Iterator[Violation]:
     """A page's violations, in reading order."""
     if not page.packed:
         page.in_alphabet(constraint.alphabet)
@@ -59,3 +63,17 @@ def violations(constraint: Constraint, page: Page, number: int) -> Iterator[Viol
                     places += [(y, x, index) for y, x in np.argwhere(found).tolist()]
         for y, x, index in sorted(places):
             yield Violation(number, top + y + 1, x + 1, "/".join(constraint.forbidden[index]))
+
+
+def scan(constraint: Constraint, pages: Iterable[Page]) -> Iterator[tuple[Page, Iterator[Violation]]]:
+    """Each page with its violations. The search for a page's first one runs ahead, on all cores."""
+
+    def begin(numbered: tuple[int, Page]) -> tuple[Page, Iterator[Violation]]:
+        number, page = numbered
+        with about(f"page {number}") if number > 1 else nullcontext():
+            found = _violations(constraint, page, number)
+            return page, chain(list(islice(found, 1)), found)
+
+    return ordered_map(
+        begin, enumerate(pages, 1), lambda numbered: numbered[1].width * numbered[1].height // _STEPS_A_CELL
+    )

@@ -21,6 +21,7 @@ ENTRY, END, TILE, RIGHT, DOWN = 4, 4, 5, 6, 7  # counted from the entry before, 
 
 
 def choose(
+    each_lane: Buffer,
     digits: Buffer,
     state: Buffer,
     above: Buffer,
@@ -38,7 +39,7 @@ def choose(
     cache misses overlap the next one's. A context's number is the link from the left plus that from
     `above`. `marks` keeps each lane's span and digits read after each row.
     """
-    lanes, last_digit = digits.shape[0], digits.shape[1] - 1
+    lanes, last_digit = len(each_lane), digits.shape[1] - 1
     for row in range(marks.shape[1]):
         y = (top + row) & INDEX
         for lane in range(lanes):

@@ -3,6 +3,7 @@
 import zlib
 from bisect import bisect_right
 from collections.abc import Iterator
+from functools import partial
 from itertools import count
 from typing import IO
 
@@ -13,14 +14,13 @@ from codec.coder.frame import Header, Kind
 from codec.coder.stalling import StallError, stalled
 from codec.coder.threads import batched, ordered_map
 from codec.coder.tiler import Layout, Tiler
-from codec.coder.walk import Walk
+from codec.coder.walk import LANES, Walk
 from codec.errors import TilesatError
 from codec.limits import MAX_PAGES
 from codec.page import Page
 from codec.reading import read_up_to
 
 LOOKAHEAD = 4 << 20  # the bytes that a payload's tag covers; a longer payload is paged by default
-_LANES = 8
 _BATCH_POSITIONS = 1 << 21
 _SAMPLE_POSITIONS = 3_000_000
 
@@ -60,12 +60,13 @@ def write_pages(tiler: Tiler, start: bytes, rest: IO[bytes], size: Size, fixed: 
             "choose a larger page"
         )
     batches = batched(_pieces(start, rest, quota, tag), _lanes(layout))
-    for pages in ordered_map(lambda batch: _write_batch(tiler, layout, fixed, batch), batches, layout.positions):
+    write = partial(_write_batch, tiler, layout, fixed)
+    for pages in ordered_map(write, batches, lambda batch: len(batch) * layout.positions):
         yield from pages
 
 
 def _lanes(layout: Layout) -> int:
-    return min(_LANES, _BATCH_POSITIONS // layout.positions + 1)
+    return min(LANES, _BATCH_POSITIONS // layout.positions + 1)
 
 
 def _size(header: Header, fixed: bool) -> int:

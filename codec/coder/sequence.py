@@ -205,5 +205,5 @@ def _readings(tiler: Tiler, pages: Iterable[Page | TilesatError]) -> Iterator[Re
     cells = first.width * first.height if isinstance(first, Page) else 1
     positions = cells // (tiler.step[0] * tiler.step[1]) + 1
     batches = batched(chain([first], remaining), 4 if cells < 1 << 22 else 1)
-    for readings in ordered_map(read, batches, positions):
+    for readings in ordered_map(read, batches, lambda batch: len(batch) * positions):
         yield from readings

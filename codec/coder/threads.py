@@ -8,8 +8,8 @@ from typing import TypeVar
 
 T = TypeVar("T")
 R = TypeVar("R")
-_WORTH_A_THREAD = 10_000
-_POSITIONS_IN_FLIGHT = 1 << 23
+_WORTH_A_THREAD = 50_000
+_POSITIONS_IN_FLIGHT = 1 << 24
 
 
 def cores() -> int:
@@ -22,11 +22,13 @@ def batched(items: Iterable[T], size: int) -> Iterator[list[T]]:
         yield batch
 
 
-def ordered_map(work: Callable[[T], R], items: Iterable[T], positions: int) -> Iterator[R]:
-    """Like `map`, for items whose pages have about this many positions each."""
+def ordered_map(work: Callable[[T], R], items: Iterable[T], size: Callable[[T], int]) -> Iterator[R]:
+    """Like `map`. `size` gives about how many positions an item has, and the first item stands for all."""
     remaining = iter(items)
-    # The first item runs alone, and so builds the tables that the others share.
-    yield from map(work, islice(remaining, 1))
+    positions = 1
+    for first in islice(remaining, 1):
+        positions = max(1, size(first))
+        yield work(first)  # alone, so that it builds the tables that the others share
     threads = min(cores(), _POSITIONS_IN_FLIGHT // positions)
     if positions < _WORTH_A_THREAD or threads < 2:
         yield from map(work, remaining)

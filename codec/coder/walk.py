@@ -11,6 +11,7 @@ from codec.coder import loops
 from codec.coder.raster import Grid
 from codec.coder.tables import Tables
 
+LANES = 8  # as many as it pays to interleave
 Stream = bytes | Cells  # continued by zeros for ever
 
 
@@ -48,7 +49,9 @@ class Walk:
         grids = np.empty((lanes, top + rows + margin, self.grids.shape[2]), np.uint32)
         grids[:, :top] = self.grids[:, :top]
         marks = np.empty((lanes, rows, 2), np.int64)
-        progress = self._digits, self._state.reshape(-1), self._above, grids, marks, top, self._columns
+        # The length of a tuple is part of its type, so numba unrolls the loops over a full set of lanes.
+        each = (0,) * LANES if lanes == LANES else np.empty(lanes, np.uint8)
+        progress = each, self._digits, self._state.reshape(-1), self._above, grids, marks, top, self._columns
         tables = self._tables.guide, self._tables.guide_shift, self._tables.entries
         engine.run(loops.choose, 2 * lanes * rows * self._columns, *progress, *tables)
         self.grids, self.carried = grids, np.hstack([self.carried, _carried(marks)])

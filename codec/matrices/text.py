@@ -13,6 +13,7 @@ from codec.page import Page
 
 _BAND_CELLS = 1 << 22
 _LONGEST_LINE = 4 * MAX_MATRIX_WIDTH
+_COMMENT = re.compile(r"#(?!N/A|[A-Z/0]+[!?])")  # a spreadsheet's #N/A or #REF! is a bad cell, not a comment
 _SEPARATORS = " \t,;"
 
 
@@ -36,15 +37,19 @@ class _Rows:
     def __init__(self) -> None:
         self.digits = bytearray()
         self.width = self.first_line = 0
+        self.labelled = False  # each row starts with a label
         self.title: tuple[int, str, TilesatError] | None = None
         self.error: TilesatError | None = None
 
     def add(self, number: int, line: str) -> None:
+        if not self.width and (labels := _labels(line)) is not None:
+            self.labelled = labels
+            return
         try:
-            row = _parse_row(line)
+            row = _parse_row(re.sub(r"^[^,;\t]*[,;\t]", "", line) if self.labelled else line)
         except TilesatError as cause:
             error = TilesatError(f"line {number}: {cause}")
-            if self.width or _digit_share(line) > 0.9:
+            if self.width or _digit_share(line) > 0.9 or re.fullmatch(r"(-?[0-9.]+[\s,;]+){2,}[0-9.]+", line):
                 self.error = error
             else:
                 self.title = number, line, error
@@ -75,18 +80,28 @@ def read_text_pages(text: IO[str]) -> Iterator[Page | TilesatError]:
         if len(raw) == _LONGEST_LINE:
             raise TilesatError(f"line {number} is past the limit of {_LONGEST_LINE:,} characters")
         line = raw if raw.isascii() else unicodedata.normalize("NFKC", raw.replace("\ufeff", ""))
-        line = line.partition("#")[0].rstrip(_SEPARATORS + "\n\x1a").lstrip(" ")
+        line = (_COMMENT.split(line)[0] if "#" in line else line).rstrip(_SEPARATORS + "\n\x1a").lstrip(" ")
         bare = line.strip(_SEPARATORS + '"')
         if bare.startswith("---") and not bare.strip("-"):
             found |= bool(rows.error or rows.width)
             yield from rows.result()
             rows = _Rows()
-        elif bare and not bare.startswith("%") and not rows.error:
+        elif bare and not bare.startswith(("%", "```")) and not rows.error:
             rows.add(number, line)
     if not (found or rows.width or rows.error):
         cause = f" ({rows.title[2]})" if rows.title else ""
         raise TilesatError(f"there is no matrix here: no row of digits, and no .npy, PBM, PGM or PNG{cause}")
     yield from rows.result()
+
+
+def _labels(line: str) -> bool | None:
+    """If this line numbers the columns, as pandas does, whether the rows are labelled too; else None."""
+    cells = re.split("[,;\t]", line[:100].replace('"', ""))[:12]
+    labelled = not cells[0]
+    numbers = cells[labelled:]
+    # Ten numbers or fewer, with no empty corner, could be a row of symbols.
+    counts = any(numbers == [str(first + n) for n in range(len(numbers))] for first in (0, 1))
+    return labelled if counts and len(numbers) > (2 if labelled else 10) else None
 
 
 def _digit_share(line: str) -> float:

@@ -1,13 +1,8 @@
 """The `tilesat` command. Commands only parse, call and print, and import what is heavy when they run."""
 
-import gc
-import io
-import os
-import signal
 import sys
 from collections.abc import Sequence
-from contextlib import suppress
-from typing import Annotated, NoReturn
+from typing import Annotated
 
 import typer
 
@@ -67,8 +62,6 @@ def run(arguments: Sequence[str]) -> int:
         return int(done.code or 0)
     except BrokenPipeError:
         return BAD_INPUT
-    except KeyboardInterrupt:
-        return 128 + signal.SIGINT
     except (TilesatError, OSError, MemoryError) as error:
         print("error:", "\n".join(map(printable, _message(error).split("\n"))), file=sys.stderr)
         return BAD_INPUT
@@ -79,23 +72,3 @@ def _message(error: Exception) -> str:
     if isinstance(error, OSError) and error.strerror:
         return f"{error.filename}: {error.strerror}" if error.filename else error.strerror
     return "out of memory" if isinstance(error, MemoryError) else str(error)
-
-
-def _terminate(number: int, _: object) -> NoReturn:
-    raise SystemExit(128 + number)  # unwinds, and so removes output that is half written
-
-
-def main() -> NoReturn:
-    gc.set_threshold(100_000)  # importing numba otherwise spends much of its time in the collector
-    if sys.argv[1:2] in (["encode"], ["decode"], ["check"]):
-        # numba looks for SciPy's BLAS as it starts, which is slow and of no use to the codec.
-        sys.modules["scipy.linalg.cython_blas"] = None  # type: ignore[assignment]
-    signal.signal(signal.SIGTERM, _terminate)
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(errors="backslashreplace")
-    status = run(sys.argv[1:])
-    with suppress(OSError):
-        sys.stderr.flush()
-    # A normal exit would flush a broken pipe again, tear Python down under a solver that still runs,
-    # and spend a noticeable time on numba's objects.
-    os._exit(status)

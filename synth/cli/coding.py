@@ -17,7 +17,7 @@ from codec.errors import DamageError, TilesatError
 from codec.limits import MAX_RAW_BYTES
 from codec.matrices.files import FORMATS, check_matrix_target, read_matrix_file, write_matrix_file
 from codec.reading import about, decode_text, input_name, open_input, read_up_to
-from codec.violations import violations
+from codec.violations import scan
 from codec.writing import check_target, write_bytes
 from synth.cli import common
 from synth.cli.common import Alphabet, CollectionOption, Forbid, Force, MatrixArgument, Symmetry
@@ -135,18 +135,14 @@ def check(
     if len(source) > 1:
         raise typer.BadParameter("give one CONSTRAINT and one MATRIX")
     constraint = common.constraint_of(source[0] if source else None, forbid, symmetry, alphabet)
-    count, sizes = 0, []
+    count = pages = 0
     with about(input_name(matrix)):
-        for number, page in enumerate(sound_pages(read_matrix_file(matrix, constraint.alphabet)), 1):
-            sizes.append(f"{page.width}x{page.height}")
-            with about(f"page {number}") if number > 1 else nullcontext():
-                for found in violations(constraint, page, number):
-                    if (count := count + 1) <= most or not most:
-                        print(
-                            f"page {number}, " * (number > 1)
-                            + f"row {found.row}, column {found.column}: {found.pattern}"
-                        )
-    checked = f"the {sizes[0]} matrix" if len(sizes) == 1 else f"{len(sizes):,} pages"
+        for page, found in scan(constraint, sound_pages(read_matrix_file(matrix, constraint.alphabet))):
+            pages += 1
+            checked = f"{pages:,} pages" if pages > 1 else f"the {page.width}x{page.height} matrix"
+            for each in found:
+                if (count := count + 1) <= most or not most:
+                    print(f"page {pages}, " * (pages > 1) + f"row {each.row}, column {each.column}: {each.pattern}")
     if count:
         raise TilesatError(f"{count:,} violation{'s' * (count > 1)} of {constraint.name} in {checked}")
     print(common.aligned([[f"no violation of {constraint.name} in {checked}"]]))

@@ -96,6 +96,12 @@ def test_a_mistake_names_its_place(tmp_path, text, message):
         load_constraint(tmp_path / "c.txt")
 
 
+def test_a_name_in_a_legacy_code_page_is_not_garbled_silently(tmp_path):
+    (tmp_path / "c.json").write_bytes('{"forbidden": [],\n"name": "café"}'.encode("cp1252"))
+    with pytest.raises(TilesatError, match="line 2 is not UTF-8"):
+        load_constraint(tmp_path / "c.json")
+
+
 @pytest.mark.parametrize(
     ("symmetry", "images"),
     [

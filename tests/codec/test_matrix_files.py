@@ -41,6 +41,11 @@ FORMS = {
     "semicolons": ("sep=;\n" + text(";", "{},00".format, ";\n") + ";;;\n").encode(),
     "tabs in UTF-16": text("\t", end="\r\n").encode("utf-16"),
     "UTF-16 with no mark": text(" ").encode("utf-16-le"),
+    "fenced": f"```\n{text('')}```\n".encode(),
+    "numbered columns": (",".join(map(str, range(WIDTH))) + "\n" + text(",")).encode(),
+    "numbered rows too": "\n".join(
+        ",".join(map(str, [label, *row])) for label, row in [("", range(WIDTH)), *enumerate(ROWS)]
+    ).encode(),
     "quoted": text(",", '"{}"'.format).encode(),
     "title and gaps": ("Matrix 3 of 2026-12, caf\xe9\n\n" + text(" ", end="\n\n")).encode("latin-1"),
     "floats": text(",", "{}.0".format).encode(),
@@ -121,6 +126,9 @@ def npy_header(shape, descr="|u1"):
         (b"0101\n010\n", "ragged rows: line 2 has 3 cells, but line 1 has 4"),
         (b"0 1\n1 0.5\n", "line 2: the cell in column 2 holds '0.5'"),
         (b"0,1,0\n1,,1\n", "line 2: the cell in column 2 is empty"),
+        (b"#N/A,1,0\n1,0,0\n", "line 1: the cell in column 1 holds '#N/A'"),
+        (b"0,1\n1,#DIV/0!\n", "line 2: the cell in column 2 holds '#DIV/0!'"),
+        (b"0 255 255\n0 0 0\n", "line 1: the cell in column 2 holds '255'"),
         (b"01o1\n0101\n", "line 1: the cell in column 3 holds 'o'"),
         (b"01\n10\n---\n01\n1\n", "page 2: ragged"),
         (with_pixel("L", 100), "row 3, column 5 is grey"),

@@ -21,7 +21,7 @@ from tests import naive
 
 # From an independent prototype: constraint, K, sizes with no collection, sizes with one.
 VERDICTS = [
-    ("rll:1,3", 2, "4x4 4x5 4x6 4x7 5x5", "4x8 5x6 6x6 6x7"),
+    ("rll:1,3", 2, "4x4 4x5 4x6 4x7 5x5", "4x8 5x6 6x6 6x7 7x7"),
     ("rll:1,3", 3, "5x6", "6x6"),
     ("hard-square", 2, "2x2 2x3", "3x3"),
     ("hard-square", 4, "", "3x3"),
