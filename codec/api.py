@@ -3,13 +3,14 @@
 import io
 import shutil
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from tempfile import SpooledTemporaryFile
 from typing import IO
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from codec.arguments import as_int, as_size
 from codec.arrays import Cells, Size
 from codec.coder.paged import LOOKAHEAD, default_page, write_pages
 from codec.coder.raw import read_raw, write_raw
@@ -17,7 +18,7 @@ from codec.coder.sequence import Sequence
 from codec.coder.single import write_single
 from codec.coder.tiler import Tiler
 from codec.collection import Collection
-from codec.collection_file import load_collection
+from codec.collection_file import DEFAULT, load_collection
 from codec.constraint import Constraint
 from codec.constraint_file import load_constraint
 from codec.errors import DamageError, TilesatError
@@ -26,15 +27,15 @@ from codec.matrices.files import check_matrix_target, read_matrix_file, write_ma
 from codec.page import Page, pages_of
 from codec.reading import PathLike, about, input_name, open_input, read_up_to
 from codec.violations import Violation, scan
-from codec.writing import check_target, is_stream, open_output
+from codec.writing import check_not_input, check_target, is_stream, open_output
 
-CollectionLike = Collection | PathLike | None
+CollectionLike = Collection | PathLike
 _SPOOL_IN_MEMORY = 32 << 20
 
 
 def encode(
     payload: bytes,
-    collection: CollectionLike = None,
+    collection: CollectionLike = DEFAULT,
     *,
     width: int | None = None,
     page: Size | None = None,
@@ -49,11 +50,11 @@ def encode(
     >>> matrix.shape[1], decode(matrix)
     (30, b'Hello world!')
     """
-    pages, paged = encode_stream(io.BytesIO(payload), load_collection(collection), width, page, fixed)
+    pages, paged = encode_stream(io.BytesIO(memoryview(payload)), load_collection(collection), width, page, fixed)
     return _array(pages, paged)
 
 
-def decode(matrix: ArrayLike, collection: CollectionLike = None) -> bytes:
+def decode(matrix: ArrayLike, collection: CollectionLike = DEFAULT) -> bytes:
     """The payload of a matrix or of its pages. Any damage raises `DamageError`."""
     payload = io.BytesIO()
     if message := Sequence(Tiler(load_collection(collection)), pages_of(matrix), payload, False).message():
@@ -61,16 +62,20 @@ def decode(matrix: ArrayLike, collection: CollectionLike = None) -> bytes:
     return payload.getvalue()
 
 
-def encode_bits(bits: str, collection: CollectionLike = None, *, width: int | None = None) -> Cells:
+def encode_bits(bits: str, collection: CollectionLike = DEFAULT, *, width: int | None = None) -> Cells:
     """A string of 0 and 1 as a raw matrix: one with no frame, so with no checksum either.
 
     >>> decode_bits(encode_bits("1001000"))
     '1001000'
     """
-    return write_raw(Tiler(load_collection(collection)), bits, width).cells()
+    if not isinstance(bits, str):
+        raise TypeError(f"bits must be a string of 0 and 1, not {type(bits).__name__}")
+    return write_raw(
+        Tiler(load_collection(collection)), bits, None if width is None else as_int(width, "width")
+    ).cells()
 
 
-def decode_bits(matrix: ArrayLike, collection: CollectionLike = None) -> str:
+def decode_bits(matrix: ArrayLike, collection: CollectionLike = DEFAULT) -> str:
     """The bits of a raw matrix."""
     return read_raw(Tiler(load_collection(collection)), only_page(pages_of(matrix)))
 
@@ -78,7 +83,7 @@ def decode_bits(matrix: ArrayLike, collection: CollectionLike = None) -> str:
 def encode_file(
     source: PathLike,
     target: PathLike,
-    collection: CollectionLike = None,
+    collection: CollectionLike = DEFAULT,
     *,
     width: int | None = None,
     page: Size | None = None,
@@ -87,6 +92,7 @@ def encode_file(
     force: bool = False,
 ) -> None:
     """Like `encode`, from file to file. Paged data is streamed, and the target's suffix picks the format."""
+    check_not_input(target, source, collection)
     check_matrix_target(target, None, scale, force)
     with open_input(source) as stream:
         pages, paged = encode_stream(stream, load_collection(collection), width, page, fixed)
@@ -96,7 +102,7 @@ def encode_file(
 def decode_file(
     source: PathLike,
     target: PathLike,
-    collection: CollectionLike = None,
+    collection: CollectionLike = DEFAULT,
     *,
     salvage: bool = False,
     force: bool = False,
@@ -106,6 +112,7 @@ def decode_file(
     Damage raises `DamageError` and writes nothing. With `salvage`, what survives is written first,
     and the error's `lost` lists the rest.
     """
+    check_not_input(target, source, collection)
     check_target(target, force)
     tiler = Tiler(load_collection(collection))
     decode_to(tiler, read_matrix_file(source, tiler.alphabet), input_name(source), target, salvage, force)
@@ -131,7 +138,7 @@ def read_matrix(path: PathLike) -> Cells:
 
 def write_matrix(matrix: ArrayLike, path: PathLike, *, scale: int = 1, force: bool = False) -> None:
     """Save a matrix or its pages. The suffix picks the format, and no suffix means a folder of PNGs."""
-    pages = pages_of(matrix)
+    pages = list(sound_pages(pages_of(matrix)))
     alphabet = max(2, *(int(page.rows.max()) + 1 for page in pages))
     packed = (page.in_alphabet(alphabet) for page in pages)
     write_matrix_file(path, packed, np.ndim(matrix) == 3, None, scale, force)
@@ -143,7 +150,9 @@ def encode_stream(
     """The pages, made as they are taken, and whether the payload is paged."""
     if width is not None and page is not None:
         raise TilesatError("give a width or a page size, not both")
+    width, page = None if width is None else as_int(width, "width"), None if page is None else as_size(page, "page")
     tiler = Tiler(collection)
+    tiler.tables(fixed)  # refuses fixed mode with K = 1
     most = LOOKAHEAD if width is None else MAX_MATRIX_CELLS // 8
     start = read_up_to(stream, most + 1)
     if page is None and len(start) <= most:
@@ -174,8 +183,10 @@ def decode_to(
 
 def sound_pages(pages: Iterable[Page | TilesatError]) -> Iterator[Page]:
     for number, page in enumerate(pages, 1):
-        if isinstance(page, TilesatError):
-            raise page if number == 1 else TilesatError(f"page {number}: {page}")
+        with about(f"page {number}") if number > 1 else nullcontext():
+            if isinstance(page, TilesatError):
+                raise page
+            page.sound()
         yield page
 
 

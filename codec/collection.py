@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from codec.arguments import as_int
 from codec.arrays import Cells, Ints, Size
 from codec.constraint import Constraint
 from codec.contexts import Contexts, rank_blocks
@@ -39,7 +40,7 @@ class Collection:
         provenance: Mapping[str, Any] | None = None,
     ) -> None:
         cells = _checked_tiles(tiles, constraint)
-        if min_candidates < 1:
+        if (min_candidates := as_int(min_candidates, "min_candidates")) < 1:
             raise TilesatError(f"min_candidates must be at least 1, not {min_candidates}")
         rank = rank_blocks(np.ascontiguousarray(cells.transpose(1, 2, 0)), constraint.alphabet)
         if (repeats := np.bincount(rank)[rank] > 1).any():

@@ -21,6 +21,7 @@ from codec.writing import write_bytes
 FORMAT = "tilesat-collection"
 VERSION = 1
 DEFAULT = "rll:1,3"
+_NO_COLLECTION = f'this is not a collection, which is JSON with "format": "{FORMAT}"; `tilesat synth` makes one'
 BUILT_IN_FOLDER = Path(__file__).with_name("collections")
 
 
@@ -30,7 +31,7 @@ def built_ins() -> dict[str, dict[str, str]]:
     return dict(json.loads((BUILT_IN_FOLDER / "index.json").read_bytes()))
 
 
-def load_collection(source: PathLike | Collection | None = None) -> Collection:
+def load_collection(source: PathLike | Collection = DEFAULT) -> Collection:
     """Read and verify a collection file, or a built-in collection by name. The default is "rll:1,3".
 
     >>> load_collection("hard-square").tile_size
@@ -38,7 +39,8 @@ def load_collection(source: PathLike | Collection | None = None) -> Collection:
     """
     if isinstance(source, Collection):
         return source
-    source = DEFAULT if source is None else source
+    if not isinstance(source, str | os.PathLike):
+        raise TypeError(f"a collection is a Collection, a path or a built-in's name, not {quoted(source)}")
     if isinstance(source, str) and source != "-":
         if source in built_ins():
             return _built_in(source)
@@ -50,7 +52,10 @@ def load_collection(source: PathLike | Collection | None = None) -> Collection:
                 f"({', '.join(built_ins())}); `tilesat synth` makes others"
             )
     with about(input_name(source)):
-        return _from_json(parse_json(read_text(source, MAX_COLLECTION_BYTES)))
+        text = read_text(source, MAX_COLLECTION_BYTES)
+        if text.strip() and "{" not in text:
+            raise TilesatError(_NO_COLLECTION)
+        return _from_json(parse_json(text))
 
 
 @cache
@@ -60,7 +65,7 @@ def _built_in(name: str) -> Collection:
 
 def save_collection(collection: Collection, path: PathLike, *, force: bool = False) -> None:
     """Write a collection as JSON, gzipped when the name ends in `.gz`. Replacing a file needs `force`."""
-    data = collection_bytes(collection)
+    data = collection_bytes(load_collection(collection))
     write_bytes(path, gzipped(data) if os.fspath(path).lower().endswith(".gz") else data, force)
 
 
@@ -97,7 +102,7 @@ def collection_bytes(collection: Collection) -> bytes:
 
 def _from_json(value: object) -> Collection:
     if not isinstance(value, dict) or value.get("format") != FORMAT:
-        raise TilesatError(f'this is not a collection: it lacks "format": "{FORMAT}"')
+        raise TilesatError(_NO_COLLECTION)
     if (version := whole_number(value.get("version"), '"version"')) != VERSION:
         raise TilesatError(f"the collection has version {version}, but this tilesat reads version {VERSION}")
     for key, kind in (("constraint", dict), ("tile", dict), ("tiles", list)):

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
+from codec.arguments import as_int
 from codec.arrays import Size
 from codec.errors import TilesatError, quoted
 from codec.limits import MAX_ALPHABET, MAX_PATTERNS, MAX_TILE_SIDE
@@ -31,7 +32,7 @@ class Constraint:
     ) -> None:
         if isinstance(forbidden, str):
             raise TilesatError("the forbidden patterns must be a list, not one string")
-        if alphabet is not None and not 2 <= alphabet <= MAX_ALPHABET:
+        if alphabet is not None and not 2 <= (alphabet := as_int(alphabet, "alphabet")) <= MAX_ALPHABET:
             raise TilesatError(f"the alphabet must have 2 to {MAX_ALPHABET} symbols, not {alphabet}")
         patterns = []
         for number, rows in enumerate(forbidden, 1):

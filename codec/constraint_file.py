@@ -49,6 +49,10 @@ def load_constraint(
 def _load(source: PathLike | Constraint, alphabet: int | None) -> Constraint:
     if isinstance(source, Constraint):
         return source
+    if not isinstance(source, str | os.PathLike):
+        raise TypeError(
+            f"a constraint is a Constraint, a path or a preset, not {quoted(source)}; a Collection's is .obeys"
+        )
     if isinstance(source, str) and source != "-":
         if named := preset(source):
             return named

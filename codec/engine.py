@@ -25,7 +25,10 @@ def run(loop: Callable[..., int], steps: int, *arguments: Any) -> int:
         _interpreted += steps
         # Indexing a memoryview gives Python integers; numpy's own would overflow at their width.
         return loop(*(a.data if isinstance(a, np.ndarray) else a for a in arguments))
-    return _compile(loop)(*arguments)
+    try:
+        return _compile(loop)(*arguments)
+    except OSError:  # the loop is compiled by now, but a full disk kept it out of the cache
+        return _compile(loop)(*arguments)
 
 
 def expect(steps: int) -> None:

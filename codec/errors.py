@@ -26,3 +26,7 @@ def quoted(value: object, most: int = 60) -> str:
     """A piece of the user's input, shortened for a message."""
     text = repr(value)
     return text if len(text) <= most else text[: most - 3] + "..."
+
+
+def plural(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"

@@ -1,11 +1,12 @@
 """One matrix in memory. A binary one is kept packed, as in a PBM file."""
 
+import os
 from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from codec.arrays import Cells
+from codec.arrays import Cells, Mask
 from codec.errors import TilesatError
 from codec.limits import check_matrix_size
 
@@ -16,6 +17,7 @@ class Page:
     width: int
     packed: bool = False
     fingerprint: str | None = None  # of the collection that wrote it, where the file notes that
+    flaw: str | None = None  # why some cells are guesses; only a salvage may go on with such a page
 
     @property
     def height(self) -> int:
@@ -28,21 +30,36 @@ class Page:
         bits = np.unpackbits(self.rows[top:bottom, left // 8 : -(-right // 8)], axis=1)
         return bits[:, left % 8 : left % 8 + right - left]
 
+    def sound(self) -> "Page":
+        if self.flaw:
+            raise TilesatError(self.flaw)
+        return self
+
     def in_alphabet(self, alphabet: int) -> "Page":
         """This page as the coder wants it: packed when, and only when, the alphabet is binary."""
         if self.packed:
             return self if alphabet == 2 else replace(self, rows=self.cells(), packed=False)
+        page = self
         if self.rows.max() >= alphabet:
-            row, column = divmod(int((self.rows >= alphabet).argmax()), self.width)
-            raise TilesatError(
-                f"the cell at row {row + 1}, column {column + 1} holds {self.rows[row, column]}, "
-                f"which is outside the alphabet 0 to {alphabet - 1}"
-            )
-        return replace(self, rows=np.packbits(self.rows, axis=1), packed=True) if alphabet == 2 else self
+            wrong = self.rows >= alphabet
+            flaw = _flaw(self.rows, wrong, f"outside the alphabet 0 to {alphabet - 1}")
+            page = replace(self, rows=np.where(wrong, np.uint8(0), self.rows), flaw=self.flaw or flaw)
+        return replace(page, rows=np.packbits(page.rows, axis=1), packed=True) if alphabet == 2 else page
+
+
+def first_place(wrong: Mask) -> str:
+    row, column = divmod(int(wrong.argmax()), wrong.shape[1])
+    return f"row {row + 1}, column {column + 1}"
+
+
+def _flaw(values: np.ndarray, wrong: Mask, what: str) -> str:
+    return f"the cell at {first_place(wrong)} holds {values.flat[wrong.argmax()]}, which is {what}"
 
 
 def pages_of(matrix: ArrayLike) -> list[Page]:
     """The pages of an array of rows × columns, or of pages × rows × columns."""
+    if isinstance(matrix, str | os.PathLike):
+        raise TypeError("this takes an array; read_matrix gives the one in a file")
     try:
         values = np.asarray(matrix)
     except ValueError:
@@ -63,9 +80,7 @@ def page_of(values: np.ndarray) -> Page:
     with np.errstate(invalid="ignore"):
         cells = values.astype(np.uint8, order="C", copy=False)
         if cells.max() > 9 or (cells is not values and not np.array_equal(cells, values)):
-            row, column = divmod(int(((cells > 9) | (cells != values)).argmax()), values.shape[1])
-            raise TilesatError(
-                f"the cell at row {row + 1}, column {column + 1} holds {values[row, column]}, "
-                "which is not a symbol from 0 to 9"
-            )
+            wrong = (cells > 9) | (cells != values)
+            flaw = _flaw(values, wrong, "not a symbol from 0 to 9")
+            return Page(np.where(wrong, np.uint8(0), cells), values.shape[1], flaw=flaw)
     return Page(cells, values.shape[1])

@@ -15,11 +15,14 @@ def parse_row(text: str, alphabet: int | None) -> str:
     row = row.rstrip(",; \t")
     if re.search(r"(^|[,;])\s*[,;]", row):
         raise TilesatError(f"{quoted(text)} has an empty cell; write . for don't-care")
-    row = re.sub(r"[\s,;]", "", row)
+    cells = re.split(r"[\s,;]+", row.strip())
+    row = "".join(cells)
     if stray := re.search(r"[^0-9.]", row):
         raise TilesatError(
             f"{quoted(stray[0])} in {quoted(text)} is no cell; write a digit, or one of . * ? x for don't-care"
         )
+    if 1 < len(cells) < len(row):
+        raise TilesatError(f"{quoted(text)} may be one row or several patterns; separate all its cells, or none")
     if alphabet is not None and (outside := [c for c in row if c != "." and int(c) >= alphabet]):
         raise TilesatError(f"the symbol {outside[0]} is outside the alphabet 0 to {alphabet - 1}")
     return row

@@ -22,7 +22,7 @@ def verify_size(constraint: Constraint, size: Size) -> None:
     ow, oh = constraint.overlap
     if size[0] <= ow or size[1] <= oh:
         raise TilesatError(
-            f"a {size[0]}x{size[1]} tile is no larger than the overlap, which is {ow} columns and {oh} rows; "
+            f"a {size[0]}x{size[1]} tile is no larger than the overlap, which is {ow}x{oh}; "
             f"the smallest tile is {ow + 1}x{oh + 1}"
         )
 

@@ -47,8 +47,7 @@ def _mark(cells: Buffer, spots: Buffer, found: Buffer) -> int:
 
 def _violations(constraint: Constraint, page: Page, number: int) -> Iterator[Violation]:
     """A page's violations, in reading order."""
-    if not page.packed:
-        page.in_alphabet(constraint.alphabet)
+    (page if page.packed else page.in_alphabet(constraint.alphabet)).sound()
     spots = [np.array(cells_of(pattern)) for pattern in constraint.forbidden]
     engine.expect(page.width * page.height * sum(map(len, spots)) // _STEPS_A_CELL)
     band = max(1, _BAND_CELLS // page.width)

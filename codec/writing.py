@@ -26,8 +26,20 @@ def check_target(path: PathLike, force: bool) -> None:
     if os.path.isdir(path) or not os.fspath(path):
         raise TilesatError(f"{os.fspath(path) or '.'} is a folder; name a file")
     if os.path.exists(path) and not force:
-        raise TilesatError(f"{os.fspath(path)} already exists; use --force to replace it")
+        raise TilesatError(f"{os.fspath(path)} already exists; replacing it needs --force (force=True in Python)")
     _check_parent(path)
+
+
+def check_not_input(path: PathLike, *inputs: object) -> None:
+    """Not even --force may replace what the command reads: a matrix is worthless without its collection."""
+    for source in inputs:
+        if (
+            isinstance(source, str | os.PathLike)
+            and os.path.isfile(source)
+            and os.path.isfile(path)
+            and os.path.samefile(source, path)
+        ):
+            raise TilesatError(f"{os.fspath(path)} is an input too; name another output")
 
 
 def _check_parent(path: PathLike) -> None:

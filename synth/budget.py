@@ -1,9 +1,11 @@
 """Time limits, Ctrl-C and progress. Long work calls `check` often, and so stops in any phase."""
 
 import math
+import signal
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from typing import TypeVar
 
@@ -42,6 +44,19 @@ class Budget:
     def within(self, seconds: float) -> "Budget":
         return replace(self, deadline=min(self.deadline, time.monotonic() + seconds))
 
+    @contextmanager
+    def taking_ctrl_c(self) -> Iterator[None]:
+        """Let Ctrl-C set `interrupt` instead of raising, unless the program has its own use for it."""
+        main = threading.current_thread() is threading.main_thread()
+        if not main or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
+            yield
+            return
+        signal.signal(signal.SIGINT, lambda *_: self.interrupt.set())
+        try:
+            yield
+        finally:
+            signal.signal(signal.SIGINT, signal.default_int_handler)
+
     def run(self, work: Callable[[], T]) -> T:
         """Run `work` off the main thread, and turn Ctrl-C into `interrupt`.
 
@@ -59,15 +74,12 @@ class Budget:
             except BaseException as error:
                 future.set_exception(error)
 
-        threading.Thread(target=target, daemon=True).start()
-        give_up = math.inf
-        while not future.done():
-            try:
-                wait([future], 0.05)
-            except KeyboardInterrupt:
-                self.interrupt.set()
-            if self.why_stopped:
-                give_up = min(give_up, time.monotonic() + _GRACE_SECONDS)
-            if time.monotonic() > give_up:
-                self.check()
+        with self.taking_ctrl_c():
+            threading.Thread(target=target, daemon=True).start()
+            give_up = math.inf
+            while not wait([future], 0.05).done:
+                if self.why_stopped:
+                    give_up = min(give_up, time.monotonic() + _GRACE_SECONDS)
+                if time.monotonic() > give_up:
+                    self.check()
         return future.result()

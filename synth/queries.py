@@ -2,10 +2,11 @@
 
 import numpy as np
 
+from codec.arguments import as_size
 from codec.arrays import Cells, Size
 from codec.constraint import Constraint
 from codec.constraint_file import load_constraint
-from codec.errors import TilesatError
+from codec.errors import TilesatError, plural
 from codec.patterns import parse_row
 from codec.reading import PathLike, about
 from codec.verify import verify_size
@@ -31,7 +32,7 @@ def query(
     >>> query("hard-square", (2, 2), left="1/0", top="10").tolist()
     [[[1, 0], [0, 0]], [[1, 0], [0, 1]]]
     """
-    problem = Problem(load_constraint(constraint), tile)
+    problem = Problem(load_constraint(constraint), as_size(tile, "tile"))
     fixed, budget = context_cells(problem, left, top), Budget()
     try:
         tiles = budget.run(lambda: Oracle(problem, budget).candidates(fixed, most))
@@ -52,7 +53,7 @@ def context_cells(problem: Problem, left: str | None, top: str | None) -> list[t
                 parse_row(line, problem.constraint.alphabet) for line in text.strip().replace("\n", "/").split("/")
             ]
             if len(lines) != rows or any(len(line) != columns or "." in line for line in lines):
-                raise TilesatError(f"it must be {rows} rows of {columns} digits, joined by /")
+                raise TilesatError(f"it must be {plural(rows, 'row')} of {plural(columns, 'digit')}, joined by /")
         for y, x in np.ndindex(rows, columns):
             if fixed.setdefault(y * width + x, int(lines[y][x])) != int(lines[y][x]):
                 raise TilesatError(

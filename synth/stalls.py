@@ -19,6 +19,7 @@ from codec.arrays import Cells, Ints, Size
 from codec.coder.tables import Tables
 from codec.collection import Collection, contexts_of, step_of
 from codec.contexts import Contexts
+from codec.errors import plural
 from synth.budget import Budget, Stopped
 from synth.options import SOLVERS
 from synth.sat.solver import Solver
@@ -53,9 +54,7 @@ def analyse_stalls(collection: Collection, budget: Budget) -> Stall:
     )
     if (least := contexts.fewest()) > 1:
         bits = least.bit_length() - 1
-        guarantee = (
-            f"every position has at least {least} candidates, so it can always carry {bits} bit{'s' * (bits > 1)}"
-        )
+        guarantee = f"every position has at least {least} candidates, so it can always carry {plural(bits, 'bit')}"
         return Stall("never", guarantee, top_row, left_column)
     forced = _endless_forced(contexts)
     if not len(forced):

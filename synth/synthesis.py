@@ -6,6 +6,7 @@ from contextlib import suppress
 from dataclasses import asdict, replace
 from typing import Any, Literal
 
+from codec.arguments import as_int, as_size
 from codec.arrays import Size
 from codec.coder.threads import cores
 from codec.collection import Collection
@@ -55,10 +56,14 @@ def synthesize(
     >>> synthesize("rll:1,3", (4, 4), min_candidates=2).status.value
     'impossible'
     """
-    options = Options(min_candidates, objective, closed, method, uniform, seed, solver)
+    tile = None if tile is None else as_size(tile, "tile")
+    least: int | Literal["max"] = "max" if min_candidates == "max" else as_int(min_candidates, "min_candidates")
+    options = Options(least, objective, bool(closed), method, bool(uniform), as_int(seed, "seed"), solver)
     check_limits(time_limit, jobs)
     budget = Budget().within(time_limit or default_seconds(tile))
-    return run_synthesis(load_constraint(constraint), tile, options, jobs or cores(), budget, proof, force)
+    asked = load_constraint(constraint)
+    with budget.taking_ctrl_c():
+        return run_synthesis(asked, tile, options, jobs or cores(), budget, proof, force)
 
 
 def default_seconds(tile: Size | None) -> float:

@@ -15,7 +15,7 @@ from codec.coder.stalling import StallError, stalled
 from codec.coder.threads import batched, ordered_map
 from codec.coder.tiler import Layout, Tiler
 from codec.coder.walk import LANES, Walk
-from codec.errors import TilesatError
+from codec.errors import TilesatError, plural
 from codec.limits import MAX_PAGES
 from codec.page import Page
 from codec.reading import read_up_to
@@ -56,8 +56,8 @@ def write_pages(tiler: Tiler, start: bytes, rest: IO[bytes], size: Size, fixed: 
         if not tiler.fixed_bits and room * 8 < layout.positions // 100:
             raise StallError
         raise TilesatError(
-            f"a {size[0]}x{size[1]} page holds about {room} bytes, and its frame takes {longest_frame(1) - 1}; "
-            "choose a larger page"
+            f"a {size[0]}x{size[1]} page holds about {plural(room, 'byte')}, "
+            f"and its frame takes {longest_frame(1) - 1}; choose a larger page"
         )
     batches = batched(_pieces(start, rest, quota, tag), _lanes(layout))
     write = partial(_write_batch, tiler, layout, fixed)

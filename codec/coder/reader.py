@@ -19,7 +19,9 @@ from codec.page import Page
 Range = tuple[int, int]  # a first byte, and one past the last
 _CUT = "the matrix is cut short, or damaged near its start: it holds {} of the {} bytes that its frame announces"
 _MARGIN = "the cell at row {}, column {} is damaged: it is not what the encoder puts in a margin"
-_MISMATCH = "the checksum fails: a cell is damaged, the matrix was cropped, or another collection wrote it"
+_MISMATCH = (
+    "the checksum fails: a cell is damaged, the matrix is cropped or needs --raw, or another collection wrote it"
+)
 
 
 @dataclass(frozen=True)
@@ -45,8 +47,8 @@ def _tiles_of(tiler: Tiler, page: Page) -> tuple[Grid, Layout, str | None, str |
     page = page.in_alphabet(tiler.alphabet)
     engine.expect(5 * layout.positions // 2)
     grid, unknown = tiler.read(page, layout)
-    if unknown:
-        return grid, layout, blame_tiles(tiler, page, grid, layout), None
+    if unknown or page.flaw:
+        return grid, layout, page.flaw or blame_tiles(tiler, page, grid, layout), None
     place = tiler.margin_fault(page, grid, layout)
     return grid, layout, None, _MARGIN.format(place[0] + 1, place[1] + 1) if place else None
 
@@ -63,7 +65,7 @@ def read_page(tiler: Tiler, page: Page) -> Reading:
     try:
         grid, layout, tile_fault, margin_fault = _tiles_of(tiler, page)
     except TilesatError as error:
-        return Reading(fault=str(error))
+        return Reading(fault=page.flaw or str(error))
     # Nothing marks the mode: a page is in the one whose checks hold.
     reading = _read_weighted(tiler, layout, recover(tiler.weighted, grid, layout.rows, layout.columns))
     if not reading.header and tiler.fixed_bits:

@@ -5,10 +5,12 @@ import os
 import re
 import shutil
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from pathlib import Path
 from tempfile import TemporaryFile
 from typing import IO, Any
 
+from codec.arguments import as_int
 from codec.errors import TilesatError, quoted
 from codec.matrices.netpbm import read_netpbm, write_pbm, write_pgm
 from codec.matrices.npy import read_npy, write_npy
@@ -22,6 +24,7 @@ _SEPARATORS = {"txt": "", "csv": ",", "tsv": "\t"}
 _FOLDER = "folder"
 _OTHER_FILES = {
     b"\xff\xd8\xff": "a JPEG image, which blurs cells",
+    b"BM": "a BMP image",
     b"GIF8": "a GIF image",
     b"II*\0": "a TIFF image",
     b"MM\0*": "a TIFF image",
@@ -63,7 +66,7 @@ def write_matrix_file(
     path: PathLike, pages: Iterable[Page], paged: bool, format: str | None, scale: int, force: bool
 ) -> None:
     format = check_matrix_target(path, format, scale, force)
-    pages = iter(pages)
+    pages, scale = iter(pages), as_int(scale, "scale")
     if format == _FOLDER:
         from codec.matrices.png import write_png
 
@@ -113,7 +116,10 @@ def read_matrix_file(path: PathLike, alphabet: int) -> Iterator[Page | TilesatEr
     for file in sorted(files, key=lambda f: re.sub("[0-9]+", lambda n: n[0].zfill(20), f.name.lower())):
         with open(file, "rb") as stream:
             for page in _read(stream, alphabet):
-                yield page if isinstance(page, Page) else TilesatError(f"{file.name}: {page}")
+                if isinstance(page, Page):
+                    yield replace(page, flaw=page.flaw and f"{file.name}: {page.flaw}")
+                else:
+                    yield TilesatError(f"{file.name}: {page}")
 
 
 class _Replayed(io.RawIOBase):
@@ -152,8 +158,10 @@ def _read(source: IO[bytes], alphabet: int) -> Iterator[Page | TilesatError]:
                 text = stream.read().decode(encoding, "replace").lstrip("\ufeff")
                 stream = io.BufferedReader(io.BytesIO(text.encode()))
             yield from read_netpbm(stream, alphabet)
-        elif kinds := [kind for magic, kind in _OTHER_FILES.items() if head.startswith(magic)]:
+        elif kinds := [kind for magic, kind in _OTHER_FILES.items() if head.startswith(magic) and b"\0" in head]:
             raise TilesatError(f"the file is {kinds[0]}; a matrix is text, CSV, .npy, PBM, PGM or PNG")
+        elif len(re.findall("[\0-\b\x0e-\x19]", opening)) > 2 + len(opening) // 30:
+            raise TilesatError("there is no matrix here: the file is not text, and no .npy, PBM, PGM or PNG")
         else:
             yield from read_text_pages(io.TextIOWrapper(stream, encoding, "replace"))
     except TilesatError as error:

@@ -7,11 +7,10 @@ from typing import IO
 
 import numpy as np
 
-from codec.arrays import Cells
 from codec.errors import TilesatError, quoted
 from codec.limits import check_matrix_size
-from codec.matrices.shades import SHADES, enlarge, note, picture_to_page, symbols_of
-from codec.page import Page
+from codec.matrices.shades import SHADES, enlarge, note, page_of_greys, picture_to_page
+from codec.page import Page, first_place
 from codec.reading import bytes_left, read_up_to
 
 _LONGEST_HEADER = 1 << 20
@@ -33,7 +32,7 @@ def write_pgm(stream: IO[bytes], pages: Iterable[Page], scale: int) -> None:
         stream.write(SHADES[picture.cells()].tobytes())
 
 
-def read_netpbm(stream: io.BufferedReader, alphabet: int) -> Iterator[Page | TilesatError]:
+def read_netpbm(stream: io.BufferedReader, alphabet: int) -> Iterator[Page]:
     comments: list[str] = []
     while magic := _word(stream, comments):
         if magic not in (b"P1", b"P2", b"P4", b"P5"):
@@ -50,11 +49,8 @@ def read_netpbm(stream: io.BufferedReader, alphabet: int) -> Iterator[Page | Til
             values = _binary(stream, height, width, "u1" if white < 256 else ">u2")
         else:
             values = _plain(stream, height, width, magic == b"P1")
-        try:
-            rows = values if magic == b"P4" else _symbols(values, white, magic == b"P1", alphabet)
-            yield picture_to_page(Page(rows, width, magic == b"P4"), " ".join(comments))
-        except TilesatError as error:
-            yield error
+        picture = Page(values, width, magic == b"P4") if magic in (b"P1", b"P4") else _shaded(values, white, alphabet)
+        yield picture_to_page(picture, " ".join(comments))
         comments = []
 
 
@@ -115,11 +111,9 @@ def _values(line: bytes, bits: bool) -> np.ndarray:
     return np.frombuffer(b"".join(line.split()), np.uint8) & 1 if bits else np.array(line.split(), np.uint32)
 
 
-def _symbols(values: np.ndarray, white: int, bits: bool, alphabet: int) -> Cells:
-    if bits:
-        return values
+def _shaded(values: np.ndarray, white: int, alphabet: int) -> Page:
+    flaw = None
     if values.max() > white:
-        row, column = divmod(int(values.argmax()), values.shape[1])
-        raise TilesatError(f"the pixel at row {row + 1}, column {column + 1} is above the largest value, {white}")
+        flaw = f"the pixel at {first_place(values > white)} is above the largest value, {white}"
     grey = ((np.arange(white + 1) * 255 + white // 2) // white).astype(np.uint8)
-    return symbols_of(grey[values], alphabet)
+    return page_of_greys(grey[values.clip(max=white)], alphabet, flaw)

@@ -34,7 +34,7 @@ def write_npy(stream: IO[bytes], pages: Iterable[Page], paged: bool) -> None:
     stream.write(_header(shape if paged else shape[1:]))
 
 
-def read_npy(stream: IO[bytes]) -> Iterator[Page | TilesatError]:
+def read_npy(stream: IO[bytes]) -> Iterator[Page]:
     try:
         with warnings.catch_warnings(action="ignore"):
             first_version = npy_format.read_magic(stream) == (1, 0)
@@ -50,11 +50,7 @@ def read_npy(stream: IO[bytes]) -> Iterator[Page | TilesatError]:
     if left is not None and left < promised and (by_columns or left < math.prod(shape[-2:]) * dtype.itemsize):
         raise _cut(promised, left)
     arrays = _by_columns(stream, shape, dtype) if by_columns else _by_rows(stream, shape, dtype)
-    for values in arrays:
-        try:
-            yield page_of(values)
-        except TilesatError as error:
-            yield error
+    yield from map(page_of, arrays)
     if stream.read(1):
         raise TilesatError("the .npy file goes on after the array that its header promises")
 

@@ -8,11 +8,10 @@ from typing import IO
 import numpy as np
 from PIL import Image, PngImagePlugin
 
-from codec.arrays import Cells
 from codec.errors import TilesatError
 from codec.limits import MAX_PIXELS
-from codec.matrices.shades import SHADES, enlarge, note, picture_to_page, symbols_of
-from codec.page import Page
+from codec.matrices.shades import SHADES, enlarge, note, page_of_greys, picture_to_page
+from codec.page import Page, first_place
 from codec.reading import read_up_to
 
 _BEST_DEFLATE = 1032  # no deflate stream grows by more than this
@@ -46,23 +45,22 @@ def read_png(stream: IO[bytes], alphabet: int) -> Page:
                 raise TilesatError(f"the PNG is cut short: {len(data):,} bytes cannot hold {width}x{height} pixels")
             image.load()
             comment = " ".join(str(image.info.get(key, "")) for key in ("Comment", "comment"))
-            cells = symbols_of(_grey(image), alphabet)
+            picture = _shaded(image, alphabet)
     except TilesatError:
         raise
     except (OSError, ValueError, SyntaxError, EOFError, IndexError, TypeError, struct.error, zlib.error) as error:
         raise TilesatError(f"broken PNG ({error})") from None
-    return picture_to_page(Page(cells, width), comment)
+    return picture_to_page(picture, comment)
 
 
-def _grey(image: Image.Image) -> Cells:
+def _shaded(image: Image.Image, alphabet: int) -> Page:
     if image.mode.startswith("I"):
-        return ((np.asarray(image).astype(np.uint32) + 128) // 257).astype(np.uint8)
+        return page_of_greys(((np.asarray(image).astype(np.uint32) + 128) // 257).astype(np.uint8), alphabet)
     if image.mode in ("1", "L") and "transparency" not in image.info:
-        return np.asarray(image.convert("L"))
+        return page_of_greys(np.asarray(image.convert("L")), alphabet)
     pixels = np.asarray(image.convert("RGBA"))
     red, green, blue, alpha = (pixels[:, :, channel] for channel in range(4))
     for wrong, what in ((alpha != 255, "transparent"), ((red != green) | (red != blue), "coloured")):
         if wrong.any():
-            row, column = divmod(int(wrong.argmax()), image.width)
-            raise TilesatError(f"the pixel at row {row + 1}, column {column + 1} is {what}, so it is no symbol")
-    return red
+            return page_of_greys(green, alphabet, f"the pixel at {first_place(wrong)} is {what}, so it is no symbol")
+    return page_of_greys(green, alphabet)

@@ -1,13 +1,13 @@
 """How images show symbols, and what they note beside the pixels."""
 
 import re
+from dataclasses import replace
 
 import numpy as np
 
-from codec.arrays import Cells
-from codec.errors import TilesatError
+from codec.arrays import Cells, Mask
 from codec.limits import check_matrix_size
-from codec.page import Page
+from codec.page import Page, first_place
 
 SHADES = np.array([255, 0, 128, 192, 64, 160, 96, 224, 32, 208], np.uint8)  # by symbol: 0 is white, 1 is black
 _LEAST_CELLS = 12  # a smaller picture of blocks could as well be a matrix of that size
@@ -26,50 +26,49 @@ def enlarge(page: Page, scale: int) -> Page:
     return Page(np.packbits(cells, axis=1) if page.packed else cells, page.width * scale, page.packed)
 
 
-def symbols_of(grey: Cells, alphabet: int) -> Cells:
-    symbols = np.full(256, 255, np.uint8)
-    symbols[SHADES[:alphabet]] = np.arange(alphabet)
-    cells = symbols[grey]
-    if cells.max() == 255:
-        row, column = divmod(int(cells.argmax()), cells.shape[1])
+def page_of_greys(grey: Cells, alphabet: int, flaw: str | None = None) -> Page:
+    """A pixel of no symbol's shade is a flaw, and counts as the nearest."""
+    nearest = np.abs(np.arange(256)[:, None] - SHADES[:alphabet]).argmin(axis=1).astype(np.uint8)
+    if not flaw and (wrong := (SHADES[nearest] != np.arange(256))[grey]).any():
         wanted = "black or white" if alphabet == 2 else f"one of the shades {SHADES[:alphabet].tolist()}"
-        raise TilesatError(
-            f"the pixel at row {row + 1}, column {column + 1} is grey ({grey[row, column]} of 255), not {wanted}"
-        )
-    return cells
+        flaw = f"the pixel at {first_place(wrong)} is grey ({grey.flat[wrong.argmax()]} of 255), not {wanted}"
+    return Page(nearest[grey], grey.shape[1], flaw=flaw)
 
 
 def picture_to_page(picture: Page, comment: str) -> Page:
     """Undo any enlargement, and keep the fingerprint that the comment notes."""
     noted = re.search(r"tilesat(?: collection ([0-9a-f]{16}))? scale ([1-9][0-9]{0,5})", comment)
-    fingerprint, scale = (noted[1], int(noted[2])) if noted else (None, 1)
-    found = _block_side(picture)
-    if found % scale and not (picture.width % scale or picture.height % scale) and found == 1:
-        _refuse_uneven(picture.cells(), scale)
-    small = picture.width * picture.height < _LEAST_CELLS * found * found
-    if found % scale == 0 and (small or found == min(picture.width, picture.height)):
-        found = scale
-    if found == 1:
-        return Page(picture.rows, picture.width, picture.packed, fingerprint)
-    cells = np.ascontiguousarray(picture.cells()[::found, ::found])
-    return Page(cells, cells.shape[1], False, fingerprint)
+    picture = replace(picture, fingerprint=noted[1] if noted else None)
+    hinted = int(noted[2]) if noted else 1
+    # Unlike first rows show at a glance that nearly every matrix is not enlarged.
+    if hinted == 1 and np.count_nonzero(picture.rows[:1] != picture.rows[1:2]) > 2 + picture.rows.shape[1] // 8:
+        return picture
+    pixels = picture.cells()
+    for scale, share in _scales(pixels, hinted):
+        if scale > 1 and not (picture.width % scale or picture.height % scale):
+            cells = np.ascontiguousarray(pixels[scale // 2 :: scale, scale // 2 :: scale])
+            stray = pixels != cells.repeat(scale, axis=0).repeat(scale, axis=1)
+            if stray.mean() <= share:
+                return Page(cells, cells.shape[1], False, picture.fingerprint, picture.flaw or _uneven(stray, scale))
+    return picture
 
 
-def _block_side(picture: Page) -> int:
-    """The side of the largest squares that the whole picture is made of."""
-    if picture.rows[:1].tobytes() != picture.rows[1:2].tobytes():  # settles it for nearly every matrix
-        return 1
-    cells = picture.cells()
-    down, across = (cells[1:] != cells[:-1]).any(axis=1), (cells[:, 1:] != cells[:, :-1]).any(axis=0)
-    return int(np.gcd.reduce([picture.width, picture.height, *np.flatnonzero(down) + 1, *np.flatnonzero(across) + 1]))
+def _scales(pixels: Cells, hinted: int) -> list[tuple[int, float]]:
+    """The scales to try, each with the share of its pixels that may be strays."""
+    changes = (pixels[1:] != pixels[:-1]).sum(axis=1), (pixels[:, 1:] != pixels[:, :-1]).sum(axis=0)
+
+    def side(noise: int, least_cells: int) -> int:
+        """The side of the squares whose edges explain each line with more than `noise` changes."""
+        edges = np.concatenate([np.flatnonzero(counts > noise) + 1 for counts in changes])
+        found = int(np.gcd.reduce([*pixels.shape, *edges]))
+        return found if len(edges) and pixels.size >= least_cells * found * found else 1
+
+    busiest = max(int(counts.max(initial=0)) for counts in changes)
+    return [(side(0, _LEAST_CELLS), 0), (hinted, 0.02), (side(busiest // 8, 10 * _LEAST_CELLS), 0.005)]
 
 
-def _refuse_uneven(cells: Cells, scale: int) -> None:
-    """A few stray pixels are damage; many mean that the picture was shrunk back and kept its note."""
-    stray = cells != cells[::scale, ::scale].repeat(scale, axis=0).repeat(scale, axis=1)
-    if stray.mean() < 0.05:
-        row, column = divmod(int(stray.argmax()), cells.shape[1])
-        raise TilesatError(
-            f"the cell at row {row // scale + 1}, column {column // scale + 1} is not of one shade: "
-            f"see the pixel at row {row + 1}, column {column + 1}"
-        )
+def _uneven(stray: Mask, scale: int) -> str | None:
+    if not stray.any():
+        return None
+    row, column = (at // scale + 1 for at in divmod(int(stray.argmax()), stray.shape[1]))
+    return f"the cell at row {row}, column {column} is not of one shade: see the pixel at {first_place(stray)}"

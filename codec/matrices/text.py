@@ -32,66 +32,66 @@ def write_text(stream: IO[bytes], pages: Iterable[Page], separator: str = "") ->
 
 
 class _Rows:
-    """The rows of one page, as they are read."""
+    """The rows of one page. A bad row is a flaw, and gets a guess, so that the rest keep their places."""
 
     def __init__(self) -> None:
         self.digits = bytearray()
         self.width = self.first_line = 0
         self.labelled = False  # each row starts with a label
-        self.title: tuple[int, str, TilesatError] | None = None
-        self.error: TilesatError | None = None
+        self.title: tuple[str, str, float] | None = None  # the last line taken for one: as a row, its flaw, its digits
+        self.flaw: str | None = None
+        self.hopeless = False
 
     def add(self, number: int, line: str) -> None:
         if not self.width and (labels := _labels(line)) is not None:
             self.labelled = labels
             return
-        try:
-            row = _parse_row(re.sub(r"^[^,;\t]*[,;\t]", "", line) if self.labelled else line)
-        except TilesatError as cause:
-            error = TilesatError(f"line {number}: {cause}")
-            if self.width or _digit_share(line) > 0.9 or re.fullmatch(r"(-?[0-9.]+[\s,;]+){2,}[0-9.]+", line):
-                self.error = error
-            else:
-                self.title = number, line, error
-            return
+        row, flaw, digits = _parse_row(re.sub(r"^[^,;\t]*[,;\t]", "", line) if self.labelled else line)
+        flaw = flaw and f"line {number}: {flaw}"
         if not self.width:
+            if flaw and digits <= 0.9 and not re.fullmatch(r"(-?[0-9.]+[\s,;]+){2,}[0-9.]+", line):
+                self.title = row, flaw, digits
+                return
             self.width, self.first_line = len(row), number
-            # What looks like a title is a damaged row if it is mostly digits, and as wide as the matrix.
-            if self.title and _digit_share(self.title[1]) > 0.5 and len(_split(self.title[1])) == len(row):
-                self.error = self.title[2]
+            # What looked like a title is a damaged row if it is mostly digits, and as wide as the matrix.
+            if self.title and self.title[2] > 0.5 and len(self.title[0]) == len(row):
+                self.digits += self.title[0].encode()
+                self.flaw = self.title[1]
         elif len(row) != self.width:
-            self.error = TilesatError(
-                f"ragged rows: line {number} has {len(row)} cells, but line {self.first_line} has {self.width}"
+            flaw = (
+                flaw or f"ragged rows: line {number} has {len(row)} cells, but line {self.first_line} has {self.width}"
             )
-        self.digits += row.encode()
-        check_matrix_size(self.width, max(1, len(self.digits) // self.width))
+            self.hopeless = 2 * len(row) < self.width
+        self.flaw = self.flaw or flaw
+        self.digits += row[: self.width].ljust(self.width, "0").encode()
+        check_matrix_size(self.width, len(self.digits) // self.width)
 
-    def result(self) -> list[Page | TilesatError]:
-        if self.error or not self.width:
-            return [self.error] if self.error else []
+    def pages(self) -> list[Page]:
+        if not self.width:
+            return []
         cells = np.frombuffer(self.digits, np.uint8).reshape(-1, self.width)
         cells -= ord("0")
-        return [Page(cells, self.width)]
+        return [Page(cells, self.width, flaw=self.flaw)]
 
 
-def read_text_pages(text: IO[str]) -> Iterator[Page | TilesatError]:
+def read_text_pages(text: IO[str]) -> Iterator[Page]:
     rows, found = _Rows(), False
     for number, raw in enumerate(iter(lambda: text.readline(_LONGEST_LINE), ""), 1):
         if len(raw) == _LONGEST_LINE:
             raise TilesatError(f"line {number} is past the limit of {_LONGEST_LINE:,} characters")
         line = raw if raw.isascii() else unicodedata.normalize("NFKC", raw.replace("\ufeff", ""))
         line = (_COMMENT.split(line)[0] if "#" in line else line).rstrip(_SEPARATORS + "\n\x1a").lstrip(" ")
-        bare = line.strip(_SEPARATORS + '"')
+        bare = line.strip(_SEPARATORS + '"[]')
         if bare.startswith("---") and not bare.strip("-"):
-            found |= bool(rows.error or rows.width)
-            yield from rows.result()
+            found |= bool(rows.width)
+            yield from rows.pages()
             rows = _Rows()
-        elif bare and not bare.startswith(("%", "```")) and not rows.error:
+        elif bare and not bare.startswith(("%", "```")) and not rows.hopeless:
             rows.add(number, line)
-    if not (found or rows.width or rows.error):
-        cause = f" ({rows.title[2]})" if rows.title else ""
+    if not (found or rows.width):
+        cause = f" ({rows.title[1]})" if rows.title else ""
         raise TilesatError(f"there is no matrix here: no row of digits, and no .npy, PBM, PGM or PNG{cause}")
-    yield from rows.result()
+    yield from rows.pages()
 
 
 def _labels(line: str) -> bool | None:
@@ -102,11 +102,6 @@ def _labels(line: str) -> bool | None:
     # Ten numbers or fewer, with no empty corner, could be a row of symbols.
     counts = any(numbers == [str(first + n) for n in range(len(numbers))] for first in (0, 1))
     return labelled if counts and len(numbers) > (2 if labelled else 10) else None
-
-
-def _digit_share(line: str) -> float:
-    cells = _split(line)
-    return sum(_symbol(cell) is not None for cell in cells) / max(1, len(cells))
 
 
 def _split(line: str) -> list[str]:
@@ -128,15 +123,17 @@ def _symbol(cell: str) -> str | None:
     return str(int(value)) if value in range(10) and not padded else None
 
 
-def _parse_row(line: str) -> str:
+def _parse_row(line: str) -> tuple[str, str | None, float]:
+    """The row's digits, with 0 for a bad cell; what is wrong with the first such; and the share of good cells."""
     if line.isascii() and line.encode().isdigit():
-        return line
+        return line, None, 1
     if len(line) % 2 and not line[1::2].strip(_SEPARATORS) and line.isascii() and line[::2].encode().isdigit():
-        return line[::2]
-    cells = _split(line)
+        return line[::2], None, 1
+    cells = _split(line) or [""]
     symbols = {cell: _symbol(cell) for cell in set(cells)}
-    if not cells or None in symbols.values():
-        column = next((i for i, cell in enumerate(cells) if symbols[cell] is None), 0)
-        held = f"holds {quoted(cells[column])}" if cells and cells[column] else "is empty"
-        raise TilesatError(f"the cell in column {column + 1} {held}, but a cell is a symbol from 0 to 9")
-    return "".join(symbols[cell] or "" for cell in cells)
+    row = "".join(symbols[cell] or "0" for cell in cells)
+    if None not in symbols.values():
+        return row, None, 1
+    bad = [column for column, cell in enumerate(cells) if symbols[cell] is None]
+    held = f"holds {quoted(cells[bad[0]], 20)}" if cells[bad[0]] else "is empty"
+    return row, f"the cell in column {bad[0] + 1} {held}, but a cell is a symbol from 0 to 9", 1 - len(bad) / len(cells)

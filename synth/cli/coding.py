@@ -12,13 +12,13 @@ import typer
 from codec.api import decode_to, encode_stream, only_page, sound_pages
 from codec.coder.raw import ascii_to_bits, bits_to_ascii, read_raw, write_raw
 from codec.coder.tiler import Tiler
-from codec.collection_file import load_collection
-from codec.errors import DamageError, TilesatError
+from codec.collection_file import DEFAULT, load_collection
+from codec.errors import DamageError, TilesatError, plural
 from codec.limits import MAX_RAW_BYTES
 from codec.matrices.files import FORMATS, check_matrix_target, read_matrix_file, write_matrix_file
 from codec.reading import about, decode_text, input_name, open_input, read_up_to
 from codec.violations import scan
-from codec.writing import check_target, write_bytes
+from codec.writing import check_not_input, check_target, write_bytes
 from synth.cli import common
 from synth.cli.common import Alphabet, CollectionOption, Forbid, Force, MatrixArgument, Symmetry
 from synth.cli.drawing import print_drawing
@@ -31,7 +31,7 @@ Bits = Annotated[bool, typer.Option("--bits", help="Like --raw, but the payload 
 def encode(
     file: Annotated[str | None, typer.Argument(metavar="FILE", help="The payload. [default: standard input]")] = None,
     text: Annotated[str | None, typer.Option(help="Encode this text instead of a file.")] = None,
-    collection: CollectionOption = None,
+    collection: CollectionOption = DEFAULT,
     output: Annotated[
         str,
         typer.Option(
@@ -60,6 +60,7 @@ def encode(
         if clash:
             raise typer.BadParameter(message)
     _one_standard_input(collection, "-" if file is None and text is None else file)
+    check_not_input(output, file, collection)
     check_matrix_target(output, format, scale, force)
     loaded = load_collection(collection)
     with (
@@ -85,7 +86,7 @@ def encode(
 
 def decode(
     matrix: MatrixArgument,
-    collection: CollectionOption = None,
+    collection: CollectionOption = DEFAULT,
     output: Annotated[str, typer.Option("--output", "-o", metavar="FILE", help="Where the payload goes.")] = "-",
     salvage: Annotated[
         bool, typer.Option("--salvage", help="Write what survives damage, and list what is lost.")
@@ -98,6 +99,7 @@ def decode(
     if (raw or bits) and salvage:
         raise typer.BadParameter("--salvage needs the frame, which --raw drops")
     _one_standard_input(collection, matrix)
+    check_not_input(output, matrix, collection)
     check_target(output, force)
     tiler = Tiler(load_collection(collection))
     pages = read_matrix_file(matrix, tiler.alphabet)
@@ -144,11 +146,11 @@ def check(
                 if (count := count + 1) <= most or not most:
                     print(f"page {pages}, " * (pages > 1) + f"row {each.row}, column {each.column}: {each.pattern}")
     if count:
-        raise TilesatError(f"{count:,} violation{'s' * (count > 1)} of {constraint.name} in {checked}")
-    print(common.aligned([[f"no violation of {constraint.name} in {checked}"]]))
+        raise TilesatError(f"{plural(count, 'violation')} in {checked} ({constraint.name})")
+    print(common.aligned([[f"no violation in {checked} ({constraint.name})"]]))
 
 
-def _one_standard_input(collection: str | None, data: str | None) -> None:
+def _one_standard_input(collection: str, data: str | None) -> None:
     if collection == data == "-":
         raise typer.BadParameter("standard input can hold the collection or the data, not both")
 

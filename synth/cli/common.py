@@ -34,8 +34,8 @@ CollectionArgument = Annotated[
     str, typer.Argument(metavar="COLLECTION", help="A file, or a built-in collection's name.")
 ]
 CollectionOption = Annotated[
-    str | None,
-    typer.Option("--collection", "-c", metavar="COLLECTION", help="A file, or a built-in's name. [default: rll:1,3]"),
+    str,
+    typer.Option("--collection", "-c", metavar="COLLECTION", help="A file, or a built-in's name."),
 ]
 MatrixArgument = Annotated[str, typer.Argument(metavar="MATRIX", help="A file, a folder of PNG pages, or -.")]
 Force = Annotated[bool, typer.Option("--force", help="Replace output that exists.")]

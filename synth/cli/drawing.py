@@ -10,7 +10,7 @@ import typer
 from codec.api import sound_pages
 from codec.coder.reader import candidate_counts
 from codec.coder.tiler import Tiler
-from codec.collection_file import load_collection
+from codec.collection_file import DEFAULT, load_collection
 from codec.drawing import black_on_white, draw_matrix, side_by_side
 from codec.errors import TilesatError
 from codec.limits import MAX_ALPHABET
@@ -18,6 +18,7 @@ from codec.matrices.files import read_matrix_file
 from codec.page import Page
 from codec.reading import about, input_name
 from codec.verify import spell
+from codec.writing import check_not_input
 from synth.budget import Budget
 from synth.cli import common
 from synth.cli.common import CollectionArgument, CollectionOption, Force, MatrixArgument
@@ -45,15 +46,19 @@ def print_drawing(pages: Iterable[Page], alphabet: int) -> None:
 
 def _page(matrix: str, number: int, alphabet: int) -> Page:
     with about(input_name(matrix)):
-        if (page := next(islice(sound_pages(read_matrix_file(matrix, alphabet)), number - 1, None), None)) is None:
+        pages = list(islice(sound_pages(read_matrix_file(matrix, alphabet)), number - 1, number + 1))
+        if not pages:
             raise TilesatError(f"there is no page {number}")
-    return page
+    if len(pages) > 1:
+        common.tell(f"this is page {number} of several; --page picks another")
+    return pages[0]
 
 
 @app.command()
 def matrix(matrix: MatrixArgument, output: FigureOption = None, page: PageOption = 1, force: Force = False) -> None:
     """Draw a matrix. 1 is black."""
     shown = _page(matrix, page, MAX_ALPHABET)
+    check_not_input(output or "-", matrix)
     if output is None:
         print_drawing([shown], max(2, int(shown.cells().max()) + 1))
         return
@@ -65,7 +70,7 @@ def matrix(matrix: MatrixArgument, output: FigureOption = None, page: PageOption
 @app.command()
 def candidates(
     matrix: MatrixArgument,
-    collection: CollectionOption = None,
+    collection: CollectionOption = DEFAULT,
     output: FigureOption = None,
     page: PageOption = 1,
     force: Force = False,
@@ -73,6 +78,7 @@ def candidates(
     """Show how many candidates each position had: a table, or with -o a heat map."""
     tiler = Tiler(load_collection(collection))
     shown = _page(matrix, page, tiler.alphabet)
+    check_not_input(output or "-", matrix)
     with about(input_name(matrix)):
         counts = candidate_counts(tiler, shown)
     if output is None:

@@ -9,10 +9,10 @@ import typer
 from codec.collection_file import built_ins, load_collection
 from codec.constraint import constraint_to_json
 from codec.drawing import side_by_side
-from codec.errors import printable
+from codec.errors import plural, printable
 from codec.presets import PRESETS
 from codec.verify import spell
-from codec.writing import check_target, write_bytes
+from codec.writing import check_not_input, check_target, write_bytes
 from synth.budget import Budget
 from synth.cli import common
 from synth.cli.common import Alphabet, CollectionArgument, ConstraintArgument, Forbid, Force, Json, Symmetry
@@ -67,7 +67,7 @@ def constraint(
     ow, oh = loaded.overlap
     print(
         f"{printable(loaded.name)}: symbols 0 to {loaded.alphabet - 1}; "
-        f"overlap {ow} columns and {oh} rows; smallest tile {ow + 1}x{oh + 1}"
+        f"overlap {plural(ow, 'column')} and {plural(oh, 'row')}; smallest tile {ow + 1}x{oh + 1}"
     )
     print(f"It forbids:\n\n{side_by_side(loaded.forbidden)}" if loaded.forbidden else "It forbids nothing.")
 
@@ -92,6 +92,7 @@ def query(
     from synth.problem import Problem
 
     if dimacs is not None:
+        check_not_input(dimacs, constraint)
         check_target(dimacs, force)
         problem = Problem(loaded, size)
         write_bytes(
@@ -100,7 +101,7 @@ def query(
     limit = max(_MOST_COUNTED, min_candidates, most)
     tiles = queries.query(loaded, size, left=left, top=top, most=limit)
     enough = len(tiles) >= min_candidates
-    count = f"{'at least ' * (len(tiles) == limit)}{len(tiles):,} candidate{'s' * (len(tiles) != 1)}"
+    count = f"{'at least ' * (len(tiles) == limit)}{plural(len(tiles), 'candidate')}"
     answer = f"found: {count}" if enough else f"impossible: {count}, and K = {min_candidates}"
     if dimacs == "-":
         common.tell(answer)

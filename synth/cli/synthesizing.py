@@ -1,10 +1,7 @@
 """The commands `synth` and `compare`."""
 
 import shlex
-import signal
 import sys
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
@@ -13,7 +10,7 @@ import typer
 from codec.coder.threads import cores
 from codec.collection_file import save_collection
 from codec.errors import TilesatError, printable
-from codec.writing import check_target
+from codec.writing import check_not_input, check_target
 from synth.budget import Budget
 from synth.cli import common
 from synth.cli.common import Alphabet, ConstraintArgument, Forbid, Force, Jobs, Json, Seed, Symmetry
@@ -60,9 +57,11 @@ def synth(
         raise typer.BadParameter("--json and -o - would both write to standard output")
     asked = common.constraint_of(constraint, forbid, symmetry, alphabet)
     if output is not None:
+        check_not_input(output, constraint)
         check_target(output, force)
 
-    with common.progress_line() as report, _ctrl_c_stops(budget := Budget(report=report)):
+    # Ctrl-C ends the search, but never the verifying and saving of what it found.
+    with common.progress_line() as report, (budget := Budget(report=report)).taking_ctrl_c():
         from synth.summary import quick_capacity, summarise
         from synth.synthesis import default_seconds, run_synthesis
 
@@ -98,16 +97,6 @@ def synth(
         common.tell(warning)
     if not as_json and output != "-":
         common.tell("nothing was written: add -o FILE to keep it" if output is None else f"wrote {output}")
-
-
-@contextmanager
-def _ctrl_c_stops(budget: Budget) -> Iterator[None]:
-    """Ctrl-C ends the search, but never the verifying and saving of what it found."""
-    before = signal.signal(signal.SIGINT, lambda *_: budget.interrupt.set())
-    try:
-        yield
-    finally:
-        signal.signal(signal.SIGINT, before)
 
 
 def compare(

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from codec.drawing import side_by_side
+from codec.errors import plural
 from codec.verify import spell
 from synth.cli.common import aligned
 from synth.rates.capacity import capacity_text
@@ -35,7 +36,7 @@ def summary_text(summary: Summary) -> str:
     lines = [
         ("constraint", summary.constraint),
         ("tiles", "{:,} of {}x{}".format(summary.tiles, *summary.tile_size)),
-        ("overlaps", f"{across:,} horizontal ({ow} columns), {down:,} vertical ({oh} rows)"),
+        ("overlaps", f"{across:,} horizontal ({plural(ow, 'column')}), {down:,} vertical ({plural(oh, 'row')})"),
         ("contexts", f"{summary.contexts:,} in the interior: {summary.free:,} free, {summary.forced:,} forced"),
         *([("", _PAPER.format(**summary.paper_count))] if summary.forced and edge_only else []),
         ("candidates", f"K = {least}" + f"; in fact at least {fewest}" * (fewest > least)),
@@ -72,7 +73,9 @@ def _histogram(histogram: dict[int, int]) -> list[tuple[str, str]]:
 def attempts_text(attempts: tuple[Attempt, ...]) -> str:
     lines = [("method", "tile", "status", "tiles", "rate", "")]
     for attempt in sorted(attempts, key=lambda a: (a.method != "search", a.method, a.tile_size)):
-        tiles, rate = (f"{attempt.tiles:,}", f"{attempt.rate.value:.4f}") if attempt.rate else ("", "")
+        tiles, rate = (
+            (f"{attempt.tiles:,}", f"{attempt.rate.value:.4f} ± {attempt.rate.error:.4f}") if attempt.rate else ("", "")
+        )
         lines.append((attempt.method, "{}x{}".format(*attempt.tile_size), attempt.status, tiles, rate, attempt.note))
     return aligned(lines)
 

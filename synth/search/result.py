@@ -11,6 +11,8 @@ from synth.rates.simulate import Rate
 
 
 class Status(StrEnum):
+    """The three answers."""
+
     FOUND = "found"
     IMPOSSIBLE = "impossible"  # the solver said UNSAT for this very constraint, size and K
     UNDECIDED = "undecided"

@@ -1,6 +1,7 @@
 """Writing a sweep's files: results.csv, results.json, report.md and the plots."""
 
 import json
+import re
 from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any
@@ -52,7 +53,11 @@ def write_results(folder: Path, sections: list[Section], made: dict[str, Any]) -
     parts += ["## How this was made", f"    {made['command']}", f"Seed {made['seed']}; {used}."]
     write_bytes(folder / "results.csv", as_csv(rows), force=True)
     write_bytes(folder / "results.json", (json.dumps(results, indent=1) + "\n").encode(), force=True)
-    write_bytes(folder / "report.md", ("\n\n".join(parts) + "\n").encode(), force=True)
+    report = "\n\n".join(parts) + "\n"
+    write_bytes(folder / "report.md", report.encode(), force=True)
+    for plot in (folder / "plots").iterdir():  # those of an earlier sweep
+        if re.fullmatch(r"[0-9]+-[a-z0-9-]+-(rates|stall)\.png", plot.name) and f"(plots/{plot.name})" not in report:
+            plot.unlink()
 
 
 def _section(folder: Path, number: int, section: Section) -> str:

@@ -6,11 +6,12 @@ from collections.abc import Sequence
 from itertools import count
 from pathlib import Path
 
+from codec.arguments import as_int, as_size
 from codec.arrays import Size
 from codec.coder.threads import cores
 from codec.constraint import Constraint
 from codec.constraint_file import load_constraint
-from codec.errors import TilesatError, printable
+from codec.errors import TilesatError
 from codec.limits import check_tile_size
 from codec.reading import PathLike
 from synth.budget import Budget
@@ -45,7 +46,8 @@ def compare(
     [(1, 'found'), (2, 'impossible')]
     """
     loaded = list(map(load_constraint, [constraints] if isinstance(constraints, str) else constraints))
-    cases = sweep_cases(loaded, tiles, min_candidates, seed, time_limit)
+    sizes, ks = [as_size(tile, "each tile") for tile in tiles], [as_int(k, "each K") for k in min_candidates]
+    cases = sweep_cases(loaded, sizes, ks, as_int(seed, "seed"), float(time_limit))
     sections = run_sweep(cases, Path(folder), jobs, scheduler, force, Budget())
     return [row for section in sections for row in section.rows]
 
@@ -65,7 +67,7 @@ def sweep_cases(
     for constraint in _named_apart(constraints):
         ow, oh = constraint.overlap
         cases = [Case(constraint, "capacity", (0, 0), 0, 0, time_limit)]
-        for width, height in dict.fromkeys(map(tuple, tiles)):
+        for width, height in dict.fromkeys(tiles):
             cases += [Case(constraint, "search", (width, height), k, seed, time_limit) for k in sorted(set(ks))]
             if width > 2 * ow and height > 2 * oh:
                 cases.append(Case(constraint, "nom", (width, height), 1, seed, time_limit))
@@ -106,19 +108,21 @@ def run_sweep(
         sections.append(
             Section(first.constraint, capacity, rows_of([(c, outcomes[c.key]) for c in searches], capacity))
         )
-    write_results(folder, sections, {"command": _command(groups), "seed": cases[-1].seed, "versions": versions()})
+    write_results(
+        folder, sections, {"command": _command(groups, store), "seed": cases[-1].seed, "versions": versions()}
+    )
     return sections
 
 
-def _command(groups: list[list[Case]]) -> str:
-    """The sweep as a command, without what cannot change its results."""
+def _command(groups: list[list[Case]], store: Store) -> str:
+    """The sweep as a command to run in its folder, without what cannot change its results."""
     searches = [case for case in groups[0] if case.kind == "search"]
     sizes = dict.fromkeys("{}x{}".format(*case.size) for case in searches)
     ks = dict.fromkeys(str(case.least) for case in searches)
     words = [
         "tilesat",
         "compare",
-        *(printable(group[0].constraint.name) for group in groups),
+        *(store.source_of(group[0].constraint) for group in groups),
         "--tile",
         ",".join(sizes),
     ]

@@ -3,10 +3,13 @@
 import hashlib
 import json
 import re
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
+from codec.constraint import Constraint, constraint_to_json
 from codec.errors import TilesatError
+from codec.presets import preset
 from codec.writing import write_bytes
 from synth.sweep.cases import Case, Outcome
 
@@ -60,6 +63,17 @@ class Store:
         record |= {"time_limit": str(float(case.time_limit)), "check": _check(outcome, data)}
         write_bytes(self._record(case), json.dumps(record, indent=1).encode(), force=True)
         return outcome
+
+    def source_of(self, constraint: Constraint) -> str:
+        """A preset's name, or else a file in the folder that holds the constraint."""
+        with suppress(TilesatError):
+            if (named := preset(constraint.name)) and (named, named.name) == (constraint, constraint.name):
+                return named.name
+        data = json.dumps(constraint_to_json(constraint)).encode()
+        name = f"constraints/{slug(constraint.name)}_{hashlib.sha256(data).hexdigest()[:6]}.json"
+        (self.folder / name).parent.mkdir(exist_ok=True)
+        write_bytes(self.folder / name, data, force=True)
+        return name
 
     def _record(self, case: Case) -> Path:
         return self.folder / "cases" / f"{case.key}.json"

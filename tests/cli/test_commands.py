@@ -143,3 +143,12 @@ def test_drawings_and_figures(tilesat, paper):
         with Image.open("f.png") as image:
             assert 0.1 < (np.asarray(image.convert("L")) < 240).mean() < 0.9
     assert tilesat("draw", "stall", "rll:1,3").status == 3
+
+
+@pytest.mark.parametrize(
+    "command", ["encode --text a -c in.txt", "encode in.txt", "decode in.txt", "synth in.txt --tile 3x3"]
+)
+def test_not_even_force_replaces_an_input(tilesat, command):
+    Path("in.txt").write_text("11")
+    ran = tilesat(*command.split(), "-o", "./in.txt", "--force")
+    assert (ran.status, "is an input too" in ran.err, Path("in.txt").read_text()) == (1, True, "11")

@@ -31,13 +31,23 @@ def untouched():
     return sorted(os.listdir()) == ["in", "old.pbm"] and Path("old.pbm").read_text() == "old"
 
 
-@pytest.mark.parametrize("target", ["old.pbm", "new.npy", "pages"])
-def test_a_full_disk(target):
+def on_a_full_disk(*arguments):
     def fill():
         resource.setrlimit(resource.RLIMIT_FSIZE, (2000, 2000))
 
-    command = [TILESAT, "encode", "--text", "x" * 5000, "-o", target, "--force"]
-    ran = subprocess.run(command, preexec_fn=fill, capture_output=True, text=True)
+    # Python would leave bytecode cut short in the checkout.
+    environment = os.environ | {"PYTHONDONTWRITEBYTECODE": "1", "NUMBA_CACHE_DIR": os.path.abspath("cache")}
+    return subprocess.run([TILESAT, *arguments], preexec_fn=fill, env=environment, capture_output=True, text=True)
+
+
+def test_a_cache_that_cannot_be_saved_does_no_harm():
+    ran = on_a_full_disk("encode", "in")
+    assert codec.decode([list(map(int, row)) for row in ran.stdout.split()]) == PAYLOAD
+
+
+@pytest.mark.parametrize("target", ["old.pbm", "new.npy", "pages"])
+def test_a_full_disk(target):
+    ran = on_a_full_disk("encode", "--text", "x" * 5000, "-o", target, "--force")
     assert (ran.returncode, ran.stderr.count("\n"), "too large" in ran.stderr) == (1, 1, True)
     assert untouched()
 

@@ -134,9 +134,10 @@ def test_fixed_sizes_do_not_depend_on_the_payload():
     assert bits <= (height - 3) * (width - 3) // 9 < bits + width // 3
 
 
-def test_fixed_mode_refuses_k_1(paper):
+@pytest.mark.parametrize("page", [None, (50, 47)])
+def test_fixed_mode_refuses_k_1(paper, page):
     with pytest.raises(TilesatError, match="K = 1"):
-        codec.encode(b"x", paper, fixed=True)
+        codec.encode(b"x", paper, fixed=True, page=page)
 
 
 @pytest.mark.parametrize("mode", [{}, {"width": 40}, {"page": (200, 200)}])

@@ -81,6 +81,7 @@ def test_files_as_people_save_them(tmp_path, data):
         ("alphabet: 2\n\n12\n", "line 3: the symbol 2 is outside"),
         ("1,,1\n", "line 1: .* empty cell"),
         ("11\n\n..\n", "line 3: it has no symbol"),
+        ("11,00\n", "line 1: .* one row or several patterns"),
         ("# nothing\n", "no pattern"),
         ('{"forbidden": [["11", "1"]]}', "pattern 1: ragged"),
         ('{"forbidden": [[[1, 1]]]}', "list of rows in quotes"),

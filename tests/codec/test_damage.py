@@ -2,6 +2,7 @@ import random
 
 import numpy as np
 import pytest
+from PIL import Image
 
 import codec
 from codec import DamageError
@@ -25,7 +26,7 @@ def damaged(matrix, chance, alphabet):
     return matrix[[page for page in order if page is not None]]
 
 
-def salvaged(tmp_path, matrix, collection=None):
+def salvaged(tmp_path, matrix, collection="rll:1,3"):
     """What a salvage writes, and its error."""
     np.save(tmp_path / "m.npy", matrix)
     (tmp_path / "out").unlink(missing_ok=True)
@@ -124,3 +125,34 @@ def test_the_same_tiles_with_other_weights_are_a_wrong_collection(made):
     tuned = made("hard-square", (3, 3), min_candidates=2)
     with pytest.raises(DamageError, match="another collection"):
         codec.decode(codec.encode(PAYLOAD, tuned), codec.Collection(tuned.constraint, tuned.tiles))
+
+
+def stray_pixel(path, shade):
+    with Image.open(path) as image:
+        pixels = np.array(image.convert("L"))
+    pixels[401, 401] = shade(pixels[401, 401])
+    Image.fromarray(pixels).save(path)
+
+
+def edit_row(path, edit):
+    lines = path.read_text().splitlines()
+    path.write_text("\n".join([*lines[:40], edit(lines[40]), *lines[41:]]))
+
+
+@pytest.mark.parametrize(
+    ("name", "harm", "message"),
+    [
+        ("m.png", lambda path: stray_pixel(path, lambda old: 255 - old), "cell at row 101, column 101 is not of one"),
+        ("m.png", lambda path: stray_pixel(path, lambda _: 99), "row 402, column 402 is grey"),
+        ("m.txt", lambda path: edit_row(path, lambda row: "x" + row[1:]), "line 41: the cell in column 1"),
+        ("m.txt", lambda path: edit_row(path, lambda row: "7" + row[1:]), "row 41, column 1 holds 7"),
+        ("m.txt", lambda path: edit_row(path, lambda row: row[:-1]), "ragged rows: line 41"),
+    ],
+)
+def test_a_cell_that_cannot_be_read_is_local_damage_too(tmp_path, name, harm, message):
+    codec.write_matrix(codec.encode(PAYLOAD, fixed=True), tmp_path / name, scale=4 if name == "m.png" else 1)
+    harm(tmp_path / name)
+    with pytest.raises(DamageError, match=message) as caught:
+        codec.decode_file(tmp_path / name, tmp_path / "out", salvage=True)
+    assert sum(stop - start for start, stop in caught.value.lost) <= 256
+    assert (int.from_bytes((tmp_path / "out").read_bytes()) ^ int.from_bytes(PAYLOAD)).bit_count() <= 4

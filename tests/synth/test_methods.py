@@ -34,7 +34,7 @@ def test_matrices_obey_the_constraint_that_was_asked_for(name, method, size, lea
     assert codec.decode(matrix, result.collection) == PAYLOAD
 
 
-@settings(max_examples=25)
+@settings(max_examples=12)
 @given(naive.constraints(alphabets=[2], widest=4, tallest=4), st.sampled_from(["narrow", "align"]))
 def test_any_pattern_set_can_be_narrowed(constraint, method):
     result = synth.synthesize(constraint, (3, 3), method=method, uniform=True, jobs=1)

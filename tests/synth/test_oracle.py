@@ -82,7 +82,7 @@ def test_queries_and_their_dimacs_agree_with_brute_force(name):
 
 @pytest.mark.parametrize(
     ("left", "top", "message"),
-    [("1/0", "00", "disagree"), ("10", "10", "left overlap: it must be 2 rows of 1"), ("0/0", "02", "alphabet")],
+    [("1/0", "00", "disagree"), ("10", "10", "left overlap: it must be 2 rows of 1 digit,"), ("0/0", "02", "alphabet")],
 )
 def test_a_malformed_context_is_refused(left, top, message):
     with pytest.raises(TilesatError, match=message):

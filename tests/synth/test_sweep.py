@@ -1,5 +1,6 @@
 import csv
 import json
+import shlex
 import subprocess
 import sys
 from dataclasses import replace
@@ -140,3 +141,12 @@ def test_a_name_stays_plain_text(tmp_path, tilesat):
     assert heading.startswith(r"## =SUM(A1)\|&lt;b&gt;\$\\frac\$ ../../\[x\](y)")
     assert results(tmp_path / "out")["rows"][0]["constraint"] == name
     assert sorted(path.name for path in tmp_path.iterdir()) == ["c.json", "out"]
+
+
+def test_the_reports_command_runs_in_its_folder_and_old_plots_go(tmp_path, tilesat, monkeypatch):
+    tilesat("compare", "--forbid", "00", "--tile", "2x1", "-o", "out")
+    tilesat("compare", "--forbid", "11", "--tile", "2x1", "-o", "out")
+    assert [plot.name for plot in (tmp_path / "out/plots").iterdir()] == ["1-no-11-rates.png"]
+    monkeypatch.chdir("out")
+    assert tilesat(*shlex.split(results(tmp_path / "out")["command"])[1:]).status == 0
+    assert results(tmp_path / "out/FOLDER") == results(tmp_path / "out")
