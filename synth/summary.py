@@ -1,7 +1,7 @@
 """The facts about a collection."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -73,7 +73,9 @@ def measure(collection: Collection, budget: Budget, uniform: bool = False) -> Ra
 
 
 def quick_capacity(collection: Collection, budget: Budget) -> Capacity | None:
-    capacity = run_capacity(collection.obeys, QUICK, budget.within(_CAPACITY_SECONDS))
+    # A spent time limit still leaves a moment for this; Ctrl-C does not.
+    seconds = min(max(budget.left, 1.0), _CAPACITY_SECONDS)
+    capacity = run_capacity(collection.obeys, QUICK, replace(budget, deadline=math.inf).within(seconds))
     return capacity if capacity.strip_width else None
 
 

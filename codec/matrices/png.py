@@ -31,7 +31,8 @@ def write_png(stream: IO[bytes], page: Page, scale: int) -> None:
         image = Image.fromarray(SHADES[picture.rows])
     info = PngImagePlugin.PngInfo()
     info.add_text("Comment", note(page, scale))
-    image.save(stream, "PNG", pnginfo=info)
+    # Higher levels take several times as long on coded cells, for a small gain.
+    image.save(stream, "PNG", pnginfo=info, compress_level=1)
 
 
 def read_png(stream: IO[bytes], alphabet: int) -> Page:

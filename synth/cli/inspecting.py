@@ -17,7 +17,7 @@ from synth.budget import Budget
 from synth.cli import common
 from synth.cli.common import Alphabet, CollectionArgument, ConstraintArgument, Forbid, Force, Json, Symmetry
 
-_MOST_COUNTED = 10_000
+_MOST_COUNTED, _MOST_CELLS = 10_000, 1_000_000
 
 
 def verify(collection: CollectionArgument) -> None:
@@ -98,7 +98,7 @@ def query(
         write_bytes(
             dimacs, queries.context_dimacs(problem, queries.context_cells(problem, left, top), min_candidates), force
         )
-    limit = max(_MOST_COUNTED, min_candidates, most)
+    limit = max(min(_MOST_COUNTED, _MOST_CELLS // math.prod(size)), min_candidates, most)
     tiles = queries.query(loaded, size, left=left, top=top, most=limit)
     enough = len(tiles) >= min_candidates
     count = f"{'at least ' * (len(tiles) == limit)}{plural(len(tiles), 'candidate')}"

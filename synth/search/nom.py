@@ -16,7 +16,8 @@ from synth.sat.solver import Solver
 from synth.search.result import Draft, Progress, Status
 
 _MOST_COPIES = 4
-_MOST_TILES = 1 << 17
+_MOST_TILES, _MOST_CELLS = 1 << 17, 1 << 26  # of a collection
+_FIRST_FEW, _AT_ONCE = 100, 2000
 _FRAMES, _WORK = 2000, 500_000  # a thorough search ends after this many frames, or tiles or conflicts
 _TEMPERATURE = 0.25
 _PATIENCE = 200  # frames with no gain before the climb starts afresh
@@ -34,6 +35,7 @@ def nom(problem: Problem, options: Options, thorough: bool, budget: Budget) -> I
     best: Cells = np.zeros((0, 0, 0), np.uint8)
     current = best
     listed = stale = 0
+    most = min(_MOST_TILES, _MOST_CELLS // problem.cells)
     effort = 1 if thorough else 5
     with Solver(options.solver, budget) as solver:
         formula = FrameFormula(problem, solver)
@@ -49,7 +51,11 @@ def nom(problem: Problem, options: Options, thorough: bool, budget: Budget) -> I
                 return
             frame = formula.frame()
             solver.add([[-literal for literal in formula.literals(frame)]])
-            tiles = _centres(oracle, formula.fixed_cells(frame))
+            fixed = formula.fixed_cells(frame)
+            if not len(best):  # something to show at once, since listing a large frame takes long
+                best = oracle.candidates(fixed, _FIRST_FEW)
+                yield _standing(problem, options, best, proved=False)
+            tiles = _centres(oracle, fixed, most)
             listed, stale = listed + len(tiles), 0 if len(tiles) > len(best) else stale + 1
             if len(tiles) >= len(current) * random.random() ** _TEMPERATURE:
                 current = tiles
@@ -57,7 +63,7 @@ def nom(problem: Problem, options: Options, thorough: bool, budget: Budget) -> I
                 best = tiles
                 yield _standing(problem, options, best, proved=False)
             budget.report(f"NOM: the best of {tried + 1:,} frames has {len(best):,} tiles")
-            if len(best) >= _MOST_TILES or max(listed, solver.conflicts) > _WORK // effort:
+            if len(best) >= most or max(listed, solver.conflicts) > _WORK // effort:
                 return
 
 
@@ -88,10 +94,10 @@ def _nearby(solver: Solver, assumed: list[int]) -> bool | None:
     return solver.solve((), _CONFLICTS_ANYWHERE)
 
 
-def _centres(oracle: Oracle, fixed: list[tuple[int, int]], most: int = _MOST_TILES) -> Cells:
+def _centres(oracle: Oracle, fixed: list[tuple[int, int]], most: int) -> Cells:
     """The frame's tiles. Many are listed in parts, since blocking clauses slow a solver down."""
-    tiles = oracle.candidates(fixed, min(most, 2000))
-    if len(tiles) < 2000 or most <= 2000:
+    tiles = oracle.candidates(fixed, min(most, _AT_ONCE))
+    if len(tiles) < _AT_ONCE or most <= _AT_ONCE:
         return tiles
     free = sorted(set(range(oracle.problem.cells)) - {cell for cell, _ in fixed})[:3]
     parts = []
