@@ -27,6 +27,7 @@ from synth.search.result import Attempt, Plan, Progress, Status, Synthesis
 from synth.summary import measure
 from synth.workers import Crash, Workers
 
+ANY_SIZE = ", so no tile size can work"
 _TIE = 0.0005  # a smaller collection is preferred when its rate is within this share of the best
 
 
@@ -98,7 +99,7 @@ def run_synthesis(
 
     for plan, progress in reached.items():
         if plan.method == "search" and progress.status == Status.IMPOSSIBLE and (tile or progress.no_tiles):
-            note = progress.note + (", so no tile size can work" if progress.no_tiles else "")
+            note = progress.note + (ANY_SIZE if progress.no_tiles else "")
             if proof_paths:
                 note += _write_proof(plan, options, proof_paths, force, min(jobs, 1), budget)
             return Synthesis(Status.IMPOSSIBLE, note, method="search", attempts=attempts)

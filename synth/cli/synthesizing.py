@@ -63,7 +63,7 @@ def synth(
     # Ctrl-C ends the search, but never the verifying and saving of what it found.
     with common.progress_line() as report, (budget := Budget(report=report)).taking_ctrl_c():
         from synth.summary import quick_capacity, summarise
-        from synth.synthesis import default_seconds, run_synthesis
+        from synth.synthesis import ANY_SIZE, default_seconds, run_synthesis
 
         budget = budget.within(time_limit or default_seconds(size))
         result = run_synthesis(asked, size, options, jobs or cores(), budget, proof, force)
@@ -88,7 +88,7 @@ def synth(
         parts += [wording.summary_text(summary)] if summary else []
         print("\n".join(parts), file=sys.stderr if output == "-" else sys.stdout)
     if not summary:
-        if not as_json and size and result.status == "impossible" and "no tile size" not in result.note:
+        if not as_json and size and result.status == "impossible" and ANY_SIZE not in result.note:
             common.tell("this is about that size and K only: try a larger --tile, or none")
         raise typer.Exit(common.IMPOSSIBLE if result.status == "impossible" else common.UNDECIDED)
     if result.stopped:

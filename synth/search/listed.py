@@ -145,9 +145,10 @@ def _climb(listing: _Listing, seconds: float, budget: Budget) -> Iterator[tuple[
     """Choices with ever larger K, each with whether K + 1 is proved impossible: double, then bisect."""
     constraint = listing.problem.constraint
     share = budget.within(seconds)
-    choice, ceiling, proved = next(_decide(listing, math.inf, budget)), math.inf, False
+    choice, least, ceiling, proved = next(_decide(listing, math.inf, budget)), 1, math.inf, False
     while True:
-        least = Contexts(listing.tiles[choice.usable], constraint.alphabet, constraint.overlap).fewest()
+        if not listing.options.closed:  # a closed collection has further contexts, which this does not count
+            least = Contexts(listing.tiles[choice.usable], constraint.alphabet, constraint.overlap).fewest()
         if ceiling <= least:  # it was only undecided
             ceiling = math.inf
         yield choice, least, proved and ceiling == least + 1
@@ -156,7 +157,7 @@ def _climb(listing: _Listing, seconds: float, budget: Budget) -> Iterator[tuple[
         trial = replace(listing, least=int(min(2 * least, (least + ceiling) / 2)))
         try:
             if better := next(_decide(trial, _CONFLICTS_FOR_A_K, share), None):
-                choice = better
+                choice, least = better, trial.least
             else:
                 ceiling, proved = trial.least, False
         except NoCollection:

@@ -80,6 +80,15 @@ def test_max_finds_the_largest_k_and_proves_it(monkeypatch, largest_counter):
     assert "K = 5 is proved impossible" in result.note
 
 
+@pytest.mark.parametrize("name", ["hard-square", "kings", "colouring:3"])
+def test_max_agrees_with_asking_for_each_k_when_closed(name):
+    def answer(least):
+        return synth.synthesize(name, (3, 3), min_candidates=least, closed=True, uniform=True)
+
+    most = answer("max").collection.min_candidates
+    assert (answer(most).status, answer(most + 1).status) == ("found", "impossible")
+
+
 def test_the_number_of_jobs_changes_nothing():
     one, three = (synth.synthesize("rll:1,3", (5, 6), min_candidates=2, jobs=jobs, seed=5) for jobs in (1, 3))
     assert one.collection.fingerprint == three.collection.fingerprint
