@@ -14,7 +14,7 @@ import psutil
 import pytest
 
 import codec
-from tests.processes import TILESAT, wait_for
+from tests.processes import TILESAT, ended, wait_for
 
 ROOT = Path(__file__).parents[2]
 PAYLOAD = random.Random(0).randbytes(100_000)
@@ -79,7 +79,7 @@ def test_ctrl_c_ends_a_search_and_its_workers():
         process.send_signal(signal.SIGINT)
         out, err = process.communicate(timeout=60)
     assert (process.returncode, out, err) == (4, "undecided: interrupted\n", "")
-    assert not any(worker.is_running() for worker in workers)
+    wait_for(lambda: all(map(ended, workers)))
     assert untouched()
 
 

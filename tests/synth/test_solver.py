@@ -37,14 +37,18 @@ def test_numpy_integers_short_models_and_empty_clauses(name):
         assert (solver.solve([1]), solver.core) == (False, [])
 
 
-def test_ctrl_c_stops_a_solve_and_leaves_the_solver_sound():
+def test_ctrl_c_stops_a_solve_and_leaves_the_signal_usable():
     budget = Budget()
-    with Solver("cadical195", budget) as solver:
-        solver.add(HARD)
-        started = threading.Event()
-        threading.Thread(target=lambda: started.wait() and os.kill(os.getpid(), signal.SIGINT)).start()
-        with pytest.raises(Stopped, match="interrupted"):
-            budget.run(lambda: started.set() or solver.solve())
+
+    def work():
+        with Solver("cadical195", budget) as solver:
+            solver.add(HARD)
+            threading.Timer(0.05, os.kill, [os.getpid(), signal.SIGINT]).start()
+            return solver.solve()
+
+    with pytest.raises(Stopped, match="interrupted"):
+        budget.run(work)
+    assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
     assert signal.SIGINT not in signal.pthread_sigmask(signal.SIG_BLOCK, [])
 
 

@@ -16,7 +16,7 @@ from synth.sweep import cases
 from synth.sweep.cases import Case, Outcome
 from synth.sweep.rows import rows_of
 from tests import tasks
-from tests.processes import TILESAT, wait_for
+from tests.processes import TILESAT, ended, wait_for
 
 SWEEP = [TILESAT, "compare", "kings", "--tile", "2x2,3x3,3x4,4x4", "-o"]
 
@@ -62,7 +62,7 @@ def test_a_killed_sweep_resumes(tmp_path, undisturbed):
         workers = psutil.Process(sweep.pid).children()
         sweep.kill()
     assert workers
-    wait_for(lambda: not any(w.is_running() and w.status() != psutil.STATUS_ZOMBIE for w in workers))
+    wait_for(lambda: all(map(ended, workers)))
     before = finished(tmp_path)
     assert len(before) < len(finished(undisturbed))
     subprocess.run([*SWEEP, tmp_path], check=True, capture_output=True)
