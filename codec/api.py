@@ -3,7 +3,7 @@
 import io
 import shutil
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager, nullcontext
+from contextlib import contextmanager
 from tempfile import SpooledTemporaryFile
 from typing import IO
 
@@ -25,7 +25,7 @@ from codec.errors import DamageError, TilesatError
 from codec.limits import MAX_ALPHABET, MAX_MATRIX_CELLS
 from codec.matrices.files import check_matrix_target, read_matrix_file, write_matrix_file
 from codec.page import Page, pages_of
-from codec.reading import PathLike, about, input_name, open_input, read_up_to
+from codec.reading import PathLike, about, about_page, input_name, open_input, read_up_to
 from codec.violations import Violation, scan
 from codec.writing import check_not_input, check_target, is_stream, open_output
 
@@ -183,7 +183,7 @@ def decode_to(
 
 def sound_pages(pages: Iterable[Page | TilesatError]) -> Iterator[Page]:
     for number, page in enumerate(pages, 1):
-        with about(f"page {number}") if number > 1 else nullcontext():
+        with about_page(number):
             if isinstance(page, TilesatError):
                 raise page
             page.sound()

@@ -79,6 +79,10 @@ class Contexts:
         """The largest K that holds."""
         return min(int(self.counts(kind).min()) for kind in range(len(KINDS)))
 
+    def sure_bits(self) -> int:
+        """The whole bits that every position can carry: those of the fixed mode."""
+        return self.fewest().bit_length() - 1
+
     def pair(self, interior: int) -> tuple[int, int]:
         """The left and top overlap of an interior context."""
         a = int(np.searchsorted(self.base, interior, side="right")) - 1

@@ -90,3 +90,7 @@ def with_symmetries(patterns: Iterable[Pattern], names: Iterable[str]) -> list[P
                 seen.add(image)
                 found.append(image)
     return found
+
+
+def same_when_transposed(patterns: Sequence[Pattern]) -> bool:
+    return set(map(transpose, patterns)) == set(patterns)

@@ -8,7 +8,7 @@ import os
 import sys
 import zlib
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from typing import IO, Any
 
 from codec.errors import TilesatError, quoted
@@ -25,6 +25,11 @@ def about(subject: object) -> Iterator[None]:
     except TilesatError as error:
         error.args = (f"{subject}: {error}",)
         raise
+
+
+def about_page(number: int) -> AbstractContextManager[None]:
+    """The first page goes unnamed, since it may be the only one."""
+    return about(f"page {number}") if number > 1 else nullcontext()
 
 
 @contextmanager

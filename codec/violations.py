@@ -1,7 +1,6 @@
 """Finding forbidden patterns in any matrix."""
 
 from collections.abc import Iterable, Iterator
-from contextlib import nullcontext
 from dataclasses import dataclass
 from itertools import chain, islice
 
@@ -13,7 +12,7 @@ from codec.constraint import Constraint
 from codec.engine import Buffer
 from codec.page import Page
 from codec.patterns import cells_of
-from codec.reading import about
+from codec.reading import about_page
 
 _BAND_CELLS = 1 << 20
 _STEPS_A_CELL = 16  # how many comparisons of the loop cost as much as one step of the tile coder
@@ -69,7 +68,7 @@ def scan(constraint: Constraint, pages: Iterable[Page]) -> Iterator[tuple[Page, 
 
     def begin(numbered: tuple[int, Page]) -> tuple[Page, Iterator[Violation]]:
         number, page = numbered
-        with about(f"page {number}") if number > 1 else nullcontext():
+        with about_page(number):
             found = _violations(constraint, page, number)
             return page, chain(list(islice(found, 1)), found)
 

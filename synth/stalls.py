@@ -53,7 +53,7 @@ def analyse_stalls(collection: Collection, budget: Budget) -> Stall:
         for side in (contexts.across, contexts.down)
     )
     if (least := contexts.fewest()) > 1:
-        bits = least.bit_length() - 1
+        bits = contexts.sure_bits()
         guarantee = f"every position has at least {least} candidates, so it can always carry {plural(bits, 'bit')}"
         return Stall("never", guarantee, top_row, left_column)
     forced = _endless_forced(contexts)

@@ -110,7 +110,7 @@ def summarise(collection: Collection, rate: Rate, capacity: Capacity | None, sta
         min_candidates=collection.min_candidates,
         fewest_candidates=fewest,
         rate=rate,
-        guaranteed_rate=(fewest.bit_length() - 1) / math.prod(step_of(collection)),
+        guaranteed_rate=contexts.sure_bits() / math.prod(step_of(collection)),
         capacity=capacity,
         share_of_capacity=share_of(rate.value, capacity),
         stall=stall,

@@ -40,7 +40,7 @@ class Tiler:
 
     @cached_property
     def fixed_bits(self) -> int:
-        return contexts_of(self.collection).fewest().bit_length() - 1
+        return contexts_of(self.collection).sure_bits()
 
     @cached_property
     def weighted(self) -> Tables:

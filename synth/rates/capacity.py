@@ -11,7 +11,7 @@ from scipy.sparse.linalg import ArpackError, LinearOperator, eigs
 from codec.arrays import Floats
 from codec.constraint import Constraint
 from codec.constraint_file import load_constraint
-from codec.patterns import transpose
+from codec.patterns import same_when_transposed, transpose
 from codec.reading import PathLike
 from synth.budget import Budget, Stopped
 from synth.options import check_limits
@@ -66,7 +66,7 @@ def capacity_text(capacity: Capacity) -> str:
 
 def run_capacity(constraint: Constraint, most_states: int, budget: Budget) -> Capacity:
     turned = Constraint(map(transpose, constraint.forbidden), constraint.alphabet)
-    views = [constraint] if set(turned.forbidden) == set(constraint.forbidden) else [constraint, turned]
+    views = [constraint] if same_when_transposed(constraint.forbidden) else [constraint, turned]
     views = [view for view in views if not view.overlap[0]][:1] or views  # columns on their own: one is exact
     strips: list[list[Growth]] = [[] for _ in views]
     cylinders: dict[int, float] = {}

@@ -1,14 +1,14 @@
 """Deciding which methods to try, at which tile sizes."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 
 from codec.arrays import Size
 from codec.constraint import Constraint
 from codec.errors import TilesatError
 from codec.limits import MAX_TILE_SIDE, check_tile_size
-from codec.patterns import transpose
+from codec.patterns import same_when_transposed
 from codec.verify import verify_size
 from synth.budget import Budget
 from synth.counting import log10_tiles
@@ -44,7 +44,7 @@ def plans_at(constraint: Constraint, size: Size, method: Method, budget: Budget)
     widest = min(constraint.overlap[0], size[0] - 1), min(constraint.overlap[1], size[1] - 1)
     overlaps = [widest, *_smaller_overlaps(widest)]
     plans = list(dict.fromkeys(_narrower(constraint, method, overlap)(size) for overlap in overlaps))
-    costed = [_Costed(plan, 10 ** min(log10_tiles(plan.problem, budget), 99)) for plan in plans]
+    costed = _costed(plans, budget)
     listable = [c for c in costed if c.tiles <= _MOST_IN_ONE] or costed[-1:]
     # Aligned tiles that move by one cell see no more than cropped patterns do, and are slow to search.
     roomy = [c for c in listable if method != "align" or c.plan.method == "search" or max(c.step) > 1]
@@ -53,7 +53,7 @@ def plans_at(constraint: Constraint, size: Size, method: Method, budget: Budget)
 
 def plans_for(constraint: Constraint, options: Options, budget: Budget) -> list[Plan]:
     """The plans for a constraint alone, cheapest first."""
-    method, across_too = options.method, not _symmetric(constraint)
+    method, across_too = options.method, not same_when_transposed(constraint.forbidden)
     families: list[list[_Costed]] = []
     if method in ("auto", "search"):
         families.append(
@@ -75,8 +75,8 @@ def plans_for(constraint: Constraint, options: Options, budget: Budget) -> list[
     return chosen
 
 
-def _symmetric(constraint: Constraint) -> bool:
-    return set(map(transpose, constraint.forbidden)) == set(constraint.forbidden)
+def _costed(plans: Iterable[Plan], budget: Budget) -> list[_Costed]:
+    return [_Costed(plan, 10 ** min(log10_tiles(plan.problem, budget), 99)) for plan in plans]
 
 
 def _shortest(step: Size, constraint: Constraint) -> int:
@@ -116,7 +116,7 @@ def _ladder(overlap: Size, make: Callable[[Size], Plan], across_too: bool, budge
     for rung in _steps(overlap, across_too):
         sizes = [(overlap[0] + x, overlap[1] + y) for x, y in rung]
         plans = [make(size) for size in sizes if max(size) <= MAX_TILE_SIDE]
-        costed = [_Costed(plan, 10 ** min(log10_tiles(plan.problem, budget), 99)) for plan in plans]
+        costed = _costed(plans, budget)
         if not (affordable := [c for c in costed if c.tiles <= _MOST_IN_ONE]):
             break
         found += affordable
