@@ -181,8 +181,8 @@ def decode_to(
             raise DamageError(message, lost)
 
 
-def sound_pages(pages: Iterable[Page | TilesatError]) -> Iterator[Page]:
-    for number, page in enumerate(pages, 1):
+def sound_pages(pages: Iterable[Page | TilesatError], first: int = 1) -> Iterator[Page]:
+    for number, page in enumerate(pages, first):
         with about_page(number):
             if isinstance(page, TilesatError):
                 raise page

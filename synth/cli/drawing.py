@@ -46,12 +46,13 @@ def print_drawing(pages: Iterable[Page], alphabet: int) -> None:
 
 def _page(matrix: str, number: int, alphabet: int) -> Page:
     with about(input_name(matrix)):
-        pages = list(islice(sound_pages(read_matrix_file(matrix, alphabet)), number - 1, number + 1))
+        pages = list(islice(read_matrix_file(matrix, alphabet), number - 1, number + 1))
         if not pages:
             raise TilesatError(f"there is no page {number}")
+        shown = next(sound_pages(pages, number))
     if len(pages) > 1:
         common.tell(f"this is page {number} of several; --page picks another")
-    return pages[0]
+    return shown
 
 
 @app.command()

@@ -152,3 +152,9 @@ def test_not_even_force_replaces_an_input(tilesat, command):
     Path("in.txt").write_text("11")
     ran = tilesat(*command.split(), "-o", "./in.txt", "--force")
     assert (ran.status, "is an input too" in ran.err, Path("in.txt").read_text()) == (1, True, "11")
+
+
+def test_a_sound_page_is_drawn_whatever_its_neighbours(tilesat):
+    pages = b"11\n1\n---\n1100\n1010\n---\n11\n1\n"
+    assert tilesat("draw", "matrix", "-", "--page", 2, stdin=pages).out == "█▀▄ \n"
+    assert "page 3: ragged" in tilesat("draw", "matrix", "-", "--page", 3, stdin=pages).err
