@@ -18,12 +18,10 @@ from codec.api import (
     read_matrix,
     write_matrix,
 )
-from codec.collection import Collection
-from codec.collection_file import load_collection, save_collection
-from codec.constraint import Constraint
-from codec.constraint_file import load_constraint
-from codec.errors import DamageError, TilesatError
-from codec.violations import Violation
+from codec.base import DamageError, TilesatError
+from codec.collections import Collection, load_collection, save_collection
+from codec.constraints import Constraint, load_constraint
+from codec.matrices import Violation
 
 __all__ = [
     "Collection",

@@ -14,8 +14,8 @@ from pathlib import Path
 
 import psutil
 
-from codec.coder.threads import cores
-from synth.provenance import versions
+from codec.base import cores
+from synth.runtime.provenance import versions
 
 FOLDER = Path(__file__).parent
 TILESAT = str(Path(sys.executable).with_name("tilesat"))

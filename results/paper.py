@@ -7,14 +7,13 @@ import numpy as np
 
 import codec
 import synth
-from codec import pictures
-from codec.coder.raw import ascii_to_bits
-from codec.coder.reader import candidate_counts
-from codec.coder.tiler import Tiler
-from codec.collection import contexts_of
-from codec.page import Page
+from codec.collections import contexts_of
+from codec.drawing import figures
+from codec.framing import ascii_to_bits, candidate_counts
+from codec.matrices import Page
+from codec.tiling import tiler_for
 from results.common import FOLDER, record
-from synth.budget import Budget
+from synth.runtime.budget import Budget
 from synth.sat.solver import Solver
 
 
@@ -45,19 +44,19 @@ def main() -> None:
     summary = synth.inspect(collection)
     table = np.loadtxt(Path(__file__).parents[1] / "tests/data/paper-choices.txt", int)
     matrix = matrix_with_counts(collection, table)
-    counts = candidate_counts(Tiler(collection), Page(matrix, matrix.shape[1]))
+    counts = candidate_counts(tiler_for(collection), Page(matrix, matrix.shape[1]))
     bits = ascii_to_bits(b"Hello world!")
 
     codec.save_collection(collection, folder / "collection.json", force=True)
     codec.write_matrix(matrix, folder / "matrix.txt", force=True)
     for name, figure in {
-        "matrix": pictures.matrix_figure(matrix),
-        "candidates": pictures.candidates_figure(counts),
-        "tiles": pictures.gallery_figure(collection, collection.tiles),
-        "stall": pictures.stall_figure(summary.stall.tiling, summary.stall.period),
-        "hello": pictures.matrix_figure(codec.encode(b"Hello world!", width=45)),
+        "matrix": figures.matrix_figure(matrix),
+        "candidates": figures.candidates_figure(counts),
+        "tiles": figures.gallery_figure(collection, collection.tiles),
+        "stall": figures.stall_figure(summary.stall.tiling, summary.stall.period),
+        "hello": figures.matrix_figure(codec.encode(b"Hello world!", width=45)),
     }.items():
-        pictures.save_figure(figure, folder / f"{name}.png", force=True)
+        figures.save_figure(figure, folder / f"{name}.png", force=True)
     record(
         "paper",
         valid_tiles=len(synth.query("rll:1,3", (4, 4))),

@@ -11,7 +11,7 @@ from pathlib import Path
 
 import codec
 import synth
-from codec.collection_file import built_ins
+from codec.collections import built_ins
 from results.common import SEED, TILESAT, record, timed
 
 PAYLOAD = random.Random(SEED).randbytes(2_000_000)

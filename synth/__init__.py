@@ -12,15 +12,15 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from synth.queries import query
+    from synth.jobs.queries import query
+    from synth.jobs.stalls import Stall
+    from synth.jobs.summary import Summary, inspect
+    from synth.jobs.synthesis import synthesize
     from synth.rates.capacity import Capacity, capacity
     from synth.rates.simulate import Rate
     from synth.search.result import Attempt, Status, Synthesis
-    from synth.stalls import Stall
-    from synth.summary import Summary, inspect
     from synth.sweep.rows import Row
     from synth.sweep.run import compare
-    from synth.synthesis import synthesize
 
 __all__ = [
     "Attempt",
@@ -40,15 +40,15 @@ __all__ = [
 
 # Imported on first use: `tilesat encode` lives in this package, and must not wait for PySAT or SciPy.
 _HOMES = {
-    "queries": ("query",),
+    "jobs.queries": ("query",),
     "rates.capacity": ("Capacity", "capacity"),
     "rates.simulate": ("Rate",),
     "search.result": ("Attempt", "Status", "Synthesis"),
-    "stalls": ("Stall",),
-    "summary": ("Summary", "inspect"),
+    "jobs.stalls": ("Stall",),
+    "jobs.summary": ("Summary", "inspect"),
     "sweep.rows": ("Row",),
     "sweep.run": ("compare",),
-    "synthesis": ("synthesize",),
+    "jobs.synthesis": ("synthesize",),
 }
 
 if not TYPE_CHECKING:

@@ -10,14 +10,23 @@ from pathlib import Path
 from tempfile import TemporaryFile
 from typing import IO, Any
 
-from codec.arguments import as_int
-from codec.errors import TilesatError, quoted
+from codec.base import (
+    PathLike,
+    TilesatError,
+    as_int,
+    check_target,
+    encoding_of,
+    is_stream,
+    open_input,
+    open_output,
+    open_output_folder,
+    quoted,
+    read_up_to,
+)
 from codec.matrices.netpbm import read_netpbm, write_pbm, write_pgm
 from codec.matrices.npy import read_npy, write_npy
+from codec.matrices.page import Page
 from codec.matrices.text import read_text_pages, write_text
-from codec.page import Page
-from codec.reading import PathLike, encoding_of, open_input, read_up_to
-from codec.writing import check_target, is_stream, open_output, open_output_folder
 
 FORMATS = ("txt", "csv", "tsv", "npy", "pbm", "pgm", "png")
 _SEPARATORS = {"txt": "", "csv": ",", "tsv": "\t"}

@@ -7,11 +7,9 @@ from typing import IO
 
 import numpy as np
 
-from codec.errors import TilesatError, quoted
-from codec.limits import check_matrix_size
+from codec.base import TilesatError, bytes_left, check_matrix_size, quoted, read_up_to
+from codec.matrices.page import Page, first_place
 from codec.matrices.shades import SHADES, enlarge, note, page_of_greys, picture_to_page
-from codec.page import Page, first_place
-from codec.reading import bytes_left, read_up_to
 
 _LONGEST_HEADER = 1 << 20
 

@@ -10,9 +10,8 @@ from typing import IO
 import numpy as np
 from numpy.lib import format as npy_format
 
-from codec.errors import TilesatError
-from codec.page import Page, check_shape, page_of
-from codec.reading import bytes_left, read_up_to
+from codec.base import TilesatError, bytes_left, read_up_to
+from codec.matrices.page import Page, check_shape, page_of
 
 _HEADER_BYTES = 128
 _TRANSPOSE_BYTES = 1 << 26

@@ -8,11 +8,9 @@ from typing import IO
 import numpy as np
 from PIL import Image, PngImagePlugin
 
-from codec.errors import TilesatError
-from codec.limits import MAX_PIXELS
+from codec.base import MAX_PIXELS, TilesatError, read_up_to
+from codec.matrices.page import Page, first_place
 from codec.matrices.shades import SHADES, enlarge, note, page_of_greys, picture_to_page
-from codec.page import Page, first_place
-from codec.reading import read_up_to
 
 _BEST_DEFLATE = 1032  # no deflate stream grows by more than this
 

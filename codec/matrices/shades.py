@@ -5,9 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from codec.arrays import Cells, Mask
-from codec.limits import check_matrix_size
-from codec.page import Page, first_place
+from codec.base import Cells, Mask, check_matrix_size
+from codec.matrices.page import Page, first_place
 
 SHADES = np.array([255, 0, 128, 192, 64, 160, 96, 224, 32, 208], np.uint8)  # by symbol: 0 is white, 1 is black
 _LEAST_CELLS = 12  # a smaller picture of blocks could as well be a matrix of that size

@@ -7,9 +7,8 @@ from typing import IO
 
 import numpy as np
 
-from codec.errors import TilesatError, quoted
-from codec.limits import MAX_MATRIX_WIDTH, check_matrix_size
-from codec.page import Page
+from codec.base import MAX_MATRIX_WIDTH, TilesatError, check_matrix_size, quoted
+from codec.matrices.page import Page
 
 _BAND_CELLS = 1 << 22
 _LONGEST_LINE = 4 * MAX_MATRIX_WIDTH

@@ -6,8 +6,8 @@ from typing import Annotated
 
 import typer
 
-from codec.errors import TilesatError, printable
-from synth.cli import coding, drawing, inspecting, synthesizing
+from codec.base import TilesatError, printable
+from synth.cli import asking, bounding, coding, comparing, drawing, inspecting, synthesizing
 from synth.cli.common import BAD_INPUT
 
 app = typer.Typer(
@@ -19,15 +19,15 @@ app = typer.Typer(
 )
 for _command in (
     synthesizing.synth,
-    synthesizing.compare,
+    comparing.compare,
     coding.encode,
     coding.decode,
     coding.check,
     inspecting.verify,
     inspecting.inspect,
-    inspecting.constraint,
-    inspecting.query,
-    inspecting.capacity,
+    asking.constraint,
+    asking.query,
+    bounding.capacity,
 ):
     app.command()(_command)
 app.add_typer(drawing.app, name="draw")
@@ -35,7 +35,7 @@ app.add_typer(drawing.app, name="draw")
 
 def _version(wanted: bool) -> None:
     if wanted:
-        from synth.provenance import versions
+        from synth.runtime.provenance import versions
 
         print("tilesat", versions()["tilesat"])
         raise typer.Exit

@@ -1,27 +1,21 @@
 """The commands `encode`, `decode` and `check`."""
 
-import io
 import os
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import nullcontext
 from typing import Annotated, TypeVar
 
 import typer
 
-from codec.api import decode_to, encode_stream, only_page, sound_pages
-from codec.coder.raw import ascii_to_bits, bits_to_ascii, read_raw, write_raw
-from codec.coder.tiler import Tiler
-from codec.collection_file import DEFAULT, load_collection
-from codec.errors import DamageError, TilesatError, plural
-from codec.limits import MAX_RAW_BYTES
-from codec.matrices.files import FORMATS, check_matrix_target, read_matrix_file, write_matrix_file
-from codec.reading import about, decode_text, input_name, open_input, read_up_to
-from codec.violations import scan
-from codec.writing import check_not_input, check_target, write_bytes
+from codec.base import DamageError, TilesatError, about, input_name, plural
+from codec.collections import DEFAULT
+from codec.framing import decode_to, encoding
+from codec.matrices import FORMATS, read_matrix_file, scan, sound_pages, write_matrix_file
 from synth.cli import common
-from synth.cli.common import Alphabet, CollectionOption, Forbid, Force, MatrixArgument, Symmetry
+from synth.cli.common import CollectionOption, Force, MatrixArgument
 from synth.cli.drawing import print_drawing
+from synth.cli.stating import Stated, takes_constraint
 
 T = TypeVar("T")
 Raw = Annotated[bool, typer.Option("--raw", help="No frame, so no checksum: 7-bit ASCII, as in the paper.")]
@@ -60,28 +54,24 @@ def encode(
         if clash:
             raise typer.BadParameter(message)
     _one_standard_input(collection, "-" if file is None and text is None else file)
-    check_not_input(output, file, collection)
-    check_matrix_target(output, format, scale, force)
-    loaded = load_collection(collection)
-    with (
-        open_input("-" if file is None else file)
-        if text is None
-        else nullcontext(io.BytesIO(os.fsencode(text))) as stream
-    ):
-        if raw or bits:
-            if len(data := read_up_to(stream, MAX_RAW_BYTES + 1)) > MAX_RAW_BYTES:
-                raise TilesatError(f"--raw is limited to {MAX_RAW_BYTES >> 20} MB of input")
-            pages, paged = (
-                iter([write_raw(Tiler(loaded), decode_text(data) if bits else ascii_to_bits(data), width)]),
-                False,
-            )
-        else:
-            pages, paged = encode_stream(stream, loaded, width, size, fixed)
+    source = os.fsencode(text) if text is not None else "-" if file is None else file
+    with encoding(
+        source,
+        output,
+        collection,
+        width=width,
+        page=size,
+        fixed=fixed,
+        scale=scale,
+        force=force,
+        format=format,
+        raw="bits" if bits else "ascii" if raw else None,
+    ) as encoded:
         if output == "-" and format is None and sys.stdout.isatty():
-            print_drawing(pages, loaded.constraint.alphabet)
+            print_drawing(encoded.pages)
             return
         with common.progress_line() as report:
-            write_matrix_file(output, _counted(pages, report), paged, format, scale, force)
+            write_matrix_file(output, _counted(encoded.pages, report), encoded.paged, format, scale, force)
 
 
 def decode(
@@ -99,44 +89,42 @@ def decode(
     if (raw or bits) and salvage:
         raise typer.BadParameter("--salvage needs the frame, which --raw drops")
     _one_standard_input(collection, matrix)
-    check_not_input(output, matrix, collection)
-    check_target(output, force)
-    tiler = Tiler(load_collection(collection))
-    pages = read_matrix_file(matrix, tiler.alphabet)
-    if raw or bits:
-        with about(input_name(matrix)):
-            found = read_raw(tiler, only_page(sound_pages(pages)))
-            payload = f"{found}\n".encode() if bits else bits_to_ascii(found)
-        write_bytes(output, payload, force)
-    else:
-        to_terminal = output == "-" and sys.stdout.isatty()
-        try:
-            with nullcontext(lambda _: None) if to_terminal else common.progress_line() as report:
-                decode_to(tiler, _counted(pages, report), input_name(matrix), output, salvage, force)
-        except DamageError as error:
-            if error.lost is None:
-                raise
-            ranges = [f"{start} to {'the end' if stop is None else stop - 1}" for start, stop in error.lost]
-            lost = f"lost bytes (counting from 0): {', '.join(ranges)}" if ranges else "no byte is lost"
-            raise TilesatError(f"{error}\nwhat survives is written; {lost}") from None
-    if output == "-" and sys.stdout.isatty() and not bits:
+    to_terminal = output == "-" and sys.stdout.isatty()
+    try:
+        with nullcontext(lambda _: None) if to_terminal else common.progress_line() as report:
+            decode_to(
+                matrix,
+                output,
+                collection,
+                salvage=salvage,
+                force=force,
+                raw="bits" if bits else "ascii" if raw else None,
+                watch=lambda pages: _counted(pages, report),
+            )
+    except DamageError as error:
+        if error.lost is None:
+            raise
+        ranges = [f"{start} to {'the end' if stop is None else stop - 1}" for start, stop in error.lost]
+        lost = f"lost bytes (counting from 0): {', '.join(ranges)}" if ranges else "no byte is lost"
+        raise TilesatError(f"{error}\nwhat survives is written; {lost}") from None
+    if to_terminal and not bits:
         common.tell("")  # keeps the prompt off the payload's last line
 
 
+@takes_constraint
 def check(
     operands: Annotated[
         list[str], typer.Argument(metavar="[CONSTRAINT] MATRIX", help="A preset or a file, then a matrix file or -.")
     ],
     most: Annotated[int, typer.Option(metavar="N", min=0, help="List at most this many violations; 0 for all.")] = 0,
-    forbid: Forbid = None,
-    symmetry: Symmetry = None,
-    alphabet: Alphabet = None,
+    *,
+    stated: Stated,
 ) -> None:
     """List the forbidden patterns in any matrix."""
     *source, matrix = operands
     if len(source) > 1:
         raise typer.BadParameter("give one CONSTRAINT and one MATRIX")
-    constraint = common.constraint_of(source[0] if source else None, forbid, symmetry, alphabet)
+    constraint = stated.load(source[0] if source else None)
     count = pages = 0
     with about(input_name(matrix)):
         for page, found in scan(constraint, sound_pages(read_matrix_file(matrix, constraint.alphabet))):
@@ -155,7 +143,7 @@ def _one_standard_input(collection: str, data: str | None) -> None:
         raise typer.BadParameter("standard input can hold the collection or the data, not both")
 
 
-def _counted(pages: Iterator[T], report: Callable[[str], None]) -> Iterator[T]:
+def _counted(pages: Iterable[T], report: Callable[[str], None]) -> Iterator[T]:
     for number, page in enumerate(pages, 1):
         report(f"page {number:,}")
         yield page

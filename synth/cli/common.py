@@ -12,24 +12,10 @@ from typing import Annotated, Any
 
 import typer
 
-from codec.arrays import Size
-from codec.constraint import Constraint
-from codec.constraint_file import load_constraint
-from codec.errors import printable, quoted
+from codec.base import Size, printable, quoted
 
 BAD_INPUT, IMPOSSIBLE, UNDECIDED = 1, 3, 4
 
-ConstraintArgument = Annotated[
-    str | None, typer.Argument(metavar="CONSTRAINT", help="A preset or a file; `tilesat constraint` lists the presets.")
-]
-Forbid = Annotated[
-    list[str] | None, typer.Option("--forbid", metavar="PATTERN", help="Forbid this too, like 1./.1; may be repeated.")
-]
-Symmetry = Annotated[
-    list[str] | None,
-    typer.Option("--symmetry", metavar="transpose|rotate|mirror|all", help="Add these images of every pattern."),
-]
-Alphabet = Annotated[int | None, typer.Option("--alphabet", metavar="Q", help="The number of symbols, 2 to 10.")]
 CollectionArgument = Annotated[
     str, typer.Argument(metavar="COLLECTION", help="A file, or a built-in collection's name.")
 ]
@@ -42,15 +28,6 @@ Force = Annotated[bool, typer.Option("--force", help="Replace output that exists
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON object.")]
 Seed = Annotated[int, typer.Option(metavar="N", min=0, help="The seed of the search.")]
 Jobs = Annotated[int | None, typer.Option(metavar="N", min=1, help="Processes to use. [default: one for each core]")]
-
-
-def constraint_of(
-    source: str | None, forbid: list[str] | None, symmetry: list[str] | None, alphabet: int | None
-) -> Constraint:
-    if source is None and not forbid:
-        raise typer.BadParameter("give a CONSTRAINT, or patterns with --forbid")
-    names = [name.strip() for value in symmetry or () for name in value.split(",")]
-    return load_constraint(source, forbid=forbid or (), symmetry=names, alphabet=alphabet)
 
 
 def size_of(text: str, option: str) -> Size:

@@ -7,21 +7,15 @@ from typing import Annotated
 
 import typer
 
-from codec.api import sound_pages
-from codec.coder.reader import candidate_counts
-from codec.coder.tiler import Tiler
-from codec.collection_file import DEFAULT, load_collection
+from codec.base import MAX_ALPHABET, TilesatError, about, check_not_input, input_name
+from codec.collections import DEFAULT, load_collection, spell
 from codec.drawing import black_on_white, draw_matrix, side_by_side
-from codec.errors import TilesatError
-from codec.limits import MAX_ALPHABET
-from codec.matrices.files import read_matrix_file
-from codec.page import Page
-from codec.reading import about, input_name
-from codec.verify import spell
-from codec.writing import check_not_input
-from synth.budget import Budget
+from codec.framing import candidate_counts
+from codec.matrices import Page, read_matrix_file, sound_pages
+from codec.tiling import tiler_for
 from synth.cli import common
 from synth.cli.common import CollectionArgument, CollectionOption, Force, MatrixArgument
+from synth.runtime.budget import Budget
 
 app = typer.Typer(
     help="Draw a matrix, its candidate counts, tiles or a stall.", no_args_is_help=True, rich_markup_mode=None
@@ -33,12 +27,12 @@ PageOption = Annotated[int, typer.Option("--page", metavar="N", min=1, help="Whi
 _MOST_CELLS = 1 << 20
 
 
-def print_drawing(pages: Iterable[Page], alphabet: int) -> None:
+def print_drawing(pages: Iterable[Page]) -> None:
     drawings, cells = [], 0
-    blocks = alphabet == 2 and (sys.stdout.encoding or "").lower().startswith("utf")
     for page in pages:
         if (cells := cells + page.width * page.height) > _MOST_CELLS:
             raise TilesatError("the matrix is too large to draw on a terminal; write it to a file with -o")
+        blocks = page.packed and (sys.stdout.encoding or "").lower().startswith("utf")
         drawing = draw_matrix(page.cells(), blocks)
         drawings.append(black_on_white(drawing) if blocks and sys.stdout.isatty() else drawing)
     print("\n\n".join(drawings))
@@ -61,11 +55,11 @@ def matrix(matrix: MatrixArgument, output: FigureOption = None, page: PageOption
     shown = _page(matrix, page, MAX_ALPHABET)
     check_not_input(output or "-", matrix)
     if output is None:
-        print_drawing([shown], max(2, int(shown.cells().max()) + 1))
+        print_drawing([shown.in_alphabet(max(2, int(shown.cells().max()) + 1))])
         return
-    from codec import pictures
+    from codec.drawing import figures
 
-    pictures.save_figure(pictures.matrix_figure(shown.cells()), output, force)
+    figures.save_figure(figures.matrix_figure(shown.cells()), output, force)
 
 
 @app.command()
@@ -77,7 +71,7 @@ def candidates(
     force: Force = False,
 ) -> None:
     """Show how many candidates each position had: a table, or with -o a heat map."""
-    tiler = Tiler(load_collection(collection))
+    tiler = tiler_for(load_collection(collection))
     shown = _page(matrix, page, tiler.alphabet)
     check_not_input(output or "-", matrix)
     with about(input_name(matrix)):
@@ -86,9 +80,9 @@ def candidates(
         widths = [len(str(most)) for most in counts.max(axis=0).tolist()]
         print("\n".join(" ".join(map(str.rjust, map(str, row), widths)) for row in counts.tolist()))
         return
-    from codec import pictures
+    from codec.drawing import figures
 
-    pictures.save_figure(pictures.candidates_figure(counts), output, force)
+    figures.save_figure(figures.candidates_figure(counts), output, force)
 
 
 @app.command()
@@ -104,16 +98,16 @@ def tiles(
     if output is None:
         print(side_by_side([spell(tile).split("/") for tile in sample]))
         return
-    from codec import pictures
+    from codec.drawing import figures
 
-    pictures.save_figure(pictures.gallery_figure(loaded, sample), output, force)
+    figures.save_figure(figures.gallery_figure(loaded, sample), output, force)
 
 
 @app.command()
 def stall(collection: CollectionArgument, output: FigureOption = None, force: Force = False) -> None:
     """Draw a periodic tiling that carries no data, if the collection has one."""
     loaded = load_collection(collection)
-    from synth.stalls import analyse_stalls
+    from synth.jobs.stalls import analyse_stalls
 
     with common.progress_line() as report:
         found = analyse_stalls(loaded, Budget(report=report))
@@ -123,6 +117,6 @@ def stall(collection: CollectionArgument, output: FigureOption = None, force: Fo
     if output is None:
         print("\n" + side_by_side([spell(found.tiling).split("/")]))
         return
-    from codec import pictures
+    from codec.drawing import figures
 
-    pictures.save_figure(pictures.stall_figure(found.tiling, found.period), output, force)
+    figures.save_figure(figures.stall_figure(found.tiling, found.period), output, force)

@@ -1,22 +1,21 @@
-"""The commands `synth` and `compare`."""
+"""The command `synth`."""
 
 import shlex
 import sys
-from pathlib import Path
 from typing import Annotated, Any, Literal
 
 import typer
 
-from codec.coder.threads import cores
-from codec.collection_file import save_collection
-from codec.errors import TilesatError, printable
-from codec.writing import check_not_input, check_target
-from synth.budget import Budget
+from codec.base import TilesatError, check_not_input, check_target, cores, printable
+from codec.collections import save_collection
 from synth.cli import common
-from synth.cli.common import Alphabet, ConstraintArgument, Forbid, Force, Jobs, Json, Seed, Symmetry
-from synth.options import SECONDS_FOR_A_CASE, SOLVERS, Method, Objective, Options
+from synth.cli.common import Force, Jobs, Json, Seed
+from synth.cli.stating import ConstraintArgument, Stated, takes_constraint
+from synth.runtime.budget import Budget
+from synth.runtime.options import SOLVERS, Method, Objective, Options
 
 
+@takes_constraint
 def synth(
     context: typer.Context,
     constraint: ConstraintArgument = None,
@@ -39,10 +38,9 @@ def synth(
         str | None, typer.Option("--output", "-o", metavar="FILE", help="The collection file: .json, .json.gz or -.")
     ] = None,
     as_json: Json = False,
-    forbid: Forbid = None,
-    symmetry: Symmetry = None,
-    alphabet: Alphabet = None,
     force: Force = False,
+    *,
+    stated: Stated,
 ) -> None:
     """Synthesize a collection for a constraint."""
     size = None if tile is None else common.size_of(tile, "--tile")
@@ -55,15 +53,15 @@ def synth(
         raise typer.BadParameter(str(error)) from None
     if output == "-" and as_json:
         raise typer.BadParameter("--json and -o - would both write to standard output")
-    asked = common.constraint_of(constraint, forbid, symmetry, alphabet)
+    asked = stated.load(constraint)
     if output is not None:
         check_not_input(output, constraint)
         check_target(output, force)
 
     # Ctrl-C ends the search, but never the verifying and saving of what it found.
     with common.progress_line() as report, (budget := Budget(report=report)).taking_ctrl_c():
-        from synth.summary import quick_capacity, summarise
-        from synth.synthesis import ANY_SIZE, default_seconds, run_synthesis
+        from synth.jobs.summary import quick_capacity, summarise
+        from synth.jobs.synthesis import ANY_SIZE, default_seconds, run_synthesis
 
         budget = budget.within(time_limit or default_seconds(size))
         result = run_synthesis(asked, size, options, jobs or cores(), budget, proof, force)
@@ -97,52 +95,3 @@ def synth(
         common.tell(warning)
     if not as_json and output != "-":
         common.tell("nothing was written: add -o FILE to keep it" if output is None else f"wrote {output}")
-
-
-def compare(
-    tile: Annotated[str, typer.Option(metavar="WxH,...", help="Tile sizes, like 4x4,5x5.")],
-    output: Annotated[Path, typer.Option("--output", "-o", metavar="FOLDER", help="A rerun resumes from here.")],
-    constraints: Annotated[list[str] | None, typer.Argument(metavar="CONSTRAINT...", help="Presets or files.")] = None,
-    min_candidates: Annotated[str, typer.Option(metavar="K,...", help="The values of K.")] = "1,2",
-    time_limit: Annotated[
-        float, typer.Option(metavar="SECONDS", callback=common.positive, help="For each case.")
-    ] = SECONDS_FOR_A_CASE,
-    seed: Seed = 0,
-    jobs: Jobs = None,
-    scheduler: Annotated[
-        str | None, typer.Option(metavar="ADDRESS", help="Run the cases on this Dask cluster.")
-    ] = None,
-    forbid: Forbid = None,
-    symmetry: Symmetry = None,
-    alphabet: Alphabet = None,
-    force: Force = False,
-) -> None:
-    """Compare C2 with strengthened C2, and write a report."""
-    sizes = [common.size_of(text, "--tile") for text in tile.strip(", ").split(",")]
-    ks = [common.count_of(text, "--min-candidates") for text in min_candidates.strip(", ").split(",")]
-    sources: list[str | None] = [*constraints] if constraints else [None]
-    asked = [common.constraint_of(source, forbid, symmetry, alphabet) for source in sources]
-
-    from synth.rates.capacity import capacity_text
-    from synth.sweep import tables
-    from synth.sweep.rows import technique, tile_of
-    from synth.sweep.run import run_sweep, sweep_cases
-
-    groups = sweep_cases(asked, sizes, ks, seed, time_limit)
-    try:
-        with common.progress_line() as report:
-            sections = run_sweep(groups, output, jobs, scheduler, force, Budget(report=report))
-    except KeyboardInterrupt:
-        common.tell("interrupted: finished cases are saved, and the same command goes on from there")
-        raise
-    for section in sections:
-        print(
-            printable(section.constraint.name)
-            + (f": capacity {capacity_text(section.capacity)}" if section.capacity else "")
-        )
-        print(common.aligned([tables.HEADINGS, *map(tables.cells_of_row, section.rows)]), end="\n\n")
-        if prices := tables.price_lines(section.rows):
-            print(common.aligned([tables.PRICE_HEADINGS, *prices]), end="\n\n")
-        for row in (row for row in section.rows if row.status == "undecided"):
-            print(printable(f"{tile_of(row)}, {technique(row)}: {row.note}"))
-    common.tell(f"wrote {output / 'report.md'}, with results.csv, results.json, plots and collections")

@@ -5,13 +5,13 @@ from typing import Any
 
 import numpy as np
 
+from codec.base import plural
+from codec.collections import spell
 from codec.drawing import side_by_side
-from codec.errors import plural
-from codec.verify import spell
 from synth.cli.common import aligned
+from synth.jobs.summary import NO_DATA, Summary
 from synth.rates.capacity import capacity_text
 from synth.search.result import Attempt
-from synth.summary import NO_DATA, Summary
 
 _PAPER = "{contexts:,} with edge-only tiles, as the paper counts: {free:,} free, {forced:,} forced"
 

@@ -8,14 +8,11 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.linalg import ArpackError, LinearOperator, eigs
 
-from codec.arrays import Floats
-from codec.constraint import Constraint
-from codec.constraint_file import load_constraint
-from codec.patterns import same_when_transposed, transpose
-from codec.reading import PathLike
-from synth.budget import Budget, Stopped
-from synth.options import check_limits
+from codec.base import Floats, PathLike
+from codec.constraints import Constraint, load_constraint, same_when_transposed, transpose
 from synth.rates.strips import Strip
+from synth.runtime.budget import Budget, Stopped
+from synth.runtime.options import check_limits
 
 THOROUGH, QUICK = 250_000, 30_000  # the most states of a strip
 _WIDEST = 24

@@ -5,12 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from codec.arrays import Cells, Ints
-from codec.coder.tables import Tables
-from codec.coder.walk import Walk
-from codec.constraint import Constraint
-from codec.contexts import Contexts
-from synth.budget import Budget
+from codec.base import Cells, Ints
+from codec.collections import Contexts
+from codec.constraints import Constraint
+from codec.tiling import Tables, Walk
+from synth.runtime.budget import Budget
 
 _LANES = 4
 _FIRST_SIDE, _LAST_SIDE = 256, 2048

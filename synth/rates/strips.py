@@ -9,10 +9,9 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse import csr_array
 
-from codec.constraint import Constraint
-from codec.patterns import cells_of
-from synth.budget import Budget
-from synth.universe import number_rows
+from codec.constraints import Constraint, cells_of
+from synth.runtime.budget import Budget
+from synth.tiles.graph import number_rows
 
 Words = NDArray[np.uint64]
 

@@ -4,11 +4,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from codec.arrays import Ints
-from synth.budget import Budget
+from codec.base import Ints
 from synth.rates.simulate import Rate, Simulator
 from synth.rates.values import Values
-from synth.universe import Universe
+from synth.runtime.budget import Budget
+from synth.tiles.graph import OverlapGraph
 
 # On small tiles the iteration passes the best weights and then leaves them, so several rounds are tried.
 _ROUNDS = (8, 14, 22, 34, 54, 84, 128)
@@ -17,24 +17,24 @@ _POSITIONS_SIDE = 512
 _RARE = 1e-9
 
 
-def tune(universe: Universe, simulator: Simulator, uniform: bool, budget: Budget) -> Iterator[tuple[Ints, Rate]]:
+def tune(graph: OverlapGraph, simulator: Simulator, uniform: bool, budget: Budget) -> Iterator[tuple[Ints, Rate]]:
     """Equal weights for a collection's tiles, then each set of weights that measures better."""
-    weights = np.ones(len(universe), np.int64)
+    weights = np.ones(len(graph), np.int64)
     best = simulator.quick(weights, _POSITIONS_SIDE)
     yield weights, best
     if uniform:
         return
-    selected = universe.left_behind()
-    values = Values(universe.subset(universe.interior(selected)), 1, selected.astype(float))
-    context, before = universe.contexts.of_tile, None
+    selected = graph.left_behind()
+    values = Values(graph.subset(graph.interior(selected)), 1, selected.astype(float))
+    context, before = graph.contexts.of_tile, None
     for done in range(1, _ROUNDS[-1] + 1):
         budget.check()
         values.step(floor=np.where(selected, _RARE, 0.0))
         if done not in _ROUNDS:
             continue
-        weights = values.weights(universe)
+        weights = values.weights(graph)
         share = weights / np.bincount(context, weights)[context]
-        if before is not None and np.abs(share - before).sum() < _SAME * len(universe.contexts):
+        if before is not None and np.abs(share - before).sum() < _SAME * len(graph.contexts):
             return
         before, rate = share, simulator.quick(weights, _POSITIONS_SIDE)
         # The iteration knows small gains better than a short simulation does, so near ties go to later rounds.

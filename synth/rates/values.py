@@ -7,8 +7,8 @@ its results are only ever proposals, which the SAT solver and the simulation the
 import numpy as np
 from scipy.sparse import csr_array
 
-from codec.arrays import Floats, Ints
-from synth.universe import Universe
+from codec.base import Floats, Ints
+from synth.tiles.graph import OverlapGraph
 
 _DAMPING = 0.5
 _TINY = 1e-300
@@ -18,25 +18,25 @@ _CONTEXT_SPREAD = 8.0
 
 
 class Values:
-    def __init__(self, universe: Universe, least: int, frequency: Floats) -> None:
-        self.value = np.zeros(universe.overlaps)  # u and v
-        self.corner_value = np.zeros(universe.corners)  # c
-        self._split = universe.split
-        self._group = universe.corner + universe.corners * (np.arange(universe.overlaps) >= universe.split)
+    def __init__(self, graph: OverlapGraph, least: int, frequency: Floats) -> None:
+        self.value = np.zeros(graph.overlaps)  # u and v
+        self.corner_value = np.zeros(graph.corners)  # c
+        self._split = graph.split
+        self._group = graph.corner + graph.corners * (np.arange(graph.overlaps) >= graph.split)
         self.frequency = self._normalised(frequency.astype(float))  # p and q
         self._least = least
-        self.restrict(universe)
+        self.restrict(graph)
 
-    def restrict(self, universe: Universe) -> None:
+    def restrict(self, graph: OverlapGraph) -> None:
         """Go on with these tiles only."""
-        self._universe = universe
-        contexts, exits = universe.contexts, universe.exits
-        enough = universe.context_sizes >= self._least
+        self._graph = graph
+        contexts, exits = graph.contexts, graph.exits
+        enough = graph.context_sizes >= self._least
         kept = enough[contexts.of_tile]
         places = (np.cumsum(enough) - 1)[contexts.of_tile[kept]], exits.of_tile[kept]
         self._tiles = csr_array((np.ones(len(places[0])), places), shape=(int(enough.sum()), len(exits)))
         self._left, self._top = contexts.across[enough], contexts.down[enough]
-        self._end_corner = universe.end_corner[exits.sample]
+        self._end_corner = graph.end_corner[exits.sample]
 
     def _normalised(self, frequency: Floats) -> Floats:
         for half in np.split(frequency, [self._split]):
@@ -45,7 +45,7 @@ class Values:
 
     def step(self, penalty: float | None = None, floor: Floats | float = 0.0) -> None:
         """One round. A context short of candidates is worth -`penalty`; with None, there must be none."""
-        exits, corner, left, top = self._universe.exits, self._universe.corner, self._left, self._top
+        exits, corner, left, top = self._graph.exits, self._graph.corner, self._left, self._top
         overlaps, corners = len(self.value), len(self.corner_value)
         power = np.exp2(self.value)
         weight = power[exits.across] * power[exits.down] * np.exp2(self.corner_value)[self._end_corner]
@@ -68,15 +68,15 @@ class Values:
         met = np.bincount(exits.across, flow, overlaps) + np.bincount(exits.down, flow, overlaps)
         self.frequency += _DAMPING * (self._normalised(met.astype(float)) - self.frequency)
 
-    def weights(self, universe: Universe) -> Ints:
+    def weights(self, graph: OverlapGraph) -> Ints:
         """Integer weights for these tiles.
 
         Only ratios within an interior context shape the rate, so contexts are drawn together until
         those ratios fit in the integers' range.
         """
-        logarithm = self.value[universe.right] + self.value[universe.bottom] + self.corner_value[universe.end_corner]
-        context = universe.contexts.of_tile
-        best = np.full(len(universe.contexts), -np.inf)
+        logarithm = self.value[graph.right] + self.value[graph.bottom] + self.corner_value[graph.end_corner]
+        context = graph.contexts.of_tile
+        best = np.full(len(graph.contexts), -np.inf)
         np.maximum.at(best, context, logarithm)
         level = (best - np.quantile(best, 0.9)).clip(-_CONTEXT_SPREAD, 0)
         # Rounding to sixteenths of a bit costs no rate that can be measured, and lets the file compress.

@@ -20,10 +20,10 @@ from functools import cached_property
 
 import numpy as np
 
-from codec.arrays import Ints, Mask
+from codec.base import Ints, Mask
 from synth.sat.solver import Clause, at_least
-from synth.traps import forced_cycles
-from synth.universe import Universe, number_rows
+from synth.tiles.graph import OverlapGraph, number_rows
+from synth.tiles.traps import forced_cycles
 
 _MOST_PAIRS = 1 << 20  # contexts examined in one refinement
 _LARGEST_COUNTER = 20_000  # literals times K
@@ -31,31 +31,31 @@ _LARGEST_AT_ONCE = 1_000_000  # tiles times K
 
 
 class Formula:
-    def __init__(self, universe: Universe, least: int, closed: bool, add: Callable[[list[Clause]], None]) -> None:
-        self.universe = universe
+    def __init__(self, graph: OverlapGraph, least: int, closed: bool, add: Callable[[list[Clause]], None]) -> None:
+        self.graph = graph
         self.least = least
         self.closed = closed
         self._add = add
-        sides = [universe.right, universe.bottom, *([universe.left, universe.top] if closed else [])]
-        gate = number_rows(np.stack(sides, axis=1)) if closed else universe.exits.of_tile
+        sides = [graph.right, graph.bottom, *([graph.left, graph.top] if closed else [])]
+        gate = number_rows(np.stack(sides, axis=1)) if closed else graph.exits.of_tile
         self._needs = np.empty((int(gate.max(initial=-1)) + 1, len(sides)), np.int64)
         self._needs[gate] = np.stack(sides, axis=1) + 1
         self._defined = np.zeros(len(self._needs), bool)
-        self.no_traps = universe.overlaps + 1
+        self.no_traps = graph.overlaps + 1
         self.gate_of_tile: Ints = gate + self.no_traps + 1
         self._top = self.no_traps + len(self._needs)
 
-        self.allowed: Mask = np.ones(universe.overlaps, bool) if closed else universe.left_behind()
-        add([list(range(1, universe.split + 1)), list(range(universe.split + 1, universe.overlaps + 1))])
+        self.allowed: Mask = np.ones(graph.overlaps, bool) if closed else graph.left_behind()
+        add([list(range(1, graph.split + 1)), list(range(graph.split + 1, graph.overlaps + 1))])
         add([[-overlap - 1] for overlap in np.flatnonzero(~self.allowed).tolist()])
 
     def usable(self, selected: Mask) -> Mask:
-        return self.universe.interior(selected) if self.closed else self.universe.usable(selected)
+        return self.graph.interior(selected) if self.closed else self.graph.usable(selected)
 
     def refine(self, selected: Mask, traps: bool = False) -> bool:
         """Add clauses that this choice breaks, and say whether there were any."""
         usable = self.usable(selected)
-        edges = np.flatnonzero(selected & (self.universe.edge_counts(usable) < self.least))
+        edges = np.flatnonzero(selected & (self.graph.edge_counts(usable) < self.least))
         added = self._require(edges, *self._short_pairs(selected, usable), usable)
         if traps and not added and self.least == 1:
             added = self._forbid_traps(selected, usable)
@@ -63,32 +63,32 @@ class Formula:
 
     def front_load(self) -> None:
         """Add the context clauses now, if they are not too many: hard cases go far quicker with all in sight."""
-        if len(self.universe) * self.least <= _LARGEST_AT_ONCE:
+        if len(self.graph) * self.least <= _LARGEST_AT_ONCE:
             self._require_all(_MOST_PAIRS, self.usable(self.allowed))
 
     def complete(self) -> None:
         """Add every context clause and every gate clause, whatever their size."""
         self._require_all(None, None)
-        self._define(np.arange(len(self.universe)))
+        self._define(np.arange(len(self.graph)))
 
     def _require_all(self, most: int | None, usable: Mask | None) -> None:
         everything = np.flatnonzero(self.allowed)
-        across = everything[everything < self.universe.split]
+        across = everything[everything < self.graph.split]
         self._require(everything, *self._pairs(across, self.allowed, most), usable)
 
     def _short_pairs(self, selected: Mask, usable: Mask) -> tuple[Ints, Ints]:
-        universe, contexts = self.universe, self.universe.contexts
-        served = universe.served(selected, usable, self.least)
-        partners = np.bincount(universe.corner[universe.split :], selected[universe.split :], universe.corners)
-        lacking = np.bincount(contexts.across[served], minlength=universe.overlaps) < partners[universe.corner]
-        across, down = self._pairs(np.flatnonzero((lacking & selected)[: universe.split]), selected, _MOST_PAIRS)
-        context = contexts.find(across, down, universe.overlaps)
+        graph, contexts = self.graph, self.graph.contexts
+        served = graph.served(selected, usable, self.least)
+        partners = np.bincount(graph.corner[graph.split :], selected[graph.split :], graph.corners)
+        lacking = np.bincount(contexts.across[served], minlength=graph.overlaps) < partners[graph.corner]
+        across, down = self._pairs(np.flatnonzero((lacking & selected)[: graph.split]), selected, _MOST_PAIRS)
+        context = contexts.find(across, down, graph.overlaps)
         short = (context < 0) | ~served[context]
         return across[short], down[short]
 
     def _pairs(self, across: Ints, selected: Mask, most: int | None) -> tuple[Ints, Ints]:
         """These horizontal overlaps, each with every selected vertical one that has its corner."""
-        corner, split = self.universe.corner, self.universe.split
+        corner, split = self.graph.corner, self.graph.split
         down = split + np.flatnonzero(selected[split:])
         down = down[np.argsort(corner[down], kind="stable")]
         first, end = (np.searchsorted(corner[down], corner[across], side) for side in ("left", "right"))
@@ -101,22 +101,22 @@ class Formula:
     @cached_property
     def _members(self) -> tuple[Ints, Ints]:
         """Tiles grouped by context, and where each group starts: the edge contexts, then the interior ones."""
-        universe = self.universe
-        group = np.concatenate([universe.left, universe.top, universe.overlaps + universe.contexts.of_tile])
+        graph = self.graph
+        group = np.concatenate([graph.left, graph.top, graph.overlaps + graph.contexts.of_tile])
         starts = np.concatenate([[0], np.cumsum(np.bincount(group))])
-        return np.argsort(group, kind="stable") % len(universe), starts
+        return np.argsort(group, kind="stable") % len(graph), starts
 
     def _tiles_of(self, group: int) -> Ints:
         tiles, starts = self._members
         return tiles[starts[group] : starts[group + 1]]
 
     def _require(self, edges: Ints, across: Ints, down: Ints, usable: Mask | None) -> bool:
-        context = self.universe.contexts.find(across, down, self.universe.overlaps)
-        hopeless = (context < 0) | (self.universe.context_sizes[context] < self.least)
+        context = self.graph.contexts.find(across, down, self.graph.overlaps)
+        hopeless = (context < 0) | (self.graph.context_sizes[context] < self.least)
         self._add((-1 - np.stack([across[hopeless], down[hopeless]], axis=1)).tolist())
         guards = [[edge + 1] for edge in edges.tolist()]
         guards += (1 + np.stack([across[~hopeless], down[~hopeless]], axis=1)).tolist()
-        groups = [*edges.tolist(), *(self.universe.overlaps + context[~hopeless]).tolist()]
+        groups = [*edges.tolist(), *(self.graph.overlaps + context[~hopeless]).tolist()]
         for guard, group in zip(guards, groups, strict=True):
             tiles, least = self._tiles_of(group), self.least
             if usable is not None and least <= len(tiles) and len(tiles) * (least - 1) > _LARGEST_COUNTER:
@@ -138,9 +138,9 @@ class Formula:
         self._add([[-gate - self.no_traps - 1, selector] for gate, selectors in needs for selector in selectors])
 
     def _forbid_traps(self, selected: Mask, usable: Mask) -> bool:
-        universe = self.universe
+        graph = self.graph
         cycles = []
-        for before, after in ((universe.left, universe.right), (universe.top, universe.bottom)):
+        for before, after in ((graph.left, graph.right), (graph.top, graph.bottom)):
             taken = usable & selected[before]
             cycles += forced_cycles(before[taken], after[taken])
         for cycle in cycles:

@@ -6,27 +6,27 @@ cells come first, and are the variables that all copies share.
 
 from itertools import product
 
-from codec.arrays import Cells
-from synth.problem import Problem
+from codec.base import Cells
 from synth.sat.copies import Copies
 from synth.sat.oracle import CellVariables
 from synth.sat.solver import Solver
+from synth.tiles.spec import TileSpec
 
 Frame = tuple[int, ...]  # the symbols of the frame's own cells
 
 
 class FrameFormula:
-    def __init__(self, problem: Problem, solver: Solver) -> None:
-        (width, height), (step_x, step_y), (ow, oh) = problem.size, problem.step, problem.constraint.overlap
+    def __init__(self, spec: TileSpec, solver: Solver) -> None:
+        (width, height), (step_x, step_y), (ow, oh) = spec.size, spec.step, spec.constraint.overlap
         self._solver = solver
         torus = sorted(product(range(step_y), range(step_x)), key=lambda at: at[0] >= oh and at[1] >= ow)
         number = {at: index for index, at in enumerate(torus)}
         self.own = [number[y % step_y, x % step_x] for y, x in product(range(height), range(width))]
         self.frame_cells = len(torus) - max(0, step_x - ow) * max(0, step_y - oh)
         self._frame_places = torus[: self.frame_cells]
-        self._variables = CellVariables(problem.constraint.alphabet, len(torus))
+        self._variables = CellVariables(spec.constraint.alphabet, len(torus))
         self._frame_variables = self.frame_cells * self._variables.each
-        valid = [self._variables.forbid((self.own[cell], s) for cell, s in place) for place in problem.placements()]
+        valid = [self._variables.forbid((self.own[cell], s) for cell, s in place) for place in spec.placements()]
         self.copies = Copies(self._variables.one_symbol_each() + valid, self._frame_variables, self._variables.count)
 
     def frame(self) -> Frame:

@@ -9,10 +9,10 @@ from itertools import combinations, islice
 
 import numpy as np
 
-from codec.arrays import Cells
-from synth.budget import Budget
-from synth.problem import Problem
+from codec.base import Cells
+from synth.runtime.budget import Budget
 from synth.sat.solver import Clause, Solver
+from synth.tiles.spec import TileSpec
 
 _LISTER = "minisat22"  # the quickest to start and to restart, which is all that listing does
 
@@ -46,10 +46,10 @@ class CellVariables:
 
 
 class Oracle:
-    def __init__(self, problem: Problem, budget: Budget) -> None:
-        self.problem = problem
-        self.variables = CellVariables(problem.constraint.alphabet, problem.cells)
-        self.clauses = self.variables.one_symbol_each() + [self.variables.forbid(p) for p in problem.placements()]
+    def __init__(self, spec: TileSpec, budget: Budget) -> None:
+        self.spec = spec
+        self.variables = CellVariables(spec.constraint.alphabet, spec.cells)
+        self.clauses = self.variables.one_symbol_each() + [self.variables.forbid(p) for p in spec.placements()]
         self._budget = budget
 
     def literals(self, fixed: Iterable[tuple[int, int]]) -> list[int]:
@@ -57,8 +57,8 @@ class Oracle:
 
     def candidates(self, fixed: Iterable[tuple[int, int]], most: int) -> Cells:
         """Up to `most` tiles that have these (cell, symbol) pairs, such as those of a context."""
-        width, height = self.problem.size
-        return self._list(self.literals(fixed), 0, self.problem.cells, most).reshape(-1, height, width)
+        width, height = self.spec.size
+        return self._list(self.literals(fixed), 0, self.spec.cells, most).reshape(-1, height, width)
 
     def extensions(self, start: Sequence[int], length: int, most: int) -> Cells:
         """Up to `most` ways in which a valid tile's first `length` cells can go on from `start`."""

@@ -12,8 +12,8 @@ from pysat.examples.rc2 import RC2Stratified
 from pysat.formula import WCNF
 from pysat.solvers import Solver as Backend
 
-from codec.arrays import Ints, Mask
-from synth.budget import Budget
+from codec.base import Ints, Mask
+from synth.runtime.budget import Budget
 
 Clause = list[int]
 _SLICE_CONFLICTS = 1000

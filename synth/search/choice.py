@@ -6,12 +6,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from codec.arrays import Ints, Mask
-from synth.budget import Budget
-from synth.options import Options
+from codec.base import Ints, Mask
+from synth.runtime.budget import Budget
+from synth.runtime.options import Options
 from synth.sat.formula import Formula
 from synth.sat.solver import Clause, Solver, maximize
-from synth.universe import Universe
+from synth.tiles.graph import OverlapGraph
 
 _BATCH = 1500  # selectors assumed at once; each core costs a pass over them
 _CONFLICTS_A_CORE, _CONFLICTS_IN_ALL = 2000, 20_000
@@ -26,7 +26,7 @@ class NoCollection(Exception):
 class Chooser:
     """Each method gives the usable tiles of a valid choice, or raises NoCollection."""
 
-    universe: Universe
+    graph: OverlapGraph
     least: int
     options: Options
     budget: Budget
@@ -37,16 +37,16 @@ class Chooser:
         Yields better and better choices, and none if the solver finds the first too hard.
         """
         with Solver(self.options.solver, self.budget) as solver:
-            formula = Formula(self.universe, self.least, self.options.closed, solver.add)
+            formula = Formula(self.graph, self.least, self.options.closed, solver.add)
             formula.refine(wanted)
             literals = [formula.no_traps, *(order[wanted[order]] + 1).tolist()]
-            traps, refinements, patience = True, 0, 1 + len(self.universe) // _TILES_A_REFINEMENT
+            traps, refinements, patience = True, 0, 1 + len(self.graph) // _TILES_A_REFINEMENT
             for start in range(0, len(literals), _BATCH):
                 assumed = literals[start : start + _BATCH]
                 while True:
                     answer = solver.solve(assumed, _CONFLICTS_A_CORE)
                     if answer:
-                        selected = solver.true_among(self.universe.overlaps)
+                        selected = solver.true_among(self.graph.overlaps)
                         if not formula.refine(selected, traps):
                             break
                         if (refinements := refinements + 1) == patience and self.least > 1:
@@ -72,10 +72,10 @@ class Chooser:
                 if log is not None:
                     log.extend(clauses)
 
-            formula = Formula(self.universe, self.least, self.options.closed, add)
+            formula = Formula(self.graph, self.least, self.options.closed, add)
             formula.front_load()
             while answer := solver.solve((), conflicts):
-                if not formula.refine(selected := solver.true_among(self.universe.overlaps)):
+                if not formula.refine(selected := solver.true_among(self.graph.overlaps)):
                     return formula.usable(selected)
             if answer is None:
                 return None
@@ -88,9 +88,9 @@ class Chooser:
             self.budget.check()
             hard.extend(clauses)
 
-        formula = Formula(self.universe, self.least, self.options.closed, add)
+        formula = Formula(self.graph, self.least, self.options.closed, add)
         formula.complete()
         model = maximize(hard, *np.unique(formula.gate_of_tile, return_counts=True), self.budget)
         if model is None:
             raise NoCollection
-        return formula.usable(np.array([selector in model for selector in range(1, self.universe.overlaps + 1)]))
+        return formula.usable(np.array([selector in model for selector in range(1, self.graph.overlaps + 1)]))

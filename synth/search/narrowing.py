@@ -2,10 +2,9 @@
 
 from itertools import product
 
-from codec.arrays import Size
-from codec.constraint import Constraint
-from codec.patterns import Pattern, cells_of, transpose, trim
-from synth.problem import Placement, Problem
+from codec.base import Size
+from codec.constraints import Constraint, Pattern, cells_of, transpose, trim
+from synth.tiles.spec import Placement, TileSpec
 
 
 def cropped(constraint: Constraint, overlap: Size) -> Constraint:
@@ -40,14 +39,14 @@ def _widened(pattern: Pattern, width: int) -> Pattern:
     return (pattern[0].ljust(width - 1, ".") + "0", *(row.ljust(width, ".") for row in pattern[1:]))
 
 
-def aligned(constraint: Constraint, short: Constraint, size: Size) -> Problem:
+def aligned(constraint: Constraint, short: Constraint, size: Size) -> TileSpec:
     """Let the short patterns set the overlap, and rule the long ones out from inside single tiles.
 
     A long pattern can lie on the grid of tiles in only so many ways. For each, the tile that sees the
     most of it must not hold the part that it sees. So a tile row of five cells with a 1 in it, every
     four columns, rules out eight zeros with an overlap of one column instead of seven.
     """
-    step_x, step_y = Problem(short, size).step
+    step_x, step_y = TileSpec(short, size).step
     sights = []
     for pattern in (p for p in constraint.forbidden if p not in short.forbidden):
         for y, x in product(range(step_y), range(step_x)):
@@ -58,7 +57,7 @@ def aligned(constraint: Constraint, short: Constraint, size: Size) -> Problem:
     for views in sorted(sights, key=lambda views: max(map(len, views))):
         if not any(set(view).issuperset(chosen) for view in views for chosen in extra):
             extra.append(max(views, key=len))
-    return Problem(short, size, tuple(extra))
+    return TileSpec(short, size, tuple(extra))
 
 
 def _seen(pattern: Pattern, y: int, x: int, size: Size) -> Placement:

@@ -4,18 +4,15 @@ import math
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 
-from codec.arrays import Size
-from codec.constraint import Constraint
-from codec.errors import TilesatError
-from codec.limits import MAX_TILE_SIDE, check_tile_size
-from codec.patterns import same_when_transposed
-from codec.verify import verify_size
-from synth.budget import Budget
-from synth.counting import log10_tiles
-from synth.options import Method, Options
-from synth.problem import Problem
+from codec.base import MAX_TILE_SIDE, Size, TilesatError, check_tile_size
+from codec.collections import verify_size
+from codec.constraints import Constraint, same_when_transposed
+from synth.runtime.budget import Budget
+from synth.runtime.options import Method, Options
 from synth.search.narrowing import aligned, cropped, short_part
 from synth.search.result import Plan
+from synth.tiles.counting import log10_tiles
+from synth.tiles.spec import TileSpec
 
 # What a search with no tile size takes on: tiles in one plan, and in all of them.
 _MOST_IN_ONE, _MOST_IN_ALL = 700_000, 1_500_000
@@ -32,14 +29,14 @@ class _Costed:
 
     @property
     def step(self) -> Size:
-        return self.plan.problem.step
+        return self.plan.spec.step
 
 
 def plans_at(constraint: Constraint, size: Size, method: Method, budget: Budget) -> list[Plan]:
     """The plans for a tile size that the user chose."""
     if method in ("auto", "search", "nom"):
         verify_size(constraint, size)
-        return [Plan("nom" if method == "nom" else "search", Problem(constraint, size))]
+        return [Plan("nom" if method == "nom" else "search", TileSpec(constraint, size))]
     check_tile_size(*size)
     widest = min(constraint.overlap[0], size[0] - 1), min(constraint.overlap[1], size[1] - 1)
     overlaps = [widest, *_smaller_overlaps(widest)]
@@ -57,7 +54,7 @@ def plans_for(constraint: Constraint, options: Options, budget: Budget) -> list[
     families: list[list[_Costed]] = []
     if method in ("auto", "search"):
         families.append(
-            _ladder(constraint.overlap, lambda s: Plan("search", Problem(constraint, s)), across_too, budget)
+            _ladder(constraint.overlap, lambda s: Plan("search", TileSpec(constraint, s)), across_too, budget)
         )
     roomy = any(_shortest(c.step, constraint) >= _ROOMY_STEP for family in families for c in family)
     kinds: tuple[Method, ...] = ("align", "narrow")
@@ -65,7 +62,7 @@ def plans_for(constraint: Constraint, options: Options, budget: Budget) -> list[
         overlaps = _smaller_overlaps(constraint.overlap)
         for overlap in [constraint.overlap, *overlaps] if method == kind else overlaps:
             make = _narrower(constraint, kind, overlap)
-            local = make((overlap[0] + 1, overlap[1] + 1)).problem.constraint
+            local = make((overlap[0] + 1, overlap[1] + 1)).spec.constraint
             families.append(_ladder(local.overlap, make, across_too, budget))
     chosen = _affordable([family for family in families if family])
     if method == "nom" or (method == "auto" and options.objective == "rate"):
@@ -76,7 +73,7 @@ def plans_for(constraint: Constraint, options: Options, budget: Budget) -> list[
 
 
 def _costed(plans: Iterable[Plan], budget: Budget) -> list[_Costed]:
-    return [_Costed(plan, 10 ** min(log10_tiles(plan.problem, budget), 99)) for plan in plans]
+    return [_Costed(plan, 10 ** min(log10_tiles(plan.spec, budget), 99)) for plan in plans]
 
 
 def _shortest(step: Size, constraint: Constraint) -> int:
@@ -92,10 +89,10 @@ def _smaller_overlaps(overlap: Size) -> list[Size]:
 def _narrower(constraint: Constraint, method: Method, overlap: Size) -> Callable[[Size], Plan]:
     local = cropped(constraint, overlap) if method == "narrow" else short_part(constraint, overlap)
     if local == constraint:
-        return lambda size: Plan("search", Problem(constraint, size))
+        return lambda size: Plan("search", TileSpec(constraint, size))
     if method == "narrow":
         return lambda size: Plan(
-            method, Problem(local, size), "patterns cropped to {}x{}".format(*(n + 1 for n in local.overlap))
+            method, TileSpec(local, size), "patterns cropped to {}x{}".format(*(n + 1 for n in local.overlap))
         )
     return lambda size: Plan(method, aligned(constraint, local, size), "overlap {}x{}".format(*local.overlap))
 
@@ -145,7 +142,7 @@ def _affordable(families: list[list[_Costed]]) -> list[Plan]:
 
 
 def _entropy(costed: _Costed) -> float:
-    return math.log2(max(costed.tiles, 1)) / costed.plan.problem.cells
+    return math.log2(max(costed.tiles, 1)) / costed.plan.spec.cells
 
 
 def _nom_plans(constraint: Constraint, budget: Budget) -> list[Plan]:
@@ -155,7 +152,7 @@ def _nom_plans(constraint: Constraint, budget: Budget) -> list[Plan]:
     for side in range(1, _LONGEST_STEP + 1):
         centre = side if ow or not oh else 1, side if oh or not ow else 1
         size = 2 * ow + centre[0], 2 * oh + centre[1]
-        if max(size) > MAX_TILE_SIDE or log10_tiles(Problem(constraint, centre), budget) > math.log10(_MOST_CENTRES):
+        if max(size) > MAX_TILE_SIDE or log10_tiles(TileSpec(constraint, centre), budget) > math.log10(_MOST_CENTRES):
             break
-        plans.append(Plan("nom", Problem(constraint, size)))
+        plans.append(Plan("nom", TileSpec(constraint, size)))
     return plans

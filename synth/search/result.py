@@ -3,11 +3,11 @@
 from dataclasses import dataclass, field
 from enum import StrEnum
 
-from codec.arrays import Cells, Ints, Size
-from codec.collection import Collection
-from synth.options import Method
-from synth.problem import Problem
+from codec.base import Cells, Ints, Size
+from codec.collections import Collection
 from synth.rates.simulate import Rate
+from synth.runtime.options import Method
+from synth.tiles.spec import TileSpec
 
 
 class Status(StrEnum):
@@ -51,7 +51,7 @@ class Synthesis:
 @dataclass(frozen=True)
 class Plan:
     method: Method
-    problem: Problem
+    spec: TileSpec
     note: str = ""
 
 

@@ -7,20 +7,18 @@ from collections.abc import Iterator
 from dataclasses import asdict, dataclass, field
 from typing import Any, Literal
 
-from codec.arrays import Size
-from codec.collection_file import collection_bytes, gzipped
-from codec.constraint import Constraint, constraint_to_json
-from codec.errors import TilesatError
-from codec.verify import spell
-from synth.budget import Budget
-from synth.options import Options
-from synth.provenance import versions
+from codec.base import Size, TilesatError
+from codec.collections import collection_bytes, gzipped, spell
+from codec.constraints import Constraint, constraint_to_json
+from synth.jobs.stalls import analyse_stalls
+from synth.jobs.summary import measure, summarise
+from synth.jobs.synthesis import run_synthesis
 from synth.rates.capacity import THOROUGH, run_capacity
+from synth.runtime.budget import Budget
+from synth.runtime.options import Options
+from synth.runtime.provenance import versions
+from synth.runtime.workers import Crash, Workers
 from synth.search.result import Status
-from synth.stalls import analyse_stalls
-from synth.summary import measure, summarise
-from synth.synthesis import run_synthesis
-from synth.workers import Crash, Workers
 
 
 @dataclass(frozen=True)

@@ -3,8 +3,8 @@
 import time
 from collections.abc import Iterator
 
-from codec.errors import TilesatError
-from synth.budget import Budget
+from codec.base import TilesatError
+from synth.runtime.budget import Budget
 from synth.sweep.cases import Case, Outcome, failure, run_locally
 
 _CONNECT_SECONDS = 10

@@ -6,7 +6,7 @@ from itertools import cycle
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from codec.pictures import ACCENT, set_title
+from codec.drawing.figures import ACCENT, set_title
 from synth.rates.capacity import Capacity
 from synth.sweep.rows import Row, technique, tile_of
 

@@ -6,18 +6,12 @@ from collections.abc import Sequence
 from itertools import count
 from pathlib import Path
 
-from codec.arguments import as_int, as_size
-from codec.arrays import Size
-from codec.coder.threads import cores
-from codec.constraint import Constraint
-from codec.constraint_file import load_constraint
-from codec.errors import TilesatError
-from codec.limits import check_tile_size
-from codec.reading import PathLike
-from synth.budget import Budget
-from synth.options import SECONDS_FOR_A_CASE, Options, check_limits
-from synth.provenance import versions
+from codec.base import PathLike, Size, TilesatError, as_int, as_size, check_tile_size, cores
+from codec.constraints import Constraint, load_constraint
 from synth.rates.capacity import Capacity
+from synth.runtime.budget import Budget
+from synth.runtime.options import SECONDS_FOR_A_CASE, Options, check_limits
+from synth.runtime.provenance import versions
 from synth.sweep.cases import Case, Outcome, run_locally
 from synth.sweep.cluster import run_on_cluster
 from synth.sweep.report import Section, write_results

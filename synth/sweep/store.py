@@ -7,10 +7,8 @@ from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
-from codec.constraint import Constraint, constraint_to_json
-from codec.errors import TilesatError
-from codec.presets import preset
-from codec.writing import write_bytes
+from codec.base import TilesatError, write_bytes
+from codec.constraints import Constraint, constraint_to_json, preset
 from synth.sweep.cases import Case, Outcome
 
 OUTPUTS = ("results.csv", "results.json", "report.md")

@@ -6,7 +6,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import astuple, fields
 
-from codec.errors import printable
+from codec.base import printable
 from synth.sweep.rows import Row, technique, tile_of
 
 HEADINGS = (

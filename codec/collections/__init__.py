@@ -1,0 +1,31 @@
+"""A collection, its contexts, its verifier, its file, and the built-in ones."""
+
+from codec.collections.collection import Collection, contexts_of, step_of
+from codec.collections.contexts import Contexts, rank_blocks
+from codec.collections.file import (
+    BUILT_IN_FOLDER,
+    DEFAULT,
+    built_ins,
+    collection_bytes,
+    gzipped,
+    load_collection,
+    save_collection,
+)
+from codec.collections.verify import spell, verify_size
+
+__all__ = [
+    "BUILT_IN_FOLDER",
+    "DEFAULT",
+    "Collection",
+    "Contexts",
+    "built_ins",
+    "collection_bytes",
+    "contexts_of",
+    "gzipped",
+    "load_collection",
+    "rank_blocks",
+    "save_collection",
+    "spell",
+    "step_of",
+    "verify_size",
+]

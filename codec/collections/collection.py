@@ -1,0 +1,121 @@
+"""A collection of tiles. Making one verifies it, so an unverified one cannot exist."""
+
+import hashlib
+from collections.abc import Mapping
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from codec.base import MAX_TILES, MAX_WEIGHT, Cells, Ints, Size, TilesatError, as_int
+from codec.collections.contexts import Contexts, rank_blocks
+from codec.collections.verify import spell, verify_contexts, verify_obeys, verify_size, verify_tiles
+from codec.constraints import Constraint
+
+
+class Collection:
+    """Tiles that leave at least `min_candidates` choices in every context.
+
+    `tiles` is indexed [tile, row, column], and is kept in dictionary order with its `weights`.
+    `obeys` is the constraint that every matrix obeys. It is `constraint` unless one was narrowed.
+
+    >>> tiles = [[[0, 0, 0]], [[0, 0, 1]], [[0, 1, 0]], [[1, 0, 0]], [[1, 0, 1]]]
+    >>> collection = Collection(Constraint(["11"]), tiles, min_candidates=2)
+    >>> len(collection), collection.tile_size
+    (5, (3, 1))
+    """
+
+    def __init__(
+        self,
+        constraint: Constraint,
+        tiles: ArrayLike,
+        *,
+        min_candidates: int = 1,
+        weights: ArrayLike | None = None,
+        obeys: Constraint | None = None,
+        provenance: Mapping[str, Any] | None = None,
+    ) -> None:
+        cells = _checked_tiles(tiles, constraint)
+        if (min_candidates := as_int(min_candidates, "min_candidates")) < 1:
+            raise TilesatError(f"min_candidates must be at least 1, not {min_candidates}")
+        rank = rank_blocks(np.ascontiguousarray(cells.transpose(1, 2, 0)), constraint.alphabet)
+        if (repeats := np.bincount(rank)[rank] > 1).any():
+            raise TilesatError(f"the tile {spell(cells[repeats.argmax()])} is listed twice")
+        order = np.argsort(rank)
+
+        self.constraint = constraint
+        self.obeys = obeys or constraint
+        self.min_candidates = min_candidates
+        self.provenance = dict(provenance or {})
+        self.tiles: Cells = cells[order]
+        self.weights: Ints = _checked_weights(weights, len(cells))[order]
+        self.tiles.flags.writeable = self.weights.flags.writeable = False
+
+        verify_tiles(self.tiles, constraint)
+        self._contexts = Contexts(self.tiles, constraint.alphabet, constraint.overlap)
+        verify_contexts(self.tiles, constraint.overlap, self._contexts, min_candidates)
+        if self.obeys != constraint:
+            if self.obeys.alphabet != constraint.alphabet:
+                raise TilesatError('"obeys" and "constraint" must have the same alphabet')
+            verify_obeys(self.tiles, constraint.overlap, self.obeys)
+
+    def __len__(self) -> int:
+        return len(self.tiles)
+
+    def __repr__(self) -> str:
+        width, height = self.tile_size
+        return f"<Collection of {len(self)} {width}x{height} tiles for {self.obeys.name!r}>"
+
+    @property
+    def tile_size(self) -> Size:
+        return self.tiles.shape[2], self.tiles.shape[1]
+
+    @cached_property
+    def fingerprint(self) -> str:
+        """Sixteen hex digits that depend on all that shapes a matrix, and on nothing else."""
+        digest = hashlib.sha256(bytes([self.constraint.alphabet, *self.tile_size, *self.constraint.overlap]))
+        digest.update(self.tiles.tobytes())
+        digest.update((self.weights // np.gcd.reduce(self.weights)).astype(">u4").tobytes())
+        return digest.hexdigest()[:16]
+
+
+def contexts_of(collection: Collection) -> Contexts:
+    return collection._contexts
+
+
+def step_of(collection: Collection) -> Size:
+    """The columns and the rows from one position to the next."""
+    (width, height), (ow, oh) = collection.tile_size, collection.constraint.overlap
+    return width - ow, height - oh
+
+
+def _checked_tiles(tiles: ArrayLike, constraint: Constraint) -> Cells:
+    try:
+        cells = np.asarray(tiles)
+    except ValueError:
+        raise TilesatError("the tiles differ in size") from None
+    if cells.size == 0:
+        raise TilesatError("the collection has no tiles")
+    if cells.ndim != 3 or cells.dtype.kind not in "iub":
+        raise TilesatError("the tiles must be an array of integers, indexed [tile, row, column]")
+    if len(cells) > MAX_TILES:
+        raise TilesatError(f"the collection is past the limit of {MAX_TILES:,} tiles")
+    verify_size(constraint, (cells.shape[2], cells.shape[1]))
+    if cells.min() < 0 or cells.max() >= constraint.alphabet:
+        stray = ((cells < 0) | (cells >= constraint.alphabet)).any(axis=(1, 2)).argmax()
+        raise TilesatError(
+            f"the tile {spell(cells[stray])} has a symbol outside the alphabet 0 to {constraint.alphabet - 1}"
+        )
+    return cells.astype(np.uint8, copy=False)
+
+
+def _checked_weights(weights: ArrayLike | None, count: int) -> Ints:
+    if weights is None:
+        return np.ones(count, np.int64)
+    values = np.asarray(weights)
+    if values.shape != (count,):
+        raise TilesatError(f"there are {count} tiles but {values.size} weights")
+    if values.dtype.kind not in "iu" or values.min() < 1 or values.max() > MAX_WEIGHT:
+        raise TilesatError(f"each weight must be a whole number from 1 to {MAX_WEIGHT:,}")
+    return values.astype(np.int64)

@@ -1,0 +1,95 @@
+"""The verifier. It works from the tiles' cells alone, and shares no logic with the synthesizer."""
+
+from itertools import product
+
+import numpy as np
+
+from codec.base import Cells, Ints, Mask, Size, TilesatError, check_tile_size
+from codec.collections.contexts import KINDS, Contexts
+from codec.constraints import Constraint, Pattern, cells_of
+
+
+def spell(block: Cells) -> str:
+    """A block's rows, joined by `/`."""
+    return "/".join("".join(map(str, row)) for row in block.tolist())
+
+
+def verify_size(constraint: Constraint, size: Size) -> None:
+    check_tile_size(*size)
+    ow, oh = constraint.overlap
+    if size[0] <= ow or size[1] <= oh:
+        raise TilesatError(
+            f"a {size[0]}x{size[1]} tile is no larger than the overlap, which is {ow}x{oh}; "
+            f"the smallest tile is {ow + 1}x{oh + 1}"
+        )
+
+
+def verify_tiles(tiles: Cells, constraint: Constraint) -> None:
+    _, height, width = tiles.shape
+    cells = np.ascontiguousarray(tiles.transpose(1, 2, 0))
+    for pattern in constraint.forbidden:
+        for y, x in product(range(height - len(pattern) + 1), range(width - len(pattern[0]) + 1)):
+            if (found := _matching(cells, pattern, y, x)).any():
+                raise TilesatError(
+                    f"the tile {spell(tiles[found.argmax()])} holds the forbidden pattern "
+                    f"{'/'.join(pattern)} at row {y + 1}, column {x + 1}"
+                )
+
+
+def verify_obeys(tiles: Cells, overlap: Size, wider: Constraint) -> None:
+    """Prove that no tiling holds a pattern of `wider`, though the patterns may be larger than a tile.
+
+    However a pattern lies on the grid of tiles, some position must see a part of it that no tile has.
+    Positions to the right and below always count, since any tiling can be continued that way.
+    """
+    _, height, width = tiles.shape
+    step_x, step_y = width - overlap[0], height - overlap[1]
+    cells = np.ascontiguousarray(tiles.transpose(1, 2, 0))
+    for pattern in wider.forbidden:
+        for y, x in product(range(step_y), range(step_x)):
+            rows, columns = range(y, -len(pattern), -step_y), range(x, -len(pattern[0]), -step_x)
+            if all(_matching(cells, pattern, *place).any() for place in product(rows, columns)):
+                raise TilesatError(
+                    f'the tiles do not rule out the pattern {"/".join(pattern)} of "obeys" '
+                    f"where it starts at row {y + 1}, column {x + 1} of a tile"
+                )
+
+
+def _matching(cells: Cells, pattern: Pattern, y: int, x: int) -> Mask:
+    """Which tiles agree with the part of the pattern that falls on them."""
+    height, width, count = cells.shape
+    found = np.ones(count, bool)
+    for dy, dx, symbol in cells_of(pattern):
+        if 0 <= y + dy < height and 0 <= x + dx < width:
+            found &= cells[y + dy, x + dx] == symbol
+    return found
+
+
+def verify_contexts(tiles: Cells, overlap: Size, contexts: Contexts, least: int) -> None:
+    for kind, name in enumerate(KINDS):
+        if short := _first_short(contexts.served[kind], contexts.totals[kind], least):
+            number, count = short
+            raise TilesatError(
+                f"this {name} context has {count} of the {least} candidates that it needs:\n"
+                + _draw_context(tiles, overlap, contexts, kind, number)
+            )
+
+
+def _first_short(served: Ints, total: int, least: int) -> tuple[int, int] | None:
+    # A bad file can have far more contexts than tiles; then an empty one is among the first few.
+    looked_at = min(total, len(served) + 1)
+    counts = np.bincount(served[(served >= 0) & (served < looked_at)], minlength=looked_at)
+    worst = int(counts.argmin())
+    return (worst, int(counts[worst])) if counts[worst] < least else None
+
+
+def _draw_context(tiles: Cells, overlap: Size, contexts: Contexts, kind: int, number: int) -> str:
+    ow, oh = overlap
+    _, height, width = tiles.shape
+    a, b = contexts.pair(number) if kind == 3 else (number, number)
+    picture = np.full((height, width), "?")
+    if kind & 1:
+        picture[:, :ow] = tiles[contexts.across.owner[a], :, width - ow :]
+    if kind & 2:
+        picture[:oh] = tiles[contexts.down.owner[b], height - oh :]
+    return "\n".join("  " + "".join(row) for row in picture)

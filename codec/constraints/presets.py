@@ -1,0 +1,71 @@
+"""The constraints that have a name."""
+
+import difflib
+import re
+
+from codec.base import MAX_ALPHABET, MAX_TILE_SIDE, TilesatError, quoted
+from codec.constraints.constraint import Constraint
+from codec.constraints.patterns import Pattern, transpose
+
+PRESETS = {
+    "rll:D,K": "D to K zeros between ones, along rows and columns; K may be inf",
+    "rll:h=D,K:v=D,K": "one run-length limit along rows, another along columns",
+    "hard-square": "no two ones side by side or one above the other",
+    "kings": "no two ones touch, even at a corner",
+    "no-isolated-bits": "no cell differs from all four of its neighbours",
+    "colouring:Q": "Q symbols, and neighbours differ",
+}
+_FIXED = {
+    "hard-square": ["11", "1/1"],
+    "kings": ["11", "1/1", "1./.1", ".1/1."],
+    "no-isolated-bits": [".0./010/.0.", ".1./101/.1."],
+}
+_RUN = r"\(?([0-9]{1,9}),([0-9]{1,9}|inf)\)?"
+
+
+def preset(text: str) -> Constraint | None:
+    """The preset that `text` spells, or None when it spells none."""
+    spelt = re.sub(r"[\s_-]", "", text.lower()) if not re.search(r"[:,(=]\s*-", text) else text
+    spelt = spelt.replace("∞", "inf").replace("infinity", "inf").replace("coloring", "colouring")
+    for name, patterns in _FIXED.items():
+        if spelt == name.replace("-", ""):
+            return Constraint(patterns, 2, name)
+    if match := re.fullmatch(rf"(?:rll:?)?{_RUN}(?:rll)?", spelt):
+        return _rll(match.groups(), match.groups())
+    if match := re.fullmatch(rf"rll:([hv])={_RUN}[:,;](?!\1)[hv]={_RUN}", spelt):
+        first, second = match.groups()[1:3], match.groups()[3:]
+        return _rll(first, second) if match[1] == "h" else _rll(second, first)
+    if match := re.fullmatch(r"colouring[:(]?([0-9]{1,9})\)?", spelt):
+        colours = int(match[1])
+        if not 2 <= colours <= MAX_ALPHABET:
+            raise TilesatError(f"colouring:Q takes 2 to {MAX_ALPHABET} colours, not {colours}")
+        pairs = [f"{c}{gap}{c}" for gap in ("", "/") for c in range(colours)]
+        return Constraint(pairs, colours, f"colouring:{colours}")
+    return None
+
+
+def _rll(across: tuple[str, ...], down: tuple[str, ...]) -> Constraint:
+    (short_h, long_h, name_h), (short_v, long_v, name_v) = _runs(*across), _runs(*down)
+    patterns = [*short_h, *map(transpose, short_v), *long_h, *map(transpose, long_v)]
+    return Constraint(patterns, 2, f"rll:{name_h}" if name_h == name_v else f"rll:h={name_h}:v={name_v}")
+
+
+def _runs(least: str, most: str) -> tuple[list[Pattern], list[Pattern], str]:
+    """The runs that are too short, those that are too long, and the limit's name."""
+    d, k = int(least), None if most == "inf" else int(most)
+    if k is not None and k < d:
+        raise TilesatError(f"a run-length limit D,K needs D <= K, but {d} > {k}")
+    if (k or d) >= MAX_TILE_SIDE:
+        raise TilesatError(f"run lengths are limited to {MAX_TILE_SIDE - 1}")
+    short: list[Pattern] = [("1" + "0" * zeros + "1",) for zeros in range(d)]
+    return (short, [], f"{d},inf") if k is None else (short, [("0" * (k + 1),)], f"{d},{k}")
+
+
+def unknown_preset(text: str) -> TilesatError:
+    stem, _, rest = text.lower().partition(":")
+    forms = {name.partition(":")[0]: name for name in reversed(PRESETS)}
+    hint = f"the presets are {', '.join(PRESETS)}"
+    if close := difflib.get_close_matches(stem.rstrip("0123456789,() "), list(forms), 1, 0.55):
+        mended = f"{close[0]}:{rest}"
+        hint = f"did you mean {mended if rest and preset(mended) else forms[close[0]]}?"
+    return TilesatError(f"{quoted(text)} is neither a preset nor a file; {hint}")

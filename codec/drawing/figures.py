@@ -1,0 +1,117 @@
+"""Figures of matrices, candidate counts and tiles, through Matplotlib."""
+
+import math
+import warnings
+from pathlib import Path
+
+import numpy as np
+from matplotlib import colormaps, rc_context
+from matplotlib.axes import Axes
+from matplotlib.colors import LogNorm
+from matplotlib.figure import Figure
+from matplotlib.patches import Rectangle
+from matplotlib.ticker import MaxNLocator
+
+from codec.base import Cells, Ints, PathLike, Size, TilesatError, open_output, printable
+from codec.collections import Collection
+from codec.matrices import SHADES
+
+FIGURE_FORMATS = ("png", "pdf", "svg")
+ACCENT = "#D55E00"
+_WIDTH = 7.0  # inches: a page's text width
+_MOST_RULED, _MOST_NUMBERED, _MOST_DRAWN = 120, 48, 2000
+
+
+def save_figure(figure: Figure, path: PathLike, force: bool) -> None:
+    format = Path(path).suffix.lower().lstrip(".")
+    if format not in FIGURE_FORMATS:
+        raise TilesatError(f"a figure's name must end in .{', .'.join(FIGURE_FORMATS)}")
+    no_date = {"png": {"Software": None}, "pdf": {"CreationDate": None}, "svg": {"Date": None}}[format]
+    with open_output(path, force) as stream, warnings.catch_warnings(), rc_context({"svg.hashsalt": "tilesat"}):
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        figure.savefig(stream, format=format, dpi=170, bbox_inches="tight", metadata=no_date)
+
+
+def set_title(axes: Axes, text: str) -> None:
+    """A title may hold a user's name for a constraint, so it is never read as mathematics."""
+    axes.set_title(printable(text if len(text) <= 110 else text[:107] + "..."), parse_math=False, fontsize=10)
+
+
+def _canvas(shape: tuple[int, ...], cell: float) -> tuple[Figure, Axes]:
+    rows, columns = shape
+    if max(rows, columns) > _MOST_DRAWN:
+        raise TilesatError(f"{columns}x{rows} is too large for a figure, which takes {_MOST_DRAWN} a side")
+    inch = min(cell, _WIDTH / max(rows, columns))
+    figure = Figure(figsize=(columns * inch + 0.6, rows * inch + 0.6), layout="constrained")
+    return figure, figure.add_subplot()
+
+
+def _show_cells(axes: Axes, cells: Cells) -> None:
+    rows, columns = cells.shape
+    axes.imshow(SHADES[cells], cmap="gray", vmin=0, vmax=255, extent=(0, columns, rows, 0), interpolation="none")
+    axes.set(xticks=[], yticks=[])
+    if max(rows, columns) <= _MOST_RULED:
+        axes.vlines(range(1, columns), 0, rows, color="0.7", linewidth=0.4)
+        axes.hlines(range(1, rows), 0, columns, color="0.7", linewidth=0.4)
+
+
+def matrix_figure(cells: Cells) -> Figure:
+    figure, axes = _canvas(cells.shape, 0.22)
+    _show_cells(axes, cells)
+    return figure
+
+
+def stall_figure(tiling: Cells, period: Size) -> Figure:
+    """The stalling tiling, repeated, with one period outlined."""
+    rows, columns = tiling.shape
+    cells = np.tile(tiling, (max(3, -(-9 // rows)), max(3, -(-15 // columns))))
+    figure, axes = _canvas(cells.shape, 0.26)
+    _show_cells(axes, cells)
+    axes.add_patch(Rectangle((columns, rows), columns, rows, fill=False, edgecolor=ACCENT, linewidth=2.5, zorder=3))
+    set_title(axes, "Forced contexts only: period {}×{} positions".format(*period))
+    return figure
+
+
+def candidates_figure(counts: Ints) -> Figure:
+    """The scale leaves out the top left position, which has every tile and would flatten it."""
+    rows, columns = counts.shape
+    figure, axes = _canvas(counts.shape, 0.3)
+    most = max(2, int(counts.ravel()[1:].max(initial=1)))
+    scale, colours = LogNorm(1, most), colormaps["Blues"].with_extremes(over="black")
+    extent = (0.5, columns + 0.5, rows + 0.5, 0.5)
+    image = axes.imshow(counts, cmap=colours, norm=scale, extent=extent, interpolation="none")
+    if max(rows, columns) <= _MOST_NUMBERED:
+        for (y, x), count in np.ndenumerate(counts):
+            size = min(8, 290 / max(rows, columns)) * min(1, 2.4 / len(str(count)))
+            ink = "white" if count > most**0.55 else "0.45" if count == 1 else "black"
+            axes.text(x + 1, y + 1, str(count), ha="center", va="center", fontsize=size, color=ink)
+    axes.set(xlabel="column of positions", ylabel="row of positions")
+    for axis in (axes.xaxis, axes.yaxis):
+        axis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
+    bar = figure.colorbar(image, cax=axes.inset_axes((1.02, 0, 0.025, 1)), label="candidates", extend="max")
+    ticks = sorted({round(most ** (step / 4)) for step in range(5)})
+    bar.set_ticks(ticks, labels=list(map(str, ticks)))
+    bar.minorticks_off()
+    return figure
+
+
+def gallery_figure(collection: Collection, shown: Cells) -> Figure:
+    """Some or all of a collection's tiles. A line marks off the cells that an interior tile adds."""
+    (width, height), (ow, oh) = collection.tile_size, collection.constraint.overlap
+    across = min(len(shown), math.ceil(math.sqrt(1.5 * len(shown) * (height + 1) / (width + 1))))
+    sheet = np.full((-(-len(shown) // across) * (height + 1) - 1, across * (width + 1) - 1), 255, np.uint8)
+    figure, axes = _canvas(sheet.shape, 0.2)
+    for number, tile in enumerate(shown):
+        y, x = number // across * (height + 1), number % across * (width + 1)
+        sheet[y : y + height, x : x + width] = SHADES[tile]
+        axes.add_patch(Rectangle((x, y), width, height, fill=False, edgecolor="0.4", linewidth=0.5))
+        axes.add_patch(
+            Rectangle((x + ow, y + oh), width - ow, height - oh, fill=False, edgecolor=ACCENT, linewidth=0.7)
+        )
+    rows, columns = sheet.shape
+    axes.imshow(sheet, cmap="gray", vmin=0, vmax=255, extent=(0, columns, rows, 0), interpolation="none")
+    axes.set(xlim=(-0.5, columns + 0.5), ylim=(rows + 0.5, -0.5))
+    axes.set_axis_off()
+    part = f"{len(shown):,} of {len(collection):,}" if len(shown) < len(collection) else f"All {len(shown):,}"
+    set_title(axes, f"{part} tiles of {width}×{height} for {collection.obeys.name}")
+    return figure

@@ -1,0 +1,36 @@
+"""Cells as characters, for a terminal."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from codec.base import Cells
+
+
+def draw_matrix(cells: Cells, blocks: bool) -> str:
+    """Digits; or, for a binary matrix, half blocks with two rows to a line, so that cells are square."""
+    if not blocks:
+        return "\n".join(" ".join(map(str, row)) for row in cells.tolist())
+    even = np.vstack([cells, np.zeros((len(cells) % 2, cells.shape[1]), np.uint8)])
+    return "\n".join("".join(row) for row in np.array(list(" ▄▀█"))[2 * even[::2] + even[1::2]])
+
+
+def black_on_white(drawing: str) -> str:
+    """Colour a drawing so that 1 is black whatever the terminal's theme."""
+    return "\n".join(f"\x1b[30;107m{line}\x1b[0m" for line in drawing.split("\n"))
+
+
+def side_by_side(pictures: Sequence[Sequence[str]], width: int = 78) -> str:
+    """Pictures, each a list of rows, laid out in lines of at most `width` characters."""
+    bands: list[list[Sequence[str]]] = []
+    for picture in pictures:
+        if not bands or sum(len(p[0]) + 3 for p in bands[-1]) + len(picture[0]) + 2 > width:
+            bands.append([])
+        bands[-1].append(picture)
+    return "\n\n".join(
+        "\n".join(
+            "  " + "   ".join(p[y] if y < len(p) else " " * len(p[0]) for p in band).rstrip()
+            for y in range(max(map(len, band)))
+        )
+        for band in bands
+    )

@@ -1,0 +1,102 @@
+"""One matrix in memory. A binary one is kept packed, as in a PBM file."""
+
+import os
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from codec.base import Cells, Mask, TilesatError, about_page, check_matrix_size
+
+
+@dataclass(frozen=True)
+class Page:
+    rows: Cells  # a byte to a cell; or, if packed, eight cells to a byte and zeros after a row's last
+    width: int
+    packed: bool = False
+    fingerprint: str | None = None  # of the collection that wrote it, where the file notes that
+    flaw: str | None = None  # why some cells are guesses; only a salvage may go on with such a page
+
+    @property
+    def height(self) -> int:
+        return len(self.rows)
+
+    def cells(self, top: int = 0, bottom: int | None = None, left: int = 0, right: int | None = None) -> Cells:
+        right = self.width if right is None else min(right, self.width)
+        if not self.packed:
+            return self.rows[top:bottom, left:right]
+        bits = np.unpackbits(self.rows[top:bottom, left // 8 : -(-right // 8)], axis=1)
+        return bits[:, left % 8 : left % 8 + right - left]
+
+    def sound(self) -> "Page":
+        if self.flaw:
+            raise TilesatError(self.flaw)
+        return self
+
+    def in_alphabet(self, alphabet: int) -> "Page":
+        """This page as the coder wants it: packed when, and only when, the alphabet is binary."""
+        if self.packed:
+            return self if alphabet == 2 else replace(self, rows=self.cells(), packed=False)
+        page = self
+        if self.rows.max() >= alphabet:
+            wrong = self.rows >= alphabet
+            flaw = _flaw(self.rows, wrong, f"outside the alphabet 0 to {alphabet - 1}")
+            page = replace(self, rows=np.where(wrong, np.uint8(0), self.rows), flaw=self.flaw or flaw)
+        return replace(page, rows=np.packbits(page.rows, axis=1), packed=True) if alphabet == 2 else page
+
+
+def first_place(wrong: Mask) -> str:
+    row, column = divmod(int(wrong.argmax()), wrong.shape[1])
+    return f"row {row + 1}, column {column + 1}"
+
+
+def _flaw(values: np.ndarray, wrong: Mask, what: str) -> str:
+    return f"the cell at {first_place(wrong)} holds {values.flat[wrong.argmax()]}, which is {what}"
+
+
+def pages_of(matrix: ArrayLike) -> list[Page]:
+    """The pages of an array of rows × columns, or of pages × rows × columns."""
+    if isinstance(matrix, str | os.PathLike):
+        raise TypeError("this takes an array; read_matrix gives the one in a file")
+    try:
+        values = np.asarray(matrix)
+    except ValueError:
+        raise TilesatError("the matrix has ragged rows, or pages of different sizes") from None
+    check_shape(values.shape)
+    return [page_of(page) for page in (values if values.ndim == 3 else [values])]
+
+
+def check_shape(shape: tuple[int, ...]) -> None:
+    if len(shape) not in (2, 3) or shape[0] < 1:
+        raise TilesatError(f"a matrix is rows x columns or pages x rows x columns, but this has shape {shape}")
+    check_matrix_size(shape[-1], shape[-2])
+
+
+def page_of(values: np.ndarray) -> Page:
+    if values.dtype.kind not in "biuf":
+        raise TilesatError(f"cells must be integers, booleans or floats, not {values.dtype}")
+    with np.errstate(invalid="ignore"):
+        cells = values.astype(np.uint8, order="C", copy=False)
+        if cells.max() > 9 or (cells is not values and not np.array_equal(cells, values)):
+            wrong = (cells > 9) | (cells != values)
+            flaw = _flaw(values, wrong, "not a symbol from 0 to 9")
+            return Page(np.where(wrong, np.uint8(0), cells), values.shape[1], flaw=flaw)
+    return Page(cells, values.shape[1])
+
+
+def sound_pages(pages: Iterable[Page | TilesatError], first: int = 1) -> Iterator[Page]:
+    for number, page in enumerate(pages, first):
+        with about_page(number):
+            if isinstance(page, TilesatError):
+                raise page
+            page.sound()
+        yield page
+
+
+def only_page(pages: Iterable[Page]) -> Page:
+    remaining = iter(pages)
+    page = next(remaining)
+    if next(remaining, None) is not None:
+        raise TilesatError("this takes one matrix, but the input has several pages")
+    return page

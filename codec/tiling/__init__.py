@@ -1,0 +1,9 @@
+"""The way from a stream to cells and back, for each kind of tile."""
+
+from codec.tiling.blocks.tables import Tables
+from codec.tiling.blocks.walk import Walk
+from codec.tiling.choosing import tiler_for
+from codec.tiling.ranges import Interval
+from codec.tiling.tiler import LANES, Faults, Laying, Layout, Tiler, Tilings
+
+__all__ = ["LANES", "Faults", "Interval", "Laying", "Layout", "Tables", "Tiler", "Tilings", "Walk", "tiler_for"]

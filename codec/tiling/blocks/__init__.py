@@ -1,0 +1,1 @@
+"""The paper's tiles: blocks of cells that overlap."""

@@ -1,0 +1,74 @@
+"""The tiling process: streams of bytes choose tiles, and grids of tiles give their streams back."""
+
+import numpy as np
+
+from codec.base import Ints, engine
+from codec.tiling.blocks import loops
+from codec.tiling.blocks.raster import Grid
+from codec.tiling.blocks.tables import Tables
+from codec.tiling.ranges import DIGIT, FIRST_SPAN, Intervals, Streams, carried_bits, digits_of
+from codec.tiling.tiler import LANES
+
+
+class Walk:
+    """One grid for each stream, all `columns` wide, and growing downwards on request.
+
+    The grids have room for a column and a row of margin, which stay unset.
+    """
+
+    def __init__(self, tables: Tables, streams: Streams, columns: int, margin: int = 0) -> None:
+        lanes = len(streams)
+        self._digits = digits_of(streams)
+        self._state = np.zeros((lanes, loops.STATE), np.int64)
+        self._state[:, loops.OFFSET] = (self._digits[:, 0].astype(np.int64) << DIGIT) + self._digits[:, 1]
+        self._state[:, loops.SPAN], self._state[:, loops.READ] = FIRST_SPAN, 2
+        self._above = np.zeros(lanes * columns, np.uint32)
+        self._tables = tables
+        self._columns = columns
+        self.padded: Grid = np.empty((lanes, 1, columns + margin), np.uint32)
+        self.carried: Ints = np.empty((lanes, 0), np.int64)  # [lane, row]
+
+    @property
+    def grids(self) -> Grid:
+        return self.padded[:, :-1, : self._columns]
+
+    def extend(self, rows: int) -> None:
+        lanes, top = self.carried.shape
+        grids = np.empty((lanes, top + rows + 1, self.padded.shape[2]), np.uint32)
+        grids[:, :top] = self.padded[:, :top]
+        marks = np.empty((lanes, rows, 2), np.int64)
+        engine.run(
+            loops.choose,
+            2 * lanes * rows * self._columns,
+            # The length of a tuple is part of its type, so numba unrolls the loops over a full set of lanes.
+            each_lane=(0,) * LANES if lanes == LANES else np.empty(lanes, np.uint8),
+            digits=self._digits,
+            state=self._state.reshape(-1),
+            above=self._above,
+            grids=grids,
+            marks=marks,
+            top=top,
+            columns=self._columns,
+            guide=self._tables.guide,
+            guide_shift=self._tables.guide_shift,
+            entries=self._tables.entries,
+        )
+        self.padded, self.carried = grids, np.hstack([self.carried, carried_bits(marks)])
+
+
+def recover(tables: Tables, grids: Grid, rows: int, columns: int) -> Intervals:
+    digits = np.empty(rows * columns + 2, np.int64)
+    marks = np.empty((len(grids), rows, 2), np.int64)
+    low = np.empty((len(grids), 3 * len(digits)), np.uint8)
+    for matrix, grid in enumerate(grids):
+        engine.run(
+            loops.recover,
+            rows * columns // 2,
+            grid=grid,
+            columns=columns,
+            slots=tables.slots,
+            digits=digits,
+            marks=marks[matrix],
+            octets=low[matrix],
+        )
+    return Intervals(low, marks)

@@ -1,0 +1,128 @@
+"""The seam between framing and tiles: lay these streams as cells, and give me the streams of these cells."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+from codec.base import Cells, Ints, Mask, Size, TilesatError, check_matrix_size
+from codec.collections import Collection, contexts_of, step_of
+from codec.matrices import Page
+from codec.tiling.ranges import Intervals, Streams
+
+LANES = 8  # as many matrices as it pays to interleave
+
+
+@dataclass(frozen=True)
+class Layout:
+    size: Size
+    columns: int  # of whole positions
+    rows: int
+    cut_column: int  # 1 if a column of cropped tiles follows, else 0
+    cut_row: int
+
+    @property
+    def positions(self) -> int:
+        return self.rows * self.columns
+
+
+@dataclass(frozen=True)
+class Faults:
+    """In words, what is wrong with a matrix's whole positions, and with its margins."""
+
+    tiles: str | None = None
+    margin: str | None = None
+
+
+class Laying(ABC):
+    """One matrix for each stream, all of one width, and growing downwards on request. A lane is one of them."""
+
+    carried: Ints  # [lane, row]: the whole bits that the rows so far have carried
+
+    @abstractmethod
+    def extend(self, rows: int) -> None:
+        """Lay more rows of positions."""
+
+    @abstractmethod
+    def has_choice(self, lane: int, rows: int) -> bool:
+        """False only if the last `rows` rows have no free position in the interior."""
+
+    @abstractmethod
+    def cells(self, layout: Layout, lanes: Sequence[int]) -> Cells:
+        """The first rows of these lanes as matrices: [matrix, row, byte], each like `Page.rows`."""
+
+
+class Tilings(ABC):
+    """Matrices of one size, recognised as tiles."""
+
+    sound: Mask  # [matrix]: every position holds a candidate, and the margins are right
+
+    @abstractmethod
+    def intervals(self, fixed: bool) -> Intervals:
+        """In fixed mode, a position with no candidate reads as zeros, so that later bits keep their places."""
+
+    @abstractmethod
+    def faults(self, matrix: int) -> Faults:
+        """Why a matrix is not sound."""
+
+    @abstractmethod
+    def unfixed(self, matrix: int) -> str | None:
+        """Where a sound matrix has a candidate that fixed mode never takes, in words."""
+
+    @abstractmethod
+    def candidate_counts(self, matrix: int) -> Ints:
+        """How many candidates each whole position of a sound matrix had."""
+
+
+class Tiler(ABC):
+    """A collection made ready for coding."""
+
+    def __init__(self, collection: Collection) -> None:
+        self.collection = collection
+        self.fingerprint = collection.fingerprint
+        self.alphabet = collection.constraint.alphabet
+        self.step = step_of(collection)
+        self.overlap = collection.tile_size[0] - self.step[0], collection.tile_size[1] - self.step[1]
+        self.width: int | None = None  # the only width that the collection is for, if there is one
+
+    @abstractmethod
+    def lay(self, streams: Streams, width: int, fixed: bool) -> Laying:
+        """Any number of streams, with no row laid yet."""
+
+    @abstractmethod
+    def read(self, matrices: Cells, layout: Layout) -> Tilings:
+        """`matrices` is [matrix, row, byte], each like `Page.rows` after `in_alphabet`."""
+
+    @cached_property
+    def fixed_bits(self) -> int:
+        """The bits at each position in fixed mode; 0 if the collection has no such mode."""
+        return contexts_of(self.collection).sure_bits()
+
+    @cached_property
+    def most_candidates(self) -> int:
+        """Of any context but the top left one."""
+        contexts = contexts_of(self.collection)
+        return max(int(contexts.counts(kind).max(initial=0)) for kind in (1, 2, 3))
+
+    def check_fixed(self) -> None:
+        if not self.fixed_bits:
+            raise TilesatError(
+                "--fixed needs two candidates in every context, but this collection has K = 1: some positions "
+                "would carry no bit. Synthesize one with --min-candidates 2"
+            )
+
+    def page(self, rows: Cells, width: int) -> Page:
+        """One of the matrices that a `Laying` gives."""
+        return Page(rows, width, self.alphabet == 2, self.fingerprint)
+
+    def size_of(self, columns: int, rows: int) -> Size:
+        return columns * self.step[0] + self.overlap[0], rows * self.step[1] + self.overlap[1]
+
+    def layout(self, width: int, height: int) -> Layout:
+        columns, spare_x = divmod(width - self.overlap[0], self.step[0])
+        rows, spare_y = divmod(height - self.overlap[1], self.step[1])
+        if columns < 1 or rows < 1:
+            tile_width, tile_height = self.collection.tile_size
+            raise TilesatError(f"a {width}x{height} matrix is smaller than one {tile_width}x{tile_height} tile")
+        check_matrix_size(width, height)
+        return Layout((width, height), columns, rows, int(spare_x > 0), int(spare_y > 0))

@@ -1,0 +1,1 @@
+"""The jobs that the API exports, each from its request to its answer."""

@@ -1,0 +1,80 @@
+"""Asking the oracle about one context."""
+
+import numpy as np
+
+from codec.base import Cells, PathLike, Size, TilesatError, about, as_size, plural
+from codec.collections import verify_size
+from codec.constraints import Constraint, load_constraint, parse_row
+from synth.runtime.budget import Budget, Stopped
+from synth.sat.copies import Copies
+from synth.sat.oracle import Oracle
+from synth.sat.solver import at_least, dimacs
+from synth.tiles.spec import TileSpec
+
+_MOST_COPIES = 100
+
+
+def query(
+    constraint: Constraint | PathLike,
+    tile: Size,
+    *,
+    left: str | None = None,
+    top: str | None = None,
+    most: int = 1000,
+) -> Cells:
+    """Up to `most` valid tiles with this left and top overlap, each given as rows joined by `/`.
+
+    >>> query("hard-square", (2, 2), left="1/0", top="10").tolist()
+    [[[1, 0], [0, 0]], [[1, 0], [0, 1]]]
+    """
+    spec = TileSpec(load_constraint(constraint), as_size(tile, "tile"))
+    fixed, budget = context_cells(spec, left, top), Budget()
+    try:
+        tiles = budget.run(lambda: Oracle(spec, budget).candidates(fixed, most))
+    except Stopped:
+        raise KeyboardInterrupt from None
+    return tiles[np.lexsort(tiles.reshape(len(tiles), spec.cells).T[::-1])]
+
+
+def context_cells(spec: TileSpec, left: str | None, top: str | None) -> list[tuple[int, int]]:
+    verify_size(spec.constraint, spec.size)
+    (width, height), (ow, oh) = spec.size, spec.constraint.overlap
+    fixed: dict[int, int] = {}
+    for name, text, columns, rows in (("left", left, ow, height), ("top", top, width, oh)):
+        if text is None or not (text.strip("/ ") or columns * rows):
+            continue
+        with about(f"the {name} overlap"):
+            lines = [parse_row(line, spec.constraint.alphabet) for line in text.strip().replace("\n", "/").split("/")]
+            if len(lines) != rows or any(len(line) != columns or "." in line for line in lines):
+                raise TilesatError(f"it must be {plural(rows, 'row')} of {plural(columns, 'digit')}, joined by /")
+        for y, x in np.ndindex(rows, columns):
+            if fixed.setdefault(y * width + x, int(lines[y][x])) != int(lines[y][x]):
+                raise TilesatError(
+                    f"the left and top overlaps disagree on their corner, at row {y + 1}, column {x + 1}"
+                )
+    return list(fixed.items())
+
+
+def context_dimacs(spec: TileSpec, fixed: list[tuple[int, int]], least: int) -> bytes:
+    """A CNF that is satisfiable exactly when the context has at least `least` candidates."""
+    if least > _MOST_COPIES:
+        raise TilesatError(f"--dimacs makes a copy of the tile for each candidate, so K is limited to {_MOST_COPIES}")
+    oracle = Oracle(spec, Budget())
+    count, alphabet = oracle.variables.count, spec.constraint.alphabet
+    clauses = oracle.clauses + [[literal] for literal in oracle.literals(fixed)]
+    meaning = "c + 1 is true when cell c is 1" if alphabet == 2 else f"{alphabet}c + s + 1 is true when cell c is s"
+    comments = [
+        "tilesat: at least {} of the {}x{} tiles of {} fit this context".format(
+            least, *spec.size, ascii(spec.constraint.name)
+        ),
+        f"cells count from 0, row by row; variable {meaning}",
+    ]
+    if least > 1:
+        copies = Copies(clauses, 0, count)
+        top = count * least * (least + 1) // 2  # the copies' own variables, and those for each pair of copies
+        counted = range(top + 1, top + least + 1)
+        clauses = [clause for flag in counted for clause in copies.another([flag])]
+        clauses += at_least(counted, least, [], counted[-1])[0]
+        comments.append(f"there are {least} copies of the tile; variables {counted[0]} to {counted[-1]} each say that")
+        comments.append(f"one differs from all before it, and the last clauses ask for at least {least} of those")
+    return dimacs(clauses, comments, count)

@@ -1,0 +1,42 @@
+"""What a synthesis is asked for. This module is light, so that the command line can import it at start."""
+
+from dataclasses import dataclass
+from typing import Literal, get_args
+
+from codec.base import MAX_TILES, TilesatError, quoted
+
+Objective = Literal["rate", "tiles"]
+Method = Literal["auto", "search", "narrow", "align", "nom"]
+# The back ends that have assumptions, cores and conflict budgets. Kissat and Lingeling lack some.
+SOLVERS = ("cadical195", "cadical153", "glucose3", "glucose4", "glucose42", "maplechrono", "maplesat", "minisat22")
+SECONDS_WITH_A_TILE = 600.0
+SECONDS_WITH_NO_TILE = 60.0
+SECONDS_FOR_A_CASE = 300.0
+
+
+@dataclass(frozen=True)
+class Options:
+    min_candidates: int | Literal["max"] = 1
+    objective: Objective = "rate"
+    closed: bool = False
+    method: Method = "auto"
+    uniform: bool = False
+    seed: int = 0
+    solver: str = SOLVERS[0]
+
+    def __post_init__(self) -> None:
+        least = self.min_candidates
+        if least != "max" and not (isinstance(least, int) and 1 <= least <= MAX_TILES):
+            raise TilesatError(f"min_candidates must be from 1 to {MAX_TILES:,}, or max; not {quoted(least)}")
+        if self.seed < 0:
+            raise TilesatError(f"the seed must not be negative, but is {self.seed}")
+        for name, choices in (("objective", get_args(Objective)), ("method", get_args(Method)), ("solver", SOLVERS)):
+            if getattr(self, name) not in choices:
+                raise TilesatError(f"unknown {name} {quoted(getattr(self, name))}; choose from {', '.join(choices)}")
+
+
+def check_limits(time_limit: float | None, jobs: int | None) -> None:
+    if time_limit is not None and not time_limit > 0:
+        raise TilesatError(f"the time limit must be a positive number of seconds, not {time_limit}")
+    if jobs is not None and jobs < 1:
+        raise TilesatError(f"the number of jobs must be at least 1, not {jobs}")

@@ -1,0 +1,1 @@
+"""What the search works on: what a tile must satisfy, and the graph of overlaps."""

@@ -1,0 +1,124 @@
+"""What only a real process shows: signals, pipes, terminals, full disks and installations."""
+
+import os
+import pty
+import random
+import resource
+import shutil
+import signal
+import subprocess
+import sys
+from pathlib import Path
+
+import psutil
+import pytest
+
+import codec
+from tests.processes import TILESAT, ended, wait_for
+
+ROOT = Path(__file__).parents[3]
+PAYLOAD = random.Random(0).randbytes(100_000)
+
+
+@pytest.fixture(autouse=True)
+def folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    Path("in").write_bytes(PAYLOAD)
+    Path("old.pbm").write_text("old")
+
+
+def untouched():
+    return sorted(os.listdir()) == ["in", "old.pbm"] and Path("old.pbm").read_text() == "old"
+
+
+def on_a_full_disk(*arguments):
+    def fill():
+        resource.setrlimit(resource.RLIMIT_FSIZE, (2000, 2000))
+
+    # Python would leave bytecode cut short in the checkout.
+    environment = os.environ | {"PYTHONDONTWRITEBYTECODE": "1", "NUMBA_CACHE_DIR": os.path.abspath("cache")}
+    return subprocess.run([TILESAT, *arguments], preexec_fn=fill, env=environment, capture_output=True, text=True)
+
+
+def test_a_cache_that_cannot_be_saved_does_no_harm():
+    ran = on_a_full_disk("encode", "in")
+    assert codec.decode([list(map(int, row)) for row in ran.stdout.split()]) == PAYLOAD
+
+
+@pytest.mark.parametrize("target", ["old.pbm", "new.npy", "pages"])
+def test_a_full_disk(target):
+    ran = on_a_full_disk("encode", "--text", "x" * 5000, "-o", target, "--force")
+    assert (ran.returncode, ran.stderr.count("\n"), "too large" in ran.stderr) == (1, 1, True)
+    assert untouched()
+
+
+@pytest.mark.parametrize("unbuffered", ["", "1"])
+def test_a_closed_pipe(monkeypatch, unbuffered):
+    monkeypatch.setenv("PYTHONUNBUFFERED", unbuffered)
+    with subprocess.Popen([TILESAT, "encode", "in"], stdout=subprocess.PIPE, stderr=subprocess.PIPE) as process:
+        process.stdout.read(10)
+        process.stdout.close()
+        assert (process.stderr.read(), process.wait()) == (b"", 1)
+
+
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
+def test_a_signal_while_encoding(number):
+    command = [TILESAT, "encode", "-", "-o", "old.pbm", "--force"]
+    with subprocess.Popen(command, stdin=subprocess.PIPE, stderr=subprocess.PIPE) as process:
+        process.stdin.write(PAYLOAD * 60)
+        wait_for(lambda: any(path.stat().st_size for path in Path().glob(".tilesat-*")))
+        process.send_signal(number)
+        assert (process.stderr.read().strip(), process.wait()) == (b"", 128 + number)
+    assert untouched()
+
+
+def test_ctrl_c_ends_a_search_and_its_workers():
+    command = [TILESAT, "synth", "rll:1,3", "--tile", "6x6", "--min-candidates", "4", "-o", "c.json"]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True) as process:
+        workers = wait_for(psutil.Process(process.pid).children)
+        process.send_signal(signal.SIGINT)
+        out, err = process.communicate(timeout=60)
+    assert (process.returncode, out, err) == (4, "undecided: interrupted\n", "")
+    wait_for(lambda: all(map(ended, workers)))
+    assert untouched()
+
+
+def test_a_terminal_gets_a_drawing():
+    ours, theirs = pty.openpty()
+    subprocess.run([TILESAT, "encode", "--text", "hi"], stdout=theirs, check=True, env=os.environ | {"PYTHONUTF8": "1"})
+    assert "▀" in os.read(ours, 1 << 16).decode(errors="ignore")
+    os.close(ours)
+    os.close(theirs)
+
+
+@pytest.mark.parametrize("source", ["wheel", "git"])
+def test_an_installation_with_nowhere_to_write(tmp_path, source):
+    def run(*command, **options):
+        return subprocess.run(list(map(str, command)), check=True, capture_output=True, **options).stdout
+
+    copy, site = tmp_path / "copy", tmp_path / "site"
+    for package in ("codec", "synth"):
+        shutil.copytree(ROOT / package, copy / package, ignore=shutil.ignore_patterns("__pycache__"))
+    for name in ("pyproject.toml", "README.md", ".gitignore"):
+        shutil.copy(ROOT / name, copy)
+    pip, offline = [sys.executable, "-m", "pip"], ["--no-deps", "--no-build-isolation", "--no-index"]
+    if source == "wheel":
+        run(*pip, "wheel", *offline, copy)
+        what = next(Path().glob("*.whl"))
+    else:
+        git = ["git", "-C", copy, "-c", "user.name=test", "-c", "user.email=test@example.invalid"]
+        for step in (["init"], ["add", "."], ["commit", "-m", "all"]):
+            run(*git, *step)
+        what = f"git+file://{copy}"
+    run(*pip, "install", *offline, "--no-compile", "--target", site, what)
+    shutil.rmtree(copy)
+    # Permissions do not stop root, so files stand where the caches would go.
+    for package in [path.parent for path in site.rglob("__init__.py")]:
+        (package / "__pycache__").touch()
+    environment = {"PYTHONPATH": str(site), "HOME": "/dev/null", "PATH": os.environ["PATH"]}
+
+    assert run(sys.executable, "-c", "import codec; print(codec.__file__)", env=environment).startswith(bytes(site))
+    for arguments in ("synth kings --tile 3x3 -o c.json", "encode in -c c.json -o m.png", "encode --text hi -o m.txt"):
+        run(site / "bin" / "tilesat", *arguments.split(), env=environment)
+    assert run(site / "bin" / "tilesat", "decode", "m.png", "-c", "c.json", env=environment) == PAYLOAD
+    assert codec.decode(codec.read_matrix("m.txt")) == b"hi"
