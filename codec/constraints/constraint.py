@@ -17,6 +17,8 @@ from codec.base import (
 )
 from codec.constraints.patterns import Pattern, cells_of, parse_pattern
 
+DIGITS = "0123456789abcdefghijklmnopqrstuv"  # how levels are spelt
+
 
 @dataclass(frozen=True, init=False)
 class Constraint:
@@ -52,6 +54,11 @@ class Constraint:
         object.__setattr__(self, "name", name)
         if max(self.overlap) >= MAX_TILE_SIDE:
             raise TilesatError(f"a pattern is past the limit of {MAX_TILE_SIDE} cells a side")
+
+    @property
+    def symbols(self) -> str:
+        """How the symbols 0, 1, 2 and so on are spelt: one character for each."""
+        return DIGITS[: self.alphabet]
 
     @property
     def overlap(self) -> Size:

@@ -64,6 +64,7 @@ class OverlapGraph:
     end_corner: Ints  # each tile's bottom right corner
     corner: Ints  # each overlap's top left corner, on which a context's two overlaps agree
     split: int
+    edges: bool = True  # whether the top row and the left column have contexts of their own
 
     @staticmethod
     def of(tiles: Cells, overlap: Size) -> "OverlapGraph":
