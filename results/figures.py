@@ -3,7 +3,7 @@
 import json
 
 from results.common import FOLDER
-from synth.rates.capacity import rounded_up
+from synth.entropy.result import rounded_up
 from synth.sweep.rows import Row
 from synth.sweep.tables import PRICE_HEADINGS, markdown_table, price_lines
 

@@ -12,11 +12,12 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from synth.entropy.capacity import capacity
+    from synth.entropy.result import Capacity
     from synth.jobs.queries import query
     from synth.jobs.stalls import Stall
     from synth.jobs.summary import Summary, inspect
     from synth.jobs.synthesis import synthesize
-    from synth.rates.capacity import Capacity, capacity
     from synth.rates.simulate import Rate
     from synth.search.result import Attempt, Status, Synthesis
     from synth.sweep.rows import Row
@@ -41,7 +42,8 @@ __all__ = [
 # Imported on first use: `tilesat encode` lives in this package, and must not wait for PySAT or SciPy.
 _HOMES = {
     "jobs.queries": ("query",),
-    "rates.capacity": ("Capacity", "capacity"),
+    "entropy.capacity": ("capacity",),
+    "entropy.result": ("Capacity",),
     "rates.simulate": ("Rate",),
     "search.result": ("Attempt", "Status", "Synthesis"),
     "jobs.stalls": ("Stall",),

@@ -9,7 +9,10 @@ ROOT = Path(__file__).parents[1]
 LAYERS = [
     *(f"codec.{name}" for name in ("base", "constraints", "collections", "matrices", "tiling", "drawing", "framing")),
     "codec.api",
-    *(f"synth.{name}" for name in ("runtime", "tiles", "rates", "sat", "search", "jobs", "sweep", "cli", "__main__")),
+    *(
+        f"synth.{name}"
+        for name in ("runtime", "tiles", "entropy", "rates", "sat", "search", "jobs", "sweep", "cli", "__main__")
+    ),
 ]
 BEHIND_NO_FACE = {"codec.drawing.figures"}  # it imports Matplotlib
 SOURCES = [path for package in ("codec", "synth") for path in (ROOT / package).rglob("*.py")]

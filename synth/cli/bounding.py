@@ -24,7 +24,8 @@ def capacity(
 ) -> None:
     """Bound a constraint's capacity from above, and estimate it."""
     loaded = stated.load(constraint)
-    from synth.rates.capacity import THOROUGH, rounded_up, run_capacity
+    from synth.entropy.capacity import THOROUGH, run_capacity
+    from synth.entropy.result import rounded_up
 
     with common.progress_line() as report:
         found = run_capacity(loaded, THOROUGH, Budget(report=report).within(time_limit or math.inf))

@@ -37,7 +37,7 @@ def compare(
     sources: list[str | None] = [*constraints] if constraints else [None]
     asked = [stated.load(source) for source in sources]
 
-    from synth.rates.capacity import capacity_text
+    from synth.entropy.result import capacity_text
     from synth.sweep import tables
     from synth.sweep.rows import technique, tile_of
     from synth.sweep.run import run_sweep, sweep_cases

@@ -9,8 +9,8 @@ from codec.base import plural
 from codec.collections import spell
 from codec.drawing import side_by_side
 from synth.cli.common import aligned
+from synth.entropy.result import capacity_text
 from synth.jobs.summary import NO_DATA, Summary
-from synth.rates.capacity import capacity_text
 from synth.search.result import Attempt
 
 _PAPER = "{contexts:,} with edge-only tiles, as the paper counts: {free:,} free, {forced:,} forced"

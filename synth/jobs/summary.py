@@ -7,8 +7,9 @@ import numpy as np
 
 from codec.base import PathLike, Size
 from codec.collections import Collection, contexts_of, load_collection, rank_blocks, step_of
+from synth.entropy.capacity import QUICK, run_capacity
+from synth.entropy.result import Capacity
 from synth.jobs.stalls import Stall, analyse_stalls
-from synth.rates.capacity import QUICK, Capacity, run_capacity
 from synth.rates.simulate import Rate, Simulator
 from synth.runtime.budget import Budget
 

@@ -10,10 +10,10 @@ from typing import Any, Literal
 from codec.base import Size, TilesatError
 from codec.collections import collection_bytes, gzipped, spell
 from codec.constraints import Constraint, constraint_to_json
+from synth.entropy.capacity import THOROUGH, run_capacity
 from synth.jobs.stalls import analyse_stalls
 from synth.jobs.summary import measure, summarise
 from synth.jobs.synthesis import run_synthesis
-from synth.rates.capacity import THOROUGH, run_capacity
 from synth.runtime.budget import Budget
 from synth.runtime.options import Options
 from synth.runtime.provenance import versions

@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from codec.drawing.figures import ACCENT, set_title
-from synth.rates.capacity import Capacity
+from synth.entropy.result import Capacity
 from synth.sweep.rows import Row, technique, tile_of
 
 _STYLES = {"C2": ("#0072B2", "o"), "strengthened C2": (ACCENT, "s"), "NOM": ("#009E73", "^")}

@@ -11,7 +11,7 @@ import numpy as np
 from codec.base import write_bytes
 from codec.constraints import Constraint, constraint_to_json
 from codec.drawing.figures import save_figure, stall_figure
-from synth.rates.capacity import Capacity, capacity_text
+from synth.entropy.result import Capacity, capacity_text
 from synth.sweep.plots import rate_figure
 from synth.sweep.rows import Row, technique, tile_of
 from synth.sweep.store import slug

@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass, replace
 
+from synth.entropy.result import Capacity
 from synth.jobs.summary import share_of, within_bound
-from synth.rates.capacity import Capacity
 from synth.sweep.cases import Case, Outcome
 
 

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from codec.base import PathLike, Size, TilesatError, as_int, as_size, check_tile_size, cores
 from codec.constraints import Constraint, load_constraint
-from synth.rates.capacity import Capacity
+from synth.entropy.result import Capacity
 from synth.runtime.budget import Budget
 from synth.runtime.options import SECONDS_FOR_A_CASE, Options, check_limits
 from synth.runtime.provenance import versions

@@ -8,8 +8,9 @@ from hypothesis import given, settings
 import codec
 import synth
 from codec import Constraint
-from synth.rates.capacity import QUICK, rounded_up, run_capacity
-from synth.rates.strips import Strip
+from synth.entropy.capacity import Effort, run_capacity
+from synth.entropy.result import rounded_up
+from synth.entropy.strips import Strip
 from synth.runtime.budget import Budget
 from tests import naive
 
@@ -69,7 +70,7 @@ def test_the_transfer_matrix_counts_blocks(constraint):
 @given(naive.constraints(widest=2))
 def test_no_rate_beats_the_bound(constraint):
     result = synth.synthesize(constraint, (3, 2))
-    found = run_capacity(constraint, QUICK // 20, Budget())
+    found = run_capacity(constraint, Effort(1500), Budget())
     assert 0 <= found.estimate <= found.upper_bound <= math.log2(constraint.alphabet)
     assert not result.rate or result.rate.value <= found.upper_bound + 5 * result.rate.error + 1e-9
 

@@ -8,13 +8,13 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.linalg import ArpackError, LinearOperator, eigs
 
-from codec.base import Floats, PathLike
+from codec.base import Floats, PathLike, TilesatError
 from codec.constraints import Constraint, load_constraint, same_when_transposed, transpose
-from synth.rates.strips import Strip
+from synth.entropy.result import Capacity
+from synth.entropy.strips import Strip
 from synth.runtime.budget import Budget, Stopped
 from synth.runtime.options import check_limits
 
-THOROUGH, QUICK = 250_000, 30_000  # the most states of a strip
 _WIDEST = 24
 _SETTLED = 0.01  # as a share of the estimate
 _DENSE = 200
@@ -23,13 +23,11 @@ _ROUNDING = 1e-9  # far above the error of summing positive doubles
 
 
 @dataclass(frozen=True)
-class Capacity:
-    """Bits a cell. The estimate is not proved, and is `rough` when wider strips were still moving it."""
+class Effort:
+    strip_states: int
 
-    upper_bound: float
-    estimate: float
-    rough: bool
-    strip_width: int  # the widest strip solved
+
+THOROUGH, QUICK = Effort(250_000), Effort(30_000)
 
 
 @dataclass(frozen=True)
@@ -51,17 +49,13 @@ def capacity(constraint: Constraint | PathLike, *, time_limit: float | None = No
     return run_capacity(load_constraint(constraint), THOROUGH, Budget().within(time_limit or math.inf))
 
 
-def rounded_up(bound: float, digits: int) -> str:
-    """Rounded to the nearest, a bound might no longer be one."""
-    return f"{math.ceil(bound * 10**digits) / 10**digits:.{digits}f}"
-
-
-def capacity_text(capacity: Capacity) -> str:
-    kind = "a rough estimate" if capacity.rough else "an estimate"
-    return f"about {capacity.estimate:.4f} ({kind}); at most {rounded_up(capacity.upper_bound, 4)} (proved)"
-
-
-def run_capacity(constraint: Constraint, most_states: int, budget: Budget) -> Capacity:
+def run_capacity(constraint: Constraint, effort: Effort, budget: Budget, width: int | None = None) -> Capacity:
+    if width is not None:
+        if (factors := Strip(constraint, width).factors(THOROUGH.strip_states, budget)) is None:
+            raise TilesatError(f"a width of {width} has too many states; leave --width out")
+        exact = _growth(factors, budget)
+        above, value = max(0.0, exact.bound / width), max(0.0, exact.value / width)
+        return Capacity(above, value, False, width, above - value, width)
     turned = Constraint(map(transpose, constraint.forbidden), constraint.alphabet)
     views = [constraint] if same_when_transposed(constraint.forbidden) else [constraint, turned]
     views = [view for view in views if not view.overlap[0]][:1] or views  # columns on their own: one is exact
@@ -73,7 +67,7 @@ def run_capacity(constraint: Constraint, most_states: int, budget: Budget) -> Ca
 
     def solve(view: Constraint, width: int, wrapped: bool) -> Growth | None:
         budget.report(f"capacity: a {'cylinder' if wrapped else 'strip'} of width {width}")
-        factors = Strip(view, width, wrapped).factors(most_states, budget)
+        factors = Strip(view, width, wrapped).factors(effort.strip_states, budget)
         return None if factors is None else _growth(factors, budget)
 
     def widen() -> None:
@@ -96,7 +90,7 @@ def run_capacity(constraint: Constraint, most_states: int, budget: Budget) -> Ca
     values = [growth.value for growth in found]
     estimate, drift = _estimate(values, dict(cylinders), view.overlap[0]) if bound and values else (bound, bound)
     estimate = min(max(estimate, 0.0), bound)
-    return Capacity(bound, estimate, drift > _SETTLED * max(estimate, 0.1), len(values))
+    return Capacity(bound, estimate, drift > _SETTLED * max(estimate, 0.1), len(values), min(drift, bound))
 
 
 def _estimate(strips: list[float], cylinders: dict[int, float], overlap: int) -> tuple[float, float]:
