@@ -91,7 +91,7 @@ def _check(count: int, room: int, most: int | None = None) -> None:
 
 def _write(matcher: Matcher, row: Ints, above: Ints, room: int, most: int | None = None) -> _Steps:
     """Every way to write one cell under each label of `above`, which is [starting point, cell]."""
-    source: Ints = np.arange(len(row))
+    source: np.ndarray = np.arange(len(row))
     cells, labels = np.zeros((len(row), 0), np.uint8), np.zeros((len(row), 0), np.int32)
     next_row, signal, next_label = (
         table.astype(np.int32) for table in (matcher.next_row, matcher.signal, matcher.next_label)
