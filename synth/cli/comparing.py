@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from codec.base import printable
+from codec.base import TilesatError, plural, printable
 from synth.cli import common
 from synth.cli.common import Force, Jobs, Seed
 from synth.cli.stating import Stated, takes_constraint
@@ -40,16 +40,17 @@ def compare(
     from synth.entropy.result import capacity_text
     from synth.sweep import tables
     from synth.sweep.rows import technique, tile_of
-    from synth.sweep.run import run_sweep, sweep_cases
+    from synth.sweep.run import check_not_replaced, run_sweep, sweep_cases
 
+    check_not_replaced(output, sources)
     groups = sweep_cases(asked, sizes, ks, seed, time_limit)
     try:
         with common.progress_line() as report:
-            sections = run_sweep(groups, output, jobs, scheduler, force, Budget(report=report))
+            sweep = run_sweep(groups, output, jobs, scheduler, force, Budget(report=report))
     except KeyboardInterrupt:
         common.tell("interrupted: finished cases are saved, and the same command goes on from there")
         raise
-    for section in sections:
+    for section in sweep.sections:
         print(
             printable(section.constraint.name)
             + (f": capacity {capacity_text(section.capacity)}" if section.capacity else "")
@@ -60,3 +61,8 @@ def compare(
         for row in (row for row in section.rows if row.status == "undecided"):
             print(printable(f"{tile_of(row)}, {technique(row)}: {row.note}"))
     common.tell(f"wrote {output / 'report.md'}, with results.csv, results.json, plots and collections")
+    for case, outcome in sweep.crashed:
+        what = "capacity" if case.kind == "capacity" else "{}x{} {}, K = {}".format(*case.size, case.kind, case.least)
+        common.tell(f"{case.constraint.name}, {what}: {outcome.facts['note']}")
+    if sweep.crashed:
+        raise TilesatError(f"{plural(len(sweep.crashed), 'case')} crashed; the same command tries again")

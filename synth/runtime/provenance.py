@@ -1,8 +1,10 @@
 """How a result was made."""
 
+import hashlib
 import platform
 from functools import cache
 from importlib import metadata
+from pathlib import Path
 
 
 @cache
@@ -14,3 +16,12 @@ def versions() -> dict[str, str]:
         except metadata.PackageNotFoundError:
             found[package] = "unknown"
     return found
+
+
+@cache
+def release() -> str:
+    """The version, and a digest of the source: two checkouts may differ under one version number."""
+    root, digest = Path(__file__).parents[2], hashlib.sha256()
+    for name in sorted(path.as_posix() for package in ("codec", "synth") for path in (root / package).rglob("*.py")):
+        digest.update(Path(name).read_bytes().replace(b"\r\n", b"\n"))
+    return f"{versions()['tilesat']} (source {digest.hexdigest()[:8]})"

@@ -5,8 +5,9 @@ import shlex
 from collections.abc import Sequence
 from itertools import count
 from pathlib import Path
+from typing import NamedTuple
 
-from codec.base import PathLike, Size, TilesatError, as_int, as_size, check_tile_size, cores
+from codec.base import PathLike, Size, TilesatError, as_int, as_size, check_not_input, check_tile_size, cores
 from codec.constraints import Constraint, load_constraint
 from synth.entropy.result import Capacity
 from synth.runtime.budget import Budget
@@ -16,7 +17,12 @@ from synth.sweep.cases import Case, Outcome, run_locally
 from synth.sweep.cluster import run_on_cluster
 from synth.sweep.report import Section, write_results
 from synth.sweep.rows import Row, rows_of
-from synth.sweep.store import Store
+from synth.sweep.store import OUTPUTS, Store
+
+
+class Sweep(NamedTuple):
+    sections: list[Section]
+    crashed: list[tuple[Case, Outcome]]
 
 
 def compare(
@@ -33,17 +39,27 @@ def compare(
 ) -> list[Row]:
     """Sweep constraints × tile sizes × K into `folder`, as `tilesat compare` does, and return the rows.
 
+    A case that crashed is undecided, with a note that starts with "failed".
+
     >>> import tempfile
     >>> with tempfile.TemporaryDirectory() as folder:
     ...     rows = compare([Constraint(["11"])], [(2, 1)], folder)
     >>> [(row.min_candidates, row.status) for row in rows]
     [(1, 'found'), (2, 'impossible')]
     """
-    loaded = list(map(load_constraint, [constraints] if isinstance(constraints, str) else constraints))
+    sources = [constraints] if isinstance(constraints, str) else list(constraints)
+    loaded = list(map(load_constraint, sources))
+    check_not_replaced(Path(folder), sources)
     sizes, ks = [as_size(tile, "each tile") for tile in tiles], [as_int(k, "each K") for k in min_candidates]
     cases = sweep_cases(loaded, sizes, ks, as_int(seed, "seed"), float(time_limit))
-    sections = run_sweep(cases, Path(folder), jobs, scheduler, force, Budget())
-    return [row for section in sections for row in section.rows]
+    sweep = run_sweep(cases, Path(folder), jobs, scheduler, force, Budget())
+    return [row for section in sweep.sections for row in section.rows]
+
+
+def check_not_replaced(folder: Path, sources: Sequence[object]) -> None:
+    """A constraint file may lie in the sweep's folder, but not under the name of a result."""
+    for name in OUTPUTS:
+        check_not_input(folder / name, *sources)
 
 
 def sweep_cases(
@@ -80,7 +96,7 @@ def _named_apart(constraints: Sequence[Constraint]) -> list[Constraint]:
 
 def run_sweep(
     groups: list[list[Case]], folder: Path, jobs: int | None, scheduler: str | None, force: bool, budget: Budget
-) -> list[Section]:
+) -> Sweep:
     check_limits(None, jobs)
     store = Store(folder, force)
     cases = [case for group in groups for case in group]
@@ -105,7 +121,7 @@ def run_sweep(
     write_results(
         folder, sections, {"command": _command(groups, store), "seed": cases[-1].seed, "versions": versions()}
     )
-    return sections
+    return Sweep(sections, [(case, outcomes[case.key]) for case in cases if outcomes[case.key].failed])
 
 
 def _command(groups: list[list[Case]], store: Store) -> str:

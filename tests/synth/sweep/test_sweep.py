@@ -4,6 +4,8 @@ import shlex
 import subprocess
 import sys
 from dataclasses import replace
+from pathlib import Path
+from types import SimpleNamespace
 
 import psutil
 import pytest
@@ -70,33 +72,94 @@ def test_a_killed_sweep_resumes(tmp_path, undisturbed):
     assert before.items() <= finished(tmp_path).items()
 
 
-def test_a_cluster_that_loses_a_worker(tmp_path, undisturbed):
-    def dask(*arguments):
-        command = [sys.executable, "-m", "dask", *arguments, "--host", "127.0.0.1", "--no-dashboard"]
-        command += ["--dashboard-address", "127.0.0.1:0"]
+@pytest.fixture
+def cluster(tmp_path):
+    """A scheduler on loopback, with no worker yet."""
+
+    def start(*command, **options):
         (home := tmp_path / f"node{len(started)}").mkdir()
-        started.append(subprocess.Popen(command, cwd=home, stderr=subprocess.DEVNULL))
+        started.append(subprocess.Popen(command, cwd=home, **options))
+        return started[-1]
+
+    def dask(*arguments):
+        loopback = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+        return start(sys.executable, "-m", "dask", *arguments, *loopback, stderr=subprocess.DEVNULL)
 
     started, where = [], tmp_path / "scheduler.json"
     try:
-        dask("scheduler", "--port", "0", "--scheduler-file", str(where))
+        scheduler = dask("scheduler", "--port", "0", "--scheduler-file", str(where))
         address = json.loads(
             wait_for(lambda: where.exists() and where.read_text().strip().endswith("}") and where.read_text())
         )["address"]
-        for name in ("lost", "kept"):
-            dask("worker", address, "--nthreads", "1", "--no-nanny", "--name", name)
-        with Client(address) as client:
-            client.wait_for_workers(2, timeout=120)
-        started.append(sweep := subprocess.Popen([*SWEEP, tmp_path / "out", "--scheduler", address]))
-        wait_for(lambda: finished(tmp_path / "out") and psutil.Process(started[1].pid).children())
-        started[1].kill()
-        assert sweep.poll() is None
-        assert sweep.wait(300) == 0
+        yield SimpleNamespace(
+            address=address,
+            scheduler=scheduler,
+            start=start,
+            add_worker=lambda *options: dask("worker", address, "--nthreads", "1", "--no-nanny", *options),
+        )
     finally:
         for process in started:
             process.kill()
             process.wait()
+
+
+def test_a_cluster_whose_worker_is_replaced(tmp_path, cluster, undisturbed):
+    lost = cluster.add_worker()
+    sweep = cluster.start(*SWEEP, tmp_path / "out", "--scheduler", cluster.address)
+    wait_for(lambda: finished(tmp_path / "out") and psutil.Process(lost.pid).children())
+    lost.kill()
+    assert sweep.poll() is None
+    cluster.add_worker()
+    assert sweep.wait(300) == 0
     assert results(tmp_path / "out") == results(undisturbed)
+
+
+def test_a_machine_at_fault_is_named(cluster, tilesat):
+    def refusal():
+        ran = tilesat(*SWEEP[1:], "out", "--scheduler", cluster.address)
+        assert (ran.status, ran.err.count("\n"), finished(Path("out"))) == (1, 1, {})
+        return ran.err
+
+    uninstall, install = "import sys; sys.modules['synth'] = None", "import sys; del sys.modules['synth']"
+    with Client(cluster.address) as client:
+        client.run_on_scheduler(exec, uninstall)
+        assert f"the scheduler at {cluster.address} cannot load tilesat" in refusal()
+        client.run_on_scheduler(exec, install)
+
+        worker = cluster.add_worker("--preload", uninstall)  # it joins while the sweep waits
+        lacking, [address] = refusal(), client.nthreads()
+        assert f"the worker at {address} cannot load tilesat" in lacking
+        client.run(exec, install)
+        client.run(exec, "from synth.runtime import provenance as p; p.versions()['tilesat'] = '0.0.1'")
+        assert f"the worker at {address} has tilesat 0.0.1" in refusal()
+        client.run(exec, "from synth.runtime import provenance as p; p.versions.cache_clear(); p.release.cache_clear()")
+
+    sweep = cluster.start(*SWEEP, "out", "--scheduler", cluster.address, stderr=subprocess.PIPE, text=True)
+    wait_for(psutil.Process(worker.pid).children)
+    cluster.scheduler.kill()
+    err = sweep.communicate(timeout=120)[1]
+    assert (sweep.returncode, err.count("\n")) == (1, 1), err
+    assert f"the scheduler at {cluster.address} is lost" in err
+
+
+def test_a_crash_fails_the_command(tilesat, monkeypatch):
+    def run(missing, *_):
+        return [(case, cases.failure(MemoryError(case.kind))) for case in missing]
+
+    monkeypatch.setattr("synth.sweep.run.run_locally", run)
+    ran = tilesat("compare", "kings", "--tile", "2x2", "-o", "out")
+    assert ran.status == 1
+    assert "kings, capacity: failed: MemoryError" in ran.err
+    assert "3 cases crashed" in ran.err
+    assert [row["status"] for row in results(Path("out"))["rows"]] == ["undecided"] * 2
+
+
+def test_a_sweep_never_replaces_its_constraint(tilesat):
+    Path("results.json").write_text(text := '{"forbidden": ["11"]}')
+    assert "is an input" in tilesat("compare", "results.json", "--tile", "2x1", "-o", ".", "--force").err
+    with pytest.raises(codec.TilesatError, match="is an input"):
+        synth.compare(["results.json"], [(2, 1)], ".", force=True)
+    assert Path("results.json").read_text() == text
 
 
 def test_a_crash_spoils_one_case_and_a_rerun_does_only_what_is_needed(tmp_path, monkeypatch):
