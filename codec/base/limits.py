@@ -2,7 +2,7 @@
 
 from codec.base.errors import TilesatError
 
-MAX_ALPHABET = 10
+MAX_ALPHABET = 32
 MAX_TILE_SIDE = 64
 MAX_PATTERNS = 100_000
 MAX_TILES = 1 << 22

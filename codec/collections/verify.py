@@ -6,12 +6,12 @@ import numpy as np
 
 from codec.base import Cells, Ints, Mask, Size, TilesatError, check_tile_size
 from codec.collections.contexts import KINDS, Contexts
-from codec.constraints import Constraint, Pattern, cells_of
+from codec.constraints import DIGITS, Constraint, Pattern, cells_of
 
 
-def spell(block: Cells) -> str:
+def spell(block: Cells, symbols: str = DIGITS) -> str:
     """A block's rows, joined by `/`."""
-    return "/".join("".join(map(str, row)) for row in block.tolist())
+    return "/".join("".join(symbols[s] if 0 <= s < len(symbols) else f"({s})" for s in row) for row in block.tolist())
 
 
 def verify_size(constraint: Constraint, size: Size) -> None:

@@ -1,10 +1,14 @@
 """A constraint, and the ways in which people state one."""
 
-from codec.constraints.constraint import DIGITS, Constraint, constraint_from_json, constraint_to_json
+from codec.constraints.constraint import Constraint, is_symmetric, renamed, transposed
+from codec.constraints.json_form import constraint_from_json, constraint_to_json, needs_version_2
 from codec.constraints.loading import load_constraint
-from codec.constraints.patterns import Pattern, cells_of, parse_row, same_when_transposed, transpose, trim
+from codec.constraints.patterns import Pattern, parse_row
+from codec.constraints.plain import cells_of, same_when_transposed, transpose, trim
 from codec.constraints.presets import PRESETS, preset
 from codec.constraints.rules import Rule, Spot, rules_of
+from codec.constraints.spelling import DIGITS, Spelling
+from codec.constraints.statement import in_words, symbols_in_words
 
 __all__ = [
     "DIGITS",
@@ -12,15 +16,22 @@ __all__ = [
     "Constraint",
     "Pattern",
     "Rule",
+    "Spelling",
     "Spot",
     "cells_of",
     "constraint_from_json",
     "constraint_to_json",
+    "in_words",
+    "is_symmetric",
     "load_constraint",
+    "needs_version_2",
     "parse_row",
     "preset",
+    "renamed",
     "rules_of",
     "same_when_transposed",
+    "symbols_in_words",
     "transpose",
+    "transposed",
     "trim",
 ]

@@ -1,87 +1,151 @@
-"""A constraint: an alphabet and a finite set of forbidden patterns."""
+"""A constraint: an alphabet, with forbidden patterns, limits on windows, and lists of allowed blocks."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from copy import copy
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, TypeVar
 
-from codec.base import (
-    MAX_ALPHABET,
-    MAX_PATTERNS,
-    MAX_TILE_SIDE,
-    Size,
-    TilesatError,
-    about,
-    as_int,
-    quoted,
-    whole_number,
-)
-from codec.constraints.patterns import Pattern, cells_of, parse_pattern
+from codec.base import MAX_PATTERNS, MAX_TILE_SIDE, Size, TilesatError, about, quoted
+from codec.constraints.parts import Parts
+from codec.constraints.patterns import Grid, Pattern, parse_grid, spell_grid, trimmed
+from codec.constraints.spelling import ANY, Spelling, spelling_for
+from codec.constraints.windows import parse_window, spell_window
 
-DIGITS = "0123456789abcdefghijklmnopqrstuv"  # how levels are spelt
+T = TypeVar("T")
+_TOO_MANY = f"the constraint is past the limit of {MAX_PATTERNS:,} patterns"
 
 
 @dataclass(frozen=True, init=False)
 class Constraint:
-    """Patterns that no matrix may hold. A pattern is its rows, as a list or joined by `/`.
+    """What every matrix must obey. A pattern or a block is its rows, as a list or joined by `/`.
 
-    The alphabet defaults to the smallest that has every symbol in the patterns, and at least 2.
+    No matrix may hold a `forbidden` pattern or break a limit in `windows`. If any blocks of some size are `allowed`,
+    every window of that size must be one of them. `symbols` has one character for each symbol. Without it they are
+    digits, and the alphabet defaults to the smallest that has every symbol named, and at least 2.
 
     >>> diagonal = Constraint(["11", "1./.1"])
     >>> diagonal.forbidden, diagonal.alphabet, diagonal.overlap
     ((('11',), ('1.', '.1')), 2, (1, 1))
+    >>> dna = Constraint(["aaaa", "[GC]T"], symbols="ACGT", windows=["10x1:GC:4..6"])
+    >>> dna.forbidden, dna.windows, dna.overlap
+    ((('AAAA',), ('[CG]T',)), ('10x1:CG:4..6',), (9, 0))
     """
 
     forbidden: tuple[Pattern, ...]
     alphabet: int
     name: str = field(compare=False)
+    symbols: str
+    windows: tuple[str, ...]
+    allowed: tuple[Pattern, ...]
+    _parts: Parts = field(compare=False, repr=False)
+    _overlap: Size = field(compare=False, repr=False)
 
     def __init__(
-        self, forbidden: Iterable[str | Sequence[str]], alphabet: int | None = None, name: str = "custom"
+        self,
+        forbidden: Iterable[str | Sequence[str]] = (),
+        alphabet: int | None = None,
+        name: str = "custom",
+        *,
+        symbols: str | Sequence[str] | None = None,
+        windows: Iterable[str] = (),
+        allowed: Iterable[str | Sequence[str]] = (),
     ) -> None:
-        if isinstance(forbidden, str):
-            raise TilesatError("the forbidden patterns must be a list, not one string")
-        if alphabet is not None and not 2 <= (alphabet := as_int(alphabet, "alphabet")) <= MAX_ALPHABET:
-            raise TilesatError(f"the alphabet must have 2 to {MAX_ALPHABET} symbols, not {alphabet}")
-        patterns = []
-        for number, rows in enumerate(forbidden, 1):
-            if number > MAX_PATTERNS:
-                raise TilesatError(f"the constraint is past the limit of {MAX_PATTERNS:,} patterns")
-            with about(f"pattern {number}"):
-                patterns.append(parse_pattern(rows, alphabet))
-        largest = max((symbol for pattern in patterns for _, _, symbol in cells_of(pattern)), default=0)
-        object.__setattr__(self, "forbidden", tuple(dict.fromkeys(patterns)))
-        object.__setattr__(self, "alphabet", alphabet or max(2, largest + 1))
-        object.__setattr__(self, "name", name)
-        if max(self.overlap) >= MAX_TILE_SIDE:
-            raise TilesatError(f"a pattern is past the limit of {MAX_TILE_SIDE} cells a side")
-
-    @property
-    def symbols(self) -> str:
-        """How the symbols 0, 1, 2 and so on are spelt: one character for each."""
-        return DIGITS[: self.alphabet]
+        spelling = spelling_for(alphabet, symbols)
+        parts = Parts(
+            _each(forbidden, "pattern", lambda rows: trimmed(parse_grid(rows, spelling))),
+            _each(windows, "window", lambda text: parse_window(text, spelling)),
+            _each(allowed, "allowed block", lambda rows: parse_grid(rows, spelling)),
+        )
+        _fill(self, parts, spelling, name)
 
     @property
     def overlap(self) -> Size:
         """The columns and the rows that neighbouring tiles share."""
-        return (
-            max((len(pattern[0]) for pattern in self.forbidden), default=1) - 1,
-            max((len(pattern) for pattern in self.forbidden), default=1) - 1,
+        return self._overlap
+
+
+def _each(items: Iterable[Any], noun: str, parse: Callable[[Any], T]) -> tuple[T, ...]:
+    if isinstance(items, str):
+        raise TilesatError(f"the {'forbidden ' * (noun == 'pattern')}{noun}s must be a list, not one string")
+    parsed = []
+    for number, item in enumerate(items, 1):
+        if number > MAX_PATTERNS:
+            raise TilesatError(_TOO_MANY)
+        with about(f"{noun} {number}"):
+            parsed.append(parse(item))
+    return tuple(parsed)
+
+
+def _fill(constraint: Constraint, parts: Parts, spelling: Spelling, name: str) -> None:
+    if max(len(parts.forbidden), len(parts.windows), len(parts.allowed)) > MAX_PATTERNS:
+        raise TilesatError(_TOO_MANY)
+    if not all(grid and grid[0] for grid in parts.allowed):
+        raise TilesatError("an allowed block has no cell")
+    width, height = map(max, zip((1, 1), *parts.sizes(), strict=True))
+    if max(width, height) > MAX_TILE_SIDE:
+        raise TilesatError(f"a pattern is past the limit of {MAX_TILE_SIDE} cells a side")
+    needed = max([2, *(max(cell, ~cell).bit_length() for cell in parts.cells())])
+    if needed > len(spelling.symbols):
+        raise TilesatError(f"the symbol {needed - 1} is outside the alphabet {spelling.described}")
+    spelling = spelling if spelling.declared else Spelling(spelling.symbols[:needed])
+    parts = _settled(parts, spelling)
+    vars(constraint).update(
+        forbidden=tuple(spell_grid(grid, spelling) for grid in parts.forbidden),
+        alphabet=len(spelling.symbols),
+        name=name,
+        symbols=spelling.symbols,
+        windows=tuple(spell_window(window, spelling) for window in parts.windows),
+        allowed=tuple(spell_grid(grid, spelling) for grid in parts.allowed),
+        _parts=parts,
+        _overlap=(width - 1, height - 1),
+    )
+
+
+def _settled(parts: Parts, spelling: Spelling) -> Parts:
+    """With each class cut down to the alphabet, and with no repeats."""
+    every = (1 << len(spelling.symbols)) - 1
+    cut = {cell: cell & every for cell in parts.cells()} | {ANY: ANY}
+    if not all(cut.values()):
+        raise TilesatError(
+            f"the class [^{spelling.write(every)[1:]} is empty, since the alphabet is {spelling.described}"
         )
 
+    def settle(grids: Iterable[Grid]) -> tuple[Grid, ...]:
+        return tuple(dict.fromkeys(tuple(tuple(map(cut.__getitem__, row)) for row in grid) for grid in grids))
 
-def constraint_to_json(constraint: Constraint) -> dict[str, Any]:
-    patterns = [list(pattern) for pattern in constraint.forbidden]
-    return {"name": constraint.name, "alphabet": constraint.alphabet, "forbidden": patterns}
+    windows = tuple(dict.fromkeys(window._replace(symbols=cut[window.symbols]) for window in parts.windows))
+    parts = Parts(settle(parts.forbidden), windows, settle(parts.allowed))
+    for grid in parts.forbidden:
+        if all(cell in (ANY, every) for row in grid for cell in row):
+            spelt = quoted("/".join(spell_grid(grid, spelling)))
+            raise TilesatError(f"the pattern {spelt} matches every symbol, so it would forbid everything")
+    for window in (window for window in windows if window.symbols == every):
+        raise TilesatError(f"the window limit {spell_window(window, spelling)} counts every symbol of the alphabet")
+    return parts
 
 
-def constraint_from_json(value: object, name: str = "custom", alphabet: int | None = None) -> Constraint:
-    """`name` is the default; an `alphabet` overrides the object's own."""
-    if not isinstance(value, dict) or not isinstance(value.get("forbidden"), list):
-        raise TilesatError('a constraint must be an object with a list of patterns under "forbidden"')
-    if alphabet is None and value.get("alphabet") is not None:
-        alphabet = whole_number(value["alphabet"], '"alphabet"')
-    if value.get("name") not in (None, ""):
-        name = value["name"]
-    if not isinstance(name, str):
-        raise TilesatError(f'"name" must be a string, not {quoted(name)}')
-    return Constraint(value["forbidden"], alphabet, name)
+def parts_of(constraint: Constraint) -> Parts:
+    return constraint._parts
+
+
+def from_parts(parts: Parts, spelling: Spelling, name: str) -> Constraint:
+    constraint = object.__new__(Constraint)
+    _fill(constraint, parts, spelling, name)
+    return constraint
+
+
+def renamed(constraint: Constraint, name: str) -> Constraint:
+    twin = copy(constraint)
+    vars(twin)["name"] = name
+    return twin
+
+
+def transposed(constraint: Constraint) -> Constraint:
+    """With rows for columns."""
+    return from_parts(parts_of(constraint).transposed(), Spelling(constraint.symbols), constraint.name)
+
+
+def is_symmetric(constraint: Constraint) -> bool:
+    """Whether its transpose has the same parts, in any order."""
+    own, turned = parts_of(constraint), parts_of(constraint).transposed()
+    return all(set(getattr(own, kind)) == set(getattr(turned, kind)) for kind in vars(own))

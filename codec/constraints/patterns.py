@@ -1,96 +1,98 @@
-"""Patterns as people type them, and their symmetries."""
+"""Patterns and blocks as people type them."""
 
 import re
 import unicodedata
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Sequence
 
-from codec.base import TilesatError, quoted
+from codec.base import TilesatError, about, plural, quoted
+from codec.constraints.spelling import ANY, Spelling, warn
 
-Pattern = tuple[str, ...]  # rows of digits and ".", with no border of don't-cares
-_DONT_CARE = str.maketrans("*?xX", "....")
+Pattern = tuple[str, ...]  # rows, as they are spelt
+Grid = tuple[tuple[int, ...], ...]  # rows of cells, each a set of symbols or ANY
+_WORD = re.compile(r"(?:\[[^\[\]]*\]|[^\s,;])++")  # cells with nothing between them
+_CELL = re.compile(r"\[[^\[\]]*\]|.")
 
 
-def parse_row(text: str, alphabet: int | None) -> str:
-    row = unicodedata.normalize("NFKC", text).translate(_DONT_CARE).replace('"', "")
-    row = row.rstrip(",; \t")
-    if re.search(r"(^|[,;])\s*[,;]", row):
-        raise TilesatError(f"{quoted(text)} has an empty cell; write . for don't-care")
-    cells = re.split(r"[\s,;]+", row.strip())
-    row = "".join(cells)
-    if stray := re.search(r"[^0-9.]", row):
+def cleaned(text: str) -> str:
+    """Without the wide characters of some keyboards, or the quotes and padding of a spreadsheet."""
+    return unicodedata.normalize("NFKC", text).replace('"', "").rstrip(",; \t")
+
+
+def parse_row(text: str, spelling: Spelling) -> tuple[int, ...]:
+    row = cleaned(text)
+    if re.search(r"(^|[,;])\s*+[,;]", row):
+        raise TilesatError(f"{quoted(text)} has an empty cell; write {spelling.write(ANY)} for don't-care")
+    words = _WORD.findall(row)
+    apart = len(words) > 1
+    spelt = [[word] if apart and spelling.is_number(word) else _CELL.findall(word) for word in words]
+    cells = tuple(spelling.read(cell, text) for word in spelt for cell in word)
+    if apart and len(words) < len(cells):
+        numbers = spelling.levels and not spelling.numbers and max(map(len, words)) == 2
         raise TilesatError(
-            f"{quoted(stray[0])} in {quoted(text)} is no cell; write a digit, or one of . * ? x for don't-care"
+            f"{quoted(text)} may be one row or several patterns; separate all its cells, or none"
+            + ". For levels above 9, declare the `alphabet`" * numbers
         )
-    if 1 < len(cells) < len(row):
-        raise TilesatError(f"{quoted(text)} may be one row or several patterns; separate all its cells, or none")
-    if alphabet is not None and (outside := [c for c in row if c != "." and int(c) >= alphabet]):
-        raise TilesatError(f"the symbol {outside[0]} is outside the alphabet 0 to {alphabet - 1}")
-    return row
+    return cells
 
 
-def parse_pattern(value: str | Sequence[str], alphabet: int | None = None) -> Pattern:
-    lines = re.split(r"[/\n]", value.strip()) if isinstance(value, str) else value
-    if not isinstance(lines, list | tuple) or not all(isinstance(line, str) for line in lines):
+def parse_grid(value: str | Sequence[str], spelling: Spelling, lines: Sequence[int] = ()) -> Grid:
+    """Rows as a list, or joined by `/`. If they come from a file, `lines` has the line of each."""
+    texts = re.split(r"[/\n]", value.strip()) if isinstance(value, str) else value
+    if not isinstance(texts, list | tuple) or not all(isinstance(text, str) for text in texts):
         raise TilesatError(f'a pattern must be a list of rows in quotes, like ["1.", ".1"], not {quoted(value)}')
-    rows = [parse_row(line, alphabet) for line in lines]
-    for number, row in enumerate(rows, 1):
-        if len(row) != len(rows[0]):
-            raise TilesatError(f"ragged rows: row {number} has {len(row)} cells, but row 1 has {len(rows[0])}")
-    if not cells_of(rows):
+    column = _column_of_numbers(texts, spelling)
+    if column and len(set(map(len, column))) == 1:
+        level = next(filter(spelling.is_high_level, column))
+        warn(
+            f"{quoted('/'.join(column))} is read as two cells to a row; write {level[0]} {level[1]} to confirm that, "
+            f"or {spelling.symbols[int(level)]} for level {level}"
+        )
+        column = []
+    rows: list[tuple[int, ...]] = []
+    for index, text in enumerate(texts):
+        try:
+            rows.append((spelling.read(column[index], text),) if column else parse_row(text, spelling))
+            if len(rows[-1]) != len(rows[0]):
+                raise _ragged(rows, spelling, on_lines=len(set(lines)) > 1)
+        except TilesatError:
+            if not lines:
+                raise
+            with about(f"line {lines[index]}"):
+                raise
+    return tuple(rows)
+
+
+def _column_of_numbers(texts: Sequence[str], spelling: Spelling) -> list[str]:
+    """The rows, if each could be one cell and some would then be a number of two digits."""
+    if not spelling.numbers:
+        return []
+    words = [cleaned(text).strip() for text in texts]
+    single = all(_CELL.fullmatch(w) or (spelling.is_number(w) and int(w) < len(spelling.symbols)) for w in words)
+    return words if single and any(map(spelling.is_high_level, words)) else []
+
+
+def _ragged(rows: Sequence[Sequence[int]], spelling: Spelling, on_lines: bool) -> TilesatError:
+    return TilesatError(
+        f"ragged rows: row {len(rows)} has {plural(len(rows[-1]), 'cell')}, but row 1 has {len(rows[0])}. "
+        f"If they are separate patterns, {'put a blank line between them' if on_lines else 'give each by itself'}; "
+        f"if they are one, pad the short rows with {spelling.write(ANY)}"
+    )
+
+
+def trimmed(grid: Grid) -> Grid:
+    """A forbidden pattern without its border of don't-cares."""
+    ys = [y for y, row in enumerate(grid) if row.count(ANY) < len(row)]
+    if not ys:
         raise TilesatError("it has no symbol, so it would forbid everything")
-    return trim(rows)
+    xs = [x for x, column in enumerate(zip(*grid, strict=True)) if column.count(ANY) < len(column)]
+    return tuple(row[xs[0] : xs[-1] + 1] for row in grid[ys[0] : ys[-1] + 1])
 
 
-def cells_of(rows: Sequence[str]) -> list[tuple[int, int, int]]:
-    """The row, column and symbol of each cell that matters."""
-    return [(y, x, int(c)) for y, row in enumerate(rows) for x, c in enumerate(row) if c != "."]
+def spell_grid(grid: Grid, spelling: Spelling) -> Pattern:
+    rows = tuple("".join(map(spelling.write, row)) for row in grid)
+    return tuple(map(" ".join, rows)) if _column_of_numbers(rows, spelling) else rows
 
 
-def trim(rows: Sequence[str]) -> Pattern:
-    ys, xs, _ = zip(*cells_of(rows), strict=True)
-    return tuple(row[min(xs) : max(xs) + 1] for row in rows[min(ys) : max(ys) + 1])
-
-
-def transpose(pattern: Pattern) -> Pattern:
-    return tuple("".join(column) for column in zip(*pattern, strict=True))
-
-
-def _flip_rows(pattern: Pattern) -> Pattern:
-    return pattern[::-1]
-
-
-def _flip_columns(pattern: Pattern) -> Pattern:
-    return tuple(row[::-1] for row in pattern)
-
-
-def _turn(pattern: Pattern) -> Pattern:
-    return transpose(pattern[::-1])
-
-
-SYMMETRIES: dict[str, list[Callable[[Pattern], Pattern]]] = {
-    "transpose": [transpose],
-    "rotate": [_turn],
-    "mirror": [_flip_rows, _flip_columns],
-    "all": [_turn, transpose],
-}
-
-
-def with_symmetries(patterns: Iterable[Pattern], names: Iterable[str]) -> list[Pattern]:
-    """The patterns and all their images under the named symmetries, combined in any way."""
-    moves = []
-    for name in names:
-        if name.lower() not in SYMMETRIES:
-            raise TilesatError(f"unknown symmetry {quoted(name)}; choose from {', '.join(SYMMETRIES)}")
-        moves += SYMMETRIES[name.lower()]
-    found = list(patterns)
-    seen = set(found)
-    for pattern in found:  # grows until no move gives anything new
-        for move in moves:
-            if (image := move(pattern)) not in seen:
-                seen.add(image)
-                found.append(image)
-    return found
-
-
-def same_when_transposed(patterns: Sequence[Pattern]) -> bool:
-    return set(map(transpose, patterns)) == set(patterns)
+def cells_in(row: str) -> list[str]:
+    """The spelling of each cell in a row of a `Pattern`."""
+    return _CELL.findall(row.replace(" ", ""))

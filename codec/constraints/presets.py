@@ -5,7 +5,7 @@ import re
 
 from codec.base import MAX_ALPHABET, MAX_TILE_SIDE, TilesatError, quoted
 from codec.constraints.constraint import Constraint
-from codec.constraints.patterns import Pattern, transpose
+from codec.constraints.spelling import DIGITS
 
 PRESETS = {
     "rll:D,K": "D to K zeros between ones, along rows and columns; K may be inf",
@@ -14,11 +14,20 @@ PRESETS = {
     "kings": "no two ones touch, even at a corner",
     "no-isolated-bits": "no cell differs from all four of its neighbours",
     "colouring:Q": "Q symbols, and neighbours differ",
+    "flash:Q": "Q levels, and no lower cell between two of level Q/2 or more, along rows and columns",
+    "tdmr:square": "no cell differs from all eight of its neighbours",
+    "tdmr:plus": "the same as no-isolated-bits",
+    "tdmr:t": "no cell with four nearest neighbours differs from three or more of them",
 }
+_ISOLATED = [".0./010/.0.", ".1./101/.1."]
+_OUTNUMBERED = [".1./010/.0.", ".0./110/.0.", ".0./011/.0.", ".0./010/.1."]
 _FIXED = {
     "hard-square": ["11", "1/1"],
     "kings": ["11", "1/1", "1./.1", ".1/1."],
-    "no-isolated-bits": [".0./010/.0.", ".1./101/.1."],
+    "no-isolated-bits": _ISOLATED,
+    "tdmr:square": ["000/010/000", "111/101/111"],
+    "tdmr:plus": _ISOLATED,
+    "tdmr:t": [*_ISOLATED, *_OUTNUMBERED, *(p.translate(str.maketrans("01", "10")) for p in _OUTNUMBERED)],
 }
 _RUN = r"\(?([0-9]{1,9}),([0-9]{1,9}|inf)\)?"
 
@@ -28,7 +37,7 @@ def preset(text: str) -> Constraint | None:
     spelt = re.sub(r"[\s_-]", "", text.lower()) if not re.search(r"[:,(=]\s*-", text) else text
     spelt = spelt.replace("∞", "inf").replace("infinity", "inf").replace("coloring", "colouring")
     for name, patterns in _FIXED.items():
-        if spelt == name.replace("-", ""):
+        if spelt in (name.replace("-", ""), name.replace(":", "")):
             return Constraint(patterns, 2, name)
     if match := re.fullmatch(rf"(?:rll:?)?{_RUN}(?:rll)?", spelt):
         return _rll(match.groups(), match.groups())
@@ -39,31 +48,43 @@ def preset(text: str) -> Constraint | None:
         colours = int(match[1])
         if not 2 <= colours <= MAX_ALPHABET:
             raise TilesatError(f"colouring:Q takes 2 to {MAX_ALPHABET} colours, not {colours}")
-        pairs = [f"{c}{gap}{c}" for gap in ("", "/") for c in range(colours)]
+        pairs = [f"{c}{gap}{c}" for gap in (" ", "/") for c in DIGITS[:colours]]
         return Constraint(pairs, colours, f"colouring:{colours}")
+    if match := re.fullmatch(r"flash[:(]?([0-9]{1,9})\)?", spelt):
+        return _flash(int(match[1]))
     return None
+
+
+def _flash(levels: int) -> Constraint:
+    if not 2 <= levels <= MAX_ALPHABET:
+        raise TilesatError(f"flash:Q takes 2 to {MAX_ALPHABET} levels, not {levels}")
+    half = (levels + 1) // 2
+    victims = {half: f"[0-{half - 1}]"} | {level + 1: DIGITS[level] for level in range(half, levels - 1)}
+    rows = [(f"[{above}-{levels - 1}]", victim, f"[{above}-{levels - 1}]") for above, victim in victims.items()]
+    return Constraint([gap.join(row) for gap in ("", "/") for row in rows], levels, f"flash:{levels}")
 
 
 def _rll(across: tuple[str, ...], down: tuple[str, ...]) -> Constraint:
     (short_h, long_h, name_h), (short_v, long_v, name_v) = _runs(*across), _runs(*down)
-    patterns = [*short_h, *map(transpose, short_v), *long_h, *map(transpose, long_v)]
+    patterns = [*short_h, *map("/".join, short_v), *long_h, *map("/".join, long_v)]
     return Constraint(patterns, 2, f"rll:{name_h}" if name_h == name_v else f"rll:h={name_h}:v={name_v}")
 
 
-def _runs(least: str, most: str) -> tuple[list[Pattern], list[Pattern], str]:
+def _runs(least: str, most: str) -> tuple[list[str], list[str], str]:
     """The runs that are too short, those that are too long, and the limit's name."""
     d, k = int(least), None if most == "inf" else int(most)
     if k is not None and k < d:
         raise TilesatError(f"a run-length limit D,K needs D <= K, but {d} > {k}")
     if (k or d) >= MAX_TILE_SIDE:
         raise TilesatError(f"run lengths are limited to {MAX_TILE_SIDE - 1}")
-    short: list[Pattern] = [("1" + "0" * zeros + "1",) for zeros in range(d)]
-    return (short, [], f"{d},inf") if k is None else (short, [("0" * (k + 1),)], f"{d},{k}")
+    short = ["1" + "0" * zeros + "1" for zeros in range(d)]
+    return (short, [], f"{d},inf") if k is None else (short, ["0" * (k + 1)], f"{d},{k}")
 
 
 def unknown_preset(text: str) -> TilesatError:
     stem, _, rest = text.lower().partition(":")
     forms = {name.partition(":")[0]: name for name in reversed(PRESETS)}
+    forms["tdmr"] = " or ".join(name for name in PRESETS if name.startswith("tdmr"))
     hint = f"the presets are {', '.join(PRESETS)}"
     if close := difflib.get_close_matches(stem.rstrip("0123456789,() "), list(forms), 1, 0.55):
         mended = f"{close[0]}:{rest}"

@@ -4,7 +4,7 @@ import numpy as np
 
 from codec.base import Cells, PathLike, Size, TilesatError, about, as_size, plural
 from codec.collections import verify_size
-from codec.constraints import Constraint, load_constraint, parse_row
+from codec.constraints import Constraint, Spelling, load_constraint, parse_row
 from synth.runtime.budget import Budget, Stopped
 from synth.sat.copies import Copies
 from synth.sat.oracle import Oracle
@@ -39,16 +39,21 @@ def query(
 def context_cells(spec: TileSpec, left: str | None, top: str | None) -> list[tuple[int, int]]:
     verify_size(spec.constraint, spec.size)
     (width, height), (ow, oh) = spec.size, spec.constraint.overlap
+    spelling = Spelling(spec.constraint.symbols)
     fixed: dict[int, int] = {}
     for name, text, columns, rows in (("left", left, ow, height), ("top", top, width, oh)):
         if text is None or not (text.strip("/ ") or columns * rows):
             continue
         with about(f"the {name} overlap"):
-            lines = [parse_row(line, spec.constraint.alphabet) for line in text.strip().replace("\n", "/").split("/")]
-            if len(lines) != rows or any(len(line) != columns or "." in line for line in lines):
-                raise TilesatError(f"it must be {plural(rows, 'row')} of {plural(columns, 'digit')}, joined by /")
+            lines = [parse_row(line, spelling) for line in text.strip().replace("\n", "/").split("/")]
+            noun = "digit" if spec.constraint.symbols.isdigit() else "symbol"
+            if len(lines) != rows or any(
+                len(line) != columns or any(cell & cell - 1 for cell in line) for line in lines
+            ):
+                raise TilesatError(f"it must be {plural(rows, 'row')} of {plural(columns, noun)}, joined by /")
         for y, x in np.ndindex(rows, columns):
-            if fixed.setdefault(y * width + x, int(lines[y][x])) != int(lines[y][x]):
+            symbol = lines[y][x].bit_length() - 1
+            if fixed.setdefault(y * width + x, symbol) != symbol:
                 raise TilesatError(
                     f"the left and top overlaps disagree on their corner, at row {y + 1}, column {x + 1}"
                 )

@@ -43,7 +43,7 @@ def test_presets(text, patterns, overlap):
         ("rll:-1,3", "neither a preset nor a file"),
         ("rll:3,1", "D <= K"),
         ("rll:1,999", "limited to 63"),
-        ("colouring:11", "2 to 10"),
+        ("colouring:33", "2 to 32"),
         ("zzz.txt", "the presets are"),
     ],
 )
@@ -86,7 +86,7 @@ def test_files_as_people_save_them(tmp_path, data):
         ('{"forbidden": [["11", "1"]]}', "pattern 1: ragged"),
         ('{"forbidden": [[[1, 1]]]}', "list of rows in quotes"),
         ('{"forbidden": ["12"], "alphabet": 2}', "outside the alphabet"),
-        ('{"forbidden": [], "alphabet": 11}', "2 to 10"),
+        ('{"forbidden": [], "alphabet": 33}', "2 to 32"),
         ('{"forbidden": ["11"], "forbidden": ["00"]}', "appears twice"),
         ('{"forbidden": [\n', "line 2"),
     ],

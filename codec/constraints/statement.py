@@ -1,0 +1,31 @@
+"""Saying in a line what a constraint was understood to be."""
+
+from collections.abc import Sequence
+
+from codec.base import plural
+from codec.constraints.constraint import Constraint
+from codec.constraints.spelling import Spelling
+
+_FIRST_FEW, _LONGEST = 4, 40
+
+
+def symbols_in_words(constraint: Constraint) -> str:
+    spelling = Spelling(constraint.symbols)
+    spelt = f" (10 is {spelling.symbols[10]})" if spelling.numbers else ""
+    return f"symbols {spelling.described}{spelt}"
+
+
+def in_words(constraint: Constraint) -> str:
+    """The symbols, and how many parts of each kind there are, with the first few."""
+    kinds = {
+        "forbidden pattern": ["/".join(pattern) for pattern in constraint.forbidden],
+        "window limit": constraint.windows,
+        "allowed block": ["/".join(block) for block in constraint.allowed],
+    }
+    listed = [f"{plural(len(items), noun)}: {_first_few(items)}" for noun, items in kinds.items() if items]
+    return "; ".join([symbols_in_words(constraint), *(listed or ["nothing is forbidden"])])
+
+
+def _first_few(items: Sequence[str]) -> str:
+    shown = [item if len(item) <= _LONGEST else item[:_LONGEST] + "(...)" for item in items[:_FIRST_FEW]]
+    return ", ".join(shown) + f" and {len(items) - len(shown):,} more" * (len(items) > len(shown))
