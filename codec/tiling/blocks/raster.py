@@ -1,4 +1,4 @@
-"""From a grid of tile numbers to a page of cells, and back."""
+"""From grids of tile numbers to pages of cells, and back."""
 
 import hashlib
 from functools import cached_property
@@ -9,16 +9,17 @@ import numpy as np
 from numpy.typing import NDArray
 
 from codec.base import Cells, Ints, Size, engine
-from codec.matrices import Page
-from codec.tiling.blocks import loops
+from codec.tiling.blocks import raster_loops
 from codec.tiling.ranges import WIDE
+from codec.tiling.tiler import Layout
 
 Grid = NDArray[np.uint32]
 _PIECE_BITS = 24
+_LONG_COLUMN = 256  # positions, for `raster_loops.identify`
 
 
 class _Brush(NamedTuple):
-    """The arguments of `loops.paint` that depend on the tiles alone."""
+    """The arguments of `raster_loops.paint` that depend on the tiles alone."""
 
     pieces: NDArray[np.uint32]
     widths: Ints
@@ -26,7 +27,7 @@ class _Brush(NamedTuple):
 
 
 class _Index(NamedTuple):
-    """Likewise, those of `loops.identify`."""
+    """Likewise, those of `raster_loops.identify`."""
 
     spans: Ints
     factors: Ints
@@ -61,16 +62,25 @@ class Raster:
         parts = leading + self._cut(self._step[0], self._tiles.shape[2])
         return _Brush(self._pieces(parts), np.array([len(part) * self._depth for part in parts]), len(leading))
 
-    def paint(self, grid: Grid, width: int, height: int) -> Page:
-        """The grid's cells, cropped to this size."""
-        painted = (grid.shape[1] - 1) * self._step[0] + self._tiles.shape[2]
-        words = np.empty((height, painted * self._depth // 32 + 1), np.uint32)
-        grid = np.ascontiguousarray(grid)
-        engine.run(loops.paint, grid.size, grid=grid, step=self._step[1], words=words, **self._brush._asdict())
-        rows = words.astype(">u4").view(np.uint8)[:, : -(-width * self._depth // 8)]
-        if self._packed:
-            rows[:, -1] &= 0xFF << (-width % 8) & 0xFF
-        return Page(np.ascontiguousarray(rows), width, self._packed)
+    def paint(self, grids: Grid, pages: Ints, layout: Layout) -> Cells:
+        """The cells of these pages of `grids`, cropped to their size."""
+        width, height = layout.size
+        painted = (grids.shape[2] - 1) * self._step[0] + self._tiles.shape[2]
+        words = np.empty((len(pages), height, painted * self._depth // 32 + 1), np.uint32)
+        engine.run(
+            raster_loops.paint,
+            len(pages) * layout.positions,
+            grids=grids,
+            pages=pages,
+            rows=layout.rows + layout.cut_row,
+            step=self._step[1],
+            words=words,
+            **self._brush._asdict(),
+        )
+        rows = words.astype(">u4").view(np.uint8)[:, :, : -(-width * self._depth // 8)]
+        if self._packed and width % 8:
+            rows[:, :, -1] &= 0xFF << (-width % 8) & 0xFF
+        return np.ascontiguousarray(rows)
 
     @cached_property
     def _index(self) -> _Index:
@@ -94,19 +104,48 @@ class Raster:
         spans = np.array([(part.start, len(part)) for part in parts]) * self._depth
         return _Index(spans, factors.reshape(lines, len(parts)), table, np.append(keys, -1))
 
-    def identify(self, page: Page, grid: Grid, rows: int, columns: int) -> int:
-        """Fill in the whole positions of `grid`, and return how many hold an unknown tile."""
+    def identify(self, pages: Cells, layout: Layout) -> tuple[Grid, Ints]:
+        """The tiles at the whole positions, in grids with room for the margins; and how many of each are unknown."""
         step_x, step_y = self._step
-        words = np.empty((page.rows.shape[1] // 4 + 2, step_y, -(-page.height // step_y)), np.uint32)
-        return engine.run(
-            loops.identify,
-            2 * rows * columns,
-            page=np.require(page.rows, requirements=["C", "W"]),  # one type of array, so that numba compiles once
-            words=words,
+        pitch = -(-pages.shape[1] // step_y)
+        tall = pitch * min(len(pages), _LONG_COLUMN // pitch + 1)
+        grids = np.empty((len(pages), pitch, layout.columns + layout.cut_column), np.uint32)
+        misses = np.zeros(len(pages), np.int64)
+        engine.run(
+            raster_loops.identify,
+            2 * len(pages) * layout.positions,
+            pages=pages,
+            words=np.zeros((pages.shape[2] // 4 + 2, step_y, tall), np.uint32),
             step_bits=step_x * self._depth,
-            sums=np.empty(rows, np.int64),
-            found=np.empty(rows, np.uint32),
-            grid=grid,
-            columns=columns,
+            sums=np.empty(tall, np.int64),
+            found=np.empty(tall, np.uint32),
+            grids=grids,
+            rows=layout.rows,
+            columns=layout.columns,
+            misses=misses,
             **self._index._asdict(),
         )
+        return grids, misses
+
+    def margin_strays(self, cells: Cells, grids: Grid, pages: Ints, layout: Layout) -> Ints:
+        """[page]: the row and column of a margin's cell that is not its tile's, or -1 twice. Only `pages` count."""
+        (width, height), (step_x, step_y), (count, tile_height, tile_width) = layout.size, self._step, self._tiles.shape
+        left, top = (layout.columns - 1) * step_x + tile_width, (layout.rows - 1) * step_y + tile_height
+        strips = np.mgrid[:height, left:width], np.mgrid[top:height, :left]
+        y, x = np.hstack([strip.reshape(2, -1) for strip in strips])
+        row = np.minimum(y // step_y, layout.rows + layout.cut_row - 1)
+        column = np.minimum(x // step_x, layout.columns + layout.cut_column - 1)
+        place = (y - row * step_y) * tile_width + x - column * step_x
+        strays = np.full(len(cells), -1, np.int64)
+        engine.run(
+            raster_loops.check_margins,
+            len(pages) * len(y) // 4,
+            cells=cells,
+            depth=self._depth,
+            grids=grids,
+            pages=pages,
+            spots=np.stack([y, x * self._depth, row, column, place], axis=1),
+            tiles=self._tiles.reshape(count, -1),
+            strays=strays,
+        )
+        return np.stack([np.append(y, -1)[strays], np.append(x, -1)[strays]], axis=1)

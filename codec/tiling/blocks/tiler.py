@@ -8,7 +8,6 @@ import numpy as np
 
 from codec.base import Cells, Ints, Mask, engine
 from codec.collections import Collection, contexts_of
-from codec.matrices import Page
 from codec.tiling.blocks import loops
 from codec.tiling.blocks.blame import blame_choice, blame_tiles
 from codec.tiling.blocks.raster import Grid, Raster
@@ -39,38 +38,26 @@ class BlockTiler(Tiler):
         return _Laying(self.fixed if fixed else self.weighted, streams, layout, self)
 
     def read(self, matrices: Cells, layout: Layout) -> Tilings:
-        shape = len(matrices), layout.rows + layout.cut_row, layout.columns + layout.cut_column
-        grids, sound = np.empty(shape, np.uint32), np.empty(len(matrices), bool)
-        for matrix, rows in enumerate(matrices):
-            page = self.page(rows, layout.size[0])
-            unknown = self.raster.identify(page, grids[matrix], layout.rows, layout.columns)
-            sound[matrix] = not unknown and not self.margin_fault(page, grids[matrix], layout)
-        return _Tilings(self, matrices, layout, grids, sound)
+        matrices = np.require(matrices, requirements=["C", "W"])  # one type of array, so that numba compiles once
+        grids, misses = self.raster.identify(matrices, layout)
+        strays = np.full((len(matrices), 2), -1)
+        if (layout.cut_row or layout.cut_column) and len(known := np.flatnonzero(misses == 0)):
+            self.fill_margins(grids, known, layout)
+            strays = self.raster.margin_strays(matrices, grids, known, layout)
+        return _Tilings(self, matrices, layout, grids, strays, (misses == 0) & (strays[:, 0] < 0))
 
-    def fill_margin(self, grid: Grid, layout: Layout) -> None:
-        tables, rows, columns = self.weighted, layout.rows, layout.columns
+    def fill_margins(self, grids: Grid, pages: Ints, layout: Layout) -> None:
         engine.run(
-            loops.fill_margin,
-            rows + columns,
-            grid=grid,
-            rows=rows,
-            columns=columns,
-            links=tables.links,
-            first=tables.first,
+            loops.fill_margins,
+            len(pages) * (layout.rows + layout.columns),
+            grids=grids,
+            pages=pages,
+            rows=layout.rows,
+            all_rows=layout.rows + layout.cut_row,
+            columns=layout.columns,
+            links=self.weighted.links,
+            first=self.weighted.first,
         )
-
-    def margin_fault(self, page: Page, grid: Grid, layout: Layout) -> tuple[int, int] | None:
-        """The row and column of a cell past the whole positions that the encoder did not write."""
-        strips = [(0, layout.columns)] * layout.cut_column + [(layout.rows, 0)] * layout.cut_row
-        if strips:
-            self.fill_margin(grid, layout)
-        for row, column in strips:
-            top, left = row * self.step[1], column * self.step[0]
-            expected = self.raster.paint(grid[row:, column:], page.width - left, page.height - top)
-            if (wrong := expected.cells() != page.cells(top, None, left)).any():
-                y, x = np.argwhere(wrong)[0].tolist()
-                return top + y, left + x
-        return None
 
 
 class _Laying(Walk, Laying):
@@ -84,12 +71,10 @@ class _Laying(Walk, Laying):
         return self._columns == 1 or bool(free[self.grids[lane, -rows:, 1:]].any())
 
     def cells(self, layout: Layout, lanes: Sequence[int]) -> Cells:
-        painted = []
-        for lane in lanes:
-            grid = self.padded[lane, : layout.rows + layout.cut_row]
-            self._tiler.fill_margin(grid, layout)
-            painted.append(self._tiler.raster.paint(grid, *layout.size).rows)
-        return np.stack(painted)
+        pages = np.array(lanes, np.int64)
+        if layout.cut_row or layout.cut_column:
+            self._tiler.fill_margins(self.padded, pages, layout)
+        return self._tiler.raster.paint(self.padded, pages, layout)
 
 
 @dataclass
@@ -98,6 +83,7 @@ class _Tilings(Tilings):
     matrices: Cells
     layout: Layout
     grids: Grid
+    strays: Ints  # [matrix]: the row and column of a wrong cell in a margin, or -1 twice
     sound: Mask
 
     def intervals(self, fixed: bool) -> Intervals:
@@ -108,8 +94,8 @@ class _Tilings(Tilings):
         page = self.tiler.page(self.matrices[matrix], self.layout.size[0])
         if (unknown := self._whole(matrix) == len(self.tiler.collection)).any():
             return Faults(tiles=blame_tiles(self.tiler, page, unknown))
-        place = self.tiler.margin_fault(page, self.grids[matrix], self.layout)
-        return Faults(margin=_MARGIN.format(place[0] + 1, place[1] + 1) if place else None)
+        row, column = self.strays[matrix].tolist()
+        return Faults(margin=_MARGIN.format(row + 1, column + 1) if row >= 0 else None)
 
     def unfixed(self, matrix: int) -> str | None:
         return blame_choice(self.tiler, self._whole(matrix), self.tiler.fixed.taken)

@@ -17,8 +17,12 @@ class Walk:
     """
 
     def __init__(self, tables: Tables, streams: Streams, columns: int, margin: int = 0) -> None:
-        lanes = len(streams)
+        self._lanes = len(streams)
+        self._group = min(self._lanes, LANES)
         self._digits = digits_of(streams)
+        if idle := -self._lanes % self._group:  # lanes of zeros fill the last group
+            self._digits = np.vstack([self._digits, np.zeros((idle, self._digits.shape[1]), np.uint32)])
+        lanes = len(self._digits)
         self._state = np.zeros((lanes, loops.STATE), np.int64)
         self._state[:, loops.OFFSET] = (self._digits[:, 0].astype(np.int64) << DIGIT) + self._digits[:, 1]
         self._state[:, loops.SPAN], self._state[:, loops.READ] = FIRST_SPAN, 2
@@ -26,14 +30,14 @@ class Walk:
         self._tables = tables
         self._columns = columns
         self.padded: Grid = np.empty((lanes, 1, columns + margin), np.uint32)
-        self.carried: Ints = np.empty((lanes, 0), np.int64)  # [lane, row]
+        self.carried: Ints = np.empty((self._lanes, 0), np.int64)  # [lane, row]
 
     @property
     def grids(self) -> Grid:
-        return self.padded[:, :-1, : self._columns]
+        return self.padded[: self._lanes, :-1, : self._columns]
 
     def extend(self, rows: int) -> None:
-        lanes, top = self.carried.shape
+        lanes, top = len(self.padded), self.carried.shape[1]
         grids = np.empty((lanes, top + rows + 1, self.padded.shape[2]), np.uint32)
         grids[:, :top] = self.padded[:, :top]
         marks = np.empty((lanes, rows, 2), np.int64)
@@ -41,9 +45,10 @@ class Walk:
             loops.choose,
             2 * lanes * rows * self._columns,
             # The length of a tuple is part of its type, so numba unrolls the loops over a full set of lanes.
-            each_lane=(0,) * LANES if lanes == LANES else np.empty(lanes, np.uint8),
+            each_lane=(0,) * LANES if self._group == LANES else np.empty(lanes, np.uint8),
             digits=self._digits,
-            state=self._state.reshape(-1),
+            states=self._state.reshape(-1),
+            state=np.empty(self._group * loops.STATE, np.int64),
             above=self._above,
             grids=grids,
             marks=marks,
@@ -53,22 +58,21 @@ class Walk:
             guide_shift=self._tables.guide_shift,
             entries=self._tables.entries,
         )
-        self.padded, self.carried = grids, np.hstack([self.carried, carried_bits(marks)])
+        self.padded, self.carried = grids, np.hstack([self.carried, carried_bits(marks[: self._lanes])])
 
 
 def recover(tables: Tables, grids: Grid, rows: int, columns: int) -> Intervals:
     digits = np.empty(rows * columns + 2, np.int64)
     marks = np.empty((len(grids), rows, 2), np.int64)
     low = np.empty((len(grids), 3 * len(digits)), np.uint8)
-    for matrix, grid in enumerate(grids):
-        engine.run(
-            loops.recover,
-            rows * columns // 2,
-            grid=grid,
-            columns=columns,
-            slots=tables.slots,
-            digits=digits,
-            marks=marks[matrix],
-            octets=low[matrix],
-        )
+    engine.run(
+        loops.recover,
+        len(grids) * rows * columns // 2,
+        grids=grids,
+        columns=columns,
+        slots=tables.slots,
+        digits=digits,
+        marks=marks,
+        octets=low,
+    )
     return Intervals(low, marks)
