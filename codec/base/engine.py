@@ -4,9 +4,10 @@ Importing numba costs more than a short message does. Loops are written once, ov
 integers that stay within int64, so both ways give the same result.
 """
 
+import inspect
 import threading
 from collections.abc import Callable
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
@@ -23,12 +24,19 @@ def run(loop: Callable[..., int], steps: int, /, **arguments: Any) -> int:
     global _interpreted
     if _interpreted + steps <= _WORTH_COMPILING:
         _interpreted += steps
-        # Indexing a memoryview gives Python integers; numpy's own would overflow at their width.
-        return loop(**{name: a.data if isinstance(a, np.ndarray) else a for name, a in arguments.items()})
+        return _interpret(loop, arguments)
+    if (compiled := _compile(loop)) is loop:  # under NUMBA_DISABLE_JIT
+        return _interpret(loop, arguments)
     try:
-        return _compile(loop)(**arguments)
-    except OSError:  # the loop is compiled by now, but a full disk kept it out of the cache
-        return _compile(loop)(**arguments)
+        return compiled(**arguments)
+    except OSError:  # the cache could not be read or saved
+        pass
+    except Exception:  # a damaged cache file may raise anything
+        if _is_ready(compiled, loop, arguments):
+            raise  # the loop's own error, and it may have changed its arrays
+    if not _is_ready(compiled, loop, arguments):
+        compiled = _compiled[loop] = _compile_afresh(loop, arguments)
+    return compiled(**arguments)
 
 
 def expect(steps: int) -> None:
@@ -38,15 +46,44 @@ def expect(steps: int) -> None:
         _interpreted = _WORTH_COMPILING + 1
 
 
+def _interpret(loop: Callable[..., int], arguments: dict[str, Any]) -> int:
+    # Indexing a memoryview gives Python integers; numpy's own would overflow at their width.
+    return loop(**{name: a.data if isinstance(a, np.ndarray) else a for name, a in arguments.items()})
+
+
 def _compile(loop: Callable[..., int]) -> Callable[..., int]:
     with _lock:
         if loop not in _compiled:
-            import numba
-
             expect(_WORTH_COMPILING + 1)
-            options = {"nogil": True, "error_model": "numpy"}
             try:
-                _compiled[loop] = numba.njit(cache=True, **options)(loop)
+                _compiled[loop] = _jit(loop, cache=True)
             except RuntimeError:  # nowhere to write the cache
-                _compiled[loop] = numba.njit(**options)(loop)
+                _compiled[loop] = _jit(loop, cache=False)
         return _compiled[loop]
+
+
+def _compile_afresh(loop: Callable[..., int], arguments: dict[str, Any]) -> Callable[..., int]:
+    """Mend the cache, or else do without it."""
+    try:
+        compiled = _jit(loop, cache=True)
+        compiled.recompile()  # with nothing compiled yet, this only empties the cache's index
+        compiled.compile(_types(loop, arguments))
+    except (OSError, RuntimeError):
+        compiled = _jit(loop, cache=False)
+    return cast(Callable[..., int], compiled)
+
+
+def _jit(loop: Callable[..., int], cache: bool) -> Any:
+    import numba
+
+    return numba.njit(cache=cache, nogil=True, error_model="numpy")(loop)
+
+
+def _is_ready(compiled: Any, loop: Callable[..., int], arguments: dict[str, Any]) -> bool:
+    return _types(loop, arguments) in compiled.signatures
+
+
+def _types(loop: Callable[..., int], arguments: dict[str, Any]) -> tuple[Any, ...]:
+    import numba
+
+    return tuple(numba.typeof(arguments[name]) for name in inspect.signature(loop).parameters)

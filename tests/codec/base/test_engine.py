@@ -1,0 +1,63 @@
+"""The engine gives the right answer whatever state numba and its cache are in."""
+
+import numba
+import numpy as np
+import pytest
+
+from codec.base import engine
+
+
+def add(cells, total):
+    for index in range(len(cells)):
+        total += cells[index]
+    return total
+
+
+def spoil(cells):
+    cells[0] += 1
+    raise ValueError
+
+
+@pytest.fixture
+def run(tmp_path, monkeypatch):
+    """Each call stands for a new process, with its cache in `tmp_path`."""
+    monkeypatch.setattr(numba.config, "CACHE_DIR", str(tmp_path))
+    monkeypatch.setattr(engine, "_interpreted", 0)
+
+    def fresh(loop=add, **arguments):
+        monkeypatch.setattr(engine, "_compiled", {})
+        return engine.run(loop, 1 << 30, **(arguments or {"total": 0, "cells": np.full(3, 200, np.uint8)}))
+
+    return fresh
+
+
+@pytest.mark.parametrize("suffix", ["nbi", "nbc"])
+def test_a_damaged_cache_is_mended(run, tmp_path, suffix):
+    run()
+    [file] = tmp_path.rglob(f"*.{suffix}")
+    sound = file.read_bytes()
+    for damaged in (b"", sound[: len(sound) // 2], bytes(len(sound))):
+        file.write_bytes(damaged)
+        assert (run(), run()) == (600, 600)
+        assert engine._compiled[add].stats.cache_hits
+
+
+def test_a_cache_that_cannot_be_mended(run, tmp_path):
+    run()
+    [index] = tmp_path.rglob("*.nbi")
+    index.unlink()
+    index.mkdir()
+    assert run() == 600
+
+
+def test_a_loop_that_fails_is_not_run_twice(run):
+    cells = np.zeros(1, np.uint8)
+    with pytest.raises(ValueError):
+        run(spoil, cells=cells)
+    assert cells[0] == 1
+
+
+def test_with_the_compiler_switched_off(run, monkeypatch):
+    monkeypatch.setattr(numba.config, "DISABLE_JIT", True)
+    assert run() == 600
+    assert engine._compiled[add] is add
