@@ -75,11 +75,15 @@ class Budget:
                 future.set_exception(error)
 
         with self.taking_ctrl_c():
-            threading.Thread(target=target, daemon=True).start()
             give_up = math.inf
-            while not wait([future], 0.05).done:
-                if self.why_stopped:
-                    give_up = min(give_up, time.monotonic() + _GRACE_SECONDS)
-                if time.monotonic() > give_up:
-                    self.check()
+            try:
+                threading.Thread(target=target, daemon=True).start()
+                while not wait([future], 0.05).done and time.monotonic() <= give_up:
+                    if self.why_stopped:
+                        give_up = min(give_up, time.monotonic() + _GRACE_SECONDS)
+            except BaseException:  # from a signal handler of the caller's, who no longer wants the work
+                self.interrupt.set()
+                raise
+            if not future.done():
+                self.check()
         return future.result()

@@ -20,6 +20,7 @@ S = TypeVar("S")
 T = TypeVar("T")
 R = TypeVar("R")
 _DONE = "done"
+_serving = False
 
 
 @dataclass(frozen=True)
@@ -109,8 +110,11 @@ class Workers:
                 [sys.executable, "-P", "-c", f"import {__name__} as w; w.serve()"],
                 stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE,
+                stderr=None if sys.__stderr__ else subprocess.DEVNULL,
                 env=os.environ | {"PYTHONPATH": os.pathsep.join(sys.path), "OPENBLAS_NUM_THREADS": "1"},
-                start_new_session=True,  # a terminal's Ctrl-C is for the parent alone
+                # A terminal's Ctrl-C is for the parent alone: the first says so on POSIX, the second on Windows.
+                start_new_session=True,
+                creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
             )
             self._processes[slot] = process
             return process
@@ -125,7 +129,13 @@ class Workers:
         return process.wait()
 
 
+def in_worker() -> bool:
+    return _serving
+
+
 def serve() -> None:
+    global _serving
+    _serving = True
     outbox = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # stray prints must not mix with results
     messages: queue.SimpleQueue[tuple[str, Any]] = queue.SimpleQueue()

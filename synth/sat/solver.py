@@ -2,9 +2,9 @@
 
 import threading
 from collections.abc import Iterable, Iterator, Sequence
-from functools import lru_cache
+from functools import lru_cache, partial
 from operator import index
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 from pysat.card import CardEnc, EncType
@@ -14,17 +14,42 @@ from pysat.solvers import Solver as Backend
 
 from codec.base import Ints, Mask
 from synth.runtime.budget import Budget
+from synth.runtime.remote import Remote
+from synth.runtime.workers import in_worker
 
 Clause = list[int]
 _SLICE_CONFLICTS = 1000
 _POLL_SECONDS = 0.05
 
 
+class _Apart:
+    """A back end in a process of its own.
+
+    MapleChrono takes the process's alarm and its handler at every solve. To put them back afterwards
+    would race with the caller's threads, so it runs where there is no alarm to take.
+    """
+
+    def __init__(self, name: str, proof: bool) -> None:
+        self._remote = remote = Remote(partial(Backend, name=name, with_proof=proof))
+        self.add_clause, self.conf_budget = partial(remote.post, "add_clause"), partial(remote.post, "conf_budget")
+        self.delete = partial(remote.close, "delete")
+
+    @property
+    def solver(self) -> Self:
+        return self
+
+    def __getattr__(self, method: str) -> Any:
+        return partial(self._remote.call, method)
+
+
 class Solver:
     """An incremental solver that obeys a budget. Use it in a `with`, and through `Budget.run`."""
 
     def __init__(self, name: str, budget: Budget, proof: bool = False) -> None:
-        self._backend = Backend(name=name, with_proof=True) if proof else Backend(name=name)
+        if name == "maplechrono" and not in_worker():
+            self._backend: Any = _Apart(name, proof)
+        else:
+            self._backend = Backend(name=name, with_proof=True) if proof else Backend(name=name)
         self._budget = budget
         self._model: list[int] = []
         self.core: list[int] = []

@@ -1,10 +1,14 @@
 import os
+import subprocess
 
+import psutil
 import pytest
 
 from synth.runtime.budget import Budget, Stopped
+from synth.runtime.remote import Remote
 from synth.runtime.workers import Crash, Workers
 from tests import tasks
+from tests.processes import ended, wait_for
 
 
 def test_a_crash_spoils_only_its_own_task():
@@ -29,3 +33,34 @@ def test_a_stop_leaves_no_process():
     for pid in pids:
         with pytest.raises(ProcessLookupError):
             os.kill(pid, 0)
+
+
+def test_on_windows_a_worker_gets_its_own_process_group(monkeypatch):
+    def start(*_, creationflags, **__):
+        flags.append(creationflags)
+        raise OSError
+
+    flags = []
+    monkeypatch.setattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0x200, raising=False)
+    monkeypatch.setattr(subprocess, "Popen", start)
+    with Workers(1, Budget()) as workers:
+        list(workers.stream(tasks.divide, 1, [1]))
+    assert flags == [0x200]
+
+
+def test_a_remote_object_is_never_made_afresh_and_ends_with_its_thread():
+    def work():
+        numbers = Remote(list)
+        numbers.post("append", 7)
+        assert numbers.call("copy") == [7]
+        [lost] = set(psutil.Process().children()) - before
+        lost.kill()
+        for _ in range(2):
+            with pytest.raises(ChildProcessError):
+                numbers.call("copy")
+        assert Remote(list).call("copy") == []
+        return set(psutil.Process().children()) - before
+
+    before = set(psutil.Process().children())
+    [host] = Budget().run(work)
+    wait_for(lambda: ended(host))

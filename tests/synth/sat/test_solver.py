@@ -1,6 +1,7 @@
 """One test for each trap in PySAT that the wrapper guards against."""
 
 import os
+import queue
 import signal
 import threading
 from itertools import product
@@ -70,3 +71,40 @@ def test_maxsat_keeps_interruption_apart_from_unsat():
     assert maximize([[1], [-1]], literals, weights, Budget()) is None
     with pytest.raises(Stopped):
         maximize(HARD, literals, weights, Budget().within(0.1))
+
+
+@pytest.mark.parametrize("on_main_thread", [True, False])
+def test_maplechrono_leaves_the_alarm_alone(on_main_thread):
+    def work():
+        with Solver("maplechrono", budget) as solver:
+            solver.add([[1, 2], [-1]])
+            return solver.solve()
+
+    budget, rung = Budget(), []
+    before = signal.signal(signal.SIGALRM, lambda *_: rung.append(True))
+    try:
+        signal.setitimer(signal.ITIMER_REAL, 1000, 500)
+        assert work() if on_main_thread else budget.run(work)
+        left, interval = signal.getitimer(signal.ITIMER_REAL)
+        signal.raise_signal(signal.SIGALRM)
+    finally:
+        signal.alarm(0)
+        signal.signal(signal.SIGALRM, before)
+    assert (0 < left <= 1000, interval, rung) == (True, 500, [True])
+
+
+def test_a_callers_alarm_ends_the_work():
+    def ring(*_):
+        raise TimeoutError
+
+    def work():
+        os.kill(os.getpid(), signal.SIGALRM)
+        stopped.put(budget.interrupt.wait(60))
+
+    budget, stopped, before = Budget(), queue.SimpleQueue(), signal.signal(signal.SIGALRM, ring)
+    try:
+        with pytest.raises(TimeoutError):
+            budget.run(work)
+    finally:
+        signal.signal(signal.SIGALRM, before)
+    assert stopped.get()
