@@ -1,7 +1,6 @@
 """The `tilesat` process: what must be settled before the commands are imported, and after they end."""
 
 import gc
-import io
 import os
 import signal
 import sys
@@ -9,7 +8,13 @@ from contextlib import suppress
 from typing import NoReturn
 
 
+def _signals(*names: str) -> list[int]:
+    return [getattr(signal, name) for name in names if hasattr(signal, name)]
+
+
 def _terminate(number: int, _: object) -> NoReturn:
+    for hang_up in _signals("SIGHUP"):  # a terminal that closes sends it twice
+        signal.signal(hang_up, lambda *_: None)
     raise SystemExit(128 + number)  # unwinds, and so removes output that is half written
 
 
@@ -18,12 +23,14 @@ def main() -> NoReturn:
     if sys.argv[1:2] in (["encode"], ["decode"], ["check"]):
         # numba looks for SciPy's BLAS as it starts, which is slow and of no use to the codec.
         sys.modules["scipy.linalg.cython_blas"] = None  # type: ignore[assignment]
-    signal.signal(signal.SIGTERM, _terminate)
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(errors="backslashreplace")
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # our matrices are small, and threads only slow them
+    for number in _signals("SIGTERM", "SIGHUP", "SIGXCPU", "SIGBREAK"):
+        if signal.getsignal(number) != signal.SIG_IGN:  # as under nohup
+            signal.signal(number, _terminate)
     try:
-        from synth.cli import run
+        from synth.cli import console, run
 
+        console.settle_streams()
         status = run(sys.argv[1:])
     except KeyboardInterrupt:
         status = 128 + signal.SIGINT

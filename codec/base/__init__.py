@@ -3,10 +3,11 @@
 from codec.base import engine
 from codec.base.arguments import as_int, as_size
 from codec.base.arrays import Cells, Floats, Ints, Mask, Size
+from codec.base.clashes import check_not_input, is_page_name
 from codec.base.engine import Buffer
 from codec.base.errors import DamageError, TilesatError, plural, printable, quoted
+from codec.base.folders import open_output_folder
 from codec.base.inputs import (
-    PathLike,
     about,
     about_page,
     bytes_left,
@@ -35,7 +36,8 @@ from codec.base.limits import (
     check_matrix_size,
     check_tile_size,
 )
-from codec.base.outputs import check_not_input, check_target, is_stream, open_output, open_output_folder, write_bytes
+from codec.base.outputs import check_target, is_stream, open_output, write_bytes
+from codec.base.streams import PathLike, closed_error, is_stdin, is_stdout, patient_writer
 from codec.base.threads import batched, cores, ordered_map
 
 __all__ = [
@@ -70,17 +72,22 @@ __all__ = [
     "check_not_input",
     "check_target",
     "check_tile_size",
+    "closed_error",
     "cores",
     "decode_text",
     "encoding_of",
     "engine",
     "input_name",
+    "is_page_name",
+    "is_stdin",
+    "is_stdout",
     "is_stream",
     "open_input",
     "open_output",
     "open_output_folder",
     "ordered_map",
     "parse_json",
+    "patient_writer",
     "plural",
     "printable",
     "quoted",

@@ -12,8 +12,8 @@ from contextlib import AbstractContextManager, contextmanager, nullcontext
 from typing import IO, Any
 
 from codec.base.errors import TilesatError, quoted
+from codec.base.streams import PathLike, closed_error, is_stdin, patient_reader
 
-PathLike = str | os.PathLike[str]
 _CHUNK = 1 << 20
 
 
@@ -34,11 +34,13 @@ def about_page(number: int) -> AbstractContextManager[None]:
 
 @contextmanager
 def open_input(path: PathLike) -> Iterator[IO[bytes]]:
-    if path == "-":
-        yield sys.stdin.buffer
-    else:
+    if not is_stdin(path):
         with open(path, "rb") as stream:
-            yield stream
+            yield patient_reader(stream)
+    elif sys.stdin is None:
+        raise closed_error("standard input")
+    else:
+        yield patient_reader(sys.stdin.buffer)
 
 
 def input_name(path: PathLike) -> str:

@@ -11,76 +11,103 @@ from pathlib import Path
 from typing import IO
 
 from codec.base.errors import TilesatError
-from codec.base.inputs import PathLike
+from codec.base.streams import PathLike, closed_error, descriptor_of, patient_writer
+
+PARTS = ".tilesat-*.part"
 
 
 def is_stream(path: PathLike) -> bool:
-    """Standard output, a pipe or a device: written in place, since a rename would destroy it."""
-    return path == "-" or (os.path.exists(path) and not os.path.isfile(path) and not os.path.isdir(path))
+    """Standard output, an open descriptor, a pipe or a device: written in place, since a rename would destroy it."""
+    if path == "-" or descriptor_of(path):
+        return True
+    return os.path.exists(path) and not os.path.isfile(path) and not os.path.isdir(path)
 
 
 def check_target(path: PathLike, force: bool) -> None:
     """Fail now, before any long work, if the file could not be written later."""
     if is_stream(path):
+        if path != "-":
+            os.stat(path)  # a descriptor that is not open now might be one of our own files by then
         return
     if os.path.isdir(path) or not os.fspath(path):
         raise TilesatError(f"{os.fspath(path) or '.'} is a folder; name a file")
     if os.path.exists(path) and not force:
         raise TilesatError(f"{os.fspath(path)} already exists; replacing it needs --force (force=True in Python)")
-    _check_parent(path)
+    check_writable(Path(os.path.realpath(path)).parent, path)
 
 
-def check_not_input(path: PathLike, *inputs: object) -> None:
-    """Not even --force may replace what the command reads: a matrix is worthless without its collection."""
-    for source in inputs:
-        if (
-            isinstance(source, str | os.PathLike)
-            and os.path.isfile(source)
-            and os.path.isfile(path)
-            and os.path.samefile(source, path)
-        ):
-            raise TilesatError(f"{os.fspath(path)} is an input too; name another output")
-
-
-def _check_parent(path: PathLike) -> None:
-    folder = Path(os.path.realpath(path)).parent
+def check_writable(folder: Path, path: PathLike) -> None:
+    """Fail unless `folder` can take what is written for `path`."""
     if not folder.is_dir():
         raise TilesatError(f"cannot write {os.fspath(path)}: the folder {folder} does not exist")
     if not os.access(folder, os.W_OK):
         raise PermissionError(errno.EACCES, os.strerror(errno.EACCES), os.fspath(path))
 
 
-def _beside(target: Path) -> Path:
-    return target.with_name(f".tilesat-{os.urandom(6).hex()}.part")
+def part_in(folder: Path) -> Path:
+    return folder / PARTS.replace("*", os.urandom(6).hex())
+
+
+def flush_to_disk(stream: IO[bytes]) -> None:
+    """Otherwise a crash soon after a rename may leave neither the old contents nor the new."""
+    stream.flush()
+    try:
+        os.fsync(stream.fileno())
+    except OSError as error:
+        if error.errno not in (errno.EINVAL, errno.ENOTSUP):  # some file systems cannot
+            raise
 
 
 @contextmanager
 def open_output(path: PathLike, force: bool = False) -> Iterator[IO[bytes]]:
     check_target(path, force)
-    if path == "-":
-        sys.stdout.flush()
-        if isinstance(sys.stdout.buffer, io.FileIO):  # under python -u, where a write may be partial
-            with open(sys.stdout.fileno(), "wb", closefd=False) as stream:
-                yield stream
-        else:
-            yield sys.stdout.buffer
-            sys.stdout.buffer.flush()
-        return
-    if is_stream(path):
-        with open(path, "wb") as stream:
+    try:
+        with _in_place(path) if is_stream(path) else _whole(path, force) as stream:
+            yield stream
+    except OSError as error:
+        if path != "-" and error.strerror and not error.filename:
+            error.filename = os.fspath(path)
+        raise
+
+
+@contextmanager
+def _in_place(path: PathLike) -> Iterator[IO[bytes]]:
+    descriptor = None if path == "-" else descriptor_of(path)
+    if path != "-" and not (descriptor and descriptor.ours):
+        with open(path, "ab" if os.path.isfile(path) else "wb") as stream:
             yield stream
         return
+    for printed in (sys.stdout, sys.stderr):
+        if printed and not printed.closed:
+            printed.flush()
+    if descriptor:  # opening the name anew would lose the position, and with it the shell's >>
+        with patient_writer(descriptor.number, os.fspath(path)) as stream:
+            yield stream
+    elif sys.stdout is None:
+        raise closed_error("standard output")
+    elif isinstance(getattr(sys.stdout.buffer, "raw", sys.stdout.buffer), io.FileIO):
+        with patient_writer(sys.stdout.fileno(), "standard output") as stream:
+            yield stream
+    else:
+        yield sys.stdout.buffer
+        sys.stdout.buffer.flush()
+
+
+@contextmanager
+def _whole(path: PathLike, force: bool) -> Iterator[IO[bytes]]:
     target = Path(os.path.realpath(path))
-    part = _beside(target)
+    part = part_in(target.parent)
     try:
         with open(part, "xb") as stream:
             if target.exists():
                 shutil.copymode(target, part)
             yield stream
+            if target.exists():
+                flush_to_disk(stream)
         check_target(path, force)
         os.replace(part, target)
     except OSError as error:
-        if error.filename in (None, str(part)):
+        if error.filename == str(part):
             error.filename = os.fspath(path)
         raise
     finally:
@@ -90,36 +117,3 @@ def open_output(path: PathLike, force: bool = False) -> Iterator[IO[bytes]]:
 def write_bytes(path: PathLike, data: bytes, force: bool = False) -> None:
     with open_output(path, force) as stream:
         stream.write(data)
-
-
-@contextmanager
-def open_output_folder(path: PathLike, ours: str, force: bool = False) -> Iterator[Path]:
-    """A folder to fill. One that exists is replaced only if every file in it matches the glob `ours`."""
-    target = Path(os.path.realpath(path))
-    _check_folder(target, ours, force)
-    part, old = _beside(target), _beside(target)
-    try:
-        part.mkdir()
-        yield part
-        _check_folder(target, ours, force)
-        if target.exists():
-            target.rename(old)
-        part.rename(target)
-    finally:
-        if old.exists() and not target.exists():
-            old.rename(target)
-        shutil.rmtree(part, ignore_errors=True)
-        shutil.rmtree(old, ignore_errors=True)
-
-
-def _check_folder(target: Path, ours: str, force: bool) -> None:
-    _check_parent(target)
-    if not target.exists():
-        return
-    if not target.is_dir():
-        raise TilesatError(f"{target} is a file, not a folder")
-    entries = sorted(target.iterdir())
-    if others := [entry.name for entry in entries if not (entry.is_file() and entry.match(ours))]:
-        raise TilesatError(f"the folder {target} holds other files, such as {others[0]}; name a new folder")
-    if entries and not force:
-        raise TilesatError(f"the folder {target} already holds pages; use --force to replace them")

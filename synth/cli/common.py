@@ -7,7 +7,7 @@ import sys
 import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import Annotated, Any
 
 import typer
@@ -74,10 +74,13 @@ def progress_line() -> Iterator[Callable[[str], None]]:
     started, latest, done = time.monotonic(), ["working"], threading.Event()
 
     def redraw() -> None:
-        while not done.wait(0.25):
-            line = f"[{time.monotonic() - started:.0f} s] {printable(latest[0])}"
-            print(f"\r{line[: shutil.get_terminal_size().columns - 1]}\x1b[K", end="", file=sys.stderr, flush=True)
-        print("\r\x1b[K", end="", file=sys.stderr, flush=True)
+        shown = ""  # spaces wipe it out, since not every console obeys escape codes
+        with suppress(OSError):  # the terminal has gone
+            while not done.wait(0.25):
+                line = f"[{time.monotonic() - started:.0f} s] {printable(latest[0])}"
+                shown = line.ljust(len(shown))[: shutil.get_terminal_size().columns - 1]
+                print(f"\r{shown}", end="", file=sys.stderr, flush=True)
+            print(f"\r{' ' * len(shown)}\r", end="", file=sys.stderr, flush=True)
 
     thread = threading.Thread(target=redraw, daemon=True)
     thread.start()

@@ -4,6 +4,7 @@ import os
 import pty
 import random
 import resource
+import select
 import shutil
 import signal
 import subprocess
@@ -61,10 +62,57 @@ def test_a_closed_pipe(monkeypatch, unbuffered):
         assert (process.stderr.read(), process.wait()) == (b"", 1)
 
 
-@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
+def shell(line):
+    return subprocess.run(["sh", "-c", f'"$0" {line}', TILESAT], capture_output=True, text=True)
+
+
+@pytest.mark.parametrize(
+    ("line", "message"),
+    [
+        ("encode --text hi >&-", "error: standard output is closed\n"),
+        ("--help >&-", "error: standard output is closed\n"),
+        ("encode <&-", "error: standard input is closed\n"),
+        ("decode missing 2>&-", ""),
+    ],
+)
+def test_a_closed_stream_that_is_needed(line, message):
+    ran = shell(line)
+    assert (ran.returncode, ran.stdout, ran.stderr) == (1, "", message)
+
+
+def test_closed_streams_that_are_not_needed_and_output_that_is_appended():
+    assert shell("encode --text new -o m.txt <&- >&- 2>&-").returncode == 0
+    assert shell("decode m.txt -o /dev/stdout >> old.pbm").returncode == 0
+    assert Path("old.pbm").read_text() == "oldnew"
+
+
+def test_printing_waits_for_a_full_pipe():
+    Path("ones.txt").write_text("1" * 9000)
+    ours, theirs = os.pipe()
+    os.set_blocking(theirs, False)
+    with subprocess.Popen([TILESAT, "check", "hard-square", "ones.txt"], stdout=theirs, stderr=subprocess.DEVNULL):
+        wait_for(lambda: not select.select([], [theirs], [], 0)[1])
+        os.close(theirs)
+        with open(ours) as lines:
+            assert len(lines.readlines()) == 8999
+
+
+def test_a_hang_up_under_nohup():
+    command = ["nohup", TILESAT, "encode", "-o", "m.pbm"]
+    with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.DEVNULL) as process:
+        process.stdin.write(PAYLOAD)  # more than a pipe holds, so the command is reading by now
+        process.stdin.flush()
+        process.send_signal(signal.SIGHUP)
+    assert (process.returncode, codec.decode(codec.read_matrix("m.pbm"))) == (0, PAYLOAD)
+
+
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM, signal.SIGHUP])
 def test_a_signal_while_encoding(number):
+    def heed():  # the tests may run under nohup
+        signal.signal(number, signal.SIG_DFL)
+
     command = [TILESAT, "encode", "-", "-o", "old.pbm", "--force"]
-    with subprocess.Popen(command, stdin=subprocess.PIPE, stderr=subprocess.PIPE) as process:
+    with subprocess.Popen(command, stdin=subprocess.PIPE, stderr=subprocess.PIPE, preexec_fn=heed) as process:
         process.stdin.write(PAYLOAD * 60)
         wait_for(lambda: any(path.stat().st_size for path in Path().glob(".tilesat-*")))
         process.send_signal(number)
