@@ -35,7 +35,7 @@ def compare(
     sizes = [common.size_of(text, "--tile") for text in tile.strip(", ").split(",")]
     ks = [common.count_of(text, "--min-candidates") for text in min_candidates.strip(", ").split(",")]
     sources: list[str | None] = [*constraints] if constraints else [None]
-    asked = [stated.load(source) for source in sources]
+    asked = [stated.load(source, announce=True) for source in sources]
 
     from synth.entropy.result import capacity_text
     from synth.sweep import tables

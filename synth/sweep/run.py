@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from codec.base import PathLike, Size, TilesatError, as_int, as_size, check_not_input, check_tile_size, cores
-from codec.constraints import Constraint, load_constraint
+from codec.constraints import Constraint, load_constraint, renamed
 from synth.entropy.result import Capacity
 from synth.runtime.budget import Budget
 from synth.runtime.options import SECONDS_FOR_A_CASE, Options, check_limits
@@ -90,7 +90,7 @@ def _named_apart(constraints: Sequence[Constraint]) -> list[Constraint]:
     for constraint in constraints:
         names = (constraint.name + f" ({n})" * (n > 1) for n in count(1))
         name = next(name for name in names if named.get(name, constraint) == constraint)
-        named[name] = Constraint(constraint.forbidden, constraint.alphabet, name)
+        named[name] = renamed(constraint, name)
     return list(named.values())
 
 

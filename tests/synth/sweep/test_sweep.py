@@ -17,6 +17,7 @@ from codec import Constraint
 from synth.sweep import cases
 from synth.sweep.cases import Case, Outcome
 from synth.sweep.rows import rows_of
+from synth.sweep.run import sweep_cases
 from tests import tasks
 from tests.processes import TILESAT, ended, wait_for
 
@@ -213,3 +214,9 @@ def test_the_reports_command_runs_in_its_folder_and_old_plots_go(tmp_path, tiles
     monkeypatch.chdir("out")
     assert tilesat(*shlex.split(results(tmp_path / "out")["command"])[1:]).status == 0
     assert results(tmp_path / "out/FOLDER") == results(tmp_path / "out")
+
+
+def test_a_sweep_keeps_a_constraints_symbols():
+    letters = codec.load_constraint(forbid=["BB"], symbols="AB")
+    [[case, *_]] = sweep_cases([letters], [(2, 1)], [1], 0, 1.0)
+    assert (case.constraint, case.constraint.symbols) == (letters, letters.symbols)
