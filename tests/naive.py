@@ -1,5 +1,8 @@
 """Slow, obvious versions of the definitions, to hold the product against."""
 
+import re
+from collections import namedtuple
+from functools import cache
 from itertools import combinations, product
 
 import numpy as np
@@ -7,23 +10,46 @@ from hypothesis import strategies as st
 
 from codec import Constraint
 
+# A constraint as it is typed. `violations` takes one of these or a Constraint, and reads classes as `re` does.
+Typed = namedtuple("Typed", "symbols forbidden windows allowed")
+
+
+@cache
+def _shape(pattern):
+    rows = [row.replace(" ", "") for row in pattern]
+    return len(re.findall(r"\[.*?\]|.", rows[0])), len(rows), re.compile("".join(rows))
+
 
 def violations(constraint, matrix):
-    """(row, column, pattern) for each forbidden pattern, counting from 1."""
-    rows = np.asarray(matrix).tolist()
-    return [
-        (y + 1, x + 1, "/".join(pattern))
-        for y in range(len(rows))
-        for x in range(len(rows[0]))
-        for pattern in constraint.forbidden
-        if y + len(pattern) <= len(rows)
-        and x + len(pattern[0]) <= len(rows[0])
-        and all(c in (".", str(rows[y + i][x + j])) for i, line in enumerate(pattern) for j, c in enumerate(line))
-    ]
+    """(row, column, what) for each pattern, window limit and list of allowed blocks that is broken, counting from 1."""
+    rows = ["".join(constraint.symbols[cell] for cell in row) for row in np.asarray(matrix, int).tolist()]
+    lists = {}
+    for width, height, block in map(_shape, constraint.allowed):
+        lists.setdefault((width, height), []).append(block)
+    found = []
+    for y, x in product(range(len(rows)), range(len(rows[0]))):
+
+        def window(width, height, y=y, x=x):
+            cells = "".join(row[x : x + width] for row in rows[y : y + height])
+            return cells if len(cells) == width * height else None
+
+        for pattern in constraint.forbidden:
+            width, height, expression = _shape(pattern)
+            if (cells := window(width, height)) and expression.fullmatch(cells):
+                found.append((y + 1, x + 1, "/".join(pattern)))
+        for size, counted, counts in (limit.split(":") for limit in constraint.windows):
+            if cells := window(*map(int, size.split("x"))):
+                least, most = counts.split("..") if ".." in counts else (counts, counts)
+                if not int(least or 0) <= len(re.findall(f"[{counted}]", cells)) <= int(most or len(cells)):
+                    found.append((y + 1, x + 1, f"{size} window"))
+        for size, blocks in lists.items():
+            if (cells := window(*size)) and not any(block.fullmatch(cells) for block in blocks):
+                found.append((y + 1, x + 1, "{}x{} block".format(*size)))
+    return found
 
 
 def valid_blocks(constraint, width, height):
-    blocks = np.array(list(product(range(constraint.alphabet), repeat=width * height))).reshape(-1, height, width)
+    blocks = np.array(list(product(range(len(constraint.symbols)), repeat=width * height))).reshape(-1, height, width)
     return [block for block in blocks if not violations(constraint, block)]
 
 
@@ -69,3 +95,37 @@ def constraints(draw, alphabets=(2, 3), widest=3, tallest=2):
         row = st.text("012"[:alphabet] + ".", min_size=width, max_size=width)
         patterns.append(draw(st.lists(row, min_size=height, max_size=height).filter(lambda p: "".join(p).strip("."))))
     return Constraint(patterns, alphabet)
+
+
+@st.composite
+def typed_constraints(draw, alphabets=("01", "012", "ACGT"), widest=3, tallest=2):
+    """Any mixture of patterns with classes, a window limit and lists of allowed blocks."""
+    symbols = draw(st.sampled_from(alphabets))
+    sizes = st.tuples(st.integers(1, widest), st.integers(1, tallest))
+    some = st.lists(st.sampled_from(symbols), min_size=1, max_size=len(symbols) - 1, unique=True).map("".join)
+    telling = st.one_of(st.sampled_from(symbols), some.map("[{}]".format), some.map("[^{}]".format))
+    cell = st.one_of(telling, st.sampled_from([".", f"[{symbols}]"]))
+
+    def picture(width, height, corner):
+        cells = [draw(corner if at in (0, width * height - 1) else cell) for at in range(width * height)]
+        return tuple("".join(cells[y * width : (y + 1) * width]) for y in range(height))
+
+    patterns, windows, lists = draw(st.sampled_from([n for n in product(range(3), range(2), range(3)) if any(n)]))
+    forbidden = [picture(*draw(sizes), telling) for _ in range(patterns)]
+    limits = []
+    for width, height in (draw(sizes) for _ in range(windows)):
+        least = draw(st.integers(0, width * height))
+        most = draw(st.integers(least, width * height - (not least)))
+        limits.append(f"{width}x{height}:{draw(some)}:{least}..{most}")
+    allowed = [
+        picture(*size, cell) for size in [draw(sizes) for _ in range(lists)] for _ in range(draw(st.integers(1, 5)))
+    ]
+    return Typed(symbols, forbidden, limits, allowed)
+
+
+def constraint_of(typed):
+    return Constraint(typed.forbidden, symbols=typed.symbols, windows=typed.windows, allowed=typed.allowed)
+
+
+def rich_constraints(**limits):
+    return typed_constraints(**limits).map(constraint_of)

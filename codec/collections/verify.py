@@ -6,7 +6,7 @@ import numpy as np
 
 from codec.base import Cells, Ints, Mask, Size, TilesatError, check_tile_size
 from codec.collections.contexts import KINDS, Contexts
-from codec.constraints import DIGITS, Constraint, Pattern, cells_of
+from codec.constraints import DIGITS, Constraint, Rule, holds_one_of, rules_of
 
 
 def spell(block: Cells, symbols: str = DIGITS) -> str:
@@ -27,42 +27,46 @@ def verify_size(constraint: Constraint, size: Size) -> None:
 def verify_tiles(tiles: Cells, constraint: Constraint) -> None:
     _, height, width = tiles.shape
     cells = np.ascontiguousarray(tiles.transpose(1, 2, 0))
-    for pattern in constraint.forbidden:
-        for y, x in product(range(height - len(pattern) + 1), range(width - len(pattern[0]) + 1)):
-            if (found := _matching(cells, pattern, y, x)).any():
+    for rule in rules_of(constraint):
+        for y, x in product(range(height - rule.height + 1), range(width - rule.width + 1)):
+            if (found := _breaking(cells, rule, y, x)).any():
                 raise TilesatError(
-                    f"the tile {spell(tiles[found.argmax()])} holds the forbidden pattern "
-                    f"{'/'.join(pattern)} at row {y + 1}, column {x + 1}"
+                    f"the tile {spell(tiles[found.argmax()], constraint.symbols)} holds "
+                    f"{_named(rule, 'the forbidden pattern')} at row {y + 1}, column {x + 1}"
                 )
 
 
 def verify_obeys(tiles: Cells, overlap: Size, wider: Constraint) -> None:
-    """Prove that no tiling holds a pattern of `wider`, though the patterns may be larger than a tile.
+    """Prove that no tiling breaks a rule of `wider`, though the rules may be larger than a tile.
 
-    However a pattern lies on the grid of tiles, some position must see a part of it that no tile has.
+    However a rule lies on the grid of tiles, some position must see a part of it that no tile breaks.
     Positions to the right and below always count, since any tiling can be continued that way.
     """
     _, height, width = tiles.shape
     step_x, step_y = width - overlap[0], height - overlap[1]
     cells = np.ascontiguousarray(tiles.transpose(1, 2, 0))
-    for pattern in wider.forbidden:
+    for rule in rules_of(wider):
         for y, x in product(range(step_y), range(step_x)):
-            rows, columns = range(y, -len(pattern), -step_y), range(x, -len(pattern[0]), -step_x)
-            if all(_matching(cells, pattern, *place).any() for place in product(rows, columns)):
+            rows, columns = range(y, -rule.height, -step_y), range(x, -rule.width, -step_x)
+            if all(_breaking(cells, rule, *place).any() for place in product(rows, columns)):
                 raise TilesatError(
-                    f'the tiles do not rule out the pattern {"/".join(pattern)} of "obeys" '
+                    f'the tiles do not rule out {_named(rule, "the pattern")} of "obeys" '
                     f"where it starts at row {y + 1}, column {x + 1} of a tile"
                 )
 
 
-def _matching(cells: Cells, pattern: Pattern, y: int, x: int) -> Mask:
-    """Which tiles agree with the part of the pattern that falls on them."""
+def _named(rule: Rule, noun: str) -> str:
+    return f"{noun} {rule.name}" if rule.is_pattern else rule.name
+
+
+def _breaking(cells: Cells, rule: Rule, y: int, x: int) -> Mask:
+    """Which tiles would break the rule if all of its spots that lie outside them matched."""
     height, width, count = cells.shape
-    found = np.ones(count, bool)
-    for dy, dx, symbol in cells_of(pattern):
-        if 0 <= y + dy < height and 0 <= x + dx < width:
-            found &= cells[y + dy, x + dx] == symbol
-    return found
+    inside = [(y + dy, x + dx, s) for dy, dx, s in rule.spots if 0 <= y + dy < height and 0 <= x + dx < width]
+    matches = np.zeros(count, np.min_scalar_type(len(inside)))
+    for row, column, symbols in inside:
+        matches += holds_one_of(cells[row, column], symbols)
+    return matches >= max(0, len(inside) - rule.slack)
 
 
 def verify_contexts(tiles: Cells, overlap: Size, contexts: Contexts, least: int) -> None:
@@ -87,9 +91,9 @@ def _draw_context(tiles: Cells, overlap: Size, contexts: Contexts, kind: int, nu
     ow, oh = overlap
     _, height, width = tiles.shape
     a, b = contexts.pair(number) if kind == 3 else (number, number)
-    picture = np.full((height, width), "?")
+    picture, digits = np.full((height, width), "?"), np.array(list(DIGITS))
     if kind & 1:
-        picture[:, :ow] = tiles[contexts.across.owner[a], :, width - ow :]
+        picture[:, :ow] = digits[tiles[contexts.across.owner[a], :, width - ow :]]
     if kind & 2:
-        picture[:oh] = tiles[contexts.down.owner[b], height - oh :]
+        picture[:oh] = digits[tiles[contexts.down.owner[b], height - oh :]]
     return "\n".join("  " + "".join(row) for row in picture)

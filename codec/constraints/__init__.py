@@ -3,10 +3,10 @@
 from codec.constraints.constraint import Constraint, is_symmetric, renamed, transposed
 from codec.constraints.json_form import constraint_from_json, constraint_to_json, needs_version_2
 from codec.constraints.loading import load_constraint
-from codec.constraints.patterns import Pattern, parse_row
-from codec.constraints.plain import cells_of, same_when_transposed, transpose, trim
+from codec.constraints.patterns import Pattern, cells_in, parse_row
+from codec.constraints.plain import cells_of, same_when_transposed, transpose
 from codec.constraints.presets import PRESETS, preset
-from codec.constraints.rules import Rule, Spot, rules_of
+from codec.constraints.rules import Rule, Spot, constraint_of_rules, holds_one_of, rules_of
 from codec.constraints.spelling import DIGITS, Spelling
 from codec.constraints.statement import in_words, symbols_in_words
 
@@ -18,9 +18,12 @@ __all__ = [
     "Rule",
     "Spelling",
     "Spot",
+    "cells_in",
     "cells_of",
     "constraint_from_json",
+    "constraint_of_rules",
     "constraint_to_json",
+    "holds_one_of",
     "in_words",
     "is_symmetric",
     "load_constraint",
@@ -33,5 +36,4 @@ __all__ = [
     "symbols_in_words",
     "transpose",
     "transposed",
-    "trim",
 ]

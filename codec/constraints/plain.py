@@ -10,11 +10,6 @@ def cells_of(rows: Sequence[str]) -> list[tuple[int, int, int]]:
     return [(y, x, int(c)) for y, row in enumerate(rows) for x, c in enumerate(row) if c != "."]
 
 
-def trim(rows: Sequence[str]) -> Pattern:
-    ys, xs, _ = zip(*cells_of(rows), strict=True)
-    return tuple(row[min(xs) : max(xs) + 1] for row in rows[min(ys) : max(ys) + 1])
-
-
 def transpose(pattern: Pattern) -> Pattern:
     return tuple("".join(column) for column in zip(*pattern, strict=True))
 

@@ -3,12 +3,17 @@
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import lru_cache
-from itertools import product
+from itertools import chain, product
 from typing import NamedTuple
 
+import numpy as np
+
+from codec.base import Cells, Mask
 from codec.constraints.allowed import not_allowed
-from codec.constraints.constraint import Constraint, parts_of
-from codec.constraints.spelling import Spelling
+from codec.constraints.constraint import Constraint, from_parts, parts_of
+from codec.constraints.parts import Parts
+from codec.constraints.patterns import Grid
+from codec.constraints.spelling import ANY, Spelling
 from codec.constraints.windows import Window
 
 
@@ -30,6 +35,14 @@ class Rule:
     height: int
     spots: tuple[Spot, ...]
     slack: int = 0
+    is_pattern: bool = False  # then the name is its rows; any other name says in words what is wrong
+
+
+def holds_one_of(cells: Cells, symbols: int) -> Mask:
+    """Which cells match a spot."""
+    if symbols.bit_count() == 1:
+        return np.asarray(cells == symbols.bit_length() - 1)
+    return np.asarray(np.uint32(symbols) >> cells.astype(np.uint32) & 1, bool)
 
 
 @lru_cache(maxsize=16)
@@ -40,7 +53,7 @@ def rules_of(constraint: Constraint) -> tuple[Rule, ...]:
     """
     parts, every = parts_of(constraint), (1 << constraint.alphabet) - 1
     rules = [
-        Rule("/".join(rows), len(grid[0]), len(grid), _spots(sum(grid, ()), len(grid[0]), every))
+        Rule("/".join(rows), len(grid[0]), len(grid), _spots(chain(*grid), len(grid[0]), every), is_pattern=True)
         for rows, grid in zip(constraint.forbidden, parts.forbidden, strict=True)
     ]
     for window in parts.windows:
@@ -71,3 +84,20 @@ def _limits(window: Window, spelling: Spelling, every: int) -> Iterator[Rule]:
         if slack >= 0:
             spots = tuple(Spot(y, x, matching) for y, x in product(range(height), range(width)))
             yield Rule(name, width, height, spots, slack)
+
+
+def constraint_of_rules(rules: Iterable[Rule], symbols: str, name: str) -> Constraint:
+    """The way back, for rules whose spots reach their edges. One with slack must have the same spot in every cell."""
+    forbidden: list[Grid] = []
+    windows = []
+    for rule in rules:
+        if len(rule.spots) <= rule.slack:  # always broken
+            forbidden += [((1 << symbol,),) for symbol in range(len(symbols))]
+        elif rule.slack:
+            windows.append(Window(rule.width, rule.height, rule.spots[0].symbols, 0, len(rule.spots) - rule.slack - 1))
+        else:
+            cells = {(y, x): cell for y, x, cell in rule.spots}
+            forbidden.append(
+                tuple(tuple(cells.get((y, x), ANY) for x in range(rule.width)) for y in range(rule.height))
+            )
+    return from_parts(Parts(tuple(forbidden), tuple(windows)), Spelling(symbols), name)

@@ -1,17 +1,19 @@
 """Asking the oracle about one context."""
 
+import math
+
 import numpy as np
 
 from codec.base import Cells, PathLike, Size, TilesatError, about, as_size, plural
 from codec.collections import verify_size
-from codec.constraints import Constraint, Spelling, load_constraint, parse_row
+from codec.constraints import DIGITS, Constraint, Spelling, load_constraint, parse_row
 from synth.runtime.budget import Budget, Stopped
 from synth.sat.copies import Copies
 from synth.sat.oracle import Oracle
 from synth.sat.solver import at_least, dimacs
 from synth.tiles.spec import TileSpec
 
-_MOST_COPIES = 100
+_MOST_COPIES, _MOST_CLAUSES = 100, 20_000_000
 
 
 def query(
@@ -74,9 +76,15 @@ def context_dimacs(spec: TileSpec, fixed: list[tuple[int, int]], least: int) -> 
         ),
         f"cells count from 0, row by row; variable {meaning}",
     ]
+    if not DIGITS.startswith(spec.constraint.symbols):
+        comments.append(f"the symbols {spec.constraint.symbols} count from 0")
+    if oracle.variables.top > count:
+        comments.append(f"variables {count + 1} to {oracle.variables.top} help to count the windows")
     if least > 1:
-        copies = Copies(clauses, 0, count)
-        top = count * least * (least + 1) // 2  # the copies' own variables, and those for each pair of copies
+        if len(clauses) * least > _MOST_CLAUSES:
+            raise TilesatError(f"{least} copies of this tile are past the limit of {_MOST_CLAUSES:,} clauses")
+        copies = Copies(clauses, 0, count, oracle.variables.top)
+        top = oracle.variables.top * least + count * math.comb(least, 2)  # for each copy, and for each pair of copies
         counted = range(top + 1, top + least + 1)
         clauses = [clause for flag in counted for clause in copies.another([flag])]
         clauses += at_least(counted, least, [], counted[-1])[0]

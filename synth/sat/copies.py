@@ -2,7 +2,8 @@
 
 Variables
     own      each copy's version of the variables that are not shared
-    differs  for two copies and one such variable: they disagree on it
+    helpers  each copy's version of the variables after those, which never make two copies distinct
+    differs  for two copies and one own variable: they disagree on it
 
 Clauses
     valid     each copy satisfies the formula
@@ -15,10 +16,11 @@ from synth.sat.solver import Clause
 
 
 class Copies:
-    def __init__(self, clauses: list[Clause], shared: int, variables: int) -> None:
+    def __init__(self, clauses: list[Clause], shared: int, variables: int, top: int) -> None:
         self._clauses = clauses
         self._shared = shared
         self._own = range(shared + 1, variables + 1)
+        self._each = top - shared  # own variables and helpers
         self._offsets: list[int] = []
         self.top = shared
 
@@ -28,7 +30,7 @@ class Copies:
     def another(self, guard: Sequence[int] = ()) -> list[Clause]:
         """The clauses of one more copy. It must be distinct only where `guard` holds."""
         offset = self.top - self._shared
-        self.top += len(self._own)
+        self.top += self._each
         clauses = [
             [v if abs(v) <= self._shared else v + offset if v > 0 else v - offset for v in clause]
             for clause in self._clauses

@@ -10,7 +10,7 @@ from codec.base import Cells
 from synth.sat.copies import Copies
 from synth.sat.oracle import CellVariables
 from synth.sat.solver import Solver
-from synth.tiles.spec import TileSpec
+from synth.tiles.spec import Placement, TileSpec
 
 Frame = tuple[int, ...]  # the symbols of the frame's own cells
 
@@ -26,8 +26,12 @@ class FrameFormula:
         self._frame_places = torus[: self.frame_cells]
         self._variables = CellVariables(spec.constraint.alphabet, len(torus))
         self._frame_variables = self.frame_cells * self._variables.each
-        valid = [self._variables.forbid((self.own[cell], s) for cell, s in place) for place in spec.placements()]
-        self.copies = Copies(self._variables.one_symbol_each() + valid, self._frame_variables, self._variables.count)
+        wrapped = [
+            Placement(tuple((self.own[cell], symbols) for cell, symbols in spots), slack)
+            for spots, slack in spec.placements()
+        ]
+        valid = self._variables.valid(wrapped)
+        self.copies = Copies(valid, self._frame_variables, self._variables.count, self._variables.top)
 
     def frame(self) -> Frame:
         """That of the last model."""

@@ -38,9 +38,10 @@ def list_tiles(spec: TileSpec, expected: float, workers: Workers, budget: Budget
     oracle = Oracle(spec, budget)
     # A solver takes all tiles that start alike: mostly with the same top overlap, but with more or fewer
     # cells where that would give it too many or too few tiles to be quick.
+    at_once = 4 if spec.constraint.alphabet <= 10 else 1
     starts = np.zeros((1, 0), np.uint8)
     while len(starts) and len(starts) * _TILES_A_SOLVER < max(expected, 2000) and starts.shape[1] < spec.cells:
-        length = min(spec.cells, starts.shape[1] + min(width, 4))
+        length = min(spec.cells, starts.shape[1] + min(width, at_once))
         starts = np.concatenate([oracle.extensions(start, length, MOST_LISTED) for start in starts.tolist()])
     tasks = [starts[first::_TASKS] for first in range(min(_TASKS, len(starts)))]
     parts = [np.zeros((0, spec.cells), np.uint8)]

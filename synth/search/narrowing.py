@@ -1,66 +1,88 @@
-"""Two ways to trade a constraint whose overlap is too large for a stricter one that can be listed."""
+"""Two ways to trade a constraint whose overlap is too large for a stricter one that can be listed.
 
+Both stand on one fact: whatever breaks a rule also breaks any part of it that keeps the whole slack.
+A part with no more spots than that is always broken, and then the stricter constraint has no tile.
+"""
+
+from dataclasses import replace
 from itertools import product
 
 from codec.base import Size
-from codec.constraints import Constraint, Pattern, cells_of, transpose, trim
-from synth.tiles.spec import Placement, TileSpec
+from codec.constraints import Constraint, Rule, Spot, constraint_of_rules, rules_of
+from synth.tiles.spec import Placement, TileSpec, placed
+
+
+def _fits(rule: Rule, overlap: Size) -> bool:
+    return rule.width <= overlap[0] + 1 and rule.height <= overlap[1] + 1
 
 
 def cropped(constraint: Constraint, overlap: Size) -> Constraint:
-    """Crop each pattern to fit this overlap. Whatever forbids a part of a pattern forbids all of it."""
-    patterns = [_crop(pattern, overlap[0] + 1, overlap[1] + 1) for pattern in constraint.forbidden]
-    return Constraint(patterns, constraint.alphabet, f"{constraint.name}, narrowed")
+    """Crop each rule to fit this overlap."""
+    if overlap == constraint.overlap:
+        return constraint
+    parts = [_crop(rule, overlap[0] + 1, overlap[1] + 1, constraint.alphabet) for rule in rules_of(constraint)]
+    return constraint_of_rules(parts, constraint.symbols, f"{constraint.name}, narrowed")
 
 
-def _crop(pattern: Pattern, width: int, height: int) -> Pattern:
-    """The window that keeps the most symbols, and so forbids the least."""
-    corners = product(range(max(1, len(pattern) - height + 1)), range(max(1, len(pattern[0]) - width + 1)))
-    windows = (tuple(row[x : x + width] for row in pattern[y : y + height]) for y, x in corners)
-    return trim(max(windows, key=lambda window: len(cells_of(window))))
+def _crop(rule: Rule, width: int, height: int, alphabet: int) -> Rule:
+    """The window whose spots rule out the most symbols, and so forbids the least."""
+    corners = product(range(max(1, rule.height - height + 1)), range(max(1, rule.width - width + 1)))
+    windows = (
+        [spot for spot in rule.spots if y <= spot.row < y + height and x <= spot.column < x + width] for y, x in corners
+    )
+    best = max(windows, key=lambda spots: sum(alphabet - spot.symbols.bit_count() for spot in spots))
+    return _trimmed(replace(rule, spots=tuple(best)))
+
+
+def _trimmed(rule: Rule) -> Rule:
+    rows, columns, _ = zip(*rule.spots, strict=True)
+    top, left = min(rows), min(columns)
+    spots = tuple(Spot(y - top, x - left, symbols) for y, x, symbols in rule.spots)
+    return Rule(rule.name, max(columns) - left + 1, max(rows) - top + 1, spots, rule.slack)
 
 
 def short_part(constraint: Constraint, overlap: Size) -> Constraint:
-    """The patterns that fit this overlap.
+    """The rules that fit this overlap.
 
-    If they fall short of it, one is repeated with a further cell: that forbids nothing new, but it
-    widens the overlap, and so lets tiles see more of the long patterns.
+    If they fall short of it, a pattern is repeated with a further cell: that forbids nothing new, but it
+    widens the overlap, and so lets tiles see more of the long rules.
     """
-    width, height = overlap[0] + 1, overlap[1] + 1
-    kept = [p for p in constraint.forbidden if len(p[0]) <= width and len(p) <= height]
-    if kept and max(len(p[0]) for p in kept) < width:
-        kept.append(_widened(kept[0], width))
-    if kept and max(map(len, kept)) < height:
-        kept.append(transpose(_widened(transpose(kept[0]), height)))
-    return Constraint(kept, constraint.alphabet, f"{constraint.name}, short patterns")
-
-
-def _widened(pattern: Pattern, width: int) -> Pattern:
-    return (pattern[0].ljust(width - 1, ".") + "0", *(row.ljust(width, ".") for row in pattern[1:]))
+    if overlap == constraint.overlap:
+        return constraint
+    kept = [_trimmed(rule) for rule in rules_of(constraint) if _fits(rule, overlap)]
+    first = next((rule for rule in kept if not rule.slack), None)
+    if first and max(rule.width for rule in kept) <= overlap[0]:
+        kept.append(replace(first, width=overlap[0] + 1, spots=(*first.spots, Spot(0, overlap[0], 1))))
+    if first and max(rule.height for rule in kept) <= overlap[1]:
+        kept.append(replace(first, height=overlap[1] + 1, spots=(*first.spots, Spot(overlap[1], 0, 1))))
+    return constraint_of_rules(kept, constraint.symbols, f"{constraint.name}, short patterns")
 
 
 def aligned(constraint: Constraint, short: Constraint, size: Size) -> TileSpec:
-    """Let the short patterns set the overlap, and rule the long ones out from inside single tiles.
+    """Let the short rules set the overlap, and enforce the long ones from inside single tiles.
 
-    A long pattern can lie on the grid of tiles in only so many ways. For each, the tile that sees the
-    most of it must not hold the part that it sees. So a tile row of five cells with a 1 in it, every
+    A long rule can lie on the grid of tiles in only so many ways. For each, the tile that sees the
+    most of it must not break the part that it sees. So a tile row of five cells with a 1 in it, every
     four columns, rules out eight zeros with an overlap of one column instead of seven.
     """
     step_x, step_y = TileSpec(short, size).step
     sights = []
-    for pattern in (p for p in constraint.forbidden if p not in short.forbidden):
+    for rule in (rule for rule in rules_of(constraint) if not _fits(rule, short.overlap)):
         for y, x in product(range(step_y), range(step_x)):
-            places = product(range(y, -len(pattern), -step_y), range(x, -len(pattern[0]), -step_x))
-            sights.append([seen for place in places if (seen := _seen(pattern, *place, size))])
+            places = product(range(y, -rule.height, -step_y), range(x, -rule.width, -step_x))
+            sights.append([seen for place in places if (seen := placed(rule, *place, size)).spots])
     extra: list[Placement] = []
     # The ways that are hardest to see come first, since what rules them out often rules out others.
-    for views in sorted(sights, key=lambda views: max(map(len, views))):
-        if not any(set(view).issuperset(chosen) for view in views for chosen in extra):
-            extra.append(max(views, key=len))
+    for views in sorted(sights, key=lambda views: max(map(_seen, views))):
+        if not any(_covers(chosen, view) for view in views for chosen in extra):
+            extra.append(max(views, key=_seen))
     return TileSpec(short, size, tuple(extra))
 
 
-def _seen(pattern: Pattern, y: int, x: int, size: Size) -> Placement:
-    width, height = size
-    spots = ((y + dy, x + dx, symbol) for dy, dx, symbol in cells_of(pattern))
-    return tuple((row * width + column, s) for row, column, s in spots if 0 <= row < height and 0 <= column < width)
+def _seen(view: Placement) -> int:
+    return len(view.spots) - view.slack
+
+
+def _covers(chosen: Placement, view: Placement) -> bool:
+    """Whether whatever breaks the view breaks the chosen one too."""
+    return chosen.slack >= view.slack and set(view.spots).issuperset(chosen.spots)

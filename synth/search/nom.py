@@ -10,7 +10,7 @@ from synth.rates.simulate import Rate
 from synth.runtime.budget import Budget
 from synth.runtime.options import Options
 from synth.sat.frames import FrameFormula
-from synth.sat.oracle import Oracle
+from synth.sat.oracle import Oracle, TooManyClauses
 from synth.sat.solver import Solver
 from synth.search.result import Draft, Progress, Status
 from synth.tiles.spec import TileSpec
@@ -30,7 +30,11 @@ def nom(spec: TileSpec, options: Options, thorough: bool, budget: Budget) -> Ite
     A frame is never proposed twice, and the formula never asks for more centres than the best frame
     has plus one. So when it is UNSAT with no assumption, the best frame is proved best.
     """
-    oracle = Oracle(spec, budget)
+    try:
+        oracle = Oracle(spec, budget)
+    except TooManyClauses as error:
+        yield Progress(Status.UNDECIDED, str(error))
+        return
     random = np.random.default_rng(options.seed)
     best: Cells = np.zeros((0, 0, 0), np.uint8)
     current = best
@@ -99,7 +103,8 @@ def _centres(oracle: Oracle, fixed: list[tuple[int, int]], most: int) -> Cells:
     tiles = oracle.candidates(fixed, min(most, _AT_ONCE))
     if len(tiles) < _AT_ONCE or most <= _AT_ONCE:
         return tiles
-    free = sorted(set(range(oracle.spec.cells)) - {cell for cell, _ in fixed})[:3]
+    free = sorted(set(range(oracle.spec.cells)) - {cell for cell, _ in fixed})
+    free = free[: 3 if oracle.variables.alphabet <= 10 else 1]
     parts = []
     for symbols in np.ndindex(*[oracle.variables.alphabet] * len(free)):
         if most > 0:

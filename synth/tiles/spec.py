@@ -1,12 +1,26 @@
-"""What a tile must satisfy: its size, and each forbidden pattern at each place."""
+"""What a tile must satisfy: its size, and each rule at each place."""
 
 from dataclasses import dataclass
 from itertools import product
+from typing import NamedTuple
 
 from codec.base import Size
-from codec.constraints import Constraint, cells_of
+from codec.constraints import Constraint, Rule, rules_of
 
-Placement = tuple[tuple[int, int], ...]  # pairs of cell and symbol; cells are numbered row by row
+
+class Placement(NamedTuple):
+    """A tile is not valid if at most `slack` of these spots fail to match."""
+
+    spots: tuple[tuple[int, int], ...]  # pairs of a cell and a set of symbols; cells are numbered row by row
+    slack: int = 0
+
+
+def placed(rule: Rule, y: int, x: int, size: Size) -> Placement:
+    """The part of a rule that falls on a tile, when its window starts at this row and column."""
+    width, height = size
+    spots = ((y + dy, x + dx, symbols) for dy, dx, symbols in rule.spots)
+    inside = ((row * width + column, s) for row, column, s in spots if 0 <= row < height and 0 <= column < width)
+    return Placement(tuple(inside), rule.slack)
 
 
 @dataclass(frozen=True)
@@ -27,8 +41,7 @@ class TileSpec:
     def placements(self) -> list[Placement]:
         width, height = self.size
         found = list(self.extra)
-        for pattern in self.constraint.forbidden:
-            spots = cells_of(pattern)
-            for y, x in product(range(height - len(pattern) + 1), range(width - len(pattern[0]) + 1)):
-                found.append(tuple(((y + dy) * width + x + dx, symbol) for dy, dx, symbol in spots))
+        for rule in rules_of(self.constraint):
+            for y, x in product(range(height - rule.height + 1), range(width - rule.width + 1)):
+                found.append(placed(rule, y, x, self.size))
         return found

@@ -50,7 +50,7 @@ def test_cropping_keeps_the_most_symbols():
 
 def test_alignment_asks_for_a_one_in_each_tile_row():
     wide = Constraint(["11", "0" * 8])
-    assert aligned(wide, short_part(wide, (1, 0)), (5, 1)).extra == (tuple((cell, 0) for cell in range(5)),)
+    assert aligned(wide, short_part(wide, (1, 0)), (5, 1)).extra == ((tuple((cell, 1) for cell in range(5)), 0),)
 
 
 def test_a_failed_narrowing_is_undecided():
