@@ -1,145 +1,136 @@
-"""A constraint's capacity: a proved upper bound, and an estimate."""
+"""A constraint's capacity: the best of several proved bounds, and an estimate with its error."""
 
 import math
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import replace
+from typing import NamedTuple
 
-import numpy as np
-from scipy.sparse import csr_array
-from scipy.sparse.linalg import ArpackError, LinearOperator, eigs
-
-from codec.base import Floats, PathLike, TilesatError
-from codec.constraints import Constraint, load_constraint, same_when_transposed, transpose
-from synth.entropy.result import Capacity
-from synth.entropy.strips import Strip
+from codec.base import PathLike
+from codec.constraints import Constraint, is_symmetric, load_constraint, transposed
+from synth.entropy.boundary import Boundary
+from synth.entropy.corners import cell_of
+from synth.entropy.potentials import largest_graph, potential_bounds
+from synth.entropy.result import Capacity, Estimate
+from synth.entropy.strips import Strips
+from synth.entropy.tracks import capacity_at_width, exact_capacity
 from synth.runtime.budget import Budget, Stopped
 from synth.runtime.options import check_limits
-
-_WIDEST = 24
-_SETTLED = 0.01  # as a share of the estimate
-_DENSE = 200
-_SMOOTHING = 25
-_ROUNDING = 1e-9  # far above the error of summing positive doubles
+from synth.tiles.matcher import TooManyStates, build_matcher
 
 
-@dataclass(frozen=True)
-class Effort:
+class Stage(NamedTuple):
+    tiles: int  # the most, for the potentials
+    rounds: int  # of their search
+    work: float  # for the boundary, with that of earlier stages
+    goal: float  # the error at which the boundary stops, as a share of the estimate
     strip_states: int
 
 
-THOROUGH, QUICK = Effort(250_000), Effort(30_000)
+Effort = tuple[Stage, ...]  # each improves on the one before, so that a stop finds something to give
+QUICK: Effort = (Stage(12_000, 200, 1.5e6, 2e-5, 30_000),)
+THOROUGH: Effort = (*QUICK, Stage(400_000, 800, 13e6, 1e-7, 250_000))
+_FIRST_STATES = 500  # of the strips that every constraint gets
+_TIGHT = 1e-4  # a bound within this share of the estimate is left alone
+_MOST_WAYS = 4_000_000  # to write a cell, for the boundary
 
 
-@dataclass(frozen=True)
-class Growth:
-    """log2 of a transfer matrix's largest eigenvalue."""
+def capacity(
+    constraint: Constraint | PathLike, *, width: int | None = None, time_limit: float | None = None
+) -> Capacity:
+    """Bound and estimate the capacity. A time limit or Ctrl-C gives the result so far.
 
-    value: float
-    bound: float  # proved to be no smaller
-
-
-def capacity(constraint: Constraint | PathLike, *, time_limit: float | None = None) -> Capacity:
-    """Bound and estimate the capacity from strips. A time limit or Ctrl-C gives the result so far.
+    With a `width`, give the exact capacity of matrices that have so many columns.
 
     >>> golden_mean = capacity(Constraint(["11"]))
     >>> round(golden_mean.estimate, 5), golden_mean.upper_bound >= math.log2((1 + 5**0.5) / 2)
     (0.69424, True)
+    >>> round(capacity("tdmr:t", width=3).estimate, 5)
+    0.84982
     """
     check_limits(time_limit, None)
-    return run_capacity(load_constraint(constraint), THOROUGH, Budget().within(time_limit or math.inf))
+    return run_capacity(load_constraint(constraint), THOROUGH, Budget().within(time_limit or math.inf), width)
 
 
 def run_capacity(constraint: Constraint, effort: Effort, budget: Budget, width: int | None = None) -> Capacity:
+    """A `width` takes no account of the effort, and raises TilesatError if its states are too many."""
     if width is not None:
-        if (factors := Strip(constraint, width).factors(THOROUGH.strip_states, budget)) is None:
-            raise TilesatError(f"a width of {width} has too many states; leave --width out")
-        exact = _growth(factors, budget)
-        above, value = max(0.0, exact.bound / width), max(0.0, exact.value / width)
-        return Capacity(above, value, False, width, above - value, width)
-    turned = Constraint(map(transpose, constraint.forbidden), constraint.alphabet)
-    views = [constraint] if same_when_transposed(constraint.forbidden) else [constraint, turned]
-    views = [view for view in views if not view.overlap[0]][:1] or views  # columns on their own: one is exact
-    strips: list[list[Growth]] = [[] for _ in views]
-    cylinders: dict[int, float] = {}
-
-    def widest() -> tuple[Constraint, list[Growth]]:
-        return max(zip(views, strips, strict=True), key=lambda pair: len(pair[1]) - 2 * pair[0].overlap[0])
-
-    def solve(view: Constraint, width: int, wrapped: bool) -> Growth | None:
-        budget.report(f"capacity: a {'cylinder' if wrapped else 'strip'} of width {width}")
-        factors = Strip(view, width, wrapped).factors(effort.strip_states, budget)
-        return None if factors is None else _growth(factors, budget)
-
-    def widen() -> None:
-        for view, found in zip(views, strips, strict=True):
-            while len(found) < (_WIDEST if view.overlap[0] else 1) and (growth := solve(view, len(found) + 1, False)):
-                found.append(growth)
-                if growth.bound <= 0:
-                    return
-        view, found = widest()
-        for width in range(max(view.overlap[0] + 1, len(found) - 3), len(found) + 1):
-            if growth := solve(view, width, True):
-                cylinders[width] = growth.value / width
-
+        return capacity_at_width(constraint, width, budget)
+    findings = _Findings(constraint, budget)
     with suppress(Stopped):
-        budget.run(widen)
-    # Strips side by side, with nothing asked of their seams, hold every valid matrix and more.
-    bounds = [growth.bound / width for found in strips for width, growth in enumerate(list(found), 1)]
-    bound = max(0.0, min([math.log2(constraint.alphabet), *bounds]))
-    view, found = widest()
-    values = [growth.value for growth in found]
-    estimate, drift = _estimate(values, dict(cylinders), view.overlap[0]) if bound and values else (bound, bound)
-    estimate = min(max(estimate, 0.0), bound)
-    return Capacity(bound, estimate, drift > _SETTLED * max(estimate, 0.1), len(values), min(drift, bound))
+        budget.run(lambda: findings.gather(effort))
+    return findings.result()
 
 
-def _estimate(strips: list[float], cylinders: dict[int, float], overlap: int) -> tuple[float, float]:
-    """The estimate that two more columns moved least, and by how much they moved it.
+class _Findings:
+    """What is known so far, from the constraint and from its transpose. `result` may be called at any moment."""
 
-    What further columns add to a strip cancels its edges' share, and a cylinder has no edges.
-    """
-    if not overlap:
-        return strips[0], 0.0
-    gains = [(wide - narrow) / 2 for narrow, wide in zip(strips, strips[2:], strict=False)] or [
-        strips[-1] / len(strips)
-    ]
-    options = [(gains[-1], abs(gains[-1] - gains[-3]) if len(gains) >= overlap + 2 else math.inf)]
-    # A width that does not suit the constraint's periods loses entropy, so the richer of the last two counts.
-    width = max(sorted(cylinders)[-2:], key=cylinders.__getitem__, default=0)
-    if width - 2 in cylinders and cylinders[width] > max(0, gains[-1] / 2):
-        options.append((cylinders[width], abs(cylinders[width] - cylinders[width - 2])))
-    return min(options, key=lambda option: option[1])
+    def __init__(self, constraint: Constraint, budget: Budget) -> None:
+        self._constraint, self._budget = constraint, budget
+        self._views: list[Strips] = []
+        self._boundary: Boundary | None = None
+        self._exact: Capacity | None = None
+        self._potential = math.inf
 
+    def gather(self, effort: Effort) -> None:
+        constraint, budget = self._constraint, self._budget
+        views = [constraint] if is_symmetric(constraint) else [constraint, transposed(constraint)]
+        for view in sorted(views, key=lambda view: view.overlap):
+            budget.report("capacity: building the matcher")
+            with suppress(TooManyStates):
+                matcher = build_matcher(view, budget)
+                if matcher.rows == 1:  # columns on their own
+                    self._exact = exact_capacity(matcher, 1, budget)
+                    return
+                self._views.append(Strips(matcher, view.overlap[0]))
+                self._views[-1].widen(max(_FIRST_STATES, matcher.labels), budget)
+        if not self._views:
+            return
+        matcher = min((view.matcher for view in self._views), key=lambda matcher: matcher.rows * matcher.labels)
+        if matcher.rows * matcher.labels * matcher.alphabet <= _MOST_WAYS:
+            if not (cell := cell_of(matcher)):
+                self._potential = 0.0
+                return
+            self._boundary = Boundary(cell)
+        for stage in effort:
+            self._improve(stage)
 
-def _growth(factors: list[csr_array], budget: Budget) -> Growth:
-    def apply(vector: Floats) -> Floats:
-        budget.check()
-        for factor in reversed(factors):
-            vector = factor @ vector
-        return vector
+    def _improve(self, stage: Stage) -> None:
+        for view in self._views:
+            if self._is_tight():
+                break
+            if (graph := largest_graph(view.matcher, stage.tiles // len(self._views), self._budget)) is not None:
+                for bound in potential_bounds(graph, stage.rounds, self._budget):
+                    self._potential = min(self._potential, bound)
+                    self._budget.report(f"capacity: potentials for {len(graph):,} tiles, at most {self._potential:.5f}")
+        if self._boundary and self._bound() > _TIGHT:
+            floor = strips.value - strips.error if (strips := self._from_strips()) else 0.0
+            self._boundary.refine(stage.work, stage.goal, floor, self._bound(), self._budget)
+        for view in self._views:
+            estimate = self._estimate()
+            if self._bound() and (estimate.rough or view.best_hope(estimate.value + estimate.error) < self._bound()):
+                view.widen(stage.strip_states, self._budget)
 
-    size = factors[0].shape[0]
-    vector = np.ones(size)
-    if size <= _DENSE:
-        values, vectors = np.linalg.eig(apply(np.eye(size)))
-        vector = np.abs(vectors[:, values.real.argmax()])
-    else:
-        with suppress(ArpackError):
-            operator = LinearOperator((size, size), apply, dtype=float)
-            vector = np.abs(eigs(operator, 1, which="LR", v0=vector, tol=1e-9, maxiter=30)[1][:, 0])
+    def _is_tight(self) -> bool:
+        estimate = self._estimate()
+        return self._bound() <= (estimate.value - estimate.error) * (1 + _TIGHT)
 
-    # Collatz and Wielandt: for any positive v, no eigenvalue exceeds the largest (Av)_i / v_i.
-    # So the bound does not rest on the eigensolver, which only makes it tight.
-    vector = vector / vector.max() + 1e-14
-    above = math.inf
-    for _ in range(_SMOOTHING):
-        image = apply(vector)
-        above = min(above, float((image / vector).max()))
-        value = float(image.sum() / vector.sum())
-        if above < 1:  # the matrix has whole entries, so its powers vanish: the strip cannot go on for ever
-            return Growth(-math.inf, -math.inf)
-        if above <= value * (1 + 1e-7):
-            break
-        vector += image / value
-        vector /= vector.max()
-    return Growth(math.log2(max(value, 1)), math.log2(above * (1 + _ROUNDING)))
+    def _bound(self) -> float:
+        return max(0.0, min(math.log2(self._constraint.alphabet), self._potential, *(v.bound for v in self._views)))
+
+    def _from_strips(self) -> Estimate | None:
+        return min(filter(None, (view.estimate for view in self._views)), key=lambda e: e.error, default=None)
+
+    def _estimate(self) -> Estimate:
+        bound = self._bound()
+        best = self._boundary and self._boundary.estimate(bound)
+        if (strips := self._from_strips()) and (not best or (best.rough and strips.error < best.error)):
+            best = strips
+        value, error = best or (bound, bound)
+        value = min(max(value, 0.0), bound)
+        return Estimate(value, min(error, max(value, bound - value)))
+
+    def result(self) -> Capacity:
+        if self._exact:
+            return replace(self._exact, width=None)
+        estimate, widest = self._estimate(), max((len(view.solved) for view in self._views), default=0)
+        return Capacity(self._bound(), estimate.value, estimate.rough, widest, estimate.error)

@@ -1,66 +1,121 @@
-"""The transfer matrix of a strip, as one sparse factor for each cell of a row.
+"""Strips: matrices of a fixed width and any height.
 
-A state is the set of pattern placements that match so far, as bits. A placement is a pattern, a
-column, and how many of its rows lie above the current row. All placements of one pattern and column
-are neighbouring bits of one word, so moving down a row is a shift.
+The transfer matrix has one sparse factor for each cell of a row. A state is the latest label in each column, and the
+row state, packed into 64-bit words.
 """
+
+import math
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.sparse import csr_array
 
-from codec.constraints import Constraint, cells_of
+from codec.base import Ints
+from synth.entropy.growth import Factor, Growth, growth_of
+from synth.entropy.result import Estimate
 from synth.runtime.budget import Budget
 from synth.tiles.graph import number_rows
+from synth.tiles.matcher import DEAD, Matcher, TooManyStates
 
-Words = NDArray[np.uint64]
-
-
-class Strip:
-    def __init__(self, constraint: Constraint, width: int, wrapped: bool = False) -> None:
-        """A `wrapped` strip is a cylinder; it must be at least as wide as every pattern."""
-        lanes, bit = [], 0
-        for pattern in constraint.forbidden:
-            for x in range(width if wrapped else width - len(pattern[0]) + 1):
-                if bit % 64 + len(pattern) > 64:
-                    bit += -bit % 64
-                lanes.append((pattern, x, bit))
-                bit += len(pattern)
-        self.words = bit // 64 + 1
-        self._fresh = np.zeros(self.words, np.uint64)  # the placements that start in the current row
-        self._broken = np.zeros((width, constraint.alphabet, self.words), np.uint64)  # by this symbol here
-        self._completed = np.zeros((width, self.words), np.uint64)  # their last cell is here
-        for pattern, x, bit in lanes:
-            word, low = divmod(bit, 64)
-            self._fresh[word] |= np.uint64(1 << low)
-            spots = sorted((dy, (x + dx) % width, symbol) for dy, dx, symbol in cells_of(pattern))
-            for dy, column, symbol in spots:
-                self._broken[column, np.arange(constraint.alphabet) != symbol, word] |= np.uint64(1 << low + dy)
-            self._completed[spots[-1][1], word] |= np.uint64(1 << low + spots[-1][0])
-
-    def factors(self, most_states: int, budget: Budget) -> list[csr_array] | None:
-        """Matrices whose product counts the rows between two states; None if there are too many states."""
-        starts = self._fresh[None]
-        while True:
-            states, steps = starts, []
-            for broken, completed in zip(self._broken, self._completed, strict=True):
-                budget.check()
-                after = states[:, None] & ~broken
-                source, symbol = np.nonzero(~(after & completed).any(axis=2))
-                count = len(states)
-                states, target = _distinct(after[source, symbol])
-                steps.append((source, target, (count, len(states))))
-                if len(states) * self.words > most_states:
-                    return None
-            known, numbers = _distinct(np.vstack([starts, states << np.uint64(1) | self._fresh]))
-            if len(known) == len(starts):
-                steps.append((np.arange(len(states)), numbers[len(starts) :], (len(states), len(starts))))
-                return [csr_array((np.ones(len(rows)), (rows, columns)), shape) for rows, columns, shape in steps]
-            starts = known
+Words = NDArray[np.int64]
+_WIDEST = 24
+_TOLERANCE = 1e-7
+_LAYERS = 25  # all the cells of a row together may have this many times the states of one
+_CELL_COST = 500  # in states, however few it has
+_PASSES = 8  # over all of those, in the search for the rows
 
 
-def _distinct(states: Words) -> tuple[Words, np.ndarray]:
+class Strips:
+    """The strips of one matcher, from the width 1 up."""
+
+    def __init__(self, matcher: Matcher, overlap: int) -> None:
+        self.matcher, self._overlap = matcher, overlap
+        self.solved: list[Growth] = []
+
+    def widen(self, most_states: int, budget: Budget) -> None:
+        while len(self.solved) < _WIDEST and self.bound > 0:
+            budget.report(f"capacity: a strip of width {len(self.solved) + 1}")
+            try:
+                factors = strip_factors(self.matcher, len(self.solved) + 1, most_states, budget)
+            except TooManyStates:
+                return
+            self.solved.append(growth_of(factors, _TOLERANCE, budget))
+
+    @property
+    def bound(self) -> float:
+        """Strips side by side, with nothing asked of their seams, hold every valid matrix and more."""
+        return min((growth.bound / width for width, growth in enumerate(self.solved, 1)), default=math.inf)
+
+    def best_hope(self, capacity: float) -> float:
+        """About the bound that the widest strip would give: its edges add as much as those of a narrow one."""
+        edges = [growth.value - capacity * width for width, growth in enumerate(self.solved, 1)]
+        return capacity + min(edges[-2:], default=0) / _WIDEST
+
+    @property
+    def estimate(self) -> Estimate | None:
+        """What further columns add cancels the edges' share. Only a strip that holds every rule counts."""
+        values = np.array([growth.value for growth in self.solved[max(self._overlap - 1, 0) :]])
+        if len(values) < 3 or not np.isfinite(values).all():
+            return None
+        gains = (values[2:] - values[:-2]) / 2
+        return Estimate(float(gains[-1]), 3 * float(np.ptp(gains[-3:])) if len(gains) >= 3 else math.inf)
+
+
+def strip_factors(matcher: Matcher, width: int, most_states: int, budget: Budget) -> list[Factor]:
+    """The first factor's state 0 is the top of the matrix. Raises TooManyStates."""
+    strip = _Strip(matcher, width, most_states, budget)
+    rows = frontier = np.zeros((1, strip.words), np.int64)
+    while len(frontier):
+        found = np.vstack([rows, strip.write_row(frontier)[1]])
+        numbers = number_rows(found)
+        frontier = found[len(rows) :][~np.isin(numbers[len(rows) :], numbers[: len(rows)], kind="table")]
+        rows = np.vstack([rows, frontier])
+        strip.check(len(rows) * strip.words, most_states)
+    rows = _distinct(rows)[0]
+    factors, after = strip.write_row(rows)
+    place = number_rows(np.vstack([rows, after]))[len(rows) :]
+    return [*factors[:-1], factors[-1]._replace(target=place[factors[-1].target])]
+
+
+class _Strip:
+    def __init__(self, matcher: Matcher, width: int, most_states: int, budget: Budget) -> None:
+        self._matcher, self._width, self._most, self._budget = matcher, width, most_states, budget
+        self._row_bits, self._bits = (matcher.rows - 1).bit_length(), (matcher.labels - 1).bit_length()
+        self._spent = 0
+        self.check(width * _CELL_COST, _LAYERS * most_states)
+        self._places, bit = [], self._row_bits
+        for _ in range(width):
+            bit += -bit % 63 * (bit % 63 + self._bits > 63)
+            self._places.append(divmod(bit, 63))
+            bit += self._bits
+        self.words = self._places[-1][0] + 1
+
+    def check(self, count: int, most: int) -> None:
+        if count > most:
+            raise TooManyStates(f"a strip of width {self._width:,} has too many states")
+
+    def write_row(self, states: Words) -> tuple[list[Factor], Words]:
+        """Every way to write a row under these states, and the distinct states that follow."""
+        matcher, factors, before = self._matcher, [], self._spent
+        for x, (word, shift) in enumerate(self._places, 1):
+            self._budget.check()
+            row, above = states[:, 0] & (1 << self._row_bits) - 1, states[:, word] >> shift & (1 << self._bits) - 1
+            label, next_row = matcher.next_label[above[:, None], matcher.signal[row]], matcher.next_row[row]
+            source, symbol = np.nonzero((label != DEAD) & (next_row != DEAD))
+            after = states[source]
+            after[:, word] += label[source, symbol] - above[source] << shift
+            after[:, 0] += next_row[source, symbol] * (x < self._width) - row[source]
+            states, target = _distinct(after)
+            factors.append(Factor(source, target, len(row)))
+            self._spent += max(states.size, len(source) // 2)
+            self.check(states.size, self._most)
+            self.check(self._spent - before, _LAYERS * self._most)
+        self._spent += self._width * _CELL_COST
+        self.check(self._spent, _PASSES * _LAYERS * self._most)
+        return factors, states
+
+
+def _distinct(states: Words) -> tuple[Words, Ints]:
     numbers = number_rows(states)
-    distinct = np.empty((int(numbers.max(initial=-1)) + 1, states.shape[1]), np.uint64)
+    distinct = np.empty((int(numbers.max(initial=-1)) + 1, states.shape[1]), np.int64)
     distinct[numbers] = states
     return distinct, numbers

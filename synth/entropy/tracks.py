@@ -1,0 +1,37 @@
+"""The exact capacity of matrices of one width."""
+
+import math
+
+from codec.base import TilesatError, as_int
+from codec.constraints import Constraint
+from synth.entropy.growth import growth_of
+from synth.entropy.result import Capacity, Estimate
+from synth.entropy.strips import strip_factors
+from synth.runtime.budget import Budget, Stopped
+from synth.tiles.matcher import Matcher, TooManyStates, build_matcher
+
+_MOST_STATES = 300_000
+_TOLERANCE = 1e-10
+
+
+def capacity_at_width(constraint: Constraint, width: int, budget: Budget) -> Capacity:
+    if (width := as_int(width, "width")) < 1:
+        raise TilesatError(f"the width must be at least 1, not {width}")
+    budget.report(f"capacity: a strip of width {width:,}")
+    try:
+        return budget.run(lambda: exact_capacity(build_matcher(constraint, budget), width, budget))
+    except TooManyStates as error:
+        raise TilesatError(f"{error}; leave --width out, for the capacity of the whole plane") from None
+    except Stopped:
+        most = math.log2(constraint.alphabet)
+        return Capacity(most, most, True, 0, most, width)
+
+
+def exact_capacity(matcher: Matcher, width: int, budget: Budget) -> Capacity:
+    """Raises TooManyStates."""
+    columns = width if matcher.rows > 1 else 1  # with one row state, no column depends on another
+    growth = growth_of(strip_factors(matcher, columns, _MOST_STATES, budget), _TOLERANCE, budget)
+    most = math.log2(matcher.alphabet)
+    value, error, bound = (min(max(figure / columns, 0.0), most) for figure in growth)
+    error = max(error, bound - value)
+    return Capacity(bound, value, Estimate(value, error).rough, width, error, width)

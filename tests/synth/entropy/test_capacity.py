@@ -1,0 +1,140 @@
+import json
+import math
+from dataclasses import asdict
+from functools import cache
+
+import pytest
+from hypothesis import given, settings
+
+import synth
+from codec import Constraint
+from codec.constraints import load_constraint, transposed
+from synth import Capacity
+from synth.entropy.capacity import QUICK, Stage, run_capacity
+from synth.entropy.potentials import largest_graph, potential_bounds
+from synth.entropy.result import at_least, capacity_text, estimate_text, rounded_up
+from synth.runtime.budget import Budget
+from synth.tiles.matcher import build_matcher
+from tests import naive
+
+# OEIS A085850 and A063443, to ten places; Lieb's square ice.
+PUBLISHED = {"hard-square": 0.5878911618, "kings": 0.4250767746, "colouring:3": 1.5 * math.log2(4 / 3)}
+SLIGHT = (Stage(1000, 60, 1e5, 1e-3, 1000),)
+DNA = Constraint(["AAAA", "CCCC", "GGGG", "TTTT"], symbols="ACGT", windows=["10x1:GC:4..6"])
+
+
+@cache
+def quick(name):
+    return run_capacity(load_constraint(name), QUICK, Budget())
+
+
+@pytest.mark.parametrize("name", PUBLISHED)
+def test_the_error_covers_the_published_capacity(name):
+    found = quick(name)
+    assert abs(found.estimate - PUBLISHED[name]) <= found.estimate_error < 1e-4 * PUBLISHED[name]
+    assert PUBLISHED[name] <= found.upper_bound < PUBLISHED[name] + 0.02
+    assert Capacity(**json.loads(json.dumps(asdict(found), allow_nan=False))) == found
+
+
+@pytest.mark.parametrize("name", ["hard-square", "kings", "no-isolated-bits", "rll:0,2", "rll:2,inf", "flash:8"])
+def test_easy_constraints_settle_quickly(name):
+    assert 0 < quick(name).estimate_error < 3e-5 * quick(name).estimate
+
+
+@pytest.mark.parametrize(
+    ("name", "near"),
+    [
+        ("rll:1,3", 0.2999),
+        ("rll:1,7", 0.5247),
+        ("rll:2,7", 0.313),
+        ("rll:2,4", 0.125),  # nearly periodic
+        ("flash:4", 1.6576),
+        ("flash:8", 2.6433),
+    ],
+)
+def test_hard_constraints_agree_with_another_method(name, near):
+    assert (quick(name).estimate, quick(name).rough) == (pytest.approx(near, rel=0.006), False)
+
+
+@pytest.mark.parametrize("constraint", ["rll:1,2", "rll:2,3", Constraint(["0", "11"]), Constraint(["0", "1"])])
+def test_no_capacity(constraint):
+    found = synth.capacity(constraint)
+    assert (found.estimate, found.upper_bound, found.rough) == (0, 0, False)
+
+
+def test_a_constraint_that_allows_only_staircases_is_near_zero():
+    assert run_capacity(Constraint(["10", "1/0"]), QUICK, Budget()).upper_bound < 1e-8
+
+
+@pytest.mark.parametrize(
+    ("name", "tiles", "rounds", "most"),
+    [
+        ("hard-square", 3000, 800, 0.5885),
+        ("no-isolated-bits", 5000, 200, 0.930),
+        ("rll:1,7", 30_000, 400, 0.560),
+        ("rll:2,7", 200_000, 400, 0.385),
+    ],
+)
+def test_potentials_give_tight_bounds(name, tiles, rounds, most):
+    graph = largest_graph(build_matcher(load_constraint(name), Budget()), tiles, Budget())
+    assert quick(name).estimate < min(potential_bounds(graph, rounds, Budget())) <= most
+
+
+@settings(max_examples=20)
+@given(naive.rich_constraints(alphabets=("01", "012"), widest=2))
+def test_no_rate_beats_the_bound(constraint):
+    result = synth.synthesize(constraint, (3, 2))
+    found = run_capacity(constraint, SLIGHT, Budget())
+    assert 0 <= found.estimate <= found.upper_bound <= math.log2(constraint.alphabet)
+    assert not result.rate or result.rate.value <= found.upper_bound + 5 * result.rate.error + 1e-9
+
+
+@pytest.mark.parametrize("constraint", [DNA, transposed(DNA)])
+def test_one_dimension_is_exact(constraint):
+    found = synth.capacity(constraint)
+    assert (round(found.estimate, 4), found.rough, found.width) == (1.8114, False, None)
+    assert found.upper_bound - found.estimate <= found.estimate_error < 1e-8
+
+
+@pytest.mark.parametrize("pattern", ["11", "1/1"])
+def test_a_one_dimensional_constraint_reaches_its_capacity_and_no_more(pattern):
+    summary = synth.inspect(synth.synthesize(Constraint([pattern]), (2, 2)).collection)
+    assert summary.capacity.upper_bound == pytest.approx(math.log2((1 + 5**0.5) / 2))
+    assert 0.999 * summary.capacity.upper_bound < summary.rate.value <= summary.capacity.upper_bound
+
+
+def test_allowed_blocks_have_the_capacity_of_the_patterns_that_they_avoid():
+    blocks = naive.valid_blocks(load_constraint("kings"), 3, 3)
+    allowed = Constraint(allowed=[["".join(map(str, row)) for row in block] for block in blocks])
+    assert run_capacity(allowed, QUICK, Budget()).estimate == pytest.approx(PUBLISHED["kings"], abs=1e-7)
+
+
+@pytest.mark.parametrize("phase", ["matcher", "strip of width 4", "listing", "potentials", "bond 4", "bond 9"])
+def test_a_stop_in_any_phase_gives_what_is_known(phase):
+    budget = Budget(report=lambda text: phase in text and budget.interrupt.set())
+    found = run_capacity(load_constraint("kings"), QUICK, budget)
+    assert budget.why_stopped
+    assert abs(found.estimate - PUBLISHED["kings"]) <= found.estimate_error
+    assert PUBLISHED["kings"] <= found.upper_bound <= 1
+    assert found.rough or phase not in ("matcher", "strip of width 4")
+    assert ("not estimated" in capacity_text(found)) == (phase == "matcher")
+
+
+def test_an_estimate_is_raised_to_a_rate():
+    found = Capacity(0.6, 0.5, False, 9, 0.001)
+    assert at_least(found, 0.4) == found
+    assert at_least(found, 0.5005) == Capacity(0.6, 0.5005, False, 9, 0.001)
+    assert at_least(found, 0.502, rate_error=0.001) == Capacity(0.6, 0.502, False, 9, pytest.approx(0.002))
+    assert at_least(found, 0.52) == Capacity(0.6, 0.52, True, 9, pytest.approx(0.08))
+    assert at_least(found, 0.7) == Capacity(0.6, 0.6, True, 9, pytest.approx(0.1))
+
+
+def test_rounding_claims_no_more_than_is_known():
+    assert rounded_up(0.31231, 4) == "0.3124"
+    assert estimate_text(Capacity(1, 0.31234, False, 9, 0.00009), 4) == "0.3123 ± 0.0002"
+
+
+def test_the_command(tilesat):
+    assert "0.694242 ± 0.000001 bit a cell" in tilesat("capacity", "--forbid", "11").out
+    late = tilesat("capacity", "kings", "--time-limit", "1e-9")
+    assert (late.status, "none: there was no time" in late.out, "stopped early" in late.err) == (0, True, True)
