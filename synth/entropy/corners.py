@@ -88,7 +88,7 @@ class Square:
         if (period := len(self._patch)) == 1:
             return tensor
         rows, columns = (self._spots + offset[:, None, None]) % period
-        return np.take(tensor, self._patch[rows, columns].ravel(), axis=0)
+        return np.asarray(tensor[self._patch[rows, columns].ravel()])
 
     def _with_cell(self, k: int, first: Floats, second: Floats) -> Floats:
         """Join [a, leg k - 1, x] and [x, leg k, b] to a cell, which gives [a and leg k + 2, b and leg k + 1]."""
