@@ -81,9 +81,12 @@ class _Ladder:
         if reading.steady and square.bond == bond:
             self._square = square
 
+    def possible(self, bound: float) -> list[_Reading]:
+        return [reading for reading in self.readings if -reading.wobble - _STEADY <= reading.value <= bound + _NOISE]
+
     def estimate(self, bound: float) -> Estimate | None:
         """From the last steady readings. Failing those, the middle of the others, with their whole spread."""
-        sane = [r for r in self.readings if -r.wobble - _STEADY <= r.value <= bound + _NOISE]
+        sane = self.possible(bound)
         if len(steady := [reading for reading in sane if reading.steady][-_COMPARED:]) > 1:
             value = steady[-1].value
             moved = max(abs(value - reading.value) for reading in steady) + steady[-1].wobble
@@ -105,7 +108,11 @@ class Boundary:
         return max(found, key=lambda pair: pair[1].value - pair[1].error if pair[1] else -math.inf)
 
     def estimate(self, bound: float) -> Estimate | None:
-        return self._best(bound)[1]
+        """A rough one also reaches the richest reading, which may have glimpsed an order that the others miss."""
+        if not (best := self._best(bound)[1]) or not best.rough:
+            return best
+        richest = max(reading.value for ladder in self._ladders for reading in ladder.possible(bound))
+        return best._replace(error=max(best.error, richest - best.value))
 
     def refine(self, work: float, goal: float, floor: float, bound: float, budget: Budget) -> None:
         """Go on until the error is `goal`, as a share, or `work` is spent in all. Under `floor`, doubt the estimate."""

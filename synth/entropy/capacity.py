@@ -9,13 +9,14 @@ from codec.base import PathLike
 from codec.constraints import Constraint, is_symmetric, load_constraint, transposed
 from synth.entropy.boundary import Boundary
 from synth.entropy.corners import cell_of
+from synth.entropy.loosening import loose_matcher
 from synth.entropy.potentials import largest_graph, potential_bounds
 from synth.entropy.result import Capacity, Estimate
 from synth.entropy.strips import Strips
 from synth.entropy.tracks import capacity_at_width, exact_capacity
 from synth.runtime.budget import Budget, Stopped
 from synth.runtime.options import check_limits
-from synth.tiles.matcher import TooManyStates, build_matcher
+from synth.tiles.matcher import Matcher, TooManyStates, build_matcher
 
 
 class Stage(NamedTuple):
@@ -29,7 +30,8 @@ class Stage(NamedTuple):
 Effort = tuple[Stage, ...]  # each improves on the one before, so that a stop finds something to give
 QUICK: Effort = (Stage(12_000, 200, 1.5e6, 2e-5, 30_000),)
 THOROUGH: Effort = (*QUICK, Stage(400_000, 800, 13e6, 1e-7, 250_000))
-_FIRST_STATES = 500  # of the strips that every constraint gets
+_FIRST_STATES, _FIRST_WIDTHS = 500, 12  # the strips that every constraint gets
+_NOTHING = 1e-8  # bits a cell
 _TIGHT = 1e-4  # a bound within this share of the estimate is left alone
 _MOST_WAYS = 4_000_000  # to write a cell, for the boundary
 
@@ -67,6 +69,7 @@ class _Findings:
     def __init__(self, constraint: Constraint, budget: Budget) -> None:
         self._constraint, self._budget = constraint, budget
         self._views: list[Strips] = []
+        self._loose = False  # whether the views lack some rules, and so give only a bound
         self._boundary: Boundary | None = None
         self._exact: Capacity | None = None
         self._potential = math.inf
@@ -81,52 +84,68 @@ class _Findings:
                 if matcher.rows == 1:  # columns on their own
                     self._exact = exact_capacity(matcher, 1, budget)
                     return
-                self._views.append(Strips(matcher, view.overlap[0]))
-                self._views[-1].widen(max(_FIRST_STATES, matcher.labels), budget)
-        if not self._views:
-            return
-        matcher = min((view.matcher for view in self._views), key=lambda matcher: matcher.rows * matcher.labels)
-        if matcher.rows * matcher.labels * matcher.alphabet <= _MOST_WAYS:
-            if not (cell := cell_of(matcher)):
-                self._potential = 0.0
-                return
-            self._boundary = Boundary(cell)
+                self._add(matcher, view)
+        if self._views:
+            self._start_boundary()
+        else:
+            self._loose = True
+            for view in views:
+                if looser := loose_matcher(view, budget):
+                    self._add(looser, view)
         for stage in effort:
             self._improve(stage)
 
+    def _add(self, matcher: Matcher, view: Constraint) -> None:
+        self._views.append(strips := Strips(matcher, view.overlap[0]))
+        strips.widen(max(_FIRST_STATES, matcher.labels), self._budget, _FIRST_WIDTHS)
+
+    def _start_boundary(self) -> None:
+        matcher = min((view.matcher for view in self._views), key=lambda matcher: matcher.rows * matcher.labels)
+        if matcher.rows * matcher.labels * matcher.alphabet > _MOST_WAYS:
+            return
+        if cell := cell_of(matcher):
+            self._boundary = Boundary(cell)
+        else:
+            self._potential = 0.0
+
     def _improve(self, stage: Stage) -> None:
         for view in self._views:
-            if self._is_tight():
-                break
-            if (graph := largest_graph(view.matcher, stage.tiles // len(self._views), self._budget)) is not None:
-                for bound in potential_bounds(graph, stage.rounds, self._budget):
-                    self._potential = min(self._potential, bound)
-                    self._budget.report(f"capacity: potentials for {len(graph):,} tiles, at most {self._potential:.5f}")
-        if self._boundary and self._bound() > _TIGHT:
+            if not self._is_tight():
+                self._lower_potentials(view.matcher, stage.tiles // len(self._views), stage.rounds)
+        if self._boundary and self._bound() > _NOTHING:
             floor = strips.value - strips.error if (strips := self._from_strips()) else 0.0
             self._boundary.refine(stage.work, stage.goal, floor, self._bound(), self._budget)
         for view in self._views:
             estimate = self._estimate()
-            if self._bound() and (estimate.rough or view.best_hope(estimate.value + estimate.error) < self._bound()):
+            if estimate.rough or _NOTHING + max(view.best_hope(estimate.value), 0) < self._bound():
                 view.widen(stage.strip_states, self._budget)
+
+    def _lower_potentials(self, matcher: Matcher, most_tiles: int, rounds: int) -> None:
+        if (graph := largest_graph(matcher, most_tiles, self._budget)) is not None:
+            for bound in potential_bounds(graph, rounds, self._budget):
+                self._potential = min(self._potential, bound)
+                self._budget.report(f"capacity: potentials for {len(graph):,} tiles; at most {self._bound():.4f}")
 
     def _is_tight(self) -> bool:
         estimate = self._estimate()
-        return self._bound() <= (estimate.value - estimate.error) * (1 + _TIGHT)
+        return self._bound() <= (estimate.value - estimate.error) * (1 + _TIGHT) + _NOTHING
 
     def _bound(self) -> float:
         return max(0.0, min(math.log2(self._constraint.alphabet), self._potential, *(v.bound for v in self._views)))
 
     def _from_strips(self) -> Estimate | None:
-        return min(filter(None, (view.estimate for view in self._views)), key=lambda e: e.error, default=None)
+        found = [] if self._loose else [view.estimate for view in self._views]
+        return min(filter(None, found), key=lambda estimate: estimate.error, default=None)
 
     def _estimate(self) -> Estimate:
-        bound = self._bound()
-        best = self._boundary and self._boundary.estimate(bound)
-        if (strips := self._from_strips()) and (not best or (best.rough and strips.error < best.error)):
-            best = strips
-        value, error = best or (bound, bound)
+        bound, strips = self._bound(), self._from_strips()
+        best = self._boundary.estimate(bound) if self._boundary else None
+        if best and strips and best.rough and 2 * strips.error < best.error:
+            best = Estimate(strips.value, max(strips.error, abs(strips.value - best.value) - best.error))
+        value, error = best or strips or (bound, bound)
         value = min(max(value, 0.0), bound)
+        if value <= error + _TIGHT:  # both methods can miss a sparse order, so only the bound may show a zero
+            error = bound
         return Estimate(value, min(error, max(value, bound - value)))
 
     def result(self) -> Capacity:

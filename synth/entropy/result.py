@@ -64,10 +64,15 @@ def is_exact(capacity: Capacity) -> bool:
     return capacity.width is not None and capacity.estimate_error < _EXACT
 
 
+def is_estimated(capacity: Capacity) -> bool:
+    """False if the bound only stands in for an estimate."""
+    return not (capacity.rough and capacity.estimate_error >= capacity.estimate >= capacity.upper_bound)
+
+
 def capacity_text(capacity: Capacity) -> str:
     if is_exact(capacity):
         return f"{capacity.estimate:.5f} (exact, at width {capacity.width})"
     bound = f"at most {rounded_up(capacity.upper_bound, 4)} (proved)"
-    if not capacity.strip_width:
+    if not is_estimated(capacity):
         return f"not estimated; {bound}"
     return f"about {estimate_text(capacity, 4)} ({'a rough estimate' if capacity.rough else 'an estimate'}); {bound}"

@@ -31,8 +31,8 @@ class Strips:
         self.matcher, self._overlap = matcher, overlap
         self.solved: list[Growth] = []
 
-    def widen(self, most_states: int, budget: Budget) -> None:
-        while len(self.solved) < _WIDEST and self.bound > 0:
+    def widen(self, most_states: int, budget: Budget, widest: int = _WIDEST) -> None:
+        while len(self.solved) < widest and self.bound > 0:
             budget.report(f"capacity: a strip of width {len(self.solved) + 1}")
             try:
                 factors = strip_factors(self.matcher, len(self.solved) + 1, most_states, budget)

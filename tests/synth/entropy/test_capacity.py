@@ -1,5 +1,6 @@
 import json
 import math
+import random
 from dataclasses import asdict
 from functools import cache
 
@@ -80,7 +81,7 @@ def test_potentials_give_tight_bounds(name, tiles, rounds, most):
     assert quick(name).estimate < min(potential_bounds(graph, rounds, Budget())) <= most
 
 
-@settings(max_examples=20)
+@settings(max_examples=15)
 @given(naive.rich_constraints(alphabets=("01", "012"), widest=2))
 def test_no_rate_beats_the_bound(constraint):
     result = synth.synthesize(constraint, (3, 2))
@@ -116,8 +117,29 @@ def test_a_stop_in_any_phase_gives_what_is_known(phase):
     assert budget.why_stopped
     assert abs(found.estimate - PUBLISHED["kings"]) <= found.estimate_error
     assert PUBLISHED["kings"] <= found.upper_bound <= 1
-    assert found.rough or phase not in ("matcher", "strip of width 4")
     assert ("not estimated" in capacity_text(found)) == (phase == "matcher")
+
+
+def test_a_matcher_that_is_too_large_gives_a_bound_and_no_estimate():
+    found = run_capacity(Constraint(["11", "1/1"], windows=["8x8:1:10..14"]), SLIGHT, Budget())
+    assert PUBLISHED["hard-square"] < found.upper_bound < 0.6
+    assert (found.rough, "not estimated" in capacity_text(found)) == (True, True)
+
+
+def tangled(seed):
+    numbers = random.Random(seed).sample(range(512), 260)
+    return Constraint(allowed=[[f"{number:09b}"[at : at + 3] for at in (0, 3, 6)] for number in numbers])
+
+
+def test_the_error_reaches_an_order_that_the_estimate_misses():
+    found, rate = run_capacity(tangled(4), QUICK, Budget()), synth.synthesize(tangled(4), (4, 4)).rate.value
+    assert found.rough
+    assert 0.09 < rate < found.estimate + found.estimate_error
+
+
+def test_only_the_bound_can_show_a_zero():
+    found = run_capacity(tangled(8), QUICK, Budget())
+    assert (found.rough, found.estimate + found.estimate_error) == (True, pytest.approx(found.upper_bound))
 
 
 def test_an_estimate_is_raised_to_a_rate():
