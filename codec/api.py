@@ -1,16 +1,25 @@
 """Encoding, decoding and checking: arrays in memory, and files of any size."""
 
 import io
-from collections.abc import Iterable
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from codec.base import MAX_ALPHABET, Cells, PathLike, Size, TilesatError, about, as_int, input_name
+from codec.base import Cells, PathLike, Size, TilesatError, about, input_name
 from codec.collections import DEFAULT, Collection, load_collection
-from codec.constraints import Constraint, load_constraint
-from codec.framing import decode_pages, decode_to, encode_stream, encoding, read_raw, write_raw
-from codec.matrices import Page, Violation, only_page, pages_of, read_matrix_file, scan, sound_pages, write_matrix_file
+from codec.constraints import DIGITS, Constraint, load_constraint
+from codec.framing import Encoded, decode_pages, decode_to, encode_raw, encode_stream, encoding, read_raw
+from codec.matrices import (
+    Stack,
+    Violation,
+    only_page,
+    pages_in,
+    read_matrix_file,
+    scan,
+    sound_pages,
+    stacks_of,
+    write_matrix_file,
+)
 from codec.tiling import tiler_for
 
 CollectionLike = Collection | PathLike
@@ -23,28 +32,32 @@ def encode(
     width: int | None = None,
     page: Size | None = None,
     fixed: bool = False,
+    transpose: bool = False,
 ) -> Cells:
     """The payload as rows × columns, or, when it is paged, as pages × rows × columns.
 
     `width` gives one matrix as tall as it needs, and `page` gives pages of that (width, height).
     With neither, the matrix is near square, and a payload above 4 MiB is paged.
+    `transpose` turns each finished matrix's columns into rows; `decode` finds that by itself.
 
     >>> matrix = encode(b"Hello world!", width=30)
     >>> matrix.shape[1], decode(matrix)
     (30, b'Hello world!')
     """
-    encoded = encode_stream(io.BytesIO(memoryview(payload)), tiler_for(load_collection(collection)), width, page, fixed)
-    return _array(encoded.pages, encoded.paged)
+    tiler = tiler_for(load_collection(collection))
+    return _array(encode_stream(io.BytesIO(memoryview(payload)), tiler, width, page, fixed, transpose))
 
 
 def decode(matrix: ArrayLike, collection: CollectionLike = DEFAULT) -> bytes:
-    """The payload of a matrix or of its pages. Any damage raises `DamageError`."""
+    """The payload of a matrix or of its pages, in any order and however turned. Any damage raises `DamageError`."""
     payload = io.BytesIO()
-    decode_pages(tiler_for(load_collection(collection)), pages_of(matrix), payload)
+    decode_pages(tiler_for(load_collection(collection)), stacks_of(matrix), payload)
     return payload.getvalue()
 
 
-def encode_bits(bits: str, collection: CollectionLike = DEFAULT, *, width: int | None = None) -> Cells:
+def encode_bits(
+    bits: str, collection: CollectionLike = DEFAULT, *, width: int | None = None, transpose: bool = False
+) -> Cells:
     """A string of 0 and 1 as a raw matrix: one with no frame, so with no checksum either.
 
     >>> decode_bits(encode_bits("1001000"))
@@ -52,14 +65,12 @@ def encode_bits(bits: str, collection: CollectionLike = DEFAULT, *, width: int |
     """
     if not isinstance(bits, str):
         raise TypeError(f"bits must be a string of 0 and 1, not {type(bits).__name__}")
-    return write_raw(
-        tiler_for(load_collection(collection)), bits, None if width is None else as_int(width, "width")
-    ).cells()
+    return _array(encode_raw(bits, tiler_for(load_collection(collection)), width, transpose))
 
 
-def decode_bits(matrix: ArrayLike, collection: CollectionLike = DEFAULT) -> str:
-    """The bits of a raw matrix."""
-    return read_raw(tiler_for(load_collection(collection)), only_page(pages_of(matrix)))
+def decode_bits(matrix: ArrayLike, collection: CollectionLike = DEFAULT, *, transpose: bool = False) -> str:
+    """The bits of a raw matrix. It has no checksum, so `transpose` must be what `encode_bits` was given."""
+    return read_raw(tiler_for(load_collection(collection)), only_page(pages_in(stacks_of(matrix))), transpose)
 
 
 def encode_file(
@@ -70,12 +81,15 @@ def encode_file(
     width: int | None = None,
     page: Size | None = None,
     fixed: bool = False,
+    transpose: bool = False,
     scale: int = 1,
     force: bool = False,
 ) -> None:
     """Like `encode`, from file to file. Paged data is streamed, and the target's suffix picks the format."""
-    with encoding(source, target, collection, width=width, page=page, fixed=fixed, scale=scale, force=force) as encoded:
-        write_matrix_file(target, encoded.pages, encoded.paged, None, scale, force)
+    with encoding(
+        source, target, collection, width=width, page=page, fixed=fixed, scale=scale, force=force, transpose=transpose
+    ) as encoded:
+        write_matrix_file(target, encoded.stacks, encoded.paged, None, scale, force, encoded.symbols)
 
 
 def decode_file(
@@ -100,25 +114,47 @@ def check(constraint: Constraint | PathLike, matrix: ArrayLike) -> list[Violatio
     >>> check("hard-square", [[0, 1, 1], [0, 0, 0]])
     [Violation(page=1, row=1, column=2, pattern='11')]
     """
-    return [violation for _, found in scan(load_constraint(constraint), pages_of(matrix)) for violation in found]
+    pages = pages_in(stacks_of(matrix))
+    return [violation for _, found in scan(load_constraint(constraint), pages) for violation in found]
 
 
-def read_matrix(path: PathLike) -> Cells:
-    """A matrix file or a folder of PNG pages as an array: three-dimensional if it has several pages."""
+def read_matrix(path: PathLike, *, symbols: str | None = None, scale: int | None = None) -> Cells:
+    """A matrix file or a folder of PNG pages as an array: three-dimensional if it has several pages.
+
+    `symbols` spell the cells of a text, as in a constraint; the default is 0 to 9 and then a to v.
+    `scale` is an image's pixels to a cell's side. The default is what the image notes, or else a guess.
+    """
+    spelt = None if symbols is None else _spelt(symbols)
     with about(input_name(path)):
-        pages = list(sound_pages(read_matrix_file(path, MAX_ALPHABET)))
+        pages = list(sound_pages(read_matrix_file(path, len(spelt or DIGITS), spelt, scale)))
+        if found := "".join(sorted({symbol for page in pages for symbol in page.symbols or ""})):
+            raise TilesatError(f"the text is made of {found}; give its symbols in their order, as in symbols={found!r}")
         if len({(page.width, page.height) for page in pages}) > 1:
             raise TilesatError("the pages differ in size")
-    return _array(pages, len(pages) > 1)
+        if spelt:
+            pages = list(sound_pages(page.in_alphabet(len(spelt)) for page in pages))
+    cells = np.stack([page.cells() for page in pages])
+    return cells if len(pages) > 1 else cells[0]
 
 
-def write_matrix(matrix: ArrayLike, path: PathLike, *, scale: int = 1, force: bool = False) -> None:
-    """Save a matrix or its pages. The suffix picks the format, and no suffix means a folder of PNGs."""
-    pages = list(sound_pages(pages_of(matrix)))
-    alphabet = max(2, *(int(page.rows.max()) + 1 for page in pages))
-    packed = (page.in_alphabet(alphabet) for page in pages)
-    write_matrix_file(path, packed, np.ndim(matrix) == 3, None, scale, force)
+def write_matrix(
+    matrix: ArrayLike, path: PathLike, *, symbols: str | None = None, scale: int = 1, force: bool = False
+) -> None:
+    """Save a matrix or its pages. The suffix picks the format, and no suffix means a folder of PNGs.
+
+    A .txt file holds the `symbols`, which are 0 to 9 and then a to v by default. Tables hold their numbers.
+    """
+    stacks = stacks_of(matrix)
+    alphabet = max(2, *(int(stack.rows.max()) + 1 for stack in stacks))
+    spelt = DIGITS[:alphabet] if symbols is None else _spelt(symbols)
+    pages = list(sound_pages(page.in_alphabet(min(alphabet, len(spelt))) for page in pages_in(stacks)))
+    write_matrix_file(path, map(Stack.of, pages), np.ndim(matrix) == 3, None, scale, force, spelt)
 
 
-def _array(pages: Iterable[Page], paged: bool) -> Cells:
-    return np.stack([page.cells() for page in pages]) if paged else np.array(only_page(pages).cells())
+def _spelt(symbols: str) -> str:
+    return Constraint([], symbols=symbols).symbols
+
+
+def _array(encoded: Encoded) -> Cells:
+    cells = np.concatenate([stack.cells() for stack in encoded.stacks])
+    return cells if encoded.paged else cells[0]

@@ -4,17 +4,23 @@ import filecmp
 import sys
 import tempfile
 import time
+from collections.abc import Callable
 from pathlib import Path
 from statistics import median
 
 import constriction
 import numpy as np
 
+import codec
 import synth
 from results.common import SEED, TILESAT, record, timed
 
 MB = 1_000_000
 REPEATS = 5
+# The collections on which small pages are timed against the default ones.
+COLLECTIONS: dict[str, Callable[[], codec.Collection]] = {
+    "rll:1,3": codec.load_collection,
+}
 
 
 def native_seconds(payload: bytes) -> float:
@@ -31,17 +37,55 @@ def native_seconds(payload: bytes) -> float:
     return seconds * len(words) / (len(words) - coder.num_words())
 
 
-def round_trip(folder: Path, payload: bytes, *options: str, watch_memory: bool = False) -> dict:
+def round_trip(
+    folder: Path, payload: bytes, *options: str, collection: object = "rll:1,3", watch_memory: bool = False
+) -> dict:
     source, matrix, back = folder / "payload", folder / "matrix.pbm", folder / "back"
     source.write_bytes(payload)
-    encode = timed(TILESAT, "encode", source, "-o", matrix, *options, watch_memory=watch_memory)
-    decode = timed(TILESAT, "decode", matrix, "-o", back, watch_memory=watch_memory)
+    encode = timed(TILESAT, "encode", source, "-c", collection, "-o", matrix, *options, watch_memory=watch_memory)
+    decode = timed(TILESAT, "decode", matrix, "-c", collection, "-o", back, watch_memory=watch_memory)
     if not filecmp.cmp(source, back, shallow=False):
         raise RuntimeError("the payload did not come back")
     pages = matrix.read_bytes().count(b"P4\n# tilesat") if options else None
     for path in (source, matrix, back):
         path.unlink()
     return {"encode": encode, "decode": decode, "pages": pages}
+
+
+def small_pages(folder: Path, payload: bytes, collection: codec.Collection) -> dict:
+    """For each direction, the seconds with the default pages, and how many times as long 64x64 ones take."""
+    codec.save_collection(collection, file := folder / "collection.json.gz", force=True)
+    trips = [
+        [round_trip(folder, payload, *options, collection=file) for options in ((), ("--page", "64x64"))]
+        for _ in range(1 + REPEATS)
+    ][1:]  # the first fills the caches
+    return {
+        way: {
+            "default_seconds": median(default[way].seconds for default, _ in trips),
+            "against_default": median(small[way].seconds / default[way].seconds for default, small in trips),
+        }
+        for way in ("encode", "decode")
+    }
+
+
+def shuffled_megabytes(folder: Path, payload: bytes) -> float:
+    """The memory that it takes to decode the default pages in a random order."""
+    source, matrix, shuffled, back = (folder / name for name in ("payload", "matrix.pbm", "shuffled.pbm", "back"))
+    source.write_bytes(payload)
+    timed(TILESAT, "encode", source, "-o", matrix)
+    with matrix.open("rb") as pages, shuffled.open("wb") as output:
+        header = b"".join(pages.readline() for _ in range(3))
+        width, height = map(int, header.split()[-2:])
+        size = len(header) + -(-width // 8) * height
+        for page in np.random.default_rng(SEED).permutation(matrix.stat().st_size // size).tolist():
+            pages.seek(page * size)
+            output.write(pages.read(size))
+    decode = timed(TILESAT, "decode", shuffled, "-o", back, watch_memory=True)
+    if not filecmp.cmp(source, back, shallow=False):
+        raise RuntimeError("the payload did not come back")
+    for path in (source, matrix, shuffled, back):
+        path.unlink()
+    return decode.megabytes
 
 
 def main() -> None:
@@ -56,6 +100,8 @@ def main() -> None:
         tenth, whole = (
             round_trip(folder, part, watch_memory=True) for part in (payload[: len(payload) // 10], payload)
         )
+        shuffled = shuffled_megabytes(folder, payload)
+        small = {name: small_pages(folder, payload[: 20 * MB], make()) for name, make in COLLECTIONS.items()}
     hello, imports = [], []
     for _ in range(4 * REPEATS):
         hello.append(timed(TILESAT, "encode", "--text", "Hello world!").seconds)
@@ -74,6 +120,8 @@ def main() -> None:
         "speed",
         native_megabytes_a_second=64 / median(native),
         **directions,
+        small_pages=small,
+        shuffled_megabytes_of_memory=shuffled,
         page_loss=1 - 8 * 64 * MB / (paged["pages"] * 1024**2) / synth.inspect("rll:1,3").rate.value,
         hello_against_imports=median(hello) / median(imports),
     )

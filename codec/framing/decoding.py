@@ -19,14 +19,14 @@ from codec.base import (
     write_bytes,
 )
 from codec.collections import Collection, load_collection
-from codec.framing.assembly import Assembly
+from codec.framing.assembly import SPOOL_IN_MEMORY, assembling
 from codec.framing.encoding import Raw
 from codec.framing.raw import bits_to_ascii, read_raw
-from codec.matrices import Page, only_page, read_matrix_file, sound_pages
+from codec.framing.reader import Reader
+from codec.matrices import Stack, View, only_page, read_stacks, scale_remark, sound_pages, unstacked
 from codec.tiling import Tiler, tiler_for
 
-Pages = Iterable[Page | TilesatError]
-_SPOOL_IN_MEMORY = 32 << 20
+Stacks = Iterable[Stack | TilesatError]
 
 
 def decode_to(
@@ -37,43 +37,55 @@ def decode_to(
     salvage: bool,
     force: bool,
     raw: Raw = None,
-    watch: Callable[[Pages], Pages] = iter,
+    transpose: bool = False,
+    scale: int | None = None,
+    watch: Callable[[Stacks], Stacks] = iter,
+    tell: Callable[[str], object] = lambda _: None,
 ) -> None:
-    """Decode a matrix file. Its pages pass through `watch`, which may count them."""
+    """Decode a matrix file. Its pages pass through `watch`, which may count them; `tell` hears how they were read."""
     check_not_input(target, source, collection)
     check_target(target, force)
     tiler = tiler_for(load_collection(collection))
-    pages, name = watch(read_matrix_file(source, tiler.alphabet)), input_name(source)
+    stacks = watch(read_stacks(source, tiler.alphabet, tiler.collection.constraint.symbols, scale))
+    name = input_name(source)
     if raw:
         with about(name):
-            bits = read_raw(tiler, only_page(sound_pages(pages)))
+            page = only_page(sound_pages(unstacked(stacks)))
+            if page.guessed:
+                tell(scale_remark(page))
+            bits = read_raw(tiler, page, transpose)
             payload = f"{bits}\n".encode() if raw == "bits" else bits_to_ascii(bits)
         write_bytes(target, payload, force)
     elif salvage:
         with about(name):
-            _salvage(tiler, pages, target, force)
+            _salvage(Reader(tiler, View(transpose)), stacks, target, force, tell)
     else:
         with _seekable_output(target, force) as output, about(name):
-            decode_pages(tiler, pages, output)
+            remarks = decode_pages(tiler, stacks, output, transpose)
+        for remark in remarks:
+            tell(remark)
 
 
-def decode_pages(tiler: Tiler, pages: Pages, output: IO[bytes]) -> None:
-    """After a `DamageError`, what `output` holds is of no use."""
-    assembly = Assembly(output)
-    assembly.read(tiler, pages, salvage=False)
-    if message := assembly.message():
-        raise DamageError(message)
+def decode_pages(tiler: Tiler, stacks: Stacks, output: IO[bytes], transpose: bool = False) -> list[str]:
+    """Gives remarks on how the pages were read. After a `DamageError`, what `output` holds is of no use."""
+    with assembling(output) as assembly:
+        assembly.read(Reader(tiler, View(transpose)).read(stacks))
+        if message := assembly.message():
+            raise DamageError(message)
+        assembly.write_rest(output)
+        return assembly.remarks()
 
 
-def _salvage(tiler: Tiler, pages: Pages, target: PathLike, force: bool) -> None:
-    with SpooledTemporaryFile(_SPOOL_IN_MEMORY) as spool:
-        assembly = Assembly(spool)
-        assembly.read(tiler, pages, salvage=True)
+def _salvage(reader: Reader, stacks: Stacks, target: PathLike, force: bool, tell: Callable[[str], object]) -> None:
+    with assembling(None) as assembly:
+        assembly.read(reader.read(stacks))
         message = assembly.message()
         if not assembly.survivors():
             raise DamageError(f"{message}; nothing survives")
         with _seekable_output(target, force) as output:
             lost = assembly.salvage(output)
+        for remark in assembly.remarks():
+            tell(remark)
         if message:
             raise DamageError(message, lost)
 
@@ -85,7 +97,7 @@ def _seekable_output(target: PathLike, force: bool) -> Iterator[IO[bytes]]:
         if not is_stream(target):
             yield output
             return
-        with SpooledTemporaryFile(_SPOOL_IN_MEMORY) as spool:
+        with SpooledTemporaryFile(SPOOL_IN_MEMORY) as spool:
             yield spool
             spool.seek(0)
             shutil.copyfileobj(spool, output)

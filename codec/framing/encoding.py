@@ -1,7 +1,7 @@
 """From a payload to its pages: the one path of `encode`, for the API and the command."""
 
 import io
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass
 from typing import IO, Literal
@@ -20,10 +20,11 @@ from codec.base import (
     read_up_to,
 )
 from codec.collections import Collection, load_collection
-from codec.framing.paged import LOOKAHEAD, default_page, write_pages
+from codec.framing.paged import LOOKAHEAD, write_pages
 from codec.framing.raw import ascii_to_bits, write_raw
 from codec.framing.single import write_single
-from codec.matrices import Page, check_matrix_target
+from codec.framing.sizes import check_width, default_page
+from codec.matrices import Stack, check_matrix_target
 from codec.tiling import Tiler, tiler_for
 
 Raw = Literal["ascii", "bits"] | None  # what a payload with no frame is
@@ -31,8 +32,13 @@ Raw = Literal["ascii", "bits"] | None  # what a payload with no frame is
 
 @dataclass(frozen=True)
 class Encoded:
-    pages: Iterator[Page]  # made as they are taken
+    stacks: Iterator[Stack]  # made as they are taken
     paged: bool
+    symbols: str
+
+    @staticmethod
+    def of(tiler: Tiler, stacks: Iterable[Stack], paged: bool, transpose: bool) -> "Encoded":
+        return Encoded((stack.turned(transpose) for stack in stacks), paged, tiler.collection.constraint.symbols)
 
 
 @contextmanager
@@ -46,6 +52,7 @@ def encoding(
     fixed: bool,
     scale: int,
     force: bool,
+    transpose: bool,
     format: str | None = None,
     raw: Raw = None,
 ) -> Iterator[Encoded]:
@@ -54,25 +61,37 @@ def encoding(
     check_matrix_target(target, format, scale, force)
     tiler = tiler_for(load_collection(collection))
     with nullcontext(io.BytesIO(source)) if isinstance(source, bytes) else open_input(source) as stream:
-        yield _encode_raw(stream, tiler, width, raw) if raw else encode_stream(stream, tiler, width, page, fixed)
+        if raw:
+            yield encode_raw(_bits(stream, raw), tiler, width, transpose)
+        else:
+            yield encode_stream(stream, tiler, width, page, fixed, transpose)
 
 
-def encode_stream(stream: IO[bytes], tiler: Tiler, width: int | None, page: Size | None, fixed: bool) -> Encoded:
+def encode_stream(
+    stream: IO[bytes], tiler: Tiler, width: int | None, page: Size | None, fixed: bool, transpose: bool
+) -> Encoded:
     if width is not None and page is not None:
         raise TilesatError("give a width or a page size, not both")
     width, page = None if width is None else as_int(width, "width"), None if page is None else as_size(page, "page")
+    if asked := width or (page and page[0]):
+        check_width(tiler, asked)
     if fixed:
         tiler.check_fixed()
     most = LOOKAHEAD if width is None else MAX_MATRIX_CELLS // 8
     start = read_up_to(stream, most + 1)
     if page is None and len(start) <= most:
-        return Encoded(iter([write_single(tiler, start, width, fixed)]), False)
+        return Encoded.of(tiler, [Stack.of(write_single(tiler, start, width, fixed))], False, transpose)
     if width is not None:
         raise TilesatError(f"one matrix is limited to {most >> 20} MB of payload; use --page")
-    return Encoded(write_pages(tiler, start, stream, page or default_page(tiler), fixed), True)
+    return Encoded.of(tiler, write_pages(tiler, start, stream, page or default_page(tiler), fixed), True, transpose)
 
 
-def _encode_raw(stream: IO[bytes], tiler: Tiler, width: int | None, raw: Raw) -> Encoded:
+def encode_raw(bits: str, tiler: Tiler, width: int | None, transpose: bool) -> Encoded:
+    width = None if width is None else as_int(width, "width")
+    return Encoded.of(tiler, [Stack.of(write_raw(tiler, bits, width))], False, transpose)
+
+
+def _bits(stream: IO[bytes], raw: Raw) -> str:
     if len(data := read_up_to(stream, MAX_RAW_BYTES + 1)) > MAX_RAW_BYTES:
         raise TilesatError(f"--raw is limited to {MAX_RAW_BYTES >> 20} MB of input")
-    return Encoded(iter([write_raw(tiler, decode_text(data) if raw == "bits" else ascii_to_bits(data), width)]), False)
+    return decode_text(data) if raw == "bits" else ascii_to_bits(data)

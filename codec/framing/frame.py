@@ -1,73 +1,90 @@
-"""The frame around a page's payload: header, scrambler and checksums."""
+"""The frames around pages' payloads: scrambler and checksums, for many pages at once."""
 
 import binascii
 import hashlib
-import io
 import zlib
-from dataclasses import dataclass
-from enum import IntEnum
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from itertools import accumulate, repeat
+from typing import Any
 
 import numpy as np
 
-from codec.base import MAX_MATRIX_CELLS, MAX_PAGES, Cells, Size
+from codec.base import MAX_PAGES, Cells, Ints, Mask, Size
+from codec.framing.header import Header, Kind
 
-VERSION = 1
 SEEDS = 16
 BLOCK = 128  # payload bytes under one check, in fixed mode
-LONGEST_HEADER = 40
+CLOSING = 0x80  # a 1 bit after a weighted frame keeps a borrow out of it
 _keystreams: dict[int, Cells] = {}
 
 
-class Kind(IntEnum):
-    SINGLE = 0
-    PAGE = 1
-    LAST_PAGE = 2
-
-
 @dataclass(frozen=True)
-class Header:
-    kind: Kind
-    length: int  # of this page's payload
-    index: int = 0
-    quota: int = 0  # the payload of each page but the last
-    tag: int = 0  # the same on all pages of one payload
-    link: int = 0  # the CRC-32 of all the payload before this page
+class Frames:
+    """Frames with headers of one length, which differ only in index, link and payload."""
 
-    def pack(self, seed: int = 0) -> bytes:
-        packed = bytes([VERSION << 6 | self.kind << 4 | seed])
-        if self.kind != Kind.SINGLE:
-            packed += _varint(self.index) + _varint(self.quota) + self.tag.to_bytes(2) + self.link.to_bytes(4)
-        return packed if self.kind == Kind.PAGE else packed + _varint(self.length)
+    like: Header
+    indices: Ints
+    links: Ints
+    payloads: Cells  # [frame, byte]
+
+    @staticmethod
+    def of(header: Header, payload: bytes) -> "Frames":
+        return Frames(header, np.array([header.index]), np.array([header.link]), np.frombuffer(payload, np.uint8)[None])
+
+    @staticmethod
+    def in_a_row(first: Header, payloads: Cells) -> tuple["Frames", int]:
+        """Pages that follow each other; and the link of the next."""
+        *links, after = accumulate(_strings(payloads), lambda link, data: zlib.crc32(data, link), initial=first.link)
+        return Frames(first, first.index + np.arange(len(links)), np.array(links), payloads), after
+
+    @staticmethod
+    def under(like: Header, heads: Cells, payloads: Cells) -> "Frames":
+        """Those whose unscrambled headers are `heads`."""
+        index, link = like.places()
+        indices = (heads[:, index] & 0x7F) @ (1 << 7 * np.arange(index.stop - index.start))
+        return Frames(like, indices, heads[:, link] @ (1 << 8 * np.arange(link.stop - link.start)[::-1]), payloads)
+
+    def __len__(self) -> int:
+        return len(self.payloads)
+
+    def part(self, numbers: Ints | Mask) -> "Frames":
+        return replace(self, indices=self.indices[numbers], links=self.links[numbers], payloads=self.payloads[numbers])
+
+    def legal(self) -> Mask:
+        """Whether each index is within the limit, and needs all its bytes."""
+        index = self.like.places()[0]
+        size = index.stop - index.start
+        return (self.indices < MAX_PAGES) & (self.indices >= (128 ** (size - 1) if size > 1 else 0))
+
+    def heads(self) -> Cells:
+        """The packed headers, with seed 0."""
+        heads = np.tile(np.frombuffer(self.like.pack(), np.uint8), (len(self), 1))
+        if self.like.kind != Kind.SINGLE:
+            index, link = self.like.places()
+            for group, at in enumerate(range(index.start, index.stop)):
+                heads[:, at] = heads[:, at] & 0x80 | self.indices >> 7 * group & 0x7F
+            heads[:, link] = _octets(self.links, 4)
+        return heads
+
+    def next_links(self) -> Ints:
+        return _checks(zlib.crc32, self.payloads, self.links)
 
 
-def _varint(value: int) -> bytes:
-    return bytes([value]) if value < 0x80 else bytes([value & 0x7F | 0x80]) + _varint(value >> 7)
+def _strings(rows: Cells) -> Any:
+    """Short rows are quickest as bytes; long ones are not worth copying."""
+    if 0 < rows.shape[1] < 1024:
+        return np.ascontiguousarray(rows).view(f"V{rows.shape[1]}").ravel().tolist()
+    return map(np.ascontiguousarray, rows)
 
 
-def parse_header(data: bytes) -> Header | None:
-    """The header that these unscrambled bytes start with, if they start with one."""
-    octets = io.BytesIO(data)
+def _checks(crc: Callable[[Any, int], int], rows: Cells, starts: Ints | int) -> Ints:
+    each = repeat(starts) if isinstance(starts, int) else starts.ravel().tolist()
+    return np.fromiter(map(crc, _strings(rows), each), np.int64, len(rows))
 
-    def number(size: int) -> int:
-        return int.from_bytes(octets.read(size))  # running off the end is caught when the header is packed again
 
-    def varint() -> int:
-        value = shift = 0
-        while (octet := number(1)) >= 0x80:
-            value, shift = value | (octet & 0x7F) << shift, shift + 7
-        return value | octet << shift
-
-    lead = number(1)
-    if (kind := lead >> 4 & 3) == Kind.SINGLE:
-        header = Header(Kind.SINGLE, varint())
-    elif kind in (Kind.PAGE, Kind.LAST_PAGE):
-        index, quota, tag, link = varint(), varint(), number(2), number(4)
-        header = Header(Kind(kind), quota if kind == Kind.PAGE else varint(), index, quota, tag, link)
-        if header.length > quota or index >= MAX_PAGES or quota > MAX_MATRIX_CELLS:
-            return None
-    else:
-        return None
-    return header if header.length <= MAX_MATRIX_CELLS and data.startswith(header.pack(lead & 15)) else None
+def _octets(numbers: Ints, size: int) -> Cells:
+    return numbers.astype(f">u{size}")[..., None].view(np.uint8)
 
 
 def keystream(seed: int, length: int) -> Cells:
@@ -79,9 +96,18 @@ def keystream(seed: int, length: int) -> Cells:
     return known[:length]
 
 
-def scramble(data: bytes | Cells, seed: int = 0) -> Cells:
-    """Scrambling twice gives the data back."""
-    return np.frombuffer(data, np.uint8) ^ keystream(seed, len(data))
+def scramble(rows: Cells, fixed: bool) -> Cells:
+    """Scrambling twice gives the rows back. In weighted mode each row's lead byte holds its seed, and stays clear."""
+    if fixed:
+        return rows ^ keystream(0, rows.shape[1])
+    seeds = rows[:, 0] & SEEDS - 1
+    uses = np.bincount(seeds)
+    usual, *others = (seed for seed in np.argsort(-uses).tolist() if uses[seed])
+    scrambled = rows ^ keystream(usual, rows.shape[1])
+    for seed in others:
+        scrambled[seeds == seed] = rows[seeds == seed] ^ keystream(seed, rows.shape[1])
+    scrambled[:, 0] = rows[:, 0]
+    return scrambled
 
 
 def salt(fingerprint: str, size: Size, kind: Kind) -> bytes:
@@ -89,47 +115,53 @@ def salt(fingerprint: str, size: Size, kind: Kind) -> bytes:
     return bytes.fromhex(fingerprint) + size[0].to_bytes(4) + (size[1] if kind else 0).to_bytes(4)
 
 
-def _checksum(salt: bytes, head: bytes, payload: bytes) -> bytes:
-    return zlib.crc32(payload, zlib.crc32(salt + head)).to_bytes(4)
-
-
-def weighted_size(header: Header) -> int:
+def size_of(header: Header, fixed: bool) -> int:
+    """The bytes that a frame needs."""
+    if fixed:
+        return 2 * (len(header.pack()) + 2) + header.length + 2 * -(-header.length // BLOCK) + 4
     return len(header.pack()) + header.length + 4
 
 
-def weighted_stream(header: Header, payload: bytes, salt: bytes, seed: int) -> Cells:
-    """The lead byte stays clear, since it holds the seed. The closing 1 bit keeps a borrow out of the frame."""
-    head = header.pack(seed)
-    stream = scramble(b"".join([head, payload, _checksum(salt, head, payload), b"\0"]), seed)
-    stream[0], stream[-1] = head[0], 0x80
-    return stream
+def weighted_streams(frames: Frames, salt: bytes, seeds: np.ndarray | int) -> Cells:
+    clear = np.hstack([frames.heads(), frames.payloads, np.zeros((len(frames), 5), np.uint8)])
+    clear[:, 0] |= seeds
+    clear[:, -5:-1] = _octets(_checks(zlib.crc32, clear[:, :-5], zlib.crc32(salt)), 4)
+    streams = scramble(clear, False)
+    streams[:, -1] = CLOSING
+    return streams
 
 
-def unscramble_weighted(stream: Cells) -> bytes:
-    clear = scramble(stream, int(stream[0]) & 15)
-    clear[0] = stream[0]
-    return clear.tobytes()
+def fixed_heads(frames: Frames, salt: bytes) -> Cells:
+    heads = frames.heads()
+    return np.hstack([heads, _octets(_checks(binascii.crc_hqx, heads, binascii.crc_hqx(salt, 0)), 2)])
 
 
-def fixed_head(header: Header, salt: bytes) -> bytes:
-    packed = header.pack()
-    return packed + binascii.crc_hqx(salt + packed, 0).to_bytes(2)
+def fixed_blocks(heads: Cells, payloads: Cells) -> Cells:
+    """The payloads with a check after each block."""
+    count, whole = len(payloads), payloads.shape[1] // BLOCK
+    starts = ((heads[:, -2:] @ np.array([256, 1]))[:, None] + np.arange(whole + 1)) & 0xFFFF
+    parts = [np.zeros((count, 0), np.uint8)]
+    for blocks, start in (
+        (payloads[:, : whole * BLOCK].reshape(-1, BLOCK), starts[:, :-1]),
+        (payloads[:, whole * BLOCK :], starts[:, -1]),
+    ):
+        if blocks.size:
+            parts.append(np.hstack([blocks, _octets(_checks(binascii.crc_hqx, blocks, start), 2)]).reshape(count, -1))
+    return np.hstack(parts)
 
 
-def fixed_size(header: Header) -> int:
-    return 2 * (len(header.pack()) + 2) + header.length + 2 * -(-header.length // BLOCK) + 4
+def without_block_checks(blocks: Cells, length: int) -> Cells:
+    """The first `length` bytes of payload in these checked blocks, or as many as there are."""
+    whole = min(length // BLOCK, blocks.shape[1] // (BLOCK + 2))
+    first = blocks[:, : whole * (BLOCK + 2)].reshape(len(blocks), whole, BLOCK + 2)[:, :, :BLOCK]
+    last = blocks[:, whole * (BLOCK + 2) :][:, : min(BLOCK, length - whole * BLOCK)]
+    return np.hstack([first.reshape(len(blocks), -1), last])
 
 
-def block_check(head: bytes, number: int, block: bytes) -> bytes:
-    return binascii.crc_hqx(block, (int.from_bytes(head[-2:]) + number) & 0xFFFF).to_bytes(2)
-
-
-def fixed_stream(header: Header, payload: bytes, salt: bytes, capacity: int) -> Cells:
+def fixed_streams(frames: Frames, salt: bytes, capacity: int) -> Cells:
     """Blocks have their own checks, and the header comes again at the end, so that damage stays local."""
-    head = fixed_head(header, salt)
-    parts = [head]
-    for number, start in enumerate(range(0, len(payload), BLOCK)):
-        block = payload[start : start + BLOCK]
-        parts += (block, block_check(head, number, block))
-    parts.append(_checksum(salt, head, payload))
-    return scramble(b"".join(parts).ljust(capacity - len(head), b"\0") + head[::-1])
+    heads = fixed_heads(frames, salt)
+    checksums = _checks(zlib.crc32, frames.payloads, _checks(zlib.crc32, heads, zlib.crc32(salt)))
+    spare = np.zeros((len(frames), capacity - size_of(frames.like, True)), np.uint8)
+    parts = heads, fixed_blocks(heads, frames.payloads), _octets(checksums, 4), spare, heads[:, ::-1]
+    return scramble(np.hstack(parts), True)

@@ -6,9 +6,9 @@ import numpy as np
 
 from codec.base import TilesatError, quoted
 from codec.framing import frame
+from codec.framing.damage import sound_tiling
 from codec.framing.single import write_stream
-from codec.framing.unframing import sound_tiling
-from codec.matrices import Page
+from codec.matrices import Page, Stack
 from codec.tiling import Tiler
 
 
@@ -21,7 +21,8 @@ def write_raw(tiler: Tiler, bits: str, width: int | None) -> Page:
     return write_stream(tiler, lambda _width, _seed: stream, len(bits) + 1, width, seeds=1)
 
 
-def read_raw(tiler: Tiler, page: Page) -> str:
+def read_raw(tiler: Tiler, page: Page, transpose: bool) -> str:
+    page = Stack.of(page).turned(transpose).page(0)
     interval = sound_tiling(tiler, page).intervals(False)[0]
     layout = tiler.layout(page.width, page.height)
     # The stream is the number in the interval that ends in the most zeros.

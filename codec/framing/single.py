@@ -8,7 +8,9 @@ import numpy as np
 
 from codec.base import Cells, TilesatError, engine
 from codec.framing import frame
-from codec.framing.frame import Header, Kind
+from codec.framing.frame import Frames
+from codec.framing.header import Header, Kind
+from codec.framing.sizes import check_width
 from codec.framing.stalling import StallError, least_band, stalled
 from codec.matrices import Page
 from codec.tiling import Laying, Layout, Tiler
@@ -26,20 +28,21 @@ class _Fit:
 
 def write_single(tiler: Tiler, payload: bytes, width: int | None, fixed: bool) -> Page:
     header = Header(Kind.SINGLE, len(payload))
+    frames = Frames.of(header, payload)
 
     def salt(width: int) -> bytes:
         return frame.salt(tiler.fingerprint, (width, 0), Kind.SINGLE)
 
     if not fixed:
-        bits = 8 * frame.weighted_size(header) + 1
+        bits = 8 * frame.size_of(header, False) + 1
         return write_stream(
-            tiler, lambda w, seed: frame.weighted_stream(header, payload, salt(w), seed), bits, width, frame.SEEDS
+            tiler, lambda w, seed: frame.weighted_streams(frames, salt(w), seed)[0], bits, width, frame.SEEDS
         )
-    positions = -(-8 * frame.fixed_size(header) // tiler.fixed_bits)
+    positions = -(-8 * frame.size_of(header, True) // tiler.fixed_bits)
     width = _checked(tiler, width) or _square_widths(tiler, positions)[0]
     layout = _layout(tiler, width, -(-positions // _layout(tiler, width, 1).columns))
-    stream = frame.fixed_stream(header, payload, salt(width), layout.positions * tiler.fixed_bits // 8)
-    laying = tiler.lay([stream], width, True)
+    streams = frame.fixed_streams(frames, salt(width), layout.positions * tiler.fixed_bits // 8)
+    laying = tiler.lay(streams, width, True)
     laying.extend(layout.rows)
     return tiler.page(laying.cells(layout, [0])[0], width)
 
@@ -47,7 +50,7 @@ def write_single(tiler: Tiler, payload: bytes, width: int | None, fixed: bool) -
 def write_stream(tiler: Tiler, stream: Callable[[int, int], Cells], bits: int, width: int | None, seeds: int) -> Page:
     """The matrix that carries the first `bits` bits of `stream(width, seed)`, for the first seed that works."""
     engine.expect(3 * bits // 2)
-    positions = _guess_positions(tiler, bits)
+    width, positions = _checked(tiler, width), _guess_positions(tiler, bits)
 
     def fit_at(width: int) -> _Fit | None:
         tries = (_grow(tiler, stream(width, seed), bits, width, positions) for seed in range(seeds))
@@ -56,7 +59,7 @@ def write_stream(tiler: Tiler, stream: Callable[[int, int], Cells], bits: int, w
     best = None
     tried: set[int] = set()
     # What a stream needs is known only once it is laid, so near-square widths are tried until one fits snugly.
-    for _ in range(1 if _checked(tiler, width) else _SIZING_PASSES):
+    for _ in range(1 if width else _SIZING_PASSES):
         chosen = width or next((w for w in _square_widths(tiler, positions) if w not in tried), None)
         if chosen is None or (fit := fit_at(chosen)) is None:
             break
@@ -76,8 +79,11 @@ def _badness(fit: _Fit) -> tuple[int, int]:
 
 
 def _checked(tiler: Tiler, width: int | None) -> int | None:
-    least = tiler.collection.tile_size[0]
-    if width is not None and width < least:
+    """The width that was asked for, or else the collection's own, if it has one."""
+    if width is None:
+        return tiler.width
+    check_width(tiler, width)
+    if width < (least := tiler.collection.tile_size[0]):
         raise TilesatError(f"the width must be at least {least}, that of one tile, not {width}")
     return width
 
@@ -88,9 +94,11 @@ def _layout(tiler: Tiler, width: int, rows: int) -> Layout:
 
 def _guess_positions(tiler: Tiler, bits: int) -> int:
     side = min(math.isqrt(bits) // 2 + 1, 128)
-    probe = tiler.lay([frame.keystream(0, 3 * side * side)], tiler.size_of(side, 1)[0], False)
-    probe.extend(side)
-    return max(1, bits * side * side // max(int(probe.carried[0, -1]), side))
+    width = tiler.width or tiler.size_of(side, 1)[0]
+    layout = _layout(tiler, width, -(-side * side // _layout(tiler, width, 1).columns))
+    probe = tiler.lay([frame.keystream(0, 3 * layout.positions)], width, False)  # no position takes over three bytes
+    probe.extend(layout.rows)
+    return max(1, bits * layout.positions // max(int(probe.carried[0, -1]), side))
 
 
 def _square_widths(tiler: Tiler, positions: int) -> Sequence[int]:
@@ -118,7 +126,7 @@ def _grow(tiler: Tiler, stream: Cells, bits: int, width: int, expected: int) -> 
         rows += band
         if (carried := int(laying.carried[0, -1])) and rows > least:
             expected = rows * columns * bits // carried
-    ends = [0, *laying.carried[0].tolist()]
-    rows = int(np.searchsorted(ends, bits))
-    used = (rows - 1) * columns + columns * (bits - ends[rows - 1]) // (ends[rows] - ends[rows - 1])
+    rows = int(np.searchsorted(laying.carried[0], bits)) + 1
+    before, after = [0, *laying.carried[0, max(0, rows - 2) : rows].tolist()][-2:]
+    used = (rows - 1) * columns + columns * (bits - before) // (after - before)
     return _Fit(laying, _layout(tiler, width, rows), max(1, used))

@@ -1,32 +1,27 @@
-"""Taking the payload out of one page's frame."""
+"""Taking the payloads out of sound pages, a whole stack at once."""
 
-from dataclasses import dataclass, field, replace
+from collections.abc import Iterator
+from typing import NamedTuple
 
-from codec.base import Ints, TilesatError, engine
+import numpy as np
+
+from codec.base import Buffer, Cells, Ints, Mask, TilesatError, engine
 from codec.collections import built_ins
 from codec.framing import frame
-from codec.framing.frame import BLOCK, LONGEST_HEADER, Header, Kind
-from codec.matrices import Page
-from codec.tiling import Faults, Interval, Layout, Tiler, Tilings
-
-Range = tuple[int, int]  # a first byte, and one past the last
-_CUT = "the matrix is cut short, or damaged near its start: it holds {} of the {} bytes that its frame announces"
-_MISMATCH = (
-    "the checksum fails: a cell is damaged, the matrix is cropped or needs --raw, or another collection wrote it"
-)
+from codec.framing.frame import Frames
+from codec.framing.header import LONGEST_HEADER, Header, Kind, parse_header
+from codec.framing.sizes import layout_of
+from codec.matrices import Page, Stack
+from codec.tiling import Layout, Tiler, Tilings
 
 
-@dataclass(frozen=True)
-class Reading:
-    """What a page gave. A header is there only if a check confirms it."""
-
-    header: Header | None = None
-    payload: bytes = b""
-    fault: str | None = None
-    lost: list[Range] = field(default_factory=list)  # the parts of `payload` that no check confirms
+class Unframed(NamedTuple):
+    numbers: Ints  # of the pages in their stack
+    frames: Frames
+    fixed: bool
 
 
-def _recognise(tiler: Tiler, page: Page) -> tuple[Tilings, Faults]:
+def check_fingerprint(tiler: Tiler, page: Page) -> None:
     if page.fingerprint not in (None, tiler.fingerprint):
         names = [name for name, entry in built_ins().items() if entry["fingerprint"] == page.fingerprint]
         raise TilesatError(
@@ -34,87 +29,104 @@ def _recognise(tiler: Tiler, page: Page) -> tuple[Tilings, Faults]:
             + (f" (the built-in one: use -c {names[0]})" if names else "")
             + f", but this one has {tiler.fingerprint}"
         )
-    layout = tiler.layout(page.width, page.height)
-    page = page.in_alphabet(tiler.alphabet)
-    engine.expect(5 * layout.positions // 2)
-    tilings = tiler.read(page.rows[None], layout)
-    return tilings, Faults(page.flaw) if page.flaw or tilings.sound[0] else tilings.faults(0)
 
 
-def sound_tiling(tiler: Tiler, page: Page) -> Tilings:
-    """The tiles of a page that must be sound."""
-    tilings, faults = _recognise(tiler, page)
-    if fault := faults.tiles or faults.margin:
-        raise TilesatError(fault)
-    return tilings
+def recognise(tiler: Tiler, stack: Stack) -> tuple[Tilings, Layout]:
+    """The stack must be in the tiler's alphabet."""
+    check_fingerprint(tiler, stack.like)
+    layout = layout_of(tiler, stack.like.width, stack.like.height)
+    engine.expect(5 * len(stack) * layout.positions // 2)
+    return tiler.read(stack.rows, layout), layout
 
 
-def candidate_counts(tiler: Tiler, page: Page) -> Ints:
-    """How many candidates each whole position had."""
-    return sound_tiling(tiler, page).candidate_counts(0)
+def unframe(tiler: Tiler, stack: Stack, fixed_first: bool) -> list[Unframed]:
+    """The pages for which every check holds. Nothing marks the mode: a page is in the one whose checks hold."""
+    tilings, layout = recognise(tiler, stack)
+    found: list[Unframed] = []
+    waiting = np.array(tilings.sound)
+    for fixed in fixed_first, not fixed_first:
+        if waiting.any() and (not fixed or tiler.fixed_bits):
+            for each in _in_mode(tiler, tilings, layout, np.flatnonzero(waiting), fixed):
+                waiting[each.numbers] = False
+                found.append(each)
+    return found
 
 
-def read_page(tiler: Tiler, page: Page) -> Reading:
-    try:
-        tilings, faults = _recognise(tiler, page)
-    except TilesatError as error:
-        return Reading(fault=page.flaw or str(error))
-    layout, tile_fault = tiler.layout(page.width, page.height), faults.tiles
-    # Nothing marks the mode: a page is in the one whose checks hold.
-    reading = _read_weighted(tiler, layout, tilings.intervals(False)[0])
-    if not reading.header and tiler.fixed_bits:
-        reading = _read_fixed(tiler, layout, tilings.intervals(True)[0]) or reading
-        if reading.header:
-            tile_fault = tile_fault or tilings.unfixed(0)
-    # A cut or a wrong collection upsets the margins too, so they are blamed only when all else holds.
-    return replace(reading, fault=tile_fault or reading.fault or faults.margin)
+def _in_mode(tiler: Tiler, tilings: Tilings, layout: Layout, numbers: Ints, fixed: bool) -> Iterator[Unframed]:
+    """A page is sound if the stream that is built again from its payload would choose it."""
+    intervals = tilings.intervals(fixed)
+    for header, alike in _by_header(frame.scramble(intervals.low[:, :LONGEST_HEADER], fixed), numbers):
+        size = frame.size_of(header, fixed)
+        bits = 8 * size + (not fixed)
+        pages = alike[_carry(intervals.marks[alike, -1], bits)]
+        if header.kind == Kind.SINGLE:  # it ends with the first row that is enough
+            too_tall = layout.cut_row or (layout.rows > 1 and _carry(intervals.marks[pages, -2], bits))
+            pages = pages[~np.broadcast_to(too_tall, len(pages)).astype(bool)]
+        if not len(pages):
+            continue
+        settled = layout.positions * tiler.fixed_bits // 8 if fixed else size
+        low = intervals.low[pages, :settled]
+        clear, start = frame.scramble(low, fixed), len(header.pack())
+        salt = frame.salt(tiler.fingerprint, layout.size, header.kind)
+        if fixed:
+            frames = Frames.under(header, clear, frame.without_block_checks(clear[:, start + 2 :], header.length))
+            streams = frame.fixed_streams(frames, salt, settled)
+        else:
+            frames = Frames.under(header, clear, clear[:, start:-4])
+            streams = frame.weighted_streams(frames, salt, low[:, 0] & frame.SEEDS - 1)
+        good = frames.legal() & (streams[:, :settled] == low).all(axis=1)
+        good &= _ends_hold(intervals.low, pages, intervals.marks[pages, -1], settled, 0 if fixed else frame.CLOSING)
+        if fixed:  # a candidate that this mode never takes reads as the first one
+            good[good] = [not tilings.unfixed(page) for page in pages[good].tolist()]
+        if good.all():
+            yield Unframed(pages, frames, fixed)
+        elif good.any():
+            yield Unframed(pages[good], frames.part(good), fixed)
 
 
-def _read_weighted(tiler: Tiler, layout: Layout, interval: Interval) -> Reading:
-    low = interval.low
-    header = frame.parse_header(frame.unscramble_weighted(low[:LONGEST_HEADER]))
-    if header is None:
-        newer = int(low[0]) >> 6 > frame.VERSION
-        return Reading(fault=_MISMATCH + (", or a later tilesat did" if newer else ""))
-    size = frame.weighted_size(header)
-    if interval.carried <= 8 * size:
-        return Reading(fault=_CUT.format(interval.carried // 8, size) + "; or another collection wrote it")
-    payload = frame.unscramble_weighted(low[:size])[size - 4 - header.length : -4]
-    salt = frame.salt(tiler.fingerprint, layout.size, header.kind)
-    stream = frame.weighted_stream(header, payload, salt, int(low[0]) & 15)
-    if stream[size - 4 : size].tobytes() != low[size - 4 : size].tobytes():
-        return Reading(fault=_MISMATCH)
-    if not interval.holds(stream, size):
-        return Reading(header, payload, "a cell after the end of the data is damaged")
-    too_tall = header.kind == Kind.SINGLE and (layout.cut_row or interval.carried_before_last_row > 8 * size)
-    return Reading(header, payload, "the matrix has rows after its last" if too_tall else None)
+def _by_header(heads: Cells, numbers: Ints) -> Iterator[tuple[Header, Ints]]:
+    """These pages in groups whose headers differ only in seed, index and link. Those with none are left out."""
+    while len(numbers):
+        if (header := parse_header(heads[numbers[0]].tobytes())) is None:
+            numbers = numbers[1:]
+            continue
+        packed = np.frombuffer(header.pack(), np.uint8)
+        index, link = header.places()
+        shared = np.full(len(packed), 0xFF, np.uint8)
+        shared[0], shared[index], shared[link] = 0xF0, 0x80, 0
+        alike = ~((heads[numbers, : len(packed)] ^ packed) & shared).any(axis=1)
+        yield header, numbers[alike]
+        numbers = numbers[~alike]
 
 
-def _read_fixed(tiler: Tiler, layout: Layout, interval: Interval) -> Reading | None:
-    capacity = interval.carried // 8
-    clear = frame.scramble(interval.low[:capacity]).tobytes()
-    for copy in (clear[:LONGEST_HEADER], clear[-LONGEST_HEADER:][::-1]):
-        if header := frame.parse_header(copy):
-            salt = frame.salt(tiler.fingerprint, layout.size, header.kind)
-            if copy.startswith(head := frame.fixed_head(header, salt)):
-                break
-    else:
-        return None
+def _carry(marks: Ints, bits: int) -> Mask:
+    """Whether each pair of a span and the digits read, of three bytes each, has carried this many bits."""
+    spare = 24 * marks[:, 1] - bits
+    return np.asarray((spare >= 0) & (marks[:, 0] <= 1 << spare.clip(0, 62)))
 
-    blocks: list[bytes] = []
-    lost: list[Range] = []
-    for number, start in enumerate(range(0, min(header.length, capacity), BLOCK)):
-        at, length = len(head) + number * (BLOCK + 2), min(BLOCK, header.length - start)
-        blocks.append(clear[at : at + length])
-        if frame.block_check(head, number, blocks[-1]) != clear[at + length : at + length + 2]:
-            lost.append((start, start + length))
-    payload, size = b"".join(blocks), frame.fixed_size(header)
-    if capacity < size:
-        # One short check has vouched for the header, so it stands only if a block bears it out.
-        fault = _CUT.format(capacity, size)
-        lost.append((len(payload), header.length))
-        return Reading(header, payload, fault, lost) if len(lost) <= len(blocks) else Reading(fault=fault)
-    if not interval.holds(frame.fixed_stream(header, payload, salt, capacity), capacity):
-        return Reading(header, payload, "a cell is damaged: a check of the fixed-rate frame fails", lost)
-    too_tall = header.kind == Kind.SINGLE and (layout.cut_row or interval.carried_before_last_row >= 8 * size)
-    return Reading(header, payload, "the matrix has rows after its last" if too_tall else None)
+
+def _ends_hold(low: Cells, pages: Ints, marks: Ints, settled: int, tail: int) -> Mask:
+    """Like `Interval.holds`, for streams that have the first `settled` bytes of `low`, then `tail`, then zeros."""
+    held = np.zeros(len(pages), np.uint8)
+    engine.run(
+        _compare_ends,
+        int((3 * marks[:, 1] - settled).sum()),
+        low=np.ascontiguousarray(low),
+        pages=pages,
+        marks=np.ascontiguousarray(marks),
+        tail=tail,
+        settled=settled,
+        held=held,
+    )
+    return held.astype(bool)
+
+
+def _compare_ends(low: Buffer, pages: Buffer, marks: Buffer, tail: int, settled: int, held: Buffer) -> int:
+    """Subtract `low` from the byte `tail` and zeros. A gap that is negative, or far past any span, stays so."""
+    for number in range(len(pages)):
+        gap = 0
+        for at in range(settled, 3 * marks[number, 1]):
+            octet = tail if at == settled else 0
+            gap = 256 * gap + octet - low[pages[number], at] if 0 <= gap < 1 << 55 else -1
+        held[number] = 1 if 0 <= gap < marks[number, 0] else 0
+    return 0

@@ -1,20 +1,33 @@
 """A page in memory, its file formats, and checking it against a constraint."""
 
-from codec.matrices.files import FORMATS, check_matrix_target, read_matrix_file, write_matrix_file
-from codec.matrices.page import Page, only_page, pages_of, sound_pages
-from codec.matrices.shades import SHADES
+from codec.matrices.files import FORMATS, check_matrix_target, write_matrix_file
+from codec.matrices.page import Page, only_page, sound_pages
+from codec.matrices.shades import SHADES, scale_remark
+from codec.matrices.sniffing import read_matrix_file, read_stacks
+from codec.matrices.stack import Stack, pages_in, restacked, stacks_of, unstacked
+from codec.matrices.views import VIEWS, Cropping, View, croppings
 from codec.matrices.violations import Violation, scan
 
 __all__ = [
     "FORMATS",
     "SHADES",
+    "VIEWS",
+    "Cropping",
     "Page",
+    "Stack",
+    "View",
     "Violation",
     "check_matrix_target",
+    "croppings",
     "only_page",
-    "pages_of",
+    "pages_in",
     "read_matrix_file",
+    "read_stacks",
+    "restacked",
+    "scale_remark",
     "scan",
     "sound_pages",
+    "stacks_of",
+    "unstacked",
     "write_matrix_file",
 ]

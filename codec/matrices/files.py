@@ -1,45 +1,30 @@
-"""Choosing a matrix file's reader or writer."""
+"""Choosing a matrix file's writer, by its name."""
 
-import io
 import os
-import re
 import shutil
-from collections.abc import Iterable, Iterator
-from dataclasses import replace
+from collections.abc import Iterable
 from pathlib import Path
 from tempfile import TemporaryFile
-from typing import IO, Any
+from typing import IO
 
 from codec.base import (
     PathLike,
     TilesatError,
     as_int,
     check_target,
-    encoding_of,
     is_stream,
-    open_input,
     open_output,
     open_output_folder,
     quoted,
-    read_up_to,
 )
-from codec.matrices.netpbm import read_netpbm, write_pbm, write_pgm
-from codec.matrices.npy import read_npy, write_npy
-from codec.matrices.page import Page
-from codec.matrices.text import read_text_pages, write_text
+from codec.matrices.netpbm import write_netpbm
+from codec.matrices.npy import write_npy
+from codec.matrices.stack import Stack, pages_in
+from codec.matrices.text import write_text
 
 FORMATS = ("txt", "csv", "tsv", "npy", "pbm", "pgm", "png")
 _SEPARATORS = {"txt": "", "csv": ",", "tsv": "\t"}
 _FOLDER = "folder"
-_OTHER_FILES = {
-    b"\xff\xd8\xff": "a JPEG image, which blurs cells",
-    b"BM": "a BMP image",
-    b"GIF8": "a GIF image",
-    b"II*\0": "a TIFF image",
-    b"MM\0*": "a TIFF image",
-    b"PK\3\4": "a zip archive, such as .npz or .xlsx",
-    b"\x1f\x8b": "gzipped",
-}
 
 
 def format_of(path: PathLike, format: str | None) -> str:
@@ -72,33 +57,34 @@ def check_matrix_target(path: PathLike, format: str | None, scale: int, force: b
 
 
 def write_matrix_file(
-    path: PathLike, pages: Iterable[Page], paged: bool, format: str | None, scale: int, force: bool
+    path: PathLike, stacks: Iterable[Stack], paged: bool, format: str | None, scale: int, force: bool, symbols: str
 ) -> None:
     format = check_matrix_target(path, format, scale, force)
-    pages, scale = iter(pages), as_int(scale, "scale")
+    scale = as_int(scale, "scale")
     if format == _FOLDER:
         from codec.matrices.png import write_png
 
         with open_output_folder(path, "page-[0-9]*.png", force) as folder:
-            for number, page in enumerate(pages, 1):
+            for number, page in enumerate(pages_in(stacks), 1):
                 with open(folder / f"page-{number:05}.png", "wb") as stream:
                     write_png(stream, page, scale)
         return
     with open_output(path, force) as stream:
         if format == "npy" and is_stream(path):
             with TemporaryFile() as spool:
-                write_npy(spool, pages, paged)
+                write_npy(spool, stacks, paged)
                 spool.seek(0)
                 shutil.copyfileobj(spool, stream)
         else:
-            _write(stream, pages, paged, format, scale)
+            _write(stream, stacks, paged, format, scale, symbols)
 
 
-def _write(stream: IO[bytes], pages: Iterator[Page], paged: bool, format: str, scale: int) -> None:
+def _write(stream: IO[bytes], stacks: Iterable[Stack], paged: bool, format: str, scale: int, symbols: str) -> None:
+    pages = pages_in(stacks)
     if format in _SEPARATORS:
-        write_text(stream, pages, _SEPARATORS[format])
+        write_text(stream, pages, _SEPARATORS[format], symbols)
     elif format == "npy":
-        write_npy(stream, pages, paged)
+        write_npy(stream, stacks, paged)
     elif format == "png":
         from codec.matrices.png import write_png
 
@@ -110,68 +96,4 @@ def _write(stream: IO[bytes], pages: Iterator[Page], paged: bool, format: str, s
             )
         write_png(stream, page, scale)
     else:
-        (write_pbm if format == "pbm" else write_pgm)(stream, pages, scale)
-
-
-def read_matrix_file(path: PathLike, alphabet: int) -> Iterator[Page | TilesatError]:
-    """A file's or a folder's pages, with an error in the place of each that cannot be read."""
-    if path == "-" or not os.path.isdir(path):
-        with open_input(path) as stream:
-            yield from _read(stream, alphabet)
-        return
-    files = [f for f in Path(path).iterdir() if f.suffix.lower() == ".png" and not f.name.startswith(".")]
-    if not files:
-        raise TilesatError("the folder holds no PNG pages")
-    for file in sorted(files, key=lambda f: re.sub("[0-9]+", lambda n: n[0].zfill(20), f.name.lower())):
-        with open(file, "rb") as stream:
-            for page in _read(stream, alphabet):
-                if isinstance(page, Page):
-                    yield replace(page, flaw=page.flaw and f"{file.name}: {page.flaw}")
-                else:
-                    yield TilesatError(f"{file.name}: {page}")
-
-
-class _Replayed(io.RawIOBase):
-    """A pipe, with the bytes that were already read from it put back."""
-
-    def __init__(self, head: bytes, rest: IO[bytes]) -> None:
-        self._head, self._rest = io.BytesIO(head), rest
-
-    def readable(self) -> bool:
-        return True
-
-    def readinto(self, buffer: Any) -> int:
-        data = self._head.read(len(buffer)) or self._rest.read(len(buffer))
-        buffer[: len(data)] = data
-        return len(data)
-
-
-def _read(source: IO[bytes], alphabet: int) -> Iterator[Page | TilesatError]:
-    head = read_up_to(source, 4096)
-    if isinstance(source, io.BufferedReader) and source.seekable():
-        stream: io.BufferedReader = source
-        stream.seek(-len(head), os.SEEK_CUR)
-    else:
-        stream = io.BufferedReader(_Replayed(head, source), 1 << 16)
-    encoding = encoding_of(head)
-    opening = head.decode(encoding, "replace").lstrip("\ufeff \t\r\n")
-    try:
-        if head.startswith(b"\x93NUMPY"):
-            yield from read_npy(stream)
-        elif head.startswith(b"\x89PNG"):
-            from codec.matrices.png import read_png
-
-            yield read_png(stream, alphabet)
-        elif re.match(r"(#.*\s+)*P[1-6][\s#]", opening):
-            if not head.startswith(b"P") or encoding != "utf-8-sig":  # an editor saved a plain image again
-                text = stream.read().decode(encoding, "replace").lstrip("\ufeff")
-                stream = io.BufferedReader(io.BytesIO(text.encode()))
-            yield from read_netpbm(stream, alphabet)
-        elif kinds := [kind for magic, kind in _OTHER_FILES.items() if head.startswith(magic) and b"\0" in head]:
-            raise TilesatError(f"the file is {kinds[0]}; a matrix is text, CSV, .npy, PBM, PGM or PNG")
-        elif len(re.findall("[\0-\b\x0e-\x19]", opening)) > 2 + len(opening) // 30:
-            raise TilesatError("there is no matrix here: the file is not text, and no .npy, PBM, PGM or PNG")
-        else:
-            yield from read_text_pages(io.TextIOWrapper(stream, encoding, "replace"))
-    except TilesatError as error:
-        yield error
+        write_netpbm(stream, stacks, format == "pbm", scale)

@@ -1,7 +1,6 @@
 """PBM and PGM, plain and binary, with any number of images to a file."""
 
 import io
-import re
 from collections.abc import Iterable, Iterator
 from typing import IO
 
@@ -9,28 +8,31 @@ import numpy as np
 
 from codec.base import TilesatError, bytes_left, check_matrix_size, quoted, read_up_to
 from codec.matrices.page import Page, first_place
-from codec.matrices.shades import SHADES, enlarge, note, page_of_greys, picture_to_page
+from codec.matrices.plain import cut_short, past_text, read_plain
+from codec.matrices.shades import SHADES, Expected, enlarge, nearest_symbols, note, page_of_greys, picture_to_page
+from codec.matrices.stack import Stack
 
 _LONGEST_HEADER = 1 << 20
+_AHEAD = 1 << 20  # the bytes in which more images like the last are looked for
 
 
-def write_pbm(stream: IO[bytes], pages: Iterable[Page], scale: int) -> None:
-    for page in pages:
-        if not page.packed:
+def write_netpbm(stream: IO[bytes], stacks: Iterable[Stack], bits: bool, scale: int) -> None:
+    """PBM if `bits`, else PGM."""
+    for stack in stacks:
+        if bits and not stack.like.packed:
             raise TilesatError("a PBM holds two symbols only; use .pgm, .png, .npy or .txt for this alphabet")
-        picture = enlarge(page, scale)
-        stream.write(f"P4\n# {note(page, scale)}\n{picture.width} {picture.height}\n".encode())
-        stream.write(picture.rows.data)
+        header = np.frombuffer(_header(stack.like, bits, scale), np.uint8)
+        for part in [stack] if scale == 1 else (Stack.of(enlarge(page, scale)) for page in stack):
+            rasters = (part.rows if bits else SHADES[part.cells()]).reshape(len(part), -1)
+            stream.write(np.hstack([np.broadcast_to(header, (len(part), len(header))), rasters]).data)
 
 
-def write_pgm(stream: IO[bytes], pages: Iterable[Page], scale: int) -> None:
-    for page in pages:
-        picture = enlarge(page, scale)
-        stream.write(f"P5\n# {note(page, scale)}\n{picture.width} {picture.height}\n255\n".encode())
-        stream.write(SHADES[picture.cells()].tobytes())
+def _header(page: Page, bits: bool, scale: int) -> bytes:
+    opening = f"P{4 if bits else 5}\n# {note(page, scale)}\n{page.width * scale} {page.height * scale}\n"
+    return (opening + ("" if bits else "255\n")).encode()
 
 
-def read_netpbm(stream: io.BufferedReader, alphabet: int) -> Iterator[Page]:
+def read_netpbm(stream: io.BufferedReader, expected: Expected) -> Iterator[Stack]:
     comments: list[str] = []
     while magic := _word(stream, comments):
         if magic not in (b"P1", b"P2", b"P4", b"P5"):
@@ -41,15 +43,56 @@ def read_netpbm(stream: io.BufferedReader, alphabet: int) -> Iterator[Page]:
             raise TilesatError(f"a PGM's largest value must be from 1 to 65535, not {white}")
         check_matrix_size(width, height)
         if magic == b"P4":
-            values = _binary(stream, height, -(-width // 8), "u1")
-            values[:, -1] &= 0xFF << (-width % 8) & 0xFF
+            values = _unpadded(_binary(stream, height, -(-width // 8), "u1"), width)
         elif magic == b"P5":
             values = _binary(stream, height, width, "u1" if white < 256 else ">u2")
         else:
-            values = _plain(stream, height, width, magic == b"P1")
-        picture = Page(values, width, magic == b"P4") if magic in (b"P1", b"P4") else _shaded(values, white, alphabet)
-        yield picture_to_page(picture, " ".join(comments))
+            values = read_plain(stream, height, width, magic == b"P1")
+        bits = magic in (b"P1", b"P4")
+        picture = Page(values, width, magic == b"P4") if bits else _shaded(values, white, expected.alphabet)
+        page = picture_to_page(picture, " ".join(comments), expected.scale)
+        yield Stack.of(page)
         comments = []
+        if magic in (b"P1", b"P2"):
+            stream = past_text(stream, bits, f"{width}x{height}")
+        elif page.scale == 1 and not (page.flaw or page.guessed):
+            yield from _more_like(stream, page, bits, expected.alphabet)
+
+
+def _unpadded(rows: np.ndarray, width: int) -> np.ndarray:
+    if width % 8:
+        rows[..., -1] &= 0xFF << (-width % 8) & 0xFF
+    return rows
+
+
+def _more_like(stream: io.BufferedReader, page: Page, bits: bool, alphabet: int) -> Iterator[Stack]:
+    """The sound images that follow with the very header that we give this page, which needs no parsing."""
+    header = _header(page, bits, 1)
+    size = len(header) + page.rows.size
+    while 2 * size <= _AHEAD and _peek(stream, len(header)).startswith(header):
+        ahead = _peek(stream, _AHEAD)
+        images = np.frombuffer(ahead, np.uint8, len(ahead) // size * size).reshape(-1, size)
+        alike = (images[:, : len(header)] == np.frombuffer(header, np.uint8)).all(axis=1)
+        if not (count := int(np.append(alike, False).argmin())):
+            return
+        rows = np.array(images[:count, len(header) :]).reshape(count, *page.rows.shape)
+        if bits:
+            rows = _unpadded(rows, page.width)
+        else:
+            greys, rows = rows, nearest_symbols(alphabet)[rows]
+            if not (count := int(np.append((SHADES[rows] == greys).all(axis=(1, 2)), False).argmin())):
+                return
+        stream.read(count * size)
+        yield Stack(rows[:count], page)
+
+
+def _peek(stream: io.BufferedReader, size: int) -> bytes:
+    """Bytes that stay to be read. A pipe gives what is at hand."""
+    if not stream.seekable():
+        return stream.peek()
+    data = stream.read(size)
+    stream.seek(-len(data), io.SEEK_CUR)
+    return data
 
 
 def _word(stream: io.BufferedReader, comments: list[str]) -> bytes:
@@ -75,38 +118,13 @@ def _number(stream: io.BufferedReader, comments: list[str]) -> int:
     return int(word)
 
 
-def _cut(promised: int, held: int, unit: str) -> TilesatError:
-    return TilesatError(f"the image is cut short: its header promises {promised:,} {unit}, and {held:,} follow")
-
-
 def _binary(stream: io.BufferedReader, height: int, width: int, dtype: str) -> np.ndarray:
     size = height * width * np.dtype(dtype).itemsize
     if size > 1 << 22 and (left := bytes_left(stream)) is not None and left < size:
-        raise _cut(size, left, "bytes")
+        raise cut_short(size, left, "bytes")
     if len(data := read_up_to(stream, size)) < size:
-        raise _cut(size, len(data), "bytes")
+        raise cut_short(size, len(data), "bytes")
     return np.frombuffer(bytearray(data), dtype).reshape(height, width)
-
-
-def _plain(stream: io.BufferedReader, height: int, width: int, bits: bool) -> np.ndarray:
-    parts, count = [], 0
-    while count < width * height:
-        line = re.sub(rb"#[^\r\n]*", b"", raw := stream.readline())
-        if not raw or line.lstrip().startswith(b"P"):
-            raise _cut(width * height, count, "pixels")
-        if stray := re.search(rb"[^01\s]" if bits else rb"[^0-9\s]|[0-9]{6}", line):
-            row, column = divmod(count + len(_values(line[: stray.start()], bits)), width)
-            found = quoted(stray[0].decode("latin-1"))
-            raise TilesatError(f"the pixel at row {row + 1}, column {column + 1} is {found}, which is no value")
-        parts.append(_values(line, bits))
-        count += len(parts[-1])
-    if count > width * height:
-        raise TilesatError(f"the image has more pixels than the {width}x{height} that its header promises")
-    return np.concatenate(parts).reshape(height, width)
-
-
-def _values(line: bytes, bits: bool) -> np.ndarray:
-    return np.frombuffer(b"".join(line.split()), np.uint8) & 1 if bits else np.array(line.split(), np.uint32)
 
 
 def _shaded(values: np.ndarray, white: int, alphabet: int) -> Page:

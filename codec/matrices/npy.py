@@ -1,4 +1,4 @@
-"""NumPy's .npy files, a page at a time. Nothing is ever unpickled."""
+"""NumPy's .npy files, a few pages at a time. Nothing is ever unpickled."""
 
 import math
 import tokenize
@@ -11,9 +11,10 @@ import numpy as np
 from numpy.lib import format as npy_format
 
 from codec.base import TilesatError, bytes_left, read_up_to
-from codec.matrices.page import Page, check_shape, page_of
+from codec.matrices.stack import Stack, check_shape, stacks_in
 
 _HEADER_BYTES = 128
+_STACK_BYTES = 1 << 20
 _TRANSPOSE_BYTES = 1 << 26
 
 
@@ -22,18 +23,18 @@ def _header(shape: tuple[int, ...]) -> bytes:
     return npy_format.magic(1, 0) + len(text).to_bytes(2, "little") + text.encode()
 
 
-def write_npy(stream: IO[bytes], pages: Iterable[Page], paged: bool) -> None:
+def write_npy(stream: IO[bytes], stacks: Iterable[Stack], paged: bool) -> None:
     """The stream must be seekable: the header goes in last, once the pages are counted."""
     stream.write(bytes(_HEADER_BYTES))
     shape = (0, 0, 0)
-    for count, page in enumerate(pages, 1):
-        shape = (count, page.height, page.width)
-        stream.write(np.ascontiguousarray(page.cells()).data)
+    for stack in stacks:
+        shape = (shape[0] + len(stack), stack.like.height, stack.like.width)
+        stream.write(np.ascontiguousarray(stack.cells()).data)
     stream.seek(0)
     stream.write(_header(shape if paged else shape[1:]))
 
 
-def read_npy(stream: IO[bytes]) -> Iterator[Page]:
+def read_npy(stream: IO[bytes]) -> Iterator[Stack]:
     try:
         with warnings.catch_warnings(action="ignore"):
             first_version = npy_format.read_magic(stream) == (1, 0)
@@ -49,7 +50,8 @@ def read_npy(stream: IO[bytes]) -> Iterator[Page]:
     if left is not None and left < promised and (by_columns or left < math.prod(shape[-2:]) * dtype.itemsize):
         raise _cut(promised, left)
     arrays = _by_columns(stream, shape, dtype) if by_columns else _by_rows(stream, shape, dtype)
-    yield from map(page_of, arrays)
+    for pages in arrays:
+        yield from stacks_in(pages)
     if stream.read(1):
         raise TilesatError("the .npy file goes on after the array that its header promises")
 
@@ -60,10 +62,14 @@ def _cut(promised: int, held: int) -> TilesatError:
 
 def _by_rows(stream: IO[bytes], shape: tuple[int, ...], dtype: np.dtype) -> Iterator[np.ndarray]:
     size, count = math.prod(shape[-2:]) * dtype.itemsize, math.prod(shape[:-2])
-    for number in range(count):
-        if len(data := read_up_to(stream, size)) < size:
-            raise _cut(count * size, number * size + len(data))
-        yield np.frombuffer(data, dtype).reshape(shape[-2:])
+    group = max(1, _STACK_BYTES // size)
+    for start in range(0, count, group):
+        wanted = min(group, count - start) * size
+        data = read_up_to(stream, wanted)
+        if whole := len(data) // size:
+            yield np.frombuffer(data, dtype, whole * size // dtype.itemsize).reshape(whole, *shape[-2:])
+        if len(data) < wanted:
+            raise _cut(count * size, start * size + len(data))
 
 
 def _by_columns(stream: IO[bytes], shape: tuple[int, ...], dtype: np.dtype) -> Iterator[np.ndarray]:
@@ -77,4 +83,4 @@ def _by_columns(stream: IO[bytes], shape: tuple[int, ...], dtype: np.dtype) -> I
         whole = np.memmap(copy, dtype, "r", shape=(count, *shape[-2:]), order="F")
         group = max(1, _TRANSPOSE_BYTES // size)
         for start in range(0, count, group):
-            yield from np.array(whole[start : start + group], order="C")
+            yield np.array(whole[start : start + group], order="C")

@@ -1,13 +1,11 @@
 """One matrix in memory. A binary one is kept packed, as in a PBM file."""
 
-import os
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from codec.base import Cells, Mask, TilesatError, about_page, check_matrix_size
+from codec.base import MAX_ALPHABET, Cells, Ints, Mask, TilesatError, about_page
 
 
 @dataclass(frozen=True)
@@ -17,6 +15,10 @@ class Page:
     packed: bool = False
     fingerprint: str | None = None  # of the collection that wrote it, where the file notes that
     flaw: str | None = None  # why some cells are guesses; only a salvage may go on with such a page
+    greys: Ints | None = None  # the pixels of a flawed image, for another reading of it; -1 is transparent
+    scale: int = 1  # of the image that it was read from
+    guessed: bool = False  # nothing stated that scale
+    symbols: str | None = None  # the characters of a text that came with none declared, and holds no levels
 
     @property
     def height(self) -> int:
@@ -55,32 +57,14 @@ def _flaw(values: np.ndarray, wrong: Mask, what: str) -> str:
     return f"the cell at {first_place(wrong)} holds {values.flat[wrong.argmax()]}, which is {what}"
 
 
-def pages_of(matrix: ArrayLike) -> list[Page]:
-    """The pages of an array of rows × columns, or of pages × rows × columns."""
-    if isinstance(matrix, str | os.PathLike):
-        raise TypeError("this takes an array; read_matrix gives the one in a file")
-    try:
-        values = np.asarray(matrix)
-    except ValueError:
-        raise TilesatError("the matrix has ragged rows, or pages of different sizes") from None
-    check_shape(values.shape)
-    return [page_of(page) for page in (values if values.ndim == 3 else [values])]
-
-
-def check_shape(shape: tuple[int, ...]) -> None:
-    if len(shape) not in (2, 3) or shape[0] < 1:
-        raise TilesatError(f"a matrix is rows x columns or pages x rows x columns, but this has shape {shape}")
-    check_matrix_size(shape[-1], shape[-2])
-
-
 def page_of(values: np.ndarray) -> Page:
     if values.dtype.kind not in "biuf":
         raise TilesatError(f"cells must be integers, booleans or floats, not {values.dtype}")
     with np.errstate(invalid="ignore"):
         cells = values.astype(np.uint8, order="C", copy=False)
-        if cells.max() > 9 or (cells is not values and not np.array_equal(cells, values)):
-            wrong = (cells > 9) | (cells != values)
-            flaw = _flaw(values, wrong, "not a symbol from 0 to 9")
+        if cells.max() >= MAX_ALPHABET or (cells is not values and not np.array_equal(cells, values)):
+            wrong = (cells >= MAX_ALPHABET) | (cells != values)
+            flaw = _flaw(values, wrong, f"not a symbol from 0 to {MAX_ALPHABET - 1}")
             return Page(np.where(wrong, np.uint8(0), cells), values.shape[1], flaw=flaw)
     return Page(cells, values.shape[1])
 

@@ -1,20 +1,43 @@
 """How images show symbols, and what they note beside the pixels."""
 
 import re
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from functools import cache
 
 import numpy as np
 
-from codec.base import Cells, Mask, check_matrix_size
+from codec.base import Cells, Ints, Mask, TilesatError, check_matrix_size
 from codec.matrices.page import Page, first_place
 
-SHADES = np.array([255, 0, 128, 192, 64, 160, 96, 224, 32, 208], np.uint8)  # by symbol: 0 is white, 1 is black
+# By symbol: 0 is white and 1 is black, and each later grey falls between earlier ones.
+SHADES = np.array(
+    [255, 0, 128, 192, 64, 160, 96, 224, 32, 208, 48, 144, 112, 176, 80, 240, 16, *range(24, 256, 16)], np.uint8
+)
 _LEAST_CELLS = 12  # a smaller picture of blocks could as well be a matrix of that size
+
+
+@dataclass(frozen=True)
+class Expected:
+    """What the reader of a matrix file is told."""
+
+    alphabet: int
+    symbols: str | None = None
+    scale: int | None = None
 
 
 def note(page: Page, scale: int) -> str:
     words = ["tilesat", *([f"collection {page.fingerprint}"] if page.fingerprint else []), f"scale {scale}"]
     return " ".join(words)
+
+
+def scale_remark(page: Page) -> str:
+    """For a page whose scale is a guess."""
+    if page.scale == 1:
+        return "the image does not fit the scale that it notes, so a pixel is taken for a cell; --scale overrides that"
+    return (
+        f"the image is made of {page.scale}x{page.scale} squares, so each is taken for one cell. "
+        "That is a guess: --scale 1 takes each pixel for a cell"
+    )
 
 
 def enlarge(page: Page, scale: int) -> Page:
@@ -25,45 +48,82 @@ def enlarge(page: Page, scale: int) -> Page:
     return Page(np.packbits(cells, axis=1) if page.packed else cells, page.width * scale, page.packed)
 
 
-def page_of_greys(grey: Cells, alphabet: int, flaw: str | None = None) -> Page:
-    """A pixel of no symbol's shade is a flaw, and counts as the nearest."""
-    nearest = np.abs(np.arange(256)[:, None] - SHADES[:alphabet]).argmin(axis=1).astype(np.uint8)
+@cache
+def nearest_symbols(alphabet: int) -> Cells:
+    """For each grey, the symbol whose shade is nearest."""
+    return np.asarray(np.abs(np.arange(256)[:, None] - SHADES[:alphabet]).argmin(axis=1), np.uint8)
+
+
+def page_of_greys(grey: Cells, alphabet: int, flaw: str | None = None, clear: Mask | None = None) -> Page:
+    """A pixel of no symbol's shade is a flaw, and counts as the nearest. `clear` marks transparent ones."""
+    nearest = nearest_symbols(alphabet)
     if not flaw and (wrong := (SHADES[nearest] != np.arange(256))[grey]).any():
         wanted = "black or white" if alphabet == 2 else f"one of the shades {SHADES[:alphabet].tolist()}"
         flaw = f"the pixel at {first_place(wrong)} is grey ({grey.flat[wrong.argmax()]} of 255), not {wanted}"
-    return Page(nearest[grey], grey.shape[1], flaw=flaw)
+    greys = np.where(False if clear is None else clear, np.int16(-1), grey) if flaw else None
+    return Page(nearest[grey], grey.shape[1], flaw=flaw, greys=greys)
 
 
-def picture_to_page(picture: Page, comment: str) -> Page:
-    """Undo any enlargement, and keep the fingerprint that the comment notes."""
+def picture_to_page(picture: Page, comment: str, scale: int | None) -> Page:
+    """Undo any enlargement, and keep the fingerprint that the comment notes.
+
+    The caller's scale holds in any case, and the comment's if it fits the picture. Only then is one guessed.
+    """
     noted = re.search(r"tilesat(?: collection ([0-9a-f]{16}))? scale ([1-9][0-9]{0,5})", comment)
     picture = replace(picture, fingerprint=noted[1] if noted else None)
-    hinted = int(noted[2]) if noted else 1
+    if scale:
+        if page := _shrunk(picture, scale, 1):
+            return page
+        raise TilesatError(f"a {picture.width}x{picture.height} image is not made of squares of {scale} pixels a side")
+    if noted and (page := _shrunk(picture, int(noted[2]), 0.02)):
+        return page
     # Unlike first rows show at a glance that nearly every matrix is not enlarged.
-    if hinted == 1 and np.count_nonzero(picture.rows[:1] != picture.rows[1:2]) > 2 + picture.rows.shape[1] // 8:
+    if np.count_nonzero(picture.rows[:1] != picture.rows[1:2]) <= 2 + picture.rows.shape[1] // 8:
+        for side, share in _guesses(picture.cells()):
+            if side > 1 and (page := _shrunk(picture, side, share)):
+                return replace(page, guessed=True)
+    return replace(picture, guessed=bool(noted))
+
+
+def _shrunk(picture: Page, scale: int, share: float) -> Page | None:
+    """One cell to a square, if no more than this share of the pixels are strays."""
+    if scale == 1:
         return picture
+    if picture.width % scale or picture.height % scale:
+        return None
     pixels = picture.cells()
-    for scale, share in _scales(pixels, hinted):
-        if scale > 1 and not (picture.width % scale or picture.height % scale):
-            cells = np.ascontiguousarray(pixels[scale // 2 :: scale, scale // 2 :: scale])
-            stray = pixels != cells.repeat(scale, axis=0).repeat(scale, axis=1)
-            if stray.mean() <= share:
-                return Page(cells, cells.shape[1], False, picture.fingerprint, picture.flaw or _uneven(stray, scale))
-    return picture
+    cells = np.ascontiguousarray(pixels[scale // 2 :: scale, scale // 2 :: scale])
+    stray = pixels != cells.repeat(scale, axis=0).repeat(scale, axis=1)
+    if stray.mean() > share:
+        return None
+    if flaw := _uneven(stray, scale):
+        greys = SHADES[pixels].astype(np.int16) if picture.greys is None else picture.greys
+        picture = replace(picture, flaw=picture.flaw or flaw, greys=greys)
+    return replace(picture, rows=cells, width=cells.shape[1], packed=False, scale=scale)
 
 
-def _scales(pixels: Cells, hinted: int) -> list[tuple[int, float]]:
+def _changes(pixels: Cells) -> tuple[Ints, Ints]:
+    """How many pixels change from each row to the next, and from each column."""
+    return (pixels[1:] != pixels[:-1]).sum(axis=1), (pixels[:, 1:] != pixels[:, :-1]).sum(axis=0)
+
+
+def _side(changes: tuple[Ints, Ints], noise: int) -> int:
+    """The side of the squares whose edges explain each line with more than `noise` changes."""
+    edges = [np.flatnonzero(np.append(counts > noise, True)) + 1 for counts in changes]
+    return int(np.gcd.reduce(np.concatenate(edges)))
+
+
+def square_side(pixels: Cells) -> int:
+    """The side of the largest squares of one shade that a picture is made of."""
+    return _side(_changes(pixels), 0)
+
+
+def _guesses(pixels: Cells) -> list[tuple[int, float]]:
     """The scales to try, each with the share of its pixels that may be strays."""
-    changes = (pixels[1:] != pixels[:-1]).sum(axis=1), (pixels[:, 1:] != pixels[:, :-1]).sum(axis=0)
-
-    def side(noise: int, least_cells: int) -> int:
-        """The side of the squares whose edges explain each line with more than `noise` changes."""
-        edges = np.concatenate([np.flatnonzero(counts > noise) + 1 for counts in changes])
-        found = int(np.gcd.reduce([*pixels.shape, *edges]))
-        return found if len(edges) and pixels.size >= least_cells * found * found else 1
-
+    changes = _changes(pixels)
     busiest = max(int(counts.max(initial=0)) for counts in changes)
-    return [(side(0, _LEAST_CELLS), 0), (hinted, 0.02), (side(busiest // 8, 10 * _LEAST_CELLS), 0.005)]
+    guesses = (_side(changes, 0), _LEAST_CELLS, 0), (_side(changes, busiest // 8), 10 * _LEAST_CELLS, 0.005)
+    return [(side, share) for side, least, share in guesses if busiest and pixels.size >= least * side * side]
 
 
 def _uneven(stray: Mask, scale: int) -> str | None:

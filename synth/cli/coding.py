@@ -8,18 +8,35 @@ from typing import Annotated, TypeVar
 
 import typer
 
-from codec.base import DamageError, TilesatError, about, input_name, plural
+from codec.base import DamageError, TilesatError, about, input_name, is_stdin, is_stdout, plural
 from codec.collections import DEFAULT
+from codec.constraints import transposed
 from codec.framing import decode_to, encoding
-from codec.matrices import FORMATS, read_matrix_file, scan, sound_pages, write_matrix_file
+from codec.matrices import (
+    FORMATS,
+    Page,
+    Stack,
+    pages_in,
+    read_matrix_file,
+    scale_remark,
+    scan,
+    sound_pages,
+    write_matrix_file,
+)
 from synth.cli import common
 from synth.cli.common import CollectionOption, Force, MatrixArgument
 from synth.cli.drawing import print_drawing
 from synth.cli.stating import Stated, takes_constraint
 
-T = TypeVar("T")
+T = TypeVar("T", bound=Stack | TilesatError)
 Raw = Annotated[bool, typer.Option("--raw", help="No frame, so no checksum: 7-bit ASCII, as in the paper.")]
 Bits = Annotated[bool, typer.Option("--bits", help="Like --raw, but the payload is a string of 0 and 1.")]
+ImageScale = Annotated[
+    int | None,
+    typer.Option(
+        "--scale", metavar="N", min=1, help="An image's pixels to a cell's side. [default: as it notes, or a guess]"
+    ),
+]
 
 
 def encode(
@@ -39,6 +56,9 @@ def encode(
     ] = False,
     raw: Raw = False,
     bits: Bits = False,
+    transpose: Annotated[
+        bool, typer.Option("--transpose", help="Write each matrix transposed: tracks become rows.")
+    ] = False,
     scale: Annotated[int, typer.Option(metavar="N", min=1, help="Pixels to a cell's side, in images.")] = 1,
     format: Annotated[str | None, typer.Option(metavar="|".join(FORMATS), help="Overrides the suffix.")] = None,
     force: Force = False,
@@ -64,14 +84,16 @@ def encode(
         fixed=fixed,
         scale=scale,
         force=force,
+        transpose=transpose,
         format=format,
         raw="bits" if bits else "ascii" if raw else None,
     ) as encoded:
-        if output == "-" and format is None and sys.stdout.isatty():
-            print_drawing(encoded.pages)
+        if is_stdout(output) and format is None and sys.stdout.isatty():
+            print_drawing(pages_in(encoded.stacks))
             return
         with common.progress_line() as report:
-            write_matrix_file(output, _counted(encoded.pages, report), encoded.paged, format, scale, force)
+            stacks = _counted(encoded.stacks, report)
+            write_matrix_file(output, stacks, encoded.paged, format, scale, force, encoded.symbols)
 
 
 def decode(
@@ -83,13 +105,18 @@ def decode(
     ] = False,
     raw: Raw = False,
     bits: Bits = False,
+    transpose: Annotated[
+        bool, typer.Option("--transpose", help="The matrix is transposed. Only --raw and --bits need to be told.")
+    ] = False,
+    scale: ImageScale = None,
     force: Force = False,
 ) -> None:
     """Read a payload back from a matrix."""
     if (raw or bits) and salvage:
         raise typer.BadParameter("--salvage needs the frame, which --raw drops")
     _one_standard_input(collection, matrix)
-    to_terminal = output == "-" and sys.stdout.isatty()
+    to_terminal = is_stdout(output) and sys.stdout.isatty()
+    remarks: list[str] = []
     try:
         with nullcontext(lambda _: None) if to_terminal else common.progress_line() as report:
             decode_to(
@@ -99,7 +126,10 @@ def decode(
                 salvage=salvage,
                 force=force,
                 raw="bits" if bits else "ascii" if raw else None,
-                watch=lambda pages: _counted(pages, report),
+                transpose=transpose,
+                scale=scale,
+                watch=lambda stacks: _counted(stacks, report),
+                tell=remarks.append,
             )
     except DamageError as error:
         if error.lost is None:
@@ -107,8 +137,12 @@ def decode(
         ranges = [f"{start} to {'the end' if stop is None else stop - 1}" for start, stop in error.lost]
         lost = f"lost bytes (counting from 0): {', '.join(ranges)}" if ranges else "no byte is lost"
         raise TilesatError(f"{error}\nwhat survives is written; {lost}") from None
-    if to_terminal and not bits:
-        common.tell("")  # keeps the prompt off the payload's last line
+    else:
+        if to_terminal and not bits:
+            common.tell("")  # keeps the prompt off the payload's last line
+    finally:
+        for remark in remarks:
+            common.tell(remark)
 
 
 @takes_constraint
@@ -117,6 +151,8 @@ def check(
         list[str], typer.Argument(metavar="[CONSTRAINT] MATRIX", help="A preset or a file, then a matrix file or -.")
     ],
     most: Annotated[int, typer.Option(metavar="N", min=0, help="List at most this many violations; 0 for all.")] = 0,
+    transpose: Annotated[bool, typer.Option("--transpose", help="The matrix is transposed: tracks are rows.")] = False,
+    scale: ImageScale = None,
     *,
     stated: Stated,
 ) -> None:
@@ -127,7 +163,9 @@ def check(
     constraint = stated.load(source[0] if source else None)
     count = pages = 0
     with about(input_name(matrix)):
-        for page, found in scan(constraint, sound_pages(read_matrix_file(matrix, constraint.alphabet))):
+        read = sound_pages(read_matrix_file(matrix, constraint.alphabet, constraint.symbols, scale))
+        # The constraint is transposed instead, so that places and patterns are given as the file has them.
+        for page, found in scan(transposed(constraint) if transpose else constraint, _telling_guesses(read)):
             pages += 1
             checked = f"{pages:,} pages" if pages > 1 else f"the {page.width}x{page.height} matrix"
             for each in found:
@@ -139,11 +177,22 @@ def check(
 
 
 def _one_standard_input(collection: str, data: str | None) -> None:
-    if collection == data == "-":
+    if is_stdin(collection) and data is not None and is_stdin(data):
         raise typer.BadParameter("standard input can hold the collection or the data, not both")
 
 
-def _counted(pages: Iterable[T], report: Callable[[str], None]) -> Iterator[T]:
-    for number, page in enumerate(pages, 1):
-        report(f"page {number:,}")
+def _telling_guesses(pages: Iterable[Page]) -> Iterator[Page]:
+    told = set()
+    for page in pages:
+        if page.guessed and page.scale not in told:
+            told.add(page.scale)
+            common.tell(scale_remark(page))
         yield page
+
+
+def _counted(stacks: Iterable[T], report: Callable[[str], None]) -> Iterator[T]:
+    count = 0
+    for stack in stacks:
+        count += len(stack) if isinstance(stack, Stack) else 1
+        report(f"page {count:,}")
+        yield stack

@@ -32,12 +32,17 @@ def blame_tiles(tiler: Tiler, page: Page, unknown: Mask) -> str:
     return f"the cell at {cells} is damaged: no tile of the collection fits {area}"
 
 
-def blame_choice(tiler: Tiler, tiles: Grid, taken: Mask) -> str | None:
+def stray_choices(grids: Grid, taken: Mask) -> Mask:
     """In fixed mode, a known tile may still be a candidate that the encoder never takes."""
-    stray = ~taken[3][tiles]
-    stray[0], stray[:, 0] = ~taken[1][tiles[0]], ~taken[2][tiles[:, 0]]
-    stray[0, 0] = ~taken[0][tiles[0, 0]]
-    return f"a cell is damaged in {_first(tiler, stray)[2]}" if stray.any() else None
+    never = ~taken
+    stray: Mask = never[3].take(grids)
+    stray[:, 0], stray[:, :, 0] = never[1].take(grids[:, 0]), never[2].take(grids[:, :, 0])
+    stray[:, 0, 0] = never[0].take(grids[:, 0, 0])
+    return stray
+
+
+def blame_choice(tiler: Tiler, stray: Mask) -> str:
+    return f"a cell is damaged in {_first(tiler, stray)[2]}"
 
 
 def _first(tiler: Tiler, positions: Mask) -> tuple[int, int, str]:

@@ -62,8 +62,8 @@ class Tables:
 
     @cached_property
     def taken(self) -> Mask:
-        """[kind, tile]: whether the tile has slots there."""
-        taken = np.zeros((4, self.tile_count), bool)
+        """[kind, tile]: whether the tile has slots there. An unknown one has none."""
+        taken = np.zeros((4, self.tile_count + 1), bool)
         taken[self._kind, self._tile] = True
         return taken
 

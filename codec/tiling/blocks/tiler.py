@@ -9,7 +9,7 @@ import numpy as np
 from codec.base import Cells, Ints, Mask, engine
 from codec.collections import Collection, contexts_of
 from codec.tiling.blocks import loops
-from codec.tiling.blocks.blame import blame_choice, blame_tiles
+from codec.tiling.blocks.blame import blame_choice, blame_tiles, stray_choices
 from codec.tiling.blocks.raster import Grid, Raster
 from codec.tiling.blocks.tables import Tables
 from codec.tiling.blocks.walk import Walk, recover
@@ -98,7 +98,14 @@ class _Tilings(Tilings):
         return Faults(margin=_MARGIN.format(row + 1, column + 1) if row >= 0 else None)
 
     def unfixed(self, matrix: int) -> str | None:
-        return blame_choice(self.tiler, self._whole(matrix), self.tiler.fixed.taken)
+        stray = self._stray_choices.get(matrix)
+        return None if stray is None else blame_choice(self.tiler, stray)
+
+    @cached_property
+    def _stray_choices(self) -> dict[int, Mask]:
+        """Found for all matrices at once, since each page in fixed mode is asked about."""
+        stray = stray_choices(self.grids[:, : self.layout.rows, : self.layout.columns], self.tiler.fixed.taken)
+        return {matrix: stray[matrix] for matrix in np.flatnonzero(stray.any(axis=(1, 2))).tolist()}
 
     def candidate_counts(self, matrix: int) -> Ints:
         links = self.tiler.weighted.links[self._whole(matrix)]

@@ -12,7 +12,7 @@ PAYLOAD = random.Random(0).randbytes(900)
 
 def damaged(matrix, chance, alphabet):
     matrix = matrix.copy()
-    kind = chance.choice(["flip", "flips", "crop"] + ["swap", "drop", "repeat"] * (matrix.ndim == 3))
+    kind = chance.choice(["flip", "flips", "crop"] + ["drop", "replace"] * (matrix.ndim == 3))
     if kind.startswith("flip"):
         for cell in chance.sample(range(matrix.size), 1 if kind == "flip" else chance.randint(2, 9)):
             matrix.flat[cell] = (matrix.flat[cell] + chance.randrange(1, alphabet)) % alphabet
@@ -22,7 +22,7 @@ def damaged(matrix, chance, alphabet):
         return np.delete(matrix, range(-count, 0) if chance.random() < 0.7 else range(count), axis)
     order = list(range(len(matrix)))
     a, b = chance.sample(order, 2)
-    order[a], order[b] = {"swap": (b, a), "drop": (None, b), "repeat": (b, b)}[kind]
+    order[a], order[b] = {"drop": (None, b), "replace": (b, b)}[kind]
     return matrix[[page for page in order if page is not None]]
 
 
@@ -75,8 +75,8 @@ def test_the_page_and_the_cell_are_named():
         ([0, 2, 3], "^page 2 is missing$", [1]),
         ([2, 3], "^pages 1 to 2 are missing$", [0, 1]),
         ([0, 1, 2], "^page 4 is missing, and any after it$", [3]),
-        ([0, 1, 1, 2, 3], "^page 3 repeats page 2$", []),
-        ([0, 2, 1, 3], "swapped.*page 2 is really page 3, page 3 is really page 2$", []),
+        ([3, 0, 0, 2], "^page 2 is missing$", [1]),
+        ([3, 2, 5, 1, 0], "^page 3: foreign, from another payload$", []),
         ([0, 5, 2, 3], "^page 2: foreign, from another payload$", [1]),
     ],
 )

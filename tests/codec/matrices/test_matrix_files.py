@@ -55,6 +55,8 @@ FORMS = {
     "printed": np.array2string(MATRIX, threshold=10**6, max_line_width=999).encode(),
     "plain PBM": f"P1 # one\n# two\n{WIDTH} # three\n{HEIGHT}\n{text(' ')}".encode(),
     "plain PBM from an editor": f"P1\n{WIDTH} {HEIGHT}\n{text('')}".replace("\n", "\r\n").encode("utf-16"),
+    "plain PBM with text after it": f"P1 {WIDTH} {HEIGHT}\n{text('')[:-1]} the end\nPage 1 of 1\n0 1\n".encode(),
+    "many comments": ("# note\r\n" * 40 + "# " * 40 + "\r\n" + text("", end="\r\n")).encode(),
     "binary PBM": b"P4\n#c\n%d %d\n" % (WIDTH, HEIGHT)
     + np.packbits(np.pad(MATRIX, ((0, 0), (0, -WIDTH % 8)), constant_values=1), axis=1).tobytes(),
     "Pillow's PBM": saved(Image.fromarray(MATRIX == 0).save, "PPM"),
@@ -95,6 +97,17 @@ def test_other_programs_read_what_is_written(tmp_path):
     for name in ("m.png", "m.pbm", "m.pgm"):
         with Image.open(tmp_path / name) as image:
             assert np.array_equal(np.asarray(image.convert("L")), 255 - 255 * MATRIX)
+
+
+@pytest.mark.parametrize("head", [",0,1", ",1,2", ",left,right", '"","V1","V2"'])
+def test_two_columns_with_an_index(tmp_path, head):
+    (tmp_path / "m").write_text(head + "".join(f"\n{label},{label % 2},0" for label in range(12)))
+    assert read_matrix(tmp_path / "m").tolist() == [[0, 0], [1, 0]] * 6
+
+
+def test_an_image_after_a_plain_ones_text_is_a_page(tmp_path):
+    (tmp_path / "m").write_text("P1 2 1 0 1\nsome words\nP2\n2 1 9 0 9 and more\n")
+    assert read_matrix(tmp_path / "m").tolist() == [[[0, 1]], [[1, 0]]]
 
 
 def test_pages_in_fortran_order(tmp_path):
@@ -146,6 +159,8 @@ def npy_header(shape, descr="|u1"):
         (b"P4 40000 40000\n", "cut short"),
         (b"P1 40000 40000\n0 1", "cut short"),
         (b"P4 999999 999999\n", "past the limit"),
+        (b"P1 2 2\n0 1\n1 0\n\n0 0\n", "more pixels than the 2x2"),
+        (b",0,1\n1,0,0\n0,1,0\n", "does not number the rows"),
         (b"P1 2 2\n0 1 2 0", "row 2, column 1 is '2'"),
     ],
     ids=lambda value: value if isinstance(value, str) else "",
@@ -183,6 +198,7 @@ def test_mangled_matrices_give_the_payload_or_an_error(tmp_path, form):
     assert refused
 
 
+@pytest.mark.filterwarnings("ignore::UserWarning")
 def test_mangled_collections_and_constraints_load_or_give_an_error(tmp_path, made):
     whole = collection_bytes(made("kings", (3, 3), min_candidates=2))
     chance, refused = random.Random(0), 0

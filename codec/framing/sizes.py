@@ -1,0 +1,41 @@
+"""The sizes that a collection allows, and how many pages are handled at once."""
+
+from codec.base import Size, TilesatError
+from codec.tiling import LANES, Layout, Tiler
+
+_PAGE_SIDE = 1024
+_TALLEST_PAGE = 1 << 16  # the coder keeps a few numbers for each row
+_BATCH_POSITIONS, _BATCH_CELLS = 1 << 19, 1 << 23  # enough that the Python around a batch does not count
+_MOST_POSITIONS = 1 << 23  # for which a full set of lanes is worth its memory
+
+
+def check_width(tiler: Tiler, width: int) -> None:
+    if tiler.width not in (None, width):
+        raise TilesatError(
+            f"this collection is for matrices {tiler.width} cells wide, not {width}: at another width its patterns "
+            f"would not be avoided. --transpose gives, and reads, {tiler.width} rows instead"
+        )
+
+
+def layout_of(tiler: Tiler, width: int, height: int) -> Layout:
+    check_width(tiler, width)
+    return tiler.layout(width, height)
+
+
+def default_page(tiler: Tiler) -> Size:
+    """The largest page within 1024x1024 that crops no tile; or a tall one, if the collection sets the width."""
+    width = tiler.width or _PAGE_SIDE
+    layout = tiler.layout(width, min(_PAGE_SIDE**2 // width, _TALLEST_PAGE))
+    whole_width, height = tiler.size_of(layout.columns, layout.rows)
+    return tiler.width or whole_width, height
+
+
+def positions_in(tiler: Tiler, size: Size) -> int:
+    """Roughly, and for any size."""
+    return max(1, size[0] * size[1] // (tiler.step[0] * tiler.step[1]))
+
+
+def batch_size(tiler: Tiler, size: Size) -> int:
+    positions = positions_in(tiler, size)
+    many = min(_BATCH_POSITIONS // positions, _BATCH_CELLS // (size[0] * size[1])) // LANES * LANES
+    return max(many, min(LANES, _MOST_POSITIONS // positions), 1)
