@@ -15,6 +15,8 @@ _STRIDE = 6  # steps between two counts; a count swings with the side of the squ
 _FEWEST_COUNTS, _MOST_COUNTS = 4, 10
 _STEADY = 1e-3  # as a share of the estimate
 _COMPARED = 3  # bonds
+_UNCONFIRMED = 0.02  # the least error, as a share, of an estimate from fewer
+_UNSTEADY = 0.1  # and of one that never steadied, as a share of the bound
 _NOISE = 1e-9
 _FAVOUR = 6  # how many times the work of another period the best one gets
 _MOST_ENTRIES = 1 << 23  # of one tensor
@@ -90,10 +92,14 @@ class _Ladder:
         if len(steady := [reading for reading in sane if reading.steady][-_COMPARED:]) > 1:
             value = steady[-1].value
             moved = max(abs(value - reading.value) for reading in steady) + steady[-1].wobble
-            return Estimate(value, max(2 * moved, _NOISE if len(steady) == _COMPARED else _STEADY * scale_of(value)))
+            return Estimate(
+                value, max(2 * moved, _NOISE if len(steady) == _COMPARED else _UNCONFIRMED * scale_of(value))
+            )
         if not (values := [reading.value for reading in sane[-_COMPARED:]]):
             return None
-        return Estimate(float(np.median(values)), max(float(np.ptp(values)), min(r.wobble for r in sane), 0.05 * bound))
+        return Estimate(
+            float(np.median(values)), max(float(np.ptp(values)), min(r.wobble for r in sane), _UNSTEADY * bound)
+        )
 
 
 class Boundary:

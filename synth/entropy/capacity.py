@@ -28,8 +28,8 @@ class Stage(NamedTuple):
 
 
 Effort = tuple[Stage, ...]  # each improves on the one before, so that a stop finds something to give
-QUICK: Effort = (Stage(12_000, 200, 1.5e6, 2e-5, 30_000),)
-THOROUGH: Effort = (*QUICK, Stage(400_000, 800, 13e6, 1e-7, 250_000))
+QUICK: Effort = (Stage(12_000, 200, 1.5e6, 2e-5, 60_000),)
+THOROUGH: Effort = (*QUICK, Stage(400_000, 800, 13e6, 1e-7, 500_000))
 _FIRST_STATES, _FIRST_WIDTHS = 500, 12  # the strips that every constraint gets
 _NOTHING = 1e-8  # bits a cell
 _TIGHT = 1e-4  # a bound within this share of the estimate is left alone
@@ -69,7 +69,6 @@ class _Findings:
     def __init__(self, constraint: Constraint, budget: Budget) -> None:
         self._constraint, self._budget = constraint, budget
         self._views: list[Strips] = []
-        self._loose = False  # whether the views lack some rules, and so give only a bound
         self._boundary: Boundary | None = None
         self._exact: Capacity | None = None
         self._potential = math.inf
@@ -79,28 +78,23 @@ class _Findings:
         views = [constraint] if is_symmetric(constraint) else [constraint, transposed(constraint)]
         for view in sorted(views, key=lambda view: view.overlap):
             budget.report("capacity: building the matcher")
-            with suppress(TooManyStates):
-                matcher = build_matcher(view, budget)
-                if matcher.rows == 1:  # columns on their own
-                    self._exact = exact_capacity(matcher, 1, budget)
-                    return
-                self._add(matcher, view)
-        if self._views:
-            self._start_boundary()
-        else:
-            self._loose = True
-            for view in views:
-                if looser := loose_matcher(view, budget):
-                    self._add(looser, view)
+            try:
+                matcher, loose = build_matcher(view, budget), False
+            except TooManyStates:
+                if not (looser := loose_matcher(view, budget)):
+                    continue
+                matcher, loose = looser, True
+            if matcher.rows == 1 and not loose:  # columns on their own
+                self._exact = exact_capacity(matcher, 1, budget)
+                return
+            self._views.append(strips := Strips(matcher, view.overlap[0], loose))
+            strips.widen(max(_FIRST_STATES, matcher.labels), budget, _FIRST_WIDTHS)
+        if whole := [strips.matcher for strips in self._views if not strips.loose]:
+            self._start_boundary(min(whole, key=lambda matcher: matcher.rows * matcher.labels))
         for stage in effort:
             self._improve(stage)
 
-    def _add(self, matcher: Matcher, view: Constraint) -> None:
-        self._views.append(strips := Strips(matcher, view.overlap[0]))
-        strips.widen(max(_FIRST_STATES, matcher.labels), self._budget, _FIRST_WIDTHS)
-
-    def _start_boundary(self) -> None:
-        matcher = min((view.matcher for view in self._views), key=lambda matcher: matcher.rows * matcher.labels)
+    def _start_boundary(self, matcher: Matcher) -> None:
         if matcher.rows * matcher.labels * matcher.alphabet > _MOST_WAYS:
             return
         if cell := cell_of(matcher):
@@ -134,7 +128,7 @@ class _Findings:
         return max(0.0, min(math.log2(self._constraint.alphabet), self._potential, *(v.bound for v in self._views)))
 
     def _from_strips(self) -> Estimate | None:
-        found = [] if self._loose else [view.estimate for view in self._views]
+        found = [view.estimate for view in self._views]
         return min(filter(None, found), key=lambda estimate: estimate.error, default=None)
 
     def _estimate(self) -> Estimate:

@@ -11,7 +11,8 @@ from synth.tiles.matcher import Matcher, TooManyStates, build_matcher
 def loose_matcher(constraint: Constraint, budget: Budget) -> Matcher | None:
     """For the patterns up to the greatest width that fits. Window limits are left out."""
     rules, letters = rules_of(constraint), ascii_letters[: constraint.alphabet]
-    patterns, matcher = [rule for rule in rules if rule.spots and not rule.slack], None
+    patterns = [rule for rule in rules if rule.spots and not rule.slack]
+    matcher = None
     with suppress(TooManyStates):
         for width in sorted({rule.width for rule in patterns}):
             if len(narrow := [rule for rule in patterns if rule.width <= width]) < len(rules):

@@ -25,10 +25,10 @@ _PASSES = 8  # over all of those, in the search for the rows
 
 
 class Strips:
-    """The strips of one matcher, from the width 1 up."""
+    """The strips of one matcher, from the width 1 up. A `loose` matcher lacks some rules, and gives only a bound."""
 
-    def __init__(self, matcher: Matcher, overlap: int) -> None:
-        self.matcher, self._overlap = matcher, overlap
+    def __init__(self, matcher: Matcher, overlap: int, loose: bool) -> None:
+        self.matcher, self._overlap, self.loose = matcher, overlap, loose
         self.solved: list[Growth] = []
 
     def widen(self, most_states: int, budget: Budget, widest: int = _WIDEST) -> None:
@@ -54,7 +54,7 @@ class Strips:
     def estimate(self) -> Estimate | None:
         """What further columns add cancels the edges' share. Only a strip that holds every rule counts."""
         values = np.array([growth.value for growth in self.solved[max(self._overlap - 1, 0) :]])
-        if len(values) < 3 or not np.isfinite(values).all():
+        if self.loose or len(values) < 3 or not np.isfinite(values).all():
             return None
         gains = (values[2:] - values[:-2]) / 2
         return Estimate(float(gains[-1]), 3 * float(np.ptp(gains[-3:])) if len(gains) >= 3 else math.inf)
@@ -88,6 +88,7 @@ class _Strip:
             self._places.append(divmod(bit, 63))
             bit += self._bits
         self.words = self._places[-1][0] + 1
+        self._alike = _alike_rows(matcher, width)
 
     def check(self, count: int, most: int) -> None:
         if count > most:
@@ -101,9 +102,9 @@ class _Strip:
             row, above = states[:, 0] & (1 << self._row_bits) - 1, states[:, word] >> shift & (1 << self._bits) - 1
             label, next_row = matcher.next_label[above[:, None], matcher.signal[row]], matcher.next_row[row]
             source, symbol = np.nonzero((label != DEAD) & (next_row != DEAD))
-            after = states[source]
+            after, alike = states[source], self._alike[min(self._width - x, len(self._alike) - 1)]
             after[:, word] += label[source, symbol] - above[source] << shift
-            after[:, 0] += next_row[source, symbol] * (x < self._width) - row[source]
+            after[:, 0] += alike[next_row[source, symbol]] - row[source]
             states, target = _distinct(after)
             factors.append(Factor(source, target, len(row)))
             self._spent += max(states.size, len(source) // 2)
@@ -112,6 +113,18 @@ class _Strip:
         self._spent += self._width * _CELL_COST
         self.check(self._spent, _PASSES * _LAYERS * self._most)
         return factors, states
+
+
+def _alike_rows(matcher: Matcher, width: int) -> list[Ints]:
+    """For 0, 1, 2 or more cells left in a row: the first row state that they can't tell from each."""
+    alike = [np.zeros(matcher.rows, np.int64)]
+    while len(alike) < width:
+        after = np.where(matcher.next_row == DEAD, DEAD, alike[-1][matcher.next_row])
+        kinds = number_rows(np.hstack([after, matcher.signal]))
+        if np.array_equal(first := np.unique(kinds, return_index=True)[1][kinds], alike[-1]):
+            break
+        alike.append(first)
+    return alike
 
 
 def _distinct(states: Words) -> tuple[Words, Ints]:
