@@ -4,11 +4,11 @@ from codec.constraints.constraint import Constraint, is_symmetric, renamed, tran
 from codec.constraints.json_form import constraint_from_json, constraint_to_json, needs_version_2
 from codec.constraints.loading import load_constraint
 from codec.constraints.patterns import Pattern, cells_in, parse_row
-from codec.constraints.plain import cells_of, same_when_transposed, transpose
+from codec.constraints.plain import same_when_transposed
 from codec.constraints.presets import PRESETS, preset
 from codec.constraints.rules import Rule, Spot, constraint_of_rules, holds_one_of, rules_of
 from codec.constraints.spelling import DIGITS, Spelling
-from codec.constraints.statement import in_words, symbols_in_words
+from codec.constraints.statement import in_words, symbols_in_words, windows_in_words
 
 __all__ = [
     "DIGITS",
@@ -19,7 +19,6 @@ __all__ = [
     "Spelling",
     "Spot",
     "cells_in",
-    "cells_of",
     "constraint_from_json",
     "constraint_of_rules",
     "constraint_to_json",
@@ -34,6 +33,6 @@ __all__ = [
     "rules_of",
     "same_when_transposed",
     "symbols_in_words",
-    "transpose",
     "transposed",
+    "windows_in_words",
 ]

@@ -23,6 +23,7 @@ from codec.constraints.json_form import KEYS, constraint_from_json, constraint_t
 from codec.constraints.parts import Parts, with_symmetries
 from codec.constraints.patterns import parse_grid, spell_grid, trimmed
 from codec.constraints.presets import preset, unknown_preset
+from codec.constraints.rules import rules_of
 from codec.constraints.spelling import DIGITS, Spelling, spelling_for, warn
 from codec.constraints.text_form import constraint_from_text
 from codec.constraints.windows import parse_window, spell_window
@@ -62,7 +63,7 @@ def load_constraint(
         if symbols is None and alphabet in (None, base.alphabet):
             spelling = Spelling(base.symbols)
         if not (forbid or symmetry or window or allow) and spelling.symbols == base.symbols:
-            return base
+            return _usable(base)
         names, parts = [base.name], _respelt(base, alphabet, None if symbols is None else spelling.symbols)
     inline = Parts(
         _each("--forbid", forbid, lambda text: trimmed(parse_grid(text, spelling))),
@@ -76,7 +77,13 @@ def load_constraint(
     if (source is None and not names) or (source is not None and stated.alphabet != base.alphabet):
         names.append(f"{stated.alphabet} symbols")
     closed = with_symmetries(parts_of(stated), symmetry, stated.alphabet)
-    return from_parts(closed, spelling, ", ".join([*names, *symmetry]))
+    return _usable(from_parts(closed, spelling, ", ".join([*names, *symmetry])))
+
+
+def _usable(constraint: Constraint) -> Constraint:
+    if constraint.allowed:
+        rules_of(constraint)  # which refuses a list that is too intricate: better now than in the middle of a job
+    return constraint
 
 
 def _each(option: str, texts: Sequence[str], parse: Callable[[str], T]) -> tuple[T, ...]:

@@ -5,11 +5,6 @@ from collections.abc import Sequence
 from codec.constraints.patterns import Pattern
 
 
-def cells_of(rows: Sequence[str]) -> list[tuple[int, int, int]]:
-    """The row, column and symbol of each cell that matters."""
-    return [(y, x, int(c)) for y, row in enumerate(rows) for x, c in enumerate(row) if c != "."]
-
-
 def transpose(pattern: Pattern) -> Pattern:
     return tuple("".join(column) for column in zip(*pattern, strict=True))
 

@@ -76,10 +76,10 @@ _spot = lru_cache(maxsize=4096)(Spot)  # long lists share their spots
 
 def _limits(window: Window, spelling: Spelling, every: int) -> Iterator[Rule]:
     width, height, symbols, least, most = window
-    counted = f"of {spelling.write(symbols)} in a {width}x{height} window"
+    counted = f"a {width}x{height} window with {{}} of its cells holding {spelling.write(symbols)}"
     for name, matching, slack in (
-        (f"more than {most} {counted}", symbols, window.cells - most - 1),
-        (f"fewer than {least} {counted}", every & ~symbols, least - 1),
+        (counted.format(f"more than {most}"), symbols, window.cells - most - 1),
+        (counted.format(f"fewer than {least}"), every & ~symbols, least - 1),
     ):
         if slack >= 0:
             spots = tuple(Spot(y, x, matching) for y, x in product(range(height), range(width)))

@@ -4,6 +4,7 @@ A cell is read as a set, with one bit for each symbol. Until the alphabet is kno
 """
 
 import re
+import unicodedata
 import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -146,7 +147,7 @@ def spelling_for(alphabet: int | None, symbols: str | Sequence[str] | None) -> S
 
 def _letters(symbols: object) -> str:
     if isinstance(symbols, str):
-        words = list(filter(None, SEPARATORS.split(symbols)))
+        words = list(filter(None, SEPARATORS.split(unicodedata.normalize("NFKC", symbols))))
         symbols = list(words[0]) if len(words) == 1 else words
     if not isinstance(symbols, list | tuple) or not all(isinstance(s, str) and len(s) == 1 for s in symbols):
         raise TilesatError(f'the symbols must be one character each, like "ACGT", not {quoted(symbols)}')

@@ -1,9 +1,9 @@
-"""Saying in a line what a constraint was understood to be."""
+"""Saying in words what a constraint was understood to be."""
 
 from collections.abc import Sequence
 
 from codec.base import plural
-from codec.constraints.constraint import Constraint
+from codec.constraints.constraint import Constraint, parts_of
 from codec.constraints.spelling import Spelling
 
 _FIRST_FEW, _LONGEST = 4, 40
@@ -13,6 +13,26 @@ def symbols_in_words(constraint: Constraint) -> str:
     spelling = Spelling(constraint.symbols)
     spelt = f" (10 is {spelling.symbols[10]})" if spelling.numbers else ""
     return f"symbols {spelling.described}{spelt}"
+
+
+def windows_in_words(constraint: Constraint) -> list[str]:
+    lines = []
+    for window in parts_of(constraint).windows:
+        width, height, symbols, least, most = window
+        if least == most:
+            count = f"exactly {most}"
+        else:
+            count = (
+                f"at most {most}"
+                if not least
+                else f"at least {least}"
+                if most == window.cells
+                else f"{least} to {most}"
+            )
+        lines.append(
+            f"in every {width}x{height} window, {count} of the cells hold {Spelling(constraint.symbols).write(symbols)}"
+        )
+    return lines
 
 
 def in_words(constraint: Constraint) -> str:

@@ -1,8 +1,9 @@
 """A constraint as a text file: pictures with blank lines between them, and lines like `alphabet: 3`."""
 
 import re
+from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 from codec.base import MAX_PATTERNS, TilesatError, about, quoted
 from codec.constraints.constraint import Constraint, from_parts
@@ -12,7 +13,9 @@ from codec.constraints.patterns import Grid, cleaned, parse_grid, trimmed
 from codec.constraints.spelling import SEPARATORS, Spelling, spelling_for, warn
 from codec.constraints.windows import parse_window
 
+T = TypeVar("T")
 _SETTING = re.compile(r"(alphabet|symbols|window|allowed|forbidden)s?+\s*+(?:[:=]|$|(?<!\w)|(?=[0-9]))", re.IGNORECASE)
+_SPREADSHEET_ERROR = re.compile(r"#(N/A|NAME\?|(DIV/0|VALUE|REF|NUM|NULL)!)")
 
 
 class _Line(NamedTuple):
@@ -33,13 +36,10 @@ def constraint_from_text(text: str, name: str, alphabet: int | None, symbols: st
     """An `alphabet` or `symbols` overrides the file's own. Warnings name the `file`."""
     lines = text.replace("\ufeff", "").splitlines()
     found = _sort(lines)
+    own_alphabet = _declared(found.settings["alphabet"], parse_alphabet, file)
+    own_symbols = _declared(found.settings["symbols"], lambda text: spelling_for(None, text).symbols, file)
     if symbols is None:
-        if alphabet is None and (line := _last(found.settings["alphabet"], file)):
-            with about(f"line {line.number}"):
-                alphabet = parse_alphabet(line.text)
-        if line := _last(found.settings["symbols"], file):
-            with about(f"line {line.number}"):
-                symbols = spelling_for(alphabet, line.text).symbols
+        alphabet, symbols = own_alphabet if alphabet is None else alphabet, own_symbols
     spelling = spelling_for(alphabet, symbols)
     _check_comments(lines, spelling, file)
     forbidden, allowed = (list(filter(None, found.pictures.get(kind, ()))) for kind in ("forbidden", "allowed"))
@@ -95,10 +95,15 @@ def _sort(lines: list[str]) -> _Sorted:
     return found
 
 
-def _last(lines: list[_Line], file: str) -> _Line | None:
-    if other := next((line for line in lines if line.text != lines[-1].text), None):
-        warn(f"{file}: line {other.number} is ignored, since line {lines[-1].number} declares otherwise")
-    return lines[-1] if lines else None
+def _declared(lines: list[_Line], parse: Callable[[str], T], file: str) -> T | None:
+    """What the last of these lines says."""
+    values = {}
+    for line in lines:
+        with about(f"line {line.number}"):
+            values[line.number] = parse(line.text)
+    if other := next((number for number in values if values[number] != values[lines[-1].number]), None):
+        warn(f"{file}: line {other} is ignored, since line {lines[-1].number} declares otherwise")
+    return values[lines[-1].number] if lines else None
 
 
 def _check_comments(lines: list[str], spelling: Spelling, file: str) -> None:
@@ -106,6 +111,8 @@ def _check_comments(lines: list[str], spelling: Spelling, file: str) -> None:
     drawn = {*spelling.characters, *"#/[]^-"}
     warned = False
     for index, line in ((index, line) for index, line in enumerate(lines) if "#" in line):
+        if error := _SPREADSHEET_ERROR.match(line, line.index("#")):
+            warn(f"{file}: line {index + 1}: the spreadsheet error {error[0]} starts a comment, and so is ignored")
         words = SEPARATORS.split(cleaned(line).strip())
         row = "".join(words)
         if not drawn.issuperset(row) or (len(words) > 1 and len(words) < len(row)):

@@ -3,17 +3,19 @@
 import math
 import warnings
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from matplotlib import colormaps, rc_context
 from matplotlib.axes import Axes
 from matplotlib.colors import LogNorm
 from matplotlib.figure import Figure
-from matplotlib.patches import Rectangle
+from matplotlib.patches import Patch, Rectangle
 from matplotlib.ticker import MaxNLocator
 
 from codec.base import Cells, Ints, PathLike, Size, TilesatError, open_output, printable
-from codec.collections import Collection
+from codec.collections import Collection, step_of
+from codec.constraints import DIGITS
 from codec.matrices import SHADES
 
 FIGURE_FORMATS = ("png", "pdf", "svg")
@@ -46,27 +48,48 @@ def _canvas(shape: tuple[int, ...], cell: float) -> tuple[Figure, Axes]:
     return figure, figure.add_subplot()
 
 
-def _show_cells(axes: Axes, cells: Cells) -> None:
+def _name_shades(figure: Figure, axes: Axes, cells: Cells | Ints, symbols: str) -> None:
+    """Letters and high levels cannot be told from their greys: write them in the cells, or else add a key.
+
+    A cell of -1 stays blank.
+    """
+    if DIGITS[:10].startswith(symbols):
+        return
+    if max(cells.shape) <= _MOST_NUMBERED:
+        style: dict[str, Any] = {"ha": "center", "va": "center", "fontsize": min(7, 290 / max(cells.shape))}
+        for y, x in np.argwhere(cells >= 0).tolist():
+            ink = "white" if SHADES[cells[y, x]] <= 128 else "black"
+            axes.text(x + 0.5, y + 0.5, symbols[cells[y, x]], color=ink, **style)
+        return
+    figure.set_figheight(figure.get_figheight() + 0.5)
+    swatches = [Patch(facecolor=str(shade / 255), edgecolor="0.4") for shade in SHADES[: len(symbols)]]
+    labels = [f" {symbol}" for symbol in symbols]  # a label that starts with _ would be hidden
+    spacing: dict[str, Any] = {"handlelength": 1, "handletextpad": 0, "columnspacing": 1}
+    figure.legend(swatches, labels, loc="outside lower center", ncols=16, frameon=False, fontsize=8, **spacing)
+
+
+def _show_cells(figure: Figure, axes: Axes, cells: Cells, symbols: str | None) -> None:
     rows, columns = cells.shape
     axes.imshow(SHADES[cells], cmap="gray", vmin=0, vmax=255, extent=(0, columns, rows, 0), interpolation="none")
     axes.set(xticks=[], yticks=[])
     if max(rows, columns) <= _MOST_RULED:
         axes.vlines(range(1, columns), 0, rows, color="0.7", linewidth=0.4)
         axes.hlines(range(1, rows), 0, columns, color="0.7", linewidth=0.4)
+    _name_shades(figure, axes, cells, symbols or DIGITS[: int(cells.max()) + 1])
 
 
-def matrix_figure(cells: Cells) -> Figure:
+def matrix_figure(cells: Cells, symbols: str | None = None) -> Figure:
     figure, axes = _canvas(cells.shape, 0.22)
-    _show_cells(axes, cells)
+    _show_cells(figure, axes, cells, symbols)
     return figure
 
 
-def stall_figure(tiling: Cells, period: Size) -> Figure:
+def stall_figure(tiling: Cells, period: Size, symbols: str | None = None) -> Figure:
     """The stalling tiling, repeated, with one period outlined."""
     rows, columns = tiling.shape
     cells = np.tile(tiling, (max(3, -(-9 // rows)), max(3, -(-15 // columns))))
     figure, axes = _canvas(cells.shape, 0.26)
-    _show_cells(axes, cells)
+    _show_cells(figure, axes, cells, symbols)
     axes.add_patch(Rectangle((columns, rows), columns, rows, fill=False, edgecolor=ACCENT, linewidth=2.5, zorder=3))
     set_title(axes, "Forced contexts only: period {}×{} positions".format(*period))
     return figure
@@ -97,21 +120,22 @@ def candidates_figure(counts: Ints) -> Figure:
 
 def gallery_figure(collection: Collection, shown: Cells) -> Figure:
     """Some or all of a collection's tiles. A line marks off the cells that an interior tile adds."""
-    (width, height), (ow, oh) = collection.tile_size, collection.constraint.overlap
+    (width, height), (step_x, step_y) = collection.tile_size, step_of(collection)
+    ow, oh = width - step_x, height - step_y
     across = min(len(shown), math.ceil(math.sqrt(1.5 * len(shown) * (height + 1) / (width + 1))))
-    sheet = np.full((-(-len(shown) // across) * (height + 1) - 1, across * (width + 1) - 1), 255, np.uint8)
+    sheet = np.full((-(-len(shown) // across) * (height + 1) - 1, across * (width + 1) - 1), -1)
     figure, axes = _canvas(sheet.shape, 0.2)
     for number, tile in enumerate(shown):
         y, x = number // across * (height + 1), number % across * (width + 1)
-        sheet[y : y + height, x : x + width] = SHADES[tile]
+        sheet[y : y + height, x : x + width] = tile
         axes.add_patch(Rectangle((x, y), width, height, fill=False, edgecolor="0.4", linewidth=0.5))
-        axes.add_patch(
-            Rectangle((x + ow, y + oh), width - ow, height - oh, fill=False, edgecolor=ACCENT, linewidth=0.7)
-        )
+        axes.add_patch(Rectangle((x + ow, y + oh), step_x, step_y, fill=False, edgecolor=ACCENT, linewidth=0.7))
     rows, columns = sheet.shape
-    axes.imshow(sheet, cmap="gray", vmin=0, vmax=255, extent=(0, columns, rows, 0), interpolation="none")
+    greys = np.where(sheet < 0, 255, SHADES[sheet])
+    axes.imshow(greys, cmap="gray", vmin=0, vmax=255, extent=(0, columns, rows, 0), interpolation="none")
     axes.set(xlim=(-0.5, columns + 0.5), ylim=(rows + 0.5, -0.5))
     axes.set_axis_off()
+    _name_shades(figure, axes, sheet, collection.obeys.symbols)
     part = f"{len(shown):,} of {len(collection):,}" if len(shown) < len(collection) else f"All {len(shown):,}"
     set_title(axes, f"{part} tiles of {width}×{height} for {collection.obeys.name}")
     return figure

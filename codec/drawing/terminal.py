@@ -5,14 +5,24 @@ from collections.abc import Sequence
 import numpy as np
 
 from codec.base import Cells
+from codec.constraints import DIGITS, Pattern, cells_in
 
 
-def draw_matrix(cells: Cells, blocks: bool) -> str:
-    """Digits; or, for a binary matrix, half blocks with two rows to a line, so that cells are square."""
+def draw_matrix(cells: Cells, blocks: bool, symbols: str = DIGITS) -> str:
+    """Symbols; or, for a binary matrix, half blocks with two rows to a line, so that cells are square."""
     if not blocks:
-        return "\n".join(" ".join(map(str, row)) for row in cells.tolist())
+        return "\n".join(" ".join(map(symbols.__getitem__, row)) for row in cells.tolist())
     even = np.vstack([cells, np.zeros((len(cells) % 2, cells.shape[1]), np.uint8)])
     return "\n".join("".join(row) for row in np.array(list(" ▄▀█"))[2 * even[::2] + even[1::2]])
+
+
+def draw_pattern(pattern: Pattern) -> list[str]:
+    """Its rows, spread out so that the columns line up if it has classes."""
+    if not any("[" in row for row in pattern):
+        return list(pattern)
+    rows = list(map(cells_in, pattern))
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    return [" ".join(map(str.center, row, widths)) for row in rows]
 
 
 def black_on_white(drawing: str) -> str:

@@ -5,10 +5,10 @@ from typing import Annotated
 
 import typer
 
-from codec.base import check_not_input, check_target, plural, printable, write_bytes
+from codec.base import check_not_input, check_target, is_stdout, plural, printable, write_bytes
 from codec.collections import built_ins, spell
-from codec.constraints import PRESETS, constraint_to_json
-from codec.drawing import side_by_side
+from codec.constraints import PRESETS, constraint_to_json, symbols_in_words, windows_in_words
+from codec.drawing import draw_pattern, side_by_side
 from synth.cli import common
 from synth.cli.common import Force, Json
 from synth.cli.stating import ConstraintArgument, Stated, takes_constraint
@@ -36,10 +36,15 @@ def constraint(
         return
     ow, oh = loaded.overlap
     print(
-        f"{printable(loaded.name)}: symbols 0 to {loaded.alphabet - 1}; "
+        f"{printable(loaded.name)}: {symbols_in_words(loaded)}; "
         f"overlap {plural(ow, 'column')} and {plural(oh, 'row')}; smallest tile {ow + 1}x{oh + 1}"
     )
-    print(f"It forbids:\n\n{side_by_side(loaded.forbidden)}" if loaded.forbidden else "It forbids nothing.")
+    parts = {
+        "It forbids:": side_by_side(list(map(draw_pattern, loaded.forbidden))),
+        "It limits windows:": "\n".join(f"  {limit}" for limit in windows_in_words(loaded)),
+        "Among blocks of these sizes, it allows only:": side_by_side(list(map(draw_pattern, loaded.allowed))),
+    }
+    print("\n\n".join(f"{title}\n\n{body}" for title, body in parts.items() if body) or "It forbids nothing.")
 
 
 @takes_constraint
@@ -71,11 +76,11 @@ def query(
     enough = len(tiles) >= min_candidates
     count = f"{'at least ' * (len(tiles) == limit)}{plural(len(tiles), 'candidate')}"
     answer = f"found: {count}" if enough else f"impossible: {count}, and K = {min_candidates}"
-    if dimacs == "-":
+    if dimacs is not None and is_stdout(dimacs):
         common.tell(answer)
     else:
         print(answer + f"; here are {most}" * (len(tiles) > most > 0))
         if len(tiles) and most:
-            print("\n" + side_by_side([spell(found).split("/") for found in tiles[:most]]))
+            print("\n" + side_by_side([spell(found, loaded.symbols).split("/") for found in tiles[:most]]))
     if not enough:
         raise typer.Exit(common.IMPOSSIBLE)

@@ -9,12 +9,14 @@ import typer
 
 from codec.base import MAX_ALPHABET, TilesatError, about, check_not_input, input_name
 from codec.collections import DEFAULT, load_collection, spell
+from codec.constraints import DIGITS, Constraint
 from codec.drawing import black_on_white, draw_matrix, side_by_side
 from codec.framing import candidate_counts
 from codec.matrices import Page, read_matrix_file, sound_pages
 from codec.tiling import tiler_for
 from synth.cli import common
 from synth.cli.common import CollectionArgument, CollectionOption, Force, MatrixArgument
+from synth.cli.console import takes_escapes
 from synth.runtime.budget import Budget
 
 app = typer.Typer(
@@ -27,39 +29,48 @@ PageOption = Annotated[int, typer.Option("--page", metavar="N", min=1, help="Whi
 _MOST_CELLS = 1 << 20
 
 
-def print_drawing(pages: Iterable[Page]) -> None:
+def print_drawing(pages: Iterable[Page], symbols: str = DIGITS) -> None:
     drawings, cells = [], 0
     for page in pages:
         if (cells := cells + page.width * page.height) > _MOST_CELLS:
             raise TilesatError("the matrix is too large to draw on a terminal; write it to a file with -o")
-        blocks = page.packed and (sys.stdout.encoding or "").lower().startswith("utf")
-        drawing = draw_matrix(page.cells(), blocks)
-        drawings.append(black_on_white(drawing) if blocks and sys.stdout.isatty() else drawing)
+        blocks = page.packed and DIGITS.startswith(symbols) and (sys.stdout.encoding or "").lower().startswith("utf")
+        drawing = draw_matrix(page.cells(), blocks, symbols)
+        drawings.append(black_on_white(drawing) if blocks and takes_escapes(sys.stdout) else drawing)
     print("\n\n".join(drawings))
 
 
-def _page(matrix: str, number: int, alphabet: int) -> Page:
+def _page(matrix: str, number: int, symbols: str | None) -> Page:
+    alphabet = len(symbols) if symbols else MAX_ALPHABET
     with about(input_name(matrix)):
-        pages = list(islice(read_matrix_file(matrix, alphabet), number - 1, number + 1))
+        pages = list(islice(read_matrix_file(matrix, alphabet, symbols), number - 1, number + 1))
         if not pages:
             raise TilesatError(f"there is no page {number}")
-        shown = next(sound_pages(pages, number))
+        shown = next(sound_pages(pages, number)).in_alphabet(alphabet).sound()
     if len(pages) > 1:
         common.tell(f"this is page {number} of several; --page picks another")
     return shown
 
 
 @app.command()
-def matrix(matrix: MatrixArgument, output: FigureOption = None, page: PageOption = 1, force: Force = False) -> None:
+def matrix(
+    matrix: MatrixArgument,
+    output: FigureOption = None,
+    page: PageOption = 1,
+    symbols: Annotated[str | None, typer.Option(metavar="LETTERS", help="The symbols in order, like ACGT.")] = None,
+    force: Force = False,
+) -> None:
     """Draw a matrix. 1 is black."""
-    shown = _page(matrix, page, MAX_ALPHABET)
+    symbols = None if symbols is None else Constraint(symbols=symbols).symbols
+    shown = _page(matrix, page, symbols)
+    symbols = symbols or shown.symbols or DIGITS[: max(2, int(shown.cells().max()) + 1)]
     check_not_input(output or "-", matrix)
     if output is None:
-        print_drawing([shown.in_alphabet(max(2, int(shown.cells().max()) + 1))])
+        print_drawing([shown.in_alphabet(max(2, len(symbols)))], symbols)
         return
     from codec.drawing import figures
 
-    figures.save_figure(figures.matrix_figure(shown.cells()), output, force)
+    figures.save_figure(figures.matrix_figure(shown.cells(), symbols), output, force)
 
 
 @app.command()
@@ -71,11 +82,12 @@ def candidates(
     force: Force = False,
 ) -> None:
     """Show how many candidates each position had: a table, or with -o a heat map."""
-    tiler = tiler_for(load_collection(collection))
-    shown = _page(matrix, page, tiler.alphabet)
+    loaded = load_collection(collection)
+    shown = _page(matrix, page, loaded.obeys.symbols)
     check_not_input(output or "-", matrix)
+    check_not_input(output or "-", collection)
     with about(input_name(matrix)):
-        counts = candidate_counts(tiler, shown)
+        counts = candidate_counts(tiler_for(loaded), shown)
     if output is None:
         widths = [len(str(most)) for most in counts.max(axis=0).tolist()]
         print("\n".join(" ".join(map(str.rjust, map(str, row), widths)) for row in counts.tolist()))
@@ -93,10 +105,11 @@ def tiles(
     force: Force = False,
 ) -> None:
     """Draw a gallery of a collection's tiles."""
+    check_not_input(output or "-", collection)
     loaded = load_collection(collection)
     sample = loaded.tiles[[n * len(loaded) // min(most, len(loaded)) for n in range(min(most, len(loaded)))]]
     if output is None:
-        print(side_by_side([spell(tile).split("/") for tile in sample]))
+        print(side_by_side([spell(tile, loaded.obeys.symbols).split("/") for tile in sample]))
         return
     from codec.drawing import figures
 
@@ -106,6 +119,7 @@ def tiles(
 @app.command()
 def stall(collection: CollectionArgument, output: FigureOption = None, force: Force = False) -> None:
     """Draw a periodic tiling that carries no data, if the collection has one."""
+    check_not_input(output or "-", collection)
     loaded = load_collection(collection)
     from synth.jobs.stalls import analyse_stalls
 
@@ -115,8 +129,8 @@ def stall(collection: CollectionArgument, output: FigureOption = None, force: Fo
     if found.tiling is None or found.period is None:
         raise typer.Exit(common.IMPOSSIBLE if found.verdict == "never" else common.UNDECIDED)
     if output is None:
-        print("\n" + side_by_side([spell(found.tiling).split("/")]))
+        print("\n" + side_by_side([spell(found.tiling, loaded.obeys.symbols).split("/")]))
         return
     from codec.drawing import figures
 
-    figures.save_figure(figures.stall_figure(found.tiling, found.period), output, force)
+    figures.save_figure(figures.stall_figure(found.tiling, found.period, loaded.obeys.symbols), output, force)

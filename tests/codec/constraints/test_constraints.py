@@ -64,7 +64,7 @@ def test_a_wrong_preset_gets_advice(text, message):
         b"1;X\n# not a gap\nx;1\n;\n1\t1",
         b"....\n.1..\n..1.\n\n.11",
         b"1./.1\n11\n",
-        json.dumps({"forbidden": [["1.", ".1"], "11"], "other": 1}).encode("utf-16"),
+        json.dumps({"forbidden": [["1.", ".1"], "11"]}).encode("utf-16"),
     ],
 )
 def test_files_as_people_save_them(tmp_path, data):

@@ -109,7 +109,7 @@ def test_a_window_is_cropped_with_its_whole_slack():
 def test_the_verifier_wants_a_window_ruled_out_in_full():
     tiles = [[[0, 0, 0]], [[0, 0, 1]], [[1, 0, 0]]]
     assert Collection(Constraint(), tiles, obeys=Constraint(windows=["5x1:1:..3"]))
-    with pytest.raises(TilesatError, match="do not rule out more than 1 of 1 in a 5x1 window"):
+    with pytest.raises(TilesatError, match="do not rule out a 5x1 window with more than 1 of its cells holding 1"):
         Collection(Constraint(), tiles, obeys=Constraint(windows=["5x1:1:..1"]))
 
 
