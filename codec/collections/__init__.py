@@ -1,7 +1,7 @@
 """A collection, its contexts, its verifier, its file, and the built-in ones."""
 
 from codec.collections.collection import Collection, contexts_of, step_of
-from codec.collections.contexts import Contexts, rank_blocks
+from codec.collections.contexts import Contexts, block_contexts, rank_blocks
 from codec.collections.file import (
     BUILT_IN_FOLDER,
     DEFAULT,
@@ -11,6 +11,8 @@ from codec.collections.file import (
     load_collection,
     save_collection,
 )
+from codec.collections.state_collection import StateCollection
+from codec.collections.state_table import StateTable
 from codec.collections.verify import spell, verify_size
 
 __all__ = [
@@ -18,6 +20,9 @@ __all__ = [
     "DEFAULT",
     "Collection",
     "Contexts",
+    "StateCollection",
+    "StateTable",
+    "block_contexts",
     "built_ins",
     "collection_bytes",
     "contexts_of",

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from codec.base import MAX_TILES, MAX_WEIGHT, Cells, Ints, Size, TilesatError, as_int
-from codec.collections.contexts import Contexts, rank_blocks
+from codec.collections.contexts import Contexts, block_contexts, rank_blocks
 from codec.collections.verify import spell, verify_contexts, verify_obeys, verify_size, verify_tiles
 from codec.constraints import Constraint
 
@@ -37,8 +37,7 @@ class Collection:
         provenance: Mapping[str, Any] | None = None,
     ) -> None:
         cells = _checked_tiles(tiles, constraint)
-        if (min_candidates := as_int(min_candidates, "min_candidates")) < 1:
-            raise TilesatError(f"min_candidates must be at least 1, not {min_candidates}")
+        min_candidates = checked_least(min_candidates)
         rank = rank_blocks(np.ascontiguousarray(cells.transpose(1, 2, 0)), constraint.alphabet)
         if (repeats := np.bincount(rank)[rank] > 1).any():
             raise TilesatError(f"the tile {spell(cells[repeats.argmax()])} is listed twice")
@@ -49,11 +48,12 @@ class Collection:
         self.min_candidates = min_candidates
         self.provenance = dict(provenance or {})
         self.tiles: Cells = cells[order]
-        self.weights: Ints = _checked_weights(weights, len(cells))[order]
+        self.weights: Ints = checked_weights(weights, len(cells))[order]
         self.tiles.flags.writeable = self.weights.flags.writeable = False
 
         verify_tiles(self.tiles, constraint)
-        self._contexts = Contexts(self.tiles, constraint.alphabet, constraint.overlap)
+        self._contexts = block_contexts(self.tiles, constraint.alphabet, constraint.overlap)
+        self._step = self.tile_size[0] - constraint.overlap[0], self.tile_size[1] - constraint.overlap[1]
         verify_contexts(self.tiles, constraint.overlap, self._contexts, min_candidates)
         if self.obeys != constraint:
             if self.obeys.alphabet != constraint.alphabet:
@@ -86,8 +86,13 @@ def contexts_of(collection: Collection) -> Contexts:
 
 def step_of(collection: Collection) -> Size:
     """The columns and the rows from one position to the next."""
-    (width, height), (ow, oh) = collection.tile_size, collection.constraint.overlap
-    return width - ow, height - oh
+    return collection._step
+
+
+def checked_least(min_candidates: int) -> int:
+    if (least := as_int(min_candidates, "min_candidates")) < 1:
+        raise TilesatError(f"min_candidates must be at least 1, not {least}")
+    return least
 
 
 def _checked_tiles(tiles: ArrayLike, constraint: Constraint) -> Cells:
@@ -110,7 +115,7 @@ def _checked_tiles(tiles: ArrayLike, constraint: Constraint) -> Cells:
     return cells.astype(np.uint8, copy=False)
 
 
-def _checked_weights(weights: ArrayLike | None, count: int) -> Ints:
+def checked_weights(weights: ArrayLike | None, count: int) -> Ints:
     if weights is None:
         return np.ones(count, np.int64)
     values = np.asarray(weights)

@@ -1,6 +1,6 @@
 """Numbering a set of tiles' overlaps, and the contexts that they set."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -30,45 +30,38 @@ class Overlaps:
 
     incoming: Ints  # a tile's left or top overlap, or -1 when no tile leaves that one behind
     outgoing: Ints  # a tile's right or bottom overlap
-    owner: Ints  # for each overlap, a tile that leaves it behind
+    count: int
 
     def __len__(self) -> int:
-        return len(self.owner)
+        return self.count
+
+    @property
+    def owner(self) -> Ints:
+        """For each overlap, a tile that leaves it behind."""
+        owner = np.zeros(self.count, np.int64)
+        owner[self.outgoing] = np.arange(len(self.outgoing))
+        return owner
 
 
 def _overlaps(incoming: Cells, outgoing: Cells, alphabet: int) -> Overlaps:
     before, after = np.split(rank_blocks(np.concatenate([incoming, outgoing], axis=2), alphabet), 2)
-    owner = np.full(2 * len(before), -1)
-    owner[after] = np.arange(len(after))
-    number = np.where(owner >= 0, np.cumsum(owner >= 0) - 1, -1)
-    return Overlaps(number[before], number[after], owner[owner >= 0])
+    left_behind = np.bincount(after, minlength=2 * len(before)) > 0
+    number = np.where(left_behind, np.cumsum(left_behind) - 1, -1)
+    return Overlaps(number[before], number[after], int(left_behind.sum()))
 
 
+@dataclass(frozen=True)
 class Contexts:
     """The contexts of a set of tiles. The interior one of (a, b) has the number `base[a] + rank[b]`."""
 
-    def __init__(self, tiles: Cells, alphabet: int, overlap: Size) -> None:
-        ow, oh = overlap
-        _, height, width = tiles.shape
-        cells = np.ascontiguousarray(tiles.transpose(1, 2, 0))
-        self.across = across = _overlaps(cells[:, :ow], cells[:, width - ow :], alphabet)
-        self.down = down = _overlaps(cells[:oh], cells[height - oh :], alphabet)
-
-        corners = [cells[:oh, width - ow :, across.owner], cells[height - oh :, :ow, down.owner]]
-        corner = rank_blocks(np.concatenate(corners, axis=2), alphabet)
-        self.corner_across, self.corner_down = corner[: len(across)], corner[len(across) :]
-        sharing = np.bincount(self.corner_down, minlength=len(corner))
-        self.partners = sharing[self.corner_across]
-        self.base = np.cumsum(self.partners) - self.partners
-        order = np.argsort(self.corner_down, kind="stable")
-        self.rank = np.empty(len(down), np.int64)
-        self.rank[order] = np.arange(len(down)) - (np.cumsum(sharing) - sharing)[self.corner_down[order]]
-
-        inside = (across.incoming >= 0) & (down.incoming >= 0)
-        interior = np.where(inside, self.base[across.incoming] + self.rank[down.incoming], -1)
-        # By kind: the context that each tile is a candidate of, or -1; and how many contexts there are.
-        self.served: list[Ints] = [np.zeros(len(tiles), np.int64), across.incoming, down.incoming, interior]
-        self.totals = [1, len(across), len(down), int(self.partners.sum())]
+    across: Overlaps
+    down: Overlaps
+    corner_across: Ints
+    corner_down: Ints
+    base: Ints
+    rank: Ints
+    served: list[Ints]  # by kind: the context that each tile is a candidate of, or -1
+    totals: list[int]  # by kind: how many contexts there are
 
     def counts(self, kind: int) -> Ints:
         """The number of candidates in each context of one kind."""
@@ -77,13 +70,51 @@ class Contexts:
 
     def fewest(self) -> int:
         """The largest K that holds."""
-        return min(int(self.counts(kind).min()) for kind in range(len(KINDS)))
+        return min(int(self.counts(kind).min()) for kind, total in enumerate(self.totals) if total)
 
     def sure_bits(self) -> int:
         """The whole bits that every position can carry: those of the fixed mode."""
         return self.fewest().bit_length() - 1
 
+    def first_short(self, kind: int, least: int) -> tuple[int, int] | None:
+        """A context with fewer than `least` candidates, and how many it has."""
+        served = self.served[kind]
+        # A bad file can have far more contexts than tiles; then an empty one is among the first few.
+        looked_at = min(self.totals[kind], len(served) + 1)
+        counts = np.bincount(served[(served >= 0) & (served < looked_at)], minlength=looked_at)
+        worst = int(counts.argmin())
+        return (worst, int(counts[worst])) if counts[worst] < least else None
+
     def pair(self, interior: int) -> tuple[int, int]:
         """The left and top overlap of an interior context."""
         a = int(np.searchsorted(self.base, interior, side="right")) - 1
         return a, int(np.flatnonzero(self.corner_down == self.corner_across[a])[interior - self.base[a]])
+
+
+def block_contexts(tiles: Cells, alphabet: int, overlap: Size) -> Contexts:
+    """The contexts of the paper's tiles."""
+    ow, oh = overlap
+    _, height, width = tiles.shape
+    cells = np.ascontiguousarray(tiles.transpose(1, 2, 0))
+    across = _overlaps(cells[:, :ow], cells[:, width - ow :], alphabet)
+    down = _overlaps(cells[:oh], cells[height - oh :], alphabet)
+    corners = [cells[:oh, width - ow :, across.owner], cells[height - oh :, :ow, down.owner]]
+    corner = rank_blocks(np.concatenate(corners, axis=2), alphabet)
+    inner = interior_contexts(across, down, corner[: len(across)], corner[len(across) :])
+    served = [np.zeros(len(tiles), np.int64), across.incoming, down.incoming, inner.served[3]]
+    return replace(inner, served=served, totals=[1, len(across), len(down), inner.totals[3]])
+
+
+def interior_contexts(across: Overlaps, down: Overlaps, corner_across: Ints, corner_down: Ints) -> Contexts:
+    """A context for each pair of overlaps that agree on their corner, and none on the edges."""
+    sharing = np.bincount(corner_down, minlength=int(corner_across.max()) + 1)
+    partners = sharing[corner_across]
+    base = np.cumsum(partners) - partners
+    order = np.argsort(corner_down, kind="stable")
+    rank = np.empty(len(down), np.int64)
+    rank[order] = np.arange(len(down)) - (np.cumsum(sharing) - sharing)[corner_down[order]]
+    inside = (across.incoming >= 0) & (down.incoming >= 0)
+    interior = np.where(inside, base[across.incoming] + rank[down.incoming], -1)
+    nowhere = np.broadcast_to(np.int64(-1), interior.shape)
+    served, totals = [nowhere, nowhere, nowhere, interior], [0, 0, 0, int(partners.sum())]
+    return Contexts(across, down, corner_across, corner_down, base, rank, served, totals)

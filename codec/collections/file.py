@@ -11,8 +11,6 @@ import numpy as np
 
 from codec.base import (
     MAX_COLLECTION_BYTES,
-    MAX_TILES,
-    Cells,
     PathLike,
     TilesatError,
     about,
@@ -25,10 +23,12 @@ from codec.base import (
     write_bytes,
 )
 from codec.collections.collection import Collection
-from codec.constraints import constraint_from_json, constraint_to_json, preset
+from codec.collections.lines import cells_of_text, json_lines, parse_lines, text_of_cells, whole_numbers
+from codec.collections.state_collection import StateCollection
+from codec.collections.state_file import table_from_json, table_lines, table_to_json
+from codec.constraints import Constraint, constraint_from_json, constraint_to_json, needs_version_2, preset
 
 FORMAT = "tilesat-collection"
-VERSION = 1
 DEFAULT = "rll:1,3"
 _NO_COLLECTION = f'this is not a collection, which is JSON with "format": "{FORMAT}"; `tilesat synth` makes one'
 BUILT_IN_FOLDER = Path(__file__).parent
@@ -85,65 +85,66 @@ def gzipped(data: bytes) -> bytes:
 
 def collection_bytes(collection: Collection) -> bytes:
     count, height, width = collection.tiles.shape
-    head: dict[str, Any] = {"format": FORMAT, "version": VERSION}
+    table = collection.table if isinstance(collection, StateCollection) else None
+    newer = table or needs_version_2(collection.constraint) or needs_version_2(collection.obeys)
+    head: dict[str, Any] = {"format": FORMAT, "version": 2 if newer else 1}
     head["constraint"] = constraint_to_json(collection.constraint)
     if collection.obeys != collection.constraint:
         head["obeys"] = constraint_to_json(collection.obeys)
     head |= {"tile": {"width": width, "height": height}, "min_candidates": collection.min_candidates}
     if collection.provenance:
         head["provenance"] = collection.provenance
+    fields = {key: json.dumps(value).encode() for key, value in head.items()}
 
-    rows = np.full((count, height, width + 1), ord("/"), np.uint8)
-    rows[:, :, :width] = collection.tiles + ord("0")
-    rows[:, -1, -1] = ord('"')
-    before, after = (np.tile(np.frombuffer(text, np.uint8), (count, 1)) for text in (b'  "', b",\n"))
-    lines = np.hstack([before, rows.reshape(count, -1), after]).tobytes()
-
-    fields = [f" {json.dumps(key)}: {json.dumps(value)}".encode() for key, value in head.items()]
-    fields.append(b' "tiles": [\n' + lines[:-2] + b"\n ]")
+    if table:
+        fields |= {key: _compact(value) for key, value in table_to_json(table).items()}
+        fields["tiles"] = json_lines(table_lines(table))
+    else:
+        rows = np.full((count, height, width + 1), ord("/"), np.uint8)
+        rows[:, :, :width] = text_of_cells(collection.tiles)
+        fields["tiles"] = json_lines(rows.reshape(count, -1)[:, :-1])
     if (collection.weights != 1).any():
-        fields.append(b' "weights": ' + json.dumps(collection.weights.tolist(), separators=(",", ":")).encode())
-    data = b"{\n" + b",\n".join(fields) + b"\n}\n"
+        fields["weights"] = _compact(collection.weights.tolist())
+    data = b"{\n" + b",\n".join(b' "%s": %s' % (key.encode(), value) for key, value in fields.items()) + b"\n}\n"
     if len(data) > MAX_COLLECTION_BYTES:
         raise TilesatError(f"the collection's file would be past the limit of {MAX_COLLECTION_BYTES >> 20} MB")
     return data
 
 
+def _compact(value: object) -> bytes:
+    return json.dumps(value, separators=(",", ":")).encode()
+
+
 def _from_json(value: object) -> Collection:
     if not isinstance(value, dict) or value.get("format") != FORMAT:
         raise TilesatError(_NO_COLLECTION)
-    if (version := whole_number(value.get("version"), '"version"')) != VERSION:
-        raise TilesatError(f"the collection has version {version}, but this tilesat reads version {VERSION}")
+    if (version := whole_number(value.get("version"), '"version"')) not in (1, 2):
+        raise TilesatError(f"the collection has version {version}, but this tilesat reads versions 1 and 2")
     for key, kind in (("constraint", dict), ("tile", dict), ("tiles", list)):
         if not isinstance(value.get(key), kind):
             raise TilesatError(f'"{key}" is missing, or is not {"a list" if kind is list else "an object"}')
     width, height = (whole_number(value["tile"].get(side), f"the tile's {side}") for side in ("width", "height"))
     check_tile_size(width, height)
-    weights, provenance = value.get("weights"), value.get("provenance")
-    if weights is not None and not isinstance(weights, list):
-        raise TilesatError('"weights" must be a list')
-    if weights is not None and set(map(type, weights)) != {int}:
-        weights = [whole_number(weight, f"weight {number}") for number, weight in enumerate(weights, 1)]
-    return Collection(
-        constraint_from_json(value["constraint"]),
-        _parse_tiles(value["tiles"], width, height),
-        min_candidates=whole_number(value.get("min_candidates"), '"min_candidates"'),
-        weights=weights,
-        obeys=None if value.get("obeys") is None else constraint_from_json(value["obeys"]),
-        provenance=provenance if isinstance(provenance, dict) else None,
+    constraint = _constraint(value["constraint"], version)
+    common: dict[str, Any] = {
+        "min_candidates": whole_number(value.get("min_candidates"), '"min_candidates"'),
+        "weights": None if value.get("weights") is None else whole_numbers(value["weights"], '"weights"', "weight"),
+        "provenance": value["provenance"] if isinstance(value.get("provenance"), dict) else None,
+    }
+    if version > 1 and value.get("kind") is not None:
+        if value["kind"] != "states" or height > 1 or value.get("obeys") is not None:
+            raise TilesatError('the only "kind" is "states", whose tiles are one row high and which has no "obeys"')
+        return StateCollection(constraint, table_from_json(value, width), **common)
+    lines = parse_lines(
+        value["tiles"], "/".join(["v" * width] * height), f"{height} rows of {width} digits joined by /"
     )
+    tiles = cells_of_text(lines[:, np.arange(lines.shape[1]) % (width + 1) < width]).reshape(-1, height, width)
+    obeys = None if value.get("obeys") is None else _constraint(value["obeys"], version)
+    return Collection(constraint, tiles, obeys=obeys, **common)
 
 
-def _parse_tiles(texts: list[Any], width: int, height: int) -> Cells:
-    if len(texts) > MAX_TILES:
-        raise TilesatError(f"the collection is past the limit of {MAX_TILES:,} tiles")
-    length = (width + 1) * height - 1
-    wrong = next((i for i, text in enumerate(texts) if type(text) is not str or len(text) != length), None)
-    if wrong is None:
-        joined = "/".join([*texts, ""]).encode("ascii", "replace")
-        rows = np.frombuffer(joined, np.uint8).reshape(len(texts), height, width + 1)
-        cells: Cells = rows[:, :, :width] - np.uint8(ord("0"))
-        if cells.max(initial=0) <= 9 and (rows[:, :, width] == ord("/")).all():
-            return cells
-        wrong = int(((cells > 9).any(axis=2) | (rows[:, :, width] != ord("/"))).any(axis=1).argmax())
-    raise TilesatError(f"tile {wrong + 1}, {quoted(texts[wrong])}, is not {height} rows of {width} digits joined by /")
+def _constraint(value: object, version: int) -> Constraint:
+    """Version 1 ignores the keys that only version 2 gives a meaning."""
+    if version == 1 and isinstance(value, dict):
+        value = {key: value[key] for key in ("name", "alphabet", "forbidden") if key in value}
+    return constraint_from_json(value)

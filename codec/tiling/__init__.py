@@ -4,6 +4,22 @@ from codec.tiling.blocks.tables import Tables
 from codec.tiling.blocks.walk import Walk
 from codec.tiling.choosing import tiler_for
 from codec.tiling.ranges import Interval
+from codec.tiling.states.tables import StateTables
+from codec.tiling.states.walk import Helix, StateWalk
 from codec.tiling.tiler import LANES, Faults, Laying, Layout, Tiler, Tilings
 
-__all__ = ["LANES", "Faults", "Interval", "Laying", "Layout", "Tables", "Tiler", "Tilings", "Walk", "tiler_for"]
+__all__ = [
+    "LANES",
+    "Faults",
+    "Helix",
+    "Interval",
+    "Laying",
+    "Layout",
+    "StateTables",
+    "StateWalk",
+    "Tables",
+    "Tiler",
+    "Tilings",
+    "Walk",
+    "tiler_for",
+]

@@ -34,6 +34,10 @@ class Faults:
     margin: str | None = None
 
 
+def margin_fault(row: int, column: int) -> str:
+    return f"the cell at row {row + 1}, column {column + 1} is damaged: it is not what the encoder puts in a margin"
+
+
 class Laying(ABC):
     """One matrix for each stream, all of one width, and growing downwards on request. A lane is one of them."""
 

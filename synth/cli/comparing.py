@@ -15,9 +15,12 @@ from synth.runtime.options import SECONDS_FOR_A_CASE
 
 @takes_constraint
 def compare(
-    tile: Annotated[str, typer.Option(metavar="WxH,...", help="Tile sizes, like 4x4,5x5.")],
     output: Annotated[Path, typer.Option("--output", "-o", metavar="FOLDER", help="A rerun resumes from here.")],
     constraints: Annotated[list[str] | None, typer.Argument(metavar="CONSTRAINT...", help="Presets or files.")] = None,
+    tile: Annotated[
+        str | None, typer.Option(metavar="WxH,...", help="Sizes of the paper's tiles, like 4x4,5x5. [default: a few]")
+    ] = None,
+    states: Annotated[bool, typer.Option(help="Run state tiles beside the paper's.")] = True,
     min_candidates: Annotated[str, typer.Option(metavar="K,...", help="The values of K.")] = "1,2",
     time_limit: Annotated[
         float, typer.Option(metavar="SECONDS", callback=common.positive, help="For each case.")
@@ -32,7 +35,9 @@ def compare(
     stated: Stated,
 ) -> None:
     """Compare C2 with strengthened C2, and write a report."""
-    sizes = [common.size_of(text, "--tile") for text in tile.strip(", ").split(",")]
+    if tile is None and not states:
+        raise typer.BadParameter("--no-states needs --tile")
+    sizes = [] if tile is None else [common.size_of(text, "--tile") for text in tile.strip(", ").split(",")]
     ks = [common.count_of(text, "--min-candidates") for text in min_candidates.strip(", ").split(",")]
     sources: list[str | None] = [*constraints] if constraints else [None]
     asked = [stated.load(source, announce=True) for source in sources]
@@ -43,7 +48,7 @@ def compare(
     from synth.sweep.run import check_not_replaced, run_sweep, sweep_cases
 
     check_not_replaced(output, sources)
-    groups = sweep_cases(asked, sizes, ks, seed, time_limit)
+    groups = sweep_cases(asked, sizes, ks, seed, time_limit, states)
     try:
         with common.progress_line() as report:
             sweep = run_sweep(groups, output, jobs, scheduler, force, Budget(report=report))
@@ -62,7 +67,7 @@ def compare(
             print(printable(f"{tile_of(row)}, {technique(row)}: {row.note}"))
     common.tell(f"wrote {output / 'report.md'}, with results.csv, results.json, plots and collections")
     for case, outcome in sweep.crashed:
-        what = "capacity" if case.kind == "capacity" else "{}x{} {}, K = {}".format(*case.size, case.kind, case.least)
+        what = "{}x{} ".format(*case.size) * all(case.size) + case.kind + f", K = {case.least}" * (case.least > 0)
         common.tell(f"{case.constraint.name}, {what}: {outcome.facts['note']}")
     if sweep.crashed:
         raise TilesatError(f"{plural(len(sweep.crashed), 'case')} crashed; the same command tries again")

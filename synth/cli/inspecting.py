@@ -1,7 +1,7 @@
 """The commands that look at a collection: `verify` and `inspect`."""
 
 from codec.base import printable
-from codec.collections import load_collection
+from codec.collections import StateCollection, load_collection
 from synth.cli import common
 from synth.cli.common import CollectionArgument, Json
 from synth.runtime.budget import Budget
@@ -11,8 +11,9 @@ def verify(collection: CollectionArgument) -> None:
     """Check that a collection is valid."""
     loaded = load_collection(collection)
     width, height = loaded.tile_size
+    kind = "state tiles" if isinstance(loaded, StateCollection) else "tiles"
     print(
-        f"valid: {len(loaded):,} tiles of {width}x{height} for {printable(loaded.obeys.name)}, "
+        f"valid: {len(loaded):,} {kind} of {width}x{height} for {printable(loaded.obeys.name)}, "
         f"K = {loaded.min_candidates}, fingerprint {loaded.fingerprint}"
     )
 
@@ -26,8 +27,8 @@ def inspect(collection: CollectionArgument, as_json: Json = False) -> None:
     with common.progress_line() as report:
         summary = run_inspection(loaded, Budget(report=report))
     if as_json:
-        common.print_json(wording.summary_json(summary))
+        common.print_json(wording.summary_json(summary, loaded.obeys.symbols))
     else:
-        print(wording.summary_text(summary))
+        print(wording.summary_text(summary, loaded.obeys.symbols))
     if warning := wording.no_data_warning(summary):
         common.tell(warning)

@@ -1,29 +1,36 @@
 """The command `synth`."""
 
+import os
 import shlex
 import sys
-from typing import Annotated, Any, Literal
+from typing import Annotated, Literal
 
 import typer
 
-from codec.base import TilesatError, check_not_input, check_target, cores, printable
+from codec.base import TilesatError, check_not_input, check_target, cores, is_stdout
 from codec.collections import save_collection
 from synth.cli import common
 from synth.cli.common import Force, Jobs, Json, Seed
 from synth.cli.stating import ConstraintArgument, Stated, takes_constraint
 from synth.runtime.budget import Budget
-from synth.runtime.options import SOLVERS, Method, Objective, Options
+from synth.runtime.options import SOLVERS, Method, Objective, Options, proof_paths
 
 
 @takes_constraint
 def synth(
     context: typer.Context,
     constraint: ConstraintArgument = None,
-    tile: Annotated[str | None, typer.Option(metavar="WxH", help="The tile size. [default: try several]")] = None,
+    tile: Annotated[
+        str | None, typer.Option(metavar="WxH", help="The size of the paper's tiles. [default: try both kinds]")
+    ] = None,
     min_candidates: Annotated[str, typer.Option(metavar="K|max", help="1 is C2, and 2 is strengthened C2.")] = "1",
     objective: Annotated[Objective, typer.Option(help="The best rate, or the most tiles.")] = "rate",
     closed: Annotated[bool, typer.Option("--closed", help="Ask for the paper's C1 as printed.")] = False,
     method: Annotated[Method, typer.Option(help="How to look for the collection.")] = "auto",
+    memory: Annotated[int | None, typer.Option(metavar="L", help="State tiles: the labels remembered.")] = None,
+    lead: Annotated[int | None, typer.Option(metavar="R", help="State tiles: the labels seen ahead.")] = None,
+    step: Annotated[int | None, typer.Option(metavar="S", help="State tiles: the cells of a tile.")] = None,
+    width: Annotated[int | None, typer.Option(metavar="N", help="A code for matrices of this width only.")] = None,
     uniform: Annotated[bool, typer.Option("--uniform", help="Keep equal weights.")] = False,
     time_limit: Annotated[
         float | None, typer.Option(metavar="SECONDS", callback=common.positive, help="[default: 60; with --tile, 600]")
@@ -48,50 +55,47 @@ def synth(
         "max" if min_candidates.lower() == "max" else common.count_of(min_candidates, "--min-candidates")
     )
     try:
-        options = Options(least, objective, closed, method, uniform, seed, solver.lower())
+        options = Options(least, objective, closed, method, uniform, seed, solver.lower(), memory, lead, step, width)
+        options.check_tile(size)
     except TilesatError as error:
         raise typer.BadParameter(str(error)) from None
-    if output == "-" and as_json:
+    to_stdout = output is not None and is_stdout(output)
+    if to_stdout and as_json:
         raise typer.BadParameter("--json and -o - would both write to standard output")
-    asked = stated.load(constraint)
+    asked = stated.load(constraint, announce=True)
+    for path in proof_paths(proof):
+        check_not_input(path, constraint)
+        if output is not None and os.path.realpath(path) == os.path.realpath(output):
+            raise typer.BadParameter(f"-o and --proof would both write {path}")
     if output is not None:
         check_not_input(output, constraint)
         check_target(output, force)
 
     # Ctrl-C ends the search, but never the verifying and saving of what it found.
     with common.progress_line() as report, (budget := Budget(report=report)).taking_ctrl_c():
-        from synth.jobs.summary import quick_capacity, summarise
-        from synth.jobs.synthesis import ANY_SIZE, default_seconds, run_synthesis
+        from synth.jobs.summary import summarise_found
+        from synth.jobs.synthesis import default_seconds, run_synthesis
 
         budget = budget.within(time_limit or default_seconds(size))
         result = run_synthesis(asked, size, options, jobs or cores(), budget, proof, force)
-        summary = None
-        if result.collection and result.rate:
-            if output is not None:
-                result.collection.provenance["command"] = shlex.join(["tilesat", *context.obj])
-                save_collection(result.collection, output, force=force)
-            summary = summarise(result.collection, result.rate, quick_capacity(result.collection, budget), None)
+        if result.collection and output is not None:
+            result.collection.provenance["command"] = shlex.join(["tilesat", *context.obj])
+            save_collection(result.collection, output, force=force)
+        summary = summarise_found(result, budget)
 
     from synth.cli import wording
 
     if as_json:
-        facts: dict[str, Any] = {"status": result.status, "note": result.note, "method": result.method}
-        facts |= {"proved_best": result.proved_best, "stopped": result.stopped}
-        facts |= wording.summary_json(summary) if summary else {}
-        common.print_json(facts | {"attempts": list(map(wording.attempt_json, result.attempts))})
+        common.print_json(wording.synthesis_json(result, summary, asked.symbols))
     else:
-        parts = [wording.attempts_text(result.attempts), ""] if len(result.attempts) > 1 else []
-        how = [f"by {result.method}"] * bool(summary) + [result.note] * bool(result.note)
-        parts.append(printable(f"{result.status}: {'; '.join(how)}"))
-        parts += [wording.summary_text(summary)] if summary else []
-        print("\n".join(parts), file=sys.stderr if output == "-" else sys.stdout)
+        print(wording.synthesis_text(result, summary, asked.symbols), file=sys.stderr if to_stdout else sys.stdout)
     if not summary:
-        if not as_json and size and result.status == "impossible" and ANY_SIZE not in result.note:
-            common.tell("this is about that size and K only: try a larger --tile, or none")
+        if not as_json and (advice := wording.next_step(result, options, size is not None)):
+            common.tell(advice)
         raise typer.Exit(common.IMPOSSIBLE if result.status == "impossible" else common.UNDECIDED)
     if result.stopped:
         common.tell(f"{result.stopped}: this is the best collection so far")
     if warning := wording.no_data_warning(summary):
         common.tell(warning)
-    if not as_json and output != "-":
+    if not as_json and not to_stdout:
         common.tell("nothing was written: add -o FILE to keep it" if output is None else f"wrote {output}")

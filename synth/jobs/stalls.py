@@ -8,6 +8,7 @@ Variables
     bit   for each side: a digit of its overlap's number, so that it has one overlap only
 """
 
+import math
 from contextlib import suppress
 from dataclasses import dataclass, field
 from itertools import product
@@ -16,8 +17,7 @@ from typing import Literal
 import numpy as np
 
 from codec.base import Cells, Ints, Size, plural
-from codec.collections import Collection, Contexts, contexts_of, step_of
-from codec.tiling import Tables
+from codec.collections import Collection, Contexts, StateCollection, StateTable, contexts_of, step_of
 from synth.runtime.budget import Budget, Stopped
 from synth.runtime.options import SOLVERS
 from synth.sat.solver import Solver
@@ -46,8 +46,9 @@ class Stall:
 
 def analyse_stalls(collection: Collection, budget: Budget) -> Stall:
     contexts = contexts_of(collection)
+    table = collection.table if isinstance(collection, StateCollection) else None
     top_row, left_column = (
-        len(forced_cycles(side.incoming[side.incoming >= 0], side.outgoing[side.incoming >= 0]))
+        0 if table else len(forced_cycles(side.incoming[side.incoming >= 0], side.outgoing[side.incoming >= 0]))
         for side in (contexts.across, contexts.down)
     )
     if (least := contexts.fewest()) > 1:
@@ -58,10 +59,16 @@ def analyse_stalls(collection: Collection, budget: Budget) -> Stall:
     if not len(forced):
         return Stall("never", "forced contexts alone cannot fill a large area", top_row, left_column)
 
+    if table and table.one_width:
+        cycle = table.cells[forced[np.searchsorted(table.state[forced], _cycle(table, forced))]]
+        found = f"a run of {plural(len(cycle), 'row')} repeats with forced contexts only"
+        return Stall("possible", found, 0, 0, (1, len(cycle)), cycle)
+
     excluded: list[Size] = []
     with suppress(Stopped):
         if (grid := budget.run(lambda: _first_periodic(contexts, forced, excluded, budget))) is not None:
-            _replay(collection, grid)
+            _replay(contexts, grid)
+            grid = _unsheared(grid, table.lead) if table else grid
             (rows, columns), (step_x, step_y) = grid.shape, step_of(collection)
             cells = collection.tiles[grid, :step_y, :step_x].swapaxes(1, 2).reshape(rows * step_y, columns * step_x)
             found = f"a tiling with a period of {columns}x{rows} positions uses forced contexts only"
@@ -83,7 +90,7 @@ def _endless_forced(contexts: Contexts) -> Ints:
         kept = np.ones(len(tiles), bool)
         for side in (contexts.across, contexts.down):
             before, after = side.incoming[tiles], side.outgoing[tiles]
-            kept &= np.isin(before, after) & np.isin(after, before)
+            kept &= np.isin(before, after, kind="table") & np.isin(after, before, kind="table")
         if kept.all():
             return tiles
         tiles = tiles[kept]
@@ -128,9 +135,20 @@ def periodic_tiling(contexts: Contexts, tiles: Ints, period: Size, budget: Budge
         return answer, tiles[solver.true_among(here.size).reshape(here.shape).argmax(axis=2)]
 
 
-def _replay(collection: Collection, grid: Ints) -> None:
-    """Distrust the solver: the coder's own tables must force every tile of the torus."""
-    tables = Tables(contexts_of(collection), collection.weights)
-    context = tables.links[np.roll(grid, 1, axis=1), 0] + tables.links[np.roll(grid, 1, axis=0), 1]
-    if (tables.counts[context] != 1).any() or (tables.first[context] != grid).any():
+def _cycle(table: StateTable, forced: Ints) -> list[int]:
+    return forced_cycles(table.state[forced], table.next_state[forced])[0]
+
+
+def _unsheared(grid: Ints, lead: int) -> Ints:
+    """A state tile reads the word that was written `lead` positions further right, so each row lies further left."""
+    rows, columns = grid.shape
+    repeats = columns // math.gcd(columns, rows * lead)
+    return np.array([np.roll(grid[y % rows], -y * lead) for y in range(rows * repeats)])
+
+
+def _replay(contexts: Contexts, grid: Ints) -> None:
+    """Distrust the solver: by the coder's own numbering, each tile of the torus is its context's only candidate."""
+    left, top = contexts.across.outgoing[np.roll(grid, 1, axis=1)], contexts.down.outgoing[np.roll(grid, 1, axis=0)]
+    context = contexts.base[left] + contexts.rank[top]
+    if (contexts.served[3][grid] != context).any() or (contexts.counts(3)[context] != 1).any():
         raise RuntimeError("the coder does not follow the stalling tiling that the solver found")

@@ -2,19 +2,21 @@
 
 import math
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
-from codec.base import PathLike, Size
-from codec.collections import Collection, contexts_of, load_collection, rank_blocks, step_of
+from codec.base import Ints, PathLike, Size, TilesatError
+from codec.collections import Collection, StateCollection, contexts_of, load_collection, rank_blocks, step_of
 from synth.entropy.capacity import QUICK, run_capacity
-from synth.entropy.result import Capacity
+from synth.entropy.result import Capacity, at_least
 from synth.jobs.stalls import Stall, analyse_stalls
-from synth.rates.simulate import Rate, Simulator
+from synth.rates.simulate import Rate, Simulator, simulate_states
 from synth.runtime.budget import Budget
+from synth.search.result import NO_DATA, Synthesis
 
-_CAPACITY_SECONDS = 5.0
-NO_DATA = 1e-4  # a rate below this is of no use, and cannot be told from zero
+_CAPACITY_SECONDS, _STALL_SECONDS = 8.0, 3.0
+_STATE_SIDE = 1536
 
 
 @dataclass(frozen=True)
@@ -23,6 +25,8 @@ class Summary:
 
     `paper_count` counts contexts, free and forced as the paper does: every (t_L, t_T) that some tile
     has, even if the tile serves on the edges only. `guaranteed_rate` holds for every payload.
+    For state tiles, the overlaps are states and words, and share no cells. `share_is_rough` says that the
+    estimate behind `share_of_capacity` had not settled; `share_of_bound` needs no estimate.
     """
 
     constraint: str
@@ -44,6 +48,10 @@ class Summary:
     capacity: Capacity | None
     share_of_capacity: float | None
     stall: Stall | None
+    share_is_rough: bool = False
+    share_of_bound: float | None = None
+    state_tiles: bool = False
+    width: int | None = None  # the only one that the collection is for
 
 
 def inspect(collection: Collection | PathLike) -> Summary:
@@ -65,15 +73,35 @@ def run_inspection(collection: Collection, budget: Budget) -> Summary:
     return summary
 
 
+def summarise_found(result: Synthesis, budget: Budget) -> Summary | None:
+    if not result.collection or not result.rate:
+        return None
+    capacity = result.capacity or quick_capacity(result.collection, budget)
+    stall = analyse_stalls(result.collection, _moment(budget, _STALL_SECONDS))
+    return summarise(result.collection, result.rate, capacity, stall)
+
+
+def _moment(budget: Budget, seconds: float) -> Budget:
+    """A spent time limit still leaves a moment; Ctrl-C does not."""
+    return replace(budget, deadline=math.inf).within(min(max(budget.left, 0.5), seconds))
+
+
 def measure(collection: Collection, budget: Budget, uniform: bool = False) -> Rate:
-    simulator = Simulator(collection.tiles, collection.constraint, contexts_of(collection))
-    return simulator.precise(np.ones(len(collection), np.int64) if uniform else collection.weights, budget)
+    weights = np.ones(len(collection), np.int64) if uniform else collection.weights
+    if isinstance(collection, StateCollection):
+        return simulate_states(collection.table, weights, _STATE_SIDE, 2)
+    return Simulator(collection.tiles, collection.constraint, contexts_of(collection)).precise(weights, budget)
+
+
+def only_width(collection: Collection) -> int | None:
+    return collection.table.step if isinstance(collection, StateCollection) and collection.table.one_width else None
 
 
 def quick_capacity(collection: Collection, budget: Budget) -> Capacity | None:
-    # A spent time limit still leaves a moment for this; Ctrl-C does not.
-    seconds = min(max(budget.left, 1.0), _CAPACITY_SECONDS)
-    capacity = run_capacity(collection.obeys, QUICK, replace(budget, deadline=math.inf).within(seconds))
+    try:
+        capacity = run_capacity(collection.obeys, QUICK, _moment(budget, _CAPACITY_SECONDS), only_width(collection))
+    except TilesatError:  # the width has too many states
+        return None
     return capacity if capacity.strip_width else None
 
 
@@ -82,9 +110,17 @@ def within_bound(rate: float, capacity: Capacity | None) -> float:
     return min(rate, capacity.upper_bound) if capacity else rate
 
 
-def share_of(rate: float, capacity: Capacity | None) -> float | None:
-    """The share of the estimated capacity. A rate that is reached shows that the capacity is no lower."""
-    return rate / max(capacity.estimate, rate) if capacity and max(capacity.estimate, rate) >= NO_DATA else None
+def shares_of(rate: float, capacity: Capacity | None) -> dict[str, Any]:
+    """The fields that set a rate beside a capacity, whose estimate must be `at_least` that rate."""
+    if not capacity or capacity.estimate < NO_DATA:
+        return {"share_of_capacity": None}
+    shares = {"share_of_capacity": rate / capacity.estimate, "share_of_bound": rate / capacity.upper_bound}
+    return shares | {"share_is_rough": capacity.rough}
+
+
+def percent(share: float) -> str:
+    """Rounded down, so that only the whole reads as 100%."""
+    return f"{math.floor(share * 10_000 + 1e-6) / 100:.2f}%"
 
 
 def summarise(collection: Collection, rate: Rate, capacity: Capacity | None, stall: Stall | None) -> Summary:
@@ -92,33 +128,39 @@ def summarise(collection: Collection, rate: Rate, capacity: Capacity | None, sta
     counts, fewest = contexts.counts(3), contexts.fewest()
     sizes, how_many = np.unique(counts, return_counts=True)
     rate = Rate(within_bound(rate.value, capacity), rate.error)
+    capacity = capacity and at_least(capacity, rate.value, rate.error)
+    (width, height), (step_x, step_y) = collection.tile_size, step_of(collection)
+    states = isinstance(collection, StateCollection)
     return Summary(
         constraint=collection.obeys.name,
         fingerprint=collection.fingerprint,
         tile_size=collection.tile_size,
-        overlap=collection.constraint.overlap,
+        overlap=(width - step_x, height - step_y),
         tiles=len(collection),
         horizontal_overlaps=len(contexts.across),
         vertical_overlaps=len(contexts.down),
-        contexts=len(counts),
-        free=int((counts > 1).sum()),
-        forced=int((counts == 1).sum()),
         histogram=dict(zip(sizes.tolist(), how_many.tolist(), strict=True)),
-        paper_count=_paper_count(collection),
+        paper_count=_tally(counts if states else _paper_counts(collection)),
         min_candidates=collection.min_candidates,
         fewest_candidates=fewest,
         rate=rate,
-        guaranteed_rate=contexts.sure_bits() / math.prod(step_of(collection)),
+        guaranteed_rate=contexts.sure_bits() / (step_x * step_y),
         capacity=capacity,
-        share_of_capacity=share_of(rate.value, capacity),
         stall=stall,
+        state_tiles=states,
+        width=only_width(collection),
+        **_tally(counts),
+        **shares_of(rate.value, capacity),
     )
 
 
-def _paper_count(collection: Collection) -> dict[str, int]:
+def _paper_counts(collection: Collection) -> Ints:
     ow, oh = collection.constraint.overlap
     known = np.ones(collection.tiles.shape[1:], bool)
     known[oh:, ow:] = False
     cells = np.ascontiguousarray(collection.tiles[:, known].T)
-    counts = np.bincount(rank_blocks(cells[None], collection.constraint.alphabet))
+    return np.bincount(rank_blocks(cells[None], collection.constraint.alphabet))
+
+
+def _tally(counts: Ints) -> dict[str, Any]:
     return {"contexts": len(counts), "free": int((counts > 1).sum()), "forced": int((counts == 1).sum())}

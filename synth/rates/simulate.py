@@ -1,14 +1,14 @@
 """Measuring a rate by running the coder's own tiling process on random bits."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from codec.base import Cells, Ints
-from codec.collections import Contexts
+from codec.base import Cells, Floats, Ints
+from codec.collections import Contexts, StateTable, block_contexts
 from codec.constraints import Constraint
-from codec.tiling import Tables, Walk
+from codec.tiling import Helix, StateTables, StateWalk, Tables, Walk
 from synth.runtime.budget import Budget
 
 _LANES = 4
@@ -27,7 +27,7 @@ class Rate:
 class Simulator:
     def __init__(self, tiles: Cells, constraint: Constraint, contexts: Contexts | None = None) -> None:
         ow, oh = constraint.overlap
-        self._contexts = contexts or Contexts(tiles, constraint.alphabet, constraint.overlap)
+        self._contexts = contexts or block_contexts(tiles, constraint.alphabet, constraint.overlap)
         self._cells = (tiles.shape[1] - oh) * (tiles.shape[2] - ow)
 
     def quick(self, weights: Ints, side: int) -> Rate:
@@ -58,4 +58,30 @@ class Simulator:
             walk = Walk(tables, [random.bytes(length) for _ in range(_LANES)], side)
             walk.extend(side)
             means += [entropy[grid[side // 4 :, side // 4 :]].mean() / self._cells for grid in walk.grids]
-        return Rate(float(np.mean(means)) + 0.0, float(np.std(means, ddof=1)) / math.sqrt(matrices))
+        return _mean(means)
+
+
+def simulate_states(table: StateTable, weights: Ints, side: int, seed: int, potential: Floats | None = None) -> Rate:
+    """The rate of state tiles, in matrices of `side` × `side` positions.
+
+    With a `potential` for each state and then each word, a position also counts for the potential that it gains.
+    Those gains cancel along the helix, so the mean is the same, and good potentials take out most of the noise.
+    """
+    tables = StateTables(table, weights)
+    share = weights / np.bincount(tables.context, weights)[tables.context]
+    bits = -np.log2(share)
+    length = int(side * side * (np.bincount(tables.context, share * bits).max() + 0.5) / 8) + 8 * side
+    if potential is not None:
+        of_state, of_word = np.split(potential, [len(table.upper)])
+        bits += of_state[table.next_state] + of_word[table.next_word] - of_state[table.state] - of_word[table.word]
+    worth = np.bincount(tables.context, share * bits)[tables.context]
+    helix = Helix.of(table, table.step * (1 if table.one_width else side))
+    helix, rows = replace(helix, columns=helix.turn), max(4, side * side // helix.turn)
+    random = np.random.default_rng(seed)
+    walk = StateWalk(tables, helix, [random.bytes(length + length // side * table.lead) for _ in range(2 * _LANES)])
+    walk.extend(rows)
+    return _mean([worth.take(grid[rows // 4 :]).mean() / table.step for grid in walk.laid])
+
+
+def _mean(rates: list[float]) -> Rate:
+    return Rate(max(0.0, float(np.mean(rates))), float(np.std(rates, ddof=1)) / math.sqrt(len(rates)))

@@ -1,12 +1,13 @@
 """What a synthesis is asked for. This module is light, so that the command line can import it at start."""
 
+import os
 from dataclasses import dataclass
 from typing import Literal, get_args
 
-from codec.base import MAX_TILES, TilesatError, quoted
+from codec.base import MAX_TILE_SIDE, MAX_TILES, PathLike, Size, TilesatError, quoted
 
 Objective = Literal["rate", "tiles"]
-Method = Literal["auto", "search", "narrow", "align", "nom"]
+Method = Literal["auto", "search", "narrow", "align", "nom", "states"]
 # The back ends that have assumptions, cores and conflict budgets. Kissat and Lingeling lack some.
 SOLVERS = ("cadical195", "cadical153", "glucose3", "glucose4", "glucose42", "maplechrono", "maplesat", "minisat22")
 SECONDS_WITH_A_TILE = 600.0
@@ -23,6 +24,25 @@ class Options:
     uniform: bool = False
     seed: int = 0
     solver: str = SOLVERS[0]
+    # Of state tiles. What is None is searched for.
+    memory: int | None = None
+    lead: int | None = None
+    step: int | None = None
+    width: int | None = None  # of all matrices
+
+    @property
+    def shaped(self) -> bool:
+        return (self.memory, self.lead, self.step) != (None, None, None)
+
+    @property
+    def states_only(self) -> bool:
+        return self.method == "states" or self.shaped or self.width is not None
+
+    def check_tile(self, tile: Size | None) -> None:
+        if tile and self.states_only:
+            raise TilesatError(
+                "--tile is for the paper's tiles; state tiles take --memory, --lead and --step, or --width"
+            )
 
     def __post_init__(self) -> None:
         least = self.min_candidates
@@ -33,6 +53,16 @@ class Options:
         for name, choices in (("objective", get_args(Objective)), ("method", get_args(Method)), ("solver", SOLVERS)):
             if getattr(self, name) not in choices:
                 raise TilesatError(f"unknown {name} {quoted(getattr(self, name))}; choose from {', '.join(choices)}")
+        for name, lowest in (("memory", 0), ("lead", 0), ("step", 1), ("width", 1)):
+            if (value := getattr(self, name)) is not None and not lowest <= value <= MAX_TILE_SIDE:
+                advice = "; for wider matrices, leave --width out" * (name == "width" and value > lowest)
+                raise TilesatError(f"the {name} must be from {lowest} to {MAX_TILE_SIDE}, not {value}{advice}")
+        if self.width and self.shaped:
+            raise TilesatError("with --width a tile is a whole row, so it takes no --memory, --lead or --step")
+        if self.states_only and (self.method not in ("auto", "states") or self.objective != "rate" or self.closed):
+            raise TilesatError(
+                "state tiles and --width go with no other --method, and not with --objective tiles or --closed"
+            )
 
 
 def check_limits(time_limit: float | None, jobs: int | None) -> None:
@@ -40,3 +70,7 @@ def check_limits(time_limit: float | None, jobs: int | None) -> None:
         raise TilesatError(f"the time limit must be a positive number of seconds, not {time_limit}")
     if jobs is not None and jobs < 1:
         raise TilesatError(f"the number of jobs must be at least 1, not {jobs}")
+
+
+def proof_paths(prefix: PathLike | None) -> list[str]:
+    return [] if prefix is None else [os.fspath(prefix) + suffix for suffix in (".cnf", ".drat")]

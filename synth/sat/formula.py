@@ -9,6 +9,7 @@ Clauses
     nonempty   some horizontal and some vertical selector holds
     gate       a gate implies its overlaps' selectors; if closed, those of the left and top overlap too
     context    a context's selectors imply that at least K of its tiles' gates hold
+    partner    where there are no edge contexts: a state has a word with its corner
     trap       a cycle of edge contexts has a way out
 
 Context and trap clauses may wait until a model breaks them. UNSAT on a part holds for the whole
@@ -48,16 +49,22 @@ class Formula:
         self.allowed: Mask = np.ones(graph.overlaps, bool) if closed else graph.left_behind()
         add([list(range(1, graph.split + 1)), list(range(graph.split + 1, graph.overlaps + 1))])
         add([[-overlap - 1] for overlap in np.flatnonzero(~self.allowed).tolist()])
+        if not graph.edges:
+            words: dict[int, list[int]] = {}
+            for selector, corner in enumerate(graph.corner[graph.split :].tolist(), graph.split + 1):
+                words.setdefault(corner, []).append(selector)
+            states = enumerate(graph.corner[: graph.split].tolist(), 1)
+            add([[-selector, *words.get(corner, ())] for selector, corner in states])
 
     def usable(self, selected: Mask) -> Mask:
-        return self.graph.interior(selected) if self.closed else self.graph.usable(selected)
+        return self.graph.interior(selected) if self.closed or not self.graph.edges else self.graph.usable(selected)
 
     def refine(self, selected: Mask, traps: bool = False) -> bool:
         """Add clauses that this choice breaks, and say whether there were any."""
         usable = self.usable(selected)
-        edges = np.flatnonzero(selected & (self.graph.edge_counts(usable) < self.least))
+        edges = np.flatnonzero(selected & (self.graph.edge_counts(usable) < self.least) & self.graph.edges)
         added = self._require(edges, *self._short_pairs(selected, usable), usable)
-        if traps and not added and self.least == 1:
+        if traps and not added and self.least == 1 and self.graph.edges:
             added = self._forbid_traps(selected, usable)
         return added
 
@@ -74,7 +81,9 @@ class Formula:
     def _require_all(self, most: int | None, usable: Mask | None) -> None:
         everything = np.flatnonzero(self.allowed)
         across = everything[everything < self.graph.split]
-        self._require(everything, *self._pairs(across, self.allowed, most), usable)
+        self._require(
+            everything if self.graph.edges else everything[:0], *self._pairs(across, self.allowed, most), usable
+        )
 
     def _short_pairs(self, selected: Mask, usable: Mask) -> tuple[Ints, Ints]:
         graph, contexts = self.graph, self.graph.contexts

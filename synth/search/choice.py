@@ -1,13 +1,13 @@
 """Choosing overlaps with the solver: by rank, for the most tiles, or any that will do."""
 
 import math
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from codec.base import Ints, Mask
-from synth.runtime.budget import Budget
+from synth.runtime.budget import Budget, Stopped
 from synth.runtime.options import Options
 from synth.sat.formula import Formula
 from synth.sat.solver import Clause, Solver, maximize
@@ -15,11 +15,31 @@ from synth.tiles.graph import OverlapGraph
 
 _BATCH = 1500  # selectors assumed at once; each core costs a pass over them
 _CONFLICTS_A_CORE, _CONFLICTS_IN_ALL = 2000, 20_000
+_CONFLICTS_FOR_A_K = 30_000
 _TILES_A_REFINEMENT = 500  # the whole formula costs about as much as one refinement for this many tiles
 
 
 class NoCollection(Exception):
     """The collection formula is UNSAT."""
+
+
+@dataclass(frozen=True)
+class Claim:
+    """A sentence about a collection."""
+
+    text: str
+    proved: bool
+
+
+@dataclass(frozen=True)
+class Rung:
+    usable: Mask
+    least: int
+    topmost: bool  # K + 1 is proved impossible
+
+    @property
+    def claim(self) -> Claim:
+        return Claim(f"K = {self.least + 1} is {'proved impossible' if self.topmost else 'undecided'}", self.topmost)
 
 
 @dataclass(frozen=True)
@@ -31,15 +51,19 @@ class Chooser:
     options: Options
     budget: Budget
 
-    def by_rank(self, order: Ints, wanted: Mask) -> Iterator[Mask]:
+    def by_rank(self, order: Ints, wanted: Mask, unwanted: Ints | None = None) -> Iterator[Mask]:
         """Assume the wanted selectors, best first, and drop the worst of each core until there is a model.
 
+        After those it assumes the absence of the `unwanted`.
         Yields better and better choices, and none if the solver finds the first too hard.
         """
         with Solver(self.options.solver, self.budget) as solver:
             formula = Formula(self.graph, self.least, self.options.closed, solver.add)
             formula.refine(wanted)
+            if not self.graph.edges:  # left to itself, the solver would select one state more in each model
+                formula.front_load()
             literals = [formula.no_traps, *(order[wanted[order]] + 1).tolist()]
+            literals += [] if unwanted is None else (-1 - unwanted).tolist()
             traps, refinements, patience = True, 0, 1 + len(self.graph) // _TILES_A_REFINEMENT
             for start in range(0, len(literals), _BATCH):
                 assumed = literals[start : start + _BATCH]
@@ -49,7 +73,7 @@ class Chooser:
                         selected = solver.true_among(self.graph.overlaps)
                         if not formula.refine(selected, traps):
                             break
-                        if (refinements := refinements + 1) == patience and self.least > 1:
+                        if (refinements := refinements + 1) == patience and self.least > 1 and self.graph.edges:
                             formula.front_load()
                     elif answer is False and not solver.core:
                         raise NoCollection
@@ -80,6 +104,29 @@ class Chooser:
             if answer is None:
                 return None
             raise NoCollection
+
+    def rising(self, seconds: float, fewest: Callable[[Mask], int] | None) -> Iterator[Rung]:
+        """Choices with ever larger K: double, then bisect. `fewest` may tell that a choice has more than was asked."""
+        share = self.budget.within(seconds)
+        usable, least, ceiling, proved = replace(self, least=1).any(), 1, math.inf, False
+        while usable is not None:
+            least = fewest(usable) if fewest else least
+            if ceiling <= least:  # it was only undecided
+                ceiling = math.inf
+            yield Rung(usable, least, proved and ceiling == least + 1)
+            if ceiling == least + 1:
+                return
+            trial = replace(self, least=int(min(2 * least, (least + ceiling) / 2)), budget=share)
+            try:
+                if (better := trial.any(_CONFLICTS_FOR_A_K)) is not None:
+                    usable, least = better, trial.least
+                else:
+                    ceiling, proved = trial.least, False
+            except NoCollection:
+                ceiling, proved = trial.least, True
+            except Stopped:
+                self.budget.check()
+                return
 
     def largest(self) -> Mask:
         hard: list[Clause] = []

@@ -10,13 +10,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from codec.base import Cells, Ints, Mask, engine
-from codec.collections import Contexts
+from codec.collections import block_contexts
 from synth.rates.simulate import Rate, Simulator
 from synth.rates.tuning import tune
-from synth.runtime.budget import Budget, Stopped
+from synth.runtime.budget import Budget
 from synth.runtime.options import Options
 from synth.runtime.workers import Workers
-from synth.search.choice import Chooser, NoCollection
+from synth.search.choice import Chooser, Claim, NoCollection, Rung
 from synth.search.listing import expected_tiles, list_tiles
 from synth.search.result import Draft, Progress, Status
 from synth.search.scores import rank_overlaps
@@ -25,7 +25,7 @@ from synth.tiles.spec import TileSpec
 
 _FEW_TILES = 5_500
 _QUICK_TO_DECIDE = 25_000  # tiles times K
-_CONFLICTS_TO_DECIDE, _CONFLICTS_FOR_A_K = 200_000, 30_000
+_CONFLICTS_TO_DECIDE = 200_000
 _ROUGH_SIDE = 48
 
 
@@ -35,21 +35,6 @@ class _Choice:
     weights: Ints
     rate: Rate
     measured: bool = True  # False for a stand-in, whose rate is only a glance
-
-
-@dataclass(frozen=True)
-class _Claim:
-    """A sentence about a collection."""
-
-    text: str
-    proved: bool
-
-
-@dataclass(frozen=True)
-class _Rung:
-    choice: _Choice
-    least: int
-    topmost: bool  # K + 1 is proved impossible
 
 
 @dataclass(frozen=True)
@@ -68,7 +53,7 @@ class _Listing:
         rate = Simulator(self.tiles[usable], self.spec.constraint).quick(weights, _ROUGH_SIDE)
         return _Choice(usable, weights, rate, measured=False)
 
-    def found(self, choice: _Choice, claims: list[_Claim]) -> Progress:
+    def found(self, choice: _Choice, claims: list[Claim]) -> Progress:
         draft = Draft(self.tiles[choice.usable], choice.weights, self.least, choice.rate)
         proved = all(claim.proved for claim in claims) if claims else None
         return Progress(Status.FOUND, "; ".join(claim.text for claim in claims), draft, proved)
@@ -93,16 +78,13 @@ def search(spec: TileSpec, options: Options, jobs: int, thorough: bool, budget: 
 
 def _choose(listing: _Listing, thorough: bool, workers: Workers, budget: Budget) -> Iterator[Progress]:
     known = None
-    claims: list[_Claim] = []
+    claims: list[Claim] = []
     by_tiles = listing.options.objective == "tiles"
-    unproved = [_Claim("not proved to be the largest", False)] if by_tiles else []
+    unproved = [Claim("not proved to be the largest", False)] if by_tiles else []
     budget.report(f"looking for a collection among {len(listing.tiles):,} tiles")
     if listing.options.min_candidates == "max":
-        for _, rung in workers.results(_climb, listing, [0.7 * budget.left]):
-            known, listing = rung.choice, replace(listing, least=rung.least)
-            claims = [
-                _Claim(f"K = {rung.least + 1} is {'proved impossible' if rung.topmost else 'undecided'}", rung.topmost)
-            ]
+        for _, (rung, known) in workers.results(_climb, listing, [0.7 * budget.left]):
+            listing, claims = replace(listing, least=rung.least), [rung.claim]
             budget.report(f"K = {rung.least} is found; trying for more")
             yield listing.found(known, claims + unproved)
     elif by_tiles or len(listing.tiles) * listing.least <= _QUICK_TO_DECIDE:
@@ -112,7 +94,7 @@ def _choose(listing: _Listing, thorough: bool, workers: Workers, budget: Budget)
     if by_tiles:
         budget.report("finding the largest collection by MaxSAT")
         for _, choice in workers.results(_largest, listing, [None]):
-            yield listing.found(choice, [*claims, _Claim(f"the largest, of {len(listing.tiles):,} valid tiles", True)])
+            yield listing.found(choice, [*claims, Claim(f"the largest, of {len(listing.tiles):,} valid tiles", True)])
         return
 
     restarts = 2 if not thorough else 8 if len(listing.tiles) < _FEW_TILES else 4
@@ -157,27 +139,12 @@ def _restart(listing: _Listing, restart: int, budget: Budget) -> Iterator[_Choic
         yield from _tune(listing, usable, budget)
 
 
-def _climb(listing: _Listing, seconds: float, budget: Budget) -> Iterator[_Rung]:
-    """Choices with ever larger K: double, then bisect."""
+def _climb(listing: _Listing, seconds: float, budget: Budget) -> Iterator[tuple[Rung, _Choice]]:
     constraint = listing.spec.constraint
-    share = budget.within(seconds)
-    choice, least, ceiling, proved = next(_decide(listing, math.inf, budget)), 1, math.inf, False
-    while True:
-        if not listing.options.closed:  # a closed collection has further contexts, which this does not count
-            least = Contexts(listing.tiles[choice.usable], constraint.alphabet, constraint.overlap).fewest()
-        if ceiling <= least:  # it was only undecided
-            ceiling = math.inf
-        yield _Rung(choice, least, proved and ceiling == least + 1)
-        if ceiling == least + 1:
-            return
-        trial = replace(listing, least=int(min(2 * least, (least + ceiling) / 2)))
-        try:
-            if better := next(_decide(trial, _CONFLICTS_FOR_A_K, share), None):
-                choice, least = better, trial.least
-            else:
-                ceiling, proved = trial.least, False
-        except NoCollection:
-            ceiling, proved = trial.least, True
-        except Stopped:
-            budget.check()
-            return
+
+    def fewest(usable: Mask) -> int:
+        return block_contexts(listing.tiles[usable], constraint.alphabet, constraint.overlap).fewest()
+
+    # A closed collection has further contexts, which `fewest` does not count.
+    for rung in listing.chooser(budget).rising(seconds, None if listing.options.closed else fewest):
+        yield rung, listing.stand_in(rung.usable)

@@ -1,4 +1,4 @@
-"""Deciding which methods to try, at which tile sizes."""
+"""Deciding which methods to try with the paper's tiles, at which sizes."""
 
 import math
 from collections.abc import Callable, Iterable, Iterator
@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from codec.base import MAX_TILE_SIDE, Size, TilesatError, check_tile_size
 from codec.collections import verify_size
-from codec.constraints import Constraint, same_when_transposed
+from codec.constraints import Constraint, is_symmetric
 from synth.runtime.budget import Budget
 from synth.runtime.options import Method, Options
 from synth.search.narrowing import aligned, cropped, short_part
@@ -16,6 +16,7 @@ from synth.tiles.spec import TileSpec
 
 # What a search with no tile size takes on: tiles in one plan, and in all of them.
 _MOST_IN_ONE, _MOST_IN_ALL = 700_000, 1_500_000
+_FEW = 4
 _FIXED_COST = 15_000  # a plan's overhead, in tiles
 _MOST_CENTRES = 1_000_000
 _ROOMY_STEP = 3  # an exact search that can list this step needs no narrowing
@@ -48,24 +49,34 @@ def plans_at(constraint: Constraint, size: Size, method: Method, budget: Budget)
     return [c.plan for c in (roomy or listable)[:3]]
 
 
-def plans_for(constraint: Constraint, options: Options, budget: Budget) -> list[Plan]:
-    """The plans for a constraint alone, cheapest first."""
-    method, across_too = options.method, not same_when_transposed(constraint.forbidden)
+def small_sizes(constraint: Constraint, most: int, budget: Budget) -> list[Size]:
+    """The largest few that have at most about `most` valid tiles."""
+    return [costed.plan.spec.size for costed in _exact_ladder(constraint, most, budget)[-_FEW:]]
+
+
+def _exact_ladder(constraint: Constraint, most: int, budget: Budget) -> list[_Costed]:
+    def make(size: Size) -> Plan:
+        return Plan("search", TileSpec(constraint, size))
+
+    return _ladder(constraint.overlap, make, not is_symmetric(constraint), most, budget)
+
+
+def plans_for(constraint: Constraint, options: Options, budget: Budget, last_resorts: bool = True) -> list[Plan]:
+    """The paper's tiles for a constraint alone, cheapest first. Under `auto`, cropping and NOM are last resorts."""
+    method, across_too = options.method, not is_symmetric(constraint)
     families: list[list[_Costed]] = []
     if method in ("auto", "search"):
-        families.append(
-            _ladder(constraint.overlap, lambda s: Plan("search", TileSpec(constraint, s)), across_too, budget)
-        )
+        families.append(_exact_ladder(constraint, _MOST_IN_ONE, budget))
     roomy = any(_shortest(c.step, constraint) >= _ROOMY_STEP for family in families for c in family)
-    kinds: tuple[Method, ...] = ("align", "narrow")
+    kinds: tuple[Method, ...] = ("align", "narrow") if last_resorts else ("align",)
     for kind in (k for k in kinds if method == k or (method == "auto" and not roomy and options.objective == "rate")):
         overlaps = _smaller_overlaps(constraint.overlap)
         for overlap in [constraint.overlap, *overlaps] if method == kind else overlaps:
             make = _narrower(constraint, kind, overlap)
             local = make((overlap[0] + 1, overlap[1] + 1)).spec.constraint
-            families.append(_ladder(local.overlap, make, across_too, budget))
+            families.append(_ladder(local.overlap, make, across_too, _MOST_IN_ONE, budget))
     chosen = _affordable([family for family in families if family])
-    if method == "nom" or (method == "auto" and options.objective == "rate"):
+    if method == "nom" or (method == "auto" and options.objective == "rate" and last_resorts):
         chosen += _nom_plans(constraint, budget)[-5 if method == "nom" else -1 :]
     if not chosen and method != "auto":
         raise TilesatError(f"no tile is small enough to list with --method {method}; try --method auto")
@@ -108,13 +119,13 @@ def _steps(overlap: Size, across_too: bool) -> Iterator[list[Size]]:
             yield [(step, 1) if overlap[0] else (1, step)]
 
 
-def _ladder(overlap: Size, make: Callable[[Size], Plan], across_too: bool, budget: Budget) -> list[_Costed]:
+def _ladder(overlap: Size, make: Callable[[Size], Plan], across_too: bool, most: int, budget: Budget) -> list[_Costed]:
     found: list[_Costed] = []
     for rung in _steps(overlap, across_too):
         sizes = [(overlap[0] + x, overlap[1] + y) for x, y in rung]
         plans = [make(size) for size in sizes if max(size) <= MAX_TILE_SIDE]
         costed = _costed(plans, budget)
-        if not (affordable := [c for c in costed if c.tiles <= _MOST_IN_ONE]):
+        if not (affordable := [c for c in costed if c.tiles <= most]):
             break
         found += affordable
         if not any(c.tiles for c in costed) and plans[0].method == "search":

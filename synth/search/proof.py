@@ -10,29 +10,38 @@ from synth.sat.oracle import Oracle
 from synth.sat.solver import Clause, Solver, dimacs
 from synth.search.choice import Chooser, NoCollection
 from synth.search.listing import expected_tiles, list_tiles
+from synth.search.result import AnyPlan, StatePlan
+from synth.search.states import listed
 from synth.tiles.graph import OverlapGraph
-from synth.tiles.spec import TileSpec
 
 _PROVER = "glucose4"
 
 
-def refute(options: Options, claim: tuple[TileSpec, int], budget: Budget) -> Iterator[tuple[bytes, bytes]]:
-    """The DIMACS and the DRAT text for a tile size that has no collection with this K."""
-    spec, least = claim
-    tiles = list_tiles(spec, expected_tiles(spec, budget), Workers(0, budget), budget)
-    name = "{} with {}x{} tiles".format(ascii(spec.constraint.name), *spec.size)
+def refute(options: Options, plan: AnyPlan, budget: Budget) -> Iterator[tuple[bytes, bytes]]:
+    """The DIMACS and the DRAT text for a plan that has no collection."""
+    least = 1 if options.min_candidates == "max" else options.min_candidates
     clauses: list[Clause] = []
-    if len(tiles):
-        graph = OverlapGraph.of(tiles, spec.constraint.overlap)
+    graph = None
+    if isinstance(plan, StatePlan):
+        graph, name = listed(plan, budget).graph, f"{plan.constraint.name!a} with state tiles of {plan.note}"
+    else:
+        spec = plan.spec
+        name = "{} with {}x{} tiles".format(ascii(spec.constraint.name), *spec.size)
+        if len(tiles := list_tiles(spec, expected_tiles(spec, budget), Workers(0, budget), budget)):
+            graph = OverlapGraph.of(tiles, spec.constraint.overlap)
+        else:
+            clauses = Oracle(spec, budget).clauses
+    if graph is None:
+        comments = [f"tilesat: no block is valid for {name}"]
+    else:
         with suppress(NoCollection):
             Chooser(graph, least, options, budget).any(log=clauses)
+        across, down = ("O_H", "O_V") if graph.edges else ("states", "words")
         comments = [
             f"tilesat: no {'closed ' * options.closed}collection has K = {least} for {name}",
-            f"{len(tiles)} valid tiles; variables 1 to {graph.split} select O_H, "
-            f"and those up to {graph.overlaps} select O_V",
+            f"{len(graph)} valid tiles; variables 1 to {graph.split} select {across}, "
+            f"and those up to {graph.overlaps} select {down}",
         ]
-    else:
-        clauses, comments = Oracle(spec, budget).clauses, [f"tilesat: no block is valid for {name}"]
     with Solver(_PROVER, budget, proof=True) as solver:
         solver.add(clauses)
         if solver.solve():

@@ -3,11 +3,16 @@
 from dataclasses import dataclass, field
 from enum import StrEnum
 
-from codec.base import Cells, Ints, Size
-from codec.collections import Collection
+from codec.base import MAX_TILES, Cells, Floats, Ints, Size
+from codec.collections import Collection, StateTable
+from codec.constraints import Constraint
+from synth.entropy.result import Capacity
 from synth.rates.simulate import Rate
 from synth.runtime.options import Method
 from synth.tiles.spec import TileSpec
+from synth.tiles.states import Shape
+
+NO_DATA = 1e-4  # a rate below this is of no use, and cannot be told from zero
 
 
 class Status(StrEnum):
@@ -20,7 +25,7 @@ class Status(StrEnum):
 
 @dataclass(frozen=True)
 class Attempt:
-    """One method at one tile size."""
+    """One method at one tile size. State tiles are their step wide and one row high, and have a memory and a lead."""
 
     method: Method
     tile_size: Size
@@ -28,6 +33,8 @@ class Attempt:
     note: str = ""
     tiles: int | None = None
     rate: Rate | None = None
+    memory: int | None = None
+    lead: int | None = None
 
 
 @dataclass(frozen=True)
@@ -36,6 +43,7 @@ class Synthesis:
 
     `proved_best` answers the request's own question, if it had one: is the collection the largest,
     is K + 1 impossible, is the NOM frame the best? `stopped` says what cut the search short, if anything.
+    `capacity` is there if the search needed it to know when to stop.
     """
 
     status: Status
@@ -46,6 +54,7 @@ class Synthesis:
     proved_best: bool | None = None
     stopped: str | None = None
     attempts: tuple[Attempt, ...] = ()
+    capacity: Capacity | None = None
 
 
 @dataclass(frozen=True)
@@ -53,6 +62,37 @@ class Plan:
     method: Method
     spec: TileSpec
     note: str = ""
+    least: int | None = None  # a K above the one asked for
+
+
+@dataclass(frozen=True)
+class Hint:
+    """What the words of one shape were worth, for a larger shape to start from."""
+
+    memory: int
+    words: Ints
+    value: Floats
+    frequency: Floats
+
+
+@dataclass(frozen=True)
+class StatePlan:
+    constraint: Constraint
+    shape: Shape
+    one_width: bool = False
+    most: int = field(default=MAX_TILES, compare=False)
+    hint: Hint | None = field(default=None, compare=False, repr=False)
+
+    @property
+    def method(self) -> Method:
+        return "states"
+
+    @property
+    def note(self) -> str:
+        return f"width {self.shape.step}" if self.one_width else str(self.shape)
+
+
+AnyPlan = Plan | StatePlan
 
 
 @dataclass(frozen=True)
@@ -63,6 +103,7 @@ class Draft:
     weights: Ints = field(repr=False)
     least: int
     rate: Rate
+    table: StateTable | None = field(default=None, repr=False)
 
 
 @dataclass(frozen=True)
@@ -74,3 +115,9 @@ class Progress:
     draft: Draft | None = None
     proved_best: bool | None = None
     no_tiles: bool = False  # not one block of this size is valid
+    listed: int | None = None  # state tiles; None if there were too many
+    hint: Hint | None = field(default=None, repr=False)
+
+    @property
+    def rate(self) -> float:
+        return self.draft.rate.value if self.draft else 0.0

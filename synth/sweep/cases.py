@@ -24,8 +24,8 @@ from synth.search.result import Status
 @dataclass(frozen=True)
 class Case:
     constraint: Constraint
-    kind: Literal["capacity", "search", "nom"]
-    size: Size
+    kind: Literal["capacity", "search", "nom", "states"]
+    size: Size  # (0, 0) where the case has none
     least: int
     seed: int
     time_limit: float
@@ -64,10 +64,9 @@ def run_case(_: None, case: Case, budget: Budget) -> Iterator[Outcome]:
         capacity = run_capacity(case.constraint, THOROUGH, limited)
         yield Outcome(asdict(capacity), time.monotonic() - started, limited.left <= 0)
         return
+    options = Options(case.least, method=case.kind, seed=case.seed)
     try:
-        result = run_synthesis(
-            case.constraint, case.size, Options(case.least, method=case.kind, seed=case.seed), 0, limited
-        )
+        result = run_synthesis(case.constraint, None if case.kind == "states" else case.size, options, 0, limited)
     except TilesatError as error:
         yield Outcome({"status": Status.UNDECIDED.value, "note": str(error)})
         return
@@ -83,6 +82,8 @@ def run_case(_: None, case: Case, budget: Budget) -> Iterator[Outcome]:
     summary = summarise(collection, result.rate, None, stall)
     equal = result.rate if (collection.weights == 1).all() else measure(collection, budget, uniform=True)
     facts |= {
+        "tile_width": summary.tile_size[0],
+        "tile_height": summary.tile_size[1],
         "tiles": summary.tiles,
         "horizontal_overlaps": summary.horizontal_overlaps,
         "vertical_overlaps": summary.vertical_overlaps,

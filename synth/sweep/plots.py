@@ -18,7 +18,7 @@ def rate_figure(rows: Sequence[Row], capacity: Capacity | None) -> Figure:
     """The whole range on the left, and beside it the part near capacity, where the techniques differ."""
     figure = Figure(figsize=(9, 4), layout="constrained")
     whole, near = figure.subplots(1, 2)
-    searched = [row for row in rows if row.method == "search"]
+    searched = [row for row in rows if row.method != "nom"]
     _draw(whole, rows, capacity, with_guarantees=True)
     _draw(near, searched, capacity, with_guarantees=False)
     whole.set_ylim(bottom=-0.03 * whole.get_ylim()[1])
@@ -31,14 +31,23 @@ def rate_figure(rows: Sequence[Row], capacity: Capacity | None) -> Figure:
 
 def _draw(axes: Axes, rows: Sequence[Row], capacity: Capacity | None, with_guarantees: bool) -> None:
     others = cycle(_OTHER_STYLES)
+    blocks = [row for row in rows if row.method != "states"]  # state tiles have no area to speak of
     if capacity:
         label = "capacity (rough estimate)" if capacity.rough else "capacity (estimate)"
         axes.axhline(capacity.estimate, color="black", linewidth=1, label=label)
+        low, high = capacity.estimate - capacity.estimate_error, capacity.estimate + capacity.estimate_error
+        axes.axhspan(max(low, 0), min(high, capacity.upper_bound), color="0.88", linewidth=0)
         if with_guarantees:
             axes.axhline(capacity.upper_bound, color="0.5", linewidth=1, linestyle="--", label="capacity (upper bound)")
     for name in dict.fromkeys(map(technique, rows)):
         colour, marker = _STYLES.get(name) or next(others)
-        series = sorted((row for row in rows if technique(row) == name), key=_area)
+        for row in rows:
+            if row.method == "states" and technique(row) == name and row.rate_tuned is not None:
+                dashes = (0, (6, 3)) if name == "C2" else (0, (2, 2))
+                axes.axhline(
+                    row.rate_tuned, color=colour, linewidth=1.2, linestyle=dashes, label=f"{name}, state tiles"
+                )
+        series = sorted((row for row in blocks if technique(row) == name), key=_area)
         if found := [row for row in series if row.rate_tuned is not None]:
             areas = list(map(_area, found))
             rates, errors = [row.rate_tuned or 0 for row in found], [row.rate_tuned_error or 0 for row in found]
@@ -53,7 +62,7 @@ def _draw(axes: Axes, rows: Sequence[Row], capacity: Capacity | None, with_guara
         if with_guarantees and (impossible := [_area(row) for row in series if row.status == "impossible"]):
             axes.plot(impossible, [0] * len(impossible), "x", color=colour, label=f"{name}, impossible")
     sizes: dict[int, dict[str, None]] = {}
-    for row in rows:
+    for row in blocks:
         sizes.setdefault(_area(row), {})[tile_of(row).replace("x", "×")] = None
     axes.set_xticks(list(sizes), ["\n".join([str(area), *names]) for area, names in sizes.items()], fontsize=8)
     axes.set_xlabel("tile area (cells)")

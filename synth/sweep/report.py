@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from codec.base import write_bytes
-from codec.constraints import Constraint, constraint_to_json
+from codec.constraints import DIGITS, Constraint, constraint_to_json
 from codec.drawing.figures import save_figure, stall_figure
 from synth.entropy.result import Capacity, capacity_text
 from synth.sweep.plots import rate_figure
@@ -29,7 +29,8 @@ _PREFACE = """\
 # C2 against strengthened C2
 
 C2 asks for one candidate in every context, and strengthened C2 for two. NOM is the fixed-frame technique of
-Nakamura, Ota and Morita. Rates are bits a cell in the interior of a large matrix, simulated through the coder,
+Nakamura, Ota and Morita. Rows with a size use the paper's tiles, and "states" stands for the best shape of state
+tiles. Rates are bits a cell in the interior of a large matrix, simulated through the coder,
 with their standard errors. The guaranteed rate holds for every payload. "Impossible" means that the solver
 refuted that very size and K; a rate is the best that the search found, not the best that exists."""
 
@@ -83,7 +84,7 @@ def _section(folder: Path, number: int, section: Section) -> str:
     for row in found:
         if row.stall_tiling and row.stall_period:
             name = f"{stem}-{tile_of(row)}-{slug(technique(row))}-stall.png"
-            tiling = np.array([list(map(int, line)) for line in row.stall_tiling.split("/")], np.uint8)
+            tiling = np.array([list(map(DIGITS.index, line)) for line in row.stall_tiling.split("/")], np.uint8)
             columns, height = map(int, row.stall_period.split("x"))
             save_figure(stall_figure(tiling, (columns, height)), folder / name, force=True)
             parts += [f"{tile_of(row)}, {technique(row)}:", f"![A stalling tiling]({name})"]

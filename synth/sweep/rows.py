@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass, replace
 
-from synth.entropy.result import Capacity
-from synth.jobs.summary import share_of, within_bound
+from synth.entropy.result import Capacity, at_least
+from synth.jobs.summary import shares_of, within_bound
 from synth.sweep.cases import Case, Outcome
 
 
@@ -37,10 +37,12 @@ class Row:
     collection: str | None = None
     note: str = ""
     seconds: float = 0.0
+    share_is_rough: bool = False
+    share_of_bound: float | None = None
 
 
 def tile_of(row: Row) -> str:
-    return f"{row.tile_width}x{row.tile_height}"
+    return "states" if row.method == "states" else f"{row.tile_width}x{row.tile_height}"
 
 
 def technique(row: Row) -> str:
@@ -49,16 +51,23 @@ def technique(row: Row) -> str:
     return {1: "C2", 2: "strengthened C2"}.get(row.min_candidates, f"K = {row.min_candidates}")
 
 
+def capacity_beside(outcomes: list[tuple[Case, Outcome]], capacity: Capacity) -> Capacity:
+    """Never below a rate of these outcomes."""
+    for facts in (outcome.facts for _, outcome in outcomes if "rate_tuned" in outcome.facts):
+        capacity = at_least(capacity, facts["rate_tuned"], facts["rate_tuned_error"])
+    return capacity
+
+
 def rows_of(outcomes: list[tuple[Case, Outcome]], capacity: Capacity | None) -> list[Row]:
     """One constraint's rows."""
     rows = []
     for case, outcome in outcomes:
-        row = Row(
-            case.constraint.name, *case.size, case.kind, case.least, **outcome.facts, seconds=round(outcome.seconds, 2)
-        )
+        facts = {"tile_width": case.size[0], "tile_height": case.size[1], **outcome.facts}
+        seconds = round(outcome.seconds, 2)
+        row = Row(case.constraint.name, method=case.kind, min_candidates=case.least, seconds=seconds, **facts)
         if row.rate_tuned is not None and row.rate_equal is not None:
             tuned, equal = within_bound(row.rate_tuned, capacity), within_bound(row.rate_equal, capacity)
-            row = replace(row, rate_tuned=tuned, rate_equal=equal, share_of_capacity=share_of(tuned, capacity))
+            row = replace(row, rate_tuned=tuned, rate_equal=equal, **shares_of(tuned, capacity))
         rows.append(row)
     return [_best_for(row, rows) for row in rows]
 
@@ -68,7 +77,7 @@ def _best_for(row: Row, rows: list[Row]) -> Row:
     stronger = [
         other
         for other in rows
-        if other.method == row.method == "search"
+        if other.method == row.method != "nom"
         and tile_of(other) == tile_of(row)
         and other.min_candidates > row.min_candidates
         and other.rate_tuned is not None

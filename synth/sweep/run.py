@@ -13,11 +13,14 @@ from synth.entropy.result import Capacity
 from synth.runtime.budget import Budget
 from synth.runtime.options import SECONDS_FOR_A_CASE, Options, check_limits
 from synth.runtime.provenance import versions
+from synth.search.plans import small_sizes
 from synth.sweep.cases import Case, Outcome, run_locally
 from synth.sweep.cluster import run_on_cluster
 from synth.sweep.report import Section, write_results
-from synth.sweep.rows import Row, rows_of
+from synth.sweep.rows import Row, capacity_beside, rows_of
 from synth.sweep.store import OUTPUTS, Store
+
+_MOST_TILES = 100_000  # of a size that the sweep chooses
 
 
 class Sweep(NamedTuple):
@@ -36,9 +39,11 @@ def compare(
     jobs: int | None = None,
     scheduler: str | None = None,
     force: bool = False,
+    states: bool = False,
 ) -> list[Row]:
     """Sweep constraints × tile sizes × K into `folder`, as `tilesat compare` does, and return the rows.
 
+    `states` adds a row of state tiles for each K. With no `tiles`, those run too, and the sizes are chosen.
     A case that crashed is undecided, with a note that starts with "failed".
 
     >>> import tempfile
@@ -51,7 +56,7 @@ def compare(
     loaded = list(map(load_constraint, sources))
     check_not_replaced(Path(folder), sources)
     sizes, ks = [as_size(tile, "each tile") for tile in tiles], [as_int(k, "each K") for k in min_candidates]
-    cases = sweep_cases(loaded, sizes, ks, as_int(seed, "seed"), float(time_limit))
+    cases = sweep_cases(loaded, sizes, ks, as_int(seed, "seed"), float(time_limit), states or not sizes)
     sweep = run_sweep(cases, Path(folder), jobs, scheduler, force, Budget())
     return [row for section in sweep.sections for row in section.rows]
 
@@ -63,12 +68,17 @@ def check_not_replaced(folder: Path, sources: Sequence[object]) -> None:
 
 
 def sweep_cases(
-    constraints: Sequence[Constraint], tiles: Sequence[Size], ks: Sequence[int], seed: int, time_limit: float
+    constraints: Sequence[Constraint],
+    tiles: Sequence[Size],
+    ks: Sequence[int],
+    seed: int,
+    time_limit: float,
+    states: bool,
 ) -> list[list[Case]]:
     """For each constraint: its capacity, then its searches."""
     check_limits(time_limit, None)
-    if not (constraints and tiles and ks):
-        raise TilesatError("a sweep needs at least one constraint, one tile size and one K")
+    if not (constraints and ks):
+        raise TilesatError("a sweep needs at least one constraint and one K")
     for size in tiles:
         check_tile_size(*size)
     for least in ks:
@@ -77,10 +87,11 @@ def sweep_cases(
     for constraint in _named_apart(constraints):
         ow, oh = constraint.overlap
         cases = [Case(constraint, "capacity", (0, 0), 0, 0, time_limit)]
-        for width, height in dict.fromkeys(tiles):
+        for width, height in dict.fromkeys(tiles or small_sizes(constraint, _MOST_TILES, Budget())):
             cases += [Case(constraint, "search", (width, height), k, seed, time_limit) for k in sorted(set(ks))]
             if width > 2 * ow and height > 2 * oh:
                 cases.append(Case(constraint, "nom", (width, height), 1, seed, time_limit))
+        cases += [Case(constraint, "states", (0, 0), k, seed, time_limit) for k in sorted(set(ks)) if states]
         groups.append(cases)
     return groups
 
@@ -102,7 +113,7 @@ def run_sweep(
     cases = [case for group in groups for case in group]
     outcomes: dict[str, Outcome] = {case.key: saved for case in cases if (saved := store.load(case))}
     # The longest start first, so that no worker is left with one at the end.
-    missing = sorted((case for case in cases if case.key not in outcomes), key=lambda case: -math.prod(case.size))
+    missing = sorted((case for case in cases if case.key not in outcomes), key=_size, reverse=True)
     if missing:
         budget.report(f"{len(outcomes)} of {len(cases)} cases done")
         runs = (
@@ -114,27 +125,27 @@ def run_sweep(
 
     sections = []
     for first, *searches in groups:
-        capacity = None if outcomes[first.key].failed else Capacity(**outcomes[first.key].facts)
-        sections.append(
-            Section(first.constraint, capacity, rows_of([(c, outcomes[c.key]) for c in searches], capacity))
-        )
+        found, known = [(case, outcomes[case.key]) for case in searches], outcomes[first.key]
+        capacity = None if known.failed else capacity_beside(found, Capacity(**known.facts))
+        sections.append(Section(first.constraint, capacity, rows_of(found, capacity)))
     write_results(
         folder, sections, {"command": _command(groups, store), "seed": cases[-1].seed, "versions": versions()}
     )
     return Sweep(sections, [(case, outcomes[case.key]) for case in cases if outcomes[case.key].failed])
 
 
+def _size(case: Case) -> float:
+    return math.inf if case.kind == "states" else math.prod(case.size)
+
+
 def _command(groups: list[list[Case]], store: Store) -> str:
     """The sweep as a command to run in its folder, without what cannot change its results."""
-    searches = [case for case in groups[0] if case.kind == "search"]
-    sizes = dict.fromkeys("{}x{}".format(*case.size) for case in searches)
-    ks = dict.fromkeys(str(case.least) for case in searches)
-    words = [
-        "tilesat",
-        "compare",
-        *(store.source_of(group[0].constraint) for group in groups),
-        "--tile",
-        ",".join(sizes),
-    ]
-    words += ["--min-candidates", ",".join(ks), "--seed", str(searches[0].seed)]
-    return shlex.join([*words, "--time-limit", f"{searches[0].time_limit:g}", "-o", "FOLDER"])
+    sizes = {",".join(dict.fromkeys("{}x{}".format(*c.size) for c in group if c.kind == "search")) for group in groups}
+    cases = [case for case in groups[0] if case.kind in ("search", "states")]
+    words = ["tilesat", "compare", *(store.source_of(group[0].constraint) for group in groups)]
+    words += ["--tile", *sizes] if len(sizes) == 1 and all(sizes) else []  # else the sweep chose them
+    words += ["--no-states"] * all(case.kind != "states" for case in cases)
+    words += ["--min-candidates", ",".join(dict.fromkeys(str(case.least) for case in cases))]
+    return shlex.join(
+        [*words, "--seed", str(cases[0].seed), "--time-limit", f"{cases[0].time_limit:g}", "-o", "FOLDER"]
+    )

@@ -52,9 +52,8 @@ class Store:
         data = outcome.collection or b""
         if data:
             what = "nom" if case.kind == "nom" else f"k{case.least}"
-            name = "collections/{}_{}x{}_{}_{}.json.gz".format(
-                slug(case.constraint.name), *case.size, what, case.key[:6]
-            )
+            size = "states" if case.kind == "states" else "{}x{}".format(*case.size)
+            name = f"collections/{slug(case.constraint.name)}_{size}_{what}_{case.key[:6]}.json.gz"
             write_bytes(self.folder / name, data, force=True)
             outcome = replace(outcome, facts=outcome.facts | {"collection": name}, collection=None)
         record = {"facts": outcome.facts, "seconds": outcome.seconds, "timed_out": outcome.timed_out}

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from dataclasses import astuple, fields
 
 from codec.base import printable
+from synth.jobs.summary import percent
 from synth.sweep.rows import Row, technique, tile_of
 
 HEADINGS = (
@@ -50,7 +51,7 @@ def cells_of_row(row: Row) -> list[str]:
             with_error(row.rate_equal, row.rate_equal_error),
             with_error(row.rate_tuned, row.rate_tuned_error),
             f"{row.guaranteed_rate:.4f}",
-            "" if row.share_of_capacity is None else f"{row.share_of_capacity:.1%}",
+            "" if row.share_of_capacity is None else percent(row.share_of_capacity) + " (rough)" * row.share_is_rough,
         ]
     return [tile_of(row), technique(row), row.status, *found, f"{row.seconds:.1f}"]
 
@@ -60,10 +61,10 @@ def markdown_table(headings: Sequence[str], lines: Sequence[Sequence[str]]) -> s
 
 
 def price_lines(rows: Sequence[Row]) -> list[list[str]]:
-    """For each size and K above 1: what the guarantee costs against C2, and what it buys."""
-    plain = {tile_of(row): row for row in rows if row.method == "search" and row.min_candidates == 1}
+    """For each size, and for state tiles, and each K above 1: what the guarantee costs against C2, and what it buys."""
+    plain = {tile_of(row): row for row in rows if row.method != "nom" and row.min_candidates == 1}
     lines = []
-    for row in (r for r in rows if r.method == "search" and r.min_candidates > 1 and tile_of(r) in plain):
+    for row in (r for r in rows if r.method != "nom" and r.min_candidates > 1 and tile_of(r) in plain):
         base = plain[tile_of(row)].rate_tuned
         if row.rate_tuned is None or not base:
             lines.append([tile_of(row), technique(row), row.status, ""])

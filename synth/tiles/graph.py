@@ -131,3 +131,9 @@ class OverlapGraph:
     def subset(self, kept: Mask) -> "OverlapGraph":
         sides = {name: getattr(self, name)[kept] for name in ("ids", "left", "top", "right", "bottom", "end_corner")}
         return replace(self, **sides)
+
+
+def context_starts(graph: OverlapGraph) -> Ints:
+    """For tiles in the order of their contexts: where each context's start, and where the last one's end."""
+    changes = (graph.left[1:] != graph.left[:-1]) | (graph.top[1:] != graph.top[:-1])
+    return np.flatnonzero(np.concatenate([[True], changes, [True]])[: len(graph) + 1])

@@ -5,6 +5,7 @@ matches, ending there. A column automaton reads signals from top to bottom, and 
 Before minimizing, a state of either is a vector with the misses of every partial match.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -51,12 +52,15 @@ class Matcher:
 
 
 def build_matcher(constraint: Constraint, budget: Budget) -> Matcher:
-    rules = rules_of(constraint)
+    return matcher_of_rules(rules_of(constraint), constraint.alphabet, budget)
+
+
+def matcher_of_rules(rules: Sequence[Rule], alphabet: int, budget: Budget) -> Matcher:
     rows_of_rule = [_rows(rule) for rule in rules]
     number = {row: n for n, row in enumerate(dict.fromkeys(row for rows in rows_of_rule for row in rows))}
-    symbols = np.arange(constraint.alphabet)
+    symbols = np.arange(alphabet)
     across = [_Chain(1 - (np.array(masks)[:, None] >> symbols & 1), slack) for masks, slack in number]
-    next_row, outputs, output = _explore(across, constraint.alphabet, "row states", budget)
+    next_row, outputs, output = _explore(across, alphabet, "row states", budget)
 
     # A rule of one row needs no label: the row automaton refuses it alone.
     tall = []

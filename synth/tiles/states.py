@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from codec.base import Cells, Ints, Mask
+from codec.base import Cells, Ints
 from synth.runtime.budget import Budget
 from synth.tiles.graph import OverlapGraph
 from synth.tiles.matcher import DEAD, Matcher, TooManyStates
@@ -19,6 +19,8 @@ _UNTRIMMED = 2.5  # how many times the tiles that are kept may be looked at
 
 
 class Shape(NamedTuple):
+    """The memory L and the lead R count steps."""
+
     memory: int
     lead: int
     step: int
@@ -38,6 +40,8 @@ class StateTiles:
     cells: Cells  # [tile, cell], by the graph's `ids`
     graph: OverlapGraph
     far_corner: Ints  # a state's last L labels of this row, or a word's last L
+    words: Ints  # each word's labels, packed, in rising order
+    base: int  # of that packing
 
 
 class _Steps(NamedTuple):
@@ -57,7 +61,7 @@ class _States(NamedTuple):
 
 def list_state_tiles(matcher: Matcher, shape: Shape, most: int, budget: Budget) -> StateTiles:
     """Every tile that a valid plane can hold, and perhaps a few more. Raises TooManyStates past `most` tiles."""
-    tiles = _Lister(matcher, shape, int(_UNTRIMMED * most), budget).list()[0]
+    tiles = _Lister(matcher, shape, int(_UNTRIMMED * most), budget).list()
     _check(len(tiles.cells), most)
     return tiles
 
@@ -71,7 +75,7 @@ def list_rows(matcher: Matcher, width: int, most: int, budget: Budget) -> StateT
     cells: list[Cells] = []
     while len(frontier):
         budget.check()
-        steps = _write(matcher, np.zeros(len(frontier), int), frontier, most - sum(map(len, left)), most)
+        steps = _write(matcher, np.zeros(len(frontier), int), frontier, most - sum(map(len, left)))
         first, count = len(known) - len(frontier), len(known)
         rows = np.ascontiguousarray(steps.labels, np.int64).view(f"V{8 * width}")[:, 0]
         distinct, inverse = np.unique(rows, return_inverse=True)
@@ -81,26 +85,26 @@ def list_rows(matcher: Matcher, width: int, most: int, budget: Budget) -> StateT
     before, after = np.concatenate(left), np.concatenate(right)
     word, corners = np.full(len(before), len(known)), np.zeros(len(known) + 1, int)
     graph = OverlapGraph(np.arange(len(word)), before, word, after, word, corners[word], corners, len(known), False)
-    return _trimmed(StateTiles(Shape(0, 0, width), np.concatenate(cells), graph, corners), budget)[0]
+    return _trimmed(StateTiles(Shape(0, 0, width), np.concatenate(cells), graph, corners, corners[:1], 1), budget)
 
 
-def _check(count: int, room: int, most: int | None = None) -> None:
+def _check(count: int, room: int) -> None:
     if count > room:
-        raise TooManyStates(f"there are more than {most or room:,} state tiles")
+        raise TooManyStates("there are too many state tiles")
 
 
-def _write(matcher: Matcher, row: Ints, above: Ints, room: int, most: int | None = None) -> _Steps:
+def _write(matcher: Matcher, row: Ints, above: Ints, room: int) -> _Steps:
     """Every way to write one cell under each label of `above`, which is [starting point, cell]."""
-    source: np.ndarray = np.arange(len(row))
+    source: Ints = np.arange(len(row))
     cells, labels = np.zeros((len(row), 0), np.uint8), np.zeros((len(row), 0), np.int32)
     next_row, signal, next_label = (
         table.astype(np.int32) for table in (matcher.next_row, matcher.signal, matcher.next_label)
     )
     for x in range(above.shape[1]):
-        _check(len(row) * matcher.alphabet // 8, room, most)
+        _check(len(row) * matcher.alphabet // 8, room)
         label = next_label[above[source, x][:, None], signal[row]]
         way, symbol = np.nonzero((label != DEAD) & (next_row != DEAD)[row])
-        _check(len(way), room, most)
+        _check(len(way), room)
         source, row = source[way], next_row[row[way], symbol]
         cells = np.column_stack([cells[way], symbol.astype(np.uint8)])
         labels = np.column_stack([labels[way], label[way, symbol]])
@@ -109,7 +113,7 @@ def _write(matcher: Matcher, row: Ints, above: Ints, room: int, most: int | None
 
 def _lasting(table: Ints) -> Ints:
     """An automaton's states that input of any length can end in."""
-    kept = np.arange(len(table))
+    kept: Ints = np.arange(len(table))
     while len(after := np.setdiff1d(table[kept], [DEAD])) < len(kept):
         kept = after
     return kept
@@ -124,8 +128,7 @@ class _Lister:
         self._corners: int = self._base**shape.memory
         self._places = max(1, len(self._labels)) ** np.arange(shape.step)[::-1]
 
-    def list(self) -> tuple[StateTiles, Ints]:
-        """The tiles, and their words as labels."""
+    def list(self) -> StateTiles:
         memory, base = self._shape.memory, self._base
         if self._matcher.rows * base ** (memory + self._held + 1) >> 62:
             raise TooManyStates("a state has too many labels")
@@ -142,8 +145,7 @@ class _Lister:
         near, far = np.split(np.unique(np.concatenate([near, far]), return_inverse=True)[1], 2)
         sides = source[kept], len(keys) + word[kept], right[kept], len(keys) + bottom[kept]
         graph = OverlapGraph(np.arange(kept.sum()), *sides, far[sides[2]], near, len(keys), False)
-        tiles, used = _trimmed(StateTiles(self._shape, cells[kept], graph, far), self._budget)
-        return tiles, words[used[len(keys) :]]
+        return _trimmed(StateTiles(self._shape, cells[kept], graph, far, words, base), self._budget)
 
     def _words(self) -> Ints:
         """Those whose two halves are words at one memory less."""
@@ -152,7 +154,7 @@ class _Lister:
         if not memory:
             return np.arange(self._base if len(self._labels) else 0)
         smaller = Shape(memory - 1, min(lead, memory - 1), step)
-        shorter = _Lister(self._matcher, smaller, self._room, self._budget).list()[1]
+        shorter = _Lister(self._matcher, smaller, self._room, self._budget).list().words
         source, word = self._following(shorter, shorter, self._corners // self._base)
         return np.asarray(shorter[source] * self._base + shorter[word] % self._base)
 
@@ -201,8 +203,8 @@ def _find(ordered: Ints, wanted: Ints) -> Ints:
     return np.where(ordered[place] == wanted, place, -1)
 
 
-def _trimmed(tiles: StateTiles, budget: Budget) -> tuple[StateTiles, Mask]:
-    """Without the overlaps that no tile leaves behind or none takes up; and which overlaps those leave."""
+def _trimmed(tiles: StateTiles, budget: Budget) -> StateTiles:
+    """Without the overlaps that no tile leaves behind, or that none takes up."""
     graph = tiles.graph
     while True:
         budget.check()
@@ -216,4 +218,6 @@ def _trimmed(tiles: StateTiles, budget: Budget) -> tuple[StateTiles, Mask]:
     sides = {side: number[getattr(graph, side)] for side in ("left", "top", "right", "bottom")}
     cells, split = tiles.cells[graph.ids], int(used[: graph.split].sum())
     graph = replace(graph, ids=np.arange(len(graph)), corner=graph.corner[used], split=split, **sides)
-    return StateTiles(tiles.shape, cells, graph, tiles.far_corner[used]), used
+    return StateTiles(
+        tiles.shape, cells, graph, tiles.far_corner[used], tiles.words[used[tiles.graph.split :]], tiles.base
+    )

@@ -7,7 +7,7 @@ import pytest
 
 import synth
 from codec.collections.collection import contexts_of
-from codec.framing.unframing import candidate_counts
+from codec.framing import candidate_counts
 from codec.matrices.page import Page
 from codec.tiling.blocks.walk import Walk
 from codec.tiling.choosing import tiler_for

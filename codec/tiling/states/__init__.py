@@ -1,0 +1,1 @@
+"""State tiles: a table that is run along one helix."""

@@ -1,0 +1,145 @@
+"""State tiles behind the seam."""
+
+from collections.abc import Sequence
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from codec.base import Cells, Ints, Mask, TilesatError
+from codec.collections import StateCollection
+from codec.tiling.blocks.walk import recover
+from codec.tiling.ranges import FIRST_SPAN, Intervals, Streams
+from codec.tiling.states.tables import StateTables
+from codec.tiling.states.tracing import Recovery, Tracer, Traces
+from codec.tiling.states.walk import Helix, StateWalk, recover_bits
+from codec.tiling.tiler import Faults, Laying, Layout, Tiler, Tilings, margin_fault
+
+
+class StateTiler(Tiler):
+    def __init__(self, collection: StateCollection) -> None:
+        super().__init__(collection)
+        self.table = collection.table
+        self.width = self.table.step if self.table.one_width else None
+        self.weighted = StateTables(self.table, collection.weights)
+        self._helixes: dict[int, Helix] = {}
+
+    @cached_property
+    def fixed(self) -> StateTables:
+        self.check_fixed()
+        return StateTables(self.table, self.collection.weights, self.fixed_bits)
+
+    @cached_property
+    def tracer(self) -> Tracer:
+        return Tracer(self.weighted, self.alphabet)
+
+    @property
+    def links(self) -> Ints | None:
+        return self.weighted.links if self.alphabet == 2 else None
+
+    def helix(self, width: int) -> Helix:
+        if width not in self._helixes:
+            self._helixes[width] = Helix.of(self.table, width)
+        return self._helixes[width]
+
+    def layout(self, width: int, height: int) -> Layout:
+        if self.width not in (None, width):
+            raise TilesatError(f"the collection is for matrices {self.width} wide, but this one is {width}x{height}")
+        return super().layout(width, height)
+
+    def lay(self, streams: Streams, width: int, fixed: bool) -> Laying:
+        self.layout(width, 1)
+        tables = self.fixed if fixed else self.weighted
+        if not fixed and self.links is not None:
+            return StateWalk(tables, self.helix(width), streams, packed=True)
+        return (_Packing if self.alphabet == 2 else StateWalk)(tables, self.helix(width), streams)
+
+    def read(self, matrices: Cells, layout: Layout) -> Tilings:
+        tilings = _Tilings(self, matrices, layout)
+        tilings.recognise()
+        return tilings
+
+
+class _Packing(StateWalk):
+    def cells(self, layout: Layout, lanes: Sequence[int]) -> Cells:
+        return np.packbits(super().cells(layout, lanes), axis=2)
+
+
+class _Tilings(Tilings):
+    def __init__(self, tiler: StateTiler, matrices: Cells, layout: Layout) -> None:
+        self._tiler, self._matrices, self._layout = tiler, matrices, layout
+        self._helix = tiler.helix(layout.size[0])
+        self._quick: Intervals | None = None
+
+    def recognise(self) -> None:
+        if self._tiler.links is None:
+            self.sound = (self._misses == self._layout.rows * self._helix.turn) & ~self._wrong_margins.any(axis=(1, 2))
+            return
+        self._quick = recover_bits(self._tiler.links, self._helix, self._matrices)
+        spans = self._quick.marks[:, :, 0]
+        self.sound = spans[:, -1] > 0
+        spans[spans == 0] = FIRST_SPAN  # from the damage on, nothing is carried
+
+    @cached_property
+    def _cells(self) -> Cells:
+        packed = self._tiler.alphabet == 2
+        return np.unpackbits(self._matrices, axis=2, count=self._layout.size[0]) if packed else self._matrices
+
+    @cached_property
+    def _traces(self) -> Traces:
+        return self._tiler.tracer.trace(self._cells, self._helix)
+
+    @cached_property
+    def _misses(self) -> Ints:
+        """Each matrix's first position with no candidate, or one past its last."""
+        return self._traces.reached.copy()
+
+    @property
+    def _grids(self) -> NDArray[np.uint32]:
+        return self._traces.grids.reshape(len(self._matrices), self._layout.rows, self._helix.turn)
+
+    @cached_property
+    def _wrong_margins(self) -> Mask:
+        """[matrix, row, cell past the whole positions]"""
+        columns = self._layout.columns
+        shown = self._cells[:, :, columns * self._tiler.step[0] :]
+        cut = self._grids[:, :, min(columns, self._helix.turn - 1)]
+        return np.asarray(self._tiler.table.cells[:, : shown.shape[2]].take(cut, axis=0, mode="clip") != shown)
+
+    @cached_property
+    def _strays(self) -> Mask:
+        """[matrix, row, column]: the candidate is one that fixed mode never takes."""
+        return self._tiler.fixed.unused.take(self._grids[:, :, : self._layout.columns])
+
+    def _place(self, row: int, column: int) -> str:
+        left, step = column * self._tiler.step[0], self._tiler.step[0]
+        return f"row {row + 1}, " + (f"column {left + 1}" if step == 1 else f"columns {left + 1} to {left + step}")
+
+    def intervals(self, fixed: bool) -> Intervals:
+        if self._quick and not fixed:
+            return self._quick
+        # Only in fixed mode are the bits after a damaged cell of any use.
+        for matrix in np.flatnonzero(self._misses < self._layout.rows * self._helix.turn).tolist() if fixed else ():
+            Recovery(self._tiler.tracer, self._helix, self._traces, matrix).run()
+        tables = self._tiler.fixed if fixed else self._tiler.weighted
+        return recover(tables, self._grids, self._layout.rows, self._layout.columns)  # type: ignore[arg-type]
+
+    def faults(self, matrix: int) -> Faults:
+        row, column = divmod(int(self._misses[matrix]), self._helix.turn)
+        if row < self._layout.rows:
+            return Faults(
+                f"no tile of the collection fits {self._place(row, column)}: a cell there, just before or just "
+                "above is damaged, or the matrix was cropped, or another collection wrote it"
+            )
+        for row, cell in np.argwhere(self._wrong_margins[matrix])[:1].tolist():
+            return Faults(margin=margin_fault(row, self._layout.columns * self._tiler.step[0] + cell))
+        return Faults()
+
+    def unfixed(self, matrix: int) -> str | None:
+        if not self._strays[matrix].any():
+            return None
+        return f"a cell is damaged at {self._place(*np.argwhere(self._strays[matrix])[0].tolist())}, or just before or above"
+
+    def candidate_counts(self, matrix: int) -> Ints:
+        tables = self._tiler.weighted
+        return np.asarray(tables.counts[tables.context[self._grids[matrix, :, : self._layout.columns]]])

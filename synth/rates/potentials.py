@@ -1,0 +1,129 @@
+"""Soft value iteration for state tiles: a value `u` for each state and `φ` for each word, and their frequencies.
+
+It is the idea of `values`, but a word is weighed against the states that read it and has no corner's value, and
+penalties in the millions need logarithms. It too only makes proposals.
+"""
+
+import math
+
+import numpy as np
+
+from codec.base import Buffer, Floats, engine
+from synth.tiles.graph import OverlapGraph, context_starts
+
+_STATE_PACE, _WORD_PACE = 0.8, 0.3
+_SPREAD = 8.0  # how far the K-th best tile may lie below the best before its context is worth less
+_PLAIN = 200.0  # values within this need no logarithms
+_TINY = 1e-250
+
+
+def _sweep(
+    starts: Buffer,
+    context: Buffer,
+    leaves: Buffer,
+    value: Buffer,
+    power: Buffer,
+    given: Buffer,
+    mass: Buffer,
+    least: int,
+    penalty: float,
+    logs: Buffer,
+    worth: Buffer,
+    mean: Buffer,
+    met: Buffer,
+) -> int:
+    """Each context's `worth`, which is V + penalty; its `mean` for each overlap; and how often each is `met` next."""
+    for c in range(len(starts) - 1):
+        first, end, state, word = starts[c], starts[c + 1], context[c, 0], context[c, 1]
+        total = top = 0.0
+        for tile in range(first, end):
+            logs[tile - first] = power[leaves[tile, 0]] * power[leaves[tile, 1]]
+            total += logs[tile - first]
+        if least > 1 or not 1e-20 < total < 1e20:
+            top, total = -math.inf, 0.0
+            for tile in range(first, end):
+                logs[tile - first] = value[leaves[tile, 0]] + value[leaves[tile, 1]]
+                top = max(top, logs[tile - first])
+            # Find the K-th best: step down through the distinct values until K tiles are at least as good.
+            level, count = top, 0
+            while least > 1:
+                lower, count = -math.inf, 0
+                for k in range(end - first):
+                    if logs[k] >= level:
+                        count += 1
+                    else:
+                        lower = max(lower, logs[k])
+                if count >= least:
+                    break
+                level = lower
+            for k in range(end - first):
+                logs[k] = 2.0 ** max(logs[k] - top, -_PLAIN)
+                total += logs[k]
+            top = min(top, level + _SPREAD)
+        worth[c] = max(top + math.log2(total) + penalty, 0.0)
+        mean[state] += given[word] * worth[c]
+        mean[word] += given[state] * worth[c]
+        flow = mass[state] * given[word] / total
+        for tile in range(first, end):
+            met[leaves[tile, 0]] += flow * logs[tile - first]
+            met[leaves[tile, 1]] += flow * logs[tile - first]
+    return 0
+
+
+class Potentials:
+    """The graph's tiles must be in the order of their contexts."""
+
+    def __init__(self, graph: OverlapGraph, least: int, value: Floats, frequency: Floats) -> None:
+        self.value = value.copy()  # u, then φ
+        self.frequency = frequency.copy()  # p, then q
+        for half in np.split(self.frequency, [graph.split]):
+            half /= half.sum() + _TINY
+        self._least, self._split = least, graph.split
+        self._corner, self._corners = graph.corner, int(graph.corner.max()) + 1
+        self._group = graph.corner + self._corners * (np.arange(graph.overlaps) >= graph.split)
+        starts = context_starts(graph)
+        sizes = np.diff(starts)
+        enough = sizes >= least
+        self._starts = np.concatenate([[0], np.cumsum(sizes[enough])]).astype(np.uint32)
+        self._context = np.stack([graph.left, graph.top], axis=1)[starts[:-1][enough]].astype(np.uint32)
+        self._leaves = np.stack([graph.right, graph.bottom], axis=1)[enough.repeat(sizes)].astype(np.uint32)
+        self._logs, self._worth = np.empty(sizes.max()), np.empty(len(self._context))
+
+    def step(self, penalty: float, words_too: bool = True) -> float:
+        """One round, in which a context short of candidates is worth -`penalty`. Gives the mean change of a value."""
+        states, words = slice(self._split), slice(self._split, None)
+        mass = self.frequency + _TINY
+        given = mass / np.bincount(self._group, mass)[self._group]
+        mean, met = np.zeros(len(mass)), np.zeros(len(mass))
+        engine.run(
+            _sweep,
+            len(self._leaves),
+            starts=self._starts,
+            context=self._context,
+            leaves=self._leaves,
+            value=self.value,
+            power=np.exp2(self.value.clip(-_PLAIN, _PLAIN)) * np.where(np.abs(self.value) < _PLAIN, 1, np.nan),
+            given=given,
+            mass=mass,
+            least=self._least,
+            penalty=float(penalty),
+            logs=self._logs,
+            worth=self._worth,
+            mean=mean,
+            met=met,
+        )
+        of_corner = np.bincount(self._corner[states], (given * mean)[states], self._corners)
+        mean[words] -= of_corner[self._corner[words]]
+        mean[states] -= mean[states] @ mass[states] / mass[states].sum()
+        change = float(np.abs(mean - self.value) @ mass)
+        for part, pace in ((states, _STATE_PACE), (words, _WORD_PACE * words_too)):
+            self.value[part] += pace * (mean[part] - self.value[part])
+            self.frequency[part] += pace * (met[part] / (met[part].sum() + _TINY) - self.frequency[part])
+        return change
+
+    def dead_share(self) -> float:
+        """How often a context is met that was worth the penalty in the last round."""
+        mass = self.frequency + _TINY
+        given = mass / np.bincount(self._group, mass)[self._group]
+        state, word = self._context[self._worth > 0].T
+        return float(1 - mass[state] @ given[word] / mass[: self._split].sum())

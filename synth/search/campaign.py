@@ -1,0 +1,91 @@
+"""Following plans in worker processes, and keeping the standing of each."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+
+from codec.constraints import Constraint
+from synth.entropy.result import Capacity
+from synth.runtime.budget import Budget, Stopped
+from synth.runtime.options import Options
+from synth.runtime.workers import Crash, Workers
+from synth.search.exact import search
+from synth.search.listing import TooManyTiles
+from synth.search.nom import nom
+from synth.search.result import AnyPlan, Progress, StatePlan, Status
+from synth.search.states import search_states
+
+CLOSE = 1e-4  # as a share of the rate
+_TRUSTED = 3e-5
+_SHARES = {"states": 0.9, "nom": 0.25}  # of the time that is left; the others get half
+
+
+@dataclass
+class Campaign:
+    """`standings` is always current, so that whatever has been found outlives a stop."""
+
+    constraint: Constraint
+    options: Options
+    jobs: int
+    budget: Budget
+    capacity: Capacity | None = None
+    standings: dict[AnyPlan, Progress | None] = field(default_factory=dict)
+
+    def follow_alone(self, plan: AnyPlan) -> None:
+        """With all the effort and all the time."""
+        self.standings[plan] = None
+        if isinstance(plan, StatePlan):
+            self.budget.report(f"state tiles with {plan.note}")
+            with Workers(min(self.jobs, 1), self.budget) as workers:
+                for _, progress in workers.results(_follow_thoroughly, self.options, [(plan, self.budget.left)]):
+                    self.standings[plan] = progress
+            return
+        for progress in _follow(plan, self.options, self.jobs, True, self.budget):
+            self.standings[plan] = progress
+
+    def follow(self, plans: Sequence[AnyPlan], workers: Workers) -> None:
+        """No one plan may take all the time, or a hard small one would keep the larger ones from running."""
+        self.standings.update(dict.fromkeys(plans))
+        tasks = [(plan, self.budget.left * _SHARES.get(plan.method, 0.5)) for plan in plans]
+        for number, progress in workers.stream(_follow_within_share, self.options, tasks):
+            plan = plans[number]
+            if isinstance(progress, Crash):
+                progress = self.standings[plan] or Progress(Status.UNDECIDED, f"failed: {progress.error!r}")
+            self.standings[plan] = progress
+            self.budget.report(f"{len(self.standings)} attempts: best rate {self.best():.5f}")
+
+    def best(self, states: bool | None = None) -> float:
+        """The best rate of state tiles, of the paper's, or of either."""
+        standings = self.standings.items()
+        return max((p.rate for plan, p in standings if p and states in (None, plan.method == "states")), default=0.0)
+
+    def done(self) -> bool:
+        """Whether a rate is close to an estimate of the capacity that can be trusted."""
+        capacity = self.capacity
+        if not capacity or capacity.rough or capacity.estimate_error > _TRUSTED * capacity.estimate:
+            return False
+        rates = [progress.draft.rate for progress in self.standings.values() if progress and progress.draft]
+        return any(rate.value - rate.error >= (1 - CLOSE) * capacity.estimate for rate in rates)
+
+
+def _follow(plan: AnyPlan, options: Options, jobs: int, thorough: bool, budget: Budget) -> Iterator[Progress]:
+    try:
+        if isinstance(plan, StatePlan):
+            yield from search_states(plan, options, thorough, budget)
+        elif plan.method == "nom":
+            yield from nom(plan.spec, options, thorough, budget)
+        else:
+            options = replace(options, min_candidates=plan.least or options.min_candidates)
+            yield from search(plan.spec, options, jobs, thorough, budget)
+    except TooManyTiles as error:
+        advice = "try a smaller --tile, no --tile at all, or --method align, narrow or nom"
+        yield Progress(Status.UNDECIDED, f"too large to list: {error}; {advice}")
+
+
+def _follow_thoroughly(options: Options, task: tuple[AnyPlan, float], budget: Budget) -> Iterator[Progress]:
+    return _follow(task[0], options, 0, True, budget.within(task[1]))
+
+
+def _follow_within_share(options: Options, task: tuple[AnyPlan, float], budget: Budget) -> Iterator[Progress]:
+    with suppress(Stopped):
+        yield from _follow(task[0], options, 0, False, budget.within(task[1]))

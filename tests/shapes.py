@@ -1,0 +1,25 @@
+"""Collections of state tiles, made without starting a process."""
+
+from functools import cache
+
+import codec
+from codec.collections import StateCollection
+from synth.runtime.budget import Budget
+from synth.runtime.options import Options
+from synth.search.result import StatePlan
+from synth.search.states import search_states
+from synth.tiles.states import Shape
+
+
+def searched(constraint, shape, least=1, most=10**6, one_width=False):
+    plan = StatePlan(codec.load_constraint(constraint), Shape(*shape), one_width, most)
+    *_, progress = search_states(plan, Options(least), True, Budget())
+    return progress
+
+
+@cache
+def state_collection(constraint, shape, least=1, most=10**6, one_width=False):
+    draft = searched(constraint, shape, least, most, one_width).draft
+    return draft and StateCollection(
+        codec.load_constraint(constraint), draft.table, min_candidates=least, weights=draft.weights
+    )
