@@ -49,8 +49,10 @@ def test_check_reports_each_broken_window_once(typed, width, height, seed):
     assert {(x, y) for y, x in places(transposed(constraint), matrix.T)} == set(places(constraint, matrix))
 
 
-@given(naive.rich_constraints(alphabets=["01", "aAb", "x+?", "0123456789abcdefghijklmnopqrstuv"], widest=2))
-def test_a_constraint_is_read_back_as_it_is_written(constraint):
+@given(naive.typed_constraints(alphabets=["01", "aAb", "x+?", "0123456789abcdefghijklmnopqrstuv"], widest=2))
+def test_a_constraint_is_read_back_as_it_is_written(typed):
+    with warnings.catch_warnings(action="ignore"):  # what is typed may be doubtful, but what we write never is
+        constraint = naive.constraint_of(typed)
     assert constraint_from_json(json.loads(json.dumps(constraint_to_json(constraint)))) == constraint
     assert pickle.loads(pickle.dumps(constraint)) == renamed(constraint, "other") == constraint
 
