@@ -54,7 +54,7 @@ def pages_of(matrix):
 
 def test_manifest_lists_every_golden_file():
     stored = {name for name in COLLECTIONS if name not in INDEX}
-    assert {path.name for path in GOLDEN.glob("[!.]*")} == {"manifest.json", *MANIFEST, *stored}
+    assert {path.name for path in GOLDEN.glob("[!.]*")} == {"manifest.json", "version-2", *MANIFEST, *stored}
 
 
 @pytest.mark.parametrize("file", TEXT)

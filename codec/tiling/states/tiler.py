@@ -138,7 +138,8 @@ class _Tilings(Tilings):
     def unfixed(self, matrix: int) -> str | None:
         if not self._strays[matrix].any():
             return None
-        return f"a cell is damaged at {self._place(*np.argwhere(self._strays[matrix])[0].tolist())}, or just before or above"
+        place = self._place(*np.argwhere(self._strays[matrix])[0].tolist())
+        return f"a cell is damaged at {place}, or just before or above"
 
     def candidate_counts(self, matrix: int) -> Ints:
         tables = self._tiler.weighted

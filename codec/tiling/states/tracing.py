@@ -90,7 +90,7 @@ class Recovery:
 
     def __init__(self, tracer: Tracer, helix: Helix, traces: Traces, matrix: int) -> None:
         self._tracer, self._table, self._helix = tracer, tracer.table, helix
-        self._trace = Traces(*(array[matrix : matrix + 1] for array in traces))
+        self._trace = Traces._make(array[matrix : matrix + 1] for array in traces)
         self._pieces, self._grid, self._above = traces.pieces[matrix], traces.grids[matrix], traces.above[matrix]
         self._words: dict[int, Ints] = {}  # for each position in doubt; the others' words follow from the grid
         self._showing: dict[int, Ints] = {}
