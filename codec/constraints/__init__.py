@@ -4,7 +4,6 @@ from codec.constraints.constraint import Constraint, is_symmetric, renamed, tran
 from codec.constraints.json_form import constraint_from_json, constraint_to_json, needs_version_2
 from codec.constraints.loading import load_constraint
 from codec.constraints.patterns import Pattern, cells_in, parse_row
-from codec.constraints.plain import same_when_transposed
 from codec.constraints.presets import PRESETS, preset
 from codec.constraints.rules import Rule, Spot, constraint_of_rules, holds_one_of, rules_of
 from codec.constraints.spelling import DIGITS, Spelling
@@ -31,7 +30,6 @@ __all__ = [
     "preset",
     "renamed",
     "rules_of",
-    "same_when_transposed",
     "symbols_in_words",
     "transposed",
     "windows_in_words",

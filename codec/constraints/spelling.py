@@ -70,6 +70,7 @@ class Spelling:
                     f"{text} is read as a class of {inside[0]} and {inside[1]}; write them apart to confirm that, "
                     f"or write {self.symbols[int(inside)]} for level {inside}"
                 )
+            if len(inside) == 2 and self.is_number(inside):  # a class of one number would need no brackets
                 text = text.replace(inside, " ".join(inside))
             return self.read_class(text[1:-1], row)
         return 1 << self._symbol(text, row)
