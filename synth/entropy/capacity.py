@@ -29,10 +29,11 @@ class Stage(NamedTuple):
 
 Effort = tuple[Stage, ...]  # each improves on the one before, so that a stop finds something to give
 QUICK: Effort = (Stage(12_000, 200, 1.5e6, 2e-5, 60_000),)
-THOROUGH: Effort = (*QUICK, Stage(400_000, 800, 13e6, 1e-7, 500_000))
+THOROUGH: Effort = (*QUICK, Stage(40_000, 600, 1.5e6, 2e-5, 60_000), Stage(400_000, 800, 13e6, 1e-7, 500_000))
 _FIRST_STATES, _FIRST_WIDTHS = 500, 12  # the strips that every constraint gets
 _NOTHING = 1e-8  # bits a cell
-_TIGHT = 1e-4  # a bound within this share of the estimate is left alone
+_TIGHT = 1e-3  # a bound within this share of the estimate is left alone
+_FAINT = 1e-4  # an estimate that can't be told from 0
 _MOST_WAYS = 4_000_000  # to write a cell, for the boundary
 
 
@@ -138,7 +139,7 @@ class _Findings:
             best = Estimate(strips.value, max(strips.error, abs(strips.value - best.value) - best.error))
         value, error = best or strips or (bound, bound)
         value = min(max(value, 0.0), bound)
-        if value <= error + _TIGHT:  # both methods can miss a sparse order, so only the bound may show a zero
+        if value <= error + _FAINT:  # both methods can miss a sparse order, so only the bound may show a zero
             error = bound
         return Estimate(value, min(error, max(value, bound - value)))
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 _SETTLED = 0.01  # as a share of the estimate
 _CHANCE = 4  # standard errors of a simulated rate
-_EXACT = 1e-7
+EXACT = 1e-7  # an eigenvalue's error, once it is found
 
 
 def scale_of(capacity: float) -> float:
@@ -61,7 +61,7 @@ def estimate_text(capacity: Capacity, digits: int) -> str:
 
 def is_exact(capacity: Capacity) -> bool:
     """Whether the estimate is an eigenvalue that was found, as at a fixed width."""
-    return capacity.width is not None and capacity.estimate_error < _EXACT
+    return capacity.width is not None and capacity.estimate_error < EXACT
 
 
 def is_estimated(capacity: Capacity) -> bool:

@@ -30,13 +30,15 @@ class Strips:
     def __init__(self, matcher: Matcher, overlap: int, loose: bool) -> None:
         self.matcher, self._overlap, self.loose = matcher, overlap, loose
         self.solved: list[Growth] = []
+        self._refused = 0  # a number of states that the next width is known to exceed
 
     def widen(self, most_states: int, budget: Budget, widest: int = _WIDEST) -> None:
-        while len(self.solved) < widest and self.bound > 0:
+        while len(self.solved) < widest and self.bound > 0 and most_states > self._refused:
             budget.report(f"capacity: a strip of width {len(self.solved) + 1}")
             try:
                 factors = strip_factors(self.matcher, len(self.solved) + 1, most_states, budget)
             except TooManyStates:
+                self._refused = most_states
                 return
             self.solved.append(growth_of(factors, _TOLERANCE, budget))
 

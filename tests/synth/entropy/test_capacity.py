@@ -70,7 +70,6 @@ def test_a_constraint_that_allows_only_staircases_is_near_zero():
 @pytest.mark.parametrize(
     ("name", "tiles", "rounds", "most"),
     [
-        ("hard-square", 3000, 800, 0.5885),
         ("no-isolated-bits", 5000, 200, 0.930),
         ("rll:1,7", 30_000, 400, 0.560),
         ("rll:2,7", 200_000, 400, 0.385),
@@ -157,6 +156,9 @@ def test_rounding_claims_no_more_than_is_known():
 
 
 def test_the_command(tilesat):
-    assert "0.694242 ± 0.000001 bit a cell" in tilesat("capacity", "--forbid", "11").out
+    assert "0.694242 bit a cell (exact)" in tilesat("capacity", "--forbid", "11").out
+    facts = json.loads(tilesat("capacity", "hard-square", "--json").out)
+    assert abs(facts["estimate"] - PUBLISHED["hard-square"]) < facts["estimate_error"] < 1e-7
+    assert facts["upper_bound"] <= 0.5885
     late = tilesat("capacity", "kings", "--time-limit", "1e-9")
     assert (late.status, "none: there was no time" in late.out, "stopped early" in late.err) == (0, True, True)
