@@ -1,7 +1,8 @@
 """The product and a decoder written from docs/format.md must agree, on stored files and on fresh output.
 
-The files in golden/ pin version 1 of the format: add to them, but never write them again. Each entry of the manifest
-was made by `tilesat encode -c COLLECTION OPTIONS -o FILE` from its `hex`, `text` or `bits`.
+The files in golden/ pin version 1 of the format, and those in golden/version-2/ pin version 2: add to them, but never
+write them again. Each entry of a manifest was made by `tilesat encode -c COLLECTION OPTIONS -o FILE`
+from its `hex`, `text` or `bits`.
 """
 
 import functools
@@ -20,10 +21,22 @@ ROOT = Path(__file__).parent.parent
 GOLDEN = ROOT / "tests" / "golden"
 BUILT_IN = ROOT / "codec" / "collections"
 INDEX = json.loads((BUILT_IN / "index.json").read_text())
-MANIFEST = {entry["file"]: entry for entry in json.loads((GOLDEN / "manifest.json").read_text())}
+FOLDERS = ["", "version-2/"]
+
+
+def entries(folder):
+    """A manifest's entries, with their files named from golden/."""
+    for entry in json.loads((GOLDEN / folder / "manifest.json").read_text()):
+        name = entry["collection"]
+        yield entry | {"file": folder + entry["file"], "collection": name if name in INDEX else folder + name}
+
+
+MANIFEST = {entry["file"]: entry for folder in FOLDERS for entry in entries(folder)}
 COLLECTIONS = sorted({entry["collection"] for entry in MANIFEST.values()})
 TEXT = [file for file in MANIFEST if file.endswith(".txt")]
-FIXED = [name for name in COLLECTIONS if name != "paper.json"]  # It has contexts with just one candidate.
+# The others have contexts with just one candidate.
+FIXED = sorted({entry["collection"] for entry in MANIFEST.values() if "--fixed" in entry["options"]})
+ONLY_WIDTH = {"version-2/tracks.json": 3}
 
 
 def source(name):
@@ -40,6 +53,10 @@ def naive(name):
     return naive_decoder.load(BUILT_IN / INDEX[name]["file"] if name in INDEX else GOLDEN / name)
 
 
+def naive_pages(file):
+    return naive_decoder.read_text(GOLDEN / file, naive(MANIFEST[file]["collection"]).symbols)
+
+
 def payload_of(entry):
     """Bytes for a framed matrix, and a string of bits for a raw one."""
     if "hex" in entry:
@@ -54,13 +71,14 @@ def pages_of(matrix):
 
 def test_manifest_lists_every_golden_file():
     stored = {name for name in COLLECTIONS if name not in INDEX}
-    assert {path.name for path in GOLDEN.glob("[!.]*")} == {"manifest.json", "version-2", *MANIFEST, *stored}
+    found = {folder + path.name for folder in FOLDERS for path in (GOLDEN / folder).glob("[!.]*")}
+    assert found == {"version-2", *(folder + "manifest.json" for folder in FOLDERS), *MANIFEST, *stored}
 
 
 @pytest.mark.parametrize("file", TEXT)
 def test_naive_decoder_reads_golden(file):
     entry = MANIFEST[file]
-    collection, pages = naive(entry["collection"]), naive_decoder.read_text(GOLDEN / file)
+    collection, pages = naive(entry["collection"]), naive_pages(file)
     found = naive_decoder.decode(collection, pages) if "hex" in entry else naive_decoder.decode_raw(collection, *pages)
     assert found == payload_of(entry)
 
@@ -69,7 +87,10 @@ def test_naive_decoder_reads_golden(file):
 def test_product_reads_golden(file):
     entry = MANIFEST[file]
     decode = codec.decode if "hex" in entry else codec.decode_bits
-    assert decode(codec.read_matrix(GOLDEN / file), source(entry["collection"])) == payload_of(entry)
+    collection = product(entry["collection"])
+    # Version 1 files stay readable by the call that their release offered.
+    options = {"symbols": collection.constraint.symbols} if file.startswith("version-2/") else {}
+    assert decode(codec.read_matrix(GOLDEN / file, **options), source(entry["collection"])) == payload_of(entry)
 
 
 @pytest.mark.parametrize("name", COLLECTIONS)
@@ -85,6 +106,8 @@ def test_naive_decoder_reads_fresh_output(name, fixed, layout):
     for length in 0, rng.randrange(1, 128), rng.randrange(129, 300):
         payload = rng.randbytes(length)
         width, height = rng.randrange(70, 82), rng.randrange(70, 82)
+        if name in ONLY_WIDTH:
+            width, height = ONLY_WIDTH[name], width * height // ONLY_WIDTH[name]
         options = {"default": {}, "width": {"width": width}, "page": {"page": (width, height)}}[layout]
         matrix = codec.encode(payload, product(name), fixed=fixed, **options)
         assert naive_decoder.decode(naive(name), pages_of(matrix)) == payload
@@ -104,24 +127,64 @@ def test_naive_decoder_rejects_a_flipped_cell(file):
     collection = naive(MANIFEST[file]["collection"])
     # The last cell is in a margin or past the end of the data, where no checksum covers it.
     for place in [(0, 0, 0), (-1, -1, -1)] + [[rng.randrange(10**6) for _ in range(3)] for _ in range(2)]:
-        pages = np.array(naive_decoder.read_text(GOLDEN / file))
+        pages = np.array(naive_pages(file))
         cell = tuple(np.mod(place, pages.shape))
         pages[cell] = not pages[cell]
         with pytest.raises(ValueError, match="as weighted"):
             naive_decoder.decode(collection, pages.tolist())
 
 
-@pytest.mark.parametrize("order", [(0, 1), (1, 2), (0, 2), (1, 0, 2), (0, 1, 1, 2), (0, 1, 2, 2)])
-def test_naive_decoder_rejects_missing_or_misplaced_pages(order):
-    pages = naive_decoder.read_text(GOLDEN / "aligned-paged.txt")
+@pytest.mark.parametrize("file", [file for file in TEXT if "paged" in file or "single" in file])
+def test_both_read_pages_in_any_order_and_more_than_once(file):
+    entry, pages = MANIFEST[file], naive_pages(file)
+    mixed = [*pages[::-1], pages[0], pages[-1]]
+    assert naive_decoder.decode(naive(entry["collection"]), mixed) == payload_of(entry)
+    assert codec.decode(np.array(mixed), product(entry["collection"])) == payload_of(entry)
+
+
+@pytest.mark.parametrize("order", [(0, 1), (1, 2), (0, 2), (2, 0, 0), (0, 1, 1)])
+def test_naive_decoder_rejects_missing_pages(order):
+    pages = naive_pages("aligned-paged.txt")
     assert len(pages) == 3
-    with pytest.raises(ValueError, match="missing or out of place"):
+    with pytest.raises(ValueError, match="page is missing"):
         naive_decoder.decode(naive("aligned.json"), [pages[i] for i in order])
 
 
-def test_documented_example_loads(tmp_path):
+def test_naive_decoder_rejects_a_page_of_another_payload():
+    name = "version-2/kings.json"
+    ours, theirs = (pages_of(codec.encode(bytes([byte]) * 70, product(name), page=(31, 29))) for byte in (1, 2))
+    with pytest.raises(ValueError, match="two pages with one index"):
+        naive_decoder.decode(naive(name), [*ours, theirs[0]])
+    with pytest.raises(ValueError, match="wrong tag"):
+        naive_decoder.decode(naive(name), [theirs[0], *ours[1:]])
+
+
+@pytest.mark.parametrize(
+    ("rules", "tiles"),
+    [
+        ({"symbols": "-+", "forbidden": [[".++."]]}, ["00", "01", "10"]),
+        ({"symbols": ".o", "forbidden": [[".."]]}, ["01", "10", "11"]),
+        ({"symbols": ".o+", "forbidden": [["[.o+]+"]]}, ["00", "01", "10", "11"]),
+        ({"symbols": "TGCA", "forbidden": [["[^T][G-A]"]]}, ["00", "01", "10"]),
+        ({"symbols": "ab", "forbidden": [], "allowed": [["a."], ["ba"]]}, ["00", "01", "10"]),
+    ],
+)
+def test_both_read_classes_and_symbols_alike(tmp_path, rules, tiles):
+    document = {"format": "tilesat-collection", "version": 2, "tile": {"width": 2, "height": 1}, "min_candidates": 1}
+    document |= {"constraint": {"alphabet": len(rules["symbols"]), **rules}, "tiles": tiles}
+    (tmp_path / "c.json").write_text(json.dumps(document))
+    (tmp_path / "payload").write_bytes(payload := bytes(range(60)))
+    codec.encode_file(tmp_path / "payload", tmp_path / "m.txt", tmp_path / "c.json", page=(25, 25))
+    reference = naive_decoder.collection_of(document)
+    assert naive_decoder.decode(reference, naive_decoder.read_text(tmp_path / "m.txt", reference.symbols)) == payload
+
+
+@pytest.mark.parametrize("version", [1, 2])
+def test_documented_example_loads(tmp_path, version):
+    examples = re.findall(r"```json\n(.*?)```", (ROOT / "docs" / "format.md").read_text("utf-8"), re.DOTALL)
+    assert [json.loads(example)["version"] for example in examples] == [1, 2]
     path = tmp_path / "example.json"
-    path.write_text(re.search(r"```json\n(.*?)```", (ROOT / "docs" / "format.md").read_text("utf-8"), re.DOTALL)[1])
+    path.write_text(examples[version - 1])
     collection, reference = codec.load_collection(path), naive_decoder.load(path)
     assert collection.fingerprint == reference.fingerprint
     assert naive_decoder.decode(reference, pages_of(codec.encode(b"example", collection))) == b"example"
