@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test lint results
+.PHONY: demo test lint wheels results
 
 demo: $(VENV)/installed
 	mkdir -p build/demo
@@ -19,6 +19,9 @@ lint: $(VENV)/installed-test $(VENV)/installed-lint
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+
+wheels: $(VENV)/installed-wheels
+	bash .ci/wheels $(BIN)/uv
 
 results: $(VENV)/installed-bench
 	for script in built_ins paper comparison rates speed figures; do $(BIN)/python -m results.$$script || exit 1; done

@@ -36,7 +36,7 @@ from codec.base.limits import (
     check_matrix_size,
     check_tile_size,
 )
-from codec.base.outputs import check_target, is_stream, open_output, write_bytes
+from codec.base.outputs import PARTS, check_target, is_stream, open_output, write_bytes
 from codec.base.streams import PathLike, closed_error, is_stdin, is_stdout, patient_writer
 from codec.base.threads import batched, cores, ordered_map
 
@@ -53,6 +53,7 @@ __all__ = [
     "MAX_TILES",
     "MAX_TILE_SIDE",
     "MAX_WEIGHT",
+    "PARTS",
     "Buffer",
     "Cells",
     "DamageError",
