@@ -126,7 +126,8 @@ def test_ctrl_c_ends_a_search_and_its_workers():
         workers = wait_for(psutil.Process(process.pid).children)
         process.send_signal(signal.SIGINT)
         out, err = process.communicate(timeout=60)
-    assert (process.returncode, out, err) == (4, "undecided: interrupted\n", "")
+    assert (process.returncode, out.splitlines()[-1]) == (4, "undecided: interrupted")
+    assert err == "next: let it run for longer, with --time-limit\n"
     wait_for(lambda: all(map(ended, workers)))
     assert untouched()
 
