@@ -127,7 +127,7 @@ def test_ctrl_c_ends_a_search_and_its_workers():
         process.send_signal(signal.SIGINT)
         out, err = process.communicate(timeout=60)
     assert (process.returncode, out.splitlines()[-1]) == (4, "undecided: interrupted")
-    assert err == "next: let it run for longer, with --time-limit\n"
+    assert [line.split()[0] for line in err.splitlines()] == ["understood", "next:"]
     wait_for(lambda: all(map(ended, workers)))
     assert untouched()
 
