@@ -20,6 +20,9 @@ REPEATS = 5
 # The collections on which small pages are timed against the default ones.
 COLLECTIONS: dict[str, Callable[[], codec.Collection]] = {
     "rll:1,3": codec.load_collection,
+    "no-isolated-bits, states": lambda: (
+        synth.synthesize("no-isolated-bits", method="states", memory=1, lead=1).collection
+    ),
 }
 
 

@@ -15,7 +15,7 @@ from codec.framing.header import Header, Kind
 from codec.framing.ledger import ENTRY, MOST_NAMED, Sorted, in_words, sort_out
 from codec.framing.reader import Placed
 
-SPOOL_IN_MEMORY = 32 << 20
+SPOOL_IN_MEMORY = 8 << 20
 _MOST_FAILURES = 20  # without salvage, reading stops after this many damaged pages
 _COPY_PAGES = 1 << 14
 

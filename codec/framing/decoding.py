@@ -46,7 +46,7 @@ def decode_to(
     check_not_input(target, source, collection)
     check_target(target, force)
     tiler = tiler_for(load_collection(collection))
-    stacks = watch(read_stacks(source, tiler.alphabet, tiler.collection.constraint.symbols, scale))
+    stacks = watch(read_stacks(source, tiler.alphabet, tiler.collection.obeys.symbols, scale))
     name = input_name(source)
     if raw:
         with about(name):

@@ -38,7 +38,7 @@ class Encoded:
 
     @staticmethod
     def of(tiler: Tiler, stacks: Iterable[Stack], paged: bool, transpose: bool) -> "Encoded":
-        return Encoded((stack.turned(transpose) for stack in stacks), paged, tiler.collection.constraint.symbols)
+        return Encoded((stack.turned(transpose) for stack in stacks), paged, tiler.collection.obeys.symbols)
 
 
 @contextmanager

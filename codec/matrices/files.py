@@ -82,7 +82,7 @@ def write_matrix_file(
 def _write(stream: IO[bytes], stacks: Iterable[Stack], paged: bool, format: str, scale: int, symbols: str) -> None:
     pages = pages_in(stacks)
     if format in _SEPARATORS:
-        write_text(stream, pages, _SEPARATORS[format], symbols)
+        write_text(stream, pages, paged, _SEPARATORS[format], symbols)
     elif format == "npy":
         write_npy(stream, stacks, paged)
     elif format == "png":

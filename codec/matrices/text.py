@@ -11,14 +11,15 @@ from codec.base import MAX_MATRIX_WIDTH, Cells, TilesatError
 from codec.constraints import DIGITS, Spelling
 from codec.matrices.notation import SEPARATORS, counts, is_word, notations
 from codec.matrices.page import Page
-from codec.matrices.rows import Rows, UndeclaredRows
+from codec.matrices.rows import Rows
+from codec.matrices.undeclared import UndeclaredRows
 
 _BAND_CELLS = 1 << 22
 _LONGEST_LINE = 4 * MAX_MATRIX_WIDTH
 _COMMENT = re.compile(r"#(?!N/A|[A-Z/0]++[!?])")  # a spreadsheet's #N/A or #REF! is a bad cell, not a comment
 
 
-def write_text(stream: IO[bytes], pages: Iterable[Page], separator: str, symbols: str) -> None:
+def write_text(stream: IO[bytes], pages: Iterable[Page], paged: bool, separator: str, symbols: str) -> None:
     """Symbols side by side; or, with a separator, their numbers."""
     numbers = [str(number) for number in range(len(symbols))]
     levels = Spelling(symbols).levels
@@ -28,7 +29,7 @@ def write_text(stream: IO[bytes], pages: Iterable[Page], separator: str, symbols
         words, first = numbers if separator else list(symbols), 0
         if separator and page.width == 1 and not (levels and page.cells().max() < 10):
             words = [f"{word}.0" for word in words]  # alone on a line, 15 would be two cells
-        elif levels and len(symbols) > 10 and _starts_like_a_title(page, separator):
+        elif levels and len(symbols) > 10 and _starts_like_a_title(page, paged, separator):
             stream.write((separator or " ").join(f"{cell}.0" for cell in page.rows[0].tolist()).encode() + b"\n")
             first = 1
         band = max(1, _BAND_CELLS // page.width)
@@ -36,14 +37,14 @@ def write_text(stream: IO[bytes], pages: Iterable[Page], separator: str, symbols
             stream.write(_lines(page.cells(top, top + band), words, separator))
 
 
-def _starts_like_a_title(page: Page, separator: str) -> bool:
+def _starts_like_a_title(page: Page, paged: bool, separator: str) -> bool:
     """Whether a reader who is not told the symbols might take the first row for a title or for column numbers."""
     if page.packed or (page.height > 1 and page.rows[-1].max() > 9):
         return False
     first = page.rows[0].tolist()
     if separator:
         return page.width > 10 and counts(list(map(str, first[:12])))
-    return is_word("".join(DIGITS[cell] for cell in first))
+    return (paged and page.height == 1 and max(first) > 9) or is_word("".join(DIGITS[cell] for cell in first))
 
 
 def _lines(cells: Cells, words: list[str], separator: str) -> bytes:
@@ -58,10 +59,25 @@ def _lines(cells: Cells, words: list[str], separator: str) -> bytes:
 
 
 def read_text_pages(text: IO[str], symbols: str | None) -> Iterator[Page]:
+    found, doubtful, title = False, [], None
+    for rows in _sections(text, symbols):
+        page, title = rows.page(), rows.title
+        if page and rows.doubtful:
+            doubtful.append(page)
+        elif page:
+            found = True
+            yield page
+    if not (found or doubtful):
+        cause = f" ({title.flaw})" if title else ""
+        raise TilesatError(f"there is no matrix here: no row of symbols, and no .npy, PBM, PGM or PNG{cause}")
+    yield from [] if found else doubtful
+
+
+def _sections(text: IO[str], symbols: str | None) -> Iterator[Rows | UndeclaredRows]:
     def begin() -> Rows | UndeclaredRows:
         return Rows(notations(symbols), len(symbols)) if symbols else UndeclaredRows()
 
-    rows, found = begin(), False
+    rows = begin()
     for number, raw in enumerate(iter(lambda: text.readline(_LONGEST_LINE), ""), 1):
         if len(raw) == _LONGEST_LINE:
             raise TilesatError(f"line {number} is past the limit of {_LONGEST_LINE:,} characters")
@@ -69,17 +85,11 @@ def read_text_pages(text: IO[str], symbols: str | None) -> Iterator[Page]:
         line = (_COMMENT.split(line, maxsplit=1)[0] if "#" in line else line).rstrip(SEPARATORS + "\n\x1a").lstrip(" ")
         bare = line.strip(SEPARATORS + '"[]')
         if not bare.startswith(("---", "///", "%", "```")) or rows.takes(bare):
-            if bare:
+            if bare and not (number == 1 and bare.lower() == "sep="):  # a spreadsheet's note of its separator
                 rows.add(number, line)
         elif not bare.strip("-/"):
-            if page := rows.page():
-                found = True
-                yield page
+            yield rows
             rows = begin()
         elif bare[0] in "-/":
             rows.add(number, line)
-    if page := rows.page():
-        yield page
-    elif not found:
-        cause = f" ({rows.title.flaw})" if rows.title else ""
-        raise TilesatError(f"there is no matrix here: no row of symbols, and no .npy, PBM, PGM or PNG{cause}")
+    yield rows

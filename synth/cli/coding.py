@@ -89,7 +89,7 @@ def encode(
         raw="bits" if bits else "ascii" if raw else None,
     ) as encoded:
         if is_stdout(output) and format is None and sys.stdout.isatty():
-            print_drawing(pages_in(encoded.stacks))
+            print_drawing(pages_in(encoded.stacks), encoded.symbols)
             return
         with common.progress_line() as report:
             stacks = _counted(encoded.stacks, report)

@@ -12,6 +12,7 @@ import codec
 from codec import Collection, Constraint, DamageError, TilesatError
 from codec.framing import assembly, paged, sizes
 from codec.matrices import SHADES
+from codec.tiling import tiler_for
 from codec.tiling.blocks.tiler import BlockTiler, _Tilings
 
 PAYLOAD = random.Random(0).randbytes(300)
@@ -200,11 +201,8 @@ def test_a_transposed_fixed_matrix_is_salvaged_whatever_cell_is_damaged(tilesat)
 
 
 @pytest.fixture
-def tracks(monkeypatch):
-    """A collection for three tracks only."""
-    start = BlockTiler.__init__
-    monkeypatch.setattr(BlockTiler, "__init__", lambda self, c: start(self, c) or setattr(self, "width", 3))
-    return Collection(Constraint([]), [[[0]], [[1]]], weights=[2, 1])
+def tracks(made):
+    return made("tdmr:plus", None, method="states", width=3, min_candidates=2)
 
 
 def test_a_collection_for_one_width_sets_it(tracks):
@@ -214,7 +212,7 @@ def test_a_collection_for_one_width_sets_it(tracks):
     assert codec.encode_bits("0110", tracks).shape[1] == 3
     rows = codec.encode(PAYLOAD, tracks, transpose=True)
     assert (len(rows), codec.decode(rows, tracks)) == (3, PAYLOAD)
-    assert sizes.default_page(BlockTiler(tracks)) == (3, 65536)
+    assert sizes.default_page(tiler_for(tracks)) == (3, 65536)
 
 
 def test_a_collection_for_one_width_refuses_another(tracks):

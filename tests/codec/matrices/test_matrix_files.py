@@ -99,10 +99,15 @@ def test_other_programs_read_what_is_written(tmp_path):
             assert np.array_equal(np.asarray(image.convert("L")), 255 - 255 * MATRIX)
 
 
-@pytest.mark.parametrize("head", [",0,1", ",1,2", ",left,right", '"","V1","V2"'])
+@pytest.mark.parametrize("head", [",0,1", ",1,2", "\t0\t1", ", 0.0, 1.0", ",left,right", '"","V1","V2"'])
 def test_two_columns_with_an_index(tmp_path, head):
     (tmp_path / "m").write_text(head + "".join(f"\n{label},{label % 2},0" for label in range(12)))
     assert read_matrix(tmp_path / "m").tolist() == [[0, 0], [1, 0]] * 6
+
+
+def test_indented_rows_are_no_heading(tmp_path):
+    (tmp_path / "m").write_text("\t0\t1\n\t1\t0\n")
+    assert read_matrix(tmp_path / "m").tolist() == [[0, 1], [1, 0]]
 
 
 def test_an_image_after_a_plain_ones_text_is_a_page(tmp_path):

@@ -25,10 +25,9 @@ def test_each_level_has_a_grey_and_the_first_ten_are_as_released():
 @pytest.mark.parametrize("name", FORMATS)
 def test_flash_16_goes_through_each_format_and_check_finds_a_violation(tilesat, name):
     collection = Collection(Constraint([], 16), np.arange(16).reshape(16, 1, 1))
-    Path("in").write_text("sixteen levels")
-    codec.encode_file("in", name, collection)
-    codec.decode_file(name, "out", collection)
-    assert Path("out").read_text() == "sixteen levels"
+    codec.save_collection(collection, "c.json")
+    tilesat("encode", "--text", "sixteen levels", "-c", "c.json", "-o", name)
+    assert tilesat("decode", name, "-c", "c.json").out == "sixteen levels"
     assert np.array_equal(read_matrix(name), codec.encode(b"sixteen levels", collection))
     write_matrix([[15, 15, 15, 10], [7, 15, 0, 15]], name, force=True)
     ran = tilesat("check", "flash:16", name)
@@ -39,7 +38,7 @@ def test_flash_16_goes_through_each_format_and_check_finds_a_violation(tilesat, 
 @pytest.mark.parametrize("symbols", [None, "ACGT", "-+", "10", "1234", "aA", "%`.", "P1", "x01", "-0+"])
 def test_any_shape_comes_back_in_any_symbols(tmp_path, name, symbols):
     chance = np.random.default_rng(0)
-    for shape in [(1, 1), (5, 1), (1, 5), (2, 2), (3, 2, 3), (6, 3, 3), (3, 13), (2, 2, 4)] * 3:
+    for shape in [(1, 1), (5, 1), (1, 5), (2, 2), (3, 2, 3), (6, 3, 3), (6, 1, 2), (6, 1, 1), (3, 13), (2, 2, 4)] * 3:
         matrix = chance.integers(len(symbols) if symbols else chance.choice([2, 11, 16]), size=shape)
         matrix[..., 0, :] *= chance.integers(2)
         write_matrix(matrix, tmp_path / name, symbols=symbols, force=True)
@@ -78,13 +77,17 @@ def test_forms_of_letters(tmp_path, text):
     assert read(tmp_path, text, symbols="ACGT") == [[0, 3], [2, 1]]
 
 
-@pytest.mark.parametrize("text", ["f0f\n000", "F0F\n000", "15 0 15\n0 0 0", "f,0,15\n0,0,0", "15.0;0;15,0\n0;0;0"])
+@pytest.mark.parametrize(
+    "text", ["f0f\n000", "F0F\n000", "15 0 15\n0 0 0", "sep=,\nf,0,15\n0,0,0", "15.0;0;15,0\n0;0;0"]
+)
 @pytest.mark.parametrize("symbols", [None, "0123456789abcdef"])
 def test_forms_of_levels(tmp_path, text, symbols):
     assert read(tmp_path, text, symbols=symbols) == [[15, 0, 15], [0, 0, 0]]
 
 
-@pytest.mark.parametrize("title", ["data", "a,b,c,d", "20 30", "Matrix", "page\n---", "A B C D"])
+@pytest.mark.parametrize(
+    "title", ["data", "a,b,c,d", "20 30", "Matrix", "page\n---", "v1\n---", "***\n---", "ABBA", "A B C D"]
+)
 def test_titles_that_could_be_levels_stay_titles(tmp_path, title):
     assert read(tmp_path, f"{title}\n0101\n1000\n") == [[0, 1, 0, 1], [1, 0, 0, 0]]
 
