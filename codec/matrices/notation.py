@@ -4,6 +4,8 @@ import re
 from functools import cache
 from typing import NamedTuple
 
+import numpy as np
+
 from codec.base import quoted
 from codec.constraints import DIGITS, Spelling
 
@@ -41,6 +43,17 @@ class Notation:
         held = f"holds {quoted(words[column], 20)}" if words[column] else "is empty"
         flaw = f"the cell in column {column + 1} {held}, but a cell is {self._wanted}"
         return Row(cells.replace(bytes([_BAD]), b"\0"), flaw, 1 - cells.count(_BAD) / len(cells))
+
+    def read_lines(self, text: str, width: int) -> bytes | None:
+        """The cells of many lines at once, if each is just `width` symbols, perhaps with one separator between them."""
+        length = text.find("\n") + 1
+        if length not in (width + 1, 2 * width) or len(text) % length or not text.isascii():
+            return None
+        lines = np.frombuffer(text.encode(), np.uint8).reshape(-1, length)
+        step = 1 if length == width + 1 else 2
+        between = lines[:, 1:-1:2].tobytes().translate(None, SEPARATORS.encode()) if step == 2 else b""
+        cells = lines[:, :-1:step].tobytes().translate(self._table)
+        return None if between or _BAD in cells or (lines[:, -1] != ord("\n")).any() else cells
 
     def _split(self, line: str) -> list[str]:
         line = line.strip("[] \t").rstrip("],;").replace('"', "")

@@ -46,6 +46,15 @@ class Rows:
         if not self._hopeless and (self.width or not self._heads_columns(number, line)):
             self._add_row(number, line)
 
+    def add_plain(self, text: str) -> bool:
+        """Take these lines at once if all are clean rows like those before. A narrow matrix has millions."""
+        if not self.width or self._labelled or self._hopeless:
+            return False
+        if cells := self._choices[0].read_lines(text, self.width):
+            self.cells += cells
+            check_matrix_size(self.width, len(self.cells) // self.width)
+        return bool(cells)
+
     def _add_row(self, number: int, line: str) -> None:
         flaw = None
         if self._labelled:

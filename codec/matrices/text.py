@@ -15,6 +15,7 @@ from codec.matrices.rows import Rows
 from codec.matrices.undeclared import UndeclaredRows
 
 _BAND_CELLS = 1 << 22
+_CHUNK = 1 << 14
 _LONGEST_LINE = 4 * MAX_MATRIX_WIDTH
 _COMMENT = re.compile(r"#(?!N/A|[A-Z/0]++[!?])")  # a spreadsheet's #N/A or #REF! is a bad cell, not a comment
 
@@ -78,11 +79,20 @@ def _sections(text: IO[str], symbols: str | None) -> Iterator[Rows | UndeclaredR
         return Rows(notations(symbols), len(symbols)) if symbols else UndeclaredRows()
 
     rows = begin()
-    for number, raw in enumerate(iter(lambda: text.readline(_LONGEST_LINE), ""), 1):
-        if len(raw) == _LONGEST_LINE:
+
+    def lines() -> Iterator[tuple[int, str]]:
+        """Those that the rows so far cannot take in bulk."""
+        count = 0
+        while chunk := text.read(_CHUNK) + text.readline(_LONGEST_LINE):
+            if not (isinstance(rows, Rows) and rows.add_plain(chunk)):
+                yield from enumerate(chunk.removesuffix("\n").split("\n"), count + 1)
+            count += chunk.count("\n")
+
+    for number, raw in lines():
+        if len(raw) >= _LONGEST_LINE - 1:
             raise TilesatError(f"line {number} is past the limit of {_LONGEST_LINE:,} characters")
         line = raw if raw.isascii() else unicodedata.normalize("NFKC", raw.replace("\ufeff", ""))
-        line = (_COMMENT.split(line, maxsplit=1)[0] if "#" in line else line).rstrip(SEPARATORS + "\n\x1a").lstrip(" ")
+        line = (_COMMENT.split(line, maxsplit=1)[0] if "#" in line else line).rstrip(SEPARATORS + "\x1a").lstrip(" ")
         bare = line.strip(SEPARATORS + '"[]')
         if not bare.startswith(("---", "///", "%", "```")) or rows.takes(bare):
             if bare and not (number == 1 and bare.lower() == "sep="):  # a spreadsheet's note of its separator

@@ -118,6 +118,17 @@ def test_a_drawing_needs_no_symbols(tilesat, text, symbols):
     assert (page.symbols, tilesat("draw", "matrix", "m.txt").status) == (symbols, 0)
 
 
+@pytest.mark.parametrize("name", FORMATS[:2])
+def test_a_tall_narrow_text_is_read_in_bulk_and_its_faults_keep_their_lines(tmp_path, name):
+    matrix = np.random.default_rng(0).integers(2, size=(2, 20_000, 3))
+    write_matrix(matrix, tmp_path / name, symbols="-+")
+    assert np.array_equal(read_matrix(tmp_path / name, symbols="-+"), matrix)
+    lines = (tmp_path / name).read_text().splitlines()
+    lines[30_000] = lines[30_000][:-1] + "x"
+    with pytest.raises(TilesatError, match="page 2: line 30001: the cell in column 3 holds 'x'"):
+        read(tmp_path, "\n".join(lines), symbols="-+")
+
+
 def test_encode_writes_letters(tilesat):
     codec.save_collection(Collection(Constraint(symbols="ACGT"), np.arange(4).reshape(4, 1, 1)), "c.json")
     matrix = tilesat("encode", "--text", "DNA", "-c", "c.json").data
