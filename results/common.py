@@ -3,6 +3,7 @@
 import json
 import os
 import platform
+import random
 import re
 import subprocess
 import sys
@@ -14,12 +15,14 @@ from pathlib import Path
 
 import psutil
 
+import codec
 from codec.base import cores
 from synth.runtime.provenance import versions
 
 FOLDER = Path(__file__).parent
 TILESAT = str(Path(sys.executable).with_name("tilesat"))
 SEED = 0
+PAYLOAD = random.Random(SEED).randbytes(4_000_000)
 # An installed package has its bytecode and its numba cache, so the measured one gets them too.
 ENVIRONMENT = {name: value for name, value in os.environ.items() if name != "PYTHONDONTWRITEBYTECODE"}
 
@@ -54,3 +57,20 @@ def record(name: str, **facts: object) -> None:
     made = {"command": f"python -m results.{name}", "seed": SEED, "versions": versions()}
     made["machine"] = f"{cores()} cores of {processor}, {platform.system()}"
     (FOLDER / f"{name}.json").write_text(json.dumps(made | facts, indent=1) + "\n")
+
+
+def achieved(constraint: str, collection: codec.Collection) -> float:
+    matrix = codec.encode(PAYLOAD, collection)
+    if codec.decode(matrix, collection) != PAYLOAD or codec.check(constraint, matrix):
+        raise RuntimeError(f"the matrix for {constraint} is wrong")
+    return 8 * len(PAYLOAD) / matrix.size
+
+
+def synthesized(folder: Path, constraint: str, *options: object) -> dict:
+    path = folder / "collection.json.gz"
+    run = timed(TILESAT, "synth", constraint, *options, "-o", path, "--force", "--json", watch_memory=True)
+    facts = json.loads(run.out)
+    kept = {name: facts[name] for name in ("method", "tile_size", "tiles", "min_candidates", "rate", "note", "stopped")}
+    kept["stall"] = facts["stall"]["verdict"]
+    real = achieved(constraint, codec.load_collection(path))
+    return {"constraint": constraint, **kept, "achieved": real, "seconds": run.seconds, "megabytes": run.megabytes}

@@ -8,9 +8,9 @@ from results.common import FOLDER, TILESAT, record, timed
 
 SWEEPS = {
     "rll-1-3": "rll:1,3 --tile 4x4,4x5,5x5,5x6,6x6,6x7,7x7",
-    "presets": "hard-square kings colouring:3 no-isolated-bits rll:2,inf rll:0,2 --tile 3x3,3x4,4x4,5x5",
+    "others": "hard-square kings colouring:3 no-isolated-bits rll:2,inf rll:0,2 --tile 3x3,3x4,4x4,5x5",
 }
-SHORT_SWEEP = "rll:1,3 --tile 4x4,5x5,5x6,6x6"
+SHORT_SWEEP = "rll:1,3 --tile 4x4,5x5,5x6,6x6 --no-states"
 LARGEST_KEPT = 100_000  # bytes of a collection; `tilesat compare` makes the larger ones again
 
 

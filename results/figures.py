@@ -1,19 +1,15 @@
 """Write docs/figures.md from the results."""
 
 import json
+from statistics import median
 
 from results.common import FOLDER
-from synth.entropy.result import rounded_up
+from synth.entropy.result import Capacity, at_least, estimate_text, rounded_up
+from synth.jobs.summary import percent
 from synth.sweep.rows import Row
 from synth.sweep.tables import PRICE_HEADINGS, markdown_table, price_lines
 
 PAGE = FOLDER.parent / "docs" / "figures.md"
-PUBLISHED = {
-    "hard-square": "0.5878912 (OEIS A085850)",
-    "kings": "0.4250768 (OEIS A063443)",
-    "colouring:3": "0.6225562 (Lieb)",
-    "rll:1,2": "0 (Ito, Kato, Nagy and Zeger)",
-}
 
 
 def load(name: str) -> dict:
@@ -28,17 +24,55 @@ def table(headings: str, lines: list[list[object]]) -> str:
     return markdown_table(headings.split("|"), [list(map(str, line)) for line in lines])
 
 
+def cost(row: dict) -> list[object]:
+    return [f"{row['seconds']:.1f} s" + " (the limit)" * bool(row["stopped"]), f"{row['megabytes']:.0f} MB"]
+
+
+def tiles(row: dict) -> str:
+    how = row["note"] if row["method"] == "states" else f"{row['method']}, {size(row['tile_size'])}"
+    return f"{row['tiles']:,} ({how})"
+
+
+def presets() -> str:
+    facts = load("presets")
+    lines = []
+    for row in facts["rows"]:
+        capacity = at_least(Capacity(**row["capacity"]), row["achieved"], 0.0001)
+        rough = " (rough)" * capacity.rough
+        known = [estimate_text(capacity, 6) + rough, percent(row["achieved"] / capacity.estimate) + rough]
+        published = "{what} {value} ({source})".format(**row["published"]) if row["published"] else ""
+        known += [rounded_up(capacity.upper_bound, 5), published]
+        lines.append([f"`{row['constraint']}`", f"{row['achieved']:.5f}", *known, tiles(row), row["stall"], *cost(row)])
+    strengthened = [
+        [f"`{row['constraint']}`", f"{row['achieved']:.5f}", tiles(row), *cost(row)] for row in facts["strengthened"]
+    ]
+    slowest = max(row["capacity_seconds"] for row in facts["rows"])
+    return f"""\
+## Rates and capacities
+
+From `results/presets.py`, with no option but `-o`. *Achieved* is payload bits over cells, from encoding 4 MB of random
+bytes as one matrix, frame included; each matrix is decoded and checked. The estimate and the proved bound are those of
+`tilesat capacity`, whose slowest call takes {slowest:.0f} s. Time and memory are those of the whole `tilesat synth`
+process with its workers. A blank means that we have checked no published figure.
+
+{table("constraint|achieved|estimate|share of it|bound|published|tiles|stall|time|memory", lines)}
+
+![Rates, estimates and bounds](../results/presets.png)
+
+With `--min-candidates 2`:
+
+{table("constraint|achieved|tiles|time|memory", strengthened)}"""
+
+
 def rates() -> str:
     facts = load("rates")
-
-    def line(row: dict) -> list[object]:
-        capacity = facts["capacities"][row["constraint"]]
-        share = f"{row['achieved'] / capacity['estimate']:.1%}" + " (rough)" * capacity["rough"]
-        what = [f"`{row['constraint']}`", size(row["tile_size"]), row["min_candidates"], row["method"]]
-        cost = [f"{row['seconds']:.1f} s", f"{row['megabytes']:.0f} MB"]
-        return [*what, f"{row['tiles']:,}", f"{row['achieved']:.5f}", f"{row['rate']:.5f}", share, *cost]
-
-    headings = "constraint|tile|K|method|tiles|achieved|reported|of capacity|time|memory"
+    sized = [
+        [
+            *(f"`{row['constraint']}`", size(row["tile_size"]), row["min_candidates"], f"{row['tiles']:,}"),
+            *(f"{row['achieved']:.5f}", f"{row['rate']:.5f}", *cost(row)),
+        ]
+        for row in facts["sized"]
+    ]
     built_in = [
         [
             f"`{row['name']}`",
@@ -59,31 +93,14 @@ def rates() -> str:
         ]
         for row in facts["nom"]
     ]
-    capacities = [
-        [
-            f"`{name}`",
-            rounded_up(c["upper_bound"], 5),
-            f"{c['estimate']:.5f}" + " (rough)" * c["rough"],
-            c["strip_width"],
-            PUBLISHED.get(name, ""),
-        ]
-        for name, c in facts["capacities"].items()
-    ]
     stops, limited = facts["seconds_to_stop"], facts["time_limit_of_5"]
     return f"""\
-## Rates
+## The paper's tiles
 
-From `results/rates.py`. *Achieved* is payload bits over cells, from encoding 2 MB of random bytes as one matrix, frame
-included; each matrix is decoded and checked. *Reported* is what `synth` printed. The share is of the capacity
-estimate below. Time and memory are those of the whole `tilesat synth` process with its workers.
+From `results/rates.py`, measured in the same way, with `--tile` and `--min-candidates`.
+*Reported* is what `synth` printed.
 
-With `--tile` and `--min-candidates`:
-
-{table(headings, list(map(line, facts["sized"])))}
-
-With no option but `-o`:
-
-{table(headings, list(map(line, facts["unsized"])))}
+{table("constraint|tile|K|tiles|achieved|reported|time|memory", sized)}
 
 The built-in collections, all made with K = 2:
 
@@ -92,12 +109,6 @@ The built-in collections, all made with K = 2:
 With `--method nom`:
 
 {table("constraint|tile|tiles|rate|frame proved best", nom)}
-
-## Capacities
-
-From `tilesat capacity`. The bound is proved and the estimate is not.
-
-{table("constraint|upper bound|estimate|widest strip|published", capacities)}
 
 ## Stopping
 
@@ -110,25 +121,36 @@ def speed() -> str:
     facts = load("speed")
     lines = [
         [
-            way,
+            f"`{name}`, {way}",
             f"{row['megabytes_a_second']:.1f}",
             f"{row['against_native']:.2f}",
+            f"{row['small_pages']['against_default']:.2f}",
             f"{row['ten_times_the_payload']:.1f}",
             f"{row['megabytes_of_memory']:.0f} MB",
         ]
+        for name, collection in facts["collections"].items()
         for way in ("encode", "decode")
-        for row in [facts[way]]
+        for row in [collection[way]]
     ]
+    losses = [
+        [f"`{name}`", f"{collection['tiles']:,}", *(f"{loss:.2%}" for loss in collection["page_loss"].values())]
+        for name, collection in facts["collections"].items()
+    ]
+    native = median(collection["native_megabytes_a_second"] for collection in facts["collections"].values())
+    headings = "collection|payload MB/s|ratio to `constriction`|64×64 pages over default ones, in time, on 20 MB"
     return f"""\
 ## The codec
 
-From `results/speed.py`: whole processes, the default collection, PBM files, and a warm numba cache. Speed is the median
-of five runs on 64 MB. They alternate with runs of the `constriction` package's ANS coder, which decodes one fixed
-8-symbol distribution on one core, with no start-up or files counted: {facts["native_megabytes_a_second"]:.1f} MB/s.
+From `results/speed.py`: whole processes, loading included, with PBM files and a warm numba cache.
+`rll:1,3` is the built-in default, and the others are the state tiles that `auto` picks. Speed is the median of five
+runs on 64 MB. They alternate with runs of the `constriction` package's ANS coder, which decodes one fixed 8-symbol
+distribution on one core, with no start-up or files counted: {native:.1f} MB/s.
 
-{table("command|payload MB/s|ratio to `constriction`|time for 256 MB over time for 25.6 MB|memory at 256 MB", lines)}
+{table(headings + "|time for 256 MB over time for 25.6 MB|memory at 256 MB", lines)}
 
-Pages of 1024×1024 lose {facts["page_loss"]:.2%} of the collection's rate.
+{table("collection|tiles|rate lost on 256×256 pages|on 1024×1024 pages", losses)}
+
+Decoding 256 MB from shuffled pages takes {facts["shuffled_megabytes_of_memory"]:.0f} MB of memory.
 `tilesat encode --text "Hello world!"` takes {facts["hello_against_imports"]:.1f} times as long as
 `python -c "import numpy, typer"`."""
 
@@ -140,7 +162,7 @@ def comparison() -> str:
 ## C2 against strengthened C2
 
 From `results/comparison.py`, for `rll:1,3`. The full reports are for
-[that constraint](../results/rll-1-3/report.md) and [the other presets](../results/presets/report.md).
+[that constraint](../results/rll-1-3/report.md) and [the other presets](../results/others/report.md).
 `tilesat compare {arguments}` takes {seconds:.0f} s.
 
 {markdown_table(PRICE_HEADINGS, price_lines(rows))}
@@ -196,7 +218,7 @@ def page() -> str:
 
 `make results` measures all of these and writes this page. Rates are bits a cell. The machine: {facts["machine"]}.
 Seed {facts["seed"]}; {used}."""
-    return "\n\n".join([head, rates(), speed(), comparison(), paper()]) + "\n"
+    return "\n\n".join([head, presets(), rates(), speed(), comparison(), paper()]) + "\n"
 
 
 if __name__ == "__main__":

@@ -1,20 +1,16 @@
-"""Rates from really encoding, capacities, and what synthesis takes in time and memory."""
+"""The paper's tiles: rates from really encoding, and what synthesis takes in time and memory. Also stopping."""
 
-import json
-import random
 import signal
 import subprocess
 import tempfile
 import time
-from dataclasses import asdict
 from pathlib import Path
 
 import codec
 import synth
 from codec.collections import built_ins
-from results.common import SEED, TILESAT, record, timed
+from results.common import TILESAT, achieved, record, synthesized, timed
 
-PAYLOAD = random.Random(SEED).randbytes(2_000_000)
 SIZED = [
     ("rll:1,3", "4x4", 1),
     ("rll:1,3", "5x5", 1),
@@ -26,26 +22,8 @@ SIZED = [
     ("rll:0,2", "4x4", 2),
     ("colouring:3", "3x3", 2),
 ]
-UNSIZED = ["rll:1,3", "rll:1,7", "rll:2,7", "kings"]
 NOM = [("rll:1,3", side) for side in (7, 8, 9, 11)] + [("rll:2,7", 18)]
-CAPACITIES = ["rll:1,3", "hard-square", "kings", "colouring:3", "rll:2,inf", "rll:0,2", "rll:1,2", "rll:1,7", "rll:2,7"]
 STOPPED = [("rll:1,3 --tile 7x7 --min-candidates 2", (1, 4, 7, 10, 13)), ("rll:2,7", (1, 5, 15))]
-
-
-def achieved(constraint: str, collection: codec.Collection) -> float:
-    matrix = codec.encode(PAYLOAD, collection)
-    if codec.decode(matrix, collection) != PAYLOAD or codec.check(constraint, matrix):
-        raise RuntimeError(f"the matrix for {constraint} is wrong")
-    return 8 * len(PAYLOAD) / matrix.size
-
-
-def synthesized(folder: Path, constraint: str, *options: object) -> dict:
-    path = folder / "collection.json.gz"
-    run = timed(TILESAT, "synth", constraint, *options, "-o", path, "--force", "--json", watch_memory=True)
-    facts = json.loads(run.out)
-    kept = {name: facts[name] for name in ("method", "tile_size", "tiles", "min_candidates", "rate")}
-    real = achieved(constraint, codec.load_collection(path))
-    return {"constraint": constraint, **kept, "achieved": real, "seconds": run.seconds, "megabytes": run.megabytes}
 
 
 def seconds_to_stop(folder: Path, arguments: str, after: float) -> float:
@@ -78,10 +56,8 @@ def main() -> None:
         record(
             "rates",
             sized=[synthesized(folder, c, "--tile", tile, "--min-candidates", k) for c, tile, k in SIZED],
-            unsized=[synthesized(folder, constraint) for constraint in UNSIZED],
             built_in=list(map(built_in, built_ins())),
             nom=[nom(*case) for case in NOM],
-            capacities={constraint: asdict(synth.capacity(constraint)) for constraint in CAPACITIES},
             time_limit_of_5={"status": limited.status, "seconds": limited.seconds},
             seconds_to_stop=[seconds_to_stop(folder, case, after) for case, times in STOPPED for after in times],
         )

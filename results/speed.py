@@ -13,16 +13,16 @@ import numpy as np
 
 import codec
 import synth
+from codec.collections import built_ins
 from results.common import SEED, TILESAT, record, timed
 
 MB = 1_000_000
 REPEATS = 5
-# The collections on which small pages are timed against the default ones.
+# The built-in default, and the state tiles that `auto` picks for two constraints.
 COLLECTIONS: dict[str, Callable[[], codec.Collection]] = {
     "rll:1,3": codec.load_collection,
-    "no-isolated-bits, states": lambda: (
-        synth.synthesize("no-isolated-bits", method="states", memory=1, lead=1).collection
-    ),
+    "no-isolated-bits": lambda: synth.synthesize("no-isolated-bits").collection,
+    "rll:1,7": lambda: synth.synthesize("rll:1,7").collection,
 }
 
 
@@ -55,9 +55,8 @@ def round_trip(
     return {"encode": encode, "decode": decode, "pages": pages}
 
 
-def small_pages(folder: Path, payload: bytes, collection: codec.Collection) -> dict:
+def small_pages(folder: Path, payload: bytes, file: object) -> dict:
     """For each direction, the seconds with the default pages, and how many times as long 64x64 ones take."""
-    codec.save_collection(collection, file := folder / "collection.json.gz", force=True)
     trips = [
         [round_trip(folder, payload, *options, collection=file) for options in ((), ("--page", "64x64"))]
         for _ in range(1 + REPEATS)
@@ -91,41 +90,49 @@ def shuffled_megabytes(folder: Path, payload: bytes) -> float:
     return decode.megabytes
 
 
-def main() -> None:
-    payload = np.random.default_rng(SEED).bytes(256 * MB)
-    with tempfile.TemporaryDirectory() as name:
-        folder = Path(name)
-        paged = round_trip(folder, payload[: 64 * MB], "--page", "1024x1024")  # also fills the caches
-        native, trips = [], []
-        for _ in range(REPEATS):
-            native.append(native_seconds(payload[: 64 * MB]))
-            trips.append(round_trip(folder, payload[: 64 * MB]))
-        tenth, whole = (
-            round_trip(folder, part, watch_memory=True) for part in (payload[: len(payload) // 10], payload)
-        )
-        shuffled = shuffled_megabytes(folder, payload)
-        small = {name: small_pages(folder, payload[: 20 * MB], make()) for name, make in COLLECTIONS.items()}
-    hello, imports = [], []
-    for _ in range(4 * REPEATS):
-        hello.append(timed(TILESAT, "encode", "--text", "Hello world!").seconds)
-        imports.append(timed(sys.executable, "-c", "import numpy, typer").seconds)
-
-    directions = {}
+def measured(folder: Path, payload: bytes, name: str) -> dict:
+    collection = COLLECTIONS[name]()
+    file = name if name in built_ins() else folder / "collection.json"
+    codec.save_collection(collection, folder / "collection.json", force=True)
+    rate, losses = synth.inspect(collection).rate.value, {}
+    for side in (256, 1024):  # this also fills the caches
+        pages = round_trip(folder, payload[: 64 * MB], "--page", f"{side}x{side}", collection=file)["pages"]
+        losses[side] = 1 - 8 * 64 * MB / (pages * side**2) / rate
+    native, trips = [], []
+    for _ in range(REPEATS):
+        native.append(native_seconds(payload[: 64 * MB]))
+        trips.append(round_trip(folder, payload[: 64 * MB], collection=file))
+    tenth, whole = (
+        round_trip(folder, part, collection=file, watch_memory=True)
+        for part in (payload[: len(payload) // 10], payload)
+    )
+    small = small_pages(folder, payload[: 20 * MB], file)
+    facts = {"tiles": len(collection), "native_megabytes_a_second": 64 / median(native), "page_loss": losses}
     for way in ("encode", "decode"):
         seconds = median(trip[way].seconds for trip in trips)
-        directions[way] = {
+        facts[way] = {
             "megabytes_a_second": 64 / seconds,
             "against_native": median(native) / seconds,
             "ten_times_the_payload": whole[way].seconds / tenth[way].seconds,
             "megabytes_of_memory": whole[way].megabytes,
+            "small_pages": small[way],
         }
+    return facts
+
+
+def main() -> None:
+    payload = np.random.default_rng(SEED).bytes(256 * MB)
+    with tempfile.TemporaryDirectory() as name:
+        collections = {collection: measured(Path(name), payload, collection) for collection in COLLECTIONS}
+        shuffled = shuffled_megabytes(Path(name), payload)
+    hello, imports = [], []
+    for _ in range(4 * REPEATS):
+        hello.append(timed(TILESAT, "encode", "--text", "Hello world!").seconds)
+        imports.append(timed(sys.executable, "-c", "import numpy, typer").seconds)
     record(
         "speed",
-        native_megabytes_a_second=64 / median(native),
-        **directions,
-        small_pages=small,
+        collections=collections,
         shuffled_megabytes_of_memory=shuffled,
-        page_loss=1 - 8 * 64 * MB / (paged["pages"] * 1024**2) / synth.inspect("rll:1,3").rate.value,
         hello_against_imports=median(hello) / median(imports),
     )
 

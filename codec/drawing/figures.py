@@ -14,7 +14,7 @@ from matplotlib.patches import Patch, Rectangle
 from matplotlib.ticker import MaxNLocator
 
 from codec.base import Cells, Ints, PathLike, Size, TilesatError, open_output, printable
-from codec.collections import Collection, step_of
+from codec.collections import Collection, StateCollection, step_of
 from codec.constraints import DIGITS
 from codec.matrices import SHADES
 
@@ -137,5 +137,7 @@ def gallery_figure(collection: Collection, shown: Cells) -> Figure:
     axes.set_axis_off()
     _name_shades(figure, axes, sheet, collection.obeys.symbols)
     part = f"{len(shown):,} of {len(collection):,}" if len(shown) < len(collection) else f"All {len(shown):,}"
+    if isinstance(collection, StateCollection):
+        part = f"The cells of {len(collection):,} state"
     set_title(axes, f"{part} tiles of {width}×{height} for {collection.obeys.name}")
     return figure

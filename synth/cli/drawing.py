@@ -5,10 +5,11 @@ from collections.abc import Iterable
 from itertools import islice
 from typing import Annotated
 
+import numpy as np
 import typer
 
 from codec.base import MAX_ALPHABET, TilesatError, about, check_not_input, input_name
-from codec.collections import DEFAULT, load_collection, spell
+from codec.collections import DEFAULT, StateCollection, StateTable, load_collection, spell
 from codec.constraints import DIGITS, Constraint
 from codec.drawing import black_on_white, draw_matrix, side_by_side
 from codec.framing import candidate_counts
@@ -107,13 +108,26 @@ def tiles(
     """Draw a gallery of a collection's tiles."""
     check_not_input(output or "-", collection)
     loaded = load_collection(collection)
-    sample = loaded.tiles[[n * len(loaded) // min(most, len(loaded)) for n in range(min(most, len(loaded)))]]
+    table = loaded.table if isinstance(loaded, StateCollection) else None
+    # Many state tiles write the same cells, so a figure shows each run of cells once.
+    shown = np.unique(loaded.tiles, axis=0) if table and output else loaded.tiles
+    numbers = [n * len(shown) // min(most, len(shown)) for n in range(min(most, len(shown)))]
     if output is None:
-        print(side_by_side([spell(tile, loaded.obeys.symbols).split("/") for tile in sample]))
+        spelt = [spell(shown[n], loaded.obeys.symbols) for n in numbers]
+        print(_table_text(table, numbers, spelt) if table else side_by_side([tile.split("/") for tile in spelt]))
         return
     from codec.drawing import figures
 
-    figures.save_figure(figures.gallery_figure(loaded, sample), output, force)
+    figures.save_figure(figures.gallery_figure(loaded, shown[numbers]), output, force)
+
+
+def _table_text(table: StateTable, numbers: list[int], cells: list[str]) -> str:
+    lines = [("state", "word", "cells", "next state", "next word")]
+    for n, spelt in zip(numbers, cells, strict=True):
+        lines.append(
+            (str(table.state[n]), str(table.word[n]), spelt, str(table.next_state[n]), str(table.next_word[n]))
+        )
+    return common.aligned(lines)
 
 
 @app.command()

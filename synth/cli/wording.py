@@ -46,37 +46,26 @@ def _attempt_json(attempt: Attempt) -> dict[str, Any]:
     return asdict(attempt) | {"rate": attempt.rate and attempt.rate.value}
 
 
-def tiles_text(count: int, size: Size, state_tiles: bool, width: int | None) -> str:
+def _tiles_text(count: int, size: Size, state_tiles: bool, width: int | None) -> str:
     if width:
         return f"{count:,} rows for matrices {width} wide"
     return f"{count:,} state tiles of {plural(size[0], 'cell')}" if state_tiles else f"{count:,} of {size[0]}x{size[1]}"
 
 
 def summary_text(summary: Summary, symbols: str, with_tiling: bool = True) -> str:
-    share = ""
-    if summary.share_of_capacity is not None and summary.share_of_bound is not None:
-        of = (
-            "the capacity"
-            if summary.width
-            else "a rough estimate"
-            if summary.share_is_rough
-            else "the estimated capacity"
-        )
-        share = f", {percent(summary.share_of_capacity)} of {of}"
-        share += f" and {percent(summary.share_of_bound)} of the bound" * (not summary.width)
     least, fewest = summary.min_candidates, summary.fewest_candidates
     across, down, (ow, oh) = summary.horizontal_overlaps, summary.vertical_overlaps, summary.overlap
     overlaps = f"{across:,} horizontal ({plural(ow, 'column')}), {down:,} vertical ({plural(oh, 'row')})"
     edge_only = summary.paper_count["contexts"] > summary.contexts
     lines = [
         ("constraint", summary.constraint),
-        ("tiles", tiles_text(summary.tiles, summary.tile_size, summary.state_tiles, summary.width)),
+        ("tiles", _tiles_text(summary.tiles, summary.tile_size, summary.state_tiles, summary.width)),
         ("overlaps", f"{plural(across, 'state')}, {plural(down, 'word')}" if summary.state_tiles else overlaps),
         ("contexts", f"{summary.contexts:,} in the interior: {summary.free:,} free, {summary.forced:,} forced"),
         *([("", _PAPER.format(**summary.paper_count))] if summary.forced and edge_only else []),
         ("candidates", f"K = {least}" + f"; in fact at least {fewest}" * (fewest > least)),
         *_histogram(summary.histogram),
-        ("rate", f"{_rate_text(summary.rate)} bit a cell{share}"),
+        ("rate", f"{_rate_text(summary.rate)} bit a cell{_shares_text(summary)}"),
         ("guaranteed", f"{summary.guaranteed_rate:.4f} bit a cell" + ", with --fixed" * (fewest > 1)),
         *([("capacity", capacity_text(summary.capacity))] if summary.capacity else []),
         ("fingerprint", summary.fingerprint),
@@ -91,6 +80,13 @@ def summary_text(summary: Summary, symbols: str, with_tiling: bool = True) -> st
         return aligned(lines)
     drawn = np.tile(stall.tiling, (2, 1 if summary.width else 2))
     return f"{aligned(lines)}\n\n{side_by_side([spell(drawn, symbols).split('/')])}"
+
+
+def _shares_text(summary: Summary) -> str:
+    kind = "the capacity" if summary.width else "the estimated capacity"
+    shares = {"a rough estimate of the capacity" if summary.share_is_rough else kind: summary.share_of_capacity}
+    shares |= {} if summary.width else {"the bound": summary.share_of_bound}
+    return "".join(f", {percent(share)} of {whole}" for whole, share in shares.items() if share is not None)
 
 
 def _rate_text(rate: Rate) -> str:

@@ -9,7 +9,7 @@ import numpy as np
 from codec.base import Ints, PathLike, Size, TilesatError
 from codec.collections import Collection, StateCollection, contexts_of, load_collection, rank_blocks, step_of
 from synth.entropy.capacity import QUICK, run_capacity
-from synth.entropy.result import Capacity, at_least
+from synth.entropy.result import Capacity, at_least, is_estimated
 from synth.jobs.stalls import Stall, analyse_stalls
 from synth.rates.simulate import Rate, Simulator, simulate_states
 from synth.runtime.budget import Budget
@@ -114,8 +114,8 @@ def shares_of(rate: float, capacity: Capacity | None) -> dict[str, Any]:
     """The fields that set a rate beside a capacity, whose estimate must be `at_least` that rate."""
     if not capacity or capacity.estimate < NO_DATA:
         return {"share_of_capacity": None}
-    shares = {"share_of_capacity": rate / capacity.estimate, "share_of_bound": rate / capacity.upper_bound}
-    return shares | {"share_is_rough": capacity.rough}
+    share = rate / capacity.estimate if is_estimated(capacity) else None
+    return {"share_of_capacity": share, "share_is_rough": capacity.rough, "share_of_bound": rate / capacity.upper_bound}
 
 
 def percent(share: float) -> str:

@@ -55,7 +55,7 @@ def refuted(reached: Standings, options: Options, sized: bool) -> Refutation | N
             continue
         if isinstance(plan, Plan) and plan.method == "search" and (sized or progress.no_tiles):
             return Refutation(plan, progress.note + ANY_SIZE * progress.no_tiles)
-        asked = options.memory, options.lead, options.step
+        asked = options.memory, options.lead, options.step or (1 if options.min_candidates == 1 else None)
         if isinstance(plan, StatePlan) and (plan.one_width or plan.shape == asked):
             return Refutation(plan, f"{progress.note}, at {plan.note} only")
     return None

@@ -10,7 +10,7 @@ from synth.tiles.states import Shape
 
 SMALL, LARGE = 300_000, 2_000_000  # tiles of one shape
 _LONGEST_STEP = 12
-_PATIENCE, _FRUITLESS = 3, 8  # rungs with no gain, once there is a rate and before
+_PATIENCE, _FRUITLESS = 3, 8  # rungs with no gain; more while there is no rate, and no longer step to turn to
 
 
 @dataclass
@@ -19,11 +19,15 @@ class Climb:
     workers: Workers
     _refused: dict[Shape, int] = field(default_factory=dict)  # the limit that each was past
 
-    def small(self) -> None:
+    def _steps(self) -> list[int]:
         """One cell seldom has two candidates in every context, so a K above 1 tries longer and longer steps."""
         options = self.campaign.options
-        longest = 1 if options.min_candidates in (1, "max") else _LONGEST_STEP
-        for step in [options.step] if options.step else range(1, longest + 1):
+        if options.step or options.min_candidates in (1, "max"):
+            return [options.step or 1]
+        return list(range(1, _LONGEST_STEP + 1))
+
+    def small(self) -> None:
+        for step in self._steps():
             if self._climb(step, SMALL) < 2 or self.campaign.done():
                 return
 
@@ -38,7 +42,8 @@ class Climb:
         memory = options.memory or 0
         shapes = [Shape(memory, memory if options.lead is None else options.lead, step)]
         best, stale, rungs = 0.0, 0, 0
-        while not self.campaign.done() and stale < (_PATIENCE if best > NO_DATA else _FRUITLESS):
+        fruitless = _FRUITLESS if len(self._steps()) == 1 or most > SMALL else _PATIENCE
+        while not self.campaign.done() and stale < (_PATIENCE if best > NO_DATA else fruitless):
             if not (reached := self._rung(shapes, most)):
                 break
             # With no rate to go by, memory is what a collection lacks.

@@ -10,7 +10,7 @@ from codec.base import Mask, engine
 from synth.rates.potentials import Potentials
 from synth.runtime.budget import Budget
 from synth.runtime.options import Options
-from synth.search.choice import Chooser, Claim, NoCollection
+from synth.search.choice import Chooser, NoCollection
 from synth.search.result import Hint, Progress, StatePlan, Status
 from synth.search.state_tuning import tune_states
 from synth.tiles.graph import OverlapGraph, context_starts
@@ -61,9 +61,8 @@ def search_states(plan: StatePlan, options: Options, thorough: bool, budget: Bud
         return
     standing = replace(standing, note="the collection found cannot close a row at any width")
     for tuned in tune_states(tiles, graph, scores, chooser.least, plan.one_width, options.uniform, thorough, budget):
-        claim = claim or Claim("", False)
-        proved = claim.proved if claim.text else None
-        standing = replace(standing, status=Status.FOUND, note=claim.text, proved_best=proved)
+        note, proved = (claim.text, claim.proved) if claim else ("", None)
+        standing = replace(standing, status=Status.FOUND, note=note, proved_best=proved)
         yield replace(standing, draft=tuned.draft, hint=tuned.hint)
     if standing.status != Status.FOUND:
         yield standing

@@ -64,7 +64,7 @@ def _towards_capacity(campaign: Campaign, workers: Workers) -> None:
         return
     if promising := campaign.best(states=True) > max(NO_DATA, _IN_THE_RUNNING * campaign.best(states=False)):
         climb.large()
-    far = not campaign.capacity or campaign.best() < _FAR * campaign.capacity.estimate
+    far = campaign.best() < _FAR * capacity.estimate
     if not campaign.done() and (far or campaign.best(states=False) >= campaign.best(states=True)):
         larger = plans_for(constraint, options, budget, last_resorts=campaign.best() < NO_DATA)
         campaign.follow([plan for plan in larger if plan not in campaign.standings], workers)

@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from codec.drawing.figures import ACCENT, set_title
-from synth.entropy.result import Capacity
+from synth.entropy.result import Capacity, is_estimated
 from synth.sweep.rows import Row, technique, tile_of
 
 _STYLES = {"C2": ("#0072B2", "o"), "strengthened C2": (ACCENT, "s"), "NOM": ("#009E73", "^")}
@@ -32,13 +32,13 @@ def rate_figure(rows: Sequence[Row], capacity: Capacity | None) -> Figure:
 def _draw(axes: Axes, rows: Sequence[Row], capacity: Capacity | None, with_guarantees: bool) -> None:
     others = cycle(_OTHER_STYLES)
     blocks = [row for row in rows if row.method != "states"]  # state tiles have no area to speak of
-    if capacity:
+    if capacity and is_estimated(capacity):
         label = "capacity (rough estimate)" if capacity.rough else "capacity (estimate)"
         axes.axhline(capacity.estimate, color="black", linewidth=1, label=label)
         low, high = capacity.estimate - capacity.estimate_error, capacity.estimate + capacity.estimate_error
         axes.axhspan(max(low, 0), min(high, capacity.upper_bound), color="0.88", linewidth=0)
-        if with_guarantees:
-            axes.axhline(capacity.upper_bound, color="0.5", linewidth=1, linestyle="--", label="capacity (upper bound)")
+    if capacity and with_guarantees:
+        axes.axhline(capacity.upper_bound, color="0.5", linewidth=1, linestyle="--", label="capacity (upper bound)")
     for name in dict.fromkeys(map(technique, rows)):
         colour, marker = _STYLES.get(name) or next(others)
         for row in rows:

@@ -111,6 +111,10 @@ class _Tilings(Tilings):
         """[matrix, row, column]: the candidate is one that fixed mode never takes."""
         return self._tiler.fixed.unused.take(self._grids[:, :, : self._layout.columns])
 
+    @cached_property
+    def _straying(self) -> set[int]:
+        return set(np.flatnonzero(self._strays.any(axis=(1, 2))).tolist())
+
     def _place(self, row: int, column: int) -> str:
         left, step = column * self._tiler.step[0], self._tiler.step[0]
         return f"row {row + 1}, " + (f"column {left + 1}" if step == 1 else f"columns {left + 1} to {left + step}")
@@ -136,7 +140,7 @@ class _Tilings(Tilings):
         return Faults()
 
     def unfixed(self, matrix: int) -> str | None:
-        if not self._strays[matrix].any():
+        if matrix not in self._straying:
             return None
         place = self._place(*np.argwhere(self._strays[matrix])[0].tolist())
         return f"a cell is damaged at {place}, or just before or above"

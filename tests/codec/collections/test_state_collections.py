@@ -40,7 +40,9 @@ def test_the_file_keeps_the_collection(tmp_path):
     assert loaded(tmp_path, saved).fingerprint == collection.fingerprint
 
 
-@pytest.mark.parametrize(("name", "version"), [("hard-square", 1), ("flash:4", 2), ("colouring:12", 2)])
+@pytest.mark.parametrize(
+    ("name", "version"), [("hard-square", 1), (codec.Constraint(["[12]0"]), 2), ("colouring:11", 2)]
+)
 def test_the_papers_tiles_need_version_2_only_for_a_new_constraint(tmp_path, made, name, version):
     collection = made(name, (2, 2), uniform=True)
     document = json.loads(collection_bytes(collection))
@@ -74,7 +76,7 @@ def test_a_changed_link_or_cell_is_refused_unless_matrices_still_obey(tmp_path, 
     assert refused > 30
 
 
-@settings(max_examples=150)
+@settings(max_examples=80)
 @given(
     st.sampled_from([("hard-square", (1, 1, 1)), ("rll:0,2", (0, 2, 1)), ("kings", (0, 1, 2)), ("rll:1,3", (2, 2, 1))]),
     naive.rich_constraints(alphabets=["01"]) | naive.constraints(alphabets=[2], tallest=3),

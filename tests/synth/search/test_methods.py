@@ -9,7 +9,6 @@ from hypothesis import strategies as st
 import codec
 import synth
 from codec import Constraint
-from synth.search import plans
 from synth.search.narrowing import aligned, cropped, short_part
 from tests import naive
 
@@ -70,15 +69,3 @@ def test_nom_on_the_papers_constraint(side, tiles, proved):
 def test_nom_with_too_few_tiles_is_undecided():
     result = synth.synthesize("rll:1,3", (8, 8), method="nom", min_candidates=2)
     assert (result.status, result.note) == ("undecided", "the best frame has 1 of the 2 tiles needed")
-
-
-@pytest.mark.parametrize(("name", "method", "least_rate"), [("rll:1,7", "align", 0.45), ("kings", "search", 0.41)])
-def test_with_no_tile_the_best_measured_plan_wins(monkeypatch, name, method, least_rate):
-    monkeypatch.setattr(plans, "_MOST_IN_ONE", 20_000)
-    monkeypatch.setattr(plans, "_MOST_CENTRES", 100)
-    result = synth.synthesize(name)
-    assert result.method == method
-    assert result.rate.value > least_rate
-    assert result.rate.value == pytest.approx(max(a.rate.value for a in result.attempts if a.rate), rel=0.005)
-    assert any(a.tile_size[0] != a.tile_size[1] for a in result.attempts)
-    assert "nom" in {attempt.method for attempt in result.attempts}

@@ -21,7 +21,7 @@ from synth.sweep.run import sweep_cases
 from tests import tasks
 from tests.processes import TILESAT, ended, wait_for
 
-SWEEP = [TILESAT, "compare", "kings", "--tile", "2x2,3x3,3x4,4x4", "-o"]
+SWEEP = [TILESAT, "compare", "kings", "--no-states", "--tile", "2x2,3x3,3x4,4x4", "-o"]
 
 
 def results(folder):
@@ -118,7 +118,7 @@ def test_a_cluster_whose_worker_is_replaced(tmp_path, cluster, undisturbed):
 def test_a_machine_at_fault_is_named(cluster, tilesat):
     def refusal():
         ran = tilesat(*SWEEP[1:], "out", "--scheduler", cluster.address)
-        assert (ran.status, ran.err.count("\n"), finished(Path("out"))) == (1, 1, {})
+        assert (ran.status, ran.err.count("\n"), finished(Path("out"))) == (1, 2, {})  # "understood", then the error
         return ran.err
 
     uninstall, install = "import sys; sys.modules['synth'] = None", "import sys; del sys.modules['synth']"
@@ -139,7 +139,7 @@ def test_a_machine_at_fault_is_named(cluster, tilesat):
     wait_for(psutil.Process(worker.pid).children)
     cluster.scheduler.kill()
     err = sweep.communicate(timeout=120)[1]
-    assert (sweep.returncode, err.count("\n")) == (1, 1), err
+    assert (sweep.returncode, err.count("\n")) == (1, 2), err
     assert f"the scheduler at {cluster.address} is lost" in err
 
 
@@ -151,8 +151,9 @@ def test_a_crash_fails_the_command(tilesat, monkeypatch):
     ran = tilesat("compare", "kings", "--tile", "2x2", "-o", "out")
     assert ran.status == 1
     assert "kings, capacity: failed: MemoryError" in ran.err
-    assert "3 cases crashed" in ran.err
-    assert [row["status"] for row in results(Path("out"))["rows"]] == ["undecided"] * 2
+    rows = results(Path("out"))["rows"]
+    assert f"{len(rows) + 1} cases crashed" in ran.err
+    assert {row["status"] for row in rows} == {"undecided"}
 
 
 def test_a_sweep_never_replaces_its_constraint(tilesat):
@@ -218,5 +219,17 @@ def test_the_reports_command_runs_in_its_folder_and_old_plots_go(tmp_path, tiles
 
 def test_a_sweep_keeps_a_constraints_symbols():
     letters = codec.load_constraint(forbid=["BB"], symbols="AB")
-    [[case, *_]] = sweep_cases([letters], [(2, 1)], [1], 0, 1.0)
+    [[case, *_]] = sweep_cases([letters], [(2, 1)], [1], 0, 1.0, False)
     assert (case.constraint, case.constraint.symbols) == (letters, letters.symbols)
+
+
+def test_with_no_tile_both_kinds_run_for_each_k(tmp_path, tilesat):
+    ran = tilesat("compare", "--forbid", "11", "-o", "out")
+    rows = results(tmp_path / "out")["rows"]
+    states = [row for row in rows if row["method"] == "states"]
+    assert (ran.status, [row["min_candidates"] for row in states]) == (0, [1, 2])
+    assert "search" in {row["method"] for row in rows}
+    for row in states:
+        assert codec.load_collection(tmp_path / "out" / row["collection"]).fingerprint == row["fingerprint"]
+        assert row["share_of_capacity"] > 0.999
+    assert "| states | strengthened C2 | 0.0" in (tmp_path / "out/report.md").read_text()

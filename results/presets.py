@@ -1,0 +1,103 @@
+"""Every preset with no options: the rate from really encoding, beside the capacity and what is published."""
+
+import json
+import tempfile
+from pathlib import Path
+
+from matplotlib.figure import Figure
+from matplotlib.patches import Rectangle
+
+from codec.drawing.figures import ACCENT, save_figure
+from results.common import FOLDER, TILESAT, record, synthesized, timed
+
+# The constraint with any options, and the best published figure that we know of.
+CASES = {
+    "hard-square": ("code", 0.587277, "Roth, Siegel and Wolf, ISIT 2000"),
+    "kings": ("capacity", 0.4250768, "OEIS A063443"),
+    "no-isolated-bits": None,
+    "colouring:3": ("capacity", 0.6225562, "Lieb's square ice"),
+    "rll:2,inf": None,
+    "rll:0,2": None,
+    "rll:1,3": None,
+    "rll:1,7": None,
+    "rll:2,7": None,
+    "rll:2,4": None,
+    "rll:h=1,3:v=0,2": None,
+    "flash:4": None,
+    "flash:8": None,
+    "flash:16": None,
+    "tdmr:square": None,
+    "tdmr:t": None,
+    "tdmr:plus --width 3": None,
+    "tdmr:t --width 3": ("code", 0.8267, "Guzel, Özbayrak, Calderbank and Hareedy, arXiv 2307.12720"),
+}
+WITH_K_2 = ["no-isolated-bits", "flash:8"]
+BLUE = "#0072B2"
+
+
+def measured(folder: Path, case: str) -> dict:
+    run = timed(TILESAT, "capacity", *case.split(), "--json")
+    published = CASES[case] and dict(zip(("what", "value", "source"), CASES[case], strict=True))
+    found = {"capacity": json.loads(run.out), "capacity_seconds": run.seconds, "published": published}
+    return synthesized(folder, *case.split()) | found | {"constraint": case}
+
+
+def plot(rows: list[dict]) -> Figure:
+    figure = Figure(figsize=(8, 0.3 * len(rows) + 1.2), layout="constrained")
+    axes = figure.add_subplot()
+    axes.axvline(0, color="black", linewidth=1, label="estimated capacity")
+    for label, marker, colour, value in (
+        ("achieved rate", "o", BLUE, lambda row: row["achieved"]),
+        ("proved bound", "<", "0.45", lambda row: row["capacity"]["upper_bound"]),
+        ("published code or capacity", "x", ACCENT, lambda row: row["published"] and row["published"]["value"]),
+    ):
+        points = [(100 * (value(r) / r["capacity"]["estimate"] - 1), y) for y, r in enumerate(rows) if value(r)]
+        axes.plot(*zip(*points, strict=True), marker, color=colour, label=label)
+    axes.set_xscale("symlog", linthresh=0.01)
+    ticks = [-10, -1, -0.1, -0.01, 0, 0.01, 0.1, 1, 10]
+    axes.set_xticks(ticks, [f"{tick:+g}%" if tick else "0" for tick in ticks])
+    axes.set_yticks(
+        range(len(rows)), [row["constraint"] + " (rough estimate)" * row["capacity"]["rough"] for row in rows]
+    )
+    axes.set(xlabel="distance from the estimated capacity", ylim=(len(rows) - 0.4, -0.6))
+    axes.grid(color="0.92")
+    figure.legend(loc="outside lower center", ncols=4, frameon=False, fontsize=9)
+    return figure
+
+
+def diagram() -> Figure:
+    """A context with a memory of 2, a lead of 3 and a step of 1."""
+    figure = Figure(figsize=(7.5, 2.7))
+    axes = figure.add_subplot(aspect="equal", xlim=(-2.6, 11.2), ylim=(3.1, -1))
+    axes.set_axis_off()
+    for y, x in [(0, x) for x in range(11)] + [(1, x) for x in range(5)]:
+        held = x in ((4, 5, 6), (2, 3))[y]
+        axes.add_patch(Rectangle((x, y), 1, 1, facecolor="#BBDDF2" if held else "white", edgecolor="0.6"))
+    axes.add_patch(Rectangle((5.06, 0.06), 2.88, 0.88, fill=False, edgecolor=ACCENT, linewidth=2))
+    axes.add_patch(Rectangle((2.06, 1.06), 2.88, 0.88, fill=False, edgecolor=ACCENT, linewidth=2, linestyle="--"))
+    for x, y, text, colour, align in (
+        (4.5, 1.5, "?", "black", "center"),
+        (7.5, 0.5, "new", ACCENT, "center"),
+        (-0.2, 0.5, "labels above", "black", "right"),
+        (-0.2, 1.5, "this row", "black", "right"),
+        (6.5, -0.35, "the word that is read", ACCENT, "center"),
+        (3.5, 2.35, "the word that is left", ACCENT, "center"),
+        (5.4, 1.5, "blue, with the row state: the state", BLUE, "left"),
+        (4.3, 2.95, "memory 2, lead 3: the tile writes the cell marked ?", "0.35", "center"),
+    ):
+        axes.text(x, y, text, color=colour, ha=align, va="center", fontsize=10)
+    return figure
+
+
+def main() -> None:
+    with tempfile.TemporaryDirectory() as name:
+        timed(TILESAT, "synth", "kings")  # fills the caches
+        rows = [measured(Path(name), case) for case in CASES]
+        strengthened = [synthesized(Path(name), case, "--min-candidates", 2) for case in WITH_K_2]
+    record("presets", rows=rows, strengthened=strengthened)
+    save_figure(plot(rows), FOLDER / "presets.png", force=True)
+    save_figure(diagram(), FOLDER / "state-tiles.png", force=True)
+
+
+if __name__ == "__main__":
+    main()
