@@ -12,7 +12,7 @@ from codec.base import MAX_PAGES, Cells, Size, TilesatError, batched, engine, or
 from codec.framing import frame
 from codec.framing.frame import Frames
 from codec.framing.header import Header, Kind
-from codec.framing.sizes import batch_size, layout_of
+from codec.framing.sizes import batch_size, layout_of, positions_in
 from codec.framing.stalling import StallError, stalled
 from codec.matrices import Stack
 from codec.tiling import Layout, Tiler
@@ -49,7 +49,7 @@ def write_pages(tiler: Tiler, start: bytes, rest: IO[bytes], size: Size, fixed: 
         )
     lanes = batch_size(tiler, size)
     write = partial(_write_batch, tiler, layout, fixed)
-    yield from ordered_map(write, _batches(start, rest, quota, tag, lanes), lambda _: lanes * layout.positions)
+    yield from ordered_map(write, _batches(start, rest, quota, tag, lanes), lambda _: lanes * positions_in(tiler, size))
 
 
 def _likely_bytes(tiler: Tiler, layout: Layout) -> int:

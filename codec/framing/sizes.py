@@ -31,11 +31,11 @@ def default_page(tiler: Tiler) -> Size:
 
 
 def positions_in(tiler: Tiler, size: Size) -> int:
-    """Roughly, and for any size."""
-    return max(1, size[0] * size[1] // (tiler.step[0] * tiler.step[1]))
+    """Roughly, and for any size, as a measure of work and memory. A packed byte counts as one."""
+    return max(1, size[0] * size[1] // (tiler.step[0] * tiler.step[1] * (8 if tiler.quick_lanes else 1)))
 
 
 def batch_size(tiler: Tiler, size: Size) -> int:
-    positions = positions_in(tiler, size)
-    many = min(_BATCH_POSITIONS // positions, _BATCH_CELLS // (size[0] * size[1])) // LANES * LANES
-    return max(many, min(LANES, _MOST_POSITIONS // positions), 1)
+    positions, lanes = positions_in(tiler, size), tiler.quick_lanes or LANES
+    many = min(_BATCH_POSITIONS // positions, _BATCH_CELLS // (size[0] * size[1])) // lanes * lanes
+    return max(many, min(lanes, _MOST_POSITIONS // positions), 1)

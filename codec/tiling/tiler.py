@@ -47,9 +47,9 @@ class Laying(ABC):
     def extend(self, rows: int) -> None:
         """Lay more rows of positions."""
 
-    @abstractmethod
     def has_choice(self, lane: int, rows: int) -> bool:
-        """False only if the last `rows` rows have no free position in the interior."""
+        """False if the last `rows` rows carried bits on the edges only. Not every kind of tile has edges."""
+        return True
 
     @abstractmethod
     def cells(self, layout: Layout, lanes: Sequence[int]) -> Cells:
@@ -107,6 +107,11 @@ class Tiler(ABC):
         """Of any context but the top left one."""
         contexts = contexts_of(self.collection)
         return max(int(contexts.counts(kind).max(initial=0)) for kind in (1, 2, 3))
+
+    @property
+    def quick_lanes(self) -> int:
+        """How many matrices to give at once, if the loops keep no more than their packed rows; else 0."""
+        return 0
 
     def check_fixed(self) -> None:
         if not self.fixed_bits:

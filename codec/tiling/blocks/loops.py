@@ -5,7 +5,7 @@ the compiler that it is a signed integer and not negative.
 """
 
 from codec.base import Buffer
-from codec.tiling.ranges import DIGIT, FIRST_SPAN, INDEX, LEAST_SPAN, PRECISION, SLOTS, WIDE
+from codec.tiling.ranges import DIGIT, INDEX, LEAST_SPAN, PRECISION, SLOTS, WIDE
 
 # A lane's state, and an entry, are runs of this many numbers in flat arrays: constant strides are quicker.
 STATE, OFFSET, SPAN, READ, LINK, SLOT, FOUND = 8, 0, 1, 2, 3, 4, 5
@@ -76,39 +76,6 @@ def choose(
                 marks[first + lane, row, 1] = state[STATE * lane + READ]
         for at in range(STATE * lanes):
             states[STATE * first + at] = state[at]
-    return 0
-
-
-def recover(grids: Buffer, columns: int, slots: Buffer, digits: Buffer, marks: Buffer, octets: Buffer) -> int:
-    """The range encoder: write the least stream that chooses each grid to its row of `octets`."""
-    for page in range(marks.shape[0]):
-        low = 0
-        span = FIRST_SPAN
-        last = 1
-        digits[0] = 0
-        for y in range(marks.shape[1]):
-            for x in range(columns):
-                kind = (2 if y else 0) + (1 if x else 0)
-                tile = grids[page, y, x]
-                end = slots[kind, tile, 1]
-                unit = span >> PRECISION
-                below = unit * slots[kind, tile, 0]
-                low += below
-                span = (span if end == SLOTS else unit * end) - below
-                refill = 1 if span < LEAST_SPAN else 0
-                digits[last & INDEX] = low
-                low *= 1 - refill
-                span <<= DIGIT * refill
-                last += refill
-            marks[page, y, 0] = span
-            marks[page, y, 1] = last + 1
-        digits[last] = low
-        carry = 0
-        for place in range(last, -1, -1):
-            carry += digits[place]
-            for byte in (2, 1, 0):
-                octets[page, (3 * place + byte) & INDEX] = carry & 0xFF
-                carry >>= 8
     return 0
 
 

@@ -12,11 +12,10 @@ from codec.tiling.blocks import loops
 from codec.tiling.blocks.blame import blame_choice, blame_tiles, stray_choices
 from codec.tiling.blocks.raster import Grid, Raster
 from codec.tiling.blocks.tables import Tables
-from codec.tiling.blocks.walk import Walk, recover
+from codec.tiling.blocks.walk import Walk
 from codec.tiling.ranges import Intervals, Streams
-from codec.tiling.tiler import Faults, Laying, Layout, Tiler, Tilings
-
-_MARGIN = "the cell at row {}, column {} is damaged: it is not what the encoder puts in a margin"
+from codec.tiling.recovering import recover
+from codec.tiling.tiler import Faults, Laying, Layout, Tiler, Tilings, margin_fault
 
 
 class BlockTiler(Tiler):
@@ -88,14 +87,14 @@ class _Tilings(Tilings):
 
     def intervals(self, fixed: bool) -> Intervals:
         tables = self.tiler.fixed if fixed else self.tiler.weighted
-        return recover(tables, self.grids, self.layout.rows, self.layout.columns)
+        return recover(tables.slots, self.grids, self.layout.rows, self.layout.columns)
 
     def faults(self, matrix: int) -> Faults:
         page = self.tiler.page(self.matrices[matrix], self.layout.size[0])
         if (unknown := self._whole(matrix) == len(self.tiler.collection)).any():
             return Faults(tiles=blame_tiles(self.tiler, page, unknown))
         row, column = self.strays[matrix].tolist()
-        return Faults(margin=_MARGIN.format(row + 1, column + 1) if row >= 0 else None)
+        return Faults(margin=margin_fault(row, column) if row >= 0 else None)
 
     def unfixed(self, matrix: int) -> str | None:
         stray = self._stray_choices.get(matrix)

@@ -6,7 +6,7 @@ from codec.base import Ints, engine
 from codec.tiling.blocks import loops
 from codec.tiling.blocks.raster import Grid
 from codec.tiling.blocks.tables import Tables
-from codec.tiling.ranges import DIGIT, FIRST_SPAN, Intervals, Streams, carried_bits, digits_of
+from codec.tiling.ranges import DIGIT, FIRST_SPAN, Streams, carried_bits, digits_of
 from codec.tiling.tiler import LANES
 
 
@@ -59,20 +59,3 @@ class Walk:
             entries=self._tables.entries,
         )
         self.padded, self.carried = grids, np.hstack([self.carried, carried_bits(marks[: self._lanes])])
-
-
-def recover(tables: Tables, grids: Grid, rows: int, columns: int) -> Intervals:
-    digits = np.empty(rows * columns + 2, np.int64)
-    marks = np.empty((len(grids), rows, 2), np.int64)
-    low = np.empty((len(grids), 3 * len(digits)), np.uint8)
-    engine.run(
-        loops.recover,
-        len(grids) * rows * columns // 2,
-        grids=grids,
-        columns=columns,
-        slots=tables.slots,
-        digits=digits,
-        marks=marks,
-        octets=low,
-    )
-    return Intervals(low, marks)

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from codec.base import Ints, Mask
 from codec.collections import StateTable
 from codec.tiling.ranges import PRECISION, SLOTS, slot_ends
-from codec.tiling.states import loops
+from codec.tiling.states import bit_loops, loops
 
 
 class StateTables:
@@ -59,16 +59,16 @@ class StateTables:
 
     @cached_property
     def links(self) -> Ints | None:
-        """For the `_bits` loops; None if the tiles do not suit them."""
+        """For `bit_loops`; None if the tiles do not suit them."""
         table, contexts = self.table, self.table.contexts
-        if self.fixed_bits or table.step > 1 or table.cells.max() > 1 or 2 * contexts.rank.max() > loops.DOWN_MASK:
+        if self.fixed_bits or table.step > 1 or table.cells.max() > 1 or 2 * contexts.rank.max() > bit_loops.DOWN_MASK:
             return None
         first, bit = self.first[:-1], table.cells[:, 0]
         # This is `slot_ends`, for at most two candidates.
         zero, one = self._weights[first], self._weights[self.first[1:] - 1]
-        split = np.where(self.counts > 1, 1 + zero * (SLOTS - 2) // (zero + one), SLOTS * (bit[first] == 0))
-        links = (split << loops.SPLIT_SHIFT).repeat(2)
-        right, down = 2 * contexts.base, 2 * contexts.rank << loops.RIGHT_BITS
+        split = np.where(self.counts > 1, 1 + zero * (SLOTS - 2) // (zero + one), bit_loops.NO_ONE * (bit[first] == 0))
+        links = (split << bit_loops.SPLIT_SHIFT).repeat(2)
+        right, down = 2 * contexts.base, 2 * contexts.rank << bit_loops.RIGHT_BITS
         links[2 * self.context + bit] |= right[table.next_state] | down[table.next_word]
         # After a bit that is no candidate, any two links may meet, and must stay within the table.
         return np.append(links, np.zeros(2 * contexts.rank.max() + 2, np.int64))

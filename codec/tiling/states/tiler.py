@@ -8,11 +8,12 @@ from numpy.typing import NDArray
 
 from codec.base import Cells, Ints, Mask, TilesatError
 from codec.collections import StateCollection
-from codec.tiling.blocks.walk import recover
 from codec.tiling.ranges import FIRST_SPAN, Intervals, Streams
+from codec.tiling.recovering import recover
+from codec.tiling.states.bit_loops import GROUP
 from codec.tiling.states.tables import StateTables
 from codec.tiling.states.tracing import Recovery, Tracer, Traces
-from codec.tiling.states.walk import Helix, StateWalk, recover_bits
+from codec.tiling.states.walk import BitWalk, Helix, StateWalk, recover_bits
 from codec.tiling.tiler import Faults, Laying, Layout, Tiler, Tilings, margin_fault
 
 
@@ -37,6 +38,10 @@ class StateTiler(Tiler):
     def links(self) -> Ints | None:
         return self.weighted.links if self.alphabet == 2 else None
 
+    @property
+    def quick_lanes(self) -> int:
+        return 0 if self.links is None or self.fixed_bits else GROUP
+
     def helix(self, width: int) -> Helix:
         if width not in self._helixes:
             self._helixes[width] = Helix.of(self.table, width)
@@ -51,7 +56,7 @@ class StateTiler(Tiler):
         self.layout(width, 1)
         tables = self.fixed if fixed else self.weighted
         if not fixed and self.links is not None:
-            return StateWalk(tables, self.helix(width), streams, packed=True)
+            return BitWalk(self.links, self.helix(width), streams)
         return (_Packing if self.alphabet == 2 else StateWalk)(tables, self.helix(width), streams)
 
     def read(self, matrices: Cells, layout: Layout) -> Tilings:
@@ -126,7 +131,7 @@ class _Tilings(Tilings):
         for matrix in np.flatnonzero(self._misses < self._layout.rows * self._helix.turn).tolist() if fixed else ():
             Recovery(self._tiler.tracer, self._helix, self._traces, matrix).run()
         tables = self._tiler.fixed if fixed else self._tiler.weighted
-        return recover(tables, self._grids, self._layout.rows, self._layout.columns)  # type: ignore[arg-type]
+        return recover(tables.slots, self._grids, self._layout.rows, self._layout.columns)
 
     def faults(self, matrix: int) -> Faults:
         row, column = divmod(int(self._misses[matrix]), self._helix.turn)

@@ -73,7 +73,7 @@ class Tracer:
         engine.run(
             loops.follow,
             traces.grids.size - int(traces.reached.sum()),
-            link=int(self.table.contexts.base[state]),
+            links=np.full(len(traces.reached), self.table.contexts.base[state]),
             first=self._tables.first,
             piece=self._piece,
             entries=self._tables.entries.reshape(-1),
