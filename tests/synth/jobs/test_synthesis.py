@@ -12,6 +12,7 @@ from synth.runtime.budget import Budget
 from synth.runtime.options import SOLVERS, Options
 from synth.runtime.workers import Workers
 from synth.sat import formula
+from synth.search import campaign
 from synth.search.choice import Chooser
 from synth.search.listing import expected_tiles, list_tiles
 from synth.search.result import Draft, Progress
@@ -161,7 +162,7 @@ def test_no_proof_is_written_for_a_collection_that_exists(tmp_path):
 
 def test_the_verifier_sees_every_result(monkeypatch):
     lone = Draft(np.array([[[0, 1], [0, 0]]], np.uint8), np.ones(1, int), 1, synth.Rate(1.0, 0.0))
-    monkeypatch.setattr(synthesis, "search", lambda *_: [Progress(synth.Status.FOUND, draft=lone)])
+    monkeypatch.setattr(campaign, "search", lambda *_: [Progress(synth.Status.FOUND, draft=lone)])
     with pytest.raises(RuntimeError, match="the verifier rejects"):
         synth.synthesize("kings", (2, 2))
 

@@ -151,7 +151,7 @@ def test_three_tracks(name, floor, capacity):
     ("arguments", "status", "message"),
     [
         ("tdmr:t --width 3", 0, "of the capacity"),
-        ("tdmr:t --width 30", 1, "leave --width out"),
+        ("tdmr:t --width 60", 1, "leave --width out"),
         ("tdmr:t --width 100", 2, "leave --width out"),
         ("kings --width 3 --lead 1", 2, "a whole row"),
         ("kings --tile 3x3 --method states", 2, "--tile is for the paper's"),
