@@ -29,7 +29,7 @@ class _Sorted:
 
     pictures: dict[str, list[list[_Line]]] = field(default_factory=lambda: {"forbidden": [[]]})
     settings: dict[str, list[_Line]] = field(default_factory=lambda: {"alphabet": [], "symbols": [], "window": []})
-    has_blank_line: bool = False
+    has_blank_line: bool = False  # after a picture: one below a header tells nothing
 
 
 def constraint_from_text(text: str, name: str, alphabet: int | None, symbols: str | None, file: str) -> Constraint:
@@ -88,10 +88,9 @@ def _sort(lines: list[str]) -> _Sorted:
             pictures += [[_Line(number, row) for row in content.split("/")], []]
         elif re.search(r'[^\s,;"]', content):
             pictures[-1].append(_Line(number, content))
-        elif not comment:
+        elif not comment and pictures[-1]:
             found.has_blank_line = True
-            if pictures[-1]:
-                pictures.append([])
+            pictures.append([])
     return found
 
 

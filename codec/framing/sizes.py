@@ -13,7 +13,7 @@ def check_width(tiler: Tiler, width: int) -> None:
     if tiler.width not in (None, width):
         raise TilesatError(
             f"this collection is for matrices {tiler.width} cells wide, not {width}: at another width its patterns "
-            f"would not be avoided. --transpose gives, and reads, {tiler.width} rows instead"
+            f"would not be avoided. A file of {tiler.width} rows needs --transpose, with sizes given as before that"
         )
 
 

@@ -69,7 +69,7 @@ def read_text_pages(text: IO[str], symbols: str | None) -> Iterator[Page]:
             found = True
             yield page
     if not (found or doubtful):
-        cause = f" ({title.flaw})" if title else ""
+        cause = f" ({title.flaw}); other symbols need their own collection or constraint" if title else ""
         raise TilesatError(f"there is no matrix here: no row of symbols, and no .npy, PBM, PGM or PNG{cause}")
     yield from [] if found else doubtful
 

@@ -2,6 +2,7 @@
 
 import sys
 from collections.abc import Iterable
+from dataclasses import replace
 from itertools import islice
 from typing import Annotated
 
@@ -80,6 +81,7 @@ def candidates(
     collection: CollectionOption = DEFAULT,
     output: FigureOption = None,
     page: PageOption = 1,
+    transpose: Annotated[bool, typer.Option("--transpose", help="The matrix is transposed: tracks are rows.")] = False,
     force: Force = False,
 ) -> None:
     """Show how many candidates each position had: a table, or with -o a heat map."""
@@ -87,8 +89,11 @@ def candidates(
     shown = _page(matrix, page, loaded.obeys.symbols)
     check_not_input(output or "-", matrix)
     check_not_input(output or "-", collection)
+    if transpose:
+        shown = replace(shown, rows=np.ascontiguousarray(shown.cells().T), width=shown.height, packed=False)
     with about(input_name(matrix)):
         counts = candidate_counts(tiler_for(loaded), shown)
+    counts = counts.T if transpose else counts
     if output is None:
         widths = [len(str(most)) for most in counts.max(axis=0).tolist()]
         print("\n".join(" ".join(map(str.rjust, map(str, row), widths)) for row in counts.tolist()))

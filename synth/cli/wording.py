@@ -119,6 +119,8 @@ def _attempts_text(attempts: tuple[Attempt, ...]) -> str:
 def no_data_warning(summary: Summary) -> str | None:
     if summary.rate.value >= NO_DATA:
         return None
+    if summary.capacity and summary.capacity.upper_bound < NO_DATA:
+        return "warning: the constraint leaves no choice, so this collection can't carry data, nor can any other"
     return "warning: the rate is 0, so this collection can't carry data; try a larger tile or --min-candidates 2"
 
 

@@ -37,7 +37,8 @@ def attempts_of(reached: Standings) -> tuple[Attempt, ...]:
 
 def _attempt(plan: AnyPlan, progress: Progress) -> Attempt:
     status, note, draft = progress.status, progress.note, progress.draft
-    if status == Status.IMPOSSIBLE and plan.method not in ("search", "states"):
+    exact = not plan.halvings if isinstance(plan, StatePlan) else plan.method == "search"
+    if status == Status.IMPOSSIBLE and not exact:
         status, note = Status.UNDECIDED, "the stricter constraint has no such collection"
     note = "; ".join(filter(None, [plan.note, note]))
     if isinstance(plan, StatePlan):

@@ -62,6 +62,8 @@ class Campaign:
     def done(self) -> bool:
         """Whether a rate is close to an estimate of the capacity that can be trusted."""
         capacity = self.capacity
+        if self.options.min_candidates == "max":
+            return False
         if not capacity or capacity.rough or capacity.estimate_error > _TRUSTED * capacity.estimate:
             return False
         rates = [progress.draft.rate for progress in self.standings.values() if progress and progress.draft]
@@ -76,7 +78,7 @@ def _follow(plan: AnyPlan, options: Options, jobs: int, thorough: bool, budget: 
             yield from nom(plan.spec, options, thorough, budget)
         else:
             options = replace(options, min_candidates=plan.least or options.min_candidates)
-            yield from search(plan.spec, options, jobs, thorough, budget)
+            yield from search(plan, options, jobs, thorough, budget)
     except TooManyTiles as error:
         advice = "try a smaller --tile, no --tile at all, or --method align, narrow or nom"
         yield Progress(Status.UNDECIDED, f"too large to list: {error}; {advice}")

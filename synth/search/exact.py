@@ -18,7 +18,7 @@ from synth.runtime.options import Options
 from synth.runtime.workers import Workers
 from synth.search.choice import Chooser, Claim, NoCollection, Rung
 from synth.search.listing import expected_tiles, list_tiles
-from synth.search.result import Draft, Progress, Status
+from synth.search.result import Draft, Plan, Progress, Status
 from synth.search.scores import rank_overlaps
 from synth.tiles.graph import OverlapGraph
 from synth.tiles.spec import TileSpec
@@ -44,6 +44,7 @@ class _Listing:
     graph: OverlapGraph
     options: Options
     least: int
+    exact: bool  # if not, the constraint is a stricter stand-in, and what is proved of it says nothing
 
     def chooser(self, budget: Budget) -> Chooser:
         return Chooser(self.graph, self.least, self.options, budget)
@@ -59,8 +60,9 @@ class _Listing:
         return Progress(Status.FOUND, "; ".join(claim.text for claim in claims), draft, proved)
 
 
-def search(spec: TileSpec, options: Options, jobs: int, thorough: bool, budget: Budget) -> Iterator[Progress]:
+def search(plan: Plan, options: Options, jobs: int, thorough: bool, budget: Budget) -> Iterator[Progress]:
     """With `jobs` = 0, all the work is done in this process."""
+    spec = plan.spec
     expected = expected_tiles(spec, budget)
     with Workers(jobs if expected > _FEW_TILES else 0, budget) as workers:
         tiles = list_tiles(spec, expected, workers, budget)
@@ -68,7 +70,9 @@ def search(spec: TileSpec, options: Options, jobs: int, thorough: bool, budget: 
             yield Progress(Status.IMPOSSIBLE, "no block of {}x{} cells is valid".format(*spec.size), no_tiles=True)
             return
         least = 1 if options.min_candidates == "max" else options.min_candidates
-        listing = _Listing(spec, tiles, OverlapGraph.of(tiles, spec.constraint.overlap), options, least)
+        listing = _Listing(
+            spec, tiles, OverlapGraph.of(tiles, spec.constraint.overlap), options, least, plan.method == "search"
+        )
         try:
             yield from _choose(listing, thorough, workers, budget)
         except NoCollection:
@@ -93,8 +97,10 @@ def _choose(listing: _Listing, thorough: bool, workers: Workers, budget: Budget)
 
     if by_tiles:
         budget.report("finding the largest collection by MaxSAT")
+        among = "valid tiles" if listing.exact else "tiles of the stricter constraint"
+        largest = Claim(f"the largest, of {len(listing.tiles):,} {among}", listing.exact)
         for _, choice in workers.results(_largest, listing, [None]):
-            yield listing.found(choice, [*claims, Claim(f"the largest, of {len(listing.tiles):,} valid tiles", True)])
+            yield listing.found(choice, [*claims, largest])
         return
 
     restarts = 2 if not thorough else 8 if len(listing.tiles) < _FEW_TILES else 4
@@ -147,4 +153,4 @@ def _climb(listing: _Listing, seconds: float, budget: Budget) -> Iterator[tuple[
 
     # A closed collection has further contexts, which `fewest` does not count.
     for rung in listing.chooser(budget).rising(seconds, None if listing.options.closed else fewest):
-        yield rung, listing.stand_in(rung.usable)
+        yield replace(rung, topmost=rung.topmost and listing.exact), listing.stand_in(rung.usable)

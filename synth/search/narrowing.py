@@ -1,8 +1,4 @@
-"""Two ways to trade a constraint whose overlap is too large for a stricter one that can be listed.
-
-Both stand on one fact: whatever breaks a rule also breaks any part of it that keeps the whole slack.
-A part with no more spots than that is always broken, and then the stricter constraint has no tile.
-"""
+"""Ways to trade a constraint whose tiles are too many for a stricter one that can be listed."""
 
 from dataclasses import replace
 from itertools import product
@@ -86,3 +82,20 @@ def _seen(view: Placement) -> int:
 def _covers(chosen: Placement, view: Placement) -> bool:
     """Whether whatever breaks the view breaks the chosen one too."""
     return chosen.slack >= view.slack and set(view.spots).issuperset(chosen.spots)
+
+
+def halved(rules: tuple[Rule, ...]) -> tuple[Rule, ...]:
+    """Cut the largest window limits in two, each half with its share of the misses that the whole needs."""
+    largest = max((len(rule.spots) for rule in rules if rule.slack), default=0)
+    kept = []
+    for rule in rules:
+        if not rule.slack or len(rule.spots) < largest:
+            kept.append(rule)
+            continue
+        side, needed = max(rule.width, rule.height), rule.slack + 1
+        first = -(-needed * (side // 2) // side) if not side % 2 else round(needed * (side // 2) / side)
+        for part, misses in {side - side // 2: needed - first, side // 2: first}.items():
+            width, height = (part, rule.height) if side == rule.width else (rule.width, part)
+            spots = tuple(spot for spot in rule.spots if spot.row < height and spot.column < width)
+            kept += [Rule(rule.name, width, height, spots, misses - 1)] * (misses > 0)
+    return tuple(kept)

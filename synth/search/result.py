@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from enum import StrEnum
 
-from codec.base import MAX_TILES, Cells, Floats, Ints, Size
+from codec.base import MAX_TILES, Cells, Floats, Ints, Size, plural
 from codec.collections import Collection, StateTable
 from codec.constraints import Constraint
 from synth.entropy.result import Capacity
@@ -80,6 +80,7 @@ class StatePlan:
     constraint: Constraint
     shape: Shape
     one_width: bool = False
+    halvings: int = 0  # of its largest windows
     most: int = field(default=MAX_TILES, compare=False)
     hint: Hint | None = field(default=None, compare=False, repr=False)
 
@@ -89,7 +90,8 @@ class StatePlan:
 
     @property
     def note(self) -> str:
-        return f"width {self.shape.step}" if self.one_width else str(self.shape)
+        halved = f", windows halved {plural(self.halvings, 'time')}" * (self.halvings > 0)
+        return f"width {self.shape.step}" if self.one_width else f"{self.shape}{halved}"
 
 
 AnyPlan = Plan | StatePlan

@@ -3,8 +3,10 @@
 from dataclasses import dataclass, field
 
 from codec.base import MAX_TILE_SIDE
+from codec.constraints import rules_of
 from synth.runtime.workers import Workers
 from synth.search.campaign import CLOSE, Campaign
+from synth.search.narrowing import halved
 from synth.search.result import NO_DATA, Hint, Progress, StatePlan, Status
 from synth.tiles.states import Shape
 
@@ -17,19 +19,31 @@ _PATIENCE, _FRUITLESS = 3, 8  # rungs with no gain; more while there is no rate,
 class Climb:
     campaign: Campaign
     workers: Workers
+    halvings: int = 0
     _refused: dict[Shape, int] = field(default_factory=dict)  # the limit that each was past
 
     def _steps(self) -> list[int]:
         """One cell seldom has two candidates in every context, so a K above 1 tries longer and longer steps."""
         options = self.campaign.options
-        if options.step or options.min_candidates in (1, "max"):
+        if options.step or options.min_candidates == 1:
             return [options.step or 1]
         return list(range(1, _LONGEST_STEP + 1))
 
     def small(self) -> None:
+        """If no shape at all can be listed, the largest windows are halved until one can."""
+        rules = rules_of(self.campaign.constraint)
+        while not self._small() and (stricter := halved(rules)) != rules:
+            rules, self.halvings = stricter, self.halvings + 1
+            self._refused.clear()
+
+    def _small(self) -> bool:
+        """A step at which only the first of several shapes can be listed is the last."""
+        options = self.campaign.options
+        enough = 2 if None in (options.memory, options.lead) else 1
         for step in self._steps():
-            if self._climb(step, SMALL) < 2 or self.campaign.done():
-                return
+            if self._climb(step, SMALL) < enough or self.campaign.done():
+                break
+        return any(progress.listed is not None for progress in self._known().values())
 
     def large(self) -> None:
         """Go on at the step that has done best."""
@@ -75,7 +89,9 @@ class Climb:
         known = self._known()
         new = [s for s in shapes if s not in known or self._refused.get(s, most) < most]
         new = [shape for shape in new if _expected(shape, known) <= most]
-        plans = [StatePlan(self.campaign.constraint, s, most=most, hint=_hint(s, known)) for s in new]
+        plans = [
+            StatePlan(self.campaign.constraint, s, halvings=self.halvings, most=most, hint=_hint(s, known)) for s in new
+        ]
         self.campaign.follow(plans, self.workers)
         known = self._known()
         self._refused |= {shape: most if known[shape].listed is None else LARGE for shape in new}
@@ -83,11 +99,15 @@ class Climb:
 
     def _known(self) -> dict[Shape, Progress]:
         standings = self.campaign.standings.items()
-        return {plan.shape: p or Progress(Status.UNDECIDED) for plan, p in standings if isinstance(plan, StatePlan)}
+        return {
+            plan.shape: p or Progress(Status.UNDECIDED)
+            for plan, p in standings
+            if isinstance(plan, StatePlan) and plan.halvings == self.halvings
+        }
 
 
 def _expected(shape: Shape, known: dict[Shape, Progress]) -> float:
-    """Its tiles, if each further label multiplies them as the last one did; 0 with too little to go by."""
+    """A low guess at its tiles, from how the last labels multiplied them; 0 with too little to go by."""
     sizes = sorted(
         (s.memory + max(s.memory, s.lead), p.listed) for s, p in known.items() if p.listed and s.step == shape.step
     )
@@ -96,7 +116,7 @@ def _expected(shape: Shape, known: dict[Shape, Progress]) -> float:
     labels, count = sizes[-1]
     fewer, smaller = max((size for size in sizes if size[0] < labels - 1), default=sizes[0])
     further = shape.memory + max(shape.memory, shape.lead) - labels
-    return float(0.8 * count * (count / smaller) ** (further / max(1, labels - fewer)))
+    return float(0.5 * count * (count / smaller) ** (further / max(1, labels - fewer)))
 
 
 def _hint(shape: Shape, known: dict[Shape, Progress]) -> Hint | None:

@@ -6,15 +6,18 @@ from dataclasses import replace
 
 import numpy as np
 
-from codec.base import Mask, engine
+from codec.base import Mask, TilesatError, engine
+from codec.collections import StateCollection
+from codec.constraints import rules_of
 from synth.rates.potentials import Potentials
 from synth.runtime.budget import Budget
 from synth.runtime.options import Options
 from synth.search.choice import Chooser, NoCollection
-from synth.search.result import Hint, Progress, StatePlan, Status
+from synth.search.narrowing import halved
+from synth.search.result import Draft, Hint, Progress, StatePlan, Status
 from synth.search.state_tuning import tune_states
 from synth.tiles.graph import OverlapGraph, context_starts
-from synth.tiles.matcher import TooManyStates, build_matcher
+from synth.tiles.matcher import TooManyStates, matcher_of_rules
 from synth.tiles.states import StateTiles, list_rows, list_state_tiles
 
 # The penalty rises slowly, and then far: a dead context that is only rare still spoils the choice.
@@ -28,7 +31,10 @@ _CONFLICTS_TO_DECIDE = 20_000
 
 
 def listed(plan: StatePlan, budget: Budget) -> StateTiles:
-    matcher = build_matcher(plan.constraint, budget)
+    rules = rules_of(plan.constraint)
+    for _ in range(plan.halvings):
+        rules = halved(rules)
+    matcher = matcher_of_rules(rules, plan.constraint.alphabet, budget)
     if plan.one_width:
         return list_rows(matcher, plan.shape.step, plan.most, budget)
     return list_state_tiles(matcher, plan.shape, plan.most, budget)
@@ -50,7 +56,8 @@ def search_states(plan: StatePlan, options: Options, thorough: bool, budget: Bud
         claim, known = None, None
         if options.min_candidates == "max":
             *_, rung = chooser.rising(0.5 * budget.left, None)
-            claim, known, chooser = rung.claim, rung.usable, replace(chooser, least=rung.least)
+            claim = replace(rung, topmost=rung.topmost and not plan.halvings).claim
+            known, chooser = rung.usable, replace(chooser, least=rung.least)
         scores = _score(tiles, chooser.least, plan.hint, options.seed, budget)
         if (graph := _choose(chooser, scores, known, thorough)) is None:
             yield standing
@@ -61,11 +68,21 @@ def search_states(plan: StatePlan, options: Options, thorough: bool, budget: Bud
         return
     standing = replace(standing, note="the collection found cannot close a row at any width")
     for tuned in tune_states(tiles, graph, scores, chooser.least, plan.one_width, options.uniform, thorough, budget):
+        if plan.halvings and not _provable(plan, tuned.draft):
+            standing = replace(standing, note="the verifier cannot prove the whole windows from the halves")
+            break
         note, proved = (claim.text, claim.proved) if claim else ("", None)
         standing = replace(standing, status=Status.FOUND, note=note, proved_best=proved)
         yield replace(standing, draft=tuned.draft, hint=tuned.hint)
     if standing.status != Status.FOUND:
         yield standing
+
+
+def _provable(plan: StatePlan, draft: Draft) -> bool:
+    try:
+        return bool(draft.table and StateCollection(plan.constraint, draft.table))
+    except TilesatError:
+        return False
 
 
 def _score(tiles: StateTiles, least: int, hint: Hint | None, seed: int, budget: Budget) -> Potentials:

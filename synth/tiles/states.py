@@ -16,6 +16,7 @@ from synth.tiles.graph import OverlapGraph
 from synth.tiles.matcher import DEAD, Matcher, TooManyStates
 
 _UNTRIMMED = 2.5  # how many times the tiles that are kept may be looked at
+_MOST_CELLS = 1 << 25  # of all the tiles of a strip
 
 
 class Shape(NamedTuple):
@@ -68,7 +69,7 @@ def list_state_tiles(matcher: Matcher, shape: Shape, most: int, budget: Budget) 
 
 def list_rows(matcher: Matcher, width: int, most: int, budget: Budget) -> StateTiles:
     """The tiles of a strip: each is a whole row, a state is the row of labels above, and there is one word."""
-    known = {bytes(8 * width): 0}
+    known, most = {bytes(8 * width): 0}, min(most, _MOST_CELLS // width)
     frontier = np.zeros((1, width), np.int64)
     left: list[Ints] = []
     right: list[Ints] = []
@@ -96,19 +97,20 @@ def _check(count: int, room: int) -> None:
 def _write(matcher: Matcher, row: Ints, above: Ints, room: int) -> _Steps:
     """Every way to write one cell under each label of `above`, which is [starting point, cell]."""
     source: Ints = np.arange(len(row))
-    cells, labels = np.zeros((len(row), 0), np.uint8), np.zeros((len(row), 0), np.int32)
-    next_row, signal, next_label = (
-        table.astype(np.int32) for table in (matcher.next_row, matcher.signal, matcher.next_label)
-    )
+    next_label, trail = matcher.next_label.astype(np.int32), []
     for x in range(above.shape[1]):
-        _check(len(row) * matcher.alphabet // 8, room)
-        label = next_label[above[source, x][:, None], signal[row]]
-        way, symbol = np.nonzero((label != DEAD) & (next_row != DEAD)[row])
-        _check(len(way), room)
-        source, row = source[way], next_row[row[way], symbol]
-        cells = np.column_stack([cells[way], symbol.astype(np.uint8)])
-        labels = np.column_stack([labels[way], label[way, symbol]])
-    return _Steps(source, cells, row, labels)
+        _check(len(row) * matcher.alphabet // 4, room)
+        label = next_label[above[source, x][:, None], matcher.signal.astype(np.int32)[row]]
+        valid = (label != DEAD) & (matcher.next_row != DEAD)[row]
+        _check(int(np.count_nonzero(valid)), room)
+        way, symbol = np.nonzero(valid)
+        trail.append((way.astype(np.int32), symbol.astype(np.uint8), label[way, symbol]))
+        source, row = source[way], matcher.next_row[row[way], symbol]
+    cells, labels = np.empty((len(trail), len(row)), np.uint8), np.empty((len(trail), len(row)), np.int32)
+    back: Ints = np.arange(len(row))
+    for x, (before, symbols, labelled) in reversed(list(enumerate(trail))):
+        cells[x], labels[x], back = symbols[back], labelled[back], before[back]
+    return _Steps(source, np.ascontiguousarray(cells.T), row, labels.T)
 
 
 def _lasting(table: Ints) -> Ints:

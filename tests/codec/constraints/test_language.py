@@ -193,6 +193,7 @@ def test_only_plain_patterns_of_ten_digits_fit_version_1():
     ("text", "warning", "forbidden"),
     [
         ("0000\n1111\n2222\n3333\n", "lines 1 to 4 .* put a blank line between patterns", "0000/1111/2222/3333"),
+        ("alphabet: 3\n\n000\n111\n222\n", "lines 3 to 5 .* put a blank line between", "000/111/222"),
         ('{"forbidden": ["11"], "alowed": ["00"]}', "unknown key 'alowed'; did you mean 'allowed'", "11"),
         ('{"constraint": {"forbidden": ["11"]}, "a": 1, "b": 2}', "unknown keys 'a', 'b'", "11"),
         ("alphabet: 16\n15\n", "two cells to a row; write 1 5 .* or f for level 15", "1 5"),

@@ -92,3 +92,15 @@ def test_the_json_of_state_tiles(tilesat):
     tilesat("encode", "--text", "hi", "-c", "c.json", "-o", "m.txt")
     for command in ("tiles c.json", "tiles c.json -o t.png", "candidates m.txt -c c.json"):
         assert tilesat("draw", *command.split()).status == 0
+
+
+def test_a_window_too_large_for_the_matcher_is_halved(briefly):
+    result = synth.synthesize(codec.load_constraint(symbols="ACGT", window=["20x1:GC:8..12"]), method="states")
+    assert "windows halved 1 time" in result.note
+    assert achieved(result.collection) > 1.81
+
+
+def test_the_largest_k_is_sought_over_steps_too(briefly, monkeypatch):
+    monkeypatch.setattr(shapes, "_LONGEST_STEP", 3)
+    result = synth.synthesize("hard-square", min_candidates="max", memory=0, lead=1)
+    assert result.collection.min_candidates > 1

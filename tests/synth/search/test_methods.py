@@ -2,14 +2,16 @@
 
 import random
 
+import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 import codec
 import synth
 from codec import Constraint
-from synth.search.narrowing import aligned, cropped, short_part
+from codec.constraints import constraint_of_rules, rules_of
+from synth.search.narrowing import aligned, cropped, halved, short_part
 from tests import naive
 
 PAYLOAD = random.Random(0).randbytes(400)
@@ -69,3 +71,19 @@ def test_nom_on_the_papers_constraint(side, tiles, proved):
 def test_nom_with_too_few_tiles_is_undecided():
     result = synth.synthesize("rll:1,3", (8, 8), method="nom", min_candidates=2)
     assert (result.status, result.note) == ("undecided", "the best frame has 1 of the 2 tiles needed")
+
+
+@pytest.mark.parametrize("options", [{"min_candidates": "max"}, {"objective": "tiles"}])
+def test_nothing_is_proved_by_a_stricter_constraint(options):
+    result = synth.synthesize("rll:0,3", (2, 2), method="narrow", uniform=True, jobs=1, **options)
+    assert (result.status, result.proved_best) == ("found", False)
+    assert not any("impossible" in attempt.note for attempt in result.attempts)
+
+
+@given(st.integers(1, 7), st.integers(1, 2), st.integers(0, 13), st.integers(0, 99))
+def test_halved_windows_are_stricter(width, height, most, seed):
+    assume(most < width * height)
+    constraint = codec.load_constraint(window=[f"{width}x{height}:1:..{most}"])
+    stricter = constraint_of_rules(halved(rules_of(constraint)), "01", "halves")
+    for block in np.random.default_rng(seed).random((30, height, width)) < (most + 1) / (width * height):
+        assert codec.check(stricter, block) or not codec.check(constraint, block)

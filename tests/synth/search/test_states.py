@@ -163,3 +163,11 @@ def test_three_tracks(name, floor, capacity):
 def test_the_options(tilesat, arguments, status, message):
     ran = tilesat("synth", *arguments.split())
     assert (ran.status, message in ran.out + ran.err) == (status, True)
+
+
+def test_tracks_as_rows(tilesat):
+    codec.save_collection(state_collection("tdmr:t", (0, 0, 3), one_width=True), "c.json")
+    rows = tilesat("encode", "--text", "hi", "-c", "c.json", "--transpose").data
+    assert (len(rows.split()), tilesat("decode", "-", "-c", "c.json", stdin=rows).out) == (3, "hi")
+    counts = tilesat("draw", "candidates", "-", "-c", "c.json", "--transpose", stdin=rows).out
+    assert (len(counts.splitlines()), len(counts.split())) == (1, len(rows.split()[0]))
