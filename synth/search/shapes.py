@@ -113,7 +113,7 @@ def _expected(shape: Shape, known: dict[Shape, Progress]) -> float:
     )
     if len(sizes) < 4:
         return 0
-    labels, count = sizes[-1]
+    labels, count = min(size for size in sizes if size[0] == sizes[-1][0])
     fewer, smaller = max((size for size in sizes if size[0] < labels - 1), default=sizes[0])
     further = shape.memory + max(shape.memory, shape.lead) - labels
     return float(0.5 * count * (count / smaller) ** (further / max(1, labels - fewer)))
