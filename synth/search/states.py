@@ -52,7 +52,7 @@ def search_states(plan: StatePlan, options: Options, thorough: bool, budget: Bud
     engine.expect(1 << 30)
     try:
         if not len(tiles.graph) or np.diff(context_starts(tiles.graph)).max() < chooser.least:
-            raise NoCollection
+            chooser.any()  # there is nothing to score, and the solver refutes it at once
         claim, known = None, None
         if options.min_candidates == "max":
             *_, rung = chooser.rising(0.5 * budget.left, None)

@@ -106,7 +106,15 @@ def test_the_formula_equals_brute_force(constraint, shape, least):
     assert found == has_a_collection(graph, least)
 
 
-@pytest.mark.parametrize(("name", "shape", "least"), [("rll:1,7", (0, 1, 1), 1), ("hard-square", (1, 1, 1), 2)])
+@pytest.mark.parametrize(
+    ("name", "shape", "least"),
+    [
+        ("rll:1,7", (0, 1, 1), 1),
+        ("hard-square", (1, 1, 1), 2),
+        ("kings", (0, 0, 1), 3),
+        (codec.Constraint(["00", "01", "11"]), (1, 1, 1), 1),
+    ],
+)
 def test_a_refutation_is_of_one_shape_and_has_a_proof(tmp_path, name, shape, least):
     options = dict(zip(("memory", "lead", "step"), shape, strict=True))
     result = synth.synthesize(name, min_candidates=least, proof=tmp_path / "p", **options)
