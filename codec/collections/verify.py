@@ -4,7 +4,7 @@ from itertools import product
 
 import numpy as np
 
-from codec.base import Cells, Ints, Mask, Size, TilesatError, check_tile_size
+from codec.base import Cells, Mask, Size, TilesatError, check_tile_size
 from codec.collections.contexts import KINDS, Contexts
 from codec.constraints import DIGITS, Constraint, Rule, holds_one_of, rules_of
 
@@ -71,20 +71,12 @@ def _breaking(cells: Cells, rule: Rule, y: int, x: int) -> Mask:
 
 def verify_contexts(tiles: Cells, overlap: Size, contexts: Contexts, least: int) -> None:
     for kind, name in enumerate(KINDS):
-        if short := _first_short(contexts.served[kind], contexts.totals[kind], least):
+        if short := contexts.first_short(kind, least):
             number, count = short
             raise TilesatError(
                 f"this {name} context has {count} of the {least} candidates that it needs:\n"
                 + _draw_context(tiles, overlap, contexts, kind, number)
             )
-
-
-def _first_short(served: Ints, total: int, least: int) -> tuple[int, int] | None:
-    # A bad file can have far more contexts than tiles; then an empty one is among the first few.
-    looked_at = min(total, len(served) + 1)
-    counts = np.bincount(served[(served >= 0) & (served < looked_at)], minlength=looked_at)
-    worst = int(counts.argmin())
-    return (worst, int(counts[worst])) if counts[worst] < least else None
 
 
 def _draw_context(tiles: Cells, overlap: Size, contexts: Contexts, kind: int, number: int) -> str:

@@ -19,30 +19,15 @@ _NO_MATCH = 1 << 13  # more misses than a window has cells
 
 def verify_links(table: StateTable, least: int) -> None:
     """The words that wait to be read always form a path of corners, so only the table's contexts arise."""
-    for what, ours, theirs in (
-        (
-            "reads a word that does not start with its state's upper corner",
-            table.upper[table.state],
-            table.first[table.word],
-        ),
-        (
-            "reads a word that does not end with its next state's upper corner",
-            table.upper[table.next_state],
-            table.last[table.word],
-        ),
-        (
-            "writes a word that does not start with its state's lower corner",
-            table.lower[table.state],
-            table.first[table.next_word],
-        ),
-        (
-            "writes a word that does not end with its next state's lower corner",
-            table.lower[table.next_state],
-            table.last[table.next_word],
-        ),
-    ):
-        if (wrong := ours != theirs).any():
-            raise TilesatError(f"a tile of {_context(table, int(wrong.argmax()))} {what}")
+    sides = ("reads", table.word, "upper", table.upper), ("writes", table.next_word, "lower", table.lower)
+    ends = ("start", table.first, "state", table.state), ("end", table.last, "next state", table.next_state)
+    for uses, words, side, of_state in sides:
+        for end, of_word, whose, states in ends:
+            if (wrong := of_state[states] != of_word[words]).any():
+                raise TilesatError(
+                    f"a tile of {_context(table, int(wrong.argmax()))} {uses} a word "
+                    f"that does not {end} with its {whose}'s {side} corner"
+                )
     if short := table.contexts.first_short(3, least):
         state, word = table.contexts.pair(short[0])
         raise TilesatError(

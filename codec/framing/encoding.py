@@ -23,7 +23,7 @@ from codec.collections import Collection, load_collection
 from codec.framing.paged import LOOKAHEAD, write_pages
 from codec.framing.raw import ascii_to_bits, write_raw
 from codec.framing.single import write_single
-from codec.framing.sizes import check_width, default_page
+from codec.framing.sizes import default_page
 from codec.matrices import Stack, check_matrix_target
 from codec.tiling import Tiler, tiler_for
 
@@ -74,7 +74,7 @@ def encode_stream(
         raise TilesatError("give a width or a page size, not both")
     width, page = None if width is None else as_int(width, "width"), None if page is None else as_size(page, "page")
     if asked := width or (page and page[0]):
-        check_width(tiler, asked)
+        tiler.check_width(asked)
     if fixed:
         tiler.check_fixed()
     most = LOOKAHEAD if width is None else MAX_MATRIX_CELLS // 8

@@ -12,7 +12,7 @@ from codec.base import MAX_PAGES, Cells, Size, TilesatError, batched, engine, or
 from codec.framing import frame
 from codec.framing.frame import Frames
 from codec.framing.header import Header, Kind
-from codec.framing.sizes import batch_size, layout_of, positions_in
+from codec.framing.sizes import batch_size, positions_in
 from codec.framing.stalling import StallError, stalled
 from codec.matrices import Stack
 from codec.tiling import Layout, Tiler
@@ -23,7 +23,7 @@ _SAMPLE_POSITIONS = 3_000_000
 
 def write_pages(tiler: Tiler, start: bytes, rest: IO[bytes], size: Size, fixed: bool) -> Iterator[Stack]:
     """Pages for `start`, which is all the payload or more than LOOKAHEAD bytes of it, and then `rest`."""
-    layout = layout_of(tiler, *size)
+    layout = tiler.layout(*size)
     tag = zlib.crc32(start[:LOOKAHEAD]) & 0xFFFF
     engine.expect(8 * len(start))
     # A payload that surely fits one page is spared the measuring of what pages can hold.

@@ -10,7 +10,6 @@ from codec.base import Cells, TilesatError, engine
 from codec.framing import frame
 from codec.framing.frame import Frames
 from codec.framing.header import Header, Kind
-from codec.framing.sizes import check_width
 from codec.framing.stalling import StallError, least_band, stalled
 from codec.matrices import Page
 from codec.tiling import Laying, Layout, Tiler
@@ -82,7 +81,7 @@ def _checked(tiler: Tiler, width: int | None) -> int | None:
     """The width that was asked for, or else the collection's own, if it has one."""
     if width is None:
         return tiler.width
-    check_width(tiler, width)
+    tiler.check_width(width)
     if width < (least := tiler.collection.tile_size[0]):
         raise TilesatError(f"the width must be at least {least}, that of one tile, not {width}")
     return width

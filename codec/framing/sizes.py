@@ -1,25 +1,12 @@
 """The sizes that a collection allows, and how many pages are handled at once."""
 
-from codec.base import Size, TilesatError
-from codec.tiling import LANES, Layout, Tiler
+from codec.base import Size
+from codec.tiling import LANES, Tiler
 
 _PAGE_SIDE = 1024
 _TALLEST_PAGE = 1 << 16  # the coder keeps a few numbers for each row
 _BATCH_POSITIONS, _BATCH_CELLS = 1 << 19, 1 << 23  # enough that the Python around a batch does not count
 _MOST_POSITIONS = 1 << 23  # for which a full set of lanes is worth its memory
-
-
-def check_width(tiler: Tiler, width: int) -> None:
-    if tiler.width not in (None, width):
-        raise TilesatError(
-            f"this collection is for matrices {tiler.width} cells wide, not {width}: at another width its patterns "
-            f"would not be avoided. A file of {tiler.width} rows needs --transpose, with sizes given as before that"
-        )
-
-
-def layout_of(tiler: Tiler, width: int, height: int) -> Layout:
-    check_width(tiler, width)
-    return tiler.layout(width, height)
 
 
 def default_page(tiler: Tiler) -> Size:

@@ -5,7 +5,6 @@ from enum import IntEnum
 from typing import NamedTuple
 
 from codec.base import TilesatError
-from codec.framing.sizes import layout_of
 from codec.framing.unframing import recognise
 from codec.matrices import Cropping, Page, Stack, View
 from codec.tiling import Tiler
@@ -63,7 +62,7 @@ def _top(tiler: Tiler, suspect: Suspect) -> Stack | None:
     page, view = suspect.page, suspect.view
     width, height = (page.height, page.width) if view.transposed else (page.width, page.height)
     try:
-        layout = layout_of(tiler, width, height)
+        layout = tiler.layout(width, height)
     except TilesatError:
         return None
     lines = tiler.size_of(1, min(layout.rows, _PROBE_POSITIONS // layout.columns + 2))[1]

@@ -10,7 +10,6 @@ from codec.collections import built_ins
 from codec.framing import frame
 from codec.framing.frame import Frames
 from codec.framing.header import LONGEST_HEADER, Header, Kind, parse_header
-from codec.framing.sizes import layout_of
 from codec.matrices import Page, Stack
 from codec.tiling import Layout, Tiler, Tilings
 
@@ -34,7 +33,7 @@ def check_fingerprint(tiler: Tiler, page: Page) -> None:
 def recognise(tiler: Tiler, stack: Stack) -> tuple[Tilings, Layout]:
     """The stack must be in the tiler's alphabet."""
     check_fingerprint(tiler, stack.like)
-    layout = layout_of(tiler, stack.like.width, stack.like.height)
+    layout = tiler.layout(stack.like.width, stack.like.height)
     engine.expect(5 * len(stack) * layout.positions // 2)
     return tiler.read(stack.rows, layout), layout
 

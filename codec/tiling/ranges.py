@@ -31,6 +31,12 @@ def slot_ends(weight: Ints, context: Ints, counts: Ints) -> Ints:
     return np.asarray(rank + 1 + running * spare // total)
 
 
+def guide_of(start: Ints, end: Ints, shift: int) -> NDArray[np.uint32]:
+    """For each context and each leading part of a slot, the first candidate that could hold the slot."""
+    first, last = (-(-bound >> shift) for bound in (start, end))
+    return np.arange(len(first), dtype=np.uint32).repeat(last - first)
+
+
 def digits_of(streams: Streams) -> NDArray[np.uint32]:
     """[stream, digit], with a zero digit or more at the end."""
     lanes, length = len(streams), max(map(len, streams)) // 3 + 3
@@ -42,6 +48,11 @@ def digits_of(streams: Streams) -> NDArray[np.uint32]:
             octets[lane, : len(stream)] = np.frombuffer(stream, np.uint8)
     unaligned = np.ndarray((lanes, length), ">u4", octets, strides=(3 * length + 1, 3))
     return np.asarray(unaligned >> 8, np.uint32)
+
+
+def first_offsets(digits: NDArray[np.uint32]) -> Ints:
+    """Each stream's offset within FIRST_SPAN, which takes two digits."""
+    return np.asarray((digits[:, 0].astype(np.int64) << DIGIT) + digits[:, 1])
 
 
 def carried_bits(marks: Ints) -> Ints:

@@ -127,7 +127,15 @@ class Tiler(ABC):
     def size_of(self, columns: int, rows: int) -> Size:
         return columns * self.step[0] + self.overlap[0], rows * self.step[1] + self.overlap[1]
 
+    def check_width(self, width: int) -> None:
+        if self.width not in (None, width):
+            raise TilesatError(
+                f"this collection is for matrices {self.width} cells wide, not {width}: at another width its patterns "
+                f"would not be avoided. A file of {self.width} rows needs --transpose, with sizes given as before that"
+            )
+
     def layout(self, width: int, height: int) -> Layout:
+        self.check_width(width)
         columns, spare_x = divmod(width - self.overlap[0], self.step[0])
         rows, spare_y = divmod(height - self.overlap[1], self.step[1])
         if columns < 1 or rows < 1:

@@ -2,7 +2,6 @@
 
 import sys
 from collections.abc import Iterable
-from dataclasses import replace
 from itertools import islice
 from typing import Annotated
 
@@ -14,7 +13,7 @@ from codec.collections import DEFAULT, StateCollection, StateTable, load_collect
 from codec.constraints import DIGITS, Constraint
 from codec.drawing import black_on_white, draw_matrix, side_by_side
 from codec.framing import candidate_counts
-from codec.matrices import Page, read_matrix_file, sound_pages
+from codec.matrices import Page, Stack, read_matrix_file, sound_pages
 from codec.tiling import tiler_for
 from synth.cli import common
 from synth.cli.common import CollectionArgument, CollectionOption, Force, MatrixArgument
@@ -89,10 +88,8 @@ def candidates(
     shown = _page(matrix, page, loaded.obeys.symbols)
     check_not_input(output or "-", matrix)
     check_not_input(output or "-", collection)
-    if transpose:
-        shown = replace(shown, rows=np.ascontiguousarray(shown.cells().T), width=shown.height, packed=False)
     with about(input_name(matrix)):
-        counts = candidate_counts(tiler_for(loaded), shown)
+        counts = candidate_counts(tiler_for(loaded), Stack.of(shown).turned(transpose).page(0))
     counts = counts.T if transpose else counts
     if output is None:
         widths = [len(str(most)) for most in counts.max(axis=0).tolist()]

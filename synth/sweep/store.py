@@ -7,7 +7,7 @@ from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
-from codec.base import TilesatError, write_bytes
+from codec.base import PARTS, TilesatError, write_bytes
 from codec.constraints import Constraint, constraint_to_json, preset
 from synth.sweep.cases import Case, Outcome
 
@@ -29,7 +29,7 @@ class Store:
         self.folder = folder
         for part in ("cases", "collections", "plots"):
             (folder / part).mkdir(parents=True, exist_ok=True)
-            for leftover in (folder / part).glob(".tilesat-*.part"):  # of a sweep that was killed
+            for leftover in (folder / part).glob(PARTS):  # of a sweep that was killed
                 leftover.unlink()
 
     def load(self, case: Case) -> Outcome | None:

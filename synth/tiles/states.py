@@ -97,10 +97,10 @@ def _check(count: int, room: int) -> None:
 def _write(matcher: Matcher, row: Ints, above: Ints, room: int) -> _Steps:
     """Every way to write one cell under each label of `above`, which is [starting point, cell]."""
     source: Ints = np.arange(len(row))
-    next_label, trail = matcher.next_label.astype(np.int32), []
+    next_label, signal, trail = matcher.next_label.astype(np.int32), matcher.signal.astype(np.int32), []
     for x in range(above.shape[1]):
         _check(len(row) * matcher.alphabet // 4, room)
-        label = next_label[above[source, x][:, None], matcher.signal.astype(np.int32)[row]]
+        label = next_label[above[source, x][:, None], signal[row]]
         valid = (label != DEAD) & (matcher.next_row != DEAD)[row]
         _check(int(np.count_nonzero(valid)), room)
         way, symbol = np.nonzero(valid)

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from codec.base import Ints, Mask
 from codec.collections import Contexts
-from codec.tiling.ranges import PRECISION, SLOTS, slot_ends
+from codec.tiling.ranges import PRECISION, SLOTS, guide_of, slot_ends
 
 
 class Tables:
@@ -56,9 +56,7 @@ class Tables:
 
     @cached_property
     def guide(self) -> NDArray[np.uint32]:
-        """For each context and each leading part of a slot, the first entry that could hold the slot."""
-        start, end = (-(-bound >> self.guide_shift) for bound in (self._start, self._end))
-        return np.arange(len(start), dtype=np.uint32).repeat(end - start)
+        return guide_of(self._start, self._end, self.guide_shift)
 
     @cached_property
     def taken(self) -> Mask:

@@ -6,7 +6,7 @@ from codec.base import Ints, engine
 from codec.tiling.blocks import loops
 from codec.tiling.blocks.raster import Grid
 from codec.tiling.blocks.tables import Tables
-from codec.tiling.ranges import DIGIT, FIRST_SPAN, Streams, carried_bits, digits_of
+from codec.tiling.ranges import FIRST_SPAN, Streams, carried_bits, digits_of, first_offsets
 from codec.tiling.tiler import LANES
 
 
@@ -24,7 +24,7 @@ class Walk:
             self._digits = np.vstack([self._digits, np.zeros((idle, self._digits.shape[1]), np.uint32)])
         lanes = len(self._digits)
         self._state = np.zeros((lanes, loops.STATE), np.int64)
-        self._state[:, loops.OFFSET] = (self._digits[:, 0].astype(np.int64) << DIGIT) + self._digits[:, 1]
+        self._state[:, loops.OFFSET] = first_offsets(self._digits)
         self._state[:, loops.SPAN], self._state[:, loops.READ] = FIRST_SPAN, 2
         self._above = np.zeros(lanes * columns, np.uint32)
         self._tables = tables

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from codec.base import Ints, Mask
 from codec.collections import StateTable
-from codec.tiling.ranges import PRECISION, SLOTS, slot_ends
+from codec.tiling.ranges import PRECISION, SLOTS, guide_of, slot_ends
 from codec.tiling.states import bit_loops, loops
 
 
@@ -41,9 +41,8 @@ class StateTables:
 
     @cached_property
     def guide(self) -> NDArray[np.uint32]:
-        """For each context and each leading part of a slot, the first tile that could hold the slot."""
-        start, end = -(-self.entries[:, :2].T.astype(np.int64) >> self.guide_shift)
-        return np.arange(len(start), dtype=np.uint32).repeat(end - start)
+        start, end = self.entries[:, :2].T.astype(np.int64)
+        return guide_of(start, end, self.guide_shift)
 
     @cached_property
     def slots(self) -> NDArray[np.uint32]:

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from codec.base import Cells, Ints, Mask, TilesatError
+from codec.base import Cells, Ints, Mask
 from codec.collections import StateCollection
 from codec.tiling.ranges import FIRST_SPAN, Intervals, Streams
 from codec.tiling.recovering import recover
@@ -46,11 +46,6 @@ class StateTiler(Tiler):
         if width not in self._helixes:
             self._helixes[width] = Helix.of(self.table, width)
         return self._helixes[width]
-
-    def layout(self, width: int, height: int) -> Layout:
-        if self.width not in (None, width):
-            raise TilesatError(f"the collection is for matrices {self.width} wide, but this one is {width}x{height}")
-        return super().layout(width, height)
 
     def lay(self, streams: Streams, width: int, fixed: bool) -> Laying:
         self.layout(width, 1)

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from codec.base import Cells, Ints, engine
 from codec.collections import StateTable
-from codec.tiling.ranges import DIGIT, FIRST_SPAN, Intervals, Streams, carried_bits, digits_of
+from codec.tiling.ranges import FIRST_SPAN, Intervals, Streams, carried_bits, digits_of, first_offsets
 from codec.tiling.states import bit_loops, loops
 from codec.tiling.states.tables import StateTables
 from codec.tiling.tiler import Laying, Layout
@@ -37,7 +37,7 @@ class StateWalk(Laying):
     def __init__(self, tables: StateTables, helix: Helix, streams: Streams) -> None:
         self._tables, self._helix, self._digits = tables, helix, digits_of(streams)
         self._state = np.zeros((len(streams), loops.STATE), np.int64)
-        self._state[:, loops.OFFSET], self._state[:, loops.SPAN] = _first_offsets(self._digits), FIRST_SPAN
+        self._state[:, loops.OFFSET], self._state[:, loops.SPAN] = first_offsets(self._digits), FIRST_SPAN
         self._state[:, loops.READ], self._state[:, loops.LINK] = 2, helix.link
         self._above = helix.above.repeat(len(streams))
         self.laid = np.empty((len(streams), 0, helix.turn), np.uint32)
@@ -74,7 +74,7 @@ class BitWalk(Laying):
     def __init__(self, links: Ints, helix: Helix, streams: Streams) -> None:
         self._links, self._helix, self._digits = links, helix, digits_of(streams)
         lanes = len(streams)
-        self._state = _bit_state(helix, _first_offsets(self._digits), 2)
+        self._state = _bit_state(helix, first_offsets(self._digits), 2)
         self._above = (2 * helix.above)[:, None].repeat(lanes, axis=1)
         self._rows = np.empty((lanes, 0, -(-helix.columns // 8)), np.uint8)
         self.carried = np.empty((lanes, 0), np.int64)
@@ -122,10 +122,6 @@ def recover_bits(links: Ints, helix: Helix, matrices: Cells) -> Intervals:
             links=links,
         )
     return Intervals(low, marks)
-
-
-def _first_offsets(digits: NDArray[np.uint32]) -> Ints:
-    return np.asarray((digits[:, 0].astype(np.int64) << DIGIT) + digits[:, 1])
 
 
 def _bit_state(helix: Helix, offsets: Ints, read: int) -> Ints:
