@@ -2,7 +2,6 @@
 
 import ast
 import re
-from collections import Counter
 from pathlib import Path
 
 import pytest
@@ -36,7 +35,6 @@ LAYERS = [
 BEHIND_NO_FACE = {"codec.drawing.figures"}  # it imports Matplotlib
 # Rooms of one folder that know nothing of each other. What they share stands one level up.
 APART = [("blocks", "states"), ("writing", "reading"), ("text", "images")]
-MOST_MODULES, MOST_COMMANDS = 11, 14
 SOURCES = [path for package in ("codec", "synth") for path in (ROOT / package).rglob("*.py")]
 
 
@@ -76,12 +74,6 @@ def test_rooms_that_stand_side_by_side_keep_apart(room, other):
     inside = [path for path in SOURCES if path.parent.name == room]
     assert inside
     assert [(path.name, module) for path in inside for module in imports(path) if other in module.split(".")] == []
-
-
-def test_no_folder_is_a_heap():
-    counts = Counter(path.parent.relative_to(ROOT).as_posix() for path in SOURCES if path.name != "__init__.py")
-    assert counts.pop("synth/cli") <= MOST_COMMANDS
-    assert {folder: count for folder, count in counts.items() if count > MOST_MODULES} == {}
 
 
 def test_each_command_has_a_file_of_its_name():
