@@ -5,7 +5,7 @@ from codec.base.arguments import as_int, as_size
 from codec.base.arrays import Cells, Floats, Ints, Mask, Size
 from codec.base.engine import Buffer
 from codec.base.errors import DamageError, TilesatError, plural, printable, quoted
-from codec.base.files.clashes import check_not_input, pages_among
+from codec.base.files.clashes import check_not_input
 from codec.base.files.folders import open_output_folder
 from codec.base.files.inputs import (
     about,
@@ -20,6 +20,7 @@ from codec.base.files.inputs import (
     read_up_to,
     whole_number,
 )
+from codec.base.files.names import is_litter, matrix_files_among, may_be_text, pages_among
 from codec.base.files.outputs import PARTS, check_target, is_stream, open_output, write_bytes
 from codec.base.files.streams import PathLike, closed_error, is_stdin, is_stdout, patient_writer
 from codec.base.files.temporary import temporary_file
@@ -80,9 +81,12 @@ __all__ = [
     "encoding_of",
     "engine",
     "input_name",
+    "is_litter",
     "is_stdin",
     "is_stdout",
     "is_stream",
+    "matrix_files_among",
+    "may_be_text",
     "open_input",
     "open_output",
     "open_output_folder",

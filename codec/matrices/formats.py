@@ -12,7 +12,7 @@ from codec.matrices.npy import read_npy
 from codec.matrices.stack import Stack
 from codec.matrices.strands.pools import IsPool, read_pool
 from codec.matrices.streams import Gunzipped, looked_at
-from codec.matrices.text.file import read_text_pages
+from codec.matrices.text.file import NoMatrixError, read_text_pages
 
 _HEAD = 1 << 12  # bytes that tell the format
 _TEXT_HEAD = 1 << 18  # and those that tell strands from a matrix
@@ -66,7 +66,7 @@ def _read_unzipped(
     elif head.startswith(b"PK\3\4"):
         raise TilesatError("the file is a zip archive, such as .npz or .xlsx; a matrix is text, CSV, .npy or an image")
     elif len(re.findall("[\0-\b\x0e-\x19]", opening)) > 2 + len(opening) // 30:
-        raise TilesatError("there is no matrix here: the file is not text, and no .npy, PBM, PGM or PNG")
+        raise NoMatrixError("there is no matrix here: the file is not text, and no .npy, PBM, PGM or PNG")
     else:
         yield from _read_text(stream, encoding, expected.symbols, is_pool)
 

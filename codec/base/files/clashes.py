@@ -7,16 +7,8 @@ from pathlib import Path
 from typing import IO
 
 from codec.base.errors import TilesatError
+from codec.base.files.names import pages_among
 from codec.base.files.streams import PathLike
-
-_OTHER_IMAGES = (".jpg", ".jpeg", ".tif", ".tiff", ".bmp", ".gif", ".webp")
-
-
-def pages_among(names: list[str]) -> list[str]:
-    """The files that are read when their folder is given as a matrix: its PNGs, or failing those its other images."""
-    shown = [name for name in names if not name.startswith(".")]
-    pages = ([name for name in shown if name.lower().endswith(suffixes)] for suffixes in (".png", _OTHER_IMAGES))
-    return next(filter(None, pages), [])
 
 
 def check_not_input(path: PathLike, *inputs: object) -> None:

@@ -20,6 +20,10 @@ _LONGEST_LINE = 4 * MAX_MATRIX_WIDTH
 _COMMENT = re.compile(r"#(?!N/A|[A-Z/0]++[!?])")  # a spreadsheet's #N/A or #REF! is a bad cell, not a comment
 
 
+class NoMatrixError(TilesatError):
+    """The file holds something else, such as notes."""
+
+
 def write_text(stream: IO[bytes], pages: Iterable[Page], paged: bool, separator: str, symbols: str) -> None:
     """Symbols side by side; or, with a separator, their numbers."""
     numbers = [str(number) for number in range(len(symbols))]
@@ -72,7 +76,7 @@ def read_text_pages(text: IO[str], symbols: str | None) -> Iterator[Page]:
             yield page
     if not (found or doubtful):
         cause = f" ({title.flaw}); other symbols need their own collection or constraint" if title else ""
-        raise TilesatError(f"there is no matrix here: no row of symbols, and no .npy, PBM, PGM or PNG{cause}")
+        raise NoMatrixError(f"there is no matrix here: no row of symbols, and no .npy, PBM, PGM or PNG{cause}")
     yield from [] if found else doubtful
 
 
