@@ -138,17 +138,17 @@ def _whole_payload(start: bytes, rest: IO[bytes], tiler: Tiler, options: EncodeO
 
 
 def _strength(pages: PageWriter | None, noun: str = "page") -> list[str]:
-    if not pages or not (shield := pages.shield):
+    if not pages or not (parity := pages.parity):
         return []
-    count, rows = safe_count(shield, pages.missed), shield.layout.rows
+    count, rows = safe_count(parity, pages.missed), parity.layout.rows
     if not count:
         return [
             f"warning: this collection left so little choice that a {noun} misses {pages.missed:.0%} of its parity "
             "checks, and may stand no wrong cell; a larger size or a collection with a higher rate does better"
         ]
     return [
-        f"parity takes {shield.tail_rows / rows:.1%} of the {noun}, which should stand about {count:,} wrong "
-        f"cell{'s' * (count > 1)} ({count / math.prod(shield.layout.size):.2%}); `tilesat simulate` measures that"
+        f"parity takes {parity.tail_rows / rows:.1%} of the {noun}, which should stand about {count:,} wrong "
+        f"cell{'s' * (count > 1)} ({count / math.prod(parity.layout.size):.2%}); `tilesat simulate` measures that"
     ]
 
 

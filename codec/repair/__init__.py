@@ -1,8 +1,8 @@
 """Error correction: parity within a page, and spare pages across them. docs/repair.md says how it works."""
 
-from codec.repair.mending.finding import Effort, is_noisy, leads
+from codec.repair.mending.finding import Effort, clues, is_noisy
 from codec.repair.mending.mender import Mended, guesses
-from codec.repair.shield import MOST_CELLS, SHARES, WHOLE, Shield, body_size, sample_of, tail_rows
+from codec.repair.parity import MOST_CELLS, SHARES, WHOLE, Parity, body_size, sample_of, tail_rows
 from codec.repair.spares import Grid, fill_in
 from codec.repair.steering import Steering
 from codec.repair.strength import safe_count
@@ -14,13 +14,13 @@ __all__ = [
     "Effort",
     "Grid",
     "Mended",
-    "Shield",
+    "Parity",
     "Steering",
     "body_size",
+    "clues",
     "fill_in",
     "guesses",
     "is_noisy",
-    "leads",
     "safe_count",
     "sample_of",
     "tail_rows",

@@ -1,4 +1,4 @@
-"""The parity checks of a protected page: which bits each one adds up. docs/format.md specifies them.
+"""The parity checks of a page with parity: which bits each one adds up. docs/format.md specifies them.
 
 The body's bits are cut into blocks of `z`. Each of four layers adds all the blocks up, each rotated by its own amount,
 and so gives `z` checks. Each bit of the tail is in four checks that lie close together, so that the tail can be

@@ -22,8 +22,8 @@ class Grid(NamedTuple):
         return self.groups * self.data_rows
 
 
-def fill_in(sheet: IO[bytes], grid: Grid, present: Mask, wanted: Mask) -> None:
-    """`sheet` holds the pages in order, and gets the wanted ones. Both masks are [row, group].
+def fill_in(file: IO[bytes], grid: Grid, present: Mask, wanted: Mask) -> None:
+    """`file` holds the pages in order, and gets the wanted ones. Both masks are [row, group].
 
     Each group that wants a page must have `data_rows` present.
     """
@@ -37,7 +37,7 @@ def fill_in(sheet: IO[bytes], grid: Grid, present: Mask, wanted: Mask) -> None:
         members = range(first, min(first + together, grid.groups))
         for start in range(0, grid.quota, width):
             size, left = min(width, grid.quota - start), first * grid.quota + start
-            held = _columns(sheet, rows, line, left, len(members) * size).view(">u2").reshape(rows, len(members), -1)
+            held = _columns(file, rows, line, left, len(members) * size).view(">u2").reshape(rows, len(members), -1)
             for alike in _alike(present[:, members], wanted[:, members]):
                 group = first + alike[0]
                 known, missing = np.flatnonzero(present[:, group])[: grid.data_rows], np.flatnonzero(wanted[:, group])
@@ -46,15 +46,15 @@ def fill_in(sheet: IO[bytes], grid: Grid, present: Mask, wanted: Mask) -> None:
                 made = combined(held[np.ix_(known, alike)].astype(np.uint16).reshape(len(known), -1), factors)
                 held[np.ix_(missing, alike)] = made.reshape(len(missing), len(alike), -1)
             for row in np.flatnonzero(wanted[:, members].any(axis=1)).tolist():
-                sheet.seek(row * line + left)
-                sheet.write(held[row].tobytes())
+                file.seek(row * line + left)
+                file.write(held[row].tobytes())
 
 
-def _columns(sheet: IO[bytes], rows: int, line: int, left: int, size: int) -> Cells:
+def _columns(file: IO[bytes], rows: int, line: int, left: int, size: int) -> Cells:
     held = np.zeros((rows, size), np.uint8)
     for row in range(rows):
-        sheet.seek(row * line + left)
-        sheet.readinto(held[row])  # type: ignore[attr-defined]
+        file.seek(row * line + left)
+        file.readinto(held[row])  # type: ignore[attr-defined]
     return held
 
 

@@ -9,7 +9,7 @@ import numpy as np
 from codec.base import Cells, Ints, engine
 from codec.collections import rank_blocks
 from codec.matrices import Stack
-from codec.repair.shield import Shield
+from codec.repair.parity import Parity
 from codec.repair.steering_loop import FIELDS, FIRST_BEAM, NOISES, WIDEST, steer
 from codec.tiling import Laying, Moves
 
@@ -22,20 +22,20 @@ _MOVES_A_BIT = 8  # of a position: as many as one path of the beam may try
 
 
 class Steering:
-    """The tables of `steering_loop.steer` for one shield."""
+    """The tables of `steering_loop.steer` for the pages of one size and share."""
 
-    def __init__(self, shield: Shield) -> None:
-        self._shield = shield
-        moves, checks = shield.tiler.moves(), shield.checks
+    def __init__(self, parity: Parity) -> None:
+        self._parity = parity
+        moves, checks = parity.tiler.moves(), parity.checks
         # A piece is the cells that a move adds. `ones` lists the bits of each piece that are 1.
-        piece = rank_blocks(np.ascontiguousarray(moves.cells.T)[None], shield.tiler.alphabet)
+        piece = rank_blocks(np.ascontiguousarray(moves.cells.T)[None], parity.tiler.alphabet)
         example = np.zeros(piece.max() + 1, np.int64)
         example[piece] = np.arange(len(piece))
-        owner, ones = np.nonzero(shield.spelling[moves.cells[example]].reshape(len(example), -1))
+        owner, ones = np.nonzero(parity.spelling[moves.cells[example]].reshape(len(example), -1))
         # `closed` counts the checks that are closed before each whole position, and after the last.
-        closed = np.arange(0, checks.tail + 1, shield.position_bits) * checks.count // checks.tail
+        closed = np.arange(0, checks.tail + 1, parity.position_bits) * checks.count // checks.tail
         taps = checks.of_tail(np.arange(checks.tail))
-        taps -= closed[:-1].repeat(shield.position_bits)[:, None]
+        taps -= closed[:-1].repeat(parity.position_bits)[:, None]
         effects = np.bitwise_or.reduce(1 << taps, axis=1)
         self._tables = {
             "first": moves.first.astype(np.int64),
@@ -43,7 +43,7 @@ class Steering:
             "ones": np.ascontiguousarray(ones),
             "ones_from": np.searchsorted(owner, np.arange(len(example) + 1)),
             "closed": closed,
-            "effects": effects.reshape(-1, shield.position_bits),  # the checks of each bit, from the first open one
+            "effects": effects.reshape(-1, parity.position_bits),  # the checks of each bit, from the first open one
             "mends": effects[checks.last_bits],
             "noise": np.frombuffer(hashlib.shake_128(b"").digest(NOISES), np.uint8) % np.int64(_NOISE),
         }
@@ -52,29 +52,29 @@ class Steering:
 
     def finish(self, laying: Laying, lanes: Sequence[int]) -> tuple[Cells, np.ndarray]:
         """Whole pages from these lanes, in which just the body is laid; and about what share of checks each misses."""
-        shield, frontier = self._shield, laying.frontier()
-        bodies = laying.cells(shield.body, lanes)
-        cells = Stack(bodies, shield.tiler.page(bodies[0], shield.body.size[0])).cells()
-        chosen = np.empty((len(lanes), shield.tail_rows * frontier.turn), np.int64)
+        parity, frontier = self._parity, laying.frontier()
+        bodies = laying.cells(parity.body, lanes)
+        cells = Stack(bodies, parity.tiler.page(bodies[0], parity.body.size[0])).cells()
+        chosen = np.empty((len(lanes), parity.tail_rows * frontier.turn), np.int64)
         misses = np.zeros((len(lanes), 2), np.int64)
         stretch = _LONGEST_STRETCH if self._one_word else min(frontier.above.shape[1], _LONGEST_STRETCH)
-        moves_a_path = _MOVES_A_BIT * shield.position_bits
-        care = _care(shield)
+        moves_a_path = _MOVES_A_BIT * parity.position_bits
+        care = _care(parity)
         widest = care * WIDEST
         engine.run(
             steer,
-            chosen.size * care * FIRST_BEAM * shield.position_bits,
-            owed=shield.checks.owed(shield.body_bits(shield.planes(cells))),
+            chosen.size * care * FIRST_BEAM * parity.position_bits,
+            owed=parity.checks.owed(parity.body_bits(parity.planes(cells))),
             links=frontier.links[list(lanes)].astype(np.int64),
             above=np.ascontiguousarray(frontier.above[list(lanes)]),
             chosen=chosen,
             misses=misses,
-            columns=shield.layout.columns,
+            columns=parity.layout.columns,
             turn=frontier.turn,
             helix=int(frontier.helix),
             stretch=stretch,
             ahead=min(
-                stretch // 2, -(-_CHECKS_AHEAD * shield.checks.tail // shield.checks.count // shield.position_bits)
+                stretch // 2, -(-_CHECKS_AHEAD * parity.checks.tail // parity.checks.count // parity.position_bits)
             ),
             moves_a_path=moves_a_path,
             care=care,
@@ -84,14 +84,14 @@ class Steering:
             memo=np.zeros(2 * self._pieces, np.int64),
             **self._tables,
         )
-        pages = laying.finished(shield.layout, lanes, chosen.reshape(len(lanes), shield.tail_rows, -1))
+        pages = laying.finished(parity.layout, lanes, chosen.reshape(len(lanes), parity.tail_rows, -1))
         return pages, misses[:, 0] / misses[:, 1]
 
 
-def _care(shield: Shield) -> int:
+def _care(parity: Parity) -> int:
     """A position of many cells and few candidates misses checks most easily, and can best afford a wider beam."""
-    checks_a_position = shield.checks.count * shield.position_bits // shield.checks.tail
-    return max(1, min(math.prod(shield.tiler.step), _MOST_CARE, _CAREFUL_MOVES >> checks_a_position))
+    checks_a_position = parity.checks.count * parity.position_bits // parity.checks.tail
+    return max(1, min(math.prod(parity.tiler.step), _MOST_CARE, _CAREFUL_MOVES >> checks_a_position))
 
 
 def _costs(moves: Moves) -> Ints:

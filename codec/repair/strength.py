@@ -4,8 +4,8 @@ import math
 from functools import lru_cache
 
 from codec.constraints import Rule
+from codec.repair.parity import Parity, Sample
 from codec.repair.patterns import exposed_share, telling_rules
-from codec.repair.shield import Sample, Shield
 
 _WASTE = 1.42  # checks for each bit that the damage takes to describe
 _EXPOSED_BITS = 1.0  # to tell which cell of a broken pattern is the wrong one
@@ -18,10 +18,10 @@ _CHECKS_A_LOST_BIT = 1.3
 _GREY_GAIN = 2.4  # how many times as many wrong cells a page stands when they come with honest greys
 
 
-def wrong_cells_stood(shield: Shield, patterns: bool = True) -> float:
+def wrong_cells_stood(parity: Parity, patterns: bool = True) -> float:
     """The count of scattered wrong cells at which half of the pages are lost; or that, by the checks alone."""
-    rules = telling_rules(shield.tiler.collection) if patterns else ()
-    return _stood(rules, shield.sample, shield.tiler.alphabet, shield.checks.count, math.prod(shield.layout.size))
+    rules = telling_rules(parity.tiler.collection) if patterns else ()
+    return _stood(rules, parity.sample, parity.tiler.alphabet, parity.checks.count, math.prod(parity.layout.size))
 
 
 @lru_cache(maxsize=16)
@@ -33,19 +33,19 @@ def _stood(rules: tuple[Rule, ...], sample: Sample, alphabet: int, checks: int, 
     return count
 
 
-def wrong_share_stood(shield: Shield, patterns: bool = True) -> float:
-    return wrong_cells_stood(shield, patterns) / math.prod(shield.layout.size)
+def wrong_share_stood(parity: Parity, patterns: bool = True) -> float:
+    return wrong_cells_stood(parity, patterns) / math.prod(parity.layout.size)
 
 
-def safe_count(shield: Shield, missed: float = 0) -> int:
+def safe_count(parity: Parity, missed: float = 0) -> int:
     """The count of scattered wrong cells that nearly every page stands, to two digits, if steering missed so much."""
     spoilt = max(0, missed - _USUAL_MISSES) / (_FATAL_MISSES - _USUAL_MISSES)
-    count = _CAUTION * wrong_cells_stood(shield) * max(0, 1 - spoilt)
-    trust = min(1, max(_LEAST_TRUST, math.sqrt(_USUAL_BLOCKS / shield.checks.blocks)))
+    count = _CAUTION * wrong_cells_stood(parity) * max(0, 1 - spoilt)
+    trust = min(1, max(_LEAST_TRUST, math.sqrt(_USUAL_BLOCKS / parity.checks.blocks)))
     return int(float(f"{max(spoilt < 0.5, trust * (count - _DEVIATIONS * math.sqrt(count))):.2g}"))
 
 
-def load_of(shield: Shield, wrong: float, doubt: float, lost: int) -> float:
+def load_of(parity: Parity, wrong: float, doubt: float, lost: int) -> float:
     """As a share of the limit. `wrong` and `doubt` are shares of the cells: all wrong ones, and the grey ones."""
-    scattered = (wrong - min(wrong, doubt) * (1 - 1 / _GREY_GAIN)) / wrong_share_stood(shield)
-    return min(1.0, float(scattered) + lost * shield.depth * _CHECKS_A_LOST_BIT / shield.checks.count)
+    scattered = (wrong - min(wrong, doubt) * (1 - 1 / _GREY_GAIN)) / wrong_share_stood(parity)
+    return min(1.0, float(scattered) + lost * parity.depth * _CHECKS_A_LOST_BIT / parity.checks.count)

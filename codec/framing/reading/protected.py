@@ -13,7 +13,7 @@ from codec.framing.reading.suspects import Suspect, top_of
 from codec.framing.reading.unframing import Unframed, recognise, unframe_bodies
 from codec.framing.sizes import bits_a_position
 from codec.matrices import Page, Stack, View
-from codec.repair import SHARES, WHOLE, Effort, Shield, guesses, is_noisy, leads
+from codec.repair import SHARES, WHOLE, Effort, Parity, clues, guesses, is_noisy
 from codec.tiling import Tiler
 
 _PLAUSIBLE = 0.5, 1.2  # a frame's size, over what its page should hold
@@ -21,10 +21,10 @@ _PLAUSIBLE = 0.5, 1.2  # a frame's size, over what its page should hold
 
 def unframe_mended(tiler: Tiler, stack: Stack, share: int) -> list[Unframed]:
     """The pages that are sound or can be mended. The stack must be upright, and in the tiler's alphabet."""
-    shield = Shield(tiler, (stack.like.width, stack.like.height), share)
+    parity = Parity(tiler, (stack.like.width, stack.like.height), share)
     found = [] if stack.soft is not None else unframe_bodies(tiler, stack, share)
     waiting = np.delete(np.arange(len(stack)), [number for each in found for number in each.numbers.tolist()])
-    unmended = {number: guesses(shield, stack.page(number)) for number in waiting.tolist()}
+    unmended = {number: guesses(parity, stack.page(number)) for number in waiting.tolist()}
     while guessed := {number: guess for number, more in unmended.items() if (guess := next(more, None))}:
         numbers, each = np.array(list(guessed)), list(guessed.values())
         like = Page(each[0].cells, stack.like.width, fingerprint=stack.like.fingerprint)
@@ -47,8 +47,8 @@ def ways_to_mend(tiler: Tiler, page: Page, usual: View, thorough: bool) -> Itera
     effort = Effort.THOROUGH if thorough else Effort.QUICK
     if header and not is_noisy(tiler, page, usual):  # under noise, one header in a hundred is plausible by chance
         effort = Effort.QUICK if header.share else Effort.GLANCE
-    for lead in leads(tiler, page, effort):
-        yield lead.view, lead.share, lead.sure
+    for clue in clues(tiler, page, effort):
+        yield clue.view, clue.share, clue.sure
     if not header:
         turned = View(not usual.transposed)
         yield from ((turned, share, False) for share in _stated_share(_first_bytes(tiler, page, turned)))

@@ -14,7 +14,7 @@ from codec.framing.sizes import batch_size, positions_in
 from codec.framing.spare_frame import PLAIN
 from codec.framing.writing.stalling import StallError, stalled
 from codec.matrices import Stack
-from codec.repair import Shield, Steering
+from codec.repair import Parity, Steering
 from codec.tiling import Laying, Tiler
 
 _SAMPLE_POSITIONS = 3_000_000
@@ -29,15 +29,16 @@ class PageWriter:
 
     def __init__(self, tiler: Tiler, size: Size, fixed: bool = False, share: int = 0) -> None:
         self.tiler, self.size, self.fixed, self.share = tiler, size, fixed, share
-        self.shield = Shield(tiler, size, share) if share else None
-        self.layout = self.shield.body if self.shield else tiler.layout(*size)
+        self.parity = Parity(tiler, size, share) if share else None
+        self.shield = self.parity
+        self.layout = self.parity.body if self.parity else tiler.layout(*size)
         self.lanes = batch_size(tiler, size)
         self.work = self.lanes * positions_in(tiler, size) * (_STEERING_WORK if share else 1)  # of a batch
         self.missed = 0.0  # the share of its checks that the worst page so far has missed
 
     @cached_property
     def _steering(self) -> Steering | None:
-        return Steering(self.shield) if self.shield else None
+        return Steering(self.parity) if self.parity else None
 
     def salt(self, kind: Kind = Kind.PAGE) -> bytes:
         return frame.salt(self.tiler.fingerprint, self.layout.size, kind)

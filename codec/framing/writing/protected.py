@@ -11,7 +11,7 @@ from codec.framing.sizes import bits_a_position, default_page
 from codec.framing.writing.pages import PageWriter
 from codec.framing.writing.stalling import StallError
 from codec.matrices import Stack
-from codec.repair import MOST_CELLS, WHOLE, Shield, tail_rows
+from codec.repair import MOST_CELLS, WHOLE, Parity, tail_rows
 from codec.tiling import Tiler
 
 _FEWEST_CHECKS = 128  # a short payload gets a matrix with room for these, since fewer mend next to nothing
@@ -40,7 +40,7 @@ def _tall_enough(tiler: Tiler, width: int, rows: int, share: int) -> int:
     """The fewest rows from these on at which the share gives a tail."""
     while share and width * tiler.size_of(1, rows)[1] <= MOST_CELLS:
         with suppress(TilesatError):
-            Shield(tiler, (width, tiler.size_of(1, rows)[1]), share)
+            Parity(tiler, (width, tiler.size_of(1, rows)[1]), share)
             break
         rows += 1 + rows // 16
     return rows

@@ -10,7 +10,7 @@ from codec.constraints import Rule
 from codec.matrices import Soft
 from codec.repair.checks import LAYERS, Checks
 from codec.repair.mending import loops
-from codec.repair.shield import Shield
+from codec.repair.parity import Parity
 
 MISSED = 0.006  # about the share of the checks that steering misses
 _RUN = 2048  # places of a pattern that are updated together
@@ -35,11 +35,11 @@ def _graph(checks: Checks) -> dict[str, Any]:
     }
 
 
-class Parity:
+class CheckBeliefs:
     """What the checks make of a page. Odds are those of a bit being 0, as [bit, row, column]."""
 
-    def __init__(self, shield: Shield, odds: Soft) -> None:
-        self._shield, checks, self._graph = shield, shield.checks, _graph(shield.checks)
+    def __init__(self, parity: Parity, odds: Soft) -> None:
+        self._parity, checks, self._graph = parity, parity.checks, _graph(parity.checks)
         padded, edges = checks.blocks * checks.z, len(self._graph["tail_bits"])
         self._shape = odds.shape
         self._prior = np.full(padded + checks.tail, loops.MOST, np.float32)
@@ -54,13 +54,13 @@ class Parity:
         }
 
     def _fill(self, flat: Soft, odds: Soft) -> None:
-        checks = self._shield.checks
-        flat[: checks.body] = self._shield.body_bits(odds)
-        flat[-checks.tail :] = self._shield.tail_of(odds).ravel()
+        checks = self._parity.checks
+        flat[: checks.body] = self._parity.body_bits(odds)
+        flat[-checks.tail :] = self._parity.tail_of(odds).ravel()
         self._allow_misses(flat[-checks.tail :])
 
     def _allow_misses(self, tail: Soft) -> None:
-        last = self._shield.checks.last_bits
+        last = self._parity.checks.last_bits
         tail[last] = (tail[last] * (1 - MISSED) + MISSED) / (tail[last] * MISSED + (1 - MISSED))
 
     def sweep(self) -> int:
@@ -77,10 +77,10 @@ class Parity:
 
     def opinion(self) -> Soft:
         """The odds by the checks alone."""
-        checks, flat = self._shield.checks, (self._odds / self._prior).clip(1e-8, 1e8)
+        checks, flat = self._parity.checks, (self._odds / self._prior).clip(1e-8, 1e8)
         self._allow_misses(flat[-checks.tail :])
         odds = np.ones(self._shape, np.float32)
-        body, tail = odds[:, : self._shield.body.size[1]], self._shield.tail_of(odds)
+        body, tail = odds[:, : self._parity.body.size[1]], self._parity.tail_of(odds)
         body[:], tail[:] = flat[: checks.body].reshape(body.shape), flat[-checks.tail :].reshape(tail.shape)
         return odds
 
@@ -94,7 +94,7 @@ class _Factor(NamedTuple):
     scratch: Soft
 
 
-class Patterns:
+class PatternBeliefs:
     """What the forbidden patterns make of a page. Weights are [symbol, row, column], in proportion to the beliefs."""
 
     def __init__(self, rules: tuple[Rule, ...], shape: tuple[int, ...]) -> None:
@@ -119,19 +119,19 @@ class Patterns:
         self.opinion.clip(1e-18, 1e6, out=self.opinion)
 
 
-def odds_of(shield: Shield, weights: Soft) -> Soft:
+def odds_of(parity: Parity, weights: Soft) -> Soft:
     """From weights of symbols to odds of bits."""
-    if shield.depth == 1:
+    if parity.depth == 1:
         return np.asarray(weights[:1] / weights[1:])
-    ones = shield.spelling.T.astype(np.float32)
+    ones = parity.spelling.T.astype(np.float32)
     return np.asarray(np.tensordot(1 - ones, weights, 1) / np.tensordot(ones, weights, 1))
 
 
-def weights_of(shield: Shield, odds: Soft) -> Soft:
+def weights_of(parity: Parity, odds: Soft) -> Soft:
     """The other way, for bits that are taken to be independent."""
     one = 1 / (1 + odds)
     either = np.stack([odds * one, one], axis=1)
-    weights = either[0].take(shield.spelling[:, 0], axis=0)
-    for bit in range(1, shield.depth):
-        weights *= either[bit].take(shield.spelling[:, bit], axis=0)
+    weights = either[0].take(parity.spelling[:, 0], axis=0)
+    for bit in range(1, parity.depth):
+        weights *= either[bit].take(parity.spelling[:, bit], axis=0)
     return np.asarray(weights.clip(min=1e-10))

@@ -5,7 +5,7 @@ import numpy as np
 from codec.base import Cells, Mask
 from codec.matrices import Page, Soft
 from codec.repair.mending.beliefs import odds_of
-from codec.repair.shield import Shield
+from codec.repair.parity import Parity
 
 _NEXT_LEVEL = 0.8  # of the wrong cells are taken to be off by one, where there are levels
 _LEAST_SPREAD = 0.2  # a few greys among clean cells must still be weak beliefs
@@ -35,11 +35,11 @@ class Channel:
         """The share of wrong cells that the greys account for by themselves."""
         return 0.0 if self._near is None else float(1 - self._near.max(axis=0).mean())
 
-    def odds(self, shield: Shield, wrong: float) -> Soft:
+    def odds(self, parity: Parity, wrong: float) -> Soft:
         """The odds of each bit being 0, as [bit, row, column]. A clean reading needs only a table."""
         if self._near is not None or self.unreadable is not None:
-            return odds_of(shield, self.weights(wrong))
-        table = odds_of(shield, np.eye(self._alphabet, dtype=np.float32) * (1 - wrong) + self._slips * wrong)
+            return odds_of(parity, self.weights(wrong))
+        table = odds_of(parity, np.eye(self._alphabet, dtype=np.float32) * (1 - wrong) + self._slips * wrong)
         return table.take(self.cells, axis=1)
 
     def weights(self, wrong: float | Soft) -> Soft:

@@ -11,10 +11,10 @@ import numpy as np
 from codec.base import Cells, Ints, Mask, Size, TilesatError
 from codec.matrices import VIEWS, Page, Stack, View
 from codec.repair.checks import REACH, Checks
-from codec.repair.mending.beliefs import Patterns
+from codec.repair.mending.beliefs import PatternBeliefs
 from codec.repair.mending.channel import Channel
+from codec.repair.parity import SHARES, Parity, tail_rows
 from codec.repair.patterns import telling_rules, violation_count
-from codec.repair.shield import SHARES, Shield, tail_rows
 from codec.tiling import Tiler
 
 # Evidence counts in standard deviations of a page that has no parity.
@@ -29,12 +29,12 @@ _SAMPLE_SIDE = 256
 
 
 class Effort(Enum):
-    GLANCE = "sure leads, at multiples of 5%"
-    QUICK = "sure leads, at any share"
+    GLANCE = "sure clues, at multiples of 5%"
+    QUICK = "sure clues, at any share"
     THOROUGH = "doubtful ones too"
 
 
-class Lead(NamedTuple):
+class Clue(NamedTuple):
     evidence: float
     view: View
     share: int
@@ -76,13 +76,13 @@ def _sampled(checks: Checks) -> _Sampled:
     return _Sampled(body, bits[which[order]], tail_from, checks.targets[numbers] * np.uint8(0xFF))
 
 
-def tally(shield: Shield, planes: Cells, unreadable: Cells | None) -> Tally:
+def tally(parity: Parity, planes: Cells, unreadable: Cells | None) -> Tally:
     """Each bit of the bytes in [bit, row, column] is one reading of the page, so eight are tallied at once."""
-    sampled = _sampled(shield.checks)
+    sampled = _sampled(parity.checks)
 
     def combined(how: np.ufunc, planes: Cells) -> Cells:
-        of_body = how.reduce(np.append(shield.body_bits(planes), np.uint8(0)).take(sampled.body), axis=0)
-        tail = shield.tail_of(planes)
+        of_body = how.reduce(np.append(parity.body_bits(planes), np.uint8(0)).take(sampled.body), axis=0)
+        tail = parity.tail_of(planes)
         return np.asarray(how(of_body, how.reduceat(tail.ravel().take(sampled.tail), sampled.tail_from)))
 
     failing = combined(np.bitwise_xor, planes) ^ sampled.targets
@@ -94,7 +94,7 @@ def tally(shield: Shield, planes: Cells, unreadable: Cells | None) -> Tally:
     )
 
 
-def leads(tiler: Tiler, page: Page, effort: Effort) -> list[Lead]:
+def clues(tiler: Tiler, page: Page, effort: Effort) -> list[Clue]:
     """The readings that are worth repairing, best first."""
     channel = Channel(page, tiler.alphabet)
     thorough = effort is Effort.THOROUGH
@@ -103,31 +103,35 @@ def leads(tiler: Tiler, page: Page, effort: Effort) -> list[Lead]:
         for cells in _cleaned(tiler, page):
             found = sorted(found + _scan(tiler, cells, channel.unreadable, _LADDER), reverse=True)
     doubtful = thorough and not (found and found[0].sure)
-    best = {lead[1:]: lead for lead in reversed(found) if doubtful or lead.sure}
+    best = {clue[1:]: clue for clue in reversed(found) if doubtful or clue.sure}
     return sorted(best.values(), reverse=True)[:_MOST_TRIES]
 
 
-def _shields(tiler: Tiler, size: Size, shares: list[int]) -> Iterator[Shield]:
-    """Those that a page of this size may have, by the rows of their tails: several shares may give the same."""
+def _parities(tiler: Tiler, size: Size, shares: list[int]) -> Iterator[Parity]:
+    """Those that a page of this size may have, by the rows of their tails: several shares may give the same.
+
+    The largest of those stands for them, since a low page may refuse the smaller ones.
+    """
     with suppress(TilesatError):
-        rows, alike = tiler.layout(*size).rows, dict[int, int]()
+        rows, largest = tiler.layout(*size).rows, dict[int, int]()
         for share in shares:
-            alike.setdefault(tail_rows(rows, share), share)
-        for share in alike.values():
+            tail = tail_rows(rows, share)
+            largest[tail] = max(share, largest.get(tail, 0))
+        for share in largest.values():
             with suppress(TilesatError):
-                yield Shield(tiler, size, share)
+                yield Parity(tiler, size, share)
 
 
-def _scan(tiler: Tiler, cells: Cells, unreadable: Mask | None, shares: list[int]) -> list[Lead]:
+def _scan(tiler: Tiler, cells: Cells, unreadable: Mask | None, shares: list[int]) -> list[Clue]:
     found = []
     for transposed in False, True:
         views, planes = [view for view in VIEWS if view.transposed == transposed], None
-        for shield in _shields(tiler, (cells.shape[::-1], cells.shape)[transposed], shares):
+        for parity in _parities(tiler, (cells.shape[::-1], cells.shape)[transposed], shares):
             if planes is None:
-                planes = _in_lanes([shield.planes(_seen(cells, view, tiler.alphabet)) for view in views])
+                planes = _in_lanes([parity.planes(_seen(cells, view, tiler.alphabet)) for view in views])
                 unknown = None if unreadable is None else _in_lanes([_seen(unreadable, view, 0) for view in views])
-            evidence = tally(shield, planes, unknown).evidence.tolist()
-            found += [Lead(e, view, shield.share) for e, view in zip(evidence, views, strict=True) if e >= _WORTH_A_TRY]
+            evidence = tally(parity, planes, unknown).evidence.tolist()
+            found += [Clue(e, view, parity.share) for e, view in zip(evidence, views, strict=True) if e >= _WORTH_A_TRY]
             if max(evidence) >= 2 * _SURE:
                 return sorted(found, reverse=True)
     return sorted(found, reverse=True)
@@ -161,7 +165,7 @@ def _cleaned(tiler: Tiler, page: Page) -> Iterator[Cells]:
     if count < _FEW_VIOLATIONS:
         return
     weights = Channel(view.of(Stack.of(page), tiler.alphabet).page(0), tiler.alphabet).weights(_ASSUMED_WRONG)
-    patterns = Patterns(telling_rules(tiler.collection), weights.shape)
+    patterns = PatternBeliefs(telling_rules(tiler.collection), weights.shape)
     for _ in range(_CLEANING_SWEEPS):
         patterns.sweep(weights)
     cells = _seen(

@@ -9,7 +9,7 @@ import pytest
 import codec
 from codec import Collection, Constraint
 from codec.base import engine
-from codec.repair import Shield, safe_count, shield
+from codec.repair import Parity, parity, safe_count
 from codec.repair.checks import Checks
 from codec.tiling import tiler_for
 
@@ -51,8 +51,8 @@ def test_the_papers_collection_takes_parity_though_nearly_all_its_positions_are_
 
 
 def test_encode_warns_when_steering_fails(tilesat, monkeypatch):
-    monkeypatch.setattr(shield, "_USED_WHEN_SPARSE", 100)
-    monkeypatch.setattr(shield, "_USED", 3)
+    monkeypatch.setattr(parity, "_USED_WHEN_SPARSE", 100)
+    monkeypatch.setattr(parity, "_USED", 3)
     ran = tilesat("encode", "--text", "a", "-c", GOLDEN / "paper.json", "--page", "96x96", "--repair", 25)
     assert "may stand no wrong cell" in ran.err
 
@@ -84,7 +84,7 @@ def test_ten_percent_costs_at_most_twelve():
 def test_a_page_stands_what_encode_says_but_not_four_times_that(name):
     collection, random = codec.load_collection(name), np.random.default_rng(2)
     (page,) = codec.encode(PAYLOAD[:400], collection, page=(128, 128), repair=20)
-    count = safe_count(Shield(tiler_for(collection), (128, 128), 40))
+    count = safe_count(Parity(tiler_for(collection), (128, 128), 40))
 
     def harmed(count):
         return page ^ (random.permutation(page.size) < count).reshape(page.shape)
@@ -97,7 +97,7 @@ def test_a_page_stands_what_encode_says_but_not_four_times_that(name):
 def test_a_small_share_stands_what_encode_says():
     collection, random = codec.load_collection("rll:0,2"), np.random.default_rng(5)
     (page,) = codec.encode(PAYLOAD, collection, page=(400, 400), repair=1)
-    count = safe_count(Shield(tiler_for(collection), (400, 400), 2))
+    count = safe_count(Parity(tiler_for(collection), (400, 400), 2))
     assert 25 < count < 45  # 1 page in 10 was lost to 61 wrong cells, and none of 200 to 49
     page.flat[random.choice(page.size, count, replace=False)] ^= 1
     assert codec.decode(page, collection) == PAYLOAD
@@ -107,7 +107,7 @@ def test_a_small_share_stands_what_encode_says():
 def test_a_page_of_many_symbols_stands_what_encode_says_whatever_the_wrong_cells_hold(alphabet):
     collection = Collection(Constraint([], alphabet), [[[symbol]] for symbol in range(alphabet)])
     (page,), random = codec.encode(PAYLOAD, collection, page=(96, 96), repair=25), np.random.default_rng(3)
-    count = math.ceil(0.9 * safe_count(Shield(tiler_for(collection), (96, 96), 50)))
+    count = math.ceil(0.9 * safe_count(Parity(tiler_for(collection), (96, 96), 50)))
     wrong = random.choice(page.size, count, replace=False)
     page.flat[wrong] = (page.flat[wrong] + random.integers(1, alphabet, count)) % alphabet
     assert codec.decode(page, collection) == PAYLOAD

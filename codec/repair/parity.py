@@ -1,4 +1,4 @@
-"""How a protected page is parted: a body that holds the frame, and below it a tail that holds parity."""
+"""How a page with parity is parted: a body that holds the frame, and below it a tail that holds parity."""
 
 import hashlib
 import math
@@ -59,7 +59,7 @@ def body_size(tiler: Tiler, size: Size, share: int) -> Size:
     return size[0], tiler.size_of(1, rows - tail_rows(rows, share))[1]
 
 
-class Shield:
+class Parity:
     """The parts and the checks of the pages of one size and share."""
 
     def __init__(self, tiler: Tiler, size: Size, share: int) -> None:
