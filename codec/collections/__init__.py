@@ -17,6 +17,7 @@ from codec.collections.file import (
 )
 from codec.collections.lines import spell
 from codec.collections.states.collection import StateCollection
+from codec.collections.states.look_ahead import LookAhead
 from codec.collections.states.table import StateTable
 
 __all__ = [
@@ -26,6 +27,7 @@ __all__ = [
     "Certificate",
     "Collection",
     "Contexts",
+    "LookAhead",
     "StateCollection",
     "StateTable",
     "block_contexts",

@@ -25,7 +25,7 @@ from codec.collections.certificate import KEY, certificate_from_json, certificat
 from codec.collections.collection import Collection
 from codec.collections.lines import json_lines, whole_numbers
 from codec.collections.states.collection import StateCollection
-from codec.collections.states.file import table_from_json, table_lines, table_to_json
+from codec.collections.states.file import table_from_json, table_lines, table_to_json, table_version
 from codec.constraints import Constraint, constraint_from_json, constraint_to_json, preset, version_needed
 
 FORMAT = "tilesat-collection"
@@ -86,7 +86,9 @@ def gzipped(data: bytes) -> bytes:
 def collection_bytes(collection: Collection) -> bytes:
     width, height = collection.tile_size
     table = collection.table if isinstance(collection, StateCollection) else None
-    version = max(2 if table else 1, version_needed(collection.constraint), version_needed(collection.obeys))
+    version = max(
+        table_version(table) if table else 1, version_needed(collection.constraint), version_needed(collection.obeys)
+    )
     head: dict[str, Any] = {"format": FORMAT, "version": version}
     head["constraint"] = constraint_to_json(collection.constraint)
     if collection.obeys != collection.constraint:
@@ -118,8 +120,8 @@ def _compact(value: object) -> bytes:
 def _from_json(value: object) -> Collection:
     if not isinstance(value, dict) or value.get("format") != FORMAT:
         raise TilesatError(_NO_COLLECTION)
-    if (version := whole_number(value.get("version"), '"version"')) not in (1, 2, 3):
-        raise TilesatError(f"the collection has version {version}, but this tilesat reads versions 1 to 3")
+    if (version := whole_number(value.get("version"), '"version"')) not in (1, 2, 3, 4):
+        raise TilesatError(f"the collection has version {version}, but this tilesat reads versions 1 to 4")
     for key, kind in (("constraint", dict), ("tile", dict), ("tiles", list)):
         if not isinstance(value.get(key), kind):
             raise TilesatError(f'"{key}" is missing, or is not {"a list" if kind is list else "an object"}')
@@ -133,9 +135,12 @@ def _from_json(value: object) -> Collection:
         "certificate": None if value.get(KEY) is None else certificate_from_json(value[KEY]),
     }
     if version > 1 and value.get("kind") is not None:
-        if value["kind"] != "states" or height > 1 or value.get("obeys") is not None:
-            raise TilesatError('the only "kind" is "states", whose tiles are one row high and which has no "obeys"')
-        return StateCollection(constraint, table_from_json(value, width), **common)
+        if value["kind"] != "states" or value.get("obeys") is not None:
+            raise TilesatError('the only "kind" is "states", which has no "obeys"')
+        collection = StateCollection(constraint, table_from_json(value, (width, height), version), **common)
+        if version < table_version(collection.table):
+            raise TilesatError("tiles of several rows, or of one context that have the same cells, need version 4")
+        return collection
     tiles = blocks_from_json(value["tiles"], width, height)
     obeys = None if value.get("obeys") is None else _constraint(value["obeys"], version)
     return Collection(constraint, tiles, obeys=obeys, **common)

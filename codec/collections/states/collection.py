@@ -2,27 +2,24 @@
 
 import hashlib
 from collections.abc import Mapping
-from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from codec.base import Ints, TilesatError
+from codec.base import TilesatError
 from codec.collections.certificate import Certificate
 from codec.collections.collection import Collection, checked_least, checked_weights
-from codec.collections.contexts import rank_blocks
 from codec.collections.states.table import StateTable
-from codec.collections.states.verify import verify_links, verify_rules
+from codec.collections.states.verify import verify_candidates, verify_links, verify_rules
 from codec.constraints import Constraint
 
 MOST_LEAD = 64
-_OF_A_TILE = ("state", "word", "cells", "next_state", "next_word")
 
 
 class StateCollection(Collection):
-    """Its `tiles` are one row high, and are the cells that each tile writes: many tiles have the same."""
+    """Its `tiles` are the cells that each tile writes: many tiles have the same."""
 
     def __init__(
         self,
@@ -39,12 +36,12 @@ class StateCollection(Collection):
         self.min_candidates = checked_least(min_candidates)
         self.provenance = dict(provenance or {})
         self.weights = checked_weights(weights, len(table.cells))
-        if (order := _order(table, constraint.alphabet)) is not None:
-            table = replace(table, **{name: getattr(table, name)[order] for name in _OF_A_TILE})
-            self.weights = self.weights[order]
-        self.table = table
-        self.tiles = table.cells[:, None]
+        if table.order is not None:
+            self.weights = self.weights[table.order]
+        self.table = table = table.in_order()
+        self.tiles = table.cells.reshape(len(table.cells), table.rows, -1)
         self.tiles.flags.writeable = self.weights.flags.writeable = False
+        verify_candidates(table)
         verify_links(table, self.min_candidates)
         verify_rules(table, constraint)
         self._contexts = table.contexts
@@ -67,6 +64,8 @@ class StateCollection(Collection):
         ):
             digest.update(np.asarray(numbers).astype(">u4").data)
         digest.update(table.cells.tobytes())
+        if table.skew or table.runs_on or table.rows > 1:
+            digest.update(np.array([table.skew, table.runs_on, table.rows], ">u4").data)
         return digest.hexdigest()[:16]
 
 
@@ -83,20 +82,10 @@ def _check_ranges(table: StateTable, alphabet: int) -> None:
         ("word", [table.word, table.next_word], words),
         ("corner", [table.upper, table.lower, table.first, table.last], 2 * (states + words)),
         ("lead", [np.array([table.lead])], MOST_LEAD + 1),
+        ("skew", [np.array([table.skew])], table.step),
     ):
         for values in numbers:
             if not 0 <= (least := np.min(values)) <= (most := np.max(values)) < end:
                 raise TilesatError(f"the {what} {least if least < 0 else most} is outside the range 0 to {end - 1}")
-
-
-def _order(table: StateTable, alphabet: int) -> Ints | None:
-    """By state, word and cells; None if the tiles are in that order."""
-    context = table.state * len(table.first) + table.word
-    cells = table.cells[:, 0] if table.step == 1 else rank_blocks(np.ascontiguousarray(table.cells.T)[None], alphabet)
-    if ((context[1:] > context[:-1]) | (context[1:] == context[:-1]) & (cells[1:] > cells[:-1])).all():
-        return None
-    order = np.lexsort((cells, context))
-    if (twice := (np.diff(context[order]) == 0) & (np.diff(cells[order]) == 0)).any():
-        tile = order[twice.argmax()]
-        raise TilesatError(f"two tiles of state {table.state[tile]} and word {table.word[tile]} have the same cells")
-    return order
+    if table.rows < 1 or table.step % table.rows or (table.rows > 1 and not table.one_width):
+        raise TilesatError('state tiles are one row high, unless they are whole rows of a collection with a "width"')

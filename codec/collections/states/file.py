@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from codec.base import Cells, Ints, TilesatError, quoted, whole_number
+from codec.base import Cells, Ints, Size, TilesatError, quoted, whole_number
 from codec.collections.lines import cells_of_text, parse_lines, text_of_cells, whole_numbers
 from codec.collections.states.table import StateTable
 
@@ -12,9 +12,21 @@ _LISTS = {"states": ("upper", "lower"), "words": ("first", "last", "frequency")}
 _SPACE = ord(" ")
 
 
+def table_version(table: StateTable) -> int:
+    """The first version of the format that can hold it."""
+    return 4 if table.skew or table.runs_on or table.rows > 1 or table.looks_ahead else 2
+
+
 def table_to_json(table: StateTable) -> dict[str, Any]:
-    keys: dict[str, Any] = {"kind": "states", **({"width": table.step} if table.one_width else {})}
-    keys |= {"lead": table.lead, "start": table.start}
+    keys: dict[str, Any] = {"kind": "states"}
+    if table.one_width:
+        keys["width"] = table.tile_size[0]
+    if table.runs_on:
+        keys["stream"] = True
+    keys["lead"] = table.lead
+    if table.skew:
+        keys["skew"] = table.skew
+    keys["start"] = table.start
     return keys | {key: {name: getattr(table, name).tolist() for name in names} for key, names in _LISTS.items()}
 
 
@@ -32,15 +44,20 @@ def table_lines(table: StateTable) -> Cells:
     return np.hstack([part for field in fields for part in (space, field)][1:])
 
 
-def table_from_json(value: dict[str, Any], step: int) -> StateTable:
+def table_from_json(value: dict[str, Any], size: Size, version: int) -> StateTable:
+    if version < 4:  # each version ignores the keys that only a later one gives a meaning
+        value = value | {"skew": None, "stream": None}
+    if not isinstance(value.get("stream"), bool | None):
+        raise TilesatError(f'"stream" must be true or false, not {quoted(value["stream"])}')
+    width, step = size[0], size[0] * size[1]
     lists = {}
     for key, names in _LISTS.items():
         for name in names:
             numbers = value[key].get(name) if isinstance(value.get(key), dict) else None
             lists[name] = whole_numbers(numbers, f'"{name}" under "{key}"', f'"{name}" number')
     one_width = value.get("width") is not None
-    if one_width and whole_number(value["width"], '"width"') != step:
-        raise TilesatError(f'"width" must be that of a tile, {step}, not {quoted(value["width"])}')
+    if one_width and whole_number(value["width"], '"width"') != width:
+        raise TilesatError(f'"width" must be that of a tile, {width}, not {quoted(value["width"])}')
 
     state, word = _digits(len(lists["upper"])), _digits(len(lists["first"]))
     template = f"{'9' * state} {'9' * word} {'v' * step} {'9' * state} {'9' * word}"
@@ -56,6 +73,9 @@ def table_from_json(value: dict[str, Any], step: int) -> StateTable:
         start=whole_number(value.get("start"), '"start"'),
         lead=whole_number(value.get("lead"), '"lead"'),
         one_width=one_width,
+        skew=0 if value.get("skew") is None else whole_number(value["skew"], '"skew"'),
+        one_stream=bool(value.get("stream")),
+        rows=size[1],
         **lists,
     )
 

@@ -19,10 +19,15 @@ class Links:
     def from_the_left(self, found: np.ndarray) -> np.ndarray:
         return self.best(found, self.table.next_state, len(self.table.upper)).take(self.table.state)
 
-    def from_above(self, found: np.ndarray) -> np.ndarray:
-        if self.table.one_width:
-            return self.from_the_left(found)
-        found = self.best(found, self.table.next_word, len(self.table.first)).take(self.table.word)
-        for _ in range(self.table.lead):
+    def from_above(self, found: np.ndarray, cell: int) -> tuple[np.ndarray, int]:
+        """For figures at this cell of each tile. Also gives the cell of a tile that lies below it."""
+        table = self.table
+        if table.one_width:
+            further = table.tile_size[0]
+        else:
+            found = self.best(found, table.next_word, len(table.first)).take(table.word)
+            further = table.lead * table.step + table.skew
+        positions, below = divmod(cell + further, table.step)
+        for _ in range(positions):
             found = self.from_the_left(found)
-        return found
+        return found, below

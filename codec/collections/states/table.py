@@ -2,20 +2,25 @@
 
 import hashlib
 from bisect import bisect_right
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
-from codec.base import Cells, Ints, Mask, TilesatError
-from codec.collections.contexts import Contexts, Overlaps, interior_contexts
+from codec.base import Cells, Ints, Mask, Size, TilesatError
+from codec.collections.contexts import Contexts, Overlaps, interior_contexts, rank_blocks
+from codec.collections.states.look_ahead import LookAhead, differs, look_ahead_of
 
 _MOST_SETS = 4096
+_OF_A_TILE = ("state", "word", "cells", "next_state", "next_word")
 
 
 @dataclass(frozen=True)
 class StateTable:
-    """The matrix is one helix. A word that a position writes is read one row later, less `lead` positions."""
+    """The positions write one stream of cells, which is cut into rows.
+
+    A word that a position writes is read one row later, less `lead` positions and `skew` cells.
+    """
 
     # For each tile: its context, its cells, and what it leaves behind.
     state: Ints
@@ -32,11 +37,57 @@ class StateTable:
     frequency: Ints
     start: int
     lead: int
-    one_width: bool = False  # each tile is a whole row, and matrices have no other width
+    one_width: bool = False  # each tile is `rows` whole rows, and matrices have no other width
+    skew: int = 0  # below `step`
+    one_stream: bool = False  # no row depends on another, so the stream is cut at any width
+    rows: int = 1
 
     @property
     def step(self) -> int:
+        """The cells of a position."""
         return int(self.cells.shape[1])
+
+    @property
+    def tile_size(self) -> Size:
+        return self.step // self.rows, self.rows
+
+    @property
+    def runs_on(self) -> bool:
+        """Whether `one_stream` matters: tiles of one cell fit any width without it."""
+        return self.one_stream and self.step > 1
+
+    @cached_property
+    def piece(self) -> Ints:
+        """For each tile, a number that sorts as its cells do."""
+        if self.step == 1:
+            return self.cells[:, 0].astype(np.int64)
+        return rank_blocks(np.ascontiguousarray(self.cells.T)[None], int(self.cells.max()) + 1)
+
+    @cached_property
+    def order(self) -> Ints | None:
+        """What sorts the tiles by state, word, cells, next state and next word. None if they are in that order."""
+        keys = self.state * len(self.first) + self.word, self.piece, self.next_state * len(self.first) + self.next_word
+        rising = np.ones(len(self.state) - 1, bool)
+        for key in reversed(keys):
+            rising = (key[1:] > key[:-1]) | (key[1:] == key[:-1]) & rising
+        return None if rising.all() else np.lexsort(keys[::-1])
+
+    def in_order(self) -> "StateTable":
+        if self.order is None:
+            return self
+        return replace(self, **{name: getattr(self, name)[self.order] for name in _OF_A_TILE})
+
+    @cached_property
+    def looks_ahead(self) -> bool:
+        """Whether some candidates of one context share their cells."""
+        table = self.in_order()
+        return not differs(table.state, table.word, table.piece).all()
+
+    @cached_property
+    def look_ahead(self) -> LookAhead:
+        """The decoder's table, for the tiles in order. It is an error if their cells do not tell them apart."""
+        table, counts = self.in_order(), (len(self.upper), len(self.first))
+        return look_ahead_of((table.state, table.word), table.piece, (table.next_state, table.next_word), counts)
 
     @cached_property
     def contexts(self) -> Contexts:

@@ -12,11 +12,24 @@ import numpy as np
 
 from codec.base import Ints, TilesatError
 from codec.collections.states.links import Links
+from codec.collections.states.look_ahead import differs
 from codec.collections.states.table import StateTable
 from codec.collections.states.verify_lines import overstep, surely_kept
 from codec.constraints import Constraint, Rule, rules_of, sums_of
 
 _NO_MATCH = 1 << 13  # more misses than a window has cells
+
+
+def verify_candidates(table: StateTable) -> None:
+    """A decoder must be able to tell the candidates of each context apart. The tiles must be in order."""
+    if not table.looks_ahead:
+        return
+    new = differs(table.state, table.word, table.piece, table.next_state, table.next_word)
+    if not new.all():
+        raise TilesatError(
+            f"two tiles of {_context(table, int(new.argmin()))} have the same cells, next state and next word"
+        )
+    _ = table.look_ahead
 
 
 def verify_links(table: StateTable, least: int) -> None:
@@ -35,18 +48,25 @@ def verify_links(table: StateTable, least: int) -> None:
         raise TilesatError(
             f"the context of state {state} and word {word} has {short[1]} of the {least} candidates that it needs"
         )
-    if table.one_width and (table.lead or len(table.first) > 1):
-        raise TilesatError("a collection for one width must have one word, and no lead")
+    if table.one_width and table.one_stream:
+        raise TilesatError('a collection cannot have both "width" and "stream"')
+    if (table.one_width or table.one_stream) and (table.lead or table.skew or len(table.first) > 1):
+        what = "width" if table.one_width else "stream"
+        raise TilesatError(f"a collection for one {what} must have one word, and no lead or skew")
     table.row_above(1)
 
 
 def verify_rules(table: StateTable, constraint: Constraint) -> None:
+    tall = any(rule.height > 1 for rule in rules_of(constraint)) or any(each.down for each in sums_of(constraint))
+    if table.one_stream and tall:
+        raise TilesatError("one stream is a code for rows alone, but in this constraint a row depends on others")
     columns = np.ascontiguousarray(table.cells.T)
     for matches in _groups(constraint):
         if surely_kept(table, columns, matches.rules[0]):
             continue
-        width = matches.rules[0].width
-        for end in range(width - 1 if table.one_width else 0, table.step):
+        for end in range(table.step):
+            if table.one_width and end % table.tile_size[0] < matches.rules[0].width - 1:
+                continue  # the window would start before its row does
             if broken := matches.broken(_Carrier(Links(table, matches.best), columns, matches).whole(end)):
                 raise TilesatError(
                     f"the tiles do not rule out {broken[0].name}, ending in a tile of {_context(table, broken[1])}"
@@ -126,11 +146,12 @@ class _Carrier:
     matches: _Matches
 
     def whole(self, end: int) -> np.ndarray:
-        """Of all the rows, with the window's last cell at this one of the tile."""
+        """Of all the rows, with the last cell of the window's top row at this one of a tile."""
         first, *others = self.matches.cells()
         found = self._row(first, end)
         for row in others:
-            found = self.matches.both(self.links.from_above(found), self._row(row, end))
+            found, end = self.links.from_above(found, end)
+            found = self.matches.both(found, self._row(row, end))
         return found
 
     def _row(self, cells: np.ndarray, end: int) -> np.ndarray:

@@ -1,0 +1,86 @@
+"""Sets of states or of words: what a decoder knows while it cannot yet tell which one a position has."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from codec.base import MAX_TILES, Ints, TilesatError
+
+MOST_PAIRS = 4 * MAX_TILES
+
+
+@dataclass(frozen=True)
+class Sets:
+    """Numbered sets of states, or of words. Each state is in one or more, and no set holds another."""
+
+    # The pairs of a member and a set that holds it, sorted by member.
+    member: Ints
+    holder: Ints
+
+    def __len__(self) -> int:
+        return int(self.holder.max()) + 1
+
+    @property
+    def single(self) -> bool:
+        """Whether every set has one member."""
+        return len(self) == len(self.member)
+
+    @cached_property
+    def _starts(self) -> Ints:
+        return np.searchsorted(self.member, np.arange(self.member[-1] + 2))
+
+    @property
+    def holding(self) -> Ints:
+        """For each member, one set that holds it."""
+        return self.holder[self._starts[:-1]]
+
+    @property
+    def example(self) -> Ints:
+        """For each set, one of its members."""
+        example = np.zeros(len(self), np.int64)
+        example[self.holder] = self.member
+        return example
+
+    def around(self, members: Ints) -> tuple[Ints, Ints]:
+        """Each pair of a place in `members` and a set that holds the member there."""
+        counts = np.diff(self._starts)[members]
+        if counts.sum() > MOST_PAIRS:
+            raise TilesatError(f"the decoder's table would be past the limit of {MOST_PAIRS:,} lines")
+        places = np.arange(len(members)).repeat(counts)
+        within = np.arange(len(places)) - (np.cumsum(counts) - counts)[places]
+        return places, self.holder[self._starts[members][places] + within]
+
+
+def largest_sets(owner: Ints, member: Ints, members: int) -> tuple[Sets, Ints]:
+    """Each owner, counting from 0, has a set of members. Gives the largest sets, and one around each owner's.
+
+    A member that nobody owns gets a set of its own.
+    """
+    owner, member = np.divmod(np.unique(owner * members + member), members)
+    kind = _alike(owner, member, members)
+    kind_of_pair, member = np.divmod(np.unique(kind[owner] * members + member), members)
+    distinct = [frozenset(part.tolist()) for part in np.split(member, np.flatnonzero(np.diff(kind_of_pair)) + 1)]
+    distinct += [frozenset([alone]) for alone in np.setdiff1d(np.arange(members), member).tolist()]
+
+    kept: list[frozenset[int]] = []
+    holders: list[list[int]] = [[] for _ in range(members)]
+    around = np.zeros(len(distinct), np.int64)
+    for number in sorted(range(len(distinct)), key=lambda n: (-len(distinct[n]), min(distinct[n]))):
+        own = distinct[number]
+        around[number] = next((other for other in holders[min(own)] if own <= kept[other]), len(kept))
+        if around[number] == len(kept):
+            for each in own:
+                holders[each].append(len(kept))
+            kept.append(own)
+    member = np.arange(members).repeat([len(each) for each in holders])
+    return Sets(member, np.array([number for each in holders for number in each])), around[kind]
+
+
+def _alike(owner: Ints, member: Ints, members: int) -> Ints:
+    """One number for all the owners of one set, by a hash. A clash would only join two sets, which is safe."""
+    marks = (np.arange(1, members + 1, dtype=np.uint64) * np.uint64(0x9E3779B97F4A7C15)).astype(np.uint64)
+    for _ in range(2):
+        marks = (marks ^ marks >> np.uint64(31)) * np.uint64(0xBF58476D1CE4E5B9)
+    sums = np.add.reduceat(marks[member], np.flatnonzero(np.diff(owner, prepend=-1)))
+    return np.unique(sums, return_inverse=True)[1]
