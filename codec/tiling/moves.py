@@ -1,4 +1,4 @@
-"""Each context's candidates as plain arrays, so that parity can choose tiles in place of the range coder."""
+"""What parity needs to choose tiles in place of the range coder: the transitions, and where to go on from."""
 
 from typing import NamedTuple
 
@@ -9,7 +9,7 @@ from codec.base import Cells, Ints
 
 
 class Moves(NamedTuple):
-    """A move is one candidate of one context. A context's number is the link from the left plus that from above."""
+    """The `Transitions` as a compiled loop takes them. A move is one of those."""
 
     first: Ints  # each context's first move, and then the number of moves
     right: NDArray[np.uint32]  # the two links that each move leaves

@@ -92,7 +92,7 @@ class BlockTiler(Tiler):
             all_rows=layout.rows + layout.cut_row,
             columns=layout.columns,
             links=self.weighted.links,
-            first=self.weighted.first,
+            first=self.weighted.first_tiles,
         )
 
 
@@ -126,7 +126,7 @@ class _Laying(Walk, Laying):
     def finished(self, layout: Layout, lanes: Sequence[int], moves: Ints) -> Cells:
         top = self.carried.shape[1]
         self.padded = np.pad(self.padded, ((0, 0), (0, moves.shape[1]), (0, 0)))
-        self.padded[list(lanes), top:-1, : self._columns] = self._tables.tiles_of(moves)
+        self.padded[list(lanes), top:-1, : self._columns] = self._tables.tile[moves]
         return self.cells(layout, lanes)
 
 
