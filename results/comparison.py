@@ -1,65 +1,96 @@
-"""C2 against strengthened C2, on the paper's constraint and on the other presets."""
+"""C2 against strengthened C2: the best codes for four constraints, and the paper's tiles for the paper's constraint."""
 
 import argparse
 import shutil
+import sys
 import tempfile
 from pathlib import Path
 
-from results.common import FOLDER, TILESAT, load, record, timed
-from synth.sweep.rows import Row
-from synth.sweep.tables import PRICE_HEADINGS, conclusion, markdown_table, price_lines
+from codec import load_constraint
+from results.common import FOLDER, TILESAT, load, timed
+from synth import Capacity, Row
+from synth.sweep.conclusion import conclusion
+from synth.sweep.rows import Section
+from synth.sweep.tables import as_markdown, costs_table, overview_table
 
+# The arguments of `tilesat compare`, by the name of the folder that keeps its report.
 SWEEPS = {
-    "rll-1-3": "rll:1,3 --tile 4x4,4x5,5x5,5x6,6x6,6x7,7x7",
-    "others": "hard-square kings colouring:3 no-isolated-bits rll:2,inf rll:0,2 --tile 3x3,3x4,4x4,5x5",
+    "best": "rll:1,3 rll:1,7 rll:2,7 kings",
+    "rll-1-3": "rll:1,3 --tile 4x4,4x5,5x5,5x6,6x6,6x7,7x7 --no-states",
 }
-SHORT_SWEEP = "rll:1,3 --tile 4x4,5x5,5x6,6x6 --no-states"  # the README's, which is only timed
-LARGEST_KEPT = 100_000  # bytes of a collection; `tilesat compare` makes the larger ones again
 
 
-def keep(name: str, folder: Path) -> None:
-    def left_out(where: str, names: list[str]) -> list[str]:
-        return [
-            n for n in names if n == "cases" or (n.endswith(".gz") and Path(where, n).stat().st_size > LARGEST_KEPT)
-        ]
+def keep(folder: Path, target: Path) -> None:
+    """The report alone. Its command makes the collections again, and they take megabytes."""
+    shutil.rmtree(target, ignore_errors=True)
+    shutil.copytree(folder, target, ignore=shutil.ignore_patterns("cases", "collections"))
 
-    shutil.rmtree(FOLDER / name, ignore_errors=True)
-    shutil.copytree(folder, FOLDER / name, ignore=left_out)
+
+def sections(name: str) -> list[Section]:
+    results = load(f"{name}/results")
+    rows = [Row(**row) for row in results["rows"]]
+    return [
+        Section(load_constraint(each["name"]), Capacity(**each["capacity"]), rows_for(each["name"], rows))
+        for each in results["constraints"]
+    ]
+
+
+def rows_for(constraint: str, rows: list[Row]) -> list[Row]:
+    return [row for row in rows if row.constraint == constraint]
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("names", nargs="*", help=f"some of short, {', '.join(SWEEPS)}; the default is all")
+    parser.add_argument("names", nargs="*", help=f"some of {', '.join(SWEEPS)}; the default is all")
     parser.add_argument("--resume", type=Path, metavar="FOLDER", help="keep the cases there, and go on from them")
+    parser.add_argument("--time-limit", metavar="SECONDS", help="for each case, in a trial of this script")
     given = parser.parse_args()
-    if unknown := set(given.names) - {"short", *SWEEPS}:
+    unknown = set(given.names) - set(SWEEPS)
+    if unknown:
         parser.error(f"there is no sweep named {min(unknown)}")
+    limit = ["--time-limit", given.time_limit] if given.time_limit else []
     with tempfile.TemporaryDirectory() as scratch:
-        for name in given.names or ["short", *SWEEPS]:
-            if name == "short":
-                run = timed(TILESAT, "compare", *SHORT_SWEEP.split(), "-o", Path(scratch, name))
-                record("comparison", seconds={SHORT_SWEEP: run.seconds})
-            else:
-                timed(TILESAT, "compare", *SWEEPS[name].split(), "-o", folder := Path(given.resume or scratch, name))
-                keep(name, folder)
+        folder = Path(given.resume or scratch)  # one for both sweeps, which have cases in common
+        for name in given.names or SWEEPS:
+            run = timed(TILESAT, "compare", *SWEEPS[name].split(), *limit, "-o", folder)
+            keep(folder, FOLDER / name)
+            print(f"comparison, {name}: {run.seconds:.0f} s", file=sys.stderr)
+    rows = [row for section in sections("best") for row in section.rows]
+    undecided = [row for row in rows if row.method == "best" and row.status == "undecided"]
+    if undecided:
+        sys.exit(f"no best code was found for {undecided[0].constraint} with K = {undecided[0].min_candidates}")
 
 
-def section() -> str:
-    rows = [Row(**row) for row in load("rll-1-3/results")["rows"]]
+def best_codes() -> str:
     return f"""\
 ## C2 against strengthened C2
 
-From `results/comparison.py`, for `rll:1,3`. The full reports are for
-[that constraint](../results/rll-1-3/report.md) and [the other presets](../results/others/report.md).
-`tilesat compare {SHORT_SWEEP}` takes {load("comparison")["seconds"][SHORT_SWEEP]:.0f} s.
-Each gain is the rate with two candidates, for the rate with one. [compare.md](compare.md#columns) explains the columns.
+From `results/comparison.py`, with `tilesat compare {SWEEPS["best"]}`. Each rate is the mean of the best
+code by any method. A gain is something that the code with two candidates has, and the code under C2 lacks.
+[The full report](../results/best/report.md) has every row.
 
-{markdown_table(PRICE_HEADINGS, price_lines(rows))}
+{as_markdown(overview_table(sections("best")))}"""
 
-{conclusion(rows)}
+
+def paper_tiles() -> str:
+    [section] = sections("rll-1-3")
+    return f"""\
+### The paper's tiles for `rll:1,3`
+
+From `tilesat compare {SWEEPS["rll-1-3"]}`. [compare.md](compare.md#columns) explains the
+columns, and [the full report](../results/rll-1-3/report.md) has more of them.
+
+{as_markdown(costs_table(section.rows))}
+
+{conclusion(section.rows)}
 
 ![Rate against tile area](../results/rll-1-3/plots/1-rll-1-3-rates.png)
 ![The worst-case rate against tile area](../results/rll-1-3/plots/1-rll-1-3-worst.png)"""
+
+
+def section() -> str:
+    """The text for the results in `others/` and `rll-1-3/`, which have no rows for the best codes."""
+    return (FOLDER / "comparison.md").read_text("utf-8")
 
 
 if __name__ == "__main__":

@@ -1,7 +1,7 @@
 """The command `compare`."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -10,7 +10,12 @@ from synth.cli.shared import common
 from synth.cli.shared.common import Force, Jobs, Seed
 from synth.cli.shared.constraint_options import Stated, takes_constraint
 from synth.runtime.budget import Budget
-from synth.runtime.options import SECONDS_FOR_A_CASE
+
+if TYPE_CHECKING:
+    from synth.sweep.rows import Section
+    from synth.sweep.tables import Table
+
+EXAMPLE = "Example: tilesat compare kings --tile 2x2,3x3 --no-states -o out"
 
 
 @takes_constraint
@@ -20,11 +25,18 @@ def compare(
     tile: Annotated[
         str | None, typer.Option(metavar="WxH,...", help="Sizes of the paper's tiles, like 4x4,5x5. [default: a few]")
     ] = None,
-    states: Annotated[bool, typer.Option(help="Run state tiles beside the paper's.")] = True,
-    min_candidates: Annotated[str, typer.Option(metavar="K,...", help="The values of K.")] = "1,2",
+    states: Annotated[
+        bool, typer.Option(help="Beside those sizes, search for state tiles and for the best code by any method.")
+    ] = True,
+    min_candidates: Annotated[str, typer.Option(metavar="K,...", help="1 is C2, and 2 is strengthened C2.")] = "1,2",
     time_limit: Annotated[
-        float, typer.Option(metavar="SECONDS", callback=common.positive, help="For each case.")
-    ] = SECONDS_FOR_A_CASE,
+        float | None,
+        typer.Option(
+            metavar="SECONDS", callback=common.positive, help="For each case. [default: 300; for the best code, 60]"
+        ),
+    ] = None,
+    pdf: Annotated[bool, typer.Option("--pdf", help="Write the plots as PDF too.")] = False,
+    latex: Annotated[bool, typer.Option("--latex", help="Write the tables as LaTeX too.")] = False,
     seed: Seed = 0,
     jobs: Jobs = None,
     scheduler: Annotated[
@@ -34,7 +46,11 @@ def compare(
     *,
     stated: Stated,
 ) -> None:
-    """Compare C2 with strengthened C2, and write a report."""
+    """Compare C2 with strengthened C2.
+
+    For each K, find the best code as synth does, and the paper's tiles at a few sizes. Then write a report of what more
+    candidates cost and gain.
+    """
     if tile is None and not states:
         raise typer.BadParameter("--no-states needs --tile")
     sizes = [] if tile is None else [common.size_of(text, "--tile") for text in tile.strip(", ").split(",")]
@@ -42,34 +58,47 @@ def compare(
     sources: list[str | None] = [*constraints] if constraints else [None]
     asked = [stated.load(source, announce=True) for source in sources]
 
-    from synth.entropy.result import capacity_text
-    from synth.sweep import tables
-    from synth.sweep.rows import technique, tile_of
-    from synth.sweep.run import check_not_replaced, run_sweep, sweep_cases
+    from synth.sweep.report import Report
+    from synth.sweep.run import Request, check_not_replaced, run_sweep
 
     check_not_replaced(output, sources)
-    groups = sweep_cases(asked, sizes, ks, seed, time_limit, states)
+    request = Request(asked, sizes, ks, states, seed, time_limit)
     try:
-        with common.progress_line() as report:
-            sweep = run_sweep(groups, output, jobs, scheduler, force, Budget(report=report))
+        with common.progress_line() as progress:
+            sweep = run_sweep(request, Report(output, pdf, latex), jobs, scheduler, force, Budget(report=progress))
     except KeyboardInterrupt:
         common.tell("interrupted: finished cases are saved, and the same command goes on from there")
         raise
-    for section in sweep.sections:
-        print(
-            printable(section.constraint.name)
-            + (f": capacity {capacity_text(section.capacity)}" if section.capacity else "")
-        )
-        print(common.aligned([tables.HEADINGS, *map(tables.cells_of_row, section.rows)]), end="\n\n")
-        if prices := tables.price_lines(section.rows):
-            print(common.aligned([tables.PRICE_HEADINGS, *prices]), end="\n\n")
-        if conclusion := tables.conclusion(section.rows):
-            print(conclusion, end="\n\n")
-        for row in (row for row in section.rows if row.status == "undecided"):
-            print(printable(f"{tile_of(row)}, {technique(row)}: {row.note}"))
+    _print_sections(sweep.sections)
     common.tell(f"wrote {output / 'report.md'}, with results.csv, results.json, plots and collections")
     for case, outcome in sweep.crashed:
-        what = "{}x{} ".format(*case.size) * all(case.size) + case.kind + f", K = {case.least}" * (case.least > 0)
+        what = f"{case.label} {case.kind}" if case.tile else case.kind
+        if case.least:
+            what += f", K = {case.least}"
         common.tell(f"{case.constraint.name}, {what}: {outcome.facts['note']}")
     if sweep.crashed:
         raise TilesatError(f"{plural(len(sweep.crashed), 'case')} crashed; the same command tries again")
+
+
+def _print_sections(sections: "list[Section]") -> None:
+    from synth.entropy.result import capacity_text
+    from synth.sweep import tables
+    from synth.sweep.conclusion import conclusion
+    from synth.sweep.rows import technique, tile_of
+
+    if len(sections) > 1:
+        _print_table(tables.overview_table(sections))
+    for section in sections:
+        name = printable(section.constraint.name)
+        print(f"{name}: capacity {capacity_text(section.capacity)}" if section.capacity else name)
+        _print_table(tables.rows_table(section.rows))
+        _print_table(tables.costs_table(section.rows))
+        undecided = [row for row in section.rows if row.status == "undecided"]
+        notes = "\n".join(printable(f"{tile_of(row)}, {technique(row)}: {row.note}") for row in undecided)
+        for paragraph in filter(None, [notes, conclusion(section.rows)]):
+            print(paragraph, end="\n\n")
+
+
+def _print_table(table: "Table") -> None:
+    if table.lines:
+        print(common.aligned([table.headings, *table.lines]), end="\n\n")

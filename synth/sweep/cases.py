@@ -23,11 +23,15 @@ from synth.runtime.workers import Crash, Workers
 from synth.search.result import Draft, Status
 from synth.search.worst_case.hardening import WORK, Hardener
 
+Kind = Literal["capacity", "best", "search", "nom", "states"]
+
 
 @dataclass(frozen=True)
 class Case:
+    """The kind "best" is the search of `synth` with no tile size. "search", "nom" and "states" are its `--method`."""
+
     constraint: Constraint
-    kind: Literal["capacity", "search", "nom", "states"]
+    kind: Kind
     size: Size  # (0, 0) where the case has none
     least: int
     seed: int
@@ -46,6 +50,14 @@ class Case:
         ]
         return hashlib.sha256(json.dumps(facts).encode()).hexdigest()[:12]
 
+    @property
+    def tile(self) -> Size | None:
+        return self.size if self.kind in ("search", "nom") else None
+
+    @property
+    def label(self) -> str:
+        return "{}x{}".format(*self.tile) if self.tile else self.kind
+
 
 @dataclass(frozen=True)
 class Outcome:
@@ -60,32 +72,40 @@ def failure(error: BaseException) -> Outcome:
     return Outcome({"status": Status.UNDECIDED.value, "note": f"failed: {type(error).__name__}: {error}"}, failed=True)
 
 
-def run_case(_: None, case: Case, budget: Budget) -> Iterator[Outcome]:
+def run_case(jobs: int, case: Case, budget: Budget) -> Iterator[Outcome]:
+    """The search may start `jobs` processes of its own. The time limit is for it, and not for the measuring."""
     started = time.monotonic()
     limited = budget.within(case.time_limit)
     if case.kind == "capacity":
         capacity = run_capacity(case.constraint, THOROUGH, limited)
         yield Outcome(asdict(capacity), time.monotonic() - started, limited.left <= 0)
         return
-    options = Options(case.least, method=case.kind, seed=case.seed)
+    options = Options(case.least, method="auto" if case.kind == "best" else case.kind, seed=case.seed)
     try:
-        result = run_synthesis(case.constraint, None if case.kind == "states" else case.size, options, 0, limited)
+        result = run_synthesis(case.constraint, case.tile, options, jobs, limited)
     except TilesatError as error:
-        yield Outcome({"status": Status.UNDECIDED.value, "note": str(error)})
+        yield Outcome({"status": Status.UNDECIDED.value, "note": str(error), "decided_by": None})
         return
     seconds, timed_out = time.monotonic() - started, limited.left <= 0
     facts: dict[str, Any] = {"status": result.status.value, "note": result.note}
+    facts["decided_by"] = getattr(result, "decided_by", None)
     if not result.collection or not result.rate:
         yield Outcome(facts, seconds, timed_out)
         return
-    collection = result.collection
     if result.stopped:
         facts["note"] = "; ".join(filter(None, [result.note, f"the best when {result.stopped}"]))
+    facts["found_by"] = result.method
+    facts |= _measured(result.collection, result.rate, options, budget)
+    yield Outcome(facts, seconds, timed_out, collection=gzipped(collection_bytes(result.collection)))
+
+
+def _measured(collection: Collection, rate: Rate, options: Options, budget: Budget) -> dict[str, Any]:
+    """The columns that describe a collection."""
     proof = prove(collection, STUDY, budget)
     stall = analyse_stalls(collection, budget, proof)
-    summary = summarise(collection, result.rate, None, stall, proof)
-    equal = result.rate if (collection.weights == 1).all() else measure(collection, budget, uniform=True)
-    facts |= {
+    summary = summarise(collection, rate, None, stall, proof)
+    equal = rate if (collection.weights == 1).all() else measure(collection, budget, uniform=True)
+    return {
         "tile_width": summary.tile_size[0],
         "tile_height": summary.tile_size[1],
         "tiles": summary.tiles,
@@ -93,15 +113,14 @@ def run_case(_: None, case: Case, budget: Budget) -> Iterator[Outcome]:
         "vertical_overlaps": summary.vertical_overlaps,
         "contexts": summary.contexts,
         "forced_share": summary.forced / summary.contexts,
+        "fewest_candidates": summary.fewest_candidates,
         "rate_equal": equal.value,
         "rate_equal_error": equal.error,
-        "rate_tuned": result.rate.value,
-        "rate_tuned_error": result.rate.error,
+        "rate_tuned": rate.value,
+        "rate_tuned_error": rate.error,
         "guaranteed_rate": summary.guaranteed_rate,
         "worst_case_rate": summary.worst_case_rate,
-        "best_worst_case_rate": max(
-            summary.worst_case_rate, _best_worst_case(collection, result.rate, options, budget)
-        ),
+        "best_worst_case_rate": max(summary.worst_case_rate, _best_worst_case(collection, rate, options, budget)),
         "edge_traps": stall.top_row_traps + stall.left_column_traps,
         "stall": stall.verdict,
         "stall_explanation": stall.explanation,
@@ -109,7 +128,6 @@ def run_case(_: None, case: Case, budget: Budget) -> Iterator[Outcome]:
         "stall_tiling": None if stall.tiling is None else spell(stall.tiling),
         "fingerprint": summary.fingerprint,
     }
-    yield Outcome(facts, seconds, timed_out, collection=gzipped(collection_bytes(collection)))
 
 
 def _best_worst_case(collection: Collection, rate: Rate, options: Options, budget: Budget) -> float:
@@ -126,6 +144,10 @@ def _best_worst_case(collection: Collection, rate: Rate, options: Options, budge
 
 
 def run_locally(cases: list[Case], jobs: int, budget: Budget) -> Iterator[tuple[Case, Outcome]]:
-    with Workers(jobs, budget) as workers:
-        for number, outcome in workers.stream(run_case, None, cases):
-            yield cases[number], failure(outcome.error) if isinstance(outcome, Crash) else outcome
+    """A search for the best code is limited by the clock, so it gets every core, as in `synth`. Others get one each."""
+    best = [case for case in cases if case.kind == "best"]
+    others = [case for case in cases if case.kind != "best"]
+    for batch, at_once, jobs_each in ((best, min(jobs, 1), jobs), (others, jobs, 0)):
+        with Workers(at_once, budget) as workers:
+            for number, outcome in workers.stream(run_case, jobs_each, batch):
+                yield batch[number], failure(outcome.error) if isinstance(outcome, Crash) else outcome

@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 
 from codec.drawing.figures import ACCENT, set_title
 from synth.entropy.result import Capacity, is_estimated
-from synth.sweep.rows import Row, technique, tile_of
+from synth.sweep.rows import Row, has_size, technique, tile_of
 
 _STYLES = {"C2": ("#0072B2", "o"), "strengthened C2": (ACCENT, "s"), "NOM": ("#009E73", "^")}
 _OTHER_STYLES = (("#CC79A7", "D"), ("#E69F00", "v"), ("#56B4E9", "P"))
@@ -47,39 +47,16 @@ def _finished(figure: Figure, first: Axes, label: str) -> Figure:
 
 
 def _draw(axes: Axes, rows: Sequence[Row], capacity: Capacity | None, with_guarantees: bool) -> None:
+    if capacity:
+        _draw_capacity(axes, capacity, with_guarantees)
     others = cycle(_OTHER_STYLES)
-    blocks = [row for row in rows if row.method != "states"]  # state tiles have no area to speak of
-    if capacity and is_estimated(capacity):
-        label = "capacity (rough estimate)" if capacity.rough else "capacity (estimate)"
-        axes.axhline(capacity.estimate, color="black", linewidth=1, label=label)
-        low, high = capacity.estimate - capacity.estimate_error, capacity.estimate + capacity.estimate_error
-        axes.axhspan(max(low, 0), min(high, capacity.upper_bound), color="0.88", linewidth=0)
-    if capacity and with_guarantees:
-        axes.axhline(capacity.upper_bound, color="0.5", linewidth=1, linestyle="--", label="capacity (upper bound)")
     for name in dict.fromkeys(map(technique, rows)):
         colour, marker = _STYLES.get(name) or next(others)
-        for row in rows:
-            if row.method == "states" and technique(row) == name and row.rate_tuned is not None:
-                dashes = (0, (6, 3)) if name == "C2" else (0, (2, 2))
-                axes.axhline(
-                    row.rate_tuned, color=colour, linewidth=1.2, linestyle=dashes, label=f"{name}, state tiles"
-                )
-        series = sorted((row for row in blocks if technique(row) == name), key=_area)
-        if found := [row for row in series if row.rate_tuned is not None]:
-            areas = list(map(_area, found))
-            rates, errors = [row.rate_tuned or 0 for row in found], [row.rate_tuned_error or 0 for row in found]
-            size, face = (5, colour) if name == "C2" else (7, "none")
-            axes.plot(
-                areas, rates, color=colour, marker=marker, markersize=size, markerfacecolor=face, lw=1.2, label=name
-            )
-            axes.errorbar(areas, rates, errors, fmt="none", color=colour, linewidth=0.8)
-            if with_guarantees and found[0].min_candidates > 1:
-                floors = [row.guaranteed_rate or 0 for row in found]
-                axes.plot(areas, floors, ":", color=colour, marker=".", label=f"{name}, guaranteed")
-        if with_guarantees and (impossible := [_area(row) for row in series if row.status == "impossible"]):
-            axes.plot(impossible, [0] * len(impossible), "x", color=colour, label=f"{name}, impossible")
+        own = [row for row in rows if technique(row) == name]
+        _draw_levels(axes, [row for row in own if not has_size(row)], name, colour)
+        _draw_sizes(axes, sorted(filter(has_size, own), key=_area), name, colour, marker, with_guarantees)
     sizes: dict[int, dict[str, None]] = {}
-    for row in blocks:
+    for row in filter(has_size, rows):
         sizes.setdefault(_area(row), {})[tile_of(row).replace("x", "×")] = None
     axes.set_xticks(list(sizes), ["\n".join([str(area), *names]) for area, names in sizes.items()], fontsize=8)
     axes.set_xlabel("tile area (cells)")
@@ -87,6 +64,44 @@ def _draw(axes: Axes, rows: Sequence[Row], capacity: Capacity | None, with_guara
     axes.ticklabel_format(axis="y", useOffset=False)
     axes.grid(color="0.92")
     axes.spines[["top", "right"]].set_visible(False)
+
+
+def _draw_capacity(axes: Axes, capacity: Capacity, with_bound: bool) -> None:
+    if is_estimated(capacity):
+        label = "capacity (rough estimate)" if capacity.rough else "capacity (estimate)"
+        axes.axhline(capacity.estimate, color="black", linewidth=1, label=label)
+        low, high = capacity.estimate - capacity.estimate_error, capacity.estimate + capacity.estimate_error
+        axes.axhspan(max(low, 0), min(high, capacity.upper_bound), color="0.88", linewidth=0)
+    if with_bound:
+        axes.axhline(capacity.upper_bound, color="0.5", linewidth=1, linestyle="--", label="capacity (upper bound)")
+
+
+def _draw_levels(axes: Axes, rows: Sequence[Row], name: str, colour: str) -> None:
+    """The best code and state tiles have no area to speak of, so each is a level line. The best is often both."""
+    for row in {row.fingerprint: row for row in rows}.values():
+        if row.rate_tuned is None:
+            continue
+        dashes = (0, (6, 3)) if name == "C2" else (0, (2, 2))
+        what, width = ("best code", 1.4) if row.method == "best" else ("state tiles", 0.7)
+        axes.axhline(row.rate_tuned, color=colour, linewidth=width, linestyle=dashes, label=f"{name}, {what}")
+
+
+def _draw_sizes(axes: Axes, rows: Sequence[Row], name: str, colour: str, marker: str, with_guarantees: bool) -> None:
+    found = [row for row in rows if row.rate_tuned is not None]
+    areas = list(map(_area, found))
+    if found:
+        rates, errors = [row.rate_tuned or 0 for row in found], [row.rate_tuned_error or 0 for row in found]
+        size, face = (5, colour) if name == "C2" else (7, "none")
+        axes.plot(areas, rates, color=colour, marker=marker, markersize=size, markerfacecolor=face, lw=1.2, label=name)
+        axes.errorbar(areas, rates, errors, fmt="none", color=colour, linewidth=0.8)
+    if not with_guarantees:
+        return
+    if found and found[0].min_candidates > 1:
+        floors = [row.guaranteed_rate or 0 for row in found]
+        axes.plot(areas, floors, ":", color=colour, marker=".", label=f"{name}, guaranteed")
+    impossible = [_area(row) for row in rows if row.status == "impossible"]
+    if impossible:
+        axes.plot(impossible, [0] * len(impossible), "x", color=colour, label=f"{name}, impossible")
 
 
 def _area(row: Row) -> int:

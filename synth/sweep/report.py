@@ -1,101 +1,124 @@
-"""Writing a sweep's files: results.csv, results.json, report.md and the plots."""
+"""Writing a sweep's files: results.csv, results.json, report.md, the plots, and the tables as LaTeX."""
 
 import json
 import re
-from dataclasses import asdict, dataclass
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any
 
 import numpy as np
+from matplotlib import rc_context
+from matplotlib.figure import Figure
 
 from codec.base import write_bytes
-from codec.constraints import DIGITS, Constraint, constraint_to_json
+from codec.constraints import DIGITS, constraint_to_json
 from codec.drawing.figures import save_figure, stall_figure
-from synth.entropy.result import Capacity, capacity_text
+from synth.entropy.result import capacity_text
+from synth.sweep import tables
+from synth.sweep.conclusion import conclusion
+from synth.sweep.latex import as_latex
 from synth.sweep.plots import rate_figure, worst_case_figure
-from synth.sweep.rows import Row, technique, tile_of
+from synth.sweep.rows import Section, technique, tile_of
 from synth.sweep.store import slug
-from synth.sweep.tables import (
-    HEADINGS,
-    PRICE_HEADINGS,
-    as_csv,
-    cells_of_row,
-    conclusion,
-    markdown_table,
-    plain_markdown,
-    price_lines,
-)
+from synth.sweep.tables import Table, plain_markdown
 
-_PREFACE = """\
-# C2 against strengthened C2
+_KEY = """\
+## How to read this
 
-C2 asks for one candidate in every context, and strengthened C2 for two. NOM is the fixed-frame technique of
-Nakamura, Ota and Morita. Rows with a size use the paper's tiles, and "states" stands for the best shape of state
-tiles. Rates are bits a cell in the interior of a large matrix, simulated through the coder,
-with their standard errors. The worst case is proved for every payload, with the tuned weights. The best worst case
-is proved of the same collection, cut down and weighted for that rate. The guaranteed rate is that of `--fixed`.
-"Impossible" means that the solver refuted that very size and K; a rate is the best that the search found, not the
-best that exists."""
+C2 asks for one candidate in every context, and strengthened C2 for two, or for K. NOM is the fixed-frame technique of
+Nakamura, Ota and Morita. A row with a size has the paper's tiles, "states" has state tiles, and "best" has the best
+code that any method found. A rate is the best that was found, and a better one may exist. "Impossible" means that the
+solver refuted that very case. "Decided by" says whether the solver chose the tiles, or scores did.
+
+Rates are bits a cell in the interior of a large matrix. The mean is simulated through the coder, and comes with its
+standard error. The worst case is proved for every payload, with the tuned weights. The best worst case is proved of the
+same collection, once it is cut down and weighted for that rate. The fixed rate is that of `encode --fixed`."""
+# The names of the files that a sweep writes in plots/ and latex/. Any others there are the user's.
+_OURS = r"[0-9]+-[a-z0-9-]+-((rates|worst|stall)\.(png|pdf)|(best|costs|rows|stalls)\.tex)"
 
 
-@dataclass(frozen=True)
-class Section:
-    constraint: Constraint
-    capacity: Capacity | None
-    rows: list[Row]
+@dataclass
+class Report:
+    """The files in a sweep's folder. `pdf` and `latex` ask for the plots and the tables in those forms too."""
 
+    folder: Path
+    pdf: bool = False
+    latex: bool = False
+    _written: set[Path] = field(default_factory=set, init=False)
 
-def write_results(folder: Path, sections: list[Section], made: dict[str, Any]) -> None:
-    rows = [row for section in sections for row in section.rows]
-    constraints = [
-        constraint_to_json(section.constraint) | {"capacity": section.capacity and asdict(section.capacity)}
-        for section in sections
-    ]
-    results = {**made, "constraints": constraints, "rows": list(map(asdict, rows))}
-    parts = [_PREFACE, *(_section(folder, number, section) for number, section in enumerate(sections, 1))]
-    used = ", ".join(f"{package} {version}" for package, version in made["versions"].items())
-    parts += ["## How this was made", f"    {made['command']}", f"Seed {made['seed']}; {used}."]
-    write_bytes(folder / "results.csv", as_csv(rows), force=True)
-    write_bytes(folder / "results.json", (json.dumps(results, indent=1) + "\n").encode(), force=True)
-    report = "\n\n".join(parts) + "\n"
-    write_bytes(folder / "report.md", report.encode(), force=True)
-    for plot in (folder / "plots").iterdir():  # those of an earlier sweep
-        if (
-            re.fullmatch(r"[0-9]+-[a-z0-9-]+-(rates|worst|stall)\.png", plot.name)
-            and f"(plots/{plot.name})" not in report
-        ):
-            plot.unlink()
-
-
-def _section(folder: Path, number: int, section: Section) -> str:
-    rows, capacity = section.rows, section.capacity
-    stem = f"plots/{number}-{slug(section.constraint.name)}"
-    save_figure(rate_figure(rows, capacity), folder / f"{stem}-rates.png", force=True)
-    parts = [f"## {plain_markdown(section.constraint.name)}"]
-    if capacity:
-        parts.append(f"The capacity is {capacity_text(capacity)}.")
-    parts += [f"![Rate against tile area]({stem}-rates.png)", markdown_table(HEADINGS, list(map(cells_of_row, rows)))]
-    if notes := [f"- {tile_of(row)}, {technique(row)}: {plain_markdown(row.note)}." for row in rows if row.note]:
-        parts.append("\n".join(notes))
-    if any(row.worst_case_rate is not None for row in rows):
-        save_figure(worst_case_figure(rows, capacity), folder / f"{stem}-worst.png", force=True)
-        parts += ["### The worst case", f"![The worst-case rate against tile area]({stem}-worst.png)"]
-    if prices := price_lines(rows):
-        parts += ["### What the guarantee costs and buys", markdown_table(PRICE_HEADINGS, prices)]
-    parts += filter(None, [conclusion(rows)])
-
-    found = [row for row in rows if row.stall]
-    lines = [[tile_of(r), technique(r), str(r.edge_traps), f"{r.stall}: {r.stall_explanation}"] for r in found]
-    if lines:
-        parts += [
-            "### Can it stall?",
-            markdown_table(("tile", "technique", "edge traps", "a stall in the interior"), lines),
+    def write(self, sections: Sequence[Section], made: dict[str, Any]) -> None:
+        """`made` holds the command, the seed and the versions."""
+        rows = [row for section in sections for row in section.rows]
+        constraints = [
+            constraint_to_json(section.constraint) | {"capacity": section.capacity and asdict(section.capacity)}
+            for section in sections
         ]
-    for row in found:
-        if row.stall_tiling and row.stall_period:
-            name = f"{stem}-{tile_of(row)}-{slug(technique(row))}-stall.png"
+        results = {**made, "constraints": constraints, "rows": list(map(asdict, rows))}
+        self._file("results.csv", tables.as_csv(rows))
+        self._file("results.json", (json.dumps(results, indent=1) + "\n").encode())
+
+        parts = ["# C2 against strengthened C2", *self._table("0-all-best", tables.overview_table(sections))]
+        for number, section in enumerate(sections, 1):
+            parts += self._section(section, f"{number}-{slug(section.constraint.name)}")
+        used = ", ".join(f"{package} {version}" for package, version in made["versions"].items())
+        parts += [_KEY, "## How this was made", f"    {made['command']}", f"Seed {made['seed']}; {used}."]
+        self._file("report.md", ("\n\n".join(parts) + "\n").encode())
+        self._remove_outdated()
+
+    def _section(self, section: Section, stem: str) -> list[str]:
+        rows, capacity = section.rows, section.capacity
+        parts = [f"## {plain_markdown(section.constraint.name)}"]
+        if capacity:
+            parts.append(f"The capacity is {capacity_text(capacity)}.")
+        parts += filter(None, [conclusion(rows)])
+        parts.append(self._plot(f"{stem}-rates", rate_figure(rows, capacity), "Rate against tile area"))
+        parts += self._table(f"{stem}-rows", tables.rows_table(rows))
+        notes = [f"- {tile_of(row)}, {technique(row)}: {plain_markdown(row.note)}." for row in rows if row.note]
+        if notes:
+            parts.append("\n".join(notes))
+        parts += self._table(f"{stem}-costs", tables.costs_table(rows), "### What more candidates cost and gain")
+        if any(row.worst_case_rate is not None for row in rows):
+            figure = worst_case_figure(rows, capacity)
+            parts += ["### The worst case", self._plot(f"{stem}-worst", figure, "The worst case against tile area")]
+        parts += self._table(f"{stem}-stalls", tables.stalls_table(rows), "### Can it stall?")
+        return parts + self._stalling_tilings(section, stem)
+
+    def _stalling_tilings(self, section: Section, stem: str) -> list[str]:
+        parts = []
+        for row in {row.fingerprint: row for row in section.rows}.values():  # two rows may share a collection
+            if not row.stall_tiling or not row.stall_period:
+                continue
             tiling = np.array([list(map(DIGITS.index, line)) for line in row.stall_tiling.split("/")], np.uint8)
             columns, height = map(int, row.stall_period.split("x"))
-            save_figure(stall_figure(tiling, (columns, height)), folder / name, force=True)
-            parts += [f"{tile_of(row)}, {technique(row)}:", f"![A stalling tiling]({name})"]
-    return "\n\n".join(parts)
+            figure = stall_figure(tiling, (columns, height), section.constraint.symbols)
+            name = f"{stem}-{tile_of(row)}-{slug(technique(row))}-stall"
+            parts += [f"{tile_of(row)}, {technique(row)}:", self._plot(name, figure, "A stalling tiling")]
+        return parts
+
+    def _table(self, name: str, table: Table, *heading: str) -> list[str]:
+        """Its paragraphs in the report. A table with no lines is left out."""
+        if not table.lines:
+            return []
+        if self.latex:
+            (self.folder / "latex").mkdir(exist_ok=True)
+            self._file(f"latex/{name}.tex", as_latex(table).encode())
+        return [*heading, tables.as_markdown(table)]
+
+    def _plot(self, name: str, figure: Figure, description: str) -> str:
+        """Its paragraph in the report."""
+        for format in ("png", "pdf") if self.pdf else ("png",):
+            path = self.folder / "plots" / f"{name}.{format}"
+            with rc_context({"pdf.fonttype": 42}):  # TrueType, since publishers refuse the default Type 3
+                save_figure(figure, path, force=True)
+            self._written.add(path)
+        return f"![{description}](plots/{name}.png)"
+
+    def _file(self, name: str, data: bytes) -> None:
+        write_bytes(self.folder / name, data, force=True)
+        self._written.add(self.folder / name)
+
+    def _remove_outdated(self) -> None:
+        for path in [*self.folder.glob("plots/*"), *self.folder.glob("latex/*")]:
+            if re.fullmatch(_OURS, path.name) and path not in self._written:
+                path.unlink()

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 
+from codec.constraints import Constraint
 from synth.entropy.result import Capacity, at_least, with_lower_bound
 from synth.jobs.summary import shares_of, within_bound
 from synth.sweep.cases import Case, Outcome
@@ -41,10 +42,40 @@ class Row:
     share_of_bound: float | None = None
     worst_case_rate: float | None = None
     best_worst_case_rate: float | None = None
+    fewest_candidates: int | None = None
+    found_by: str | None = None
+    decided_by: str | None = None
+
+
+@dataclass(frozen=True)
+class Section:
+    """All that a sweep found for one constraint."""
+
+    constraint: Constraint
+    capacity: Capacity | None
+    rows: list[Row]
+
+
+def has_size(row: Row) -> bool:
+    """Whether the row is for the paper's tiles at a size that the sweep set."""
+    return row.method in ("search", "nom")
 
 
 def tile_of(row: Row) -> str:
-    return "states" if row.method == "states" else f"{row.tile_width}x{row.tile_height}"
+    return f"{row.tile_width}x{row.tile_height}" if has_size(row) else row.method
+
+
+def code_of(row: Row) -> str:
+    """The kind of collection that a row has found, in words."""
+    if row.found_by == "states":
+        return "state tiles"
+    tiles = f"{row.tile_width}x{row.tile_height} tiles"
+    return tiles if row.found_by in ("search", None) else f"{tiles} by --method {row.found_by}"
+
+
+def mean_of(row: Row) -> float:
+    """For ranking rows: one with no collection comes last."""
+    return -1.0 if row.rate_tuned is None else row.rate_tuned
 
 
 def technique(row: Row) -> str:
@@ -62,32 +93,35 @@ def capacity_beside(outcomes: list[tuple[Case, Outcome]], capacity: Capacity) ->
 
 
 def rows_of(outcomes: list[tuple[Case, Outcome]], capacity: Capacity | None) -> list[Row]:
-    """One constraint's rows."""
-    rows = []
-    for case, outcome in outcomes:
-        facts = {"tile_width": case.size[0], "tile_height": case.size[1], **outcome.facts}
-        seconds = round(outcome.seconds, 2)
-        row = Row(case.constraint.name, method=case.kind, min_candidates=case.least, seconds=seconds, **facts)
-        if row.rate_tuned is not None and row.rate_equal is not None:
-            tuned, equal = within_bound(row.rate_tuned, capacity), within_bound(row.rate_equal, capacity)
-            row = replace(row, rate_tuned=tuned, rate_equal=equal, **shares_of(tuned, capacity))
-        rows.append(row)
-    return [_best_for(row, rows) for row in rows]
+    """One constraint's rows. A case that crashed keeps its own, which says so."""
+    own = [_row(case, outcome, capacity) for case, outcome in outcomes]
+    return [row if outcome.failed else _best_for(row, own) for row, (_, outcome) in zip(own, outcomes, strict=True)]
+
+
+def _row(case: Case, outcome: Outcome, capacity: Capacity | None) -> Row:
+    facts = {"tile_width": case.size[0], "tile_height": case.size[1], **outcome.facts}
+    seconds = round(outcome.seconds, 2)
+    row = Row(case.constraint.name, method=case.kind, min_candidates=case.least, seconds=seconds, **facts)
+    if row.rate_tuned is None or row.rate_equal is None:
+        return row
+    tuned, equal = within_bound(row.rate_tuned, capacity), within_bound(row.rate_equal, capacity)
+    return replace(row, rate_tuned=tuned, rate_equal=equal, **shares_of(tuned, capacity))
 
 
 def _best_for(row: Row, rows: list[Row]) -> Row:
-    """A collection with more candidates meets the weaker condition too, so a row takes it if it is better."""
-    stronger = [
-        other
-        for other in rows
-        if other.method == row.method != "nom"
-        and tile_of(other) == tile_of(row)
-        and other.min_candidates > row.min_candidates
-        and other.rate_tuned is not None
-        and (row.rate_tuned is None or other.rate_tuned > row.rate_tuned)
-    ]
-    if not stronger:
+    """A collection with more candidates meets the weaker condition too, so a row takes it if it is better.
+
+    A row for the best code takes from any method and size. Other rows take only from their own.
+    """
+    rivals = [other for other in rows if other.min_candidates >= row.min_candidates]
+    if row.method != "best":
+        rivals = [other for other in rivals if (other.method, tile_of(other)) == (row.method, tile_of(row))]
+    best = max(rivals, key=mean_of)
+    if mean_of(best) <= mean_of(row):
         return row
-    best = max(stronger, key=lambda other: other.rate_tuned or 0)
-    note = f"the collection found for K = {best.min_candidates}, which beats this row's own search"
-    return replace(best, min_candidates=row.min_candidates, note=note, seconds=row.seconds)
+    source = f"K = {best.min_candidates}"
+    if row.method == "best":
+        source = f"{code_of(best)} and {source}"
+    note = f"the collection found for {source}, which beats this row's own search"
+    note = "; ".join(filter(None, [note, best.note]))
+    return replace(best, method=row.method, min_candidates=row.min_candidates, note=note, seconds=row.seconds)

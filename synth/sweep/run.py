@@ -3,7 +3,7 @@
 import math
 import shlex
 from collections.abc import Sequence
-from itertools import count
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import NamedTuple
 
@@ -11,21 +11,16 @@ from codec.base import PathLike, Size, TilesatError, as_int, as_size, check_not_
 from codec.constraints import Constraint, load_constraint, renamed, why_no_blocks
 from synth.entropy.result import Capacity
 from synth.runtime.budget import Budget
-from synth.runtime.options import SECONDS_FOR_A_CASE, Options, check_limits
+from synth.runtime.options import SECONDS_FOR_A_CASE, SECONDS_WITH_NO_TILE, Options, check_limits
 from synth.runtime.provenance import versions
 from synth.search.blocks.plans import small_sizes
-from synth.sweep.cases import Case, Outcome, run_locally
+from synth.sweep.cases import Case, Kind, Outcome, run_locally
 from synth.sweep.cluster import run_on_cluster
-from synth.sweep.report import Section, write_results
-from synth.sweep.rows import Row, capacity_beside, rows_of
+from synth.sweep.report import Report
+from synth.sweep.rows import Row, Section, capacity_beside, rows_of
 from synth.sweep.store import OUTPUTS, Store
 
 _MOST_TILES = 100_000  # of a size that the sweep chooses
-
-
-class Sweep(NamedTuple):
-    sections: list[Section]
-    crashed: list[tuple[Case, Outcome]]
 
 
 def compare(
@@ -34,17 +29,20 @@ def compare(
     folder: PathLike,
     *,
     min_candidates: Sequence[int] = (1, 2),
-    time_limit: float = SECONDS_FOR_A_CASE,
+    time_limit: float | None = None,
     seed: int = 0,
     jobs: int | None = None,
     scheduler: str | None = None,
     force: bool = False,
     states: bool = False,
+    pdf: bool = False,
+    latex: bool = False,
 ) -> list[Row]:
     """Sweep constraints × tile sizes × K into `folder`, as `tilesat compare` does, and return the rows.
 
-    `states` adds a row of state tiles for each K. With no `tiles`, those run too, and the sizes are chosen.
-    A case that crashed is undecided, with a note that starts with "failed".
+    `states` adds two rows for each K: one of state tiles, and one of the best code by any method, whose `method` is
+    "best". With no `tiles`, those run too, and the sizes are chosen. `pdf` and `latex` write the plots and the tables
+    in those forms too. A case that crashed is undecided, with a note that starts with "failed".
 
     >>> import tempfile
     >>> with tempfile.TemporaryDirectory() as folder:
@@ -56,8 +54,9 @@ def compare(
     loaded = list(map(load_constraint, sources))
     check_not_replaced(Path(folder), sources)
     sizes, ks = [as_size(tile, "each tile") for tile in tiles], [as_int(k, "each K") for k in min_candidates]
-    cases = sweep_cases(loaded, sizes, ks, as_int(seed, "seed"), float(time_limit), states or not sizes)
-    sweep = run_sweep(cases, Path(folder), jobs, scheduler, force, Budget())
+    seconds = None if time_limit is None else float(time_limit)
+    request = Request(loaded, sizes, ks, states or not sizes, as_int(seed, "seed"), seconds)
+    sweep = run_sweep(request, Report(Path(folder), pdf, latex), jobs, scheduler, force, Budget())
     return [row for section in sweep.sections for row in section.rows]
 
 
@@ -67,87 +66,126 @@ def check_not_replaced(folder: Path, sources: Sequence[object]) -> None:
         check_not_input(folder / name, *sources)
 
 
-def sweep_cases(
-    constraints: Sequence[Constraint],
-    tiles: Sequence[Size],
-    ks: Sequence[int],
-    seed: int,
-    time_limit: float,
-    states: bool,
-) -> list[list[Case]]:
-    """For each constraint: its capacity, then its searches."""
-    check_limits(time_limit, None)
-    if not (constraints and ks):
-        raise TilesatError("a sweep needs at least one constraint and one K")
-    for size in tiles:
-        check_tile_size(*size)
-    for least in ks:
-        Options(least, seed=seed)
-    groups = []
-    for constraint in _named_apart(constraints):
-        (ow, oh), no_blocks = constraint.overlap, why_no_blocks(constraint)
-        if no_blocks and not states:
-            raise TilesatError(f"{constraint.name}: {no_blocks}")
-        cases = [Case(constraint, "capacity", (0, 0), 0, 0, time_limit)]
-        for width, height in dict.fromkeys(tiles or small_sizes(constraint, _MOST_TILES, Budget())):
-            cases += [Case(constraint, "search", (width, height), k, seed, time_limit) for k in sorted(set(ks))]
-            if width > 2 * ow and height > 2 * oh and not no_blocks:
-                cases.append(Case(constraint, "nom", (width, height), 1, seed, time_limit))
-        cases += [Case(constraint, "states", (0, 0), k, seed, time_limit) for k in sorted(set(ks)) if states]
-        groups.append(cases)
-    return groups
+@dataclass(frozen=True)
+class Request:
+    """What a sweep is asked for. With no `tiles`, it chooses sizes for each constraint."""
+
+    constraints: Sequence[Constraint]
+    tiles: Sequence[Size]
+    ks: Sequence[int]
+    states: bool  # whether to look beyond the sizes: for state tiles, and for the best code by any method
+    seed: int = 0
+    time_limit: float | None = None
+
+    def __post_init__(self) -> None:
+        check_limits(self.time_limit, None)
+        if not (self.constraints and self.ks):
+            raise TilesatError("a sweep needs at least one constraint and one K")
+        for size in self.tiles:
+            check_tile_size(*size)
+        for least in self.ks:
+            Options(least, seed=self.seed)
+        for constraint in self.constraints:
+            no_blocks = why_no_blocks(constraint)
+            if no_blocks and not self.states:
+                raise TilesatError(f"{constraint.name}: {no_blocks}")
+
+    def cases(self, constraint: Constraint) -> list[Case]:
+        """Its capacity, and then a case for each of its rows."""
+
+        def case(kind: Kind, least: int, size: Size = (0, 0)) -> Case:
+            usual = SECONDS_WITH_NO_TILE if kind == "best" else SECONDS_FOR_A_CASE
+            return Case(constraint, kind, size, least, self.seed, self.time_limit or usual)
+
+        ks, (ow, oh) = sorted(set(self.ks)), constraint.overlap
+        cases = [replace(case("capacity", 0), seed=0)]
+        for width, height in dict.fromkeys(self.tiles or small_sizes(constraint, _MOST_TILES, Budget())):
+            cases += [case("search", least, (width, height)) for least in ks]
+            if width > 2 * ow and height > 2 * oh and not why_no_blocks(constraint):
+                cases.append(case("nom", 1, (width, height)))
+        if self.states:
+            cases += [case("states", least) for least in ks]
+            cases += [case("best", least) for least in ks]
+        return cases
+
+    def command(self, sources: Sequence[str], report: Report) -> str:
+        """The sweep as a command, without what cannot change its results."""
+        words = ["tilesat", "compare", *sources]
+        if self.tiles:
+            words += ["--tile", ",".join(f"{width}x{height}" for width, height in dict.fromkeys(self.tiles))]
+        words += ["--min-candidates", ",".join(map(str, sorted(set(self.ks)))), "--seed", str(self.seed)]
+        if self.time_limit:
+            words += ["--time-limit", f"{self.time_limit:g}"]
+        flags = {"--no-states": not self.states, "--pdf": report.pdf, "--latex": report.latex}
+        words += [flag for flag, given in flags.items() if given]
+        return shlex.join([*words, "-o", "FOLDER"])
+
+
+class Sweep(NamedTuple):
+    sections: list[Section]
+    crashed: list[tuple[Case, Outcome]]
+
+
+def run_sweep(
+    request: Request, report: Report, jobs: int | None, scheduler: str | None, force: bool, budget: Budget
+) -> Sweep:
+    check_limits(None, jobs)
+    if scheduler and request.states:  # a case has one core there, so the minute of `synth` would be too short
+        request = replace(request, time_limit=request.time_limit or SECONDS_FOR_A_CASE)
+    constraints = _named_apart(request.constraints)
+    groups = [request.cases(constraint) for constraint in constraints]
+    cases = [case for group in groups for case in group]
+    store = Store(report.folder, force)
+    outcomes = _outcomes(cases, store, jobs or cores(), scheduler, budget)
+    sections = [_section(group, outcomes) for group in groups]
+    command = request.command([store.source_of(constraint) for constraint in constraints], report)
+    report.write(sections, {"command": command, "seed": request.seed, "versions": versions()})
+    return Sweep(sections, [(case, outcomes[case.key]) for case in cases if outcomes[case.key].failed])
 
 
 def _named_apart(constraints: Sequence[Constraint]) -> list[Constraint]:
+    """Each constraint once, and no two under one name."""
     named: dict[str, Constraint] = {}
     for constraint in constraints:
-        names = (constraint.name + f" ({n})" * (n > 1) for n in count(1))
-        name = next(name for name in names if named.get(name, constraint) == constraint)
+        name, number = constraint.name, 1
+        while named.get(name, constraint) != constraint:
+            number += 1
+            name = f"{constraint.name} ({number})"
         named[name] = renamed(constraint, name)
     return list(named.values())
 
 
-def run_sweep(
-    groups: list[list[Case]], folder: Path, jobs: int | None, scheduler: str | None, force: bool, budget: Budget
-) -> Sweep:
-    check_limits(None, jobs)
-    store = Store(folder, force)
-    cases = [case for group in groups for case in group]
-    outcomes: dict[str, Outcome] = {case.key: saved for case in cases if (saved := store.load(case))}
-    # The longest start first, so that no worker is left with one at the end.
-    missing = sorted((case for case in cases if case.key not in outcomes), key=_size, reverse=True)
-    if missing:
+def _outcomes(cases: list[Case], store: Store, jobs: int, scheduler: str | None, budget: Budget) -> dict[str, Outcome]:
+    """Every case's outcome by its key: as it was saved, or else from running it."""
+    saved = {case.key: store.load(case) for case in cases}
+    outcomes = {key: outcome for key, outcome in saved.items() if outcome}
+
+    def run(wanted: list[Case]) -> None:
+        # The longest start first, so that no worker is left with one at the end.
+        missing = sorted((case for case in wanted if case.key not in outcomes), key=_size, reverse=True)
+        if not missing:
+            return
         budget.report(f"{len(outcomes)} of {len(cases)} cases done")
-        runs = (
-            run_on_cluster(missing, scheduler, budget) if scheduler else run_locally(missing, jobs or cores(), budget)
-        )
+        runs = run_on_cluster(missing, scheduler, budget) if scheduler else run_locally(missing, jobs, budget)
         for case, outcome in runs:
             outcomes[case.key] = store.save(case, outcome)
             budget.report(f"{len(outcomes)} of {len(cases)} cases done")
 
-    sections = []
-    for first, *searches in groups:
-        found, known = [(case, outcomes[case.key]) for case in searches], outcomes[first.key]
-        capacity = None if known.failed else capacity_beside(found, Capacity(**known.facts))
-        sections.append(Section(first.constraint, capacity, rows_of(found, capacity)))
-    write_results(
-        folder, sections, {"command": _command(groups, store), "seed": cases[-1].seed, "versions": versions()}
-    )
-    return Sweep(sections, [(case, outcomes[case.key]) for case in cases if outcomes[case.key].failed])
+    run([case for case in cases if case.kind != "states"])
+    # Where the best code has state tiles, a search for those alone would only find it again.
+    for case in cases:
+        if case.kind == "best" and outcomes[case.key].facts.get("found_by") == "states":
+            outcomes[replace(case, kind="states").key] = outcomes[case.key]
+    run(cases)
+    return outcomes
 
 
 def _size(case: Case) -> float:
-    return math.inf if case.kind == "states" else math.prod(case.size)
+    return math.prod(case.tile) if case.tile else math.inf
 
 
-def _command(groups: list[list[Case]], store: Store) -> str:
-    """The sweep as a command to run in its folder, without what cannot change its results."""
-    sizes = {",".join(dict.fromkeys("{}x{}".format(*c.size) for c in group if c.kind == "search")) for group in groups}
-    cases = [case for case in groups[0] if case.kind in ("search", "states")]
-    words = ["tilesat", "compare", *(store.source_of(group[0].constraint) for group in groups)]
-    words += ["--tile", *sizes] if len(sizes) == 1 and all(sizes) else []  # else the sweep chose them
-    words += ["--no-states"] * all(case.kind != "states" for case in cases)
-    words += ["--min-candidates", ",".join(dict.fromkeys(str(case.least) for case in cases))]
-    return shlex.join(
-        [*words, "--seed", str(cases[0].seed), "--time-limit", f"{cases[0].time_limit:g}", "-o", "FOLDER"]
-    )
+def _section(cases: list[Case], outcomes: dict[str, Outcome]) -> Section:
+    first, *searches = cases
+    found, known = [(case, outcomes[case.key]) for case in searches], outcomes[first.key]
+    capacity = None if known.failed else capacity_beside(found, Capacity(**known.facts))
+    return Section(first.constraint, capacity, rows_of(found, capacity))

@@ -37,10 +37,13 @@ class Store:
         try:
             saved = json.loads(self._record(case).read_bytes())
             outcome = Outcome(dict(saved["facts"]), float(saved["seconds"]), bool(saved["timed_out"]))
-            if outcome.timed_out and saved["time_limit"] != str(float(case.time_limit)):
+            # The search for the best code shares its time out among plans, so a limit counts even if it is not reached.
+            limited = outcome.timed_out or case.kind == "best"
+            if limited and saved["time_limit"] != str(float(case.time_limit)):
                 return None
-            if (name := outcome.facts.get("collection")) and "worst_case_rate" not in outcome.facts:
-                return None  # an earlier release saved it, with a column less
+            name = outcome.facts.get("collection")
+            if case.kind != "capacity" and "decided_by" not in outcome.facts:
+                return None  # an earlier release saved it, with fewer columns
             kept = (self.folder / name).read_bytes() if name else b""
             return outcome if saved["check"] == _check(outcome, kept) else None
         except (OSError, ValueError, KeyError, TypeError):
@@ -53,8 +56,7 @@ class Store:
         data = outcome.collection or b""
         if data:
             what = "nom" if case.kind == "nom" else f"k{case.least}"
-            size = "states" if case.kind == "states" else "{}x{}".format(*case.size)
-            name = f"collections/{slug(case.constraint.name)}_{size}_{what}_{case.key[:6]}.json.gz"
+            name = f"collections/{slug(case.constraint.name)}_{case.label}_{what}_{case.key[:6]}.json.gz"
             write_bytes(self.folder / name, data, force=True)
             outcome = replace(outcome, facts=outcome.facts | {"collection": name}, collection=None)
         record = {"facts": outcome.facts, "seconds": outcome.seconds, "timed_out": outcome.timed_out}
@@ -65,7 +67,8 @@ class Store:
     def source_of(self, constraint: Constraint) -> str:
         """A preset's name, or else a file in the folder that holds the constraint."""
         with suppress(TilesatError):
-            if (named := preset(constraint.name)) and (named, named.name) == (constraint, constraint.name):
+            named = preset(constraint.name)
+            if named and (named, named.name) == (constraint, constraint.name):
                 return named.name
         data = json.dumps(constraint_to_json(constraint)).encode()
         name = f"constraints/{slug(constraint.name)}_{hashlib.sha256(data).hexdigest()[:6]}.json"

@@ -17,12 +17,11 @@ import codec
 import synth
 from codec import Constraint
 from synth import cli
+from synth.jobs.synthesis import default_seconds
 from synth.sweep import cases
 from synth.sweep.cases import Case, Outcome
-from synth.sweep.rows import Row, rows_of
-from synth.sweep.run import sweep_cases
+from synth.sweep.run import Request
 from synth.sweep.store import Store
-from synth.sweep.tables import conclusion
 from tests import tasks
 from tests.processes import TILESAT, ended, wait_for
 
@@ -44,12 +43,20 @@ def run_here(missing, _, budget):
     return cases.run_locally(missing, 0, budget)
 
 
-@pytest.fixture
-def no_drawing(monkeypatch):
+def crash_all(missing, *_):
+    return [(case, cases.failure(MemoryError(case.kind))) for case in missing]
+
+
+def stop_drawing(patch):
     """Plots get their files, but are not drawn."""
     for figure in ("rate_figure", "worst_case_figure"):
-        monkeypatch.setattr(f"synth.sweep.report.{figure}", lambda *_: None)
-    monkeypatch.setattr("synth.sweep.report.save_figure", lambda _, path, force: path.write_bytes(b""))
+        patch.setattr(f"synth.sweep.report.{figure}", lambda *_: None)
+    patch.setattr("synth.sweep.report.save_figure", lambda _, path, force: path.write_bytes(b""))
+
+
+@pytest.fixture
+def no_drawing(monkeypatch):
+    stop_drawing(monkeypatch)
 
 
 @pytest.fixture(scope="module")
@@ -57,6 +64,7 @@ def undisturbed(tmp_path_factory):
     folder = tmp_path_factory.mktemp("sweep")
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr("synth.sweep.run.run_locally", run_here)
+        stop_drawing(patch)
         assert cli.run([*SWEEP[1:], str(folder)]) == 0
     return folder
 
@@ -79,39 +87,35 @@ def test_the_files_of_a_sweep(undisturbed):
     report = (undisturbed / "report.md").read_text()
     assert all(f"plots/{plot.name}" in report for plot in (undisturbed / "plots").iterdir())
     assert ("rates.png" in report, "worst.png" in report) == (True, True)
-    assert "C2 is proved to carry 0.6942 bit a cell" in report
-    assert "So it buys nothing in the worst case" in report
+    assert "Under C2, the best code at these sizes carries 0.69" in report
+    assert not [*undisturbed.glob("latex"), *undisturbed.glob("plots/*.pdf")]
 
 
-def test_a_case_that_an_earlier_release_saved_gains_the_worst_case(tmp_path):
+def test_the_columns_of_the_last_release_keep_their_places(undisturbed):
+    released = (
+        "constraint,tile_width,tile_height,method,min_candidates,status,tiles,horizontal_overlaps,vertical_overlaps,"
+        "contexts,forced_share,rate_equal,rate_equal_error,rate_tuned,rate_tuned_error,guaranteed_rate,"
+        "share_of_capacity,edge_traps,stall,stall_explanation,stall_period,stall_tiling,fingerprint,collection,note,"
+        "seconds,share_is_rough,share_of_bound,worst_case_rate,best_worst_case_rate,"
+    )
+    assert (undisturbed / "results.csv").read_text().startswith(released)
+
+
+def test_a_case_that_an_earlier_release_saved_runs_again(tmp_path):
     store, case = Store(tmp_path, False), Case(Constraint(["11"]), "search", (3, 1), 1, 0, 1.0)
-    for facts in ({}, {"worst_case_rate": 0.5}):
+    for facts in ({}, {"decided_by": "solver"}):
         store.save(case, Outcome(facts, collection=b"tiles"))
         assert (store.load(case) is not None) == bool(facts)
 
 
-def test_the_conclusion_follows_the_rows():
-    def row(side, least, worst, stall="never"):
-        return Row(
-            "c",
-            side,
-            side,
-            "search",
-            least,
-            "found",
-            guaranteed_rate=least / 8,
-            stall=stall,
-            best_worst_case_rate=worst,
-        )
-
-    plain = [row(4, 1, 0.1, "possible"), row(5, 1, 0.25)]
-    assert conclusion(plain) is None
-    assert "no collection with more candidates" in conclusion([*plain, row(4, 2, None)])
-    assert conclusion([*plain, row(5, 2, 0.375)]) == (
-        "For every payload, C2 is proved to carry 0.2500 bit a cell (5x5), and strengthened C2 0.3750 (5x5). "
-        "So it buys 0.1250 in the worst case. It does give --fixed, at up to 0.2500, and rules out stalls with no "
-        "further proof. Chosen for the mean alone, the collections for C2 can stall at 4x4."
-    )
+@pytest.mark.parametrize(
+    ("kind", "timed_out", "kept"), [("states", False, True), ("states", True, False), ("best", False, False)]
+)
+def test_which_cases_outlive_a_change_of_the_time_limit(tmp_path, kind, timed_out, kept):
+    store, case = Store(tmp_path, False), Case(Constraint(["11"]), kind, (0, 0), 1, 0, 1.0)
+    store.save(case, Outcome({"decided_by": None}, timed_out=timed_out))
+    assert store.load(case)
+    assert bool(store.load(replace(case, time_limit=2.0))) == kept
 
 
 def test_a_killed_sweep_resumes(tmp_path, undisturbed, tilesat, in_process, no_drawing):
@@ -207,10 +211,7 @@ def test_a_machine_at_fault_is_named(cluster, tilesat):
 
 
 def test_a_crash_fails_the_command(tilesat, monkeypatch, no_drawing):
-    def run(missing, *_):
-        return [(case, cases.failure(MemoryError(case.kind))) for case in missing]
-
-    monkeypatch.setattr("synth.sweep.run.run_locally", run)
+    monkeypatch.setattr("synth.sweep.run.run_locally", crash_all)
     ran = tilesat("compare", "kings", "--tile", "2x2", "-o", "out")
     assert ran.status == 1
     assert "kings, capacity: failed: MemoryError" in ran.err
@@ -228,13 +229,17 @@ def test_a_sweep_never_replaces_its_constraint(tilesat):
 
 
 def test_a_crash_spoils_one_case_and_a_rerun_does_only_what_is_needed(tmp_path, monkeypatch, roughly, no_drawing):
-    def sweep(patterns=("11",)):
-        return synth.compare([Constraint(patterns)], [(3, 1)], tmp_path, jobs=1)
+    def sweep(patterns=("11",), tiles=((3, 1),), ks=(1, 2)):
+        return synth.compare([Constraint(patterns)], tiles, tmp_path, min_candidates=ks, jobs=1)
 
-    with monkeypatch.context() as patch:
-        patch.setattr(cases, "run_case", tasks.crash_on_k_2)
-        assert [(row.status, row.note[:6] == "failed") for row in sweep()[:2]] == [("found", 0), ("undecided", 1)]
     monkeypatch.setattr("synth.sweep.run.run_locally", run_here)
+    sweep(ks=[1])  # so that the workers below have no search to load
+    with monkeypatch.context() as patch:
+        patch.setattr("synth.sweep.run.run_locally", cases.run_locally)
+        patch.setattr(cases, "run_case", tasks.crash_on_k_2)
+        _, crashed, _, after = sweep(tiles=[(3, 1), (1, 1)])[:4]
+    assert (crashed.status, crashed.note[:6]) == ("undecided", "failed")
+    assert "no larger than the overlap" in after.note
     before, rows = finished(tmp_path), sweep()
     assert [row.status for row in rows] == ["found"] * 3
     assert before.items() < finished(tmp_path).items()
@@ -245,20 +250,10 @@ def test_a_crash_spoils_one_case_and_a_rerun_does_only_what_is_needed(tmp_path, 
     assert sweep(["00"])[0].fingerprint != rows[0].fingerprint
 
 
-def test_a_k_1_row_takes_a_better_k_2_collection():
-    def outcome(least, rate):
-        facts = {"status": "found", "rate_tuned": rate, "rate_equal": rate, "tiles": least}
-        return Case(Constraint(["11"]), "search", (3, 1), least, 0, 1.0), Outcome(facts)
-
-    taken = rows_of([outcome(1, 0.5), outcome(2, 0.6)], None)
-    assert [(row.min_candidates, row.tiles, row.rate_tuned) for row in taken] == [(1, 2, 0.6), (2, 2, 0.6)]
-    assert [row.tiles for row in rows_of([outcome(1, 0.6), outcome(2, 0.5)], None)] == [1, 2]
-
-
 def test_a_name_stays_plain_text(tmp_path, tilesat, in_process, roughly):
     name = "=SUM(A1)|<b>$\\frac$ ../../[x](y)\x1b[2J\n日本"
     (tmp_path / "c.json").write_text(json.dumps({"name": name, "forbidden": ["11"]}))
-    ran = tilesat("compare", "c.json", "--tile", "2x1,1x1", "-o", "out")
+    ran = tilesat("compare", "c.json", "--tile", "2x1,1x1", "--no-states", "--pdf", "--latex", "-o", "out")
     assert ran.status == 0
     assert "\x1b" not in ran.out
     assert "no larger than the overlap" in ran.out
@@ -268,34 +263,72 @@ def test_a_name_stays_plain_text(tmp_path, tilesat, in_process, roughly):
         line for line in (tmp_path / "out/report.md").read_text("utf-8").splitlines() if line.startswith("## ")
     )
     assert heading.startswith(r"## =SUM(A1)\|&lt;b&gt;\$\\frac\$ ../../\[x\](y)")
+    assert f"| {heading[3:]} |" in (tmp_path / "out/report.md").read_text("utf-8")
+    latex = (tmp_path / "out/latex/0-all-best.tex").read_text("ascii")
+    assert r"=SUM(A1)\textbar{}\textless{}b\textgreater{}\$\textbackslash{}frac\$ ../../{[}x](y)" in latex
+    assert {plot.read_bytes()[:4] for plot in tmp_path.glob("out/plots/*.pdf")} == {b"%PDF"}
     assert results(tmp_path / "out")["rows"][0]["constraint"] == name
     assert sorted(path.name for path in tmp_path.iterdir()) == ["c.json", "out"]
 
 
-def test_the_reports_command_runs_in_its_folder_and_old_plots_go(
+def test_the_reports_command_runs_in_its_folder_and_outdated_files_go(
     tmp_path, tilesat, monkeypatch, in_process, roughly, no_drawing
 ):
-    tilesat("compare", "--forbid", "00", "--tile", "2x1", "-o", "out")
-    tilesat("compare", "--forbid", "11", "--tile", "2x1", "-o", "out")
-    assert {plot.name for plot in (tmp_path / "out/plots").iterdir()} == {"1-no-11-rates.png", "1-no-11-worst.png"}
+    def files():
+        return {path.name for part in ("plots", "latex") for path in (tmp_path / "out" / part).iterdir()}
+
+    tilesat("compare", "--forbid", "00", "--tile", "2x1", "--no-states", "--pdf", "--latex", "-o", "out")
+    assert {"1-no-00-rates.pdf", "0-all-best.tex", "1-no-00-costs.tex"} < files()
+    (tmp_path / "out/latex/paper.tex").write_text("mine")
+    tilesat("compare", "--forbid", "11", "--tile", "2x1", "--no-states", "-o", "out")
+    assert files() == {"1-no-11-rates.png", "1-no-11-worst.png", "paper.tex"}
     monkeypatch.chdir("out")
     assert tilesat(*shlex.split(results(tmp_path / "out")["command"])[1:]).status == 0
     assert results(tmp_path / "out/FOLDER") == results(tmp_path / "out")
 
 
-def test_a_sweep_keeps_a_constraints_symbols():
-    letters = codec.load_constraint(forbid=["BB"], symbols="AB")
-    [[case, *_]] = sweep_cases([letters], [(2, 1)], [1], 0, 1.0, False)
-    assert (case.constraint, case.constraint.symbols) == (letters, letters.symbols)
+def test_a_sweep_keeps_a_constraints_symbols(tmp_path, monkeypatch, no_drawing):
+    monkeypatch.setattr("synth.sweep.run.run_locally", crash_all)
+    synth.compare([codec.load_constraint(forbid=["BB"], symbols="AB")], [(2, 1)], tmp_path)
+    assert codec.load_constraint(next(tmp_path.glob("constraints/*"))).symbols == "AB"
 
 
-def test_with_no_tile_both_kinds_run_for_each_k(tmp_path, tilesat, in_process, roughly, no_drawing):
-    ran = tilesat("compare", "--forbid", "11", "-o", "out")
-    rows = results(tmp_path / "out")["rows"]
-    states = [row for row in rows if row["method"] == "states"]
-    assert (ran.status, [row["min_candidates"] for row in states]) == (0, [1, 2])
-    assert "search" in {row["method"] for row in rows}
-    for row in states:
+def test_the_best_code_has_the_time_that_synth_has():
+    def limits(given):
+        kings = codec.load_constraint("kings")
+        return {case.kind: case.time_limit for case in Request([kings], [(2, 2)], [1], True, 0, given).cases(kings)}
+
+    assert limits(None) == {"capacity": 300, "search": 300, "states": 300, "best": default_seconds(None)}
+    assert set(limits(7).values()) == {7}
+
+
+def test_the_best_rows_agree_with_synth(tmp_path, tilesat, in_process, roughly, no_drawing):
+    ran = tilesat("compare", "--forbid", "11", "--tile", "3x1", "--seed", "3", "-o", "out")
+    rows = {(row["method"], row["min_candidates"]): row for row in results(tmp_path / "out")["rows"]}
+    assert (ran.status, len(rows)) == (0, 7)
+    for row in rows.values():
         assert codec.load_collection(tmp_path / "out" / row["collection"]).fingerprint == row["fingerprint"]
-        assert row["share_of_capacity"] > 0.999
-    assert "| states | strengthened C2 | 0.0" in (tmp_path / "out/report.md").read_text()
+    for least in (1, 2):
+        found = synth.synthesize(Constraint(["11"]), min_candidates=least, seed=3)
+        own = codec.load_collection(next(tmp_path.glob(f"out/collections/*_best_k{least}_*")))
+        assert own.fingerprint == found.collection.fingerprint
+        assert rows["best", least]["rate_tuned"] >= min(found.rate.value, GOLDEN) - 1e-8
+        assert rows["states", least]["share_of_capacity"] > 0.999
+    assert f"Under C2, the best code found carries {rows['best', 1]['rate_tuned']:.5f}" in ran.out
+
+
+def test_state_tiles_are_searched_alone_only_where_others_are_best(tilesat, monkeypatch, no_drawing):
+    def run(missing, *_):
+        for case in missing:
+            searched.append((case.constraint.name, case.kind, case.least))
+            facts = {"status": "undecided", "note": "", "found_by": "states" if case.least == 1 else "search"}
+            yield case, Outcome(facts, failed=case.kind == "capacity")
+
+    searched = []
+    monkeypatch.setattr("synth.sweep.run.run_locally", run)
+    ran = tilesat("compare", "kings", "hard-square", "-o", "out")
+    assert [each for each in searched if each[1] == "states"] == [("kings", "states", 2), ("hard-square", "states", 2)]
+    assert {kind for _, kind, _ in searched} == {"capacity", "best", "search", "nom", "states"}
+    # Over several constraints, both the output and the report open with one table.
+    assert [line.split()[0] for line in ran.out.splitlines()[:3]] == ["constraint", "kings", "hard-square"]
+    assert Path("out/report.md").read_text().split("\n\n")[1].count("| undecided | undecided |") == 2
