@@ -17,7 +17,8 @@ from codec.collections.file import (
 )
 from codec.collections.lines import spell
 from codec.collections.states.collection import StateCollection
-from codec.collections.states.look_ahead import LookAhead
+from codec.collections.states.helix import Helix, row_length
+from codec.collections.states.look_ahead import LookAhead, lines_of
 from codec.collections.states.table import StateTable
 
 __all__ = [
@@ -27,6 +28,7 @@ __all__ = [
     "Certificate",
     "Collection",
     "Contexts",
+    "Helix",
     "LookAhead",
     "StateCollection",
     "StateTable",
@@ -35,8 +37,10 @@ __all__ = [
     "collection_bytes",
     "contexts_of",
     "gzipped",
+    "lines_of",
     "load_collection",
     "rank_blocks",
+    "row_length",
     "save_collection",
     "spell",
     "step_of",

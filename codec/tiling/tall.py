@@ -43,7 +43,7 @@ class TallLaying:
         """Lay these rows, but stop after the band with which they carry `enough` bits."""
         band = band_rows(self._layout(1))
         for top in range(0, rows, band):
-            if self._laying.carried.shape[1] >= band:
+            if self._laying.carried.shape[1] >= max(band, self._laying.open_rows + 1):
                 self._shed_rows()
             self._laying.extend(count := min(band, rows - top))
             self._carried += self._laying.carried[0, -count:].tobytes()
@@ -51,11 +51,11 @@ class TallLaying:
                 break
 
     def _shed_rows(self) -> None:
-        """All but the last, whose tiles the next row may need."""
-        count = self._laying.carried.shape[1] - 1
+        rows = self._laying.carried.shape[1]
+        count = rows - self._laying.open_rows
         if (row := self._laying.last_choice(0)) >= 0:
             self._last_choice = self._shed + row
-        self._cells += self._laying.cells(self._layout(count + 1), [0])[0, : count * self._tiler.step[1]].data
+        self._cells += self._laying.cells(self._layout(rows), [0])[0, : count * self._tiler.step[1]].data
         self._laying.forget(count)
         self._shed += count
 
@@ -78,7 +78,7 @@ class TallLaying:
 class TallTilings(Tilings):
     """While the matrix is sound. What is wrong with it only a look at the `whole` can tell.
 
-    `bands` gives the tiles at each band's whole positions, and None for one that is not sound.
+    `bands` gives the tiles at each band's data positions, and None for one that is not sound.
     """
 
     def __init__(

@@ -13,6 +13,7 @@ from codec.collections import Collection, contexts_of, step_of
 from codec.matrices import Page
 from codec.tiling.moves import Frontier, Moves
 from codec.tiling.ranges import Intervals, Streams
+from codec.tiling.transitions import Transitions
 
 LANES = 8  # as many matrices as it pays to interleave
 
@@ -20,14 +21,11 @@ LANES = 8  # as many matrices as it pays to interleave
 @dataclass(frozen=True)
 class Layout:
     size: Size
-    columns: int  # of whole positions
+    columns: int  # of whole positions; under a skew or look-ahead, a row may have a few more or fewer with data
     rows: int
     cut_column: int  # 1 if a column of cropped tiles follows, else 0
     cut_row: int
-
-    @property
-    def positions(self) -> int:
-        return self.rows * self.columns
+    positions: int  # those that carry data
 
 
 @dataclass(frozen=True)
@@ -46,6 +44,7 @@ class Laying(ABC):
     """One matrix for each stream, all of one width, and growing downwards on request. A lane is one of them."""
 
     carried: Ints  # [lane, row]: the whole bits that the rows so far have carried
+    open_rows = 1  # the last rows, on which the next one depends, or whose cells it may still change
 
     @abstractmethod
     def extend(self, rows: int) -> None:
@@ -61,7 +60,7 @@ class Laying(ABC):
 
     @abstractmethod
     def forget(self, rows: int) -> None:
-        """Drop the first rows, but not all, once `cells` has given them. The others count from 0 again."""
+        """Drop the first rows, but no open one, once `cells` has given them. The others count from 0 again."""
 
     @abstractmethod
     def cells(self, layout: Layout, lanes: Sequence[int]) -> Cells:
@@ -80,6 +79,11 @@ class Tilings(ABC):
     """Matrices of one size, recognised as tiles."""
 
     sound: Mask  # [matrix]: every position holds a candidate, and the margins are right
+
+    @property
+    def sound_start(self) -> Mask:
+        """[matrix]: it is sound, or may be the top of a taller one that is."""
+        return self.sound
 
     @abstractmethod
     def intervals(self, fixed: bool) -> Intervals:
@@ -108,6 +112,16 @@ class Tiler(ABC):
         self.step = step_of(collection)
         self.overlap = collection.tile_size[0] - self.step[0], collection.tile_size[1] - self.step[1]
         self.width: int | None = None  # the only width that the collection is for, if there is one
+        self.least_width = collection.tile_size[0]
+
+    @property
+    @abstractmethod
+    def weighted(self) -> Transitions: ...
+
+    @property
+    @abstractmethod
+    def fixed(self) -> Transitions:
+        """It is an error if the collection has no such mode."""
 
     @abstractmethod
     def lay(self, streams: Streams, width: int, fixed: bool) -> Laying:
@@ -153,21 +167,37 @@ class Tiler(ABC):
         return Page(rows, width, self.alphabet == 2, self.fingerprint)
 
     def size_of(self, columns: int, rows: int) -> Size:
+        """A matrix of about so many positions, at a width that wastes no cell."""
         return columns * self.step[0] + self.overlap[0], rows * self.step[1] + self.overlap[1]
 
+    def rows_for(self, width: int, positions: int) -> int:
+        """The fewest rows of positions in which so many carry data."""
+        return -(-positions // self.layout(width, self.collection.tile_size[1]).columns)
+
     def check_width(self, width: int) -> None:
+        self._check_own_width(width)
+        if width < self.least_width:
+            tile_width, tile_height = self.collection.tile_size
+            why = f": no matrix is smaller than one {tile_width}x{tile_height} tile" if self.least_width > 1 else ""
+            raise TilesatError(f"the width must be at least {self.least_width}, not {width}{why}")
+
+    def _check_own_width(self, width: int) -> None:
         if self.width not in (None, width):
             raise TilesatError(
                 f"this collection is for matrices {self.width} cells wide, not {width}: at another width its patterns "
                 f"would not be avoided. A file of {self.width} rows needs --transpose, with sizes given as before that"
             )
 
+    def width_remarks(self, width: int, fixed: bool) -> list[str]:
+        """Warnings of what the collection promises at other widths only."""
+        return []
+
     def layout(self, width: int, height: int) -> Layout:
-        self.check_width(width)
+        self._check_own_width(width)
         columns, spare_x = divmod(width - self.overlap[0], self.step[0])
         rows, spare_y = divmod(height - self.overlap[1], self.step[1])
-        if columns < 1 or rows < 1:
+        if width < self.least_width or rows < 1:
             tile_width, tile_height = self.collection.tile_size
             raise TilesatError(f"a {width}x{height} matrix is smaller than one {tile_width}x{tile_height} tile")
         check_matrix_size(width, height)
-        return Layout((width, height), columns, rows, int(spare_x > 0), int(spare_y > 0))
+        return Layout((width, height), columns, rows, int(spare_x > 0), int(spare_y > 0), rows * columns)

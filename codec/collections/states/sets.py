@@ -12,7 +12,7 @@ MOST_PAIRS = 4 * MAX_TILES
 
 @dataclass(frozen=True)
 class Sets:
-    """Numbered sets of states, or of words. Each state is in one or more, and no set holds another."""
+    """Numbered sets of states, or of words. Each state is in one or more."""
 
     # The pairs of a member and a set that holds it, sorted by member.
     member: Ints
@@ -41,6 +41,15 @@ class Sets:
         example = np.zeros(len(self), np.int64)
         example[self.holder] = self.member
         return example
+
+    def and_singles(self) -> tuple["Sets", Ints]:
+        """These sets and one of each member alone, and the numbers of the latter."""
+        if self.single:
+            return self, self.holding
+        members = np.arange(len(self.holding))
+        member, holder = np.append(self.member, members), np.append(self.holder, len(self) + members)
+        order = np.argsort(member, kind="stable")
+        return Sets(member[order], holder[order]), len(self) + members
 
     def around(self, members: Ints) -> tuple[Ints, Ints]:
         """Each pair of a place in `members` and a set that holds the member there."""

@@ -109,12 +109,16 @@ class StateTable:
             raise TilesatError("no long path of words leads from the start state's upper corner to its lower one")
         return closing
 
-    def row_above(self, positions: int) -> list[int]:
-        """The words that wait to be read at the start, for the shortest helix with this many positions or more."""
-        closing, corner = self.closing, int(self.upper[self.start])
+    def queue_length(self, positions: int) -> int:
+        """How many words wait to be read, in the shortest helix with this many positions to a row, or more."""
         length = max(1, positions - self.lead)
-        while not closing.sets[closing.index(length)][corner]:
+        while not self.closing.sets[self.closing.index(length)][self.upper[self.start]]:
             length += 1
+        return length
+
+    def row_above(self, positions: int) -> list[int]:
+        """Those words, at the start."""
+        closing, corner, length = self.closing, int(self.upper[self.start]), self.queue_length(positions)
         draws = np.frombuffer(hashlib.shake_128(b"tilesat row").digest(4 * length), ">u4").tolist()
         options: dict[tuple[int, int], tuple[list[int], list[int]]] = {}
         words, last = [], self.last.tolist()

@@ -7,60 +7,46 @@ from numpy.typing import NDArray
 
 from codec.base import Ints, Mask
 from codec.collections import StateTable
-from codec.tiling.ranges import PRECISION, SLOTS, guide_of, slot_ends
+from codec.tiling.ranges import SLOTS
 from codec.tiling.states import bit_loops, loops
+from codec.tiling.transitions import Transitions
 
 
-class StateTables:
-    """The tiles must be in the order of their contexts. With `fixed_bits`, later candidates get no slot."""
+class StateTables(Transitions):
+    """The tiles must be in the order of their contexts."""
 
     def __init__(self, table: StateTable, weights: Ints, fixed_bits: int = 0) -> None:
+        super().__init__(table.contexts, weights, fixed_bits)
         self.table = table
-        self.fixed_bits = fixed_bits
-        self._weights = weights
-        self.context = table.contexts.served[3]
-        self.counts = table.contexts.counts(3)
-        self.first = np.concatenate([[0], np.cumsum(self.counts)])  # each context's first tile
-        self.guide_shift = PRECISION - (2 * len(weights) // len(self.counts)).bit_length()
-
-    @cached_property
-    def rank(self) -> Ints:
-        """Each tile's place among its context's candidates."""
-        return np.asarray(np.arange(len(self.context)) - self.first[self.context])
+        self.idle = len(weights) + 1  # a tile that takes all the slots, and so stands for no position
 
     @cached_property
     def entries(self) -> NDArray[np.uint32]:
         """[tile]: its first slot, its end, and its two links."""
-        if self.fixed_bits:
-            end = np.minimum(self.rank + 1, 1 << self.fixed_bits) << (PRECISION - self.fixed_bits)
-        else:
-            end = slot_ends(self._weights, self.context, self.counts)
-        table, start = self.table, np.where(self.rank, np.roll(end, 1), 0)
-        links = table.contexts.base[table.next_state], table.contexts.rank[table.next_word]
-        return np.stack([start, end, *links], axis=1, dtype=np.uint32, casting="unsafe")
-
-    @cached_property
-    def guide(self) -> NDArray[np.uint32]:
-        start, end = self.entries[:, :2].T.astype(np.int64)
-        return guide_of(start, end, self.guide_shift)
+        return np.stack([self.start, self.end, self.right, self.down], axis=1, dtype=np.uint32, casting="unsafe")
 
     @cached_property
     def slots(self) -> NDArray[np.uint32]:
-        """[kind, tile], alike for all kinds. One more tile, and any that has no slot, reads as a first candidate."""
-        slots = np.vstack([self.entries[:, :2], np.zeros(2, np.uint32)])
+        """[kind, tile], alike for all kinds. The tile after the last stands for an unknown one, and then comes `idle`.
+
+        An unknown tile, and any that has no slot, reads as a first candidate.
+        """
+        slots = np.vstack([self.entries[:, :2], np.array([[0, 0], [0, SLOTS]], np.uint32)])
         slots[slots[:, 0] == slots[:, 1]] = 0, SLOTS >> self.fixed_bits
         return np.broadcast_to(slots, (4, *slots.shape))
 
     @cached_property
     def unused(self) -> Mask:
-        """For each tile, and one more that stands for none: whether it has no slot."""
-        return np.append(self.entries[:, loops.START] == self.entries[:, loops.END], False)
+        """For each tile of `slots`: whether it has no slot."""
+        return np.append(self.entries[:, loops.START] == self.entries[:, loops.END], [False, False])
 
     @cached_property
     def links(self) -> Ints | None:
         """For `bit_loops`; None if the tiles do not suit them."""
         table, contexts = self.table, self.table.contexts
         if self.fixed_bits or table.step > 1 or table.cells.max() > 1 or 2 * contexts.rank.max() > bit_loops.DOWN_MASK:
+            return None
+        if table.looks_ahead:
             return None
         first, bit = self.first[:-1], table.cells[:, 0]
         # This is `slot_ends`, for at most two candidates.

@@ -1,8 +1,4 @@
-"""Finding a matrix's state tiles from its cells, even past damage.
-
-A state depends on the last few cells and rows only. So where a position has no candidate, the tracer goes on with
-the set of all states and words that fit the cells, and those sets soon shrink to one again.
-"""
+"""Finding a matrix's state tiles from its cells, position by position."""
 
 from functools import cached_property
 from typing import NamedTuple
@@ -11,30 +7,70 @@ import numpy as np
 from numpy.typing import NDArray
 
 from codec.base import Cells, Ints, Mask, engine
+from codec.collections import Helix, StateTable
 from codec.tiling.states import loops
-from codec.tiling.states.tables import StateTables
-from codec.tiling.states.walk import Helix
+from codec.tiling.states.lines import Lines, lines_for
 
-_MARGIN = -1
-_FIRST_MISSES, _POSITIONS_A_MISS = 40, 200  # past these, the matrix is taken for another collection's
-_FIRST_EFFORT, _EFFORT_A_POSITION = 1 << 30, 2000  # in tiles looked at
+HIDDEN = -1  # in place of the piece of a position that is not shown whole
+
+
+class Start(NamedTuple):
+    """What the positions so far leave to the next, as a state and words of the lines."""
+
+    state: int
+    words: Ints
 
 
 class Traces(NamedTuple):
     """The arguments of `loops.follow` that belong to the matrices."""
 
-    pieces: NDArray[np.int32]  # [matrix, position]
-    grids: NDArray[np.uint32]
+    sights: NDArray[np.int32]  # [matrix, position]
+    grids: NDArray[np.uint32]  # the line at each
     above: NDArray[np.uint32]  # [matrix, place in the ring]
     reached: Ints
 
 
 class Tracer:
-    def __init__(self, tables: StateTables, alphabet: int) -> None:
-        self._tables, self.table, self._alphabet = tables, tables.table, alphabet
-        self.unknown = len(tables.context)  # the tile of a position that has none
-        self._keys, piece = np.unique(self._key(tables.table.cells), return_inverse=True)
-        self._piece = piece.astype(np.int32)
+    """The tiles must be in order."""
+
+    def __init__(self, table: StateTable, alphabet: int) -> None:
+        self.table, self._alphabet = table, alphabet
+
+    # The tables are made on first use: the encoder and the quick loops need none.
+    @cached_property
+    def lines(self) -> Lines:
+        return lines_for(self.table)
+
+    @property
+    def unknown(self) -> int:
+        """The line of a position that has none."""
+        return len(self.lines.tile)
+
+    @cached_property
+    def _tables(self) -> dict[str, np.ndarray]:
+        """Those of `loops.follow`."""
+        lines, contexts = self.lines.table, self.lines.table.contexts
+        links = contexts.base[lines.next_state], contexts.rank[lines.next_word]
+        return {
+            "first": np.concatenate([[0], np.cumsum(contexts.counts(3))]),
+            "sight": self.lines.sight.astype(np.int32),
+            "links": np.stack(links, axis=1, dtype=np.uint32, casting="unsafe").reshape(-1),
+        }
+
+    @cached_property
+    def _known(self) -> tuple[np.ndarray, Ints]:
+        """The keys that tiles have, in order, and the piece of each."""
+        example = np.full(self.table.piece.max() + 1, -1)
+        example[self.table.piece] = np.arange(len(self.table.piece))
+        pieces = np.flatnonzero(example >= 0)
+        return self._key(self.table.cells[example[pieces]]), pieces
+
+    def pieces(self, cells: Cells, shown: Mask) -> NDArray[np.int32]:
+        """From [matrix, position, cell]. Cells that no tile has get a number that no line has."""
+        keys = self._key(cells)
+        pieces = self._number(keys) if keys.dtype.kind == "S" else self._numbers.take(keys)
+        pieces[:, np.flatnonzero(~shown)] = HIDDEN
+        return pieces
 
     def _key(self, cells: Cells) -> np.ndarray:
         """Something that sorts as the last axis does in dictionary order."""
@@ -47,94 +83,70 @@ class Tracer:
         return key
 
     def _number(self, keys: np.ndarray) -> NDArray[np.int32]:
-        place = np.searchsorted(self._keys, keys).clip(max=len(self._keys) - 1)
-        return np.where(self._keys[place] == keys, place, len(self._keys)).astype(np.int32)
+        known, pieces = self._known
+        place = np.searchsorted(known, keys).clip(max=len(known) - 1)
+        return np.asarray(np.where(known[place] == keys, pieces[place], 2 * (pieces[-1] + 1)), np.int32)
 
     @cached_property
     def _numbers(self) -> NDArray[np.int32]:
         return self._number(np.arange(self._alphabet**self.table.step))
 
-    def trace(self, cells: Cells, helix: Helix, after: Traces | None = None) -> Traces:
-        """Follow each of [matrix, row, column] as far as it is sound. One matrix may go on `after` its earlier rows."""
-        (count, rows, _), step = cells.shape, self.table.step
-        keys = self._key(cells[:, :, : helix.columns * step].reshape(count, rows, helix.columns, step))
-        pieces = np.full((count, rows, helix.turn), _MARGIN, np.int32)
-        pieces[:, :, : helix.columns] = self._number(keys) if keys.dtype.kind == "S" else self._numbers.take(keys)
-        traces = Traces(
-            pieces.reshape(count, -1),
-            np.full((count, rows * helix.turn), self.unknown, np.uint32),
-            np.roll(after.above, -after.grids.size, axis=1) if after else np.tile(helix.above, (count, 1)),
-            np.zeros(count, np.int64),
-        )
-        self.follow(traces, int(self.table.next_state[after.grids[0, -1]]) if after else self.table.start)
+    def start(self, helix: Helix) -> Start:
+        return Start(self.lines.table.start, self.lines.exact_word[helix.words])
+
+    def after(self, start: Start, grid: NDArray[np.uint32]) -> Start:
+        """What these lines leave."""
+        if not len(grid):
+            return start
+        lines, delay = self.lines.table, len(start.words)
+        return Start(int(lines.next_state[grid[-1]]), np.append(start.words, lines.next_word[grid[-delay:]])[-delay:])
+
+    def trace(self, pieces: NDArray[np.int32], carries: Mask, start: Start) -> Traces:
+        """Follow each matrix as far as it is sound."""
+        sights = pieces + self.lines.of_data * carries.astype(np.int32) if self.lines.of_data else pieces
+        above = self.lines.table.contexts.rank[start.words].astype(np.uint32)
+        grids = np.full(pieces.shape, self.unknown, np.uint32)
+        traces = Traces(sights, grids, np.tile(above, (len(pieces), 1)), np.zeros(len(pieces), np.int64))
+        self.follow(traces, start.state)
         return traces
 
     def follow(self, traces: Traces, state: int) -> None:
         engine.run(
             loops.follow,
             traces.grids.size - int(traces.reached.sum()),
-            links=np.full(len(traces.reached), self.table.contexts.base[state]),
-            first=self._tables.first,
-            piece=self._piece,
-            entries=self._tables.entries.reshape(-1),
+            lefts=np.full(len(traces.reached), self.lines.table.contexts.base[state]),
+            **self._tables,
             **traces._asdict(),
         )
 
-    def showing(self, piece: int) -> Ints:
-        """The tiles that a position with these cells may hold."""
-        return np.flatnonzero(self._tables.rank == 0 if piece == _MARGIN else self._piece == piece)
+    def tiles(self, lines: NDArray[np.uint32], carries: Mask, helix: Helix) -> tuple[NDArray[np.uint32], Ints]:
+        """The tiles of these lines, and each matrix's first position whose group has none that fits what follows."""
+        if not self.table.looks_ahead:
+            return lines, np.full(len(lines), lines.shape[1])
+        grids = self._tile_of_line.take(lines)
+        return grids, self.tell_apart(grids, carries, helix)
 
+    @cached_property
+    def _tile_of_line(self) -> NDArray[np.uint32]:
+        return np.append(self.lines.tile, len(self.table.state)).astype(np.uint32)
 
-class Recovery:
-    """One damaged matrix, traced on from where it stopped."""
+    def tell_apart(self, grids: NDArray[np.uint32], carries: Mask, helix: Helix) -> Ints:
+        """Put the right tile of each group in place of its first. Gives each matrix's first position with none."""
+        ahead, misses = self.table.look_ahead, np.full(len(grids), grids.shape[1])
+        engine.run(
+            loops.tell_apart,
+            grids.size,
+            grids=grids,
+            misses=misses,
+            carries=carries[: max(0, grids.shape[1] - helix.ahead)],
+            beside=int(ahead.twin_states),
+            below=len(helix.words) if ahead.twin_words else 0,
+            facts=self._facts,
+        )
+        return misses
 
-    def __init__(self, tracer: Tracer, helix: Helix, traces: Traces, matrix: int) -> None:
-        self._tracer, self._table, self._helix = tracer, tracer.table, helix
-        self._trace = Traces._make(array[matrix : matrix + 1] for array in traces)
-        self._pieces, self._grid, self._above = traces.pieces[matrix], traces.grids[matrix], traces.above[matrix]
-        self._words: dict[int, Ints] = {}  # for each position in doubt; the others' words follow from the grid
-        self._showing: dict[int, Ints] = {}
-        self._effort = self._misses = 0
-
-    def run(self) -> None:
-        at, states = 0, np.array([self._table.start])
-        while True:
-            if (reached := int(self._trace.reached[0])) == len(self._grid):
-                return
-            if reached > at:
-                at, states = reached, self._table.next_state[self._grid[reached - 1 : reached]]
-            if self._misses > _FIRST_MISSES + at // _POSITIONS_A_MISS:
-                return
-            if self._effort > _FIRST_EFFORT + at * _EFFORT_A_POSITION:
-                return
-            states, at = self._in_doubt(at, states), at + 1
-            self._trace.reached[0] = at
-            if len(states) == 1:
-                self._tracer.follow(self._trace, int(states[0]))
-
-    def _in_doubt(self, at: int, states: Ints) -> Ints:
-        """Take one position with sets, and give the states after it."""
-        table, piece, delay = self._table, int(self._pieces[at]), len(self._above)
-        words = self._words.pop(at - delay, None)
-        if words is None:
-            words = self._helix.words[at : at + 1] if at < delay else table.next_word[self._grid[[at - delay]]]
-        if piece not in self._showing:
-            self._showing[piece] = self._tracer.showing(piece)
-        shown = self._showing[piece]
-        tiles = shown[_among(table.state[shown], states) & _among(table.word[shown], words)]
-        if len(tiles):
-            self._grid[at] = tiles[0]
-        else:
-            self._misses += 1
-            tiles = np.arange(len(table.state))
-        self._effort += len(shown) + len(tiles) + 20_000
-        written = np.flatnonzero(np.bincount(table.next_word[tiles]))
-        if len(written) > 1 or self._grid[at] == self._tracer.unknown:
-            self._words[at], self._above[at % delay] = written, loops.UNKNOWN
-        else:
-            self._above[at % delay] = table.contexts.rank[written[0]]
-        return np.flatnonzero(np.bincount(table.next_state[tiles]))
-
-
-def _among(values: Ints, few: Ints) -> Mask:
-    return np.isin(values, few, kind="table")
+    @cached_property
+    def _facts(self) -> NDArray[np.uint32]:
+        table, first = self.table, self.table.look_ahead.first
+        columns = table.state, table.word, table.next_state, table.next_word, first[1:].repeat(np.diff(first))
+        return np.stack(columns, axis=1, dtype=np.uint32, casting="unsafe")

@@ -1,7 +1,5 @@
 """Measuring the rate of state tiles, by laying them with the coder's own loop on random bits."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from codec.base import Floats, Ints
@@ -24,9 +22,16 @@ def simulate_states(table: StateTable, weights: Ints, side: int, seed: int, pote
         of_state, of_word = np.split(potential, [len(table.upper)])
         bits += of_state[table.next_state] + of_word[table.next_word] - of_state[table.state] - of_word[table.word]
     worth = np.bincount(tables.context, share * bits)[tables.context]
-    helix = Helix.of(table, table.step * (1 if table.one_width else side))
-    helix, rows = replace(helix, columns=helix.turn), max(4, side * side // helix.turn)
+    helix = _bare_helix(table, side)
+    rows = max(4, side * side // helix.turn)
     random = np.random.default_rng(seed)
     walk = StateWalk(tables, helix, [random.bytes(length + length // side * table.lead) for _ in range(2 * LANES)])
     walk.extend(rows)
-    return mean_rate([worth.take(grid[rows // 4 :]).mean() / table.step for grid in walk.laid])
+    return mean_rate([worth.take(grid[rows // 4 * helix.turn :]).mean() / table.step for grid in walk.laid])
+
+
+def _bare_helix(table: StateTable, side: int) -> Helix:
+    """One in which every position carries data. Neither a skew nor look-ahead changes what a position is worth."""
+    words = np.array(table.row_above(1 if table.one_width else side))
+    length = (len(words) + table.lead) * table.step
+    return Helix(length, length, table.step, 1, words, ())
