@@ -1,6 +1,6 @@
 """A page in memory, its file formats, and checking it against a constraint."""
 
-from codec.matrices.images.croppings import Cropping, croppings
+from codec.matrices.images.croppings import NO_PAGE, Cropping, croppings, is_picture
 from codec.matrices.images.shades import SHADES, scale_remark
 from codec.matrices.page import Page, Soft, only_page, sound_pages
 from codec.matrices.readers import read_matrix_file, read_stacks, read_to_check
@@ -13,6 +13,7 @@ from codec.matrices.writers import FORMATS, check_format_holds, check_matrix_tar
 
 __all__ = [
     "FORMATS",
+    "NO_PAGE",
     "SHADES",
     "VIEWS",
     "Cropping",
@@ -26,6 +27,7 @@ __all__ = [
     "check_matrix_target",
     "croppings",
     "is_dna",
+    "is_picture",
     "only_page",
     "pages_in",
     "read_matrix_file",

@@ -21,6 +21,7 @@ class Page:
     greys: Ints | None = None  # the pixels of a flawed image, for another reading of it; -1 is transparent
     scale: int = 1  # of the image that it was read from
     guessed: bool = False  # nothing stated that scale
+    unscaled: bool = False  # read from an image with no scale that holds, so its cells may be the pixels of a picture
     symbols: str | None = None  # the characters of a text that came with none declared, and holds no levels
     # [row, column], unless it is clean: what each cell seems to hold, on the scale of the symbols' numbers. So 0.5 is
     # no opinion between 0 and 1, and NaN is an unreadable cell. `rows` then has the nearest symbols.

@@ -130,7 +130,7 @@ def run_simulation(
 
 
 def _levels_near(writer: PageWriter, noise: str) -> list[float]:
-    expected = 100 * NOISES[noise].reach * (safe_count(writer.shield) if writer.shield else 1) / math.prod(writer.size)
+    expected = 100 * NOISES[noise].reach * (safe_count(writer.parity) if writer.parity else 1) / math.prod(writer.size)
     return sorted({min(100, float(f"{expected * step:.2g}")) for step in _STEPS})
 
 

@@ -1,4 +1,8 @@
-"""The matrices that a page may hold: under other greys, inside a border, at another scale, or with doubt settled."""
+"""The matrices that a page may hold, if it is not just what it seems: the page in a picture, or a table with gaps.
+
+In a picture, `sheet` finds the page's area and sets it straight, `grids` gives a grey for each cell, `outlines` says
+which cells are the page's, and `tones` gives their symbols.
+"""
 
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
@@ -7,15 +11,24 @@ from typing import NamedTuple
 
 import numpy as np
 
-from codec.base import Cells, Ints
-from codec.matrices.images import resized
-from codec.matrices.images.borders import BLANK_LINES, Sides, blank_lines, borders_of, cut
-from codec.matrices.images.shades import NEAR, SHADES, enlarged, nearest_symbols, square_side
+from codec.base import Ints
+from codec.matrices.images.grids import Grid, exact_grids, found_grids, of_pixels
+from codec.matrices.images.outlines import BLANK_LINES, Sides, borders_of, inside, ranked, thinner
+from codec.matrices.images.shades import NEAR, SHADES, enlarged
+from codec.matrices.images.sheet import areas, busy_boxes, densest, looks_enlarged
+from codec.matrices.images.tones import levels, tones
 from codec.matrices.page import Page
 
-_NO_SYMBOL = 255
-_LARGEST_BLOCK = 8  # cells a side, in a matrix that is itself made of squares
-_MOST_BORDERED = 2  # grids whose borders are searched for blank lines
+NO_PAGE = (
+    "no page was found in the picture: a page needs 3 or more pixels to a cell, a tilt of at most 3 degrees and no "
+    "perspective, and the collection that wrote it"
+)
+_MOST_PIXEL_CELLS = 1 << 22  # in a picture that is tried at a cell to a pixel, though it does not look so
+_SHADES = SHADES.astype(np.int16)
+_MOST_KEPT = 2  # grids of each sort whose unlikely outlines are tried, once all the likely ones have failed
+_CRISP = 0.9  # under the right grid, this share of the cells is near a symbol
+_DOUBLED = 0.75  # see `looks_enlarged`; this notices even two pixels to a cell
+_BORDER_NOISE = 48  # the most that a plain border's greys may differ, in binary
 
 
 class Cropping(NamedTuple):
@@ -23,49 +36,85 @@ class Cropping(NamedTuple):
     words: list[str]  # how it differs from the plain reading
 
 
-class _Box(NamedTuple):
-    inside: np.ndarray
-    borders: Sides = (0, 0, 0, 0)
-    colour: int = 0
-
-
-class _Squares(NamedTuple):
-    """A picture that is made of squares of one symbol each, without exception."""
-
-    box: _Box
-    side: int
-    words: list[str]
+def is_picture(page: Page) -> bool:
+    """Whether this is an image whose pixels are plainly not its cells: a sheet, a resized page, or a blank."""
+    if not page.unscaled:
+        return False
+    pixels = page.cells() if page.greys is None else page.greys
+    box = next(busy_boxes(pixels), None)
+    return box is None or 2 * pixels[box].size < pixels.size or looks_enlarged(pixels[box])
 
 
 def croppings(page: Page, alphabet: int, blanks: bool = True) -> Iterator[Cropping]:
-    """The other matrices that a page may hold, likely ones first. Only a checksum can tell which is right.
-
-    Most differ only in how many blank lines they take from a border. Without `blanks`, one stands for all of those.
-    """
+    """The other matrices that a page may hold, likely ones first. Only a checksum can tell which is right."""
     yield from _of_a_table(page, alphabet)
     if page.flaw and page.greys is None:
         yield _settled(page, alphabet)
         return
-    pixels = SHADES[page.cells()].astype(np.int16) if page.greys is None else page.greys
-    squares = list(_squares(page, pixels, alphabet))
-    scale = page.scale if page.greys is None else 1
-    yield from _at_each_block(page, (each for each in squares if each.side * scale > 1), alphabet, blanks)
+    unlikely: list[Iterator[Cropping]] = []
+
+    def likely(grids: Iterable[Grid]) -> Iterator[Cropping]:
+        for number, grid in enumerate(grids):
+            first, rest = _in_grid(grid, alphabet)
+            if number < _MOST_KEPT:
+                unlikely.append(rest)
+            yield from first
+
+    pixels, scale = (_SHADES[page.cells()], page.scale) if page.greys is None else (page.greys, 1)
+    if pixels.min() == pixels.max():
+        return
+    exact = _exact(page, pixels, scale, alphabet)
+    yield from likely(of_pixels(cells, words) for side, cells, words in exact if side > 1)
     if page.flaw and page.scale > 1:
         yield _settled(page, alphabet)
-    grids: list[resized.Sampled] = []
-    stated = page.scale > 1 and not page.guessed
-    for sampled in () if stated else resized.samplings(enlarged(pixels, scale), alphabet):
-        grids += [sampled] * (len(grids) < _MOST_BORDERED)
-        yield from map(Cropping._make, resized.likely(sampled, alphabet))
-    # A grid's blank lines come first, since a picture that has a grid hardly has a cell to each pixel.
-    for sampled in grids if blanks else ():
-        yield from map(Cropping._make, resized.with_blank_lines(sampled, alphabet))
-    yield from _at_each_block(page, (each for each in squares if each.side * scale == 1), alphabet, blanks)
-    if page.flaw and page.scale == 1 and not grids:
-        noisy = resized.as_it_is(pixels)
-        more = resized.with_blank_lines(noisy, alphabet) if blanks else ()
-        for other, words in chain(resized.likely(noisy, alphabet), more):
-            yield Cropping(other, words or _settled(page, alphabet).words)
+    if page.scale == 1 or page.guessed:
+        yield from likely(grid for area in areas(enlarged(pixels, scale)) for grid in found_grids(area, alphabet))
+    if pixels.size <= _MOST_PIXEL_CELLS or not is_picture(page):
+        yield from likely(of_pixels(cells, words) for side, cells, words in exact if side == 1)
+    if blanks:
+        yield from chain(*unlikely)
+
+
+def _exact(page: Page, pixels: Ints, scale: int, alphabet: int) -> list[tuple[int, Ints, list[str]]]:
+    """The pixels to a cell, the cells and the words, for each way in which the picture is made of squares."""
+    found = []
+    for side, cells in exact_grids(pixels, alphabet, scale):
+        if side != page.scale:
+            found.append((side, cells, [f"at scale {side}"]))
+        elif page.flaw or _has_a_border(cells) or is_picture(page) or (alphabet > 2 and page.unscaled):
+            found.append((side, cells, []))  # or else it is the plain reading
+    return found
+
+
+def _has_a_border(cells: Ints) -> bool:
+    """One that is too thick to be a page's own blank lines."""
+    return any(min(sides) or max(sides) > BLANK_LINES for sides in borders_of(cells))
+
+
+def _in_grid(grid: Grid, alphabet: int) -> tuple[Iterator[Cropping], Iterator[Cropping]]:
+    """The likely pages among these cells, and the unlikely ones."""
+    greys = grid.greys
+    known = np.nan_to_num(greys, nan=128)
+    busy = densest(np.abs(np.diff(known, axis=0, prepend=known[:1])) * np.abs(np.diff(known, prepend=known[:, :1])))
+    likely, unlikely = ranked(levels(greys, busy, 2)[0], alphabet)
+    box = inside(greys.shape, likely[0])
+    readings = list(tones(greys, box, alphabet))
+    soft, cells, _ = readings[0]
+    crisp = soft is None or np.mean(np.abs(soft[box] - cells[box]) < NEAR) >= _CRISP
+    settled = crisp and not looks_enlarged(cells[box], _DOUBLED)  # or else a better grid may be still to come
+    borders = [(0, 0, 0, 0), *borders_of(known, _BORDER_NOISE if alphabet == 2 else max(6, 128 / alphabet))]
+    whole = borders[:1] if borders[0] in likely else []
+    first = list(dict.fromkeys([*whole, likely[0], *borders[::-1], *(likely if settled else [])]))
+
+    def pages(outlines: Iterable[Sides]) -> Iterator[Cropping]:
+        for sides in outlines:
+            box = inside(greys.shape, sides)
+            for soft, cells, words in readings:
+                page = Page(cells[box], cells[box].shape[1], soft=None if soft is None else soft[box])
+                yield Cropping(page.in_alphabet(alphabet), words + ["inside a border"] * any(sides) + grid.words)
+
+    rest = dict.fromkeys(chain(likely, unlikely, *map(thinner, borders)))
+    return pages(first), pages(sides for sides in rest if sides not in first)
 
 
 def _settled(page: Page, alphabet: int) -> Cropping:
@@ -88,56 +137,3 @@ def _of_a_table(page: Page, alphabet: int) -> Iterator[Cropping]:
         if read.any() and not read.all():
             shorter = replace(page, rows=page.rows[read], soft=page.soft[read])
             yield Cropping(_settled(shorter, alphabet).page, ["without its unreadable lines"])
-
-
-def _squares(page: Page, pixels: Ints, alphabet: int) -> Iterator[_Squares]:
-    # Black, grey and white are symbols' own shades, but may be meant in that order.
-    for cells, words in [(page.cells(), [])] if page.greys is None and alphabet == 2 else _tones(pixels, alphabet):
-        yield _Squares(_Box(cells), square_side(cells), words)
-        for box in _boxes(cells):
-            yield _Squares(box, square_side(box.inside), [*words, "inside a border"])
-
-
-def _at_each_block(page: Page, each: Iterable[_Squares], alphabet: int, blanks: bool) -> Iterator[Cropping]:
-    scale = page.scale if page.greys is None else 1
-    for box, side, words in each:
-        squares = box.inside[::side, ::side]
-        for block in range(1, _LARGEST_BLOCK + 1):
-            if side * scale % block or squares.size < 2:
-                continue
-            pixels = side * scale // block
-            how = list(dict.fromkeys(words + [f"at scale {pixels}"] * (pixels != page.scale)))
-            if page.greys is None and not how:
-                continue
-            matrix = enlarged(squares, block)
-            top, bottom, left, right = (border * scale // pixels for border in box.borders)
-            for blank in blank_lines((top, bottom, left, right))[: None if blanks else 1]:
-                padded = np.pad(matrix, (blank[:2], blank[2:]), constant_values=box.colour)
-                yield Cropping(Page(padded, padded.shape[1]).in_alphabet(alphabet), how)
-
-
-def _boxes(pixels: np.ndarray) -> Iterator[_Box]:
-    """What is left without the lines that are all like a corner."""
-    for borders, colour in borders_of(pixels).items():
-        if min(borders) or max(borders) > BLANK_LINES:  # or else they are the matrix's own
-            yield _Box(cut(pixels, borders), borders, int(colour))
-
-
-def _tones(greys: Ints, alphabet: int) -> Iterator[tuple[Cells, list[str]]]:
-    """Cells for a picture whose greys are near the symbols' own, or evenly spread from its lightest to its darkest."""
-    areas = [(greys, []), *((box.inside, ["inside a border"]) for box in _boxes(greys))]
-    last: Cells | None = None
-    for area, words in areas:
-        if (darkest := int(area.min())) < 0 or darkest == (lightest := int(area.max())):
-            continue
-        grey, nearest = np.arange(256), nearest_symbols(alphabet)
-        steps = (lightest - grey) * (alphabet - 1) / (lightest - darkest)
-        near = np.abs(grey - SHADES[nearest]) <= 255 * NEAR / (alphabet - 1)
-        for symbols, good, how in (
-            (nearest, near, "near black and white" if alphabet == 2 else "near the symbols' greys"),
-            (steps.round(), np.abs(steps - steps.round()) <= NEAR, f"in greys from {lightest} to {darkest}"),
-        ):
-            cells = np.where(good, symbols.clip(0, alphabet - 1), _NO_SYMBOL).astype(np.uint8)[area]
-            if cells.max() < alphabet and not (last is not None and np.array_equal(cells, last)):
-                exact = np.array_equal(SHADES[cells], area)
-                yield (last := cells), words + [how] * (not exact)

@@ -15,7 +15,6 @@ _MOST_PEAKS = 3
 _HARMONIC = 0.8  # a frequency is only an overtone if a whole fraction of it has this share of its strength
 _RIVAL = 0.4  # a peak with less than this share of the strongest is not worth a try
 _FAINT = 0.02  # nor is one that moves the amount of change by less than this share
-_ENLARGED = 0.6  # in an enlarged picture neighbours differ by less than this share of what distant pixels do
 _MOST_LINES = 1024  # that are looked at across an axis
 _WHOLE = 0.7  # the share of an outer cell that must be in the picture
 _SNAP = 0.2  # outer edges this near to the picture's, as a share of a cell, are taken to be the picture's
@@ -42,22 +41,15 @@ def some_lines(pixels: np.ndarray, most: int = _MOST_LINES) -> np.ndarray:
     return pixels[:, :: -(-pixels.shape[1] // most)].astype(np.float32)
 
 
-def looks_enlarged(pixels: np.ndarray) -> bool:
-    """A quick look along the longer axis, which spares most matrices all the rest."""
-    lines = some_lines(pixels if len(pixels) >= pixels.shape[1] else pixels.T, 128)[:4096]
-    if len(lines) < 6:
-        return False
-    near, *far = (float(np.square(lines[gap:] - lines[:-gap]).mean()) for gap in (1, 3, 4, 5))
-    return near < _ENLARGED * sum(far) / len(far)
-
-
 def rhythms(pixels: np.ndarray) -> list[Rhythm]:
     """Along the first axis, likeliest first."""
     lines = some_lines(pixels)
     found: list[Rhythm] = []
-    for order in (1, 2):  # the second differences show the kinks that a linear filter leaves
-        if len(lines) > order + 2:
-            found += _peaks(np.square(np.diff(lines, order, axis=0)).mean(axis=1, dtype=float), (order + 1) / 2)
+    # Differences over two pixels stand noise best, and second differences show the kinks that a linear filter leaves.
+    for differences in np.diff(lines, axis=0), lines[2:] - lines[:-2], np.diff(lines, 2, axis=0):
+        if len(differences) > 2:
+            first = (len(lines) - len(differences) + 1) / 2
+            found += _peaks(np.square(differences).mean(axis=1, dtype=float), first)
     kept: list[Rhythm] = []
     for rhythm in sorted(found, reverse=True):
         if all(abs(1 / rhythm.pitch - 1 / other.pitch) * len(lines) > 0.5 for other in kept):

@@ -101,11 +101,11 @@ class Fit(NamedTuple):
     rounds: int
 
 
-def best_fit(pixels: np.ndarray, choices: list[Ruling], alphabet: int) -> Fit:
+def best_fit(pixels: np.ndarray, page: slice, choices: list[Ruling], alphabet: int) -> Fit:
     """Along the first axis: the ruling and the filter that leave least of some lines unexplained."""
     lines, spreads = some_lines(pixels, _TRIAL_LINES), _spreads(choices[0].pitch)
-    busy = np.flatnonzero(np.ptp(lines, axis=1) > np.ptp(lines) / 4)
-    middle = float(np.median(busy)) if len(busy) else len(lines) / 2
+    busy = np.flatnonzero(np.ptp(lines[page], axis=1) > np.ptp(lines[page]) / 4)
+    middle = page.start + (float(np.median(busy)) if len(busy) else len(lines[page]) / 2)
     rounds = _ROUNDS * (alphabet > 2)  # black and white stay apart without them
 
     def miss(fit: Fit) -> float:

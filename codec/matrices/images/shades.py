@@ -106,6 +106,11 @@ def picture_to_page(picture: Page, comment: str, expected: Expected, stained: Ma
     page = _at_its_scale(picture, comment, expected.scale)
     if page.greys is None:
         return page
+    if page.scale == 1:
+        soft = np.append(soft_of_greys(np.arange(256), expected.alphabet), np.float32(np.nan))[page.greys]
+        if stained is not None:
+            soft[stained] = np.nan
+        return replace(page, soft=soft)
     readable = page.greys >= 0 if stained is None else (page.greys >= 0) & ~stained
     squares = (page.height, page.scale, page.width, page.scale)
     counts = readable.reshape(squares).sum(axis=(1, 3), dtype=np.int32)
@@ -136,8 +141,8 @@ def _at_its_scale(picture: Page, comment: str, scale: int | None) -> Page:
     if np.count_nonzero(picture.rows[:1] != picture.rows[1:2]) <= 2 + picture.rows.shape[1] // 8:
         for side, share in _guesses(picture.cells()):
             if side > 1 and (page := _shrunk(picture, side, share)):
-                return replace(page, guessed=True)
-    return replace(picture, guessed=bool(noted))
+                return replace(page, guessed=True, unscaled=True)
+    return replace(picture, guessed=bool(noted), unscaled=True)
 
 
 def _shrunk(picture: Page, scale: int, share: float) -> Page | None:
@@ -166,11 +171,6 @@ def _side(changes: tuple[Ints, Ints], noise: int) -> int:
     """The side of the squares whose edges explain each line with more than `noise` changes."""
     edges = [np.flatnonzero(np.append(counts > noise, True)) + 1 for counts in changes]
     return int(np.gcd.reduce(np.concatenate(edges)))
-
-
-def square_side(pixels: Cells) -> int:
-    """The side of the largest squares of one shade that a picture is made of."""
-    return _side(_changes(pixels), 0)
 
 
 def _guesses(pixels: Cells) -> list[tuple[int, float]]:

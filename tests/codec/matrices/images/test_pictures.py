@@ -59,7 +59,7 @@ def folder(tmp_path, monkeypatch):
 def test_any_filter_at_any_size(filter, alphabet, scale, across, down, border):
     matrix = np.random.default_rng(filter).integers(alphabet, size=(30, 36))
     image = resized(picture(scale, matrix), across, down, filter)
-    assert found(image if border is None else framed(image, border), matrix, alphabet, 4)
+    assert found(image if border is None else framed(image, border), matrix, alphabet, 6)
 
 
 @pytest.mark.parametrize("width", [1, 3])
@@ -76,7 +76,7 @@ def test_a_candidate_keeps_its_doubt():
     page, words = next(croppings(next(read_stacks("m.png", 2, None, None)).page(0), 2))
     soft = matrix.astype(float)
     soft[10:13, 10:13] = 0.5
-    assert page.flaw is None and words[0].startswith("at scale 5.") and np.abs(page.soft - soft).max() < 0.1
+    assert page.flaw is None and words[-1].startswith("at scale 5.") and np.abs(page.soft - soft).max() < 0.1
 
 
 def with_a_stray(image):
