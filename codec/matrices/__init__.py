@@ -1,5 +1,6 @@
 """A page in memory, its file formats, and checking it against a constraint."""
 
+from codec.matrices.folder import joined
 from codec.matrices.images.croppings import NO_PAGE, Cropping, croppings, is_picture
 from codec.matrices.images.shades import SHADES, scale_remark
 from codec.matrices.page import Page, Soft, only_page, sound_pages
@@ -28,6 +29,7 @@ __all__ = [
     "croppings",
     "is_dna",
     "is_picture",
+    "joined",
     "only_page",
     "pages_in",
     "read_matrix_file",

@@ -1,13 +1,14 @@
 """A folder of matrix files of any kinds, read as one input."""
 
 import os
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from itertools import chain
 from pathlib import Path
 from typing import IO
 
 from codec.base import TilesatError, matrix_files_among, may_be_text, pages_among
+from codec.matrices.formats import A_PDF
 from codec.matrices.stack import Stack
 from codec.matrices.text.file import NoMatrixError
 
@@ -15,9 +16,21 @@ ReadStream = Callable[[IO[bytes]], Iterator[Stack | TilesatError]]
 
 
 def read_folder(folder: Path, read: ReadStream) -> Iterator[Stack | TilesatError]:
-    """Strands are numbered on from file to file, and a fault names its file."""
+    stacks = joined(_files(folder, read))
+    first = next(stacks, None)
+    if first is None:
+        pdfs = sorted(name for name in os.listdir(folder) if name.lower().endswith(".pdf"))
+        hint = f"; {pdfs[0]} is {A_PDF}" if pdfs else ""
+        raise TilesatError(
+            f"the folder holds no matrix files: no images, arrays, FASTA, FASTQ or rows of symbols{hint}"
+        )
+    yield from chain([first], stacks)
+
+
+def joined(files: Iterable[tuple[str, Iterator[Stack | TilesatError]]]) -> Iterator[Stack | TilesatError]:
+    """Named files as one input. Strands are numbered on from file to file, and a fault names its file."""
     count = 0
-    for name, stacks in _files(folder, read):
+    for name, stacks in files:
         before = count
         for stack in stacks:
             if isinstance(stack, TilesatError):
@@ -30,8 +43,6 @@ def read_folder(folder: Path, read: ReadStream) -> Iterator[Stack | TilesatError
             if stack.like.flaw:
                 stack = replace(stack, like=replace(stack.like, flaw=f"{name}: {stack.like.flaw}"))
             yield stack
-    if not count:
-        raise TilesatError("the folder holds no matrix files: no images, arrays, FASTA, FASTQ or rows of symbols")
 
 
 def _files(folder: Path, read: ReadStream) -> Iterator[tuple[str, Iterator[Stack | TilesatError]]]:

@@ -14,6 +14,10 @@ from codec.matrices.strands.pools import IsPool, read_pool
 from codec.matrices.streams import Gunzipped, looked_at
 from codec.matrices.text.file import NoMatrixError, read_text_pages
 
+A_PDF = (
+    "a PDF, which tilesat does not read: turn it into a folder of images, as with "
+    "`pdftoppm -r 300 -gray -png scan.pdf pages/page`, or have the scanner save PNG or TIFF"
+)
 _HEAD = 1 << 12  # bytes that tell the format
 _TEXT_HEAD = 1 << 18  # and those that tell strands from a matrix
 _MOST_GZIPS = 3  # one inside the other
@@ -63,6 +67,8 @@ def _read_unzipped(
         from codec.matrices.images.pictures import read_pictures
 
         yield from map(Stack.of, read_pictures(stream, formats[0], expected))
+    elif opening.startswith("%PDF-"):
+        raise TilesatError(f"the file is {A_PDF}")
     elif head.startswith(b"PK\3\4"):
         raise TilesatError("the file is a zip archive, such as .npz or .xlsx; a matrix is text, CSV, .npy or an image")
     elif len(re.findall("[\0-\b\x0e-\x19]", opening)) > 2 + len(opening) // 30:

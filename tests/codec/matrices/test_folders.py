@@ -76,3 +76,10 @@ def test_strands_are_numbered_on_from_file_to_file(tilesat, folder):
 def test_a_folder_of_strays_alone(folder):
     with pytest.raises(TilesatError, match="holds no matrix files"):
         read_matrix(folder, symbols="01")
+
+
+def test_a_pdf_is_named_with_a_way_to_convert_it(tilesat, folder):
+    Image.fromarray(SHADES[PAGES[0]]).save(folder / "scan.pdf")
+    for source in folder, folder / "scan.pdf":
+        ran = tilesat("decode", source)
+        assert (ran.status, "is a PDF" in ran.err, "pdftoppm" in ran.err) == (1, True, True)
