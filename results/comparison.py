@@ -27,16 +27,18 @@ def keep(folder: Path, target: Path) -> None:
 
 
 def sections(name: str) -> list[Section]:
-    results = load(f"{name}/results")
-    rows = [Row(**row) for row in results["rows"]]
-    return [
-        Section(load_constraint(each["name"]), Capacity(**each["capacity"]), rows_for(each["name"], rows))
-        for each in results["constraints"]
-    ]
+    results, found = load(f"{name}/results"), []
+    for constraint in results["constraints"]:
+        rows = [Row(**row) for row in results["rows"] if row["constraint"] == constraint["name"]]
+        found.append(Section(load_constraint(constraint["name"]), Capacity(**constraint["capacity"]), rows))
+    return found
 
 
-def rows_for(constraint: str, rows: list[Row]) -> list[Row]:
-    return [row for row in rows if row.constraint == constraint]
+def check_decided(name: str) -> None:
+    for section in sections(name):
+        for row in section.rows:
+            if row.method == "best" and row.status == "undecided":
+                sys.exit(f"no best code was found for {row.constraint} with K = {row.min_candidates}")
 
 
 def main() -> None:
@@ -45,20 +47,19 @@ def main() -> None:
     parser.add_argument("--resume", type=Path, metavar="FOLDER", help="keep the cases there, and go on from them")
     parser.add_argument("--time-limit", metavar="SECONDS", help="for each case, in a trial of this script")
     given = parser.parse_args()
-    unknown = set(given.names) - set(SWEEPS)
+    names = given.names or list(SWEEPS)
+    unknown = set(names) - set(SWEEPS)
     if unknown:
         parser.error(f"there is no sweep named {min(unknown)}")
     limit = ["--time-limit", given.time_limit] if given.time_limit else []
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(given.resume or scratch)  # one for both sweeps, which have cases in common
-        for name in given.names or SWEEPS:
+        for name in names:
             run = timed(TILESAT, "compare", *SWEEPS[name].split(), *limit, "-o", folder)
             keep(folder, FOLDER / name)
             print(f"comparison, {name}: {run.seconds:.0f} s", file=sys.stderr)
-    rows = [row for section in sections("best") for row in section.rows]
-    undecided = [row for row in rows if row.method == "best" and row.status == "undecided"]
-    if undecided:
-        sys.exit(f"no best code was found for {undecided[0].constraint} with K = {undecided[0].min_candidates}")
+    for name in names:
+        check_decided(name)
 
 
 def best_codes() -> str:

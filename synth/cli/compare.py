@@ -93,8 +93,8 @@ def _print_sections(sections: "list[Section]") -> None:
         print(f"{name}: capacity {capacity_text(section.capacity)}" if section.capacity else name)
         _print_table(tables.rows_table(section.rows))
         _print_table(tables.costs_table(section.rows))
-        undecided = [row for row in section.rows if row.status == "undecided"]
-        notes = "\n".join(printable(f"{tile_of(row)}, {technique(row)}: {row.note}") for row in undecided)
+        noted = [row for row in section.rows if row.note and (row.status == "undecided" or row.method == "best")]
+        notes = "\n".join(printable(f"{tile_of(row)}, {technique(row)}: {row.note}") for row in noted)
         for paragraph in filter(None, [notes, conclusion(section.rows)]):
             print(paragraph, end="\n\n")
 

@@ -59,7 +59,8 @@ def _draw(axes: Axes, rows: Sequence[Row], capacity: Capacity | None, with_guara
     for row in filter(has_size, rows):
         sizes.setdefault(_area(row), {})[tile_of(row).replace("x", "×")] = None
     axes.set_xticks(list(sizes), ["\n".join([str(area), *names]) for area, names in sizes.items()], fontsize=8)
-    axes.set_xlabel("tile area (cells)")
+    if sizes:
+        axes.set_xlabel("tile area (cells)")
     axes.tick_params(axis="y", labelsize=8)
     axes.ticklabel_format(axis="y", useOffset=False)
     axes.grid(color="0.92")
