@@ -18,7 +18,8 @@ from codec.collections.file import (
 from codec.collections.lines import spell
 from codec.collections.states.collection import StateCollection
 from codec.collections.states.helix import Helix, row_length
-from codec.collections.states.look_ahead import LookAhead, lines_of
+from codec.collections.states.look_ahead import LookAhead, differs, lines_of
+from codec.collections.states.sets import Sets, distinct_sets
 from codec.collections.states.table import StateTable
 
 __all__ = [
@@ -30,12 +31,15 @@ __all__ = [
     "Contexts",
     "Helix",
     "LookAhead",
+    "Sets",
     "StateCollection",
     "StateTable",
     "block_contexts",
     "built_ins",
     "collection_bytes",
     "contexts_of",
+    "differs",
+    "distinct_sets",
     "gzipped",
     "lines_of",
     "load_collection",

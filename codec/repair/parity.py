@@ -8,9 +8,9 @@ from functools import cached_property, lru_cache
 
 import numpy as np
 
-from codec.base import Cells, Size, TilesatError
+from codec.base import Cells, Ints, Size, TilesatError
 from codec.repair.checks import LAYERS, LEAST_Z, Checks, prime_up_to
-from codec.tiling import Layout, Tiler
+from codec.tiling import Layout, Tail, Tiler
 
 WHOLE = 200  # a share counts in halves of a percent
 SHARES = range(2, 101)
@@ -29,6 +29,7 @@ class Sample:
     """The lower half of a matrix of random data, which shows what the collection does at one width."""
 
     rows: int  # of positions
+    positions: int  # those of them that carry data
     bits: int  # that they carried
     cells: Cells
 
@@ -45,7 +46,8 @@ def sample_of(tiler: Tiler, width: int) -> Sample:
         if len(_samples) >= _MOST_SAMPLES:
             _samples.clear()
         bits = int(laying.carried[0, -1] - laying.carried[0, rows - 1])
-        sample = _samples[tiler.fingerprint, width] = Sample(rows, bits, cells)
+        positions = layout.positions - tiler.layout(width, tiler.size_of(1, rows)[1]).positions
+        sample = _samples[tiler.fingerprint, width] = Sample(rows, positions, bits, cells)
     return sample
 
 
@@ -69,29 +71,47 @@ class Parity:
             raise TilesatError(f"--repair takes matrices of up to {MOST_CELLS:,} cells; use a smaller --page")
         self.depth = (tiler.alphabet - 1).bit_length()  # the bits of a cell
         self.position_bits = tiler.step[0] * tiler.step[1] * self.depth
-        self.sample = sample = sample_of(tiler, size[0])
-        row_bits = self.layout.columns * self.position_bits
-        carried = Fraction(sample.bits, sample.rows)  # by a row
-        used = min(_USED, _USED_WHEN_SPARSE * carried / self.layout.columns)
-        self._check_height(checks_a_row := min(Fraction(row_bits), used * carried))
+        self.sample = sample_of(tiler, size[0])
+        self.tail = tiler.tail(self.layout, self.layout.rows - self.tail_rows)
+        self._check_height()
         self.body: Layout = tiler.layout(*body_size(tiler, size, share))
-        z = prime_up_to(checks_a_row * self.tail_rows // LAYERS)
-        rows = self.tail_rows if self.tail_rows * tiler.step[1] <= size[0] else 1
-        self.checks = _checks(math.prod(self.body.size) * self.depth, self.tail_rows * row_bits, z, rows)
+        positions = len(self.tail.origins)
+        z = prime_up_to(self._checks_a_position * positions // LAYERS)
+        lines = 1
+        if self.tail_rows * tiler.step[1] <= size[0]:
+            lines += int(np.count_nonzero(np.diff(self.tail.origins // size[0])))
+        self.checks = _checks(math.prod(self.body.size) * self.depth, positions * self.position_bits, z, lines)
 
-    def _check_height(self, checks_a_row: Fraction) -> None:
+    @cached_property
+    def _checks_a_position(self) -> Fraction:
+        carried = Fraction(self.sample.bits, self.sample.positions)
+        return min(Fraction(self.position_bits), min(_USED, _USED_WHEN_SPARSE * carried) * carried)
+
+    def _check_height(self) -> None:
         (width, height), least = self.layout.size, LAYERS * LEAST_Z
         refusal = f"a {width}x{height} page is too small for --repair {self.share / 2:g}"
         if height == 1:
             raise TilesatError(f"{refusal}: parity takes whole rows. Pages of one row, such as strands, take --spare")
-        if not checks_a_row:
+        if not self._checks_a_position:
             raise TilesatError(f"{refusal}: at that width its rows carry nothing")
-        rows = max(2, -(-(math.ceil(least / checks_a_row) * WHOLE - WHOLE // 2) // self.share))
-        if self.layout.rows < rows:
-            raise TilesatError(
-                f"{refusal}: parity takes whole rows of tiles, with room for {least} checks, so at that width it "
-                f"needs a height of {self.tiler.size_of(1, rows)[1]} or more"
-            )
+        positions = math.ceil(least / self._checks_a_position)
+        if len(self.tail.origins) >= positions and self.layout.rows >= self._rows_with_tail(1):
+            return
+        rows = self._rows_with_tail(self.tiler.rows_for(width, positions))
+        while len(self._tail_at(rows).origins) < positions:  # under a skew, rows differ in their positions
+            rows += 1
+        raise TilesatError(
+            f"{refusal}: parity takes whole rows of tiles, with room for {least} checks, so at that width it "
+            f"needs a height of {self.tiler.size_of(1, max(rows, self.layout.rows + 1))[1]} or more"
+        )
+
+    def _rows_with_tail(self, tail: int) -> int:
+        """The fewest rows of which the share comes to so many."""
+        return max(2, -(-(tail * WHOLE - WHOLE // 2) // self.share))
+
+    def _tail_at(self, rows: int) -> Tail:
+        layout = self.tiler.layout(self.layout.size[0], self.tiler.size_of(1, rows)[1])
+        return self.tiler.tail(layout, rows - tail_rows(rows, self.share))
 
     @cached_property
     def spelling(self) -> Cells:
@@ -109,11 +129,16 @@ class Parity:
         """[..., bit, row, column] in the order in which the checks number them."""
         return planes[..., : self.body.size[1], :].reshape(*planes.shape[:-3], -1)
 
-    def tail_of(self, planes: np.ndarray) -> np.ndarray:
-        """A view of [bit, row, column] as [row of positions, position, row, column, bit]: the checks' order again."""
-        (step_x, step_y), left, top = self.tiler.step, self.tiler.overlap[0], self.body.size[1]
-        area = planes[:, top : top + self.tail_rows * step_y, left : left + self.layout.columns * step_x]
-        return area.reshape(-1, self.tail_rows, step_y, self.layout.columns, step_x).transpose(1, 3, 2, 4, 0)
+    def places_of(self, bits: Ints) -> Ints:
+        """Where these bits of the tail lie, counted through [bit, row, column]."""
+        (width, height), (step_x, step_y) = self.layout.size, self.tiler.step
+        row, column, plane = np.indices((step_y, step_x, self.depth)).reshape(3, -1)
+        position, bit = np.divmod(bits, self.position_bits)
+        return np.asarray(self.tail.origins[position] + ((plane * height + row) * width + column)[bit])
+
+    @cached_property
+    def tail_places(self) -> Ints:
+        return self.places_of(np.arange(self.checks.tail))
 
     def cells_of(self, bits: Cells) -> Cells:
         """The body that has these bits. A code that spells no symbol gives the last."""

@@ -55,7 +55,7 @@ class Steering:
         parity, frontier = self._parity, laying.frontier()
         bodies = laying.cells(parity.body, lanes)
         cells = Stack(bodies, parity.tiler.page(bodies[0], parity.body.size[0])).cells()
-        chosen = np.empty((len(lanes), parity.tail_rows * frontier.turn), np.int64)
+        chosen = np.empty((len(lanes), len(parity.tail.carries)), np.int64)
         misses = np.zeros((len(lanes), 2), np.int64)
         stretch = _LONGEST_STRETCH if self._one_word else min(frontier.above.shape[1], _LONGEST_STRETCH)
         moves_a_path = _MOVES_A_BIT * parity.position_bits
@@ -69,7 +69,7 @@ class Steering:
             above=np.ascontiguousarray(frontier.above[list(lanes)]),
             chosen=chosen,
             misses=misses,
-            columns=parity.layout.columns,
+            carries=parity.tail.carries,
             turn=frontier.turn,
             helix=int(frontier.helix),
             stretch=stretch,
@@ -84,7 +84,7 @@ class Steering:
             memo=np.zeros(2 * self._pieces, np.int64),
             **self._tables,
         )
-        pages = laying.finished(parity.layout, lanes, chosen.reshape(len(lanes), parity.tail_rows, -1))
+        pages = laying.finished(parity.layout, lanes, chosen.reshape(len(lanes), -1, frontier.turn))
         return pages, misses[:, 0] / misses[:, 1]
 
 

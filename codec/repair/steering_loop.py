@@ -33,7 +33,7 @@ def steer(
     effects: Buffer,
     mends: Buffer,
     noise: Buffer,
-    columns: int,
+    carries: Buffer,
     turn: int,
     helix: int,
     stretch: int,
@@ -54,15 +54,16 @@ def steer(
     fine, checks_a_miss = care * _FINE, care * _CHECKS_A_MISS
     for page in range(len(chosen)):
         start, link, debt, width = 0, links[page], 0, FIRST_BEAM * fine
+        done = 0  # the positions before `start` that carry checks
         while start < positions:
             stop, beam = min(start + stretch, positions), width // _FINE
             settled = stop if stop == positions else stop - ahead
             paths[LINK], paths[OWED], paths[COST], alive = link, debt, 0, 1
-            ring, x, whole = start % delay, start % turn, start // turn * columns + min(start % turn, columns)
+            ring, x, whole = start % delay, start % turn, done
             opened = closed[whole]
             for at in range(start, stop):
-                check = closed[whole] & INDEX
-                closing = (closed[whole + 1] - check if x < columns else 0) & 63
+                check, free = closed[whole] & INDEX, carries[at & INDEX]
+                closing = (closed[whole + 1] - check if free else 0) & 63
                 due, mask, up = 0, (1 << closing) - 1, above[page, ring]
                 for bit in range(closing):
                     due |= (1 if owed[page, check + bit] else 0) << bit
@@ -75,14 +76,14 @@ def steer(
                         p = (FIELDS * path) & INDEX
                         context = (paths[p + LINK] + up) & INDEX
                         lowest = first[context]
-                        highest = first[context + 1] if x < columns else lowest + 1
+                        highest = first[context + 1] if free else lowest + 1
                         before, cost = paths[p + OWED] ^ due, paths[p + COST]
                         for move in range(lowest, highest):
                             m = (4 * move) & INDEX
                             piece = table[m + 2] & INDEX
                             if memo[2 * piece] != stamp:
                                 effect = 0
-                                for one in range(ones_from[piece], ones_from[piece + 1] if x < columns else 0):
+                                for one in range(ones_from[piece], ones_from[piece + 1] if free else 0):
                                     effect ^= effects[whole, ones[one & INDEX]]
                                 memo[2 * piece], memo[2 * piece + 1] = stamp, effect
                             left, price = before ^ memo[2 * piece + 1], cost + table[m + 3]
@@ -116,7 +117,7 @@ def steer(
                     paths[p + LINK], paths[p + OWED] = grown[p + LINK], grown[p + OWED]
                     paths[p + COST], trail[row, 2 * path] = grown[p + COST], grown[p + ORIGIN]
                     trail[row, 2 * path + 1] = grown[p + OWED]
-                whole += 1 if x < columns else 0
+                whole += 1 if free else 0
                 ring, x = ring + 1 if ring + 1 < delay else 0, x + 1 if x + 1 < turn else 0
             best = 0
             for path in range(1, alive):
@@ -135,5 +136,6 @@ def steer(
             for at in range(start, settled):
                 above[page, ring & INDEX] = table[(4 * chosen[page, at] + 1) & INDEX]
                 ring = ring + 1 if ring + 1 < delay else 0
+                done += 1 if carries[at & INDEX] else 0
             start = settled
     return 0

@@ -10,7 +10,7 @@ from codec.tiling.states.lines import Lines, lines_for
 from codec.tiling.states.tables import StateTables
 from codec.tiling.states.walk import StateWalk
 from codec.tiling.tall import TallLaying
-from codec.tiling.tiler import LANES, Faults, Laying, Layout, Tiler, Tilings
+from codec.tiling.tiler import LANES, Faults, Laying, Layout, Tail, Tiler, Tilings
 from codec.tiling.transitions import Transitions
 
 __all__ = [
@@ -30,6 +30,7 @@ __all__ = [
     "StateTables",
     "StateWalk",
     "Tables",
+    "Tail",
     "TallLaying",
     "Tiler",
     "Tilings",

@@ -4,6 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -40,6 +41,13 @@ def margin_fault(row: int, column: int) -> str:
     return f"the cell at row {row + 1}, column {column + 1} is damaged: it is not what the encoder puts in a margin"
 
 
+class Tail(NamedTuple):
+    """The positions that follow the first rows of a matrix, where parity chooses the tiles."""
+
+    carries: Mask  # for each: whether it may take any candidate, and not just the first
+    origins: Ints  # for each that may: the first cell that it adds, counted through the matrix row by row
+
+
 class Laying(ABC):
     """One matrix for each stream, all of one width, and growing downwards on request. A lane is one of them."""
 
@@ -72,7 +80,10 @@ class Laying(ABC):
 
     @abstractmethod
     def finished(self, layout: Layout, lanes: Sequence[int], moves: Ints) -> Cells:
-        """Like `cells`, for the rows so far and then these moves: [one of `lanes`, row, position]. It lays no more."""
+        """Like `cells`, for the rows so far and then these moves: one for each position of the `Tail`.
+
+        They are [one of `lanes`, turn, position], by the frontier's `turn`. It lays no more.
+        """
 
 
 class Tilings(ABC):
@@ -173,6 +184,13 @@ class Tiler(ABC):
     def rows_for(self, width: int, positions: int) -> int:
         """The fewest rows of positions in which so many carry data."""
         return -(-positions // self.layout(width, self.collection.tile_size[1]).columns)
+
+    def tail(self, layout: Layout, rows: int) -> Tail:
+        """After this many rows of positions."""
+        tops = self.overlap[1] + self.step[1] * np.arange(rows, layout.rows)
+        lefts = self.overlap[0] + self.step[0] * np.arange(layout.columns)
+        origins = (tops[:, None] * layout.size[0] + lefts).ravel()
+        return Tail(np.ones(len(origins), bool), origins)
 
     def check_width(self, width: int) -> None:
         self._check_own_width(width)

@@ -61,16 +61,27 @@ class Sets:
         return places, self.holder[self._starts[members][places] + within]
 
 
-def largest_sets(owner: Ints, member: Ints, members: int) -> tuple[Sets, Ints]:
-    """Each owner, counting from 0, has a set of members. Gives the largest sets, and one around each owner's.
+def distinct_sets(owner: Ints, member: Ints, members: int) -> tuple[Sets, Ints]:
+    """Each owner, counting from 0, has a set of members. Gives the distinct sets, and the number of each owner's.
 
     A member that nobody owns gets a set of its own.
     """
     owner, member = np.divmod(np.unique(owner * members + member), members)
-    kind = _alike(owner, member, members)
-    kind_of_pair, member = np.divmod(np.unique(kind[owner] * members + member), members)
-    distinct = [frozenset(part.tolist()) for part in np.split(member, np.flatnonzero(np.diff(kind_of_pair)) + 1)]
-    distinct += [frozenset([alone]) for alone in np.setdiff1d(np.arange(members), member).tolist()]
+    number = _alike(owner, member, members)
+    alone = np.setdiff1d(np.arange(members), member)
+    holder = np.append(number[owner], number.max() + 1 + np.arange(len(alone)))
+    count = int(holder.max()) + 1
+    return Sets(*np.divmod(np.unique(np.append(member, alone) * count + holder), count)), number
+
+
+def largest_sets(owner: Ints, member: Ints, members: int) -> tuple[Sets, Ints]:
+    """The same, with only the sets that no other holds. Each owner gets one that holds its own."""
+    sets, of_owner = distinct_sets(owner, member, members)
+    if len(sets.member) == members:  # no two overlap
+        return sets, of_owner
+    by_set = np.argsort(sets.holder, kind="stable")
+    parts = np.split(sets.member[by_set], np.flatnonzero(np.diff(sets.holder[by_set])) + 1)
+    distinct = [frozenset(part.tolist()) for part in parts]
 
     kept: list[frozenset[int]] = []
     holders: list[list[int]] = [[] for _ in range(members)]
@@ -83,7 +94,7 @@ def largest_sets(owner: Ints, member: Ints, members: int) -> tuple[Sets, Ints]:
                 holders[each].append(len(kept))
             kept.append(own)
     member = np.arange(members).repeat([len(each) for each in holders])
-    return Sets(member, np.array([number for each in holders for number in each])), around[kind]
+    return Sets(member, np.array([number for each in holders for number in each])), around[of_owner]
 
 
 def _alike(owner: Ints, member: Ints, members: int) -> Ints:

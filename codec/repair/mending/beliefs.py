@@ -56,7 +56,7 @@ class CheckBeliefs:
     def _fill(self, flat: Soft, odds: Soft) -> None:
         checks = self._parity.checks
         flat[: checks.body] = self._parity.body_bits(odds)
-        flat[-checks.tail :] = self._parity.tail_of(odds).ravel()
+        flat[-checks.tail :] = odds.take(self._parity.tail_places)
         self._allow_misses(flat[-checks.tail :])
 
     def _allow_misses(self, tail: Soft) -> None:
@@ -80,8 +80,9 @@ class CheckBeliefs:
         checks, flat = self._parity.checks, (self._odds / self._prior).clip(1e-8, 1e8)
         self._allow_misses(flat[-checks.tail :])
         odds = np.ones(self._shape, np.float32)
-        body, tail = odds[:, : self._parity.body.size[1]], self._parity.tail_of(odds)
-        body[:], tail[:] = flat[: checks.body].reshape(body.shape), flat[-checks.tail :].reshape(tail.shape)
+        body = odds[:, : self._parity.body.size[1]]
+        body[:] = flat[: checks.body].reshape(body.shape)
+        odds.put(self._parity.tail_places, flat[-checks.tail :])
         return odds
 
 

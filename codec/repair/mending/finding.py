@@ -79,11 +79,11 @@ def _sampled(checks: Checks) -> _Sampled:
 def tally(parity: Parity, planes: Cells, unreadable: Cells | None) -> Tally:
     """Each bit of the bytes in [bit, row, column] is one reading of the page, so eight are tallied at once."""
     sampled = _sampled(parity.checks)
+    tail = parity.places_of(sampled.tail)
 
     def combined(how: np.ufunc, planes: Cells) -> Cells:
         of_body = how.reduce(np.append(parity.body_bits(planes), np.uint8(0)).take(sampled.body), axis=0)
-        tail = parity.tail_of(planes)
-        return np.asarray(how(of_body, how.reduceat(tail.ravel().take(sampled.tail), sampled.tail_from)))
+        return np.asarray(how(of_body, how.reduceat(planes.take(tail), sampled.tail_from)))
 
     failing = combined(np.bitwise_xor, planes) ^ sampled.targets
     known = np.full_like(failing, 0xFF)

@@ -7,8 +7,10 @@ from numpy.typing import NDArray
 
 from codec.base import Ints, Mask
 from codec.collections import StateTable
+from codec.tiling.moves import Moves
 from codec.tiling.ranges import SLOTS
 from codec.tiling.states import bit_loops, loops
+from codec.tiling.states.lines import Lines, open_lines_for
 from codec.tiling.transitions import Transitions
 
 
@@ -39,6 +41,19 @@ class StateTables(Transitions):
     def unused(self) -> Mask:
         """For each tile of `slots`: whether it has no slot."""
         return np.append(self.entries[:, loops.START] == self.entries[:, loops.END], [False, False])
+
+    @cached_property
+    def open_lines(self) -> Lines:
+        return open_lines_for(self.table)
+
+    def open_moves(self) -> Moves:
+        """One for each of those lines. It weighs as much as the slots of its tiles."""
+        lines = self.open_lines
+        if lines.table is self.table:
+            return self.moves(self.table.cells)
+        firsts, run = np.unique(lines.tile, return_inverse=True)
+        weights = np.where(lines.forced, 1, np.add.reduceat(self.end - self.start, firsts)[run])
+        return Transitions(lines.table.contexts, weights).moves(lines.table.cells)
 
     @cached_property
     def links(self) -> Ints | None:

@@ -18,7 +18,7 @@ from codec.tiling.states.tables import StateTables
 from codec.tiling.states.tracing import Tracer
 from codec.tiling.states.walk import BitWalk, StateWalk
 from codec.tiling.tall import TallTilings, is_tall
-from codec.tiling.tiler import Laying, Layout, Tiler, Tilings
+from codec.tiling.tiler import Laying, Layout, Tail, Tiler, Tilings
 
 
 class StateTiler(Tiler):
@@ -76,6 +76,14 @@ class StateTiler(Tiler):
         self.layout(width, self.step[1])
         return max(1, bisect_left(range(1 << 48), positions, key=self.helix(width).data_positions))
 
+    def tail(self, layout: Layout, rows: int) -> Tail:
+        helix = self.helix(layout.size[0])
+        start = helix.end(rows * helix.rows)
+        carries = helix.carrying(start, helix.end(layout.size[1]))
+        carries[max(0, helix.cutoff(layout.rows) - start) :] = False
+        cells = (start + np.flatnonzero(carries)) * helix.step
+        return Tail(carries, cells - cells // helix.length * (helix.length - helix.width))
+
     def width_remarks(self, width: int, fixed: bool) -> list[str]:
         length = row_length(self.table, width)
         if length == width or not rows_alone(self.collection.obeys):
@@ -92,7 +100,7 @@ class StateTiler(Tiler):
         return StateWalk(self.fixed if fixed else self.weighted, self.helix(width), streams, self.alphabet == 2)
 
     def moves(self) -> Moves:
-        return self.weighted.moves(self.table.cells)
+        return self.weighted.open_moves()
 
     def read(self, matrices: Cells, layout: Layout) -> Tilings:
         fixed = self.fixed if self.fixed_bits else None

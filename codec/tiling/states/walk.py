@@ -99,10 +99,13 @@ class StateWalk(Laying):
         return self._closed(self.laid, self.carried.shape[1] * self._helix.rows)
 
     def frontier(self) -> Frontier:
-        return Frontier(*self._left_by(self._body), self._helix.turn, helix=True)
+        lines, last = self._tables.open_lines, self._body[:, -len(self._helix.words) :]
+        links = lines.table.contexts.base[self._table.next_state[last[:, -1]]]
+        above = lines.table.contexts.rank[lines.exact_word[self._table.next_word[last]]]
+        return Frontier(links, above.astype(np.uint32), turn=1, helix=True)
 
     def finished(self, layout: Layout, lanes: Sequence[int], moves: Ints) -> Cells:
-        added = moves.reshape(len(lanes), -1).astype(np.uint32)
+        added = self._tables.open_lines.tile[moves.reshape(len(lanes), -1)].astype(np.uint32)  # with the right cells
         return self._cells_of(np.hstack([self._body[list(lanes)], added]), layout)
 
 
@@ -150,8 +153,7 @@ class BitWalk(Laying):
         return Frontier(links.ravel()[:lanes] // 2, above, self._helix.turn, helix=True)
 
     def finished(self, layout: Layout, lanes: Sequence[int], moves: Ints) -> Cells:
-        whole = moves.reshape(len(lanes), -1, self._helix.turn)[:, :, : self._helix.columns]
-        added = np.packbits(self._cells[:, 0].take(whole), axis=2)
+        added = np.packbits(self._cells[:, 0].take(moves[:, :, : self._helix.columns]), axis=2)
         return np.hstack([self._rows[list(lanes)], added])
 
 
