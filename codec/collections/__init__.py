@@ -21,10 +21,12 @@ from codec.collections.states.helix import Helix, row_length
 from codec.collections.states.look_ahead import LookAhead, differs, lines_of
 from codec.collections.states.sets import Sets, distinct_sets
 from codec.collections.states.table import StateTable
+from codec.collections.states.window import HIDDEN, Window, reach_of, window_of
 
 __all__ = [
     "BUILT_IN_FOLDER",
     "DEFAULT",
+    "HIDDEN",
     "UNIT",
     "Certificate",
     "Collection",
@@ -34,6 +36,7 @@ __all__ = [
     "Sets",
     "StateCollection",
     "StateTable",
+    "Window",
     "block_contexts",
     "built_ins",
     "collection_bytes",
@@ -44,6 +47,7 @@ __all__ = [
     "lines_of",
     "load_collection",
     "rank_blocks",
+    "reach_of",
     "row_length",
     "save_collection",
     "spell",
@@ -51,4 +55,5 @@ __all__ = [
     "sure_bits",
     "verify_certificate",
     "verify_size",
+    "window_of",
 ]

@@ -1,5 +1,6 @@
 """The interface that both kinds of tile offer: lay streams of bits as matrices, and read the streams back."""
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -205,6 +206,15 @@ class Tiler(ABC):
                 f"this collection is for matrices {self.width} cells wide, not {width}: at another width its patterns "
                 f"would not be avoided. A file of {self.width} rows needs --transpose, with sizes given as before that"
             )
+
+    def error_reach(self, margins: bool) -> int | None:
+        """The most bits that one wrong cell can spoil in fixed mode; None if no bound is proved, or there is no mode.
+
+        With `margins` it holds at every width, and else at those that hide no cell. The paper's tiles are read one by
+        one, so a cell spoils just those that cover it.
+        """
+        covering = (-(-side // step) for side, step in zip(self.collection.tile_size, self.step, strict=True))
+        return math.prod(covering) * self.fixed_bits or None
 
     def width_remarks(self, width: int, fixed: bool) -> list[str]:
         """Warnings of what the collection promises at other widths only."""

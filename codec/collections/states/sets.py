@@ -10,7 +10,7 @@ from codec.base import MAX_TILES, Ints, TilesatError
 MOST_PAIRS = 4 * MAX_TILES
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Sets:
     """Numbered sets of states, or of words. Each state is in one or more."""
 
@@ -20,6 +20,9 @@ class Sets:
 
     def __len__(self) -> int:
         return int(self.holder.max()) + 1
+
+    def same_as(self, other: "Sets") -> bool:
+        return np.array_equal(self.member, other.member) and np.array_equal(self.holder, other.holder)
 
     @property
     def single(self) -> bool:

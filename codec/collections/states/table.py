@@ -56,6 +56,14 @@ class StateTable:
         """Whether `one_stream` matters: tiles of one cell fit any width without it."""
         return self.one_stream and self.step > 1
 
+    @property
+    def hides_cells(self) -> bool:
+        """Whether at some width the stream has cells that a matrix does not show."""
+        if self.one_width or self.one_stream:
+            return False
+        lengths = range(1, len(self.closing.sets) + 1)
+        return self.step > 1 or self.lead > 0 or any(self.queue_length(length) > length for length in lengths)
+
     @cached_property
     def piece(self) -> Ints:
         """For each tile, a number that sorts as its cells do."""

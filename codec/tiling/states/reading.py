@@ -160,10 +160,20 @@ class StateTilings(Tilings):
 
     @cached_property
     def _past_damage(self) -> Grid:
-        band, tracer = self._band, self._matrices.tracer
-        for matrix in np.flatnonzero(~band.complete).tolist():
-            Recovery(tracer, tracer.start(self._helix), band.traces, matrix).run()
-        return band.data(tracer.tiles(band.traces.grids, band.carries, self._helix)[0])
+        """By a window if one is proved, since then one wrong cell reaches no further than it does."""
+        band, tracer, helix = self._band, self._matrices.tracer, self._helix
+        damaged = np.flatnonzero(~band.complete)
+        window = tracer.window(margins=helix.length > helix.width)
+        if window is None:
+            for matrix in damaged.tolist():
+                Recovery(tracer, tracer.start(helix), band.traces, matrix).run()
+            return band.data(tracer.tiles(band.traces.grids, band.carries, helix)[0])
+        grids = band.grids.copy()
+        for matrix in damaged.tolist():
+            grids[matrix] = window.tiles(band.pieces[matrix], helix.words)
+            if helix.ahead:
+                tracer.tell_apart(grids[matrix : matrix + 1], band.carries, helix)
+        return band.data(grids)
 
     def faults(self, matrix: int) -> Faults:
         band = self._band

@@ -7,8 +7,9 @@ with the set of all states and words that fit the cells, and those sets soon shr
 import numpy as np
 
 from codec.base import Ints, Mask
+from codec.collections import HIDDEN
 from codec.tiling.states import loops
-from codec.tiling.states.tracing import HIDDEN, Start, Tracer, Traces
+from codec.tiling.states.tracing import Start, Tracer, Traces
 
 _FIRST_MISSES, _POSITIONS_A_MISS = 40, 200  # past these, the matrix is taken for another collection's
 _FIRST_EFFORT, _EFFORT_A_POSITION = 1 << 30, 2000  # in lines looked at

@@ -84,14 +84,23 @@ class StateTiler(Tiler):
         cells = (start + np.flatnonzero(carries)) * helix.step
         return Tail(carries, cells - cells // helix.length * (helix.length - helix.width))
 
+    def error_reach(self, margins: bool) -> int | None:
+        if not self.fixed_bits:
+            return None
+        window = self._tracer.window(margins and self.table.hides_cells)
+        return None if window is None else window.reach * self.fixed_bits
+
     def width_remarks(self, width: int, fixed: bool) -> list[str]:
-        length = row_length(self.table, width)
-        if length == width or not rows_alone(self.collection.obeys):
+        length, remarks = row_length(self.table, width), []
+        if length == width:
             return []
-        return [
-            f"warning: at a width of {width} the rows obey the constraint, but not when they are joined end to end; "
-            f"use a multiple of {self.step[0]}{f' plus {self.table.skew}' if self.table.skew else ''}, such as {length}"
-        ]
+        if rows_alone(self.collection.obeys):
+            remarks.append("the rows obey the constraint, but not when they are joined end to end")
+        if fixed and self.error_reach(margins=False) and not self.error_reach(margins=True):
+            remarks.append("no bound is proved on how far one wrong cell reaches")
+        skew = f" plus {self.table.skew}" if self.table.skew else ""
+        advice = f"use a multiple of {self.step[0]}{skew}, such as {length}"
+        return [f"warning: at a width of {width} {', and '.join(remarks)}; {advice}"] if remarks else []
 
     def lay(self, streams: Streams, width: int, fixed: bool) -> Laying:
         self.layout(width, self.step[1])

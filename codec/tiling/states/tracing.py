@@ -7,11 +7,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from codec.base import Cells, Ints, Mask, engine
-from codec.collections import Helix, StateTable
+from codec.collections import HIDDEN, Helix, StateTable, Window, window_of
 from codec.tiling.states import loops
 from codec.tiling.states.lines import Lines, lines_for
-
-HIDDEN = -1  # in place of the piece of a position that is not shown whole
 
 
 class Start(NamedTuple):
@@ -35,6 +33,7 @@ class Tracer:
 
     def __init__(self, table: StateTable, alphabet: int) -> None:
         self.table, self._alphabet = table, alphabet
+        self._windows: dict[bool, Window | None] = {}
 
     # The tables are made on first use: the encoder and the quick loops need none.
     @cached_property
@@ -64,6 +63,12 @@ class Tracer:
         example[self.table.piece] = np.arange(len(self.table.piece))
         pieces = np.flatnonzero(example >= 0)
         return self._key(self.table.cells[example[pieces]]), pieces
+
+    def window(self, margins: bool) -> Window | None:
+        """For matrices with hidden cells, or without."""
+        if margins not in self._windows:
+            self._windows[margins] = window_of(self.table, margins)
+        return self._windows[margins]
 
     def pieces(self, cells: Cells, shown: Mask) -> NDArray[np.int32]:
         """From [matrix, position, cell]. Cells that no tile has get a number that no line has."""
