@@ -9,10 +9,11 @@ from contextlib import contextmanager
 from typing import IO
 
 import numpy as np
-from PIL import Image, ImageFile, ImageOps, UnidentifiedImageError
+from PIL import Image, ImageOps, UnidentifiedImageError
 
 from codec.base import MAX_PIXELS, Cells, Mask, TilesatError, read_up_to
 from codec.matrices.images.shades import Expected, bands, page_of_greys, picture_to_page
+from codec.matrices.images.tiff import tiff_pages
 from codec.matrices.page import Page, first_place
 
 _TINT = 64  # red, green and blue that differ by no more than this still count as a grey
@@ -38,59 +39,50 @@ def through_pillow(format: str) -> Iterator[None]:
 def read_pictures(stream: IO[bytes], format: str, expected: Expected) -> Iterator[Page]:
     """The right way up, by its EXIF orientation. A TIFF may have many pages."""
     data = read_up_to(stream, 4 * MAX_PIXELS)
-    with through_pillow(format):
-        image = Image.open(io.BytesIO(data), formats=[format.upper()])
-        frames = 1 if format == "JPEG" else getattr(image, "n_frames", 1)  # a camera's further ones are previews
-    if frames > 1 and format != "TIFF":
-        raise TilesatError(f"the {format} is animated; save each frame as a PNG of its own, in one folder")
-    for frame in range(frames):
+    images = tiff_pages(data) if format == "TIFF" else _only_image(data, format)
+    while True:
         with through_pillow(format):
-            image.seek(frame)
-            if format == "TIFF":
-                _check_strips(image)
-            image.load()
-            upright = ImageOps.exif_transpose(image) or image
-            clear = np.asarray(upright.convert("RGBA"))[:, :, 3] != 255 if upright.has_transparency_data else None
-            page = page_of_image(upright, clear, "", expected, _BLURRED if format == "JPEG" else None)
+            image = next(images, None)
+            if image is None:
+                return
+            clear = np.asarray(image.convert("RGBA").getchannel("A")) != 255 if image.has_transparency_data else None
+            page = page_of_image(image, clear, "", expected, _BLURRED if format == "JPEG" else None)
         yield page
 
 
-def _check_strips(image: ImageFile.ImageFile) -> None:
-    """Pillow leaves black what no strip or tile of a TIFF covers."""
-    boxes = [tile[1] for tile in image.tile]
-    held = sum((right - left) * (bottom - top) for left, top, right, bottom in filter(None, boxes))
-    if held < (promised := image.width * image.height):
-        raise TilesatError(f"broken TIFF (its data ends early: {held:,} of its {promised:,} pixels)")
+def _only_image(data: bytes, format: str) -> Iterator[Image.Image]:
+    image = Image.open(io.BytesIO(data), formats=[format.upper()])
+    if format != "JPEG" and getattr(image, "n_frames", 1) > 1:  # a camera's further ones are previews
+        raise TilesatError(f"the {format} is animated; save each frame as a PNG of its own, in one folder")
+    image.load()
+    ImageOps.exif_transpose(image, in_place=True)
+    yield image
 
 
 def page_of_image(
     image: Image.Image, clear: Mask | None, comment: str, expected: Expected, flaw: str | None = None
 ) -> Page:
     """`clear` marks the pixels that are not opaque."""
-    wrongs, stained = [] if clear is None else [(clear, "transparent")], None
     image.info.pop("transparency", None)
     if image.mode == "P" and (beyond := np.asarray(image) >= len(image.getpalette() or ()) // 3).any():
         raise TilesatError(f"the pixel at {first_place(beyond)} has a colour that the image's palette lacks")
-    if image.mode not in ("1", "L", "LA", "F") and not image.mode.startswith("I"):
-        red, green, blue = np.moveaxis(np.asarray(image.convert("RGB")), 2, 0)
-        colour = np.maximum(np.maximum(red, green), blue) - np.minimum(np.minimum(red, green), blue)
-        wrongs.append((colour > 0, "coloured"))
-        stained = colour > _TINT
-    flaws = (
-        f"the pixel at {first_place(wrong)} is {what}, so it is no symbol" for wrong, what in wrongs if wrong.any()
-    )
-    picture = page_of_greys(_greys(image), expected.alphabet, flaw or next(flaws, None), clear)
-    return picture_to_page(picture, comment, expected, stained)
+    greys, tints = _greys_and_tints(image)
+    for wrong, what in (clear, "transparent"), (tints, "coloured"):
+        if not flaw and wrong is not None and wrong.any():
+            flaw = f"the pixel at {first_place(wrong > 0)} is {what}, so it is no symbol"
+    picture = page_of_greys(greys, expected.alphabet, flaw, clear)
+    return picture_to_page(picture, comment, expected, None if tints is None else tints > _TINT)
 
 
-def _greys(image: Image.Image) -> Cells:
-    if image.mode != "F" and not image.mode.startswith("I"):
-        greys = np.empty((image.height, image.width), np.uint8)
-        for band in bands(*image.size):
-            greys[band] = np.asarray(image.crop((0, band.start, image.width, band.stop)).convert("L"))
-        return greys
-    values = np.nan_to_num(np.asarray(image))
-    # Floats and 32-bit integers have no white of their own.
-    usual = [65535] if image.mode != "F" and image.format == "PNG" else [1, 255, 65535]
-    white = 65535 if ";16" in image.mode else next((top for top in usual if values.max() < 2 * top), values.max())
-    return np.asarray(np.rint(values * np.float32(255 / white)).clip(0, 255), np.uint8)
+def _greys_and_tints(image: Image.Image) -> tuple[Cells, Cells | None]:
+    """A pixel's tint is how much its red, green and blue differ."""
+    deep = image.mode.startswith("I")  # 16 bits, in a PNG
+    greys = np.empty((image.height, image.width), np.uint8)
+    tints = None if deep or image.mode in ("1", "L", "LA") else np.empty_like(greys)
+    for band in bands(*image.size):
+        part = image.crop((0, band.start, image.width, band.stop))
+        greys[band] = np.rint(np.asarray(part) / np.float32(257)) if deep else np.asarray(part.convert("L"))
+        if tints is not None:
+            red, green, blue = map(np.asarray, part.convert("RGB").split())
+            tints[band] = np.maximum(np.maximum(red, green), blue) - np.minimum(np.minimum(red, green), blue)
+    return greys, tints

@@ -1,20 +1,32 @@
 """Reading PNG, through Pillow. One page to a file."""
 
 import io
+from contextlib import suppress
 from typing import IO
 
 import numpy as np
-from PIL import Image, PngImagePlugin
+from PIL import ExifTags, Image, PngImagePlugin
 
 from codec.base import MAX_PIXELS, Mask, TilesatError, read_up_to
 from codec.matrices.images.pictures import page_of_image, through_pillow
-from codec.matrices.images.png_chunks import bare_png, check_pixels, check_whole
+from codec.matrices.images.png_chunks import bare_png, check_pixels, check_whole, exif_of
 from codec.matrices.images.shades import Expected
 from codec.matrices.page import Page
 
+_TURNS = {
+    2: Image.Transpose.FLIP_LEFT_RIGHT,
+    3: Image.Transpose.ROTATE_180,
+    4: Image.Transpose.FLIP_TOP_BOTTOM,
+    5: Image.Transpose.TRANSPOSE,
+    6: Image.Transpose.ROTATE_270,
+    7: Image.Transpose.TRANSVERSE,
+    8: Image.Transpose.ROTATE_90,
+}
+
 
 def read_png(stream: IO[bytes], expected: Expected) -> Page:
-    data = bare_png(read_up_to(stream, 4 * MAX_PIXELS))
+    data = read_up_to(stream, 4 * MAX_PIXELS)
+    turn, data = _turn(exif_of(data)), bare_png(data)
     # The plugin is opened directly: Image.open would apply Pillow's own, lower, size limit.
     with through_pillow("PNG"), io.BytesIO(data) as file, PngImagePlugin.PngImageFile(file) as image:
         check_pixels(*image.size)
@@ -26,7 +38,19 @@ def read_png(stream: IO[bytes], expected: Expected) -> Page:
         clear = _clear(image, data)
         del data  # a huge image needs the room
         file.close()
-        return page_of_image(image, clear, comment, expected)
+        if turn is None:
+            return page_of_image(image, clear, comment, expected)
+        clear = None if clear is None else np.asarray(Image.fromarray(clear).transpose(turn))
+        return page_of_image(image.transpose(turn), clear, comment, expected)
+
+
+def _turn(exif: bytes) -> Image.Transpose | None:
+    """What sets the image upright. Broken EXIF data says nothing, and does no harm to the pixels."""
+    with suppress(TilesatError), through_pillow("EXIF"):
+        tags = Image.Exif()
+        tags.load(exif)
+        return _TURNS.get(tags.get(ExifTags.Base.Orientation, 1))
+    return None
 
 
 def _clear(image: Image.Image, data: bytes) -> Mask | None:

@@ -69,6 +69,10 @@ def bare_png(data: bytes) -> bytes:
     return b"".join([data[: len(_SIGNATURE)], *kept])
 
 
+def exif_of(data: bytes) -> bytes:
+    return next((bytes(chunk[8:-4]) for kind, chunk in _chunks(data) if kind == b"eXIf"), b"")
+
+
 def check_whole(data: bytes) -> None:
     """Pillow makes up the colours of a missing palette, and the pixels after the end of the data."""
     width, height, depth, colour, _, _, interlaced = struct.unpack_from(">IIBBBBB", data, len(_SIGNATURE) + 8)

@@ -114,11 +114,14 @@ def test_lossless_formats_are_read_as_they_are_and_refused_if_cut(name, mode):
         read_matrix(name)
 
 
-@pytest.mark.parametrize("name", ["m.tif", "m.webp"])
-def test_exif_says_which_way_is_up(name):
+@pytest.mark.parametrize("orientation", range(1, 9))
+@pytest.mark.parametrize("name", ["m.tif", "m.webp", "m.png"])
+def test_exif_says_which_way_is_up(name, orientation):
     exif = Image.Exif()
-    exif[0x0112] = 6
-    picture(1).transpose(Image.Transpose.ROTATE_90).save(name, exif=exif, lossless=True)
+    exif[0x0112] = orientation
+    stored = MATRIX.T if orientation > 4 else MATRIX
+    stored = stored[:: -1 if orientation in (3, 4, 6, 7) else 1, :: -1 if orientation in (2, 3, 7, 8) else 1]
+    picture(1, stored).save(name, exif=exif, lossless=True)
     assert np.array_equal(read_matrix(name), MATRIX)
 
 
@@ -161,6 +164,10 @@ def test_a_png_whose_palette_is_missing_or_short():
 @pytest.mark.parametrize(("kind", "name"), [(b"iCCP", b"screen"), (b"zTXt", b"Comment"), (b"zTXt", b"Raw profile")])
 def test_a_large_profile_or_text_is_passed_over(kind, name):
     assert png(0, bytes(20), (kind, name + b"\0\0" + zlib.compress(bytes(2 << 20)))).all()
+
+
+def test_broken_exif_data_in_a_png_does_no_harm():
+    assert png(0, bytes(20), (b"eXIf", b"MM\0*\xff")).all()
 
 
 def test_a_tiff_whose_strips_end_early():
