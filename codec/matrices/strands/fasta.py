@@ -2,13 +2,15 @@
 
 import re
 from collections.abc import Iterable, Iterator
+from itertools import chain
 from typing import IO
 
 import numpy as np
 
 from codec.base import MAX_MATRIX_WIDTH, TilesatError
 from codec.matrices.stack import Stack
-from codec.matrices.strands.reads import Reads
+from codec.matrices.strands.fastq import read_fastq
+from codec.matrices.strands.reads import Reads, bare_letters
 
 _COMMENT = re.compile(r"\n[;#][^\n]*+")
 _INDENT = re.compile(r"\n[ \t]++")
@@ -36,10 +38,14 @@ def write_fasta(stream: IO[bytes], stacks: Iterable[Stack], symbols: str) -> Non
 def read_fasta(chunks: Iterable[str]) -> Iterator[Reads]:
     """Each chunk ends with a whole line. What stands before the first record is passed over."""
     held = ""  # the last record, which the next chunk may continue
-    for chunk in chunks:
+    remaining = iter(chunks)
+    for chunk in remaining:
         text = held + "\n" + chunk.removesuffix("\n")
         if " " in text or "\t" in text:
             text = _INDENT.sub("\n", text)
+        if "@" in text and "\n@" in text[text.find("\n>") :]:  # FASTQ was joined on, and its reader takes both
+            yield from read_fastq(chain([text[text.find("\n>") :]], remaining))
+            return
         if ";" in text or "#" in text:
             text = _COMMENT.sub("", text)
         records = text.split("\n>")[1:]
@@ -52,4 +58,4 @@ def read_fasta(chunks: Iterable[str]) -> Iterator[Reads]:
 
 def _reads(records: list[str]) -> Reads:
     parts = [record.partition("\n") for record in records]
-    return Reads([part[2] if part[2].isalpha() else "".join(part[2].split()) for part in parts], [p[0] for p in parts])
+    return Reads([part[2] if part[2].isalpha() else bare_letters(part[2]) for part in parts], [p[0] for p in parts])

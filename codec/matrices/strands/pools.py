@@ -23,6 +23,7 @@ _FASTQ = re.compile(r"^[ \t]*+@[^\n]*+\s++(?:[A-Za-z.][A-Za-z. \t-]*+\s++)*+\+",
 _LONG_READ = re.compile(r"@[^\n]*+\n[A-Za-z\n]++")  # its qualities are still to come
 _FASTA = re.compile(r"^[ \t]*+>", re.MULTILINE)
 _SEPARATOR = re.compile(r"[,;\s]")
+_TABLE_ROW = re.compile(r".[,;\s](?![A-Za-z]{3})")  # and no line of letters after its position
 _MOST_TITLES = 2000  # characters before the first record
 
 
@@ -74,7 +75,7 @@ def _first_record(start: re.Pattern[str], opening: str, symbols: str) -> bool:
 def _is_titled_matrix(lines: list[str], reads: Reads) -> bool:
     """A lone record whose lines are all as long may be a matrix under a title. So may pages, and tables."""
     rows = [line for line in lines if not line.lstrip().startswith((">", "#", ";"))]
-    if "---" in rows or (rows and all(_SEPARATOR.fullmatch(row.strip()[1:2]) for row in rows)):
+    if "---" in rows or (rows and all(_TABLE_ROW.match(row.strip()) for row in rows)):
         return True
     return len(reads.letters) == 1 and len(rows) > 1 and len(set(map(len, rows))) == 1
 

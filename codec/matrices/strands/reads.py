@@ -1,5 +1,6 @@
 """From the letters of many reads to stacks of one-row pages, and to the other strand."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import cache
@@ -14,6 +15,7 @@ from codec.matrices.stack import RECORD, Stack
 
 _NO_SYMBOL = 255
 _LONGEST_NAME = 60
+_NO_LETTERS = re.compile(r"^[ \t]*+[0-9]++|[0-9]++[ \t]*+$|[-.\s]")
 
 
 class Reads(NamedTuple):
@@ -21,6 +23,15 @@ class Reads(NamedTuple):
 
     letters: list[str]
     headers: list[str] | None = None
+
+
+def bare_letters(lines: str) -> str:
+    """A FASTA record's, without an alignment's gaps, position numbers at the ends of lines, or a final *."""
+    letters = "".join(lines.split())
+    if letters.isalpha():
+        return letters
+    bare = "".join(_NO_LETTERS.sub("", line) for line in lines.split("\n")).removesuffix("*")
+    return bare if bare[:1].isalpha() else letters  # or else these may be rows of digits under a title
 
 
 def is_dna(symbols: str) -> bool:

@@ -42,6 +42,13 @@ FORMS = {
     "a quality too many": fastq(12, spare=1, marks="I"),
     "gzip": gzip.compress(fastq().encode()),
     "several gzip members": gzip.compress(fasta()[:333].encode()) + gzip.compress(fasta()[333:].encode()),
+    "FASTQ, and then FASTA": fastq().partition("@r20 ")[0] + ">r20 " + fasta(9).partition(">r20 ")[2],
+    "FASTA, and then FASTQ": fasta(9).partition(">r20 ")[0] + "@r20 " + fastq(8).partition("@r20 ")[2],
+    "FASTQ, and then lines": fastq().partition("@r20 ")[0] + "\n".join(READS[20:]),
+    "an alignment's gaps": "".join(f">r\n--{read[:9]}-{read[9:20]}..\n{read[20:]}---\n" for read in READS),
+    "position numbers": "".join(f">r\n   1 {read[:10]} {read[10:20]}\n  21 {read[20:]} 30\n" for read in READS),
+    "a number before each only line": "".join(f">r\n1 {read}\n" for read in READS),
+    "a final star": "".join(f">r\n{read}*\n" for read in READS),
     "lines": "\n".join(READS),
 }
 
@@ -69,6 +76,29 @@ def letters(stacks):
 def test_each_form_gives_the_same_reads(stacks, monkeypatch, form, chunk):
     monkeypatch.setattr(pools, "_CHUNK", chunk)
     assert letters(stacks(FORMS[form])) == READS
+
+
+@pytest.mark.parametrize("chunk", [30, 1 << 22])
+@pytest.mark.parametrize("width", [1, 4, 6, 15])
+def test_qualities_are_counted_however_they_are_wrapped(stacks, monkeypatch, width, chunk):
+    monkeypatch.setattr(pools, "_CHUNK", chunk)
+    chance = random.Random(width)
+
+    def qualities(read):
+        """Its lines look like records."""
+        lines = textwrap.wrap("A" * len(read), width)
+        return "\n".join(chance.choice(["A@A+", "@A+A", "A>A@"])[n % 4] + line[1:] for n, line in enumerate(lines))
+
+    assert letters(stacks("".join(f"@r\n{read}\n+\n{qualities(read)}\n" for read in READS))) == READS
+
+
+def test_qualities_that_fall_into_fours_are_no_record(stacks):
+    text = "@one\n" + "ACGT" * 5 + "\n+\nIIII\n@III\nAAAA\n+III\nIIII\n@two\nACGT\n+\nIIII\n"
+    assert letters(stacks(text)) == ["ACGT" * 5, "ACGT"]
+
+
+def test_any_other_character_in_fasta_is_named(stacks):
+    assert "holds '*' at position 3" in stacks(">one\n1 AC*GT\n>two\nACGT\n")[0].like.flaw
 
 
 def test_reads_come_in_bulk_and_the_flawed_ones_stay_together(stacks):
