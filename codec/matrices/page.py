@@ -91,12 +91,25 @@ def softened(values: np.ndarray, alphabet: int = MAX_ALPHABET) -> Soft:
     return soft
 
 
+def _is_signal(values: np.ndarray) -> bool:
+    """Whether these gather at −1 and +1. Among zeros and ones, −1 rather marks an unreadable cell."""
+    marks, low = np.count_nonzero(values == -1), np.count_nonzero(values < -0.5)
+    if not low or (values == 2).any() or not (values > 0).any():
+        return False
+    return bool(low - marks + marks / 10 > np.count_nonzero(np.abs(values) < 0.5))
+
+
 def page_of(values: np.ndarray) -> Page:
     if values.dtype.kind not in "biuf":
         raise TilesatError(f"cells must be integers, booleans or floats, not {values.dtype}")
     with np.errstate(invalid="ignore"):
         cells = values.astype(np.uint8, order="C", copy=False)
         if cells.max() >= MAX_ALPHABET or (cells is not values and not np.array_equal(cells, values)):
+            if _is_signal(values):
+                values = (values + 1.0) / 2
+                cells = (values > 0.5).view(np.uint8)
+                if np.array_equal(cells, values):
+                    return Page(np.ascontiguousarray(cells), values.shape[1])
             wrong = (cells >= MAX_ALPHABET) | (cells != values)
             flaw = _flaw(values, wrong, "no symbol")
             soft = softened(values)

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from codec.base import check_matrix_size
+from codec.base import Cells, check_matrix_size
 from codec.matrices.page import Page, Soft
 from codec.matrices.text.notation import BAD, Row
 
@@ -21,6 +21,7 @@ class Grid:
         self._first_line = self._room = self._padding = 0
         self._soft: dict[int, Soft] = {}  # some rows, by the first
         self._gaps: list[int] = []
+        self._signs: dict[int, int] = {}  # the line of each row of +1 and −1
 
     @property
     def height(self) -> int:
@@ -42,6 +43,8 @@ class Grid:
             self._room = min(self._room, room)
             if length < self.width:
                 flaw = flaw or f"line {number}: the cell in column {length + 1} is empty"
+            if row.signs:
+                self._signs[self.height] = number
             if row.soft is not None:
                 self._soft[self.height] = row.soft[None]
         else:
@@ -71,9 +74,21 @@ class Grid:
         self.cells = bytearray(np.pad(rows, ((0, 0), (0, width - self.width)), constant_values=BAD).data)
         self.width = width
 
+    def _settle_signs(self, rows: Cells) -> None:
+        """Unless the whole page is of +1 and −1, a −1 marks an unreadable cell."""
+        signs = list(self._signs)
+        if np.isin(np.delete(rows, signs, axis=0), (1, BAD)).all():
+            return
+        line, column = self._signs[signs[0]], int(rows[signs[0]].argmin()) + 1
+        self.flaw = self.flaw or f"line {line}: the cell in column {column} holds -1, which is no symbol"
+        rows[signs] = np.where(rows[signs], rows[signs], BAD)
+        self._signs.clear()
+
     def page(self) -> Page:
         """Gaps count as rows only where other cells are in doubt; and the last ones only where some are unreadable."""
         rows = np.frombuffer(self.cells, np.uint8).reshape(-1, self.width)
+        if self._signs:
+            self._settle_signs(rows)
         empty = self._room - self.width
         if not self.flaw:
             return Page(rows, self.width, gaps=tuple(self._gaps), empty_columns=empty)

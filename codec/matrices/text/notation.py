@@ -18,6 +18,7 @@ _FLOAT = re.compile(r"[-+]?[0-9]{1,2}\.[0-9]*+([eE][-+]?[0-9]++)?")
 _COMMA_FLOAT = r"[-+]?[0-9]++,[0-9]++(?:[eE][-+]?[0-9]++)?"
 _QUOTED_COMMA = re.compile(f'"({_COMMA_FLOAT})"')
 _SPACED_COMMAS = re.compile(f"{_COMMA_FLOAT}(?: ++(?:{_COMMA_FLOAT}|[^ ,]++))++")
+_SIGN = re.compile(r"[-+]?1(?:\.0*+)?(?:[eE][-+]?0++)?")
 _NEGATIVE = re.compile(r"^\(([0-9]*+\.[0-9]++)\)$|^([0-9]*+\.[0-9]++)-$")  # as accountants write it
 _FEW_WORDS = 40  # a row with more different words than this is one of measurements
 
@@ -37,6 +38,7 @@ class Row(NamedTuple):
     flaw: str | None = None  # what is wrong with the first cell that is no symbol
     good: float = 1  # the share of the cells that are not BAD
     soft: Soft | None = None  # if some are fractions
+    signs: bool = False  # it holds +1 and −1 alone, and its cells have 0 for −1
 
 
 class Notation:
@@ -60,6 +62,8 @@ class Notation:
         if len(different := set(words)) > _FEW_WORDS and self.numbers:
             with suppress(ValueError):
                 return self._measured(np.fromiter(map(float, words), float, len(words)), words)
+        if self.numbers and all(map(_SIGN.fullmatch, different)) and any(word[0] == "-" for word in different):
+            return Row(bytes(word[0] != "-" for word in words), signs=True)
         values = {word: self._value(word) for word in different}
         if not all(value.is_integer() for value in values.values()):
             return self._measured(np.fromiter(map(values.__getitem__, words), float, len(words)), words)

@@ -164,3 +164,23 @@ def test_a_view_takes_the_doubt_along(view):
     page = view.of(Stack.of(stacks_of(soft)[0].page(0).in_alphabet(2)), 2).page(0)
     soft = (soft.T if view.transposed else soft)[:: view.rows, :: view.columns]
     assert_holds(page, 1 - soft if view.swapped else soft)
+
+
+@pytest.mark.parametrize("kind", [np.int8, np.int64, np.float32])
+def test_plus_and_minus_one_are_one_and_zero(read, kind):
+    signs = 2 * CELLS.astype(kind) - 1
+    signs[2] = 1
+    np.save(stream := io.BytesIO(), np.asfortranarray(signs))
+    texts = table(signs, ",", ""), table(signs, " ", "", "{:+.2e}".format)
+    for page in stacks_of(signs)[0].page(0), read(stream.getvalue()), *map(read, texts):
+        assert (page.flaw, page.cells().tolist()) == (None, (signs > 0).tolist())
+
+
+def test_a_noisy_signal_around_plus_and_minus_one():
+    assert_holds(stacks_of(2 * NOISY - 1)[0].page(0).in_alphabet(2), NOISY)
+
+
+def test_among_zeros_minus_one_is_unreadable(read):
+    soft = blotted(CELLS, "first rows")
+    assert_holds(read(table(soft, ",", "-1")), soft)
+    assert_holds(stacks_of(np.nan_to_num(soft, nan=-1))[0].page(0), soft)
