@@ -12,6 +12,10 @@ def divide(shared, task, _budget):
     yield shared // task
 
 
+def has_no_standard_input(_shared, _task, _budget):
+    yield os.path.samestat(os.fstat(0), os.stat(os.devnull))
+
+
 def hang(_shared, _task, _budget):
     yield os.getpid()
     time.sleep(600)

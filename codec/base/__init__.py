@@ -20,7 +20,7 @@ from codec.base.files.inputs import (
     read_up_to,
     whole_number,
 )
-from codec.base.files.names import is_litter, matrix_files_among, may_be_text, pages_among
+from codec.base.files.names import matrix_files_among, may_be_text, pages_among
 from codec.base.files.outputs import PARTS, check_target, is_stream, open_output, write_bytes
 from codec.base.files.streams import PathLike, closed_error, is_stdin, is_stdout, patient_writer
 from codec.base.files.temporary import temporary_file
@@ -81,7 +81,6 @@ __all__ = [
     "encoding_of",
     "engine",
     "input_name",
-    "is_litter",
     "is_stdin",
     "is_stdout",
     "is_stream",

@@ -138,12 +138,16 @@ def serve() -> None:
     _serving = True
     outbox = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # stray prints must not mix with results
+    # On Windows, loading OpenBLAS hangs while another thread waits on standard input itself.
+    inbox = os.fdopen(os.dup(0), "rb")
+    with open(os.devnull, "rb") as nothing:
+        os.dup2(nothing.fileno(), 0)
     messages: queue.SimpleQueue[tuple[str, Any]] = queue.SimpleQueue()
 
     def listen() -> None:
         try:
             while True:
-                messages.put(pickle.load(sys.stdin.buffer))
+                messages.put(pickle.load(inbox))
         finally:
             os._exit(0)  # the parent is gone, however it went
 

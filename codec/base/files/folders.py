@@ -10,6 +10,7 @@ from fnmatch import fnmatch
 from pathlib import Path
 
 from codec.base.errors import TilesatError
+from codec.base.files.names import is_litter
 from codec.base.files.outputs import PARTS, check_reachable, check_writable, flush_to_disk, part_in
 from codec.base.files.streams import PathLike
 
@@ -33,6 +34,10 @@ def open_output_folder(path: PathLike, ours: str, force: bool = False) -> Iterat
             _move_in(part, target, old)
         else:
             part.rename(target)
+    except OSError as error:
+        if error.strerror and (not error.filename or str(error.filename).startswith(str(part))):
+            error.filename = os.fspath(path)
+        raise
     finally:
         shutil.rmtree(part, ignore_errors=True)
 
@@ -43,7 +48,7 @@ def _files_to_replace(target: Path, ours: str, force: bool) -> list[str]:
     if not target.is_dir():
         raise TilesatError(f"{target} is a file, not a folder")
     with os.scandir(target) as scan:
-        entries = [entry for entry in scan if not fnmatch(entry.name, PARTS)]
+        entries = [entry for entry in scan if not (fnmatch(entry.name, PARTS) or is_litter(entry.name))]
     if others := [entry.name for entry in entries if not (entry.is_file() and re.fullmatch(ours, entry.name))]:
         raise TilesatError(f"the folder {target} holds other files, such as {min(others)}; name a new folder")
     if entries and not force:

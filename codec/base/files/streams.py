@@ -8,6 +8,7 @@ import io
 import os
 import re
 import selectors
+import stat
 from collections.abc import Callable
 from typing import IO, Any, NamedTuple
 
@@ -82,7 +83,16 @@ class _LossyWriter(_Writer):
 
 def patient_reader(stream: IO[bytes]) -> IO[bytes]:
     """`stream`, such that a read comes back short or empty only at the end, and not when a pipe pauses."""
-    return stream if stream.seekable() else io.BufferedReader(_Reader(stream), 1 << 16)
+    return stream if _can_seek(stream) else io.BufferedReader(_Reader(stream), 1 << 16)
+
+
+def _can_seek(stream: IO[bytes]) -> bool:
+    """On Windows a pipe says that it can, and seeking then does nothing."""
+    try:
+        mode = os.fstat(stream.fileno()).st_mode
+    except (OSError, ValueError):  # it is in memory
+        return stream.seekable()
+    return (stat.S_ISREG(mode) or stat.S_ISBLK(mode)) and stream.seekable()
 
 
 def patient_writer(descriptor: int, name: str, lossy: bool = False) -> io.BufferedWriter:

@@ -14,6 +14,8 @@ from tests.processes import ended, wait_for
 def test_a_crash_spoils_only_its_own_task():
     with Workers(2, Budget()) as workers:
         results = list(workers.stream(tasks.divide, 12, [3, 0, "die", 4, 6]))
+        # On Windows, a thread that waits on standard input would block the loading of OpenBLAS.
+        assert list(workers.stream(tasks.has_no_standard_input, None, [1])) == [(0, True)]
     assert sorted((number, result) for number, result in results if not isinstance(result, Crash)) == [
         (0, 4),
         (3, 3),

@@ -56,3 +56,41 @@ def test_a_full_temporary_folder_is_named_whenever_it_shows(monkeypatch):
     for size in 10, 100_000:
         with pytest.raises(OSError, match=r"No space.*temporary folder scratch"), temporary_file() as file:
             file.write(bytes(size))
+
+
+def test_what_a_file_manager_leaves_in_a_folder_is_left_alone(tilesat):
+    tilesat("encode", "--text", "hi", "-o", "pages")
+    litter = [Path("pages", name) for name in (".DS_Store", "Thumbs.db", "desktop.ini", "._page-00001.png")]
+    for file in litter:
+        file.write_text("theirs")
+    assert tilesat("encode", "--text", "ho", "-o", "pages", "--force").status == 0
+    assert (tilesat("decode", "pages").out, {file.read_text() for file in litter}) == ("ho", {"theirs"})
+
+
+def test_a_full_disk_under_a_folder_of_pages_is_named(tilesat, monkeypatch):
+    def write(*_):
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    monkeypatch.setattr("codec.matrices.writers.write_png", write)
+    ran = tilesat("encode", "--text", "hi", "-o", "pages")
+    assert (ran.err, os.listdir()) == ("error: pages: No space left on device\n", [])
+
+
+@pytest.mark.parametrize("name", ["m.txt", "m.pbm", "m.npy", "m.png"])
+def test_a_pipe_that_claims_to_seek_as_on_windows(tmp_path, monkeypatch, name):
+    class Pipe(io.FileIO):
+        def seekable(self):
+            return True
+
+        def seek(self, *_):
+            return 1 << 20
+
+        tell = seek
+
+    codec.write_matrix(matrix := codec.encode(b"hi"), tmp_path / name)
+    reading, writing = os.pipe()
+    os.write(writing, (tmp_path / name).read_bytes())
+    os.close(writing)
+    with io.TextIOWrapper(io.BufferedReader(Pipe(reading))) as stdin:
+        monkeypatch.setattr("sys.stdin", stdin)
+        assert codec.read_matrix("-").tolist() == matrix.tolist()
