@@ -14,16 +14,20 @@ from synth.runtime.budget import Budget
 if TYPE_CHECKING:
     from synth.simulation.run import Loss
 
+EXAMPLE = "Example: tilesat simulate -c hard-square --page 64x64 --repair 25 --levels 1,5 --pages 10"
 _NOISES = "wrong, level (off by one), gaussian, blot (or blot-black, blot-white, blot-noise), unreadable."
 
 
 def simulate(
     collection: CollectionOption = DEFAULT,
     page: Annotated[str, typer.Option(metavar="WxH", help="The size of a page.")] = "256x256",
-    repair: Annotated[str, typer.Option(metavar="PERCENT,...", help="The shares of parity.")] = "10,25",
-    noise: Annotated[str, typer.Option(metavar="KIND,...", help=_NOISES)] = "wrong",
+    repair: Annotated[
+        list[str] | None, typer.Option(metavar="PERCENT,...", help="The shares of parity. [default: 10,25]")
+    ] = None,
+    noise: Annotated[list[str] | None, typer.Option(metavar="KIND,...", help=f"{_NOISES} [default: wrong]")] = None,
     levels: Annotated[
-        str | None, typer.Option(metavar="PERCENT,...", help="Of noise, by the cells hit. [default: near the limit]")
+        list[str] | None,
+        typer.Option(metavar="PERCENT,...", help="Of noise, by the cells hit. [default: near the limit]"),
     ] = None,
     pages: Annotated[int, typer.Option(metavar="N", min=1, help="The pages to try at each level.")] = 100,
     seed: Annotated[int, typer.Option(metavar="N", min=0, help="The seed of the payloads and the noise.")] = 0,
@@ -34,13 +38,17 @@ def simulate(
     as_json: Json = False,
     force: Force = False,
 ) -> None:
-    """Measure how much noise pages stand, for each share of parity."""
+    """Measure how much noise pages stand.
+
+    Seeded noise is added to pages with parity, and those that `decode` loses are counted. --repair, --noise and
+    --levels each take a list, and may be given several times.
+    """
     from synth.simulation.run import curves, level_stood, run_simulation, trials_of
     from synth.simulation.trials import Bench
 
     size = common.size_of(page, "--page")
     try:
-        trials = trials_of(repair, noise, levels)
+        trials = trials_of(repair or "10,25", noise or "wrong", levels or None)
     except TilesatError as error:
         raise typer.BadParameter(str(error)) from None
     if output is not None:
@@ -73,9 +81,12 @@ def _curve_text(curve: "list[Loss]", stood: float | None) -> str:
     first = curve[0]
     lines = [(NOISES[first.noise].measure, "pages lost", "95% interval")]
     lines += [(f"{c.level:g}%", f"{c.lost:,} of {c.pages:,}", f"{c.low:.1f}% to {c.high:.1f}%") for c in curve]
+    limit = "there is no Shannon limit: no level of this noise destroys as much as the parity"
+    if first.shannon_limit is not None:
+        limit = f"the Shannon limit with no constraint is {first.shannon_limit:.2f}%"
     return (
         f"--repair {first.repair:g}: a page holds {plural(first.payload_bytes, 'byte')}\n{common.aligned(lines)}\n"
-        f"{_verdict(curve, stood)}; the Shannon limit with no constraint is {first.shannon_limit:.2f}%"
+        f"{_verdict(curve, stood)}; {limit}"
     )
 
 

@@ -43,7 +43,8 @@ def _draw(axes: Axes, losses: Sequence[Loss]) -> None:
         axes.plot(levels, shares, color=colour, marker=marker, markersize=4, linewidth=1.2, label=label)
         axes.vlines(levels, [loss.low for loss in some], [loss.high for loss in some], color=colour, linewidth=0.8)
         axes.plot([loss.level for loss in none], [loss.high for loss in none], color=colour, marker=7, linestyle="")
-        axes.axvline(curve[0].shannon_limit, color=colour, linestyle=":", linewidth=1)
+        if curve[0].shannon_limit is not None:
+            axes.axvline(curve[0].shannon_limit, color=colour, linestyle=":", linewidth=1)
     axes.set_yscale("log")
     axes.set_ylim(10 / max(loss.pages for loss in losses), 130)
     axes.set_xlim(left=0)

@@ -32,7 +32,8 @@ class Loss:
     """The pages that were lost at one share of parity and one level of noise.
 
     `repair`, `level` and `shannon_limit` are percentages. So are `low` and `high`, which are the exact 95% confidence
-    interval for the share of pages lost. `payload_bytes` is what a page holds.
+    interval for the share of pages lost. `payload_bytes` is what a page holds. There is no `shannon_limit` if even
+    the worst of this noise leaves room for the payload.
     """
 
     repair: float
@@ -42,7 +43,7 @@ class Loss:
     lost: int
     low: float
     high: float
-    shannon_limit: float
+    shannon_limit: float | None
     payload_bytes: int
 
 
@@ -76,7 +77,7 @@ def trials_of(repair: object, noise: object, levels: object) -> tuple[list[int],
 def _listed(value: object) -> list[Any]:
     if isinstance(value, str):
         return value.strip(", ").split(",")
-    return list(value) if isinstance(value, Iterable) else [value]
+    return [part for each in value for part in _listed(each)] if isinstance(value, Iterable) else [value]
 
 
 def _checked_levels(levels: Iterable[float | str]) -> list[float]:
@@ -141,9 +142,8 @@ def _loss(point: Point, pages: int, lost: int, alphabet: int, quota: int) -> Los
     high = float(betaincinv(lost + 1, pages - lost, 1 - tail)) if lost < pages else 1.0
     share = point.share / WHOLE
     limit = shannon_limit(point.noise, share, alphabet)
-    return Loss(
-        100 * point.share / WHOLE, point.noise, point.level, pages, lost, 100 * low, 100 * high, 100 * limit, quota
-    )
+    limit = None if limit is None else 100 * limit
+    return Loss(100 * point.share / WHOLE, point.noise, point.level, pages, lost, 100 * low, 100 * high, limit, quota)
 
 
 def curves(losses: Sequence[Loss]) -> list[list[Loss]]:

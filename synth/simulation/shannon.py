@@ -6,21 +6,25 @@ It is that of equally likely symbols with no constraint. A constraint is redunda
 import math
 
 import numpy as np
+from scipy.optimize import brentq, minimize_scalar
 
 from synth.simulation.noise import spread_of
 
-_HALVINGS = 40
+_FAINT = 1e-9
 
 
-def shannon_limit(noise: str, share: float, alphabet: int) -> float:
-    """Both are shares, not percentages."""
+def shannon_limit(noise: str, share: float, alphabet: int) -> float | None:
+    """Both are shares, not percentages. None if no level of this noise destroys so much."""
     if noise not in ("wrong", "level", "gaussian"):
         return share  # saying where one blot lies takes next to nothing
-    low, high = 0.0, (alphabet - 1) / alphabet if noise == "wrong" else 0.5
-    for _ in range(_HALVINGS):
-        level = (low + high) / 2
-        low, high = (level, high) if _doubt(noise, level, alphabet) < share * math.log2(alphabet) else (low, level)
-    return low
+
+    def spare(level: float) -> float:
+        return share * math.log2(alphabet) - _doubt(noise, level, alphabet)
+
+    worst = (alphabet - 1) / alphabet
+    if noise == "level":  # past its worst, a reading tells more again: that the symbol is a neighbour
+        worst = minimize_scalar(spare, bounds=(0, 1), method="bounded").x
+    return float(brentq(spare, _FAINT, worst)) if spare(worst) < 0 else None
 
 
 def _doubt(noise: str, level: float, alphabet: int) -> float:

@@ -32,6 +32,23 @@ def test_the_shannon_limits():
     assert shannon_limit("level", 0.1, 8) > shannon_limit("wrong", 0.1, 8)
 
 
+def test_a_limit_past_half_of_the_cells_is_true_or_there_is_none(tilesat, monkeypatch):
+    # Away from the lowest and the highest of many levels, the doubt is h(p) + p bits, and at most log2(3).
+    level = shannon_limit("level", 0.305, 32)
+    assert 0.5 < level < 2 / 3
+    assert -level * math.log2(level / 2) - (1 - level) * math.log2(1 - level) == pytest.approx(0.305 * 5, abs=0.05)
+    assert shannon_limit("level", 0.4, 16) is None
+    assert 0.5 < shannon_limit("gaussian", 0.5, 16) < 15 / 16
+    monkeypatch.setattr(run, "shannon_limit", lambda *_: None)
+    assert "no Shannon limit" in tilesat("simulate", *SMALL, "--levels", 1, "--pages", 1, "-o", "plot.svg").out
+
+
+def test_a_repeated_option_adds_to_its_list(tilesat):
+    options = "--repair 30 --noise wrong --noise level --levels 0.1,0.2 --levels 0.3 --pages 1 --json"
+    losses = json.loads(tilesat("simulate", *SMALL, *options.split()).out)["losses"]
+    assert len({(loss["repair"], loss["noise"], loss["level"]) for loss in losses}) == 2 * 2 * 3
+
+
 def test_the_table_the_json_and_the_plot(tilesat):
     ran = tilesat("simulate", *SMALL, "--levels", "0.1%,30", "--pages", 3, "--json", "-o", "plot.svg")
     facts = json.loads(ran.out)
