@@ -45,7 +45,7 @@ def roughly(monkeypatch):
     monkeypatch.setattr("synth.rates.blocks.simulation._FIRST_SIDE", 128)
     monkeypatch.setattr("synth.rates.blocks.simulation._LAST_SIDE", 128)
     for restarts in ("_RESTARTS", "_RESTARTS_OF_FEW"):
-        monkeypatch.setattr(f"synth.search.blocks.exact.{restarts}", 2)
+        monkeypatch.setattr(f"synth.search.blocks.kind.{restarts}", 2)
 
 
 @pytest.fixture(scope="session")

@@ -6,16 +6,28 @@ import codec
 from codec.collections import StateCollection
 from synth.runtime.budget import Budget
 from synth.runtime.options import Options
-from synth.search.result import StatePlan
-from synth.search.states.exact import search_states
+from synth.search.objectives import MeanRate
+from synth.search.pipeline import Task, follow
+from synth.search.states.kind import StatePlan
 from synth.tiles.states.listing import Shape
 from synth.tiles.states.matcher import DEAD
 
 
 def searched(constraint, shape, least=1, most=10**6, one_width=False):
-    plan = StatePlan(codec.load_constraint(constraint), Shape(*shape), one_width, most=most)
-    *_, progress = search_states(plan, Options(least), True, Budget())
+    """The memory and the lead count steps."""
+    memory, lead, step = shape
+    return searched_in_cells(constraint, (memory * step, lead * step, step), least, most, one_width)
+
+
+def searched_in_cells(constraint, shape, least=1, most=10**6, one_width=False):
+    width = shape[2] if one_width else None
+    plan = StatePlan(constraint=codec.load_constraint(constraint), shape=Shape(*shape), width=width, most=most)
+    *_, progress = followed(plan, least)
     return progress
+
+
+def followed(plan, least=1, thorough=True):
+    return follow(plan, Task(MeanRate(), Options(least), thorough), 0, Budget())
 
 
 @cache

@@ -3,9 +3,10 @@
 import os
 import shlex
 import sys
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 import typer
+from typer.core import TyperCommand
 
 from codec.base import TilesatError, check_not_input, check_target, cores, is_stdout
 from codec.collections import save_collection
@@ -14,6 +15,26 @@ from synth.cli.shared.common import Force, Jobs, Json, Seed
 from synth.cli.shared.constraint_options import ConstraintArgument, Stated, takes_constraint
 from synth.runtime.budget import Budget
 from synth.runtime.options import SOLVERS, Method, Objective, Options, proof_paths
+
+EXAMPLE = "Example: tilesat synth --forbid 11 --forbid 1/1 -o mine.json"
+_GROUPS = {
+    "The constraint": "constraint forbid window sums allow symmetry alphabet symbols",
+    "What to look for": "min_candidates objective max_tiles look_ahead uniform",
+    "The paper's tiles": "tile method closed",
+    "State tiles": "step memory lead in_cells width rows",
+    "Effort": "time_limit seed jobs solver",
+    "Output": "output proof as_json force help",
+}
+
+
+class Grouped(TyperCommand):
+    """Its help lists the options by what they are for."""
+
+    def format_options(self, ctx: Any, formatter: Any) -> None:
+        records = {parameter.name: parameter.get_help_record(ctx) for parameter in self.get_params(ctx)}
+        for title, names in _GROUPS.items():
+            with formatter.section(title):
+                formatter.write_dl([records[name] for name in names.split()])
 
 
 @takes_constraint
@@ -33,10 +54,15 @@ def synth(
     ] = None,
     closed: Annotated[bool, typer.Option("--closed", help="Ask for the paper's C1 as printed.")] = False,
     method: Annotated[Method, typer.Option(help="How to look for the collection.")] = "auto",
-    memory: Annotated[int | None, typer.Option(metavar="L", help="State tiles: the labels remembered.")] = None,
-    lead: Annotated[int | None, typer.Option(metavar="R", help="State tiles: the labels seen ahead.")] = None,
-    step: Annotated[int | None, typer.Option(metavar="S", help="State tiles: the cells of a tile.")] = None,
+    step: Annotated[int | None, typer.Option(metavar="S", help="The cells of a position.")] = None,
+    memory: Annotated[int | None, typer.Option(metavar="L", help="The steps that are remembered.")] = None,
+    lead: Annotated[int | None, typer.Option(metavar="R", help="The steps seen ahead in the row above.")] = None,
+    in_cells: Annotated[bool, typer.Option("--in-cells", help="Count --memory and --lead in cells.")] = False,
     width: Annotated[int | None, typer.Option(metavar="N", help="A code for matrices of this width only.")] = None,
+    rows: Annotated[int | None, typer.Option(metavar="N", help="With --width: the rows of a position.")] = None,
+    look_ahead: Annotated[
+        bool, typer.Option(help="With --objective fixed: the decoder may wait for the next position and the one below.")
+    ] = True,
     uniform: Annotated[bool, typer.Option("--uniform", help="Keep equal weights.")] = False,
     time_limit: Annotated[
         float | None, typer.Option(metavar="SECONDS", callback=common.positive, help="[default: 60; with --tile, 600]")
@@ -55,14 +81,14 @@ def synth(
     *,
     stated: Stated,
 ) -> None:
-    """Synthesize a collection for a constraint."""
+    """Find a code for a constraint."""
     size = None if tile is None else common.size_of(tile, "--tile")
     least: int | Literal["max"] = (
         "max" if min_candidates.lower() == "max" else common.count_of(min_candidates, "--min-candidates")
     )
     try:
-        sizes = memory, lead, step, width, max_tiles
-        options = Options(least, objective, closed, method, uniform, seed, solver.lower(), *sizes)
+        sizes = memory, lead, step, width, max_tiles, rows
+        options = Options(least, objective, closed, method, uniform, seed, solver.lower(), *sizes, in_cells, look_ahead)
         options.check_tile(size)
     except TilesatError as error:
         raise typer.BadParameter(str(error)) from None

@@ -15,7 +15,7 @@ from scipy.sparse import csr_array
 from synth.entropy.growth import ROUNDING
 from synth.runtime.budget import Budget
 from synth.tiles.graph import OverlapGraph
-from synth.tiles.states.listing import Shape, list_state_tiles
+from synth.tiles.states.listing import list_cells
 from synth.tiles.states.matcher import Matcher, TooManyStates
 
 _LONGEST = 12  # memory
@@ -29,14 +29,14 @@ def largest_graph(matcher: Matcher, most_tiles: int, budget: Budget) -> OverlapG
     """Every context of a valid plane, for the longest memory and lead that fit."""
     graph, sizes = None, []
     for length in count():
-        shape = Shape(length // 2, (length + 1) // 2, 1)
-        budget.report(f"capacity: listing contexts at {shape}")
+        memory, lead = length // 2, (length + 1) // 2
+        budget.report(f"capacity: listing contexts at memory {memory}, lead {lead}")
         try:
-            graph = list_state_tiles(matcher, shape, most_tiles, budget).graph
+            graph = list_cells(matcher, memory, lead, most_tiles, budget).graph
         except TooManyStates:
             break
         sizes.append(len(graph))
-        if shape.memory == _LONGEST or _leaves_no_choice(graph):
+        if memory == _LONGEST or _leaves_no_choice(graph):
             break
         if len(sizes) > 3 and sizes[-1] * sizes[-2] / sizes[-3] > 1.2 * most_tiles:
             break

@@ -15,9 +15,12 @@ from synth.jobs.verdicts import best_of
 from synth.runtime.budget import Budget
 from synth.runtime.options import Options, check_limits
 from synth.runtime.workers import Workers
+from synth.search.attempts import Attempts
+from synth.search.blocks.kind import BlockPlan
 from synth.search.blocks.plans import small_sizes
-from synth.search.campaign import Campaign
-from synth.search.result import AnyPlan, Plan, StatePlan
+from synth.search.kind import Plan
+from synth.search.objectives import MeanRate
+from synth.search.states.kind import StatePlan
 from synth.search.worst_case.hardening import WORK, Hardener
 from synth.tiles.blocks.spec import TileSpec
 from synth.tiles.states.listing import Shape
@@ -50,38 +53,38 @@ def bounded_capacity(constraint: Constraint, budget: Budget, width: int | None) 
 
 def lower_bounds(constraint: Constraint, estimate: float, budget: Budget) -> Iterator[float]:
     """Ever higher ones, each from a collection and a certificate that the verifiers have accepted."""
-    campaign, best = Campaign(constraint, Options(), 0, budget), 0.0
-    for plans, enough in ((_state_plans(campaign), _CLOSE), (_block_plans(constraint, budget), _FAR)):
+    attempts, best = Attempts(constraint, MeanRate(), Options(), 0, budget), 0.0
+    for plans, enough in ((_state_plans(attempts), _CLOSE), (_block_plans(constraint, budget), _FAR)):
         while best < enough * estimate and (plan := next(plans, None)):
-            campaign.follow([plan], Workers(0, budget))
+            attempts.follow([plan], Workers(0, budget))
             budget.report(f"capacity: a collection for the worst case; at least {best:.4f}")
-            yield (best := max(best, _proved(campaign, plan, best)))
+            yield (best := max(best, _proved(attempts, plan, best)))
 
 
-def _state_plans(campaign: Campaign) -> Iterator[AnyPlan]:
+def _state_plans(attempts: Attempts) -> Iterator[Plan]:
     """Memory and lead grow together. A shape that is too large leaves room for one with less memory."""
 
     def plan(memory: int, lead: int) -> StatePlan:
-        return StatePlan(campaign.constraint, Shape(memory, lead, 1), most=_MOST_STATE_TILES)
+        return StatePlan(constraint=attempts.constraint, shape=Shape(memory, lead, 1), most=_MOST_STATE_TILES)
 
     for memory in count():
         yield plan(memory, memory)
-        if not (progress := campaign.standings[plan(memory, memory)]) or not progress.listed:
+        if not (progress := attempts.standings[plan(memory, memory)]) or not progress.listed:
             yield from [plan(memory - 1, memory)] if memory else []
             return
         if memory == _LONGEST_MEMORY:
             return
 
 
-def _block_plans(constraint: Constraint, budget: Budget) -> Iterator[AnyPlan]:
+def _block_plans(constraint: Constraint, budget: Budget) -> Iterator[Plan]:
     for size in small_sizes(constraint, _MOST_BLOCKS, budget)[-2:]:
-        yield Plan("search", TileSpec(constraint, size))
+        yield BlockPlan(method="search", spec=TileSpec(constraint, size))
 
 
-def _proved(campaign: Campaign, plan: AnyPlan, to_beat: float) -> float:
+def _proved(attempts: Attempts, plan: Plan, to_beat: float) -> float:
     """No worst case lies above the mean, so a collection whose mean is too low is spared the work."""
-    constraint, options, budget = campaign.constraint, campaign.options, campaign.budget
-    if not (progress := campaign.standings[plan]) or not progress.draft or progress.rate <= to_beat:
+    constraint, options, budget = attempts.constraint, attempts.options, attempts.budget
+    if not (progress := attempts.standings[plan]) or not progress.draft or progress.rate <= to_beat:
         return 0.0
     draft = Hardener(progress.draft, constraint, options, budget).best(_WORK)
     answer = best_of(constraint, {plan: replace(progress, draft=draft)}, options, budget)

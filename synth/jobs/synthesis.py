@@ -17,9 +17,11 @@ from synth.runtime.options import (
     proof_paths,
 )
 from synth.runtime.workers import Workers
-from synth.search.campaign import Campaign
+from synth.search.attempts import Attempts
+from synth.search.kind import Plan
+from synth.search.objectives import OBJECTIVES
 from synth.search.proof import refute
-from synth.search.result import AnyPlan, Progress, Status, Synthesis
+from synth.search.result import Progress, Status, Synthesis
 from synth.search.shrinking import too_many
 from synth.search.strategy import pursue
 
@@ -44,6 +46,9 @@ def synthesize(
     step: int | None = None,
     width: int | None = None,
     max_tiles: int | None = None,
+    in_cells: bool = False,
+    rows: int | None = None,
+    look_ahead: bool = True,
 ) -> Synthesis:
     """Search for a collection. The arguments are those of `tilesat synth`, and `tile` is (width, height).
 
@@ -57,9 +62,20 @@ def synthesize(
     """
     tile = None if tile is None else as_size(tile, "tile")
     least: int | Literal["max"] = "max" if min_candidates == "max" else as_int(min_candidates, "min_candidates")
-    given = {"memory": memory, "lead": lead, "step": step, "width": width, "max_tiles": max_tiles}
+    given = {"memory": memory, "lead": lead, "step": step, "width": width, "max_tiles": max_tiles, "rows": rows}
     sizes = {name: None if value is None else as_int(value, name) for name, value in given.items()}
-    options = Options(least, objective, bool(closed), method, bool(uniform), as_int(seed, "seed"), solver, **sizes)
+    options = Options(
+        least,
+        objective,
+        bool(closed),
+        method,
+        bool(uniform),
+        as_int(seed, "seed"),
+        solver,
+        in_cells=bool(in_cells),
+        look_ahead=bool(look_ahead),
+        **sizes,
+    )
     check_limits(time_limit, jobs)
     budget = Budget().within(time_limit or default_seconds(tile))
     asked = load_constraint(constraint)
@@ -86,28 +102,28 @@ def run_synthesis(
     paths = proof_paths(proof)
     for path in paths:
         check_target(path, force)
-    campaign, stopped = Campaign(constraint, options, jobs, budget), None
+    tried, stopped = Attempts(constraint, OBJECTIVES[options.objective], options, jobs, budget), None
     try:
-        budget.run(lambda: pursue(campaign, tile))
+        budget.run(lambda: pursue(tried, tile))
     except Stopped as stop:
         stopped = str(stop)
     reached = {
         plan: progress or Progress(Status.UNDECIDED, stopped or "no answer in its share of the time")
-        for plan, progress in dict(campaign.standings).items()
+        for plan, progress in dict(tried.standings).items()
     }
     attempts = attempts_of(reached)
     if found := best_of(constraint, reached, options, budget):
-        return replace(found, stopped=stopped, attempts=attempts, capacity=campaign.capacity)
+        return replace(found, stopped=stopped, attempts=attempts, capacity=tried.capacity)
     if refutation := refuted(reached, options, tile is not None):
         plan, note = refutation
         note += _write_proof(plan, options, paths, force, min(jobs, 1), budget) if paths else ""
-        return Synthesis(Status.IMPOSSIBLE, note, method=plan.method, attempts=attempts)
+        return Synthesis(Status.IMPOSSIBLE, note, method=plan.method, attempts=attempts, decided_by="solver")
     nothing = too_many(options.max_tiles) if options.max_tiles else "none of the attempts found a collection"
     note = attempts[0].note if len(attempts) == 1 else stopped or nothing
     return Synthesis(Status.UNDECIDED, note, stopped=stopped, attempts=attempts)
 
 
-def _write_proof(plan: AnyPlan, options: Options, paths: list[str], force: bool, jobs: int, budget: Budget) -> str:
+def _write_proof(plan: Plan, options: Options, paths: list[str], force: bool, jobs: int, budget: Budget) -> str:
     budget.report("writing the proof")
 
     def work() -> tuple[bytes, bytes]:

@@ -30,6 +30,9 @@ class Options:
     step: int | None = None
     width: int | None = None  # of all matrices
     max_tiles: int | None = None  # of the collection
+    rows: int | None = None  # of a position, with a `width`
+    in_cells: bool = False  # `memory` and `lead` count cells, and not steps
+    look_ahead: bool = True  # for the fixed objective: candidates may share their cells
 
     @property
     def shaped(self) -> bool:
@@ -46,12 +49,18 @@ class Options:
         """The step of state tiles, unless several are to be tried. One cell seldom has two candidates everywhere."""
         return self.step or (1 if self.least == 1 and self.min_candidates != "max" else None)
 
+    def cells_of(self, step: int) -> tuple[int | None, int | None]:
+        """The memory and the lead in cells, where they are given."""
+        unit = 1 if self.in_cells else step
+        return self.memory and self.memory * unit, self.lead and self.lead * unit
+
     @property
     def whole_shape(self) -> tuple[int, int, int] | None:
-        """The memory, lead and step, if none of them is left to the search."""
-        if self.memory is None or self.lead is None or not self.one_step:
+        """The memory, lead and step in cells, if none of them is left to the search."""
+        memory, lead = self.cells_of(self.one_step or 1)
+        if memory is None or lead is None or not self.one_step:
             return None
-        return self.memory, self.lead, self.one_step
+        return memory, lead, self.one_step
 
     @property
     def blocks_only(self) -> bool:
@@ -76,7 +85,7 @@ class Options:
         for name, choices in (("objective", get_args(Objective)), ("method", get_args(Method)), ("solver", SOLVERS)):
             if getattr(self, name) not in choices:
                 raise TilesatError(f"unknown {name} {quoted(getattr(self, name))}; choose from {', '.join(choices)}")
-        for name, lowest in (("memory", 0), ("lead", 0), ("step", 1), ("width", 1)):
+        for name, lowest in (("memory", 0), ("lead", 0), ("step", 1), ("width", 1), ("rows", 1)):
             if (value := getattr(self, name)) is not None and not lowest <= value <= MAX_TILE_SIDE:
                 advice = "; for wider matrices, leave --width out" * (name == "width" and value > lowest)
                 raise TilesatError(f"the {name} must be from {lowest} to {MAX_TILE_SIDE}, not {value}{advice}")
@@ -87,6 +96,10 @@ class Options:
             raise TilesatError(f"max_tiles must be at least {fewest:,}{why}; not {self.max_tiles}")
         if self.width and self.shaped:
             raise TilesatError("with --width a tile is a whole row, so it takes no --memory, --lead or --step")
+        if self.rows and not self.width:
+            raise TilesatError("--rows is the height of a position in a strip, so it needs --width")
+        if self.in_cells and self.memory is None and self.lead is None:
+            raise TilesatError("--in-cells says how --memory and --lead count, so it needs one of them")
         if self.states_only and self.blocks_only:
             raise TilesatError(
                 "state tiles and --width go with no other --method, and not with --objective tiles or --closed"

@@ -33,14 +33,16 @@ class Claim:
 
 
 @dataclass(frozen=True)
-class Rung:
+class Known:
+    """The tiles of a collection that the solver has found, with no regard to its rate."""
+
     usable: Mask
     least: int
-    topmost: bool  # K + 1 is proved impossible
+    claims: tuple[Claim, ...] = ()
 
-    @property
-    def claim(self) -> Claim:
-        return Claim(f"K = {self.least + 1} is {'proved impossible' if self.topmost else 'undecided'}", self.topmost)
+
+# Gives a part of a choice that keeps to `max_tiles`, if it finds one.
+Fitting = Callable[["Chooser", Mask], Mask | None]
 
 
 @dataclass(frozen=True)
@@ -51,6 +53,7 @@ class Chooser:
     least: int
     options: Options
     budget: Budget
+    thorough: bool = True  # if not, a formula that is large or hard is left undecided
 
     def by_rank(self, order: Ints, wanted: Mask, unwanted: Ints | None = None) -> Iterator[Mask]:
         """Assume the wanted selectors, best first, and drop the worst of each core until there is a model.
@@ -106,35 +109,42 @@ class Chooser:
                 return None
             raise NoCollection
 
+    def first(self, conflicts: float, fitted: Fitting) -> Iterator[Known]:
+        """One choice; or none, if it is too hard or cannot be `fitted`."""
+        usable = self.any(conflicts)
+        if usable is not None:
+            usable = fitted(self, usable)
+        if usable is not None:
+            yield Known(usable, self.least)
+
     def rising(
-        self, seconds: float, fewest: Callable[[Mask], int] | None, fitted: Callable[["Chooser", Mask], Mask | None]
-    ) -> Iterator[Rung]:
+        self, seconds: float, fewest: Callable[[Mask, int], int], fitted: Fitting, exact: bool
+    ) -> Iterator[Known]:
         """Choices with ever larger K: double, then bisect. Nothing if not even K = 1 keeps to `max_tiles`.
 
-        `fewest` may tell that a choice has more than was asked. A K whose choice cannot be `fitted` is undecided.
+        `fewest` may tell that a choice has more than was asked. A K whose choice cannot be `fitted` is undecided, and
+        so is one that is refuted for a graph that is not `exact`.
         """
-
-        def attempt(trial: Chooser, conflicts: float) -> Mask | None:
-            found = trial.any(conflicts)
-            return None if found is None else fitted(trial, found)
-
         share = self.budget.within(seconds)
-        usable, least, ceiling, proved = attempt(replace(self, least=1), math.inf), 1, math.inf, False
-        while usable is not None:
-            least = fewest(usable) if fewest else least
+        best = next(replace(self, least=1).first(math.inf, fitted), None)
+        ceiling, refuted = math.inf, False
+        while best:
+            least = best.least if self.options.closed else fewest(best.usable, best.least)  # it sees no closed contexts
             if ceiling <= least:  # it was only undecided
                 ceiling = math.inf
-            yield Rung(usable, least, proved and ceiling == least + 1)
+            proved = exact and refuted and ceiling == least + 1
+            claim = Claim(f"K = {least + 1} is {'proved impossible' if proved else 'undecided'}", proved)
+            yield Known(best.usable, least, (claim,))
             if ceiling == least + 1:
                 return
             trial = replace(self, least=int(min(2 * least, (least + ceiling) / 2)), budget=share)
             try:
-                if (better := attempt(trial, _CONFLICTS_FOR_A_K)) is not None:
-                    usable, least = better, trial.least
+                if better := next(trial.first(_CONFLICTS_FOR_A_K, fitted), None):
+                    best = better
                 else:
-                    ceiling, proved = trial.least, False
+                    ceiling, refuted = trial.least, False
             except NoCollection:
-                ceiling, proved = trial.least, True
+                ceiling, refuted = trial.least, True
             except Stopped:
                 self.budget.check()
                 return

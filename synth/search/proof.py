@@ -8,30 +8,20 @@ from synth.runtime.options import Options
 from synth.runtime.workers import Workers
 from synth.sat.oracle import Oracle
 from synth.sat.solver import Clause, Solver, dimacs
-from synth.search.blocks.listing import expected_tiles, list_tiles
+from synth.search.blocks.kind import BlockPlan
 from synth.search.choice import Chooser, NoCollection
-from synth.search.result import AnyPlan, StatePlan
-from synth.search.states.exact import listed
-from synth.tiles.graph import OverlapGraph
+from synth.search.kind import Plan
 
 _PROVER = "glucose4"
 
 
-def refute(options: Options, plan: AnyPlan, budget: Budget) -> Iterator[tuple[bytes, bytes]]:
+def refute(options: Options, plan: Plan, budget: Budget) -> Iterator[tuple[bytes, bytes]]:
     """The DIMACS and the DRAT text for a plan that has no collection."""
-    least = options.least
+    least, graph = options.least, plan.listing(Workers(0, budget), budget).graph
+    name = f"{plan.local.name!a} with {plan.name}"
     clauses: list[Clause] = []
-    graph = None
-    if isinstance(plan, StatePlan):
-        graph, name = listed(plan, budget).graph, f"{plan.constraint.name!a} with state tiles of {plan.note}"
-    else:
-        spec = plan.spec
-        name = "{} with {}x{} tiles".format(ascii(spec.constraint.name), *spec.size)
-        if len(tiles := list_tiles(spec, expected_tiles(spec, budget), Workers(0, budget), budget)):
-            graph = OverlapGraph.of(tiles, spec.constraint.overlap)
-        else:
-            clauses = Oracle(spec, budget).clauses
-    if graph is None:
+    if isinstance(plan, BlockPlan) and not len(graph):
+        clauses = Oracle(plan.spec, budget).clauses
         comments = [f"tilesat: no block is valid for {name}"]
     else:
         with suppress(NoCollection):

@@ -2,15 +2,13 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Generic, TypeVar
 
 import numpy as np
 
 from codec.base import Floats, Ints, Mask, plural
 from synth.runtime.options import Options
+from synth.search.kind import Choice
 from synth.tiles.graph import OverlapGraph
-
-S = TypeVar("S")
 
 _BOLDEST_CUT = 0.25  # of the tiles at a time: after that, what is rare has changed
 _MOST_CUTS = 60
@@ -22,26 +20,27 @@ _TINY = 1e-300
 
 
 @dataclass(frozen=True)
-class Weighed(Generic[S]):
+class Weighed:
     """A collection, and the value iteration's view of it."""
 
-    graph: OverlapGraph
+    choice: Choice
     frequency: Floats  # of each overlap
     logarithm: Floats  # of each tile's weight
-    scores: S  # what the next choice starts from
+
+    @property
+    def graph(self) -> OverlapGraph:
+        return self.choice.graph
 
 
-def shrink(
-    whole: Weighed[S], most: int, least: int, choose_among: Callable[[OverlapGraph, S], Weighed[S] | None]
-) -> Weighed[S] | None:
+def shrink(whole: Weighed, most: int, choose_among: Callable[[OverlapGraph, Choice], Weighed | None]) -> Choice | None:
     """Cut until at most `most` tiles are left. A cut leaves contexts short, and each time a new choice mends that."""
     share, setbacks, torn = _BOLDEST_CUT, 0, None
     for _ in range(_MOST_CUTS):
         if (size := len(whole.graph)) <= most:
-            return whole
+            return whole.choice
         cut = max(1, min(int(share * size), size - most))
-        rest = whole.graph.subset(_without_rarest(whole, cut, least))
-        part = choose_among(rest, whole.scores) if len(rest) else None
+        rest = whole.graph.subset(_without_rarest(whole, cut, whole.choice.least))
+        part = choose_among(rest, whole.choice) if len(rest) else None
         if part and len(part.graph) >= _UNRAVELLED * (size - cut):
             whole = part
             continue
@@ -66,7 +65,7 @@ def too_many(most: int) -> str:
     return f"no collection of at most {plural(most, 'tile')} was found"
 
 
-def _without_rarest(whole: Weighed[S], cut: int, least: int) -> Mask:
+def _without_rarest(whole: Weighed, cut: int, least: int) -> Mask:
     """All but about `cut` tiles. An overlap goes with all its tiles, and a tile that its contexts can spare alone.
 
     The rate lost is about the frequency of what goes, so the price of either is its frequency for each tile saved.
@@ -88,7 +87,7 @@ def _without_rarest(whole: Weighed[S], cut: int, least: int) -> Mask:
     return kept
 
 
-def _flow(whole: Weighed[S]) -> Floats:
+def _flow(whole: Weighed) -> Floats:
     """How often each tile is laid in the interior."""
     graph, context = whole.graph, whole.graph.contexts.of_tile
     frequency = whole.frequency * graph.left_behind()

@@ -1,92 +1,118 @@
-"""Which plans a request leads to, and in which order."""
+"""The step "plan": which sizes and shapes a request leads to, and in which order."""
 
 from dataclasses import replace
 
 from codec.base import Size, TilesatError
 from codec.constraints import rows_alone, why_no_blocks
 from synth.runtime.workers import Workers
+from synth.search.attempts import Attempts
+from synth.search.blocks.kind import BlockPlan
 from synth.search.blocks.plans import plans_at, plans_for, small_sizes
-from synth.search.campaign import Campaign
-from synth.search.fixed.sizes import towards_whole_bits
-from synth.search.result import NO_DATA, Plan, StatePlan
+from synth.search.result import NO_DATA
+from synth.search.states.climbing import Climb
+from synth.search.states.kind import StatePlan
 from synth.search.states.narrowing import ladders
-from synth.search.states.shapes import Climb
-from synth.search.worst_case.second_tries import second_tries
 from synth.tiles.blocks.spec import TileSpec
 from synth.tiles.states.listing import Shape
 
 _IN_THE_RUNNING = 0.9  # of the other kind's rate; large tiles seldom make up more than the rest
 _FEW_TILES = 8000  # of the paper's, in a first look at them
-_FAR = 0.85  # of the estimated capacity: below it, neither kind of tile is ruled out
+# Shares of the estimated capacity. Below the first, neither kind of tile is ruled out.
+_FAR, _FAR_WITH_A_LARGER_K = 0.85, 0.9
+_LONG_STEPS_MAY_WIN = 0.97  # even where K = 1 has no need of them
+_LARGE_TILES_MAY_WIN = 0.997  # with a larger K, where small tiles of the paper's say nothing of large ones
 
 
-def pursue(campaign: Campaign, tile: Size | None) -> None:
-    constraint, options = campaign.constraint, campaign.options
-    blocks_only = tile is not None or options.blocks_only
-    if (no_blocks := why_no_blocks(constraint)) and blocks_only:
+def pursue(attempts: Attempts, tile: Size | None) -> None:
+    """A size or shape that is given gets all the effort. Otherwise the objective goes through the plans."""
+    constraint, options = attempts.constraint, attempts.options
+    no_blocks = why_no_blocks(constraint)
+    if no_blocks and (tile or options.blocks_only):
         raise TilesatError(no_blocks)
-    states_only = options.states_only or bool(no_blocks)
     if options.width:
-        if not _one_shape(campaign, Shape(0, 0, options.width)):
-            raise TilesatError(f"a width of {options.width} has too many states; leave --width out")
+        if not _one_shape(attempts, Shape(0, 0, options.width * (options.rows or 1))):
+            rows = f" and {options.rows} rows" if options.rows else ""
+            raise TilesatError(f"a width of {options.width}{rows} has too many states; leave --width out")
+        if options.rows or options.least == 1:  # with K = 1, one row to a position reaches the strip's capacity
+            return
     elif options.whole_shape:
-        _one_shape(campaign, Shape(*options.whole_shape))
-    elif options.objective == "fixed" and not tile and options.method != "nom":
-        campaign.estimate_capacity()
-        with Workers(campaign.jobs, campaign.budget) as workers:
-            towards_whole_bits(campaign, workers, states=not blocks_only, blocks=not states_only)
-    elif blocks_only or (options.min_candidates == "max" and not states_only and not rows_alone(constraint)):
-        _blocks(campaign, tile)
-    else:
-        campaign.estimate_capacity()
-        with Workers(campaign.jobs, campaign.budget) as workers:
-            _towards_capacity(campaign, workers, states_only)
-            if options.objective == "worst-case":
-                campaign.follow(second_tries(campaign), workers)
+        _one_shape(attempts, Shape(*options.whole_shape))
+        return
+    elif tile or options.method == "nom":
+        _sizes_of_blocks(attempts, tile)
+        return
+    with Workers(attempts.jobs, attempts.budget) as workers:
+        attempts.objective.try_plans(attempts, workers)
 
 
-def _one_shape(campaign: Campaign, shape: Shape) -> bool:
+def states_only(attempts: Attempts) -> bool:
+    return attempts.options.states_only or bool(why_no_blocks(attempts.constraint))
+
+
+def _one_shape(attempts: Attempts, shape: Shape) -> bool:
     """Long windows are narrowed until the shape can be listed. Says whether it could."""
-    for narrowing in ladders(campaign.constraint, campaign.budget)[0]:
-        campaign.follow_alone(plan := StatePlan(campaign.constraint, shape, bool(campaign.options.width), narrowing))
-        if not (progress := campaign.standings[plan]) or progress.listed is not None:
+    for narrowing in ladders(attempts.constraint, attempts.budget)[0]:
+        plan = StatePlan(constraint=attempts.constraint, shape=shape, width=attempts.options.width, narrowing=narrowing)
+        attempts.follow_alone(plan)
+        progress = attempts.standings[plan]
+        if not progress or progress.listed is not None:
             return True
     return False
 
 
-def _blocks(campaign: Campaign, tile: Size | None) -> None:
-    constraint, options, budget = campaign.constraint, campaign.options, campaign.budget
+def _sizes_of_blocks(attempts: Attempts, tile: Size | None) -> None:
+    constraint, options, budget = attempts.constraint, attempts.options, attempts.budget
     budget.report("estimating tile counts")
     plans = plans_at(constraint, tile, options.method, budget) if tile else plans_for(constraint, options, budget)
     if len(plans) == 1:
-        campaign.follow_alone(plans[0])
+        attempts.follow_alone(plans[0])
         return
-    with Workers(campaign.jobs, budget) as workers:
-        campaign.follow(plans, workers)
+    with Workers(attempts.jobs, budget) as workers:
+        attempts.follow(plans, workers)
 
 
-def _towards_capacity(campaign: Campaign, workers: Workers, states_only: bool) -> None:
+def towards_capacity(attempts: Attempts, workers: Workers) -> None:
     """Small tiles of both kinds, and then large ones of the kinds that are still in the running."""
-    constraint, options, budget = campaign.constraint, campaign.options, campaign.budget
-    climb = Climb(campaign, workers)
+    constraint, options = attempts.constraint, attempts.options
+    only_states = states_only(attempts)
+    if options.blocks_only or (options.min_candidates == "max" and not only_states and not rows_alone(constraint)):
+        _sizes_of_blocks(attempts, None)
+        return
+    attempts.estimate_capacity()
+    climb = Climb(attempts, workers)
     climb.small()
     # Under a constraint on rows alone, state tiles lose nothing, and only they run on from one row into the next.
-    if states_only or (rows_alone(constraint) and campaign.best() > NO_DATA):
+    if only_states or (rows_alone(constraint) and attempts.best() > NO_DATA):
         climb.large()
-        return
-    if campaign.done():
-        return
-    plans = [Plan("search", TileSpec(constraint, size)) for size in small_sizes(constraint, _FEW_TILES, budget)]
+    elif not attempts.done():
+        _both_kinds(attempts, workers, climb)
+    if options.min_candidates == 1 and attempts.short_of(_LONG_STEPS_MAY_WIN) and not attempts.no_block_is_valid():
+        climb.with_two_candidates()
+
+
+def _both_kinds(attempts: Attempts, workers: Workers, climb: Climb) -> None:
+    constraint, options = attempts.constraint, attempts.options
+    sizes = small_sizes(constraint, _FEW_TILES, attempts.budget)
+    plans = [BlockPlan(method="search", spec=TileSpec(constraint, size)) for size in sizes]
     # The search under K = 2 sometimes finds the better collection, and that meets K = 1 too.
-    twins = [replace(plan, least=2, note="K = 2") for plan in plans if options.min_candidates == 1]
-    campaign.follow([*plans, *twins], workers)
-    if any(progress and progress.no_tiles for progress in campaign.standings.values()):
+    twins = [replace(plan, least=2) for plan in plans if options.min_candidates == 1]
+    attempts.follow([*plans, *twins], workers)
+    if attempts.no_block_is_valid():
         return
-    if promising := campaign.best(states=True) > max(NO_DATA, _IN_THE_RUNNING * campaign.best(states=False)):
+    promising = attempts.best(states=True) > max(NO_DATA, _IN_THE_RUNNING * attempts.best(states=False))
+    if promising:
         climb.large()
-    far = campaign.best() < _FAR * campaign.estimate
-    if not campaign.done() and (far or campaign.best(states=False) >= campaign.best(states=True)):
-        larger = plans_for(constraint, options, budget, last_resorts=campaign.best() < NO_DATA)
-        campaign.follow([plan for plan in larger if plan not in campaign.standings], workers)
-    if not promising and campaign.best() < NO_DATA:
+    if not attempts.done():
+        attempts.follow(_large_blocks(attempts), workers)
+    if not promising and attempts.best() < NO_DATA:
         climb.large()
+
+
+def _large_blocks(attempts: Attempts) -> list[BlockPlan]:
+    larger_k = attempts.options.least > 1
+    ahead = attempts.best(states=False) >= attempts.best(states=True)
+    narrowed_too = ahead or attempts.short_of(_FAR_WITH_A_LARGER_K if larger_k else _FAR)
+    if not narrowed_too and not (larger_k and attempts.short_of(_LARGE_TILES_MAY_WIN)):
+        return []
+    plans = plans_for(attempts.constraint, attempts.options, attempts.budget, last_resorts=attempts.best() < NO_DATA)
+    return [plan for plan in plans if plan not in attempts.standings and (narrowed_too or plan.exact)]

@@ -132,6 +132,17 @@ class OverlapGraph:
         sides = {name: getattr(self, name)[kept] for name in ("ids", "left", "top", "right", "bottom", "end_corner")}
         return replace(self, **sides)
 
+    def self_contained(self) -> "OverlapGraph":
+        """Without the tiles that need an overlap which no other leaves behind, or leave one which none takes up."""
+        graph = self
+        while True:
+            taken = np.zeros(graph.overlaps, bool)
+            taken[graph.left] = taken[graph.top] = True
+            kept = graph.interior(taken & graph.left_behind())
+            if kept.all():
+                return graph
+            graph = graph.subset(kept)
+
 
 def context_starts(graph: OverlapGraph) -> Ints:
     """For tiles in the order of their contexts: where each context's start, and where the last one's end."""

@@ -5,10 +5,11 @@ and penalties in the millions need logarithms. It too only makes proposals.
 """
 
 import math
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from codec.base import Buffer, Floats, engine
+from codec.base import Buffer, Floats, Ints, engine
 from synth.rates.drift import pull
 from synth.tiles.graph import OverlapGraph, context_starts
 
@@ -17,6 +18,7 @@ _SPREAD = 8.0  # how far the K-th best tile may lie below the best before its co
 _PLAIN = 200.0  # values within this need no logarithms
 _SAFE_TOTAL = 1e20  # of a context's weights; further from 1, their ratios are taken through logarithms
 _TINY = 1e-250
+_UNMET = 1e-30  # a frequency for the overlaps that earlier scores gave none
 _MODERATE = 40.0  # values beyond this only recall a penalty
 
 
@@ -73,6 +75,32 @@ def _sweep(
     return 0
 
 
+@dataclass(frozen=True)
+class Scores:
+    """What the iteration has come to, for each state and then each word."""
+
+    value: Floats
+    frequency: Floats
+    greedy: bool
+    bits: float  # its guess at what a position carries
+    stand_in: Ints | None = None  # after a merge, the overlap that stands for each
+    share: Floats | None = None  # and each one's share of that one's frequency
+
+    @property
+    def moderate_values(self) -> Floats:
+        return self.value.clip(-_MODERATE, _MODERATE)
+
+    def merged(self, stand_in: Ints) -> "Scores":
+        frequency: Floats = np.bincount(stand_in, self.frequency, len(stand_in)).astype(float)
+        share = (self.frequency + _TINY) / (frequency[stand_in] + _TINY)
+        return replace(self, frequency=frequency, stand_in=stand_in, share=share.clip(max=1))
+
+    def unmerged(self) -> "Scores":
+        if self.stand_in is None or self.share is None:
+            return self
+        return Scores(self.value[self.stand_in], self.frequency[self.stand_in] * self.share, self.greedy, self.bits)
+
+
 class Potentials:
     """The graph's tiles must be in the order of their contexts. See `drift.py` for `greedy`."""
 
@@ -93,6 +121,18 @@ class Potentials:
         self._context = np.stack([graph.left, graph.top], axis=1)[starts[:-1][enough]].astype(np.uint32)
         self._leaves = np.stack([graph.right, graph.bottom], axis=1)[enough.repeat(sizes)].astype(np.uint32)
         self._logs, self._worth = np.empty(sizes.max()), np.empty(len(self._context))
+        self._bits = 0.0
+
+    @staticmethod
+    def going_on(graph: OverlapGraph, least: int, scores: Scores) -> "Potentials":
+        """From the scores of a graph that this one is a part of."""
+        frequency = (scores.frequency + _UNMET) * graph.left_behind()
+        return Potentials(graph, least, scores.moderate_values, frequency, scores.greedy)
+
+    def scores(self, before: Scores | None = None) -> Scores:
+        """They remember the merge of those `before`."""
+        merge = (before.stand_in, before.share) if before else (None, None)
+        return Scores(self.value.copy(), self.frequency.copy(), self.greedy, self._bits, *merge)
 
     def step(self, penalty: float, words_too: bool = True) -> float:
         """One round, in which a context short of candidates is worth -`penalty`. Gives the mean change of a value."""
@@ -119,7 +159,9 @@ class Potentials:
         )
         of_corner = np.bincount(self._corner[states], (given * mean)[states], self._corners)
         mean[words] -= of_corner[self._corner[words]]
-        mean[states] -= mean[states] @ mass[states] / mass[states].sum()
+        overall = mean[states] @ mass[states] / mass[states].sum()
+        mean[states] -= overall
+        self._bits = float(overall - penalty - self.value @ mass)
         self.drift = mean - self.value
         if self.greedy:
             met *= pull(self.drift)
@@ -127,9 +169,6 @@ class Potentials:
             self.value[part] += pace * self.drift[part]
             self.frequency[part] += pace * (met[part] / (met[part].sum() + _TINY) - self.frequency[part])
         return float(np.abs(self.drift) @ mass)
-
-    def moderate_values(self) -> Floats:
-        return self.value.clip(-_MODERATE, _MODERATE)
 
     def dead_share(self) -> float:
         """How often a context is met that was worth the penalty in the last round."""

@@ -7,8 +7,8 @@ from codec.base import MAX_TILE_SIDE, Size
 from codec.constraints import Constraint
 from synth.runtime.budget import Budget
 from synth.runtime.options import Method
+from synth.search.blocks.kind import BlockPlan
 from synth.search.blocks.narrowing import aligned, cropped, short_part
-from synth.search.result import Plan
 from synth.tiles.blocks.counting import log10_tiles
 from synth.tiles.blocks.spec import TileSpec
 
@@ -20,7 +20,7 @@ _MOST_DIGITS = 99  # of a count, so that it fits a float
 
 @dataclass(frozen=True)
 class Costed:
-    plan: Plan
+    plan: BlockPlan
     tiles: float
 
     @property
@@ -28,7 +28,7 @@ class Costed:
         return self.plan.spec.step
 
 
-def with_costs(plans: Iterable[Plan], budget: Budget) -> list[Costed]:
+def with_costs(plans: Iterable[BlockPlan], budget: Budget) -> list[Costed]:
     return [Costed(plan, 10 ** min(log10_tiles(plan.spec, budget), _MOST_DIGITS)) for plan in plans]
 
 
@@ -38,15 +38,19 @@ def smaller_overlaps(overlap: Size) -> list[Size]:
     return [(min(overlap[0], cap), min(overlap[1], cap)) for cap in reversed(caps)]
 
 
-def narrower(constraint: Constraint, method: Method, overlap: Size) -> Callable[[Size], Plan]:
+def narrower(constraint: Constraint, method: Method, overlap: Size) -> Callable[[Size], BlockPlan]:
     local = cropped(constraint, overlap) if method == "narrow" else short_part(constraint, overlap)
     if local == constraint:
-        return lambda size: Plan("search", TileSpec(constraint, size))
+        return lambda size: BlockPlan(method="search", spec=TileSpec(constraint, size))
     if method == "narrow":
-        return lambda size: Plan(
-            method, TileSpec(local, size), "patterns cropped to {}x{}".format(*(n + 1 for n in local.overlap))
+        return lambda size: BlockPlan(
+            method=method,
+            spec=TileSpec(local, size),
+            narrowing="patterns cropped to {}x{}".format(*(n + 1 for n in local.overlap)),
         )
-    return lambda size: Plan(method, aligned(constraint, local, size), "overlap {}x{}".format(*local.overlap))
+    return lambda size: BlockPlan(
+        method=method, spec=aligned(constraint, local, size), narrowing="overlap {}x{}".format(*local.overlap)
+    )
 
 
 def _steps(overlap: Size, across_too: bool) -> Iterator[list[Size]]:
@@ -60,7 +64,9 @@ def _steps(overlap: Size, across_too: bool) -> Iterator[list[Size]]:
             yield [(step, 1) if overlap[0] else (1, step)]
 
 
-def ladder(overlap: Size, make: Callable[[Size], Plan], across_too: bool, most: int, budget: Budget) -> list[Costed]:
+def ladder(
+    overlap: Size, make: Callable[[Size], BlockPlan], across_too: bool, most: int, budget: Budget
+) -> list[Costed]:
     found: list[Costed] = []
     for rung in _steps(overlap, across_too):
         sizes = [(overlap[0] + x, overlap[1] + y) for x, y in rung]

@@ -9,7 +9,7 @@ from codec.base import Cells
 from synth.runtime.budget import Budget
 from synth.runtime.workers import Workers
 from synth.sat.oracle import Oracle
-from synth.search.result import Progress, Status
+from synth.search.kind import TooLarge
 from synth.tiles.blocks.counting import about, log10_tiles
 from synth.tiles.blocks.spec import TileSpec
 
@@ -21,22 +21,18 @@ _CELLS_AT_ONCE, _LARGE_ALPHABET = 4, 10  # by which the starts grow; past this m
 _TASKS = 64  # enough to keep the workers evenly busy
 
 
-class TooManyTiles(Exception):
-    def __init__(self, spec: TileSpec, count: str) -> None:
-        width, height = spec.size
-        super().__init__(
-            f"there are {count} valid {width}x{height} tiles, and the limit for listing is {MOST_LISTED:,}"
-        )
-
-
-def no_valid_block(spec: TileSpec) -> Progress:
-    return Progress(Status.IMPOSSIBLE, "no block of {}x{} cells is valid".format(*spec.size), no_tiles=True)
+def _too_many(spec: TileSpec, count: str) -> TooLarge:
+    width, height = spec.size
+    return TooLarge(
+        f"there are {count} valid {width}x{height} tiles, and the limit for listing is {MOST_LISTED:,}; "
+        "try a smaller --tile, no --tile at all, or --method align, narrow or nom"
+    )
 
 
 def expected_tiles(spec: TileSpec, budget: Budget) -> float:
     estimate = log10_tiles(spec, budget)
     if estimate > math.log10(MOST_LISTED):
-        raise TooManyTiles(spec, about(estimate))
+        raise _too_many(spec, about(estimate))
     return float(10**estimate)
 
 
@@ -58,7 +54,7 @@ def list_tiles(spec: TileSpec, expected: float, workers: Workers, budget: Budget
     for _, part in workers.results(_list_from, spec, tasks):
         parts.append(part)
         if (count := sum(map(len, parts))) > MOST_LISTED:
-            raise TooManyTiles(spec, f"more than {MOST_LISTED:,}")
+            raise _too_many(spec, f"more than {MOST_LISTED:,}")
         budget.report(f"listing {width}x{height} tiles: {count:,} of {about(math.log10(max(expected, 1)))}")
     tiles = np.concatenate(parts)
     order = np.argsort(tiles.view(f"S{spec.cells}")[:, 0], kind="stable")

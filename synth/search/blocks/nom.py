@@ -116,7 +116,7 @@ def _centres(oracle: Oracle, fixed: list[tuple[int, int]], most: int) -> Cells:
 
 def _standing(spec: TileSpec, options: Options, tiles: Cells, proved: bool) -> Progress:
     count = len(tiles)
-    least = max(count, 1) if options.min_candidates == "max" else options.min_candidates
+    least = max(count, 1) if options.min_candidates == "max" else options.least
     frame = "the frame is proved best" if proved else "the frame is not proved best"
     if count < least:
         # Other collections of this size may exist, so this is no proof of impossibility.

@@ -7,8 +7,8 @@ from codec.collections import verify_size
 from codec.constraints import Constraint, is_symmetric, why_no_blocks
 from synth.runtime.budget import Budget
 from synth.runtime.options import Method, Options
+from synth.search.blocks.kind import BlockPlan
 from synth.search.blocks.ladders import LONGEST_STEP, Costed, ladder, narrower, smaller_overlaps, with_costs
-from synth.search.result import Plan
 from synth.search.shrinking import worth_listing
 from synth.tiles.blocks.counting import log10_tiles
 from synth.tiles.blocks.spec import TileSpec
@@ -25,11 +25,11 @@ _LONGEST_SIDE = 16  # the step along a narrow tile
 _NARROWED_SIZES = 3  # a narrowing is at its best at its longest steps
 
 
-def plans_at(constraint: Constraint, size: Size, method: Method, budget: Budget) -> list[Plan]:
+def plans_at(constraint: Constraint, size: Size, method: Method, budget: Budget) -> list[BlockPlan]:
     """The plans for a tile size that the user chose."""
     if method in ("auto", "search", "nom"):
         verify_size(constraint, size)
-        return [Plan("nom" if method == "nom" else "search", TileSpec(constraint, size))]
+        return [BlockPlan(method="nom" if method == "nom" else "search", spec=TileSpec(constraint, size))]
     check_tile_size(*size)
     widest = min(constraint.overlap[0], size[0] - 1), min(constraint.overlap[1], size[1] - 1)
     overlaps = [widest, *smaller_overlaps(widest)]
@@ -49,13 +49,13 @@ def small_sizes(constraint: Constraint, most: int, budget: Budget) -> list[Size]
 
 
 def _exact_ladder(constraint: Constraint, most: int, budget: Budget) -> list[Costed]:
-    def make(size: Size) -> Plan:
-        return Plan("search", TileSpec(constraint, size))
+    def make(size: Size) -> BlockPlan:
+        return BlockPlan(method="search", spec=TileSpec(constraint, size))
 
     return ladder(constraint.overlap, make, not is_symmetric(constraint), most, budget)
 
 
-def every_size(constraint: Constraint, options: Options, most: int, budget: Budget) -> list[tuple[Plan, float]]:
+def every_size(constraint: Constraint, options: Options, most: int, budget: Budget) -> list[tuple[BlockPlan, float]]:
     """Plans of all proportions that have at most about `most` tiles, each with that number, cheapest first."""
     found: list[Costed] = []
     for family in filter(None, _families(constraint, options, budget, last_resorts=False)):
@@ -66,7 +66,7 @@ def every_size(constraint: Constraint, options: Options, most: int, budget: Budg
             continue
         for x in range(1, LONGEST_STEP + 1):
             for y in range(x if is_symmetric(constraint) else 1, _LONGEST_SIDE + 1):
-                [costed] = with_costs([Plan("search", TileSpec(constraint, (ow + x, oh + y)))], budget)
+                [costed] = with_costs([BlockPlan(method="search", spec=TileSpec(constraint, (ow + x, oh + y)))], budget)
                 if costed.tiles > most or max(costed.plan.spec.size) > MAX_TILE_SIDE:
                     break
                 found.append(costed)
@@ -91,7 +91,7 @@ def _families(constraint: Constraint, options: Options, budget: Budget, last_res
     return families
 
 
-def plans_for(constraint: Constraint, options: Options, budget: Budget, last_resorts: bool = True) -> list[Plan]:
+def plans_for(constraint: Constraint, options: Options, budget: Budget, last_resorts: bool = True) -> list[BlockPlan]:
     """The paper's tiles for a constraint alone, cheapest first. Under `auto`, cropping and NOM are last resorts."""
     method, families = options.method, _families(constraint, options, budget, last_resorts)
     chosen = _affordable([family for family in families if family])
@@ -106,7 +106,7 @@ def _shortest(step: Size, constraint: Constraint) -> int:
     return min((s for s, overlap in zip(step, constraint.overlap, strict=True) if overlap), default=_ROOMY_STEP)
 
 
-def _affordable(families: list[list[Costed]]) -> list[Plan]:
+def _affordable(families: list[list[Costed]]) -> list[BlockPlan]:
     """As many plans as the work allows, those with the longest steps for their cost first."""
     richest = max((_entropy(family[-1]) for family in families), default=0)
     pool = [costed for family in families if family[0].plan.method == "search" for costed in family]
@@ -128,7 +128,7 @@ def _entropy(costed: Costed) -> float:
     return math.log2(max(costed.tiles, 1)) / costed.plan.spec.cells
 
 
-def _nom_plans(constraint: Constraint, budget: Budget) -> list[Plan]:
+def _nom_plans(constraint: Constraint, budget: Budget) -> list[BlockPlan]:
     """Frames around ever larger centres, while a centre's blocks could be listed."""
     ow, oh = constraint.overlap
     plans = []
@@ -137,5 +137,5 @@ def _nom_plans(constraint: Constraint, budget: Budget) -> list[Plan]:
         size = 2 * ow + centre[0], 2 * oh + centre[1]
         if max(size) > MAX_TILE_SIDE or log10_tiles(TileSpec(constraint, centre), budget) > math.log10(_MOST_CENTRES):
             break
-        plans.append(Plan("nom", TileSpec(constraint, size)))
+        plans.append(BlockPlan(method="nom", spec=TileSpec(constraint, size)))
     return plans

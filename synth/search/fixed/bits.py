@@ -1,97 +1,122 @@
 """The most whole bits that every context of one size or shape can carry: peel, then ask the solver for one more."""
 
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass, replace
+import math
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import replace
 
 import numpy as np
 
-from codec.base import MAX_TILES, Mask
+from codec.base import MAX_TILES
 from synth.rates.rate import Rate
-from synth.search.choice import Chooser, NoCollection
+from synth.search.choice import Chooser, Claim, NoCollection
 from synth.search.fixed.peeling import peeled
-from synth.search.result import AnyPlan, Draft, Progress, Status
+from synth.search.holding import holding
+from synth.search.kind import Choice, Listing, NoChoice
 from synth.search.shrinking import spare, too_many
-from synth.tiles.graph import OverlapGraph
 
 # Tiles times K that the solver takes on, and its conflicts: among many sizes, and for one that the user chose.
 _HASTY, _THOROUGH = (60_000, 3_000), (1_000_000, 200_000)
 _WITHIN_REACH = 1.5  # times the K of the peeling: it is seldom further than that from the best, unless K is small
-SMALL_K = 8  # up to here, the scores of the search for the mean rate lead to choices that peeling misses
+_SMALL_K = 8  # up to here, the scores of the search for the mean rate lead to choices that peeling misses
+_RESTARTS = 2  # of those scores
+_WORTH_SCORING = 100_000  # state tiles
 
 
-@dataclass(frozen=True)
-class Listed:
-    """The valid tiles of one plan, of either kind."""
-
-    plan: AnyPlan
-    graph: OverlapGraph
-    propose: Callable[[Chooser], Mask | None]  # the choice that the search for the mean rate would make
-    draft: Callable[[OverlapGraph, int, Rate], Draft | None]
-
-
-def most_bits(listed: Listed, chooser: Chooser) -> Iterator[Progress]:
-    """A plan with a `least` is one of many, and the solver's time goes only on a K that would beat the others."""
-    graph, options, budget = listed.graph, chooser.options, chooser.budget
-    most = options.max_tiles or MAX_TILES
-    fewest, usable = peeled(graph, most, budget) if len(graph) else (0, np.zeros(0, bool))
-    standing = Progress(Status.UNDECIDED, listed=len(graph), fewest=fewest)
-    least = 1 << max(fewest.bit_length() - 1, 0)
-    if least >= options.least and (found := _found(listed, chooser, usable, least, standing)):
-        yield (standing := found)
-    while (least := max(2 * standing.draft.least if standing.draft else options.least, listed.plan.least or 0)) <= most:
+def most_bits(listing: Listing, chooser: Chooser) -> Iterator[Choice]:
+    """Ever more. A plan with a rate `to_beat` is one of many, and the solver's time goes only on a K that beats it."""
+    graph, plan, asked = listing.graph, listing.plan, chooser.least
+    most = chooser.options.max_tiles or MAX_TILES
+    fewest, usable = peeled(graph, most, chooser.budget) if len(graph) else (0, np.zeros(0, bool))
+    best = None
+    if fewest >= asked:
+        best = _kept(Choice(listing, graph.subset(usable), _power_below(fewest), "scores", fewest=fewest), chooser)
+    if best:
+        yield best
+    needed = 2 << math.floor(plan.to_beat * plan.cells)
+    while (least := max(2 * best.least if best else asked, needed)) <= most:
         try:
-            better = _ask(listed, replace(chooser, least=least), standing.fewest)
+            better = _ask(listing, replace(chooser, least=least), fewest)
         except NoCollection:
-            yield _refuted(listed, standing, least, options.least)
+            if not best and least == asked:
+                raise
+            yield _refuted(listing, best, least)
             return
-        if better is None:
+        better = better and _kept(_peeled_again(better, most, chooser), chooser)
+        if not better:
             break
-        # Peeling what the solver chose may gain more bits, or come to fewer tiles.
-        fewest, part = peeled(graph.subset(better), most, budget)
-        if fewest >= least:
-            better[better], least = part, 1 << fewest.bit_length() - 1
-        if not (found := _found(listed, chooser, better, least, replace(standing, fewest=max(fewest, least)))):
-            break
-        yield (standing := found)
-    if not standing.draft:
-        yield replace(standing, note=too_many(most) if options.max_tiles else f"K = {least} is undecided")
+        best, fewest = better, better.fewest
+        yield best
+    if not best:
+        raise NoChoice(too_many(most) if chooser.options.max_tiles else f"K = {least} is undecided")
 
 
-def _ask(listed: Listed, chooser: Chooser, fewest: int) -> Mask | None:
+def _power_below(count: int) -> int:
+    return 1 << count.bit_length() - 1
+
+
+def _ask(listing: Listing, chooser: Chooser, fewest: int) -> Choice | None:
     """Raises NoCollection."""
-    graph, least, hasty = listed.graph, chooser.least, listed.plan.least is not None
-    if hasty and least > max(SMALL_K, _WITHIN_REACH * fewest):
+    graph, least, hasty = listing.graph, chooser.least, listing.plan.to_beat > 0
+    if hasty and least > max(_SMALL_K, _WITHIN_REACH * fewest):
         return None
     largest, conflicts = _HASTY if hasty else _THOROUGH
     quick = len(graph) * least <= largest or graph.context_sizes.max() < least
     if quick and (usable := chooser.any(conflicts)) is not None:
-        return usable
-    return listed.propose(chooser)
+        return Choice(listing, graph.subset(usable), least, "solver")
+    return _proposed(listing, replace(chooser, thorough=False))
 
 
-def _found(listed: Listed, chooser: Chooser, usable: Mask, least: int, standing: Progress) -> Progress | None:
+def _proposed(listing: Listing, chooser: Chooser) -> Choice | None:
+    """The choice that the search for the mean rate would make."""
+    graph = listing.graph
+    if not graph.edges and graph.overlaps == graph.split + 1:  # with one word, states go until the rest have K tiles
+        kept = holding(graph, np.ones(graph.overlaps, bool), chooser.least)
+        return Choice(listing, kept, chooser.least, "scores") if len(kept) else None
+    if chooser.least > _SMALL_K or (not graph.edges and len(graph) > _WORTH_SCORING):
+        return None
+    for restart in range(min(_RESTARTS, listing.restarts(thorough=False))):
+        with suppress(NoChoice):
+            if choice := next(listing.choices(chooser, restart, None), None):
+                return replace(choice, stand_in=False, scores=None)
+    return None
+
+
+def _peeled_again(choice: Choice, most: int, chooser: Chooser) -> Choice:
+    """Peeling what the solver chose may gain more bits, or come to fewer tiles."""
+    fewest, part = peeled(choice.graph, most, chooser.budget)
+    if fewest < choice.least:
+        return replace(choice, fewest=choice.least)
+    return replace(choice, graph=choice.graph.subset(part), least=_power_below(fewest), fewest=fewest)
+
+
+def _kept(choice: Choice, chooser: Chooser) -> Choice | None:
     """The fixed mode uses K candidates of each context, so the others go. None if it is too large, or has no table."""
-    graph, bits, cells = listed.graph.subset(usable), least.bit_length() - 1, listed.plan.cells
+    graph = choice.graph
     if not chooser.options.closed:
         # The tiles that leave common overlaps are kept, so that rare overlaps may vanish.
         common = np.bincount(np.concatenate([graph.right, graph.bottom]), minlength=graph.overlaps).astype(float)
-        while (needless := spare(graph, common[graph.right] * common[graph.bottom], least)).any():
+        while (needless := spare(graph, common[graph.right] * common[graph.bottom], choice.least)).any():
             graph = graph.subset(~needless)
-    draft = listed.draft(graph, least, Rate(bits / cells, 0.0)) if len(graph) else None
-    if not draft or len(draft.tiles) > (chooser.options.max_tiles or MAX_TILES):
+    if not len(graph):
         return None
-    return replace(standing, status=Status.FOUND, note=rate_note(bits, cells), draft=draft, proved_best=False)
+    claim = Claim(rate_claim(choice.least.bit_length() - 1, choice.listing.plan.cells), False)
+    choice = choice.listing.merged(replace(choice, graph=graph, claims=(claim,)), chooser.budget)
+    fits = len(choice.graph) <= (chooser.options.max_tiles or MAX_TILES)
+    return choice if fits and choice.listing.equal(choice, Rate(0.0, 0.0)) else None
 
 
-def rate_note(bits: int, cells: int) -> str:
+def rate_claim(bits: int, cells: int) -> str:
     return f"rate {bits}/{cells} with encode --fixed"
 
 
-def _refuted(listed: Listed, standing: Progress, least: int, asked: int) -> Progress:
-    if not standing.draft and least == asked:
-        note = f"no collection of the {len(listed.graph):,} valid tiles has K = {least}"
-        return replace(standing, status=Status.IMPOSSIBLE, note=note)
-    if not listed.plan.exact:
-        return standing if standing.draft else replace(standing, note=f"the stricter constraint has no K = {least}")
-    note = "; ".join(filter(None, [standing.note, f"K = {least} is proved impossible at this size"]))
-    return replace(standing, note=note, proved_best=least == 2 * standing.draft.least if standing.draft else None)
+def _refuted(listing: Listing, best: Choice | None, least: int) -> Choice:
+    """The best so far, with what the refutation of a larger K says of it. Raises NoChoice if there is none."""
+    exact = listing.plan.exact
+    text = f"K = {least} is proved impossible at this size" if exact else f"the stricter constraint has no K = {least}"
+    if not best:
+        raise NoChoice(text)
+    if not exact:
+        return best
+    proved = least == 2 * best.least
+    return replace(best, claims=(replace(best.claims[0], proved=proved), Claim(text, True)))

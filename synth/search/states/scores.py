@@ -4,7 +4,7 @@ import numpy as np
 
 from codec.base import Floats
 from synth.rates.drift import GREEDY_ROUNDS
-from synth.rates.states.values import Potentials
+from synth.rates.states.values import Potentials, Scores
 from synth.runtime.budget import Budget
 from synth.search.result import Hint
 from synth.tiles.states.listing import StateTiles
@@ -20,7 +20,7 @@ _UNEVEN = 0.5, 1.5  # unequal frequencies let the iteration leave a symmetric po
 _UNSEEN = 1e-9  # a frequency for words that the smaller shape never met: this one may have a use for them
 
 
-def score(tiles: StateTiles, least: int, hint: Hint | None, seed: int, greedy: bool, budget: Budget) -> Potentials:
+def score(tiles: StateTiles, least: int, hint: Hint | None, seed: int, greedy: bool, budget: Budget) -> Scores:
     """From random frequencies, or from the `hint` of a smaller shape. See `rates/drift.py` for `greedy`."""
     graph = tiles.graph
     value, frequency = np.zeros(graph.overlaps), np.random.default_rng(seed).uniform(*_UNEVEN, graph.overlaps)
@@ -34,7 +34,7 @@ def score(tiles: StateTiles, least: int, hint: Hint | None, seed: int, greedy: b
     for _ in range(GREEDY_ROUNDS if greedy else 0):
         budget.check()
         scores.step(_STEEP_RISE[-1])  # no value sinks below the penalty, and those of worse parts need the room
-    return scores
+    return scores.scores()
 
 
 def shun_dead_contexts(scores: Potentials, budget: Budget, slowly: bool) -> None:
@@ -48,7 +48,7 @@ def shun_dead_contexts(scores: Potentials, budget: Budget, slowly: bool) -> None
 
 def _inherited(tiles: StateTiles, hint: Hint) -> tuple[Floats, Floats]:
     """A longer word is worth what its end was, and is as frequent as a chain of the two shorter ones in it."""
-    ends = tiles.words % tiles.base ** (hint.memory + 1)
+    ends = tiles.words % tiles.base ** (hint.memory + tiles.shape.step)
     begins = tiles.words // tiles.base ** (tiles.shape.memory - hint.memory)
     end, begin = (np.searchsorted(hint.words, part).clip(max=len(hint.words) - 1) for part in (ends, begins))
     value, met = hint.value[end].clip(-_FIRM_PENALTY, _FIRM_PENALTY), hint.frequency + _UNSEEN

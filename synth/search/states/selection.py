@@ -1,77 +1,66 @@
 """From scores to a model of the collection formula: the states and words that a collection keeps."""
 
 import math
-from contextlib import suppress
-from dataclasses import replace
 
 import numpy as np
 
 from codec.base import Mask
-from synth.rates.states.values import Potentials
-from synth.search.choice import Chooser, NoCollection
-from synth.search.shrinking import Weighed, shrink
-from synth.search.states.scores import shun_dead_contexts
-from synth.tiles.graph import OverlapGraph, context_starts
+from synth.rates.states.values import Scores
+from synth.search.choice import Chooser, Known
+from synth.search.holding import holding
+from synth.search.kind import NO_ROW, NoChoice
+from synth.search.result import DecidedBy
+from synth.tiles.graph import OverlapGraph
 
 _RARE = (1e-12, 1e-9, 1e-7)  # frequencies below which a word is given up
 _MOST_LOST = 1e-6  # of the states' frequency: a loss that no simulation would see
 _QUICK_TO_SOLVE = 100_000  # tiles times K
+_WORTH_SOLVING = 1_000_000  # likewise, where the scores promise a rate that no other plan has reached
 _CONFLICTS_TO_DECIDE = 20_000
 
 
-def select(chooser: Chooser, scores: Potentials, known: Mask | None, thorough: bool) -> OverlapGraph | None:
-    """The frequent words, if the frequent states can all answer them. Where they conflict, the solver chooses."""
+def select(chooser: Chooser, scores: Scores, known: Known | None, to_beat: float) -> tuple[OverlapGraph, DecidedBy]:
+    """The frequent words, if the frequent states can all answer them. Where they conflict, the solver chooses.
+
+    `to_beat` is in bits a position. Raises NoCollection or NoChoice.
+    """
     graph, frequency = chooser.graph, scores.frequency
     is_word = np.arange(graph.overlaps) >= graph.split
     for rare in _RARE[::-1] if scores.greedy else _RARE:  # what is left of a worse part is only rare
-        # A rare state is as a rule a useful way out. But where the graph falls into parts, it may never let go.
-        chosen = answering(chooser, (frequency > rare) | (~is_word & (not scores.greedy)))
-        if frequency[: graph.split][~chosen.left_behind()[: graph.split]].sum() < _MOST_LOST:
-            return chosen
-    usable = None
-    if thorough or len(graph) * chooser.least <= _QUICK_TO_SOLVE:
-        words = graph.split + np.argsort(-frequency[graph.split :], kind="stable")
-        order, wanted = np.append(frequency[: graph.split].argmax(), words), ~is_word | (frequency > _RARE[0])
-        # A word that is selected but never written only burdens the next row.
-        for usable in chooser.by_rank(order, wanted, words[~wanted[words]][::-1]):  # noqa: B007
-            pass
-        if usable is None and known is None:
-            usable = chooser.any(math.inf if thorough else _CONFLICTS_TO_DECIDE)
-    if (usable := known if usable is None else usable) is None:
-        return chosen if len(chosen) else None
-    selected = ~is_word
-    selected[graph.top[usable]] = selected[graph.bottom[usable]] = True
-    return answering(chooser, selected)
-
-
-def answering(chooser: Chooser, selected: Mask) -> OverlapGraph:
-    """The tiles of the largest model of the collection formula with exactly these words, and no states but these."""
-    graph, split = chooser.graph, chooser.graph.split
-    needed = np.bincount(graph.corner[split:], selected[split:], graph.corner.max() + 1)[graph.corner[:split]]
-    selected = np.concatenate([selected[:split] & (needed > 0), selected[split:]])
-    while True:
         chooser.budget.check()
-        graph = graph.subset(graph.interior(selected))
-        starts = context_starts(graph)
-        served = np.bincount(graph.left[starts[:-1][np.diff(starts) >= chooser.least]], minlength=split)
-        if not (failing := selected[:split] & (served < needed)).any():
-            return graph
-        selected[:split] &= ~failing
+        # A rare state is as a rule a useful way out. But where the graph falls into parts, it may never let go.
+        wanted = (frequency > rare) | (~is_word & (not scores.greedy))
+        proposed = holding(graph, wanted, chooser.least)
+        if frequency[~is_word & ~proposed.left_behind()].sum() < _MOST_LOST:
+            return proposed, "scores"
+
+    size = len(graph) * chooser.least
+    promising = size <= _WORTH_SOLVING and chooser.least > 1 and scores.bits > to_beat
+    usable = known.usable if known else None
+    if chooser.thorough or size <= _QUICK_TO_SOLVE or promising:
+        usable = _solved(chooser, scores, usable)
+    if usable is not None:
+        wanted = ~is_word
+        wanted[graph.top[usable]] = wanted[graph.bottom[usable]] = True
+        solved = holding(graph, wanted, chooser.least)
+        if not len(solved):  # it reads words that it never writes
+            raise NoChoice(NO_ROW)
+        return solved, "solver"
+    if not len(proposed):
+        raise NoChoice("the scores lead to no collection")
+    return proposed, "scores"
 
 
-def fitted(chooser: Chooser, chosen: OverlapGraph, scores: Potentials, most: int) -> Weighed[Potentials] | None:
-    """A part of a collection that has at most so many tiles, with its own scores."""
-
-    def weighed(graph: OverlapGraph, scores: Potentials) -> Weighed[Potentials]:
-        return Weighed(graph, scores.frequency, scores.value[graph.right] + scores.value[graph.bottom], scores)
-
-    def choose_among(graph: OverlapGraph, before: Potentials) -> Weighed[Potentials] | None:
-        frequency = before.frequency * graph.left_behind()
-        scores = Potentials(graph, chooser.least, before.moderate_values(), frequency, before.greedy)
-        shun_dead_contexts(scores, chooser.budget, slowly=False)
-        with suppress(NoCollection):
-            if part := select(replace(chooser, graph=graph), scores, None, False):
-                return weighed(part, scores)
-        return None
-
-    return shrink(weighed(chosen, scores), most, chooser.least, choose_among)
+def _solved(chooser: Chooser, scores: Scores, known: Mask | None) -> Mask | None:
+    """Assume the most frequent state, the frequent words by rank, and the absence of the other words."""
+    graph, frequency = chooser.graph, scores.frequency
+    words = graph.split + np.argsort(-frequency[graph.split :], kind="stable")
+    order = np.append(frequency[: graph.split].argmax(), words)
+    wanted = frequency > _RARE[0]
+    wanted[: graph.split] = True
+    unwanted = words[~wanted[words]][::-1]  # a word that is selected but never written only burdens the next row
+    if choices := list(chooser.by_rank(order, wanted, unwanted)):
+        return choices[-1]
+    if known is not None:
+        return known
+    return chooser.any(math.inf if chooser.thorough else _CONFLICTS_TO_DECIDE)

@@ -11,7 +11,8 @@ from synth.rates.worst_case.annealing import COLD_START, ROUND_COST, Annealed, a
 from synth.rates.worst_case.certify import inside
 from synth.rates.worst_case.terms import BestWeights, GivenWeights
 from synth.runtime.budget import Budget
-from synth.search.worst_case.dropping import culprits, frequencies, without
+from synth.search.holding import holding
+from synth.search.worst_case.dropping import culprits, frequencies
 from synth.tiles.graph import OverlapGraph
 
 WARM_START = 30.0  # the sharpness for new weights; a softer adversary leads them into a tiling that carries nothing
@@ -28,7 +29,7 @@ _NEAR = 0.85  # of the mean; above it, where the greedy descent gains nothing, t
 _RETRIES = 12  # descents with no gain; more where there is work for longer looks
 
 
-class Choice(NamedTuple):
+class Look(NamedTuple):
     graph: OverlapGraph
     found: Annealed
     frequency: Floats
@@ -46,7 +47,7 @@ class Descent:
     spent: float = 0.0  # tiles times rounds
     rounds: int = _SHORTEST_LOOK  # the same for every look, so that none is favoured
 
-    def best(self, graph: OverlapGraph, work: float, seed: int) -> Choice:
+    def best(self, graph: OverlapGraph, work: float, seed: int) -> Look:
         """The first descent is greedy. Others follow while `work` lasts, each swayed at random."""
         random, size = np.random.default_rng(seed), graph.overlaps
         self.rounds = int(np.clip(work / (_LOOKS * (len(graph) + ROUND_COST)), _SHORTEST_LOOK, _LONGEST_LOOK))
@@ -60,7 +61,7 @@ class Descent:
             spread = _LUCK
         return best
 
-    def _descend(self, choice: Choice, spread: float, random: np.random.Generator, work: float) -> Choice:
+    def _descend(self, choice: Look, spread: float, random: np.random.Generator, work: float) -> Look:
         best, stale, spared = choice, 0, np.zeros(choice.graph.overlaps, bool)
         for _ in range(_LONGEST):
             graph, found, frequency = choice
@@ -68,7 +69,9 @@ class Descent:
             dropped = culprits(graph, found.taking * ~spared, frequency, self.mean - found.least, luck)
             if not len(dropped) or stale > _PATIENCE * (self.spent < work) or self.budget.why_stopped:
                 break
-            smaller = without(graph, dropped, frequency, self.least, self.closed)
+            wanted = graph.left_behind()
+            wanted[dropped] = False
+            smaller = holding(graph, wanted, self.least, frequency, self.closed)
             if frequency[~smaller.left_behind()].sum() > _COLLAPSE or not self.usable(smaller):
                 spared[dropped[0]] = True
             else:
@@ -76,7 +79,7 @@ class Descent:
             best, stale = (choice, 0) if _beats(choice, best) else (best, stale + (not self._stalls(best.found)))
         return best
 
-    def _look(self, graph: OverlapGraph, potential: Floats, frequency: Floats, afresh: bool, means: int) -> Choice:
+    def _look(self, graph: OverlapGraph, potential: Floats, frequency: Floats, afresh: bool, means: int) -> Look:
         """New weights are sought only from potentials that show no stall, which would draw them in."""
         interior, found = inside(graph), None
         weights = self.weights[interior.ids]
@@ -87,11 +90,11 @@ class Descent:
         if not found or not (self.uniform or self._stalls(found)):
             found = anneal(BestWeights(interior), potential, WARM_START, self.rounds, self.budget)
             found = found._replace(potential=potential) if self._stalls(found) else found
-        return Choice(graph, found, frequencies(interior, weights, frequency, means))
+        return Look(graph, found, frequencies(interior, weights, frequency, means))
 
     def _stalls(self, found: Annealed) -> bool:
         return found.least < _STALLED * self.mean
 
 
-def _beats(one: Choice, other: Choice) -> bool:
+def _beats(one: Look, other: Look) -> bool:
     return one.found.least > max(other.found.least, 0) * _GAIN + 1e-6

@@ -1,8 +1,8 @@
-"""Giving up overlaps: which ones the worst payload needs and others seldom do, and what must go with them."""
+"""Giving up the overlaps and tiles that the worst payload needs, and that others seldom do."""
 
 import numpy as np
 
-from codec.base import Floats, Ints, Mask
+from codec.base import Floats, Ints
 from synth.rates.worst_case.terms import shares_of
 from synth.tiles.graph import OverlapGraph, context_starts
 
@@ -39,34 +39,11 @@ def culprits(graph: OverlapGraph, mass: Floats, frequency: Floats, gap: float, l
     return order[: 1 + min(enough, np.searchsorted(np.cumsum(frequency[order]), _SPEND * gap))]
 
 
-def without(graph: OverlapGraph, dropped: Ints, frequency: Floats, least: int, closed: bool) -> OverlapGraph:
-    """The tiles of a model of the collection formula that lacks these overlaps; none if this way finds none.
-
-    The graph must be a model itself. A context that falls short loses whichever of its overlaps costs less.
-    """
-    selected, starts, size = graph.left_behind(), context_starts(graph)[:-1], graph.overlaps
-    left, top = graph.left[starts], graph.top[starts]
-    selected[dropped] = False
-    while True:
-        kept = graph.usable(selected) if graph.edges and not closed else graph.interior(selected)
-        if (idle := selected & _idle(graph, kept, least)).any():
-            selected &= ~idle
-            continue
-        short = (np.add.reduceat(kept, starts, dtype=int) < least) & selected[left] & selected[top]
-        if not short.any():
-            return graph.subset(kept)
-        across, down = left[short], top[short]
-        rivals = np.bincount(across, frequency[down], size) + np.bincount(down, frequency[across], size)
-        if graph.edges:
-            cheaper = frequency[across] * rivals[down] < frequency[down] * rivals[across]
-            selected[np.where(cheaper, across, down)] = False
-        else:  # each state is rarer than its word, so a word goes only when its states come to more
-            words = down[rivals[down] > frequency[down]]
-            selected[words if len(words) else across] = False
-
-
-def _idle(graph: OverlapGraph, kept: Mask, least: int) -> Mask:
-    """The overlaps that no tile leaves behind, or that too few take up, as on an edge."""
-    left_behind = np.zeros(graph.overlaps, bool)
-    left_behind[graph.right[kept]] = left_behind[graph.bottom[kept]] = True
-    return ~left_behind | (graph.edge_counts(kept) < (least if graph.edges else 1))
+def without_tiles(graph: OverlapGraph, ids: Ints, least: int) -> OverlapGraph:
+    """Without these tiles, but for those that a context needs, and without any that only they led to."""
+    kept, starts = ~np.isin(graph.ids, ids), context_starts(graph)
+    kept |= (np.add.reduceat(kept, starts[:-1], dtype=int) < least).repeat(np.diff(starts))
+    if not graph.edges:
+        return graph.subset(kept).self_contained()
+    short = graph.edge_counts(kept) < least
+    return graph.subset(kept | short[graph.left] | short[graph.top])

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from codec.base import Floats, Ints, engine
-from codec.collections import block_contexts
+from codec.collections import StateTable, block_contexts
 from codec.constraints import Constraint
 from synth.rates.blocks.simulation import Simulator
 from synth.rates.rate import Rate
@@ -17,9 +17,11 @@ from synth.rates.worst_case.certify import certificate_of, graph_of, inside
 from synth.rates.worst_case.terms import BestWeights, GivenWeights, best_weights
 from synth.runtime.budget import Budget
 from synth.runtime.options import Options
-from synth.search.result import AnyPlan, Draft, Plan, Progress
+from synth.search.kind import Plan
+from synth.search.result import Draft, Progress
+from synth.search.states.tables import common_overlaps, table_part
 from synth.search.worst_case.descent import WARM_START, Descent
-from synth.search.worst_case.parts import table_part, without_tiles
+from synth.search.worst_case.dropping import without_tiles
 from synth.tiles.graph import OverlapGraph
 
 # Tiles times rounds, for the choice of tiles and again for the weights: among many plans, and for a chosen one.
@@ -32,16 +34,16 @@ _MEAN_SIDE = 384
 
 
 def hardened(
-    standings: Iterable[Progress], plan: AnyPlan, options: Options, thorough: bool, budget: Budget
+    standings: Iterable[Progress], plan: Plan, options: Options, thorough: bool, budget: Budget
 ) -> Iterator[Progress]:
     """A plan's standings with the worst-case rate in place of the mean, and then better ones from the last."""
-    constraint, last = plan.spec.constraint if isinstance(plan, Plan) else plan.constraint, None
+    last = None
     for progress in standings:
         if progress.draft:
-            last = progress, Hardener(progress.draft, constraint, options, budget)
+            last = progress, Hardener(progress.draft, plan.local, options, budget)
             progress = replace(progress, draft=last[1].as_it_is)
         yield progress
-    if last:
+    if last and last[1].mean > plan.to_beat:  # no worst case lies above the mean
         budget.report("choosing the tiles and weights for the worst case")
         work = THOROUGH_WORK if thorough or plan.again else WORK
         yield from (replace(last[0], draft=draft) for draft in last[1].better(work))
@@ -59,6 +61,7 @@ class Hardener:
         # What potentials of 0 prove, so that a stop at any moment finds a true claim.
         certificate = certificate_of(graph, draft.weights, np.zeros(graph.overlaps))
         rate = Rate(certificate.rate(self._step), 0.0)
+        self.mean = draft.rate.value
         self.as_it_is = replace(draft, rate=rate, certificate=certificate, mean=draft.rate)
 
     def best(self, work: float) -> Draft:
@@ -79,7 +82,16 @@ class Hardener:
                 yield replace(self._part(tiles, weights, potential), rate=Rate(rate, 0.0), certificate=certificate)
 
     def _usable(self, graph: OverlapGraph) -> bool:
-        return len(inside(graph)) > 0 and (not self._draft.table or table_part(self._draft.table, graph) is not None)
+        return len(inside(graph)) > 0 and (not self._draft.table or self._table(graph) is not None)
+
+    def _table(self, graph: OverlapGraph) -> StateTable | None:
+        table = self._draft.table
+        if not table:
+            return None
+        frequency = common_overlaps(graph)
+        frequency[table.start] += 1  # the old start, if it is still there
+        frequency[graph.split : -1] = table.frequency / table.frequency.sum()
+        return table_part(table, graph, frequency)
 
     def _weighted(
         self, graph: OverlapGraph, potential: Floats, work: float
@@ -106,7 +118,9 @@ class Hardener:
 
     def _part(self, graph: OverlapGraph, weights: Ints, potential: Floats) -> Draft:
         draft = self._draft
-        if draft.table and (table := table_part(draft.table, graph)):
+        if len(graph) < len(self._graph):
+            draft = replace(draft, decided_by="scores")
+        if table := self._table(graph):
             mean = simulate_states(table, weights[graph.ids], _MEAN_SIDE, 1, potential[graph.left_behind()])
             return replace(draft, tiles=table.cells[:, None], weights=weights[graph.ids], table=table, mean=mean)
         tiles, weights = draft.tiles[ids := np.sort(graph.ids)], weights[ids]

@@ -3,8 +3,9 @@
 from dataclasses import replace
 from typing import NamedTuple
 
-from synth.search.campaign import Campaign
-from synth.search.result import NO_DATA, AnyPlan
+from synth.search.attempts import Attempts
+from synth.search.kind import Plan
+from synth.search.result import NO_DATA
 
 _ROOM_TO_GAIN = 0.985  # of the estimated capacity; under it the choice of tiles decides, and above it the weights
 _MOST_CHOICES, _FEW_TO_CUT, _CONTENDING = 4, 5000, 0.98  # how many plans, their tiles, and their share of the best rate
@@ -14,17 +15,17 @@ _LIKE_SIZE = 0.7  # of the tiles; the shapes of one rung differ by less
 
 
 class _Tried(NamedTuple):
-    plan: AnyPlan
+    plan: Plan
     rate: float
     tiles: int
 
 
-def second_tries(campaign: Campaign) -> list[AnyPlan]:
-    if (best := campaign.best()) <= NO_DATA or campaign.done():
+def second_tries(attempts: Attempts) -> list[Plan]:
+    if (best := attempts.best()) <= NO_DATA or attempts.done():
         return []
-    tried = [_Tried(plan, p.rate, len(p.draft.tiles)) for plan, p in campaign.standings.items() if p and p.draft]
+    tried = [_Tried(plan, p.rate, len(p.draft.tiles)) for plan, p in attempts.standings.items() if p and p.draft]
     tried.sort(key=lambda each: -each.rate)
-    chosen = _for_luck(tried) if best < _ROOM_TO_GAIN * campaign.estimate else _for_rounds(tried)
+    chosen = _for_luck(tried) if best < _ROOM_TO_GAIN * attempts.estimate else _for_rounds(tried)
     return [replace(each.plan, again=True) for each in chosen]
 
 

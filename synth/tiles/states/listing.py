@@ -1,8 +1,8 @@
 """Listing state tiles: tiles whose overlaps are states of the matcher, not cells.
 
 A state is a row state, the last L labels of this row, and the last max(L, R) labels read from the row above, of
-which R lie ahead. A word is L + 1 neighbouring labels. With a step of s cells, s labels count as one. A run of
-labels is packed into one number, the oldest first.
+which R lie ahead. A word is L + 1 neighbouring labels. A run of labels is packed into one number, the oldest first.
+These tiles have one cell, or one row of a strip. `runs.py` joins them into longer positions.
 """
 
 from dataclasses import dataclass, replace
@@ -15,19 +15,30 @@ from synth.runtime.budget import Budget
 from synth.tiles.graph import OverlapGraph
 from synth.tiles.states.matcher import DEAD, Matcher, TooManyStates
 
-_UNTRIMMED = 2.5  # how many times the tiles that are kept may be looked at
+UNTRIMMED = 2.5  # how many times the tiles that are kept may be looked at
 _MOST_CELLS = 1 << 25  # of all the tiles of a strip
 
 
 class Shape(NamedTuple):
-    """The memory L and the lead R count steps."""
+    """The memory L, the lead R and the step s, all in cells."""
 
     memory: int
     lead: int
     step: int
 
     def __str__(self) -> str:
-        return f"memory {self.memory}, lead {self.lead}, step {self.step}"
+        """As the options would ask for it: they count in steps, unless `--in-cells` is given."""
+        memory, lead = self.as_given
+        return f"memory {memory}, lead {lead}{' in cells' if self.in_cells else ''}, step {self.step}"
+
+    @property
+    def in_cells(self) -> bool:
+        return self.memory % self.step > 0 or self.lead % self.step > 0
+
+    @property
+    def as_given(self) -> tuple[int, int]:
+        unit = 1 if self.in_cells else self.step
+        return self.memory // unit, self.lead // unit
 
 
 @dataclass(frozen=True)
@@ -43,6 +54,7 @@ class StateTiles:
     far_corner: Ints  # a state's last L labels of this row, or a word's last L
     words: Ints  # each word's labels, packed, in rising order
     base: int  # of that packing
+    width: int | None = None  # of the strip, if each tile is one or more of its rows
 
 
 class _Steps(NamedTuple):
@@ -60,10 +72,10 @@ class _States(NamedTuple):
     above: Ints
 
 
-def list_state_tiles(matcher: Matcher, shape: Shape, most: int, budget: Budget) -> StateTiles:
-    """Every tile that a valid plane can hold, and perhaps a few more. Raises TooManyStates past `most` tiles."""
-    tiles = _Lister(matcher, shape, int(_UNTRIMMED * most), budget).list()
-    _check(len(tiles.cells), most)
+def list_cells(matcher: Matcher, memory: int, lead: int, most: int, budget: Budget) -> StateTiles:
+    """Every one-cell tile that a valid plane can hold, and perhaps a few more. Raises TooManyStates past `most`."""
+    tiles = _Lister(matcher, memory, lead, int(UNTRIMMED * most), budget).list()
+    check_room(len(tiles.cells), most)
     return tiles
 
 
@@ -86,10 +98,10 @@ def list_rows(matcher: Matcher, width: int, most: int, budget: Budget) -> StateT
     before, after = np.concatenate(left), np.concatenate(right)
     word, corners = np.full(len(before), len(known)), np.zeros(len(known) + 1, int)
     graph = OverlapGraph(np.arange(len(word)), before, word, after, word, corners[word], corners, len(known), False)
-    return _trimmed(StateTiles(Shape(0, 0, width), np.concatenate(cells), graph, corners, corners[:1], 1), budget)
+    return trimmed(StateTiles(Shape(0, 0, width), np.concatenate(cells), graph, corners, corners[:1], 1, width), budget)
 
 
-def _check(count: int, room: int) -> None:
+def check_room(count: int, room: float) -> None:
     if count > room:
         raise TooManyStates("there are too many state tiles")
 
@@ -99,10 +111,10 @@ def _write(matcher: Matcher, row: Ints, above: Ints, room: int) -> _Steps:
     source: Ints = np.arange(len(row))
     next_label, signal, trail = matcher.next_label.astype(np.int32), matcher.signal.astype(np.int32), []
     for x in range(above.shape[1]):
-        _check(len(row) * matcher.alphabet // 4, room)
+        check_room(len(row) * matcher.alphabet // 4, room)
         label = next_label[above[source, x][:, None], signal[row]]
         valid = (label != DEAD) & (matcher.next_row != DEAD)[row]
-        _check(int(np.count_nonzero(valid)), room)
+        check_room(int(np.count_nonzero(valid)), room)
         way, symbol = np.nonzero(valid)
         trail.append((way.astype(np.int32), symbol.astype(np.uint8), label[way, symbol]))
         source, row = source[way], matcher.next_row[row[way], symbol]
@@ -122,13 +134,12 @@ def _lasting(table: Ints) -> Ints:
 
 
 class _Lister:
-    def __init__(self, matcher: Matcher, shape: Shape, room: int, budget: Budget) -> None:
-        self._matcher, self._shape, self._room, self._budget = matcher, shape, room, budget
+    def __init__(self, matcher: Matcher, memory: int, lead: int, room: int, budget: Budget) -> None:
+        self._matcher, self._shape, self._room, self._budget = matcher, Shape(memory, lead, 1), room, budget
         self._labels = _lasting(matcher.next_label)
-        self._base: int = max(1, len(self._labels)) ** shape.step
-        self._held = max(shape.memory, shape.lead)
-        self._corners: int = self._base**shape.memory
-        self._places = max(1, len(self._labels)) ** np.arange(shape.step)[::-1]
+        self._base = max(1, len(self._labels))
+        self._held = max(memory, lead)
+        self._corners: int = self._base**memory
 
     def list(self) -> StateTiles:
         memory, base = self._shape.memory, self._base
@@ -147,16 +158,15 @@ class _Lister:
         near, far = np.split(np.unique(np.concatenate([near, far]), return_inverse=True)[1], 2)
         sides = source[kept], len(keys) + word[kept], right[kept], len(keys) + bottom[kept]
         graph = OverlapGraph(np.arange(kept.sum()), *sides, far[sides[2]], near, len(keys), False)
-        return _trimmed(StateTiles(self._shape, cells[kept], graph, far, words, base), self._budget)
+        return trimmed(StateTiles(self._shape, cells[kept], graph, far, words, base), self._budget)
 
     def _words(self) -> Ints:
         """Those whose two halves are words at one memory less."""
-        memory, lead, step = self._shape
-        _check(self._base, self._room)
+        memory, lead, _ = self._shape
+        check_room(self._base, self._room)
         if not memory:
             return np.arange(self._base if len(self._labels) else 0)
-        smaller = Shape(memory - 1, min(lead, memory - 1), step)
-        shorter = _Lister(self._matcher, smaller, self._room, self._budget).list().words
+        shorter = _Lister(self._matcher, memory - 1, min(lead, memory - 1), self._room, self._budget).list().words
         source, word = self._following(shorter, shorter, self._corners // self._base)
         return np.asarray(shorter[source] * self._base + shorter[word] % self._base)
 
@@ -164,18 +174,18 @@ class _Lister:
         """Each run of labels with each of the sorted words that goes on from its end."""
         first, end = (np.searchsorted(words // self._base, runs % corners, side) for side in ("left", "right"))
         counts = end - first
-        _check(int(counts.sum()), self._room)
+        check_room(int(counts.sum()), self._room)
         source = np.arange(len(runs)).repeat(counts)
         return source, np.arange(len(source)) + (first - np.cumsum(counts) + counts)[source]
 
     def _states(self, words: Ints) -> _States:
-        """From any row state under any run of words, L steps fill in this row's labels."""
+        """From any row state under any run of words, L cells fill in this row's labels."""
         above = np.unique(words // self._base)
         for _ in range(self._held - self._shape.memory):
             source, word = self._following(above, words, self._corners)
             above = above[source] * self._base + words[word] % self._base
         rows = _lasting(self._matcher.next_row)
-        _check(len(rows) * len(above), self._room)
+        check_room(len(rows) * len(above), self._room)
         states = _States(rows.repeat(len(above)), np.zeros(len(rows) * len(above), int), np.tile(above, len(rows)))
         for _ in range(self._shape.memory):
             source, _, _, after = self._advance(states, words)
@@ -190,9 +200,9 @@ class _Lister:
         state, word = self._following(states.above, words, self._corners)
         read = states.above[state] * self._base + words[word] % self._base
         overhead = read // self._base**self._shape.lead % self._base
-        above = self._labels[overhead[:, None] // self._places % max(1, len(self._labels))]
+        above = self._labels[overhead[:, None]]
         way, cells, row, labels = _write(self._matcher, states.row[state], above, self._room)
-        own = np.searchsorted(self._labels, np.arange(self._matcher.labels))[labels] @ self._places
+        own = np.searchsorted(self._labels, np.arange(self._matcher.labels))[labels[:, 0]]
         return state[way], word[way], cells, _States(row.astype(np.int64), own, read[way] % self._base**self._held)
 
     def _key(self, states: _States) -> Ints:
@@ -205,21 +215,14 @@ def _find(ordered: Ints, wanted: Ints) -> Ints:
     return np.where(ordered[place] == wanted, place, -1)
 
 
-def _trimmed(tiles: StateTiles, budget: Budget) -> StateTiles:
+def trimmed(tiles: StateTiles, budget: Budget) -> StateTiles:
     """Without the overlaps that no tile leaves behind, or that none takes up."""
-    graph = tiles.graph
-    while True:
-        budget.check()
-        used = np.zeros(graph.overlaps, bool)
-        used[graph.left] = used[graph.top] = True
-        used &= graph.left_behind()
-        if (kept := graph.interior(used)).all():
-            break
-        graph = graph.subset(kept)
+    budget.check()
+    graph = tiles.graph.self_contained()
+    used = graph.left_behind()
     number = np.cumsum(used) - 1
     sides = {side: number[getattr(graph, side)] for side in ("left", "top", "right", "bottom")}
     cells, split = tiles.cells[graph.ids], int(used[: graph.split].sum())
     graph = replace(graph, ids=np.arange(len(graph)), corner=graph.corner[used], split=split, **sides)
-    return StateTiles(
-        tiles.shape, cells, graph, tiles.far_corner[used], tiles.words[used[tiles.graph.split :]], tiles.base
-    )
+    words = tiles.words[used[tiles.graph.split :]]
+    return replace(tiles, cells=cells, graph=graph, far_corner=tiles.far_corner[used], words=words)

@@ -17,12 +17,11 @@ from synth.entropy.potential_bound import largest_graph, potential_bounds
 from synth.entropy.result import at_least, capacity_text, estimate_text, rounded_up
 from synth.jobs.summary import measure
 from synth.runtime.budget import Budget
-from synth.runtime.options import Options
-from synth.search.blocks.exact import search
-from synth.search.result import Plan
+from synth.search.blocks.kind import BlockPlan
 from synth.tiles.blocks.spec import TileSpec
 from synth.tiles.states.matcher import build_matcher
 from tests import naive
+from tests.shapes import followed
 
 # OEIS A085850 and A063443, to ten places; Lieb's square ice.
 PUBLISHED = {"hard-square": 0.5878911618, "kings": 0.4250767746, "colouring:3": 1.5 * math.log2(4 / 3)}
@@ -89,7 +88,7 @@ def test_potentials_give_tight_bounds(name, tiles, rounds, most):
 @settings(max_examples=15)
 @given(naive.rich_constraints(alphabets=("01", "012"), widest=2))
 def test_no_rate_beats_the_bound(roughly, constraint):
-    *_, result = search(Plan("search", TileSpec(constraint, (3, 2))), Options(), 0, False, Budget())
+    *_, result = followed(BlockPlan(method="search", spec=TileSpec(constraint, (3, 2))), thorough=False)
     found = run_capacity(constraint, SLIGHT, Budget())
     assert 0 <= found.estimate <= found.upper_bound <= math.log2(constraint.alphabet)
     assert result.rate <= found.upper_bound + 6 * result.error + 1e-3  # a quick simulation is swayed by its edges

@@ -12,8 +12,8 @@ from synth.runtime.budget import Budget
 from synth.runtime.options import SOLVERS, Options
 from synth.runtime.workers import Workers
 from synth.sat import formula
-from synth.search import campaign
-from synth.search.blocks import exact
+from synth.search import attempts
+from synth.search.blocks import kind
 from synth.search.blocks.listing import expected_tiles, list_tiles
 from synth.search.choice import Chooser
 from synth.search.result import Draft, Progress
@@ -47,7 +47,7 @@ VERDICTS = [
     ],
 )
 def test_reference_verdicts(in_process, monkeypatch, name, least, size, status):
-    monkeypatch.setattr(exact, "_RESTARTS", 1)
+    monkeypatch.setattr(kind, "_RESTARTS", 1)
     result = synth.synthesize(name, tuple(map(int, size.split("x"))), min_candidates=least, uniform=True)
     assert result.status == status
     assert (result.collection and result.collection.min_candidates) == (least if status == "found" else None)
@@ -166,7 +166,7 @@ def test_no_proof_is_written_for_a_collection_that_exists(tmp_path):
 
 def test_the_verifier_sees_every_result(monkeypatch):
     lone = Draft(np.array([[[0, 1], [0, 0]]], np.uint8), np.ones(1, int), 1, synth.Rate(1.0, 0.0))
-    monkeypatch.setattr(campaign, "search", lambda *_: [Progress(synth.Status.FOUND, draft=lone)])
+    monkeypatch.setattr(attempts, "follow", lambda *_: [Progress(synth.Status.FOUND, draft=lone)])
     with pytest.raises(RuntimeError, match="the verifier rejects"):
         synth.synthesize("kings", (2, 2))
 

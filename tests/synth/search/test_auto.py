@@ -10,10 +10,10 @@ import synth
 from synth.runtime.budget import Budget
 from synth.runtime.options import Options
 from synth.runtime.workers import Workers
-from synth.search import campaign, strategy
+from synth.search import attempts, objectives, strategy
 from synth.search.blocks import plans
 from synth.search.result import Draft, Progress
-from synth.search.states import narrowing, shapes
+from synth.search.states import climbing, narrowing
 
 pytestmark = pytest.mark.usefixtures("in_process")
 
@@ -23,8 +23,8 @@ DNA = {"symbols": "ACGT", "forbid": ["AAAA", "CCCC", "GGGG", "TTTT"], "window": 
 
 @pytest.fixture
 def briefly(monkeypatch):
-    monkeypatch.setattr(shapes, "SMALL", 8000)
-    monkeypatch.setattr(shapes, "LARGE", 30_000)
+    monkeypatch.setattr(climbing, "SMALL", 8000)
+    monkeypatch.setattr(climbing, "LARGE", 30_000)
     monkeypatch.setattr(plans, "_MOST_IN_ONE", 3000)
     monkeypatch.setattr(plans, "_MOST_CENTRES", 100)
 
@@ -59,7 +59,7 @@ def test_it_beats_the_small_plain_choice(briefly):
 
 
 def test_the_papers_tiles_win_where_the_best_matrices_are_nearly_periodic(briefly, roughly, monkeypatch):
-    monkeypatch.setattr(shapes, "SMALL", 2000)
+    monkeypatch.setattr(climbing, "SMALL", 2000)
     monkeypatch.setattr(strategy, "_FEW_TILES", 4000)  # up to 6x6, where every restart finds the order
     monkeypatch.setattr(plans, "_MOST_IN_ONE", 500)
     result = synth.synthesize("rll:2,4")
@@ -119,13 +119,13 @@ def test_the_climb_goes_on_from_both_of_a_near_tie(monkeypatch, lucky):
         value = 0.5 + 0.01 * min(lead, 4) + 0.05 * (memory > 1) + 1e-4 * ((memory, lead) == lucky) - 1e-5 * memory
         yield Progress(synth.Status.FOUND, draft=Draft([], [], 1, synth.Rate(value, 1e-4)), listed=10)
 
-    monkeypatch.setattr(campaign, "search_states", searched)
-    climbed = campaign.Campaign(codec.load_constraint("colouring:3"), Options(), 0, Budget())
-    shapes.Climb(climbed, Workers(0, climbed.budget)).small()
+    monkeypatch.setattr(attempts, "follow", searched)
+    climbed = attempts.Attempts(codec.load_constraint("colouring:3"), objectives.MeanRate(), Options(), 0, Budget())
+    climbing.Climb(climbed, Workers(0, climbed.budget)).small()
     assert climbed.best() > 0.58
 
 
 def test_the_largest_k_is_sought_over_steps_too(briefly, roughly, monkeypatch):
-    monkeypatch.setattr(shapes, "_LONGEST_STEP", 3)
+    monkeypatch.setattr(climbing, "_LONGEST_STEP", 3)
     result = synth.synthesize("hard-square", min_candidates="max", memory=0, lead=1)
     assert result.collection.min_candidates > 1

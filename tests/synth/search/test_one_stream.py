@@ -43,15 +43,15 @@ def test_at_any_width_and_at_the_capacity(constraint, options):
 
 
 @pytest.mark.parametrize("options", [{"min_candidates": 2}, {"objective": "fixed"}])
-def test_a_longer_step_needs_a_width_that_it_divides(monkeypatch, options):
+def test_a_longer_step_is_one_stream_too(monkeypatch, options):
     monkeypatch.setattr(sizes, "MOST_IN_ONE", 500)
     constraint = codec.load_constraint("rll:h=2,10")
     result = synth.synthesize(constraint, **options)
     step = result.collection.tile_size[0]
-    assert f"only at widths that {step} divides" in result.note
+    assert (step > 1, "joined" in result.note) == (True, False)
     for fixed in (False, True):
-        assert not any(breaks_when_joined(constraint, result.collection, n * step, fixed=fixed) for n in (1, 2, 5))
-    assert any(breaks_when_joined(constraint, result.collection, step + extra) for extra in range(1, step))
+        widths = (step, step + 1, 2 * step - 1, 61)
+        assert not any(breaks_when_joined(constraint, result.collection, width, fixed=fixed) for width in widths)
 
 
 @pytest.mark.parametrize("options", [{"tile": (5, 1), "uniform": True}, {"width": 8}])

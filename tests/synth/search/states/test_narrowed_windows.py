@@ -17,12 +17,12 @@ from synth.entropy.lines import line_growth
 from synth.jobs.synthesis import run_synthesis
 from synth.runtime.budget import Budget
 from synth.runtime.options import Options
-from synth.search.result import StatePlan
-from synth.search.states.exact import search_states
+from synth.search.states.kind import StatePlan
 from synth.search.states.narrowing import ladders
 from synth.search.states.sums import _simplest
 from synth.tiles.states.listing import Shape
 from tests import naive
+from tests.shapes import followed
 
 pytestmark = pytest.mark.usefixtures("in_process", "roughly")
 H3 = {"symbols": "ACGT", "forbid": ["AAAA", "CCCC", "GGGG", "TTTT"]}
@@ -32,8 +32,11 @@ PAYLOAD = random.Random(0).randbytes(300)
 
 def found(constraint, shape=(0, 0, 1), one_width=False, rung=0):
     """The verified collection and its rate, under one of the narrowings that `synth` tries first."""
-    plan = StatePlan(constraint, Shape(*shape), one_width, list(ladders(constraint, Budget())[0])[rung])
-    draft = next(search_states(plan, Options(), True, Budget())).draft  # the first weights will do
+    memory, lead, step = shape
+    narrowing = list(ladders(constraint, Budget())[0])[rung]
+    shape = Shape(memory * step, lead * step, step)
+    plan = StatePlan(constraint=constraint, shape=shape, width=step if one_width else None, narrowing=narrowing)
+    draft = next(followed(plan)).draft  # the first weights will do
     return StateCollection(constraint, draft.table, weights=draft.weights), draft.rate.value
 
 

@@ -17,8 +17,9 @@ from synth.runtime.budget import Budget
 from synth.runtime.options import Options
 from synth.search.choice import Chooser, NoCollection
 from synth.search.states import selection
-from synth.tiles.states.listing import Shape, list_state_tiles
+from synth.tiles.states.listing import Shape
 from synth.tiles.states.matcher import build_matcher
+from synth.tiles.states.runs import list_state_tiles
 from tests import naive
 from tests.shapes import accepts, searched, state_collection
 

@@ -82,10 +82,10 @@ def test_near_the_capacity_large_plans_get_more_rounds(monkeypatch):
 def test_a_second_try_lists_what_the_first_did(monkeypatch):
     monkeypatch.setattr("synth.search.worst_case.hardening.WORK", 1e5)
     monkeypatch.setattr("synth.search.worst_case.second_tries._UNSETTLED", range(31, 2000))
-    monkeypatch.setattr("synth.search.states.shapes.SMALL", 30)
-    monkeypatch.setattr("synth.search.states.shapes.LARGE", 50)
-    monkeypatch.setattr("synth.search.states.shapes._MODESTY", 0)
-    monkeypatch.setattr("synth.search.states.shapes._at_the_top", lambda *_, crowded: False)
+    monkeypatch.setattr("synth.search.states.climbing.SMALL", 30)
+    monkeypatch.setattr("synth.search.states.climbing.LARGE", 50)
+    monkeypatch.setattr("synth.search.states.climbing._MODESTY", 0)
+    monkeypatch.setattr("synth.search.states.climbing._at_the_top", lambda *_: False)
     attempts = search("hard-square", method="states", step=1).attempts
     assert {each.status.value for each in attempts if "second try" in each.note} == {"found"}
 

@@ -1,0 +1,170 @@
+"""The paper's tiles, as the pipeline sees them."""
+
+import math
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from typing import Any, ClassVar
+
+import numpy as np
+
+from codec.base import Cells, Ints, Mask, engine
+from codec.collections import Collection, block_contexts
+from codec.constraints import Constraint, constraint_to_json
+from synth.rates.blocks.simulation import Simulator
+from synth.rates.blocks.tuning import tune
+from synth.rates.blocks.values import Values
+from synth.rates.rate import Rate
+from synth.runtime.budget import Budget
+from synth.runtime.options import Options
+from synth.runtime.workers import Workers
+from synth.search.blocks.listing import FEW_TILES, expected_tiles, list_tiles
+from synth.search.blocks.parts import best_part
+from synth.search.blocks.scores import rank_overlaps
+from synth.search.choice import Chooser, Known, NoCollection
+from synth.search.kind import Choice, Listing, Plan
+from synth.search.result import Attempt, Draft, Progress, Status
+from synth.search.shrinking import Weighed, shrink
+from synth.tiles.blocks.spec import TileSpec
+from synth.tiles.graph import OverlapGraph
+
+_QUICK_TO_DECIDE = 25_000  # tiles times K
+_GLANCE_SIDE = 48
+_HASTY_RESTARTS, _RESTARTS, _RESTARTS_OF_FEW = 2, 4, 8
+_ROUNDS_FOR_A_CUT = 20  # enough to tell rare overlaps from frequent ones
+
+
+@dataclass(frozen=True, kw_only=True)
+class BlockPlan(Plan):
+    spec: TileSpec
+    narrowing: str = ""  # in words, unless the method is the exact search or NOM
+
+    shares_work: ClassVar[bool] = True
+
+    @property
+    def name(self) -> str:
+        return "{}x{} tiles".format(*self.spec.size)
+
+    @property
+    def note(self) -> str:
+        return self.narrowing
+
+    @property
+    def cells(self) -> int:
+        return math.prod(self.spec.step)
+
+    @property
+    def exact(self) -> bool:
+        return self.method == "search"
+
+    @property
+    def local(self) -> Constraint:
+        return self.spec.constraint
+
+    @property
+    def one_stream(self) -> bool:
+        return False
+
+    def jobs(self, offered: int, budget: Budget) -> int:
+        return offered if offered and expected_tiles(self.spec, budget) > FEW_TILES else 0
+
+    def listing(self, workers: Workers, budget: Budget) -> "BlockListing":
+        tiles = list_tiles(self.spec, expected_tiles(self.spec, budget), workers, budget)
+        return BlockListing(self, tiles, OverlapGraph.of(tiles, self.local.overlap))
+
+    def attempt(self, status: Status, note: str) -> Attempt:
+        return Attempt(self.method, self.spec.size, status, note)
+
+    def refutes(self, options: Options, sized: bool) -> str | None:
+        return "" if sized else None
+
+    def collection(self, constraint: Constraint, draft: Draft, provenance: dict[str, Any]) -> Collection:
+        if self.local != constraint:
+            provenance = provenance | {"asked_for": constraint_to_json(constraint)}
+        return Collection(
+            self.local,
+            draft.tiles,
+            min_candidates=draft.least,
+            weights=draft.weights,
+            obeys=constraint,
+            provenance=provenance,
+            certificate=draft.certificate,
+        )
+
+
+@dataclass(frozen=True)
+class BlockListing(Listing):
+    plan: BlockPlan
+    tiles: Cells
+    graph: OverlapGraph
+
+    def quick_to_decide(self, least: int) -> bool:
+        return len(self.tiles) * least <= _QUICK_TO_DECIDE
+
+    def refutation(self, least: int, options: Options) -> Progress:
+        if not len(self.tiles):
+            note = "no block of {}x{} cells is valid".format(*self.plan.spec.size)
+            return Progress(Status.IMPOSSIBLE, note, no_tiles=True)
+        kind = "closed collection" if options.closed else "collection"
+        return Progress(Status.IMPOSSIBLE, f"no {kind} of the {len(self.tiles):,} valid tiles has K = {least}")
+
+    def restarts(self, thorough: bool) -> int:
+        if not thorough:
+            return _HASTY_RESTARTS
+        return _RESTARTS_OF_FEW if len(self.tiles) < FEW_TILES else _RESTARTS
+
+    def choices(self, chooser: Chooser, restart: int, known: Known | None) -> Iterator[Choice]:
+        """Scores rank the overlaps, and the solver keeps as many of the best as it can."""
+        choice = None
+        for usable in _by_scores(chooser, restart):
+            first = choice is None
+            choice = self._choice(chooser, usable)
+            if first and not restart:
+                yield replace(choice, stand_in=True)
+        if choice:
+            yield choice
+
+    def best_part(self, chooser: Chooser, choice: Choice, standing: Progress) -> Choice | None:
+        usable = best_part(chooser, np.isin(self.graph.ids, choice.graph.ids))
+        return None if usable is None else self._choice(chooser, usable)
+
+    def cut_down(self, chooser: Chooser, choice: Choice, most: int, restart: int) -> Choice | None:
+        def choose_among(graph: OverlapGraph, _: Choice) -> Weighed | None:
+            among = replace(chooser, graph=graph)
+            with suppress(NoCollection):
+                if choices := list(_by_scores(among, restart)):
+                    return _weighed(self._choice(among, choices[-1]))
+            return None
+
+        return shrink(_weighed(choice), most, choose_among)
+
+    def weighed(self, chooser: Chooser, choice: Choice, uniform: bool) -> Iterator[Draft]:
+        engine.expect(1 << 30)
+        tiles = self.tiles[choice.graph.ids]
+        for weights, rate in tune(choice.graph, Simulator(tiles, self.plan.local), uniform, chooser.budget):
+            yield Draft(tiles, weights, choice.least, rate)
+
+    def equal(self, choice: Choice, rate: Rate | None) -> Draft:
+        tiles = self.tiles[choice.graph.ids]
+        weights: Ints = np.ones(len(tiles), np.int64)
+        return Draft(
+            tiles, weights, choice.least, rate or Simulator(tiles, self.plan.local).quick(weights, _GLANCE_SIDE)
+        )
+
+    def fewest(self, usable: Mask, least: int) -> int:
+        constraint = self.plan.local
+        return block_contexts(self.tiles[usable], constraint.alphabet, constraint.overlap).fewest()
+
+    def _choice(self, chooser: Chooser, usable: Mask) -> Choice:
+        return Choice(self, chooser.graph.subset(usable), chooser.least, "solver")
+
+
+def _by_scores(chooser: Chooser, restart: int) -> Iterator[Mask]:
+    return chooser.by_rank(*rank_overlaps(chooser.graph, chooser.least, chooser.options.seed, restart, chooser.budget))
+
+
+def _weighed(choice: Choice) -> Weighed:
+    values = Values.of_collection(choice.graph)
+    for _ in range(_ROUNDS_FOR_A_CUT):
+        values.step()
+    return Weighed(choice, values.frequency, np.log2(values.weights(choice.graph)))

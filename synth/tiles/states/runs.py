@@ -1,0 +1,108 @@
+"""A position as a run of small tiles: several cells side by side, or several rows of a strip.
+
+The states and corners stay. A word of the run is the run of its small words, and has the first one's corner.
+"""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from codec.base import Cells, Ints
+from synth.runtime.budget import Budget
+from synth.tiles.graph import OverlapGraph
+from synth.tiles.states.listing import UNTRIMMED, Shape, StateTiles, check_room, list_cells, trimmed
+from synth.tiles.states.matcher import Matcher, TooManyStates
+
+_MOST_CELLS = 1 << 26  # of all the runs
+
+
+def list_state_tiles(matcher: Matcher, shape: Shape, most: int, budget: Budget) -> StateTiles:
+    """Every tile that a valid plane can hold, and perhaps a few more. Raises TooManyStates past `most` tiles."""
+    return joined(list_cells(matcher, shape.memory, shape.lead, most, budget), shape.step, most, budget)
+
+
+def count_runs(small: StateTiles, length: int) -> float:
+    """The most tiles that `joined` can give. It takes no time to speak of, however many they are."""
+    graph = small.graph
+    ways: np.ndarray = np.ones(graph.split)
+    for _ in range(length):
+        ways = np.bincount(graph.left, ways[graph.right], graph.split)
+    return float(ways.sum())
+
+
+class _Runs(NamedTuple):
+    """Runs of one length, and the words that they read and write."""
+
+    state: Ints
+    top: Ints  # a word's number, from 0
+    cells: Cells
+    right: Ints
+    bottom: Ints
+    labels: Ints  # for each word: its labels, packed
+    near: Ints  # and its corners
+    far: Ints
+
+
+def joined(small: StateTiles, length: int, most: int, budget: Budget) -> StateTiles:
+    """Every run of so many small tiles, in the order of contexts and cells. Raises TooManyStates past `most`."""
+    graph, split = small.graph, small.graph.split
+    shape = small.shape._replace(step=small.shape.step * length)
+    if length == 1 or not len(graph):
+        return replace(small, shape=shape, cells=np.tile(small.cells, length))
+    if small.base ** (shape.memory + length) >> 62:
+        raise TooManyStates("a word has too many labels")
+    most = min(most, _MOST_CELLS // shape.step)
+    sides = graph.left, graph.top - split, graph.right, graph.bottom - split
+    state, top, right, bottom = np.stack(sides, dtype=np.int32, casting="unsafe")  # half the memory
+    one = runs = _Runs(
+        state, top, small.cells, right, bottom, small.words, graph.corner[split:], small.far_corner[split:]
+    )
+    for _ in range(length - 1):
+        budget.check()
+        runs = _longer(runs, one, small.base, UNTRIMMED * most)
+    check_room(len(runs.state), most)
+
+    order = np.argsort(runs.state.astype(np.int64) * len(runs.labels) + runs.top, kind="stable")
+    left, top, right, bottom = (
+        side[order].astype(np.int64) for side in (runs.state, runs.top, runs.right, runs.bottom)
+    )
+    near = np.concatenate([graph.corner[:split], runs.near])
+    far = np.concatenate([small.far_corner[:split], runs.far])
+    graph = OverlapGraph(order, left, split + top, right, split + bottom, far[right], near, split, False)
+    return trimmed(
+        replace(small, shape=shape, cells=runs.cells, graph=graph, far_corner=far, words=runs.labels), budget
+    )
+
+
+def _longer(runs: _Runs, one: _Runs, base: int, room: float) -> _Runs:
+    """Each run with each small tile that can follow it, but for those that read a word which no run writes."""
+    starts = np.searchsorted(one.state, np.arange(one.right.max() + 2))
+    counts = np.diff(starts)[runs.right]
+    check_room(int(counts.sum()), room)
+    run = np.arange(len(counts), dtype=np.int32).repeat(counts)
+    tile = np.arange(len(run), dtype=np.int32)
+    tile += (starts[runs.right] - np.cumsum(counts) + counts).astype(np.int32)[run]
+
+    # A small word after the first adds one label to the run's word.
+    newest = (one.labels % base).astype(np.int32)
+    read = runs.top[run].astype(np.int64) * base + newest[one.top][tile]
+    written = runs.bottom[run].astype(np.int64) * base + newest[one.bottom][tile]
+    last = np.full(len(runs.labels) * base, -1, np.int32)  # the small word that each written word ends with
+    last[written] = one.bottom[tile]
+    words = np.flatnonzero(last >= 0)
+    number = np.cumsum(last >= 0, dtype=np.int32) - 1
+    shorter, label = np.divmod(words, base)
+
+    kept = last[read] >= 0
+    run, tile = run[kept], tile[kept]
+    return _Runs(
+        state=runs.state[run],
+        top=number[read[kept]],
+        cells=np.hstack([runs.cells[run], one.cells[tile]]),
+        right=one.right[tile],
+        bottom=number[written[kept]],
+        labels=runs.labels[shorter] * base + label,
+        near=runs.near[shorter],
+        far=one.far[last[words]],
+    )
