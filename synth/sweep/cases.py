@@ -88,7 +88,7 @@ def run_case(jobs: int, case: Case, budget: Budget) -> Iterator[Outcome]:
         return
     seconds, timed_out = time.monotonic() - started, limited.left <= 0
     facts: dict[str, Any] = {"status": result.status.value, "note": result.note}
-    facts["decided_by"] = getattr(result, "decided_by", None)
+    facts["decided_by"] = result.decided_by
     if not result.collection or not result.rate:
         yield Outcome(facts, seconds, timed_out)
         return
