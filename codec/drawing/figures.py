@@ -101,7 +101,7 @@ def stall_figure(tiling: Cells, period: Size, symbols: str | None = None) -> Fig
 
 
 def candidates_figure(counts: Ints) -> Figure:
-    """The scale leaves out the top left position, which has every tile and would flatten it."""
+    """The scale leaves out the top left position, which has every tile and would flatten it. A 0 stays blank."""
     rows, columns = counts.shape
     figure, axes = _canvas(counts.shape, 0.3)
     most = max(2, int(counts.ravel()[1:].max(initial=1)))
@@ -109,7 +109,8 @@ def candidates_figure(counts: Ints) -> Figure:
     extent = (0.5, columns + 0.5, rows + 0.5, 0.5)
     image = axes.imshow(counts, cmap=colours, norm=scale, extent=extent, interpolation="none")
     if max(rows, columns) <= _MOST_NUMBERED:
-        for (y, x), count in np.ndenumerate(counts):
+        for y, x in np.argwhere(counts).tolist():
+            count = counts[y, x]
             size = min(8, 290 / max(rows, columns)) * min(1, 2.4 / len(str(count)))
             ink = "white" if count > most**0.55 else "0.45" if count == 1 else "black"
             axes.text(x + 1, y + 1, str(count), ha="center", va="center", fontsize=size, color=ink)
@@ -120,6 +121,13 @@ def candidates_figure(counts: Ints) -> Figure:
     ticks = sorted({round(most ** (step / 4)) for step in range(5)})
     bar.set_ticks(ticks, labels=list(map(str, ticks)))
     bar.minorticks_off()
+    return figure
+
+
+def text_figure(text: str) -> Figure:
+    """A table whose columns are lined up with spaces."""
+    figure = Figure(figsize=(0.1, 0.1))  # saving it makes room for the text
+    figure.text(0, 1, text, va="top", family="monospace", fontsize=9, linespacing=1.4, parse_math=False)
     return figure
 
 

@@ -111,7 +111,7 @@ class Tilings(ABC):
 
     @abstractmethod
     def candidate_counts(self, matrix: int) -> Ints:
-        """How many candidates each whole position of a sound matrix had."""
+        """[row, column]: how many candidates each data position of a sound matrix had. A shorter row ends in 0."""
 
 
 class Tiler(ABC):

@@ -8,10 +8,18 @@ from typing import Annotated
 import numpy as np
 import typer
 
-from codec.base import MAX_ALPHABET, TilesatError, about, check_not_input, input_name
-from codec.collections import DEFAULT, StateCollection, StateTable, load_collection, spell
+from codec.base import MAX_ALPHABET, Ints, TilesatError, about, check_not_input, input_name
+from codec.collections import DEFAULT, Collection, StateCollection, load_collection, spell
 from codec.constraints import DIGITS, Constraint
-from codec.drawing import black_on_white, draw_matrix, side_by_side
+from codec.drawing import (
+    black_on_white,
+    code_caption,
+    code_tables,
+    draw_matrix,
+    is_small_code,
+    side_by_side,
+    tile_table,
+)
 from codec.framing import candidate_counts
 from codec.matrices import Page, Stack, read_matrix_file, sound_pages
 from codec.tiling import tiler_for
@@ -21,7 +29,10 @@ from synth.cli.shared.console import takes_escapes
 from synth.runtime.budget import Budget
 
 app = typer.Typer(
-    help="Draw a matrix, its candidate counts, tiles or a stall.", no_args_is_help=True, rich_markup_mode=None
+    help="Draw a matrix, tiles or a stall.",
+    epilog="Example: tilesat draw tiles hard-square --most 12",
+    no_args_is_help=True,
+    rich_markup_mode=None,
 )
 FigureOption = Annotated[
     str | None, typer.Option("--output", "-o", metavar="FIGURE", help="A .png, .pdf or .svg file.")
@@ -53,7 +64,7 @@ def _page(matrix: str, number: int, symbols: str | None) -> Page:
     return shown
 
 
-@app.command()
+@app.command(epilog="Example: tilesat encode --text Hello | tilesat draw matrix -")
 def matrix(
     matrix: MatrixArgument,
     output: FigureOption = None,
@@ -74,7 +85,7 @@ def matrix(
     figures.save_figure(figures.matrix_figure(shown.cells(), symbols), output, force)
 
 
-@app.command()
+@app.command(epilog="Example: tilesat encode --text Hello | tilesat draw candidates -")
 def candidates(
     matrix: MatrixArgument,
     collection: CollectionOption = DEFAULT,
@@ -83,7 +94,10 @@ def candidates(
     transpose: Annotated[bool, typer.Option("--transpose", help="The matrix is transposed: tracks are rows.")] = False,
     force: Force = False,
 ) -> None:
-    """Show how many candidates each position had: a table, or with -o a heat map."""
+    """Show how many candidates each position had.
+
+    It is a table, or with -o a heat map. Only the positions that carry data count.
+    """
     loaded = load_collection(collection)
     shown = _page(matrix, page, loaded.obeys.symbols)
     check_not_input(output or "-", matrix)
@@ -93,48 +107,58 @@ def candidates(
     counts = counts.T if transpose else counts
     if output is None:
         widths = [len(str(most)) for most in counts.max(axis=0).tolist()]
-        print("\n".join(" ".join(map(str.rjust, map(str, row), widths)) for row in counts.tolist()))
+        for row in counts.tolist():
+            print(" ".join(str(count or "").rjust(width) for count, width in zip(row, widths, strict=True)).rstrip())
         return
     from codec.drawing import figures
 
     figures.save_figure(figures.candidates_figure(counts), output, force)
 
 
-@app.command()
+@app.command(epilog="Example: tilesat draw tiles hard-square --most 12")
 def tiles(
     collection: CollectionArgument,
     output: FigureOption = None,
     most: Annotated[int, typer.Option(metavar="N", min=1, help="Draw an even sample of this many at most.")] = 240,
     force: Force = False,
 ) -> None:
-    """Draw a gallery of a collection's tiles."""
+    """Draw a collection's tiles, or a small code's table."""
     check_not_input(output or "-", collection)
     loaded = load_collection(collection)
-    table = loaded.table if isinstance(loaded, StateCollection) else None
-    # Many state tiles write the same cells, so a figure shows each run of cells once.
-    shown = np.unique(loaded.tiles, axis=0) if table and output else loaded.tiles
-    numbers = [n * len(shown) // min(most, len(shown)) for n in range(min(most, len(shown)))]
+    small_code = isinstance(loaded, StateCollection) and is_small_code(loaded, most)
     if output is None:
-        spelt = [spell(shown[n], loaded.obeys.symbols) for n in numbers]
-        print(_table_text(table, numbers, spelt) if table else side_by_side([tile.split("/") for tile in spelt]))
+        print(_tiles_text(loaded, most))
         return
     from codec.drawing import figures
 
-    figures.save_figure(figures.gallery_figure(loaded, shown[numbers]), output, force)
+    if small_code:
+        figure = figures.text_figure(_tiles_text(loaded, most))
+    else:
+        # Many state tiles write the same cells, so a figure shows each run of cells once.
+        shown = np.unique(loaded.tiles, axis=0) if isinstance(loaded, StateCollection) else loaded.tiles
+        figure = figures.gallery_figure(loaded, shown[_even_sample(len(shown), most)])
+    figures.save_figure(figure, output, force)
 
 
-def _table_text(table: StateTable, numbers: list[int], cells: list[str]) -> str:
-    lines = [("state", "word", "cells", "next state", "next word")]
-    for n, spelt in zip(numbers, cells, strict=True):
-        lines.append(
-            (str(table.state[n]), str(table.word[n]), spelt, str(table.next_state[n]), str(table.next_word[n]))
-        )
-    return common.aligned(lines)
+def _tiles_text(collection: Collection, most: int) -> str:
+    numbers = _even_sample(len(collection), most)
+    if not isinstance(collection, StateCollection):
+        return side_by_side([spell(tile, collection.obeys.symbols).split("/") for tile in collection.tiles[numbers]])
+    if is_small_code(collection, most):
+        return "\n\n".join([*map(common.aligned, code_tables(collection)), code_caption(collection)])
+    return common.aligned(tile_table(collection, numbers))
 
 
-@app.command()
+def _even_sample(count: int, most: int) -> Ints:
+    return np.arange(min(most, count)) * count // min(most, count)
+
+
+@app.command(epilog="Example: tilesat synth rll:1,3 --tile 4x4 -o c.json && tilesat draw stall c.json")
 def stall(collection: CollectionArgument, output: FigureOption = None, force: Force = False) -> None:
-    """Draw a periodic tiling that carries no data, if the collection has one."""
+    """Draw a periodic tiling that carries no data.
+
+    The status is 3 if the collection can never stall, and 4 if that is undecided.
+    """
     check_not_input(output or "-", collection)
     loaded = load_collection(collection)
     from synth.jobs.stalls import analyse_stalls

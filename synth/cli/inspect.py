@@ -9,6 +9,8 @@ from synth.cli.shared import common
 from synth.cli.shared.common import CollectionArgument, Json
 from synth.runtime.budget import Budget
 
+EXAMPLE = "Example: tilesat inspect hard-square --page 256x256"
+
 
 def inspect(
     collection: CollectionArgument,
@@ -18,7 +20,11 @@ def inspect(
     ] = None,
     as_json: Json = False,
 ) -> None:
-    """Show a collection's contexts, its mean and worst-case rates, and whether it can stall."""
+    """Show a collection's size, rates and guarantees.
+
+    These are its contexts, its mean and worst-case rates, how far one wrong cell reaches with --fixed, and whether it
+    can stall.
+    """
     size = None if page is None else common.size_of(page, "--page")
     loaded = load_collection(collection)
     from synth.cli.shared import reports

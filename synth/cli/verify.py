@@ -5,9 +5,14 @@ from codec.collections import StateCollection, load_collection, step_of
 from synth.cli.shared.common import CollectionArgument
 from synth.entropy.result import rounded_down
 
+EXAMPLE = "Example: tilesat verify hard-square"
+
 
 def verify(collection: CollectionArgument) -> None:
-    """Check that a collection is valid, and that any worst-case rate that it claims holds."""
+    """Check that a collection is valid.
+
+    Every matrix must obey its constraint and decode, and any worst-case rate that it claims must hold.
+    """
     loaded = load_collection(collection)
     width, height = loaded.tile_size
     kind = "state tiles" if isinstance(loaded, StateCollection) else "tiles"
@@ -15,6 +20,8 @@ def verify(collection: CollectionArgument) -> None:
         f"valid: {len(loaded):,} {kind} of {width}x{height} for {printable(loaded.obeys.name)}, "
         f"K = {loaded.min_candidates}, fingerprint {loaded.fingerprint}"
     )
+    if isinstance(loaded, StateCollection) and loaded.table.looks_ahead:
+        print("some candidates share their cells, and one position of look-ahead tells them apart")
     if loaded.certificate:
         rate = rounded_down(loaded.certificate.rate(step_of(loaded)), 5)
         print(f"its certificate holds: at least {rate} bit a cell for every payload")

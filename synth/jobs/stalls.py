@@ -63,16 +63,19 @@ def analyse_stalls(collection: Collection, budget: Budget, proof: Certificate | 
 
     if table and table.one_width:
         cycle = table.cells[forced[np.searchsorted(table.state[forced], _cycle(table, forced))]]
-        found = f"a run of {plural(len(cycle), 'row')} repeats with forced contexts only"
-        return Stall("possible", found, 0, 0, (1, len(cycle)), cycle)
+        cells = cycle.reshape(-1, table.tile_size[0])
+        found = f"a run of {plural(len(cells), 'row')} repeats with forced contexts only"
+        return Stall("possible", found, 0, 0, (1, len(cycle)), cells)
 
     excluded: list[Size] = []
     with suppress(Stopped):
         if (grid := budget.run(lambda: _first_periodic(contexts, forced, excluded, budget))) is not None:
             _replay(contexts, grid)
-            grid = _unsheared(grid, table.lead) if table else grid
             (rows, columns), (step_x, step_y) = grid.shape, step_of(collection)
             cells = collection.tiles[grid, :step_y, :step_x].swapaxes(1, 2).reshape(rows * step_y, columns * step_x)
+            if table:
+                cells = _unsheared(cells, table.lead * table.step + table.skew)
+                rows = len(cells)
             found = f"a tiling with a period of {columns}x{rows} positions uses forced contexts only"
             return Stall("possible", found, top_row, left_column, (columns, rows), cells)
     side = next(
@@ -141,11 +144,11 @@ def _cycle(table: StateTable, forced: Ints) -> list[int]:
     return forced_cycles(table.state[forced], table.next_state[forced])[0]
 
 
-def _unsheared(grid: Ints, lead: int) -> Ints:
-    """A state tile reads the word that was written `lead` positions further right, so each row lies further left."""
-    rows, columns = grid.shape
+def _unsheared(cells: Cells, lead: int) -> Cells:
+    """A state tile reads the word that was written `lead` cells further right, so each row lies further left."""
+    rows, columns = cells.shape
     repeats = columns // math.gcd(columns, rows * lead)
-    return np.array([np.roll(grid[y % rows], -y * lead) for y in range(rows * repeats)])
+    return np.array([np.roll(cells[y % rows], -y * lead) for y in range(rows * repeats)])
 
 
 def _replay(contexts: Contexts, grid: Ints) -> None:

@@ -16,6 +16,7 @@ from codec.collections import (
     rank_blocks,
     step_of,
 )
+from codec.constraints import rows_alone
 from codec.framing import default_page, sure_quota
 from codec.tiling import tiler_for
 from synth.entropy.capacity import QUICK, run_capacity
@@ -42,6 +43,10 @@ class Summary:
     `inspect` also gives the `sure_bytes` of payload that each `page` of a size holds.
     For state tiles, the overlaps are states and words, and share no cells. `share_is_rough` says that the
     estimate behind `share_of_capacity` had not settled; `share_of_bound` needs no estimate.
+
+    `error_reach` is the most bits of payload that one wrong cell can spoil in the fixed mode, at the widths that hide
+    no cell, such as those that `encode` picks. `error_reach_at_any_width` holds at the others too. Both are proved,
+    and are None where there is no proof, or no fixed mode.
     """
 
     constraint: str
@@ -71,6 +76,11 @@ class Summary:
     certified: bool = False
     page: Size | None = None
     sure_bytes: int | None = None
+    skew: int = 0  # the cells by which each row of positions lies off the last
+    one_stream: bool = False  # the rows, joined end to end, obey the constraint at any width
+    looks_ahead: bool = False  # some candidates share their cells
+    error_reach: int | None = None
+    error_reach_at_any_width: int | None = None
 
 
 def inspect(collection: Collection | PathLike, *, page: Size | None = None) -> Summary:
@@ -93,7 +103,7 @@ def run_inspection(collection: Collection, budget: Budget, page: Size | None = N
     capacity, stall = quick_capacity(collection, budget), analyse_stalls(collection, budget, proof)
     if budget.interrupt.is_set():
         raise KeyboardInterrupt
-    summary = summarise(collection, rate, capacity, stall, proof)
+    summary = _with_error_reach(summarise(collection, rate, capacity, stall, proof), collection, budget)
     return replace(summary, page=page, sure_bytes=sure_quota(collection, proof, page))
 
 
@@ -103,7 +113,17 @@ def summarise_found(result: Synthesis, budget: Budget) -> Summary | None:
     capacity = result.capacity or quick_capacity(result.collection, budget)
     proof = prove(result.collection, GLANCE, _moment(budget, _PROOF_SECONDS))
     stall = analyse_stalls(result.collection, _moment(budget, _STALL_SECONDS), proof)
-    return summarise(result.collection, result.rate, capacity, stall, proof)
+    return _with_error_reach(
+        summarise(result.collection, result.rate, capacity, stall, proof), result.collection, budget
+    )
+
+
+def _with_error_reach(summary: Summary, collection: Collection, budget: Budget) -> Summary:
+    if not summary.guaranteed_rate or budget.interrupt.is_set():
+        return summary
+    tiler = tiler_for(collection)
+    reach = tiler.error_reach(margins=False)
+    return replace(summary, error_reach=reach, error_reach_at_any_width=reach and tiler.error_reach(margins=True))
 
 
 def _moment(budget: Budget, seconds: float) -> Budget:
@@ -119,7 +139,8 @@ def measure(collection: Collection, budget: Budget, uniform: bool = False) -> Ra
 
 
 def only_width(collection: Collection) -> int | None:
-    return collection.table.step if isinstance(collection, StateCollection) and collection.table.one_width else None
+    one_width = isinstance(collection, StateCollection) and collection.table.one_width
+    return collection.tile_size[0] if one_width else None
 
 
 def quick_capacity(collection: Collection, budget: Budget) -> Capacity | None:
@@ -181,9 +202,18 @@ def summarise(
         width=only_width(collection),
         worst_case_rate=worst,
         certified=collection.certificate is not None,
+        **_form(collection),
         **_tally(counts),
         **shares_of(rate.value, capacity),
     )
+
+
+def _form(collection: Collection) -> dict[str, Any]:
+    if not isinstance(collection, StateCollection):
+        return {}
+    table = collection.table
+    one_stream = rows_alone(collection.obeys) and not table.one_width and not table.hides_cells
+    return {"skew": table.skew, "one_stream": one_stream, "looks_ahead": table.looks_ahead}
 
 
 def _paper_counts(collection: Collection) -> Ints:

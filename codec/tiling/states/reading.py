@@ -219,4 +219,5 @@ class StateTilings(Tilings):
 
     def candidate_counts(self, matrix: int) -> Ints:
         tables = self._matrices.weighted
-        return np.asarray(np.append(tables.counts[tables.context], [0, 0])[self._data[matrix]])
+        counts = np.append(tables.counts[tables.context], [0, 0])[self._data[matrix]]
+        return np.asarray(counts[:, : max(1, np.count_nonzero(counts.any(axis=0)))])

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from codec.base import Size, plural, printable
+from codec.base import plural, printable
 from codec.collections import spell
 from codec.drawing import side_by_side
 from synth.cli.shared.common import aligned
@@ -16,6 +16,7 @@ from synth.rates.rate import Rate
 from synth.runtime.options import Options
 from synth.search.result import NO_DATA, Attempt, Status, Synthesis
 
+_FAR_BELOW = 0.75  # of the mean rate
 _NO_FIXED = ", which needs 2 candidates everywhere"
 _PAPER = "{contexts:,} with edge-only tiles, as the paper counts: {free:,} free, {forced:,} forced"
 
@@ -48,10 +49,21 @@ def _attempt_json(attempt: Attempt) -> dict[str, Any]:
     return asdict(attempt) | {"rate": attempt.rate and attempt.rate.value}
 
 
-def _tiles_text(count: int, size: Size, state_tiles: bool, width: int | None) -> str:
-    if width:
-        return f"{count:,} rows for matrices {width} wide"
-    return f"{count:,} state tiles of {plural(size[0], 'cell')}" if state_tiles else f"{count:,} of {size[0]}x{size[1]}"
+def _tiles_text(summary: Summary) -> str:
+    count, (width, height) = summary.tiles, summary.tile_size
+    if not summary.state_tiles:
+        return f"{count:,} of {width}x{height}"
+    if summary.width:
+        parts = [f"{count:,} {'rows' if height == 1 else f'runs of {height} rows'} for matrices {width} wide"]
+    else:
+        parts = [f"{count:,} state tiles of {plural(width, 'cell')}"]
+    if summary.skew:
+        parts.append(f"each row {plural(summary.skew, 'cell')} off the last")
+    if summary.one_stream:
+        parts.append("one stream at any width")
+    if summary.looks_ahead:
+        parts.append("with one position of look-ahead")
+    return ", ".join(parts)
 
 
 def summary_text(summary: Summary, symbols: str, with_tiling: bool = True) -> str:
@@ -61,7 +73,7 @@ def summary_text(summary: Summary, symbols: str, with_tiling: bool = True) -> st
     edge_only = summary.paper_count["contexts"] > summary.contexts
     lines = [
         ("constraint", summary.constraint),
-        ("tiles", _tiles_text(summary.tiles, summary.tile_size, summary.state_tiles, summary.width)),
+        ("tiles", _tiles_text(summary)),
         ("overlaps", f"{plural(across, 'state')}, {plural(down, 'word')}" if summary.state_tiles else overlaps),
         ("contexts", f"{summary.contexts:,} in the interior: {summary.free:,} free, {summary.forced:,} forced"),
         *([("", _PAPER.format(**summary.paper_count))] if summary.forced and edge_only else []),
@@ -70,6 +82,7 @@ def summary_text(summary: Summary, symbols: str, with_tiling: bool = True) -> st
         ("rate", f"{_rate_text(summary.rate)} bit a cell{_shares_text(summary)}"),
         *_worst_case_lines(summary),
         ("guaranteed", f"{summary.guaranteed_rate:.4f} bit a cell, with --fixed" + _NO_FIXED * (fewest < 2)),
+        *_error_reach_lines(summary),
         *([("capacity", capacity_text(summary.capacity))] if summary.capacity else []),
         ("fingerprint", summary.fingerprint),
     ]
@@ -87,11 +100,32 @@ def summary_text(summary: Summary, symbols: str, with_tiling: bool = True) -> st
 
 def _worst_case_lines(summary: Summary) -> list[tuple[str, str]]:
     how = "proved by its certificate" if summary.certified else "proved"
-    how += " for every payload" if summary.worst_case_rate else "; `synth --objective worst-case` chooses for this rate"
-    lines = [("worst case", f"at least {rounded_down(summary.worst_case_rate, 5)} bit a cell, {how}")]
+    rate = rounded_down(summary.worst_case_rate, 5)
+    lines = [("worst case", f"at least {rate} bit a cell, {how} for every payload")]
     if summary.page and summary.sure_bytes is not None:
         lines.append(("", "a {}x{} page is sure to hold {}".format(*summary.page, plural(summary.sure_bytes, "byte"))))
+    if summary.worst_case_rate < _FAR_BELOW * summary.rate.value and summary.rate.value >= NO_DATA:
+        meaning = "real payloads are scrambled, and get about the mean rate"
+        lines.append(
+            ("", meaning if summary.certified else f"{meaning}; `synth --objective worst-case` chooses for this rate")
+        )
     return lines
+
+
+def _error_reach_lines(summary: Summary) -> list[tuple[str, str]]:
+    reach, anywhere = summary.error_reach, summary.error_reach_at_any_width
+    if not summary.guaranteed_rate:
+        return []
+    if reach is None:
+        return [("error reach", "no bound is proved: with --fixed, one wrong cell may spoil any number of later bits")]
+    text = f"with --fixed, one wrong cell spoils at most {plural(reach, 'bit')} of payload, proved"
+    if anywhere == reach:
+        return [("error reach", text)]
+    elsewhere = "no bound is proved" if anywhere is None else f"it is at most {plural(anywhere, 'bit')}"
+    return [
+        ("error reach", f"{text} at the widths that encode picks"),
+        ("", f"at a width that cuts a position, {elsewhere}"),
+    ]
 
 
 def _shares_text(summary: Summary) -> str:

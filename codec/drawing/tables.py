@@ -1,0 +1,58 @@
+"""A collection of state tiles as a table of text, given as lines of entries."""
+
+import numpy as np
+
+from codec.base import Ints
+from codec.collections import StateCollection, contexts_of, spell
+
+Table = list[list[str]]
+_WIDTH = 78  # characters
+
+
+def is_small_code(collection: StateCollection, most: int) -> bool:
+    """Whether it has one word, and its fixed mode at most so many tiles."""
+    bits, table = contexts_of(collection).sure_bits(), collection.table
+    return bits > 0 and len(table.first) == 1 and len(table.upper) << bits <= most
+
+
+def code_tables(collection: StateCollection) -> list[Table]:
+    """A small code as textbooks give it: the codeword and the next state, for each data word and state.
+
+    Each table has as many of the states as fit on a line.
+    """
+    table, bits = collection.table, contexts_of(collection).sure_bits()
+    firsts = np.searchsorted(table.state, np.arange(len(table.upper))).tolist()
+    data = ["data", *(f"{value:0{bits}b}" for value in range(1 << bits))]
+    columns = []
+    for state, first in enumerate(firsts):
+        tiles = range(first, first + (1 << bits))
+        columns.append([f"state {state}", *(f"{_cells(collection, n)} -> {table.next_state[n]}" for n in tiles)])
+    longest = max(len(entry) for column in columns for entry in column)
+    across = max(1, (_WIDTH - max(map(len, data))) // (longest + 2))
+    return [
+        list(map(list, zip(data, *columns[at : at + across], strict=True))) for at in range(0, len(columns), across)
+    ]
+
+
+def code_caption(collection: StateCollection) -> str:
+    caption = (
+        f"Each entry is the codeword and the next state, with --fixed. The first state is {collection.table.start}."
+    )
+    unused = len(collection) - (len(collection.table.upper) << contexts_of(collection).sure_bits())
+    return f"{caption}\nOnly the weighted mode uses the other tiles, {unused:,} in all." if unused else caption
+
+
+def tile_table(collection: StateCollection, numbers: Ints) -> Table:
+    """These tiles, one to a line, with the data that each carries in fixed mode, if there is one."""
+    table, bits = collection.table, contexts_of(collection).sure_bits()
+    context = table.contexts.served[3]
+    lines = [["state", "word", "data", "cells", "next state", "next word"]]
+    for n, rank in zip(numbers.tolist(), (numbers - np.searchsorted(context, context[numbers])).tolist(), strict=True):
+        data = "-" if rank >> bits else f"{rank:0{bits}b}"
+        entries = table.state[n], table.word[n], data, _cells(collection, n), table.next_state[n], table.next_word[n]
+        lines.append(list(map(str, entries)))
+    return lines if bits else [line[:2] + line[3:] for line in lines]
+
+
+def _cells(collection: StateCollection, tile: int) -> str:
+    return spell(collection.tiles[tile], collection.obeys.symbols)
