@@ -153,7 +153,9 @@ def _even_sample(count: int, most: int) -> Ints:
     return np.arange(min(most, count)) * count // min(most, count)
 
 
-@app.command(epilog="Example: tilesat synth rll:1,3 --tile 4x4 -o c.json && tilesat draw stall c.json")
+@app.command(
+    epilog="Example: tilesat synth rll:1,3 --tile 4x4 --objective tiles -o c.json && tilesat draw stall c.json"
+)
 def stall(collection: CollectionArgument, output: FigureOption = None, force: Force = False) -> None:
     """Draw a periodic tiling that carries no data.
 

@@ -81,6 +81,7 @@ class Summary:
     looks_ahead: bool = False  # some candidates share their cells
     error_reach: int | None = None
     error_reach_at_any_width: int | None = None
+    decided_by: str | None = None  # "solver" or "scores", if the provenance says which chose the tiles
 
 
 def inspect(collection: Collection | PathLike, *, page: Size | None = None) -> Summary:
@@ -182,6 +183,7 @@ def summarise(
     capacity = capacity and with_lower_bound(at_least(capacity, rate.value, rate.error), worst)
     (width, height), (step_x, step_y) = collection.tile_size, step_of(collection)
     states = isinstance(collection, StateCollection)
+    decider = collection.provenance.get("decided_by")
     return Summary(
         constraint=collection.obeys.name,
         fingerprint=collection.fingerprint,
@@ -202,6 +204,7 @@ def summarise(
         width=only_width(collection),
         worst_case_rate=worst,
         certified=collection.certificate is not None,
+        decided_by=decider if decider in ("solver", "scores") else None,
         **_form(collection),
         **_tally(counts),
         **shares_of(rate.value, capacity),

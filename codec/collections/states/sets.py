@@ -21,8 +21,11 @@ class Sets:
     def __len__(self) -> int:
         return int(self.holder.max()) + 1
 
-    def same_as(self, other: "Sets") -> bool:
-        return np.array_equal(self.member, other.member) and np.array_equal(self.holder, other.holder)
+    def among(self, numbers: Ints) -> tuple["Sets", Ints]:
+        """Just these sets, which need not cover all members, and their new numbers."""
+        kept, numbers = np.unique(numbers, return_inverse=True)
+        pairs = np.isin(self.holder, kept)
+        return Sets(self.member[pairs], np.searchsorted(kept, self.holder[pairs])), numbers
 
     @property
     def single(self) -> bool:

@@ -61,8 +61,12 @@ class StateTable:
         """Whether at some width the stream has cells that a matrix does not show."""
         if self.one_width or self.one_stream:
             return False
-        lengths = range(1, len(self.closing.sets) + 1)
-        return self.step > 1 or self.lead > 0 or any(self.queue_length(length) > length for length in lengths)
+        return self.step > 1 or self.lead > 0 or not self.always_closes
+
+    @cached_property
+    def always_closes(self) -> bool:
+        """Whether any number of words can wait to be read."""
+        return all(self.queue_length(n + self.lead) == n for n in range(1, len(self.closing.sets) + 1))
 
     @cached_property
     def piece(self) -> Ints:

@@ -170,7 +170,7 @@ class StateTilings(Tilings):
             return band.data(tracer.tiles(band.traces.grids, band.carries, helix)[0])
         grids = band.grids.copy()
         for matrix in damaged.tolist():
-            grids[matrix] = window.tiles(band.pieces[matrix], helix.words)
+            grids[matrix] = window.tiles(band.pieces[matrix], band.carries, helix.words)
             if helix.ahead:
                 tracer.tell_apart(grids[matrix : matrix + 1], band.carries, helix)
         return band.data(grids)

@@ -17,6 +17,7 @@ from synth.runtime.options import Options
 from synth.search.result import NO_DATA, Attempt, Status, Synthesis
 
 _FAR_BELOW = 0.75  # of the mean rate
+_DECIDERS = {"solver": "the SAT solver", "scores": "scores, not the SAT solver"}
 _NO_FIXED = ", which needs 2 candidates everywhere"
 _PAPER = "{contexts:,} with edge-only tiles, as the paper counts: {free:,} free, {forced:,} forced"
 
@@ -31,7 +32,7 @@ def summary_json(summary: Summary, symbols: str) -> dict[str, Any]:
 
 def synthesis_json(result: Synthesis, summary: Summary | None, symbols: str) -> dict[str, Any]:
     facts: dict[str, Any] = {"status": result.status, "note": result.note, "method": result.method}
-    facts |= {"proved_best": result.proved_best, "stopped": result.stopped}
+    facts |= {"proved_best": result.proved_best, "stopped": result.stopped, "decided_by": result.decided_by}
     facts["fixed_rate"] = "{}/{}".format(*result.fixed_rate) if result.fixed_rate else None
     facts |= summary_json(summary, symbols) if summary else {}
     return facts | {"attempts": list(map(_attempt_json, result.attempts))}
@@ -40,7 +41,9 @@ def synthesis_json(result: Synthesis, summary: Summary | None, symbols: str) -> 
 def synthesis_text(result: Synthesis, summary: Summary | None, symbols: str) -> str:
     tabled = len(result.attempts) > (result.status != Status.UNDECIDED)
     parts = [_attempts_text(result.attempts, bool(summary and summary.certified)), ""] if tabled else []
-    how = [f"by {result.method}"] * bool(summary) + [result.note] * bool(result.note)
+    how = [f"by {result.method}"] if summary else []
+    if result.note:
+        how.append(result.note)
     parts.append(printable(f"{result.status}: {'; '.join(how)}"))
     return "\n".join(parts + ([summary_text(summary, symbols, with_tiling=False)] if summary else []))
 
@@ -77,16 +80,18 @@ def summary_text(summary: Summary, symbols: str, with_tiling: bool = True) -> st
         ("overlaps", f"{plural(across, 'state')}, {plural(down, 'word')}" if summary.state_tiles else overlaps),
         ("contexts", f"{summary.contexts:,} in the interior: {summary.free:,} free, {summary.forced:,} forced"),
         *([("", _PAPER.format(**summary.paper_count))] if summary.forced and edge_only else []),
-        ("candidates", f"K = {least}" + f"; in fact at least {fewest}" * (fewest > least)),
+        ("candidates", f"K = {least}; in fact at least {fewest}" if fewest > least else f"K = {least}"),
         *_histogram(summary.histogram),
         ("rate", f"{_rate_text(summary.rate)} bit a cell{_shares_text(summary)}"),
         *_worst_case_lines(summary),
-        ("guaranteed", f"{summary.guaranteed_rate:.4f} bit a cell, with --fixed" + _NO_FIXED * (fewest < 2)),
+        ("guaranteed", f"{summary.guaranteed_rate:.4f} bit a cell, with --fixed" + (_NO_FIXED if fewest < 2 else "")),
         *_error_reach_lines(summary),
         *([("capacity", capacity_text(summary.capacity))] if summary.capacity else []),
+        *([("chosen by", _DECIDERS[summary.decided_by])] if summary.decided_by else []),
         ("fingerprint", summary.fingerprint),
     ]
-    if not (stall := summary.stall):
+    stall = summary.stall
+    if not stall:
         return aligned(lines)
     if not summary.state_tiles:
         traps = f"{stall.top_row_traps} on the top row, {stall.left_column_traps} in the left column"
@@ -147,7 +152,7 @@ def _histogram(histogram: dict[int, int]) -> list[tuple[str, str]]:
     totals = [sum(histogram[size] for size in sizes) for sizes in bins.values()]
     return [
         (
-            f"  with {sizes[0]}" + f"-{sizes[-1]}" * (len(sizes) > 1),
+            f"  with {sizes[0]}-{sizes[-1]}" if len(sizes) > 1 else f"  with {sizes[0]}",
             f"{'#' * -(-24 * total // max(totals)):24} {total:,}",
         )
         for sizes, total in zip(bins.values(), totals, strict=True)
@@ -161,10 +166,12 @@ def _attempts_text(attempts: tuple[Attempt, ...], proved: bool) -> str:
     for attempt in sorted(attempts, key=lambda a: (a.method != "search", a.method, a.tile_size, a.memory, a.lead)):
         tiles = rate = ""
         if attempt.rate:
-            tiles = f"{attempt.tiles:,}" + " *" * (marked and attempt.unbeaten)
+            tiles = f"{attempt.tiles:,} *" if marked and attempt.unbeaten else f"{attempt.tiles:,}"
             rate = rounded_down(attempt.rate.value, 5) if proved else _rate_text(attempt.rate)
         lines.append((attempt.method, "{}x{}".format(*attempt.tile_size), attempt.status, tiles, rate, attempt.note))
-    return aligned(lines) + "\n* nothing smaller does as well; --max-tiles N picks among these" * marked
+    if not marked:
+        return aligned(lines)
+    return f"{aligned(lines)}\n* nothing smaller does as well; --max-tiles N picks among these"
 
 
 def no_data_warning(summary: Summary) -> str | None:
