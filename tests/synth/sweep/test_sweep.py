@@ -78,6 +78,7 @@ def test_the_files_of_a_sweep(undisturbed):
         ("search", 2, "found"),
         ("nom", 1, "found"),
     ]
+    assert rows[1]["decided_by"] == "solver"
     for row in (row for row in rows if row["status"] == "found"):
         assert codec.load_collection(undisturbed / row["collection"]).fingerprint == row["fingerprint"]
         assert row["guaranteed_rate"] <= row["rate_tuned"] <= GOLDEN + 1e-8
@@ -308,12 +309,15 @@ def test_the_best_rows_agree_with_synth(tmp_path, tilesat, in_process, roughly, 
     assert (ran.status, len(rows)) == (0, 7)
     for row in rows.values():
         assert codec.load_collection(tmp_path / "out" / row["collection"]).fingerprint == row["fingerprint"]
+    deciders = {}
     for least in (1, 2):
         found = synth.synthesize(Constraint(["11"]), min_candidates=least, seed=3)
         own = codec.load_collection(next(tmp_path.glob(f"out/collections/*_best_k{least}_*")))
         assert own.fingerprint == found.collection.fingerprint
+        deciders[own.fingerprint] = found.decided_by
         assert rows["best", least]["rate_tuned"] >= min(found.rate.value, GOLDEN) - 1e-8
         assert rows["states", least]["share_of_capacity"] > 0.999
+    assert rows["states", 2]["decided_by"] == deciders[rows["states", 2]["fingerprint"]] is not None
     assert f"Under C2, the best code found carries {rows['best', 1]['rate_tuned']:.5f}" in ran.out
 
 
