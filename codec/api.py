@@ -1,6 +1,8 @@
 """Encoding, decoding and checking: arrays in memory, and files of any size."""
 
 import io
+import os
+from collections.abc import Iterable
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -118,7 +120,7 @@ def encode_file(
 
 
 def decode_file(
-    source: PathLike,
+    source: PathLike | Iterable[PathLike],
     target: PathLike,
     collection: CollectionLike = DEFAULT,
     *,
@@ -126,12 +128,15 @@ def decode_file(
     force: bool = False,
     report: Report = None,
 ) -> None:
-    """Like `decode`, from file to file.
+    """Like `decode`, from file to file. Several files or folders, of any kinds, are read as one input.
 
     Damage raises `DamageError` and writes nothing. With `salvage`, what survives is written first,
     and the error's `lost` lists the rest.
     """
-    decode_to(source, target, collection, salvage=salvage, force=force, report=report)
+    sources = [source] if isinstance(source, str | bytes | os.PathLike) else list(source)
+    if not sources:
+        raise TilesatError("there is no input: the list of files is empty")
+    decode_to(sources, target, collection, salvage=salvage, force=force, report=report)
 
 
 def check(constraint: Constraint | PathLike, matrix: ArrayLike) -> list[Violation]:
@@ -153,7 +158,8 @@ def read_matrix(path: PathLike, *, symbols: str | None = None, scale: int | None
     spelt = None if symbols is None else _spelt(symbols)
     with about(input_name(path)):
         pages = list(sound_pages(read_matrix_file(path, len(spelt or DIGITS), spelt, scale)))
-        if found := "".join(sorted({symbol for page in pages for symbol in page.symbols or ""})):
+        found = "".join(sorted({symbol for page in pages for symbol in page.symbols or ""}))
+        if found:
             raise TilesatError(f"the text is made of {found}; give its symbols in their order, as in symbols={found!r}")
         if len({(page.width, page.height) for page in pages}) > 1:
             raise TilesatError("the pages differ in size")

@@ -1,7 +1,8 @@
 """The product and a decoder written from docs/format.md must agree, on stored files and on fresh output.
 
 The files in golden/ pin version 1 of the format, those in golden/version-2/ pin version 2, and those in
-golden/version-3/ pin version 3, certificates, parity and spares: add to them, but never write them again. Each entry of
+golden/version-3/ pin version 3, certificates, parity and spares. Their pages have the frame of version 1, and those in
+golden/frame-2/ have that of version 2. Add to them, but never write them again. Each entry of
 a manifest was made by `tilesat encode -c COLLECTION OPTIONS -o FILE` from its `hex`, `text` or `bits`, unless its
 `note` says otherwise. Any cells in `flipped` were changed afterwards.
 """
@@ -24,7 +25,7 @@ ROOT = Path(__file__).parent.parent
 GOLDEN = ROOT / "tests" / "golden"
 BUILT_IN = ROOT / "codec" / "collections"
 INDEX = json.loads((BUILT_IN / "index.json").read_text())
-FOLDERS = ["", "version-2/", "version-3/"]
+FOLDERS = ["", "version-2/", "version-3/", "frame-2/"]
 
 
 def entries(folder):
@@ -40,6 +41,11 @@ COLLECTIONS = sorted({entry["collection"] for entry in MANIFEST.values()})
 TEXT = [file for file, entry in MANIFEST.items() if file.endswith((".txt", ".fasta")) and "flipped" not in entry]
 PARITY = [file for file in TEXT if "--repair" in MANIFEST[file]["options"]]
 SPARES = [file for file in TEXT if "--spare" in MANIFEST[file]["options"]]
+AS_WRITTEN_TODAY = [
+    file
+    for file in dict.fromkeys(PARITY + SPARES)
+    if "note" not in MANIFEST[file] and (file.startswith("frame-2/") or "--page" not in MANIFEST[file]["options"])
+]
 CERTIFIED = [name for name in COLLECTIONS if "certified" in name]
 # The others have contexts with just one candidate.
 FIXED = sorted({entry["collection"] for entry in MANIFEST.values() if "--fixed" in entry["options"]})
@@ -100,7 +106,7 @@ def failing_share(collection, pages, share):
 def test_manifest_lists_every_golden_file():
     stored = {name for name in COLLECTIONS if name not in INDEX}
     found = {folder + path.name for folder in FOLDERS for path in (GOLDEN / folder).glob("[!.]*")}
-    assert found == {"version-2", "version-3", *(folder + "manifest.json" for folder in FOLDERS), *MANIFEST, *stored}
+    assert found - {folder[:-1] for folder in FOLDERS} == {*(f + "manifest.json" for f in FOLDERS), *MANIFEST, *stored}
 
 
 @pytest.mark.parametrize("file", TEXT)
@@ -117,7 +123,7 @@ def test_product_reads_golden(file):
     decode = codec.decode if "hex" in entry else codec.decode_bits
     collection = product(entry["collection"])
     # Version 1 files stay readable by the call that their release offered.
-    options = {"symbols": collection.constraint.symbols} if file.startswith("version-") else {}
+    options = {"symbols": collection.constraint.symbols} if "/" in file else {}
     assert decode(codec.read_matrix(GOLDEN / file, **options), source(entry["collection"])) == payload_of(entry)
 
 
@@ -209,7 +215,7 @@ def test_a_wrong_bit_of_the_body_turns_four_checks_and_spoils_the_frame(file):
         naive_decoder.read_page(collection, page)
 
 
-@pytest.mark.parametrize("file", [file for file in dict.fromkeys(PARITY + SPARES) if "note" not in MANIFEST[file]])
+@pytest.mark.parametrize("file", AS_WRITTEN_TODAY)
 def test_encoding_again_gives_the_same_but_for_the_tail(file, monkeypatch):
     monkeypatch.setattr("codec.framing.writing.pages._FEW_MISSES", 1)  # or else steering has a say in the seed
     entry, stored = MANIFEST[file], naive_pages(file)
@@ -235,10 +241,25 @@ def test_a_damaged_matrix_needs_its_repair(file):
     assert naive_decoder.decode(naive(entry["collection"]), [page]) == payload_of(entry)
 
 
-def test_the_golden_spares_have_every_form():
-    families = [naive_decoder.read_page(naive(MANIFEST[f]["collection"]), naive_pages(f)[0]).family for f in SPARES]
-    forms = {("plain", 0), ("plain", 2), ("parity", 0), ("short", 0)}
-    assert {(family.form, family.e) for family in families} >= forms
+@pytest.mark.parametrize(("folder", "more"), [("version-3/", {("plain", 2)}), ("frame-2/", set())])
+def test_the_golden_spares_have_every_form(folder, more):
+    files = [file for file in SPARES if file.startswith(folder)]
+    families = [naive_decoder.read_page(naive(MANIFEST[f]["collection"]), naive_pages(f)[0]).family for f in files]
+    assert {(family.form, family.e) for family in families} >= {("plain", 0), ("parity", 0), ("short", 0), *more}
+
+
+@pytest.mark.parametrize("file", [file for file in SPARES if file.startswith("frame-2/")])
+def test_pages_with_spares_of_both_versions_make_up_one_payload(file):
+    old, new, entry = naive_pages(file.replace("frame-2", "version-3")), naive_pages(file), MANIFEST[file]
+    mixed = [*old[::2], *new[1::2]]
+    assert codec.decode(np.array(mixed), product(entry["collection"])) == payload_of(entry)
+    assert naive_decoder.decode(naive(entry["collection"]), mixed) == payload_of(entry)
+
+
+def test_a_stored_payload_and_the_same_written_again_are_copies():
+    old, new = naive_pages("hard-square-paged.txt"), naive_pages("frame-2/hard-square-paged.txt")
+    assert old != new
+    assert codec.decode(np.array(old + new), "hard-square") == payload_of(MANIFEST["hard-square-paged.txt"])
 
 
 @pytest.mark.parametrize("file", SPARES)

@@ -34,7 +34,7 @@ LAYERS = [
 ]
 BEHIND_NO_FACE = {"codec.drawing.figures"}  # it imports Matplotlib
 # Rooms of one folder that know nothing of each other. What they share stands one level up.
-APART = [("blocks", "states"), ("writing", "reading"), ("text", "images")]
+APART = [("blocks", "states"), ("writing", "recovering"), ("writing", "assembling"), ("text", "images")]
 SOURCES = [path for package in ("codec", "synth") for path in (ROOT / package).rglob("*.py")]
 
 

@@ -1,14 +1,24 @@
-"""From pages to their payload: the one path of `decode`, for the API and the command."""
+"""From files to their payload, for the API and the command. It takes three steps.
+
+read      files -> pages of cells, with their doubt
+recover   a page -> a frame, or a reason
+assemble  frames -> a payload, or what is missing; `assembling/rule.py` says which payload
+"""
 
 import shutil
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager
 from functools import partial
+from itertools import count
 from typing import IO
+
+import numpy as np
 
 from codec.base import (
     DamageError,
+    Ints,
     PathLike,
+    TilesatError,
     about,
     check_not_input,
     check_target,
@@ -19,21 +29,46 @@ from codec.base import (
     write_bytes,
 )
 from codec.collections import Collection, load_collection
-from codec.framing.frame import Raw
-from codec.framing.gathering.outcome import Stacks, gathered
-from codec.framing.gathering.recovery import Recovery
-from codec.framing.reading.raw import bits_to_ascii, read_raw
-from codec.framing.reading.reader import Reader
-from codec.framing.reading.strands import is_pool
+from codec.framing.assembling.notes import Notes, Recovery
+from codec.framing.assembling.rule import Verdict, judge
+from codec.framing.assembling.store import Store
+from codec.framing.raw import bits_to_ascii, read_raw
+from codec.framing.recovering import attempts
+from codec.framing.recovering.batches import Batch, History, Recovered, Stacks, check_batch, check_in_batches
+from codec.framing.recovering.checking import Found, check_fingerprint, failed
+from codec.framing.recovering.readings import Way
+from codec.framing.recovering.strands import is_pool
 from codec.framing.sizes import SPOOL_IN_MEMORY
-from codec.matrices import View, is_dna, only_page, read_stacks, scale_remark, sound_pages, unstacked
+from codec.framing.writing.options import Raw
+from codec.matrices import (
+    NO_PAGE,
+    Stack,
+    View,
+    is_dna,
+    is_picture,
+    joined,
+    only_page,
+    read_stacks,
+    scale_remark,
+    sound_pages,
+    unstacked,
+)
 from codec.tiling import Tiler, tiler_for
 
 Report = Callable[[Recovery], object] | None
 
+# A page whose check fails is tried in this order. An attempt offers readings, and the first whose check holds is taken.
+ATTEMPTS = (
+    attempts.turned,
+    attempts.found_in_a_picture,
+    attempts.mended,
+    attempts.cropped,
+    attempts.cropped_and_mended,
+)
+
 
 def decode_to(
-    source: PathLike,
+    sources: Sequence[PathLike],
     target: PathLike,
     collection: Collection | PathLike,
     *,
@@ -46,59 +81,127 @@ def decode_to(
     tell: Callable[[str], object] = lambda _: None,
     report: Report = None,
 ) -> None:
-    """Decode a matrix file. Its pages pass through `watch`, which may count them; `tell` hears how they were read."""
-    check_not_input(target, source, collection)
+    """Decode files as one input. Its pages pass through `watch`, which may count them; `tell` hears the remarks."""
+    check_not_input(target, *sources, collection)
     check_target(target, force)
     tiler = tiler_for(load_collection(collection))
-    symbols = tiler.collection.obeys.symbols
-    pooled = partial(is_pool, tiler) if is_dna(symbols) and not raw else None
-    stacks = watch(read_stacks(source, tiler.alphabet, symbols, scale, pooled))
-    name = input_name(source)
-    if raw:
-        with about(name):
+    stacks = watch(read(sources, tiler, scale, pools=not raw))
+    names = [input_name(source) for source in sources]
+    with ExitStack() as stack:
+        stack.enter_context(about(" and ".join(names) if len(names) <= 2 else f"{len(names):,} inputs"))
+        if raw:
             page = only_page(sound_pages(unstacked(stacks)))
             if page.guessed:
                 tell(scale_remark(page))
             bits = read_raw(tiler, page, transpose)
-            payload = f"{bits}\n".encode() if raw == "bits" else bits_to_ascii(bits)
-        write_bytes(target, payload, force)
-    elif salvage:
-        with about(name):
-            _salvage(Reader(tiler, View(transpose), patient=True), stacks, target, force, tell, report)
-    else:
-        with _seekable_output(target, force) as output, about(name):
-            remarks = decode_pages(tiler, stacks, output, transpose, report)
-        for remark in remarks:
+            write_bytes(target, f"{bits}\n".encode() if raw == "bits" else bits_to_ascii(bits), force)
+            return
+        if not salvage:
+            with _seekable_output(target, force) as output:
+                remarks = decode_pages(tiler, stacks, output, transpose, report)
+            for remark in remarks:
+                tell(remark)
+            return
+        verdict = stack.enter_context(assemble(tiler, recover(tiler, stacks, transpose, patient=True), None))
+        if not (verdict.payload and verdict.payload.survives):
+            raise DamageError(f"{verdict.fault}; nothing survives")
+        with _seekable_output(target, force) as output:
+            lost = verdict.payload.write(output)
+        for remark in verdict.remarks:
             tell(remark)
+        if report:
+            report(verdict.recovery)
+        if verdict.fault:
+            raise DamageError(verdict.fault, lost)
 
 
 def decode_pages(
     tiler: Tiler, stacks: Stacks, output: IO[bytes], transpose: bool = False, report: Report = None
 ) -> list[str]:
     """Gives remarks on how the pages were read. After a `DamageError`, what `output` holds is of no use."""
-    with gathered(Reader(tiler, View(transpose)), stacks, output) as outcome:
-        if outcome.fault:
-            raise DamageError(outcome.fault)
-        outcome.write_rest(output)
-        if report:
-            report(outcome.recovery)
-        return outcome.remarks()
+    with assemble(tiler, recover(tiler, stacks, transpose), output) as verdict:
+        if verdict.fault:
+            raise DamageError(verdict.fault)
+        if verdict.payload:
+            verdict.payload.write(output)
+    if report:
+        report(verdict.recovery)
+    return verdict.remarks
 
 
-def _salvage(
-    reader: Reader, stacks: Stacks, target: PathLike, force: bool, tell: Callable[[str], object], report: Report
-) -> None:
-    with gathered(reader, stacks, None) as outcome:
-        if not outcome.survives:
-            raise DamageError(f"{outcome.fault}; nothing survives")
-        with _seekable_output(target, force) as output:
-            lost = outcome.salvage(output)
-        for remark in outcome.remarks():
-            tell(remark)
-        if report:
-            report(outcome.recovery)
-        if outcome.fault:
-            raise DamageError(outcome.fault, lost)
+def read(sources: Sequence[PathLike], tiler: Tiler, scale: int | None, pools: bool) -> Iterator[Stack | TilesatError]:
+    """Step 1. Among several inputs, a fault names its own."""
+    symbols = tiler.collection.obeys.symbols
+    pooled = partial(is_pool, tiler) if pools and is_dna(symbols) else None
+    files = [(input_name(each), read_stacks(each, tiler.alphabet, symbols, scale, pooled)) for each in sources]
+    return joined(files) if len(files) > 1 else files[0][1]
+
+
+def recover(tiler: Tiler, stacks: Stacks, transpose: bool, patient: bool = False) -> Iterator[Recovered]:
+    """Step 2. Pages are checked in batches, in the way that held last. Those that fail get the `ATTEMPTS`."""
+    history = History(tiler, View(transpose), Way(View(transpose)), patient)
+    first = 1
+    for batch in check_in_batches(stacks, history):
+        if isinstance(batch, TilesatError):
+            yield Recovered(np.array([first]), failed(str(batch)))
+            first += 1
+            continue
+        records = batch.stack.records
+        places = first + np.arange(len(batch.stack)) if records is None else records["number"]
+        first += len(places)
+        yield from _recover_batch(batch, places, history)
+
+
+def _recover_batch(batch: Batch, places: Ints, history: History) -> Iterator[Recovered]:
+    for rounds in count(1):
+        waiting = np.ones(len(places), bool)
+        for found in batch.found:
+            history.held(batch.way, found)
+            waiting[found.numbers] &= found.doubtful
+            yield Recovered(places[found.numbers], found, batch.upright, history.how(batch.way.view))
+        numbers = np.flatnonzero(waiting)
+        if batch.stack.like.strand:  # a sequencer's reads are many, and nothing mends one
+            yield Recovered(places[numbers], Found(numbers), batch.upright)
+            return
+        while len(numbers) and not history.has_a_new_way(batch, rounds):
+            yield _recover_page(batch, numbers[:1], places[numbers[:1]], history)
+            numbers = numbers[1:]
+        if not len(numbers):
+            return
+        batch, places = check_batch(history.tiler, batch.stack.part(numbers), history.way), places[numbers]
+
+
+def _recover_page(batch: Batch, number: Ints, place: Ints, history: History) -> Recovered:
+    page = batch.stack.page(int(number[0]))
+    try:
+        check_fingerprint(history.tiler, page)
+    except TilesatError as error:
+        return Recovered(place, failed(str(error)))
+    if not history.worth_attempts():
+        history.failures += 1
+        fault = NO_PAGE if is_picture(page) else page.flaw or "damaged, or another collection wrote it"
+        return Recovered(place, Found(number, fault=fault), batch.upright)
+    case = attempts.FailedPage(page, batch.way, history)
+    for attempt in ATTEMPTS:
+        for reading in attempt(case):
+            checked = check_batch(history.tiler, Stack.of(reading.page), reading.way)
+            for found in (found for found in checked.found if not found.doubtful):
+                history.held(reading.way, found)
+                history.failures = 0
+                return Recovered(place, found, checked.upright, history.how(reading.way.view, reading.words))
+    history.failures += 1
+    return attempts.reason(case, place)
+
+
+@contextmanager
+def assemble(tiler: Tiler, pages: Iterator[Recovered], output: IO[bytes] | None) -> Iterator[Verdict]:
+    """Step 3. Pages that come sound and in turn go straight to `output`, if there is one. The others wait."""
+    with ExitStack() as files:
+        store, notes = Store(files, output), Notes(tiler)
+        for recovered in pages:
+            store.add(recovered.places, recovered.found)
+            notes.add(recovered)
+        yield judge(store, notes)
 
 
 @contextmanager

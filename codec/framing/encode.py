@@ -20,17 +20,15 @@ from codec.base import (
     open_input,
     read_up_to,
 )
-from codec.collections import Collection, StateCollection, load_collection
-from codec.constraints import rows_alone
-from codec.framing.frame import Raw
+from codec.collections import Collection, load_collection
+from codec.framing.raw import ascii_to_bits, write_raw
 from codec.framing.sizes import bits_a_position, default_page
-from codec.framing.writing.options import EncodeOptions
+from codec.framing.writing.options import EncodeOptions, Raw, Spare
 from codec.framing.writing.paged import LOOKAHEAD, write_pages
 from codec.framing.writing.pages import PageWriter
-from codec.framing.writing.protected import cells_needed, page_for_spares, write_protected
-from codec.framing.writing.raw import ascii_to_bits, write_raw
 from codec.framing.writing.single import write_single
 from codec.framing.writing.spared import SparedWriter
+from codec.framing.writing.with_parity import cells_needed, page_for_spares, write_with_parity
 from codec.matrices import Stack, check_format_holds, check_matrix_target, is_dna
 from codec.repair import MOST_CELLS, WHOLE, safe_count
 from codec.tiling import Tiler, tiler_for
@@ -65,45 +63,59 @@ def encoding(
     check_format_holds(format, options.page and options.page[not options.transpose], tiler.collection.obeys.symbols)
     most_cells = (MAX_PIXELS if format in ("png", "folder") else MAX_MATRIX_CELLS) // int(scale) ** 2
     with nullcontext(io.BytesIO(source)) if isinstance(source, bytes) else open_input(source) as stream:
-        if options.raw:
-            yield encode_raw(_bits(stream, options.raw), tiler, options)
-        else:
-            yield encode_stream(stream, tiler, options, most_cells)
+        yield encode_stream(stream, tiler, options, most_cells)
 
 
 def encode_stream(
     stream: IO[bytes], tiler: Tiler, options: EncodeOptions, most_cells: int = MAX_MATRIX_CELLS
 ) -> Encoded:
+    """The one place that tells the writers apart."""
     options.check_against(tiler)
-    width, share = options.width, options.share
-    pages = options.page and PageWriter(tiler, options.page, options.fixed, share)
-    start = read_up_to(stream, LOOKAHEAD + 1)
+    if options.raw:
+        return encode_raw(_bits(stream, options.raw), tiler, options)
+    pages = PageWriter(tiler, options.page, options.fixed, options.share) if options.page else None
+    start = read_up_to(stream, LOOKAHEAD + 1)  # all the payload, unless it is long
     if options.spare:
-        pages = pages or PageWriter(tiler, page_for_spares(tiler, len(start), share), share=share)
-        strands = pages.size[1] == 1 and is_dna(tiler.collection.obeys.symbols) and not options.transpose
-        spared = SparedWriter(pages, options.spare, strands)
-        return _encoded(tiler, options, spared.write(start, stream), True, lambda: [spared.summary, *_strength(pages)])
-    if width is not None and len(start) > LOOKAHEAD:
-        start = _whole_payload(start, stream, tiler, options, most_cells)
-    elif (
-        pages
-        or len(start) > LOOKAHEAD
-        or (share and not width and _DOUBT * cells_needed(tiler, len(start), share) > MOST_CELLS)
-    ):
-        writer = pages or PageWriter(tiler, default_page(tiler), options.fixed, share)
-        advice = _long_frames(writer, len(start))
-        return _encoded(tiler, options, write_pages(writer, start, stream), True, lambda: _strength(writer) + advice)
-    if share:
-        stack, single = write_protected(tiler, start, width, share)
-    else:
-        stack, single = Stack.of(write_single(tiler, start, width, options.fixed)), None
-    remarks = _strength(single, "matrix") + _broken_joins(tiler, stack.like.width)
-    return _encoded(tiler, options, [stack], False, lambda: remarks)
+        return _pages_with_spares(start, stream, tiler, options, pages, options.spare)
+    if pages or (options.width is None and _needs_pages(tiler, len(start), options.share)):
+        return _linked_pages(start, stream, tiler, options, pages)
+    payload = start if len(start) <= LOOKAHEAD else _whole_payload(start, stream, tiler, options, most_cells)
+    return _single_matrix(payload, tiler, options)
 
 
 def encode_raw(bits: str, tiler: Tiler, options: EncodeOptions) -> Encoded:
     page = write_raw(tiler, bits, options.width)
-    return _encoded(tiler, options, [Stack.of(page)], False, lambda: _broken_joins(tiler, page.width))
+    return _encoded(tiler, options, [Stack.of(page)], False, lambda: tiler.width_remarks(page.width, False))
+
+
+def _pages_with_spares(
+    start: bytes, rest: IO[bytes], tiler: Tiler, options: EncodeOptions, pages: PageWriter | None, spare: Spare
+) -> Encoded:
+    pages = pages or PageWriter(tiler, page_for_spares(tiler, len(start), options.share), share=options.share)
+    strands = pages.size[1] == 1 and is_dna(tiler.collection.obeys.symbols) and not options.transpose
+    spared = SparedWriter(pages, spare, strands)
+    return _encoded(tiler, options, spared.write(start, rest), True, lambda: [spared.summary, *_strength(pages)])
+
+
+def _linked_pages(
+    start: bytes, rest: IO[bytes], tiler: Tiler, options: EncodeOptions, pages: PageWriter | None
+) -> Encoded:
+    pages = pages or PageWriter(tiler, default_page(tiler), options.fixed, options.share)
+    advice = _long_frames(pages, len(start))
+    return _encoded(tiler, options, write_pages(pages, start, rest), True, lambda: _strength(pages) + advice)
+
+
+def _single_matrix(payload: bytes, tiler: Tiler, options: EncodeOptions) -> Encoded:
+    if options.share:
+        stack, writer = write_with_parity(tiler, payload, options.width, options.share)
+    else:
+        stack, writer = Stack.of(write_single(tiler, payload, options.width, options.fixed)), None
+    remarks = _strength(writer, "matrix") + tiler.width_remarks(stack.like.width, options.fixed)
+    return _encoded(tiler, options, [stack], False, lambda: remarks)
+
+
+def _needs_pages(tiler: Tiler, length: int, share: int) -> bool:
+    return length > LOOKAHEAD or bool(share and _DOUBT * cells_needed(tiler, length, share) > MOST_CELLS)
 
 
 def _encoded(
@@ -126,10 +138,10 @@ def _whole_payload(start: bytes, rest: IO[bytes], tiler: Tiler, options: EncodeO
     rate = tiler.fixed_bits if options.fixed else bits_a_position(tiler, width)
     likely = cells / math.prod(tiler.step) * rate * (1 - options.share / WHOLE) / 8
     most = min(MAX_MATRIX_CELLS // 8, int(_DOUBT * likely) if rate else MAX_MATRIX_CELLS)
-    if (
-        len(start) + (bytes_left(rest) or 0) > most
-        or len(start := start + read_up_to(rest, most + 1 - len(start))) > most
-    ):
+    known = len(start) + (bytes_left(rest) or 0)
+    if known <= most:
+        start += read_up_to(rest, most + 1 - len(start))
+    if max(known, len(start)) > most:
         raise TilesatError(
             f"one matrix is limited to {int(cells):,} cells here, and holds about {min(most, likely) / 1e6:,.0f} MB of "
             "payload; larger payloads go on pages, so use --page"
@@ -138,8 +150,9 @@ def _whole_payload(start: bytes, rest: IO[bytes], tiler: Tiler, options: EncodeO
 
 
 def _strength(pages: PageWriter | None, noun: str = "page") -> list[str]:
-    if not pages or not (parity := pages.parity):
+    if not pages or not pages.parity:
         return []
+    parity = pages.parity
     count, rows = safe_count(parity, pages.missed), parity.layout.rows
     if not count:
         return [
@@ -154,24 +167,11 @@ def _strength(pages: PageWriter | None, noun: str = "page") -> list[str]:
 
 def _long_frames(pages: PageWriter, length: int) -> list[str]:
     small = not pages.fixed and math.prod(pages.size) * math.log2(pages.tiler.alphabet) / 8 < _SMALL_PAGE < length
-    return ["frames take much of such small pages; with --spare they take about half as much"] * small
-
-
-def _broken_joins(tiler: Tiler, width: int) -> list[str]:
-    """Under a constraint on rows alone, people expect one valid stream. Cropped cells break it."""
-    collection, step = tiler.collection, tiler.step[0]
-    if not (isinstance(collection, StateCollection) and rows_alone(collection.obeys)) or tiler.width:
-        return []
-    least = (collection.table.lead + 1) * step
-    if width >= least and not width % step:
-        return []
-    return [
-        f"warning: at a width of {width} the rows obey the constraint, but not when they are joined end to end; "
-        f"use a multiple of {step}, such as {max(least, width + -width % step)}"
-    ]
+    return ["frames take much of such small pages; with --spare they take about half as much"] if small else []
 
 
 def _bits(stream: IO[bytes], raw: Raw) -> str:
-    if len(data := read_up_to(stream, MAX_RAW_BYTES + 1)) > MAX_RAW_BYTES:
+    data = read_up_to(stream, MAX_RAW_BYTES + 1)
+    if len(data) > MAX_RAW_BYTES:
         raise TilesatError(f"--raw is limited to {MAX_RAW_BYTES >> 20} MB of input")
     return decode_text(data) if raw == "bits" else ascii_to_bits(data)

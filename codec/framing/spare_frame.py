@@ -4,8 +4,6 @@ What all the pages of a payload share, their *family*, is XORed with a hash of t
 checksum: a damaged page comes out in a family of its own.
 """
 
-import hashlib
-from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -13,9 +11,7 @@ import numpy as np
 
 from codec.base import Cells, Ints, Mask
 from codec.framing import frame
-from codec.framing.header import PROTECTED, SPARE_KIND, STRAND, VERSION
 from codec.repair import Grid
-from codec.tiling import Intervals
 
 LENGTH_BYTES, HASH_BYTES = 6, 10  # the payload's length and hash end the last page of data
 ENDING = LENGTH_BYTES + HASH_BYTES
@@ -25,7 +21,8 @@ MOST_DOUBLINGS = 15  # there are 2^n groups
 class Form(NamedTuple):
     """The widths of a trailer's fields, in bits; the tag and some zeros take what is left."""
 
-    lead: int
+    lead: int  # the lead byte of seed 0
+    old_lead: int  # the same in version 1, whose pages have no pad
     seeds: int
     size: int  # of the trailer, in bytes
     doublings: int
@@ -35,7 +32,7 @@ class Form(NamedTuple):
 
     @property
     def head(self) -> int:
-        return 2 if self is GUARDED else 1
+        return 2 if self is WITH_PARITY else 1
 
     def quota(self, room: int) -> int:
         """The bytes of data in a frame of this size. Spares are made of pairs of them."""
@@ -47,10 +44,11 @@ class Form(NamedTuple):
         return tag, left - tag
 
 
-PLAIN = Form(VERSION << 6 | SPARE_KIND << 4, 16, 7, 4, 13, 12, 5)
-GUARDED = Form(PROTECTED << 6 | SPARE_KIND << 4, 16, 6, 4, 11, 10, 5)  # with --repair: the share follows the lead byte
-SHORT = Form(STRAND << 6, 64, 4, 0, 10, 10, 3)  # for strands of DNA. It has no zeros, so only a vote confirms a page.
-FORMS = PLAIN, GUARDED, SHORT
+PLAIN = Form(48, 112, 16, 7, 4, 13, 12, 5)
+WITH_PARITY = Form(32, 176, 16, 6, 4, 11, 10, 5)  # the share follows the lead byte
+SHORT = Form(0, 192, 64, 4, 0, 10, 10, 3)  # for strands of DNA. It has no zeros, and its size is odd.
+FORMS = PLAIN, WITH_PARITY, SHORT
+FAMILY_BITS = 22  # that a damaged page must hit by chance to join a family, in the shortest form
 
 
 class Family(NamedTuple):
@@ -74,6 +72,11 @@ class Family(NamedTuple):
         return Family(FORMS[number >> 31 & 3], grid, (number >> 10 & 31) + 1, number & 1023)
 
 
+def data_pages(families: Ints) -> Ints:
+    """Of packed families."""
+    return np.asarray((families >> 15 & 4095) + 1 << (families >> 27 & 15))
+
+
 @dataclass(frozen=True)
 class Spares:
     """Frames of one form and size."""
@@ -92,17 +95,21 @@ class Spares:
         )
 
 
-def _hashes(salt: bytes, fronts: Cells, indices: Ints, bits: Ints | int) -> Ints:
+def padded(payloads: Cells, indices: Ints) -> Cells:
+    """XORed with each page's own pad, so that pages of the same data look unrelated. Twice gives them back."""
+    distinct, which = np.unique(indices, return_inverse=True)
+    pads = frame.hashes(frame.octets(distinct, 4))[which]
+    return np.asarray(payloads ^ np.tile(pads, -(-payloads.shape[1] // 32))[:, : payloads.shape[1]])
+
+
+def _masks(salt: bytes, fronts: Cells, indices: Ints, bits: Ints | int) -> Ints:
     """The first bits of the SHA-256 of the salt, all before the trailer, and the index."""
-    numbered = np.hstack([fronts, indices.astype(">u4")[:, None].view(np.uint8)])
-    digests = b"".join(
-        [hashlib.sha256(salt + row).digest()[:8] for row in numbered.view(f"V{numbered.shape[1]}").ravel().tolist()]
-    )
-    return np.asarray((np.frombuffer(digests, ">u8") >> np.uint64(8)).astype(np.int64) >> (56 - bits))
+    salts = np.broadcast_to(np.frombuffer(salt, np.uint8), (len(fronts), len(salt)))
+    return frame.numbers_in(frame.hashes(salts, fronts, frame.octets(indices, 4))[:, :7]) >> (56 - bits)
 
 
 def spare_streams(spares: Spares, share: int, salt: bytes, seed: int) -> Cells:
-    """Of pages of one family."""
+    """Of pages of one family, which are `padded` already."""
     form, (count, data_rows, _), spare_rows, tag = Family.unpacked(int(spares.families[0]))
     doublings = count.bit_length() - 1
     tag_bits, zeros = form.tag_and_zeros(doublings)
@@ -111,43 +118,32 @@ def spare_streams(spares: Spares, share: int, salt: bytes, seed: int) -> Cells:
     head = np.array([form.lead | seed, share][: form.head], np.uint8)
     fronts = np.hstack([np.tile(head, (len(spares), 1)), spares.payloads])
     trailers = (doublings << form.row + doublings | spares.indices) << sealed_bits
-    trailers |= sealed ^ _hashes(salt, fronts, spares.indices, sealed_bits)
-    ends = (trailers << 8).astype(">u8")[:, None].view(np.uint8)[:, 7 - form.size :]
+    trailers |= sealed ^ _masks(salt, fronts, spares.indices, sealed_bits)
+    ends = frame.octets(trailers << 8, 8)[:, 7 - form.size :]
     streams = frame.scramble(np.hstack([fronts, ends]), False)
     streams[:, -1] = frame.CLOSING
     return streams
 
 
-def spares_in(intervals: Intervals, numbers: Ints, form: Form, salt: bytes) -> Iterator[tuple[Ints, Spares]]:
-    """Those of these sound matrices that hold such a frame. Only its closing bit tells where one ends."""
-    numbers = numbers[intervals.low[numbers, 0] & 0x100 - form.seeds == form.lead]
-    sizes = np.zeros(len(numbers), np.int64)
-    for at, (number, (span, read)) in enumerate(
-        zip(numbers.tolist(), intervals.marks[numbers, -1].tolist(), strict=True)
-    ):
-        low = int.from_bytes(intervals.low[number, : 3 * read].data)
-        whole_bytes, odd_bits = divmod(24 * read - ((low - 1) ^ (low + span - 1)).bit_length(), 8)
-        sizes[at] = 0 if odd_bits else whole_bytes
-    quotas = sizes - form.head - form.size
-    for size in np.unique(sizes[(quotas > 0) & (quotas % 2 == 0)]).tolist():
-        pages = numbers[sizes == size]
-        clear = frame.scramble(intervals.low[pages, :size], False)
-        spares, good = _parsed(form, clear, salt)
-        if good.any():
-            yield pages[good], spares.part(good)
+def may_have_form(form: Form, leads: Cells, sizes: Ints) -> Mask:
+    """For frames with these lead bytes and sizes."""
+    first, quotas = leads & 0x100 - form.seeds, sizes - form.head - form.size
+    return np.asarray(((first == form.lead) | (first == form.old_lead)) & (quotas > 0) & (quotas % 2 == 0))
 
 
-def _parsed(form: Form, clear: Cells, salt: bytes) -> tuple[Spares, Mask]:
+def parse_spares(form: Form, clear: Cells, salt: bytes) -> tuple[Spares, Mask]:
     """These unscrambled frames of one size, and which of them have their zeros."""
     fronts = clear[:, : -form.size]
-    trailers = clear[:, -form.size :] @ (1 << 8 * np.arange(form.size)[::-1])
+    trailers = frame.numbers_in(clear[:, -form.size :])
     doublings = trailers >> 8 * form.size - form.doublings
     sealed_bits = 8 * form.size - form.doublings - form.row - doublings
     indices = trailers >> sealed_bits & (1 << form.row + doublings) - 1
-    sealed = trailers & (1 << sealed_bits) - 1 ^ _hashes(salt, fronts, indices, sealed_bits)
+    sealed = trailers & (1 << sealed_bits) - 1 ^ _masks(salt, fronts, indices, sealed_bits)
     tag_bits, zeros = np.array([form.tag_and_zeros(n) for n in range(MOST_DOUBLINGS + 1)])[doublings].T
     rows = sealed >> zeros + tag_bits
     families = Family(form, Grid(1, 1, fronts.shape[1] - form.head), 1, 0).packed() | doublings << 27
     families |= rows >> form.spare_rows << 15 | (rows & (1 << form.spare_rows) - 1) << 10
     families |= sealed >> zeros & (1 << tag_bits) - 1
-    return Spares(form, families, indices, fronts[:, form.head :]), sealed & (1 << zeros) - 1 == 0
+    payloads = fronts[:, form.head :]
+    payloads = np.where(clear[:, :1] < form.old_lead, padded(payloads, indices), payloads)
+    return Spares(form, families, indices, payloads), sealed & (1 << zeros) - 1 == 0

@@ -1,7 +1,8 @@
-"""The command `check`: where a matrix, or a pool of strands, breaks a constraint."""
+"""The command `check`: where matrices, or a pool of strands, break a constraint."""
 
+import os
 from collections.abc import Iterable, Iterator
-from itertools import chain
+from itertools import groupby
 from typing import Annotated
 
 import typer
@@ -10,14 +11,17 @@ from codec.base import TilesatError, about, input_name, plural
 from codec.constraints import Constraint, transposed
 from codec.matrices import Page, PoolScan, Stack, read_to_check, scale_remark, scan, sound_pages, unstacked
 from synth.cli.shared import common
-from synth.cli.shared.coding import ImageScale
+from synth.cli.shared.coding import ImageScale, one_standard_input
 from synth.cli.shared.constraint_options import Stated, takes_constraint
+
+EXAMPLE = "Example: tilesat encode --text Hello | tilesat check rll:1,3 -"
 
 
 @takes_constraint
 def check(
     operands: Annotated[
-        list[str], typer.Argument(metavar="[CONSTRAINT] MATRIX", help="A preset or a file, then a matrix file or -.")
+        list[str],
+        typer.Argument(metavar="[CONSTRAINT] MATRIX...", help="A preset or a file; then matrix files, folders or -."),
     ],
     most: Annotated[int, typer.Option(metavar="N", min=0, help="List at most this many violations; 0 for all.")] = 0,
     transpose: Annotated[bool, typer.Option("--transpose", help="The matrix is transposed: tracks are rows.")] = False,
@@ -25,55 +29,80 @@ def check(
     *,
     stated: Stated,
 ) -> None:
-    """List where a matrix, or a pool of strands, breaks the constraint."""
-    *source, matrix = operands
-    if len(source) > 1:
-        raise typer.BadParameter("give one CONSTRAINT and one MATRIX")
-    constraint = stated.load(source[0] if source else None)
+    """List where matrices or strands break a constraint."""
+    constraint, matrices = _constraint_and_matrices(operands, stated)
+    one_standard_input(None, *matrices)
     # The constraint is transposed instead, so that places and patterns are given as the file has them.
-    obeyed, listing = transposed(constraint) if transpose else constraint, _Listing(most)
-    with about(input_name(matrix)):
-        stacks = read_to_check(matrix, obeyed, scale)
-        first = next(stacks)
-        go_through = _pool if isinstance(first, Stack) and first.like.strand else _pages
-        checked = go_through(obeyed, chain([first], stacks), listing)
-    if listing.count:
-        raise TilesatError(f"{plural(listing.count, 'violation')} in {checked} ({constraint.name})")
-    print(common.aligned([[f"no violation in {checked} ({constraint.name})"]]))
+    listing = _Listing(transposed(constraint) if transpose else constraint, most)
+    for matrix in matrices:
+        listing.prefix = f"{input_name(matrix)}: " if len(matrices) > 1 else ""
+        with about(input_name(matrix)):
+            listing.check(read_to_check(matrix, listing.constraint, scale))
+    if listing.violations:
+        raise TilesatError(f"{plural(listing.violations, 'violation')} in {listing.checked()} ({constraint.name})")
+    print(common.aligned([[f"no violation in {listing.checked()} ({constraint.name})"]]))
+
+
+def _constraint_and_matrices(operands: list[str], stated: Stated) -> tuple[Constraint, list[str]]:
+    """Beside a constraint that the options state, the first operand may add to it, or be the first matrix."""
+    first, *rest = operands
+    if not rest or (stated.is_constraint() and os.path.isdir(first)):
+        return stated.load(None), operands
+    try:
+        return stated.load(first), rest
+    except TilesatError:
+        if not stated.is_constraint() or not os.path.isfile(first) or ".json" in os.path.basename(first):
+            raise
+    return stated.load(None), operands
 
 
 class _Listing:
-    def __init__(self, most: int) -> None:
-        self.count, self._most = 0, most
+    def __init__(self, constraint: Constraint, most: int) -> None:
+        self.constraint, self._most, self.prefix = constraint, most, ""
+        self.violations = self._pages = self._strands = 0
+        self._size = ""  # of the last page
+        self._told_scales: set[int] = set()
 
-    def add(self, place: str, pattern: str) -> None:
-        self.count += 1
-        if self.count <= self._most or not self._most:
-            print(f"{place}: {pattern}")
+    def check(self, stacks: Iterable[Stack | TilesatError]) -> None:
+        """One input. A folder may hold both pages and strands."""
+        before = self._pages
+        for strands, alike in groupby(stacks, lambda stack: isinstance(stack, Stack) and stack.like.strand):
+            if strands:
+                self._check_strands(alike)
+            else:
+                self._check_pages(alike, self._pages - before + 1)
 
+    def checked(self) -> str:
+        parts = [plural(self._strands, "strand")] if self._strands else []
+        if self._pages:
+            parts.insert(0, f"{self._pages:,} pages" if self._pages > 1 else f"the {self._size} matrix")
+        return " and ".join(parts)
 
-def _pages(constraint: Constraint, stacks: Iterable[Stack | TilesatError], listing: _Listing) -> str:
-    """Gives what was checked, in words."""
-    for number, (page, found) in enumerate(scan(constraint, _telling_guesses(sound_pages(unstacked(stacks)))), 1):
-        checked = f"{number:,} pages" if number > 1 else f"the {page.width}x{page.height} matrix"
-        for each in found:
-            listing.add(f"page {number}, " * (number > 1) + f"row {each.row}, column {each.column}", each.pattern)
-    return checked
+    def _add(self, place: str, pattern: str) -> None:
+        self.violations += 1
+        if self.violations <= self._most or not self._most:
+            print(f"{self.prefix}{place}: {pattern}")
 
+    def _check_pages(self, stacks: Iterable[Stack | TilesatError], first: int) -> None:
+        pages = self._telling_guesses(sound_pages(unstacked(stacks), first))
+        for number, (page, found) in enumerate(scan(self.constraint, pages), first):
+            self._pages, self._size = self._pages + 1, f"{page.width}x{page.height}"
+            where = f"page {number}, " if number > 1 else ""
+            for each in found:
+                self._add(f"{where}row {each.row}, column {each.column}", each.pattern)
 
-def _pool(constraint: Constraint, stacks: Iterable[Stack | TilesatError], listing: _Listing) -> str:
-    pool = PoolScan(constraint)
-    for each in pool.violations(stacks):
-        listing.add(f"{each.record}, position {each.position}", each.pattern)
-    if pool.flawed:
-        common.tell(f"{plural(pool.flawed, 'strand')} could be checked only between unreadable letters; {pool.flaw}")
-    return plural(pool.count, "strand")
+    def _check_strands(self, stacks: Iterable[Stack | TilesatError]) -> None:
+        pool = PoolScan(self.constraint)
+        for each in pool.violations(stacks):
+            self._add(f"{each.record}, position {each.position}", each.pattern)
+        self._strands += pool.count
+        if pool.flawed:
+            flawed = plural(pool.flawed, "strand")
+            common.tell(f"{self.prefix}{flawed} could be checked only between unreadable letters; {pool.flaw}")
 
-
-def _telling_guesses(pages: Iterable[Page]) -> Iterator[Page]:
-    told = set()
-    for page in pages:
-        if page.guessed and page.scale not in told:
-            told.add(page.scale)
-            common.tell(scale_remark(page))
-        yield page
+    def _telling_guesses(self, pages: Iterable[Page]) -> Iterator[Page]:
+        for page in pages:
+            if page.guessed and page.scale not in self._told_scales:
+                self._told_scales.add(page.scale)
+                common.tell(scale_remark(page))
+            yield page

@@ -11,11 +11,15 @@ from codec.collections import DEFAULT
 from codec.framing import decode_to
 from synth.cli.shared import common
 from synth.cli.shared.coding import Bits, ImageScale, Raw, counted, one_standard_input
-from synth.cli.shared.common import CollectionOption, Force, MatrixArgument
+from synth.cli.shared.common import CollectionOption, Force
+
+EXAMPLE = "Example: tilesat encode --text Hello | tilesat decode -"
 
 
 def decode(
-    matrix: MatrixArgument,
+    matrices: Annotated[
+        list[str], typer.Argument(metavar="MATRIX...", help="Files, folders or -. All are read as one input.")
+    ],
     collection: CollectionOption = DEFAULT,
     output: Annotated[str, typer.Option("--output", "-o", metavar="FILE", help="Where the payload goes.")] = "-",
     salvage: Annotated[
@@ -29,16 +33,16 @@ def decode(
     scale: ImageScale = None,
     force: Force = False,
 ) -> None:
-    """Read a payload back from a matrix."""
+    """Read a payload back from a matrix or its pages."""
     if (raw or bits) and salvage:
-        raise typer.BadParameter("--salvage needs the frame, which --raw drops")
-    one_standard_input(collection, matrix)
+        raise typer.BadParameter(f"--salvage needs the frame, which {'--bits' if bits else '--raw'} drops")
+    one_standard_input(collection, *matrices)
     to_terminal = is_stdout(output) and sys.stdout.isatty()
     remarks: list[str] = []
     try:
         with nullcontext(lambda _: None) if to_terminal else common.progress_line() as report:
             decode_to(
-                matrix,
+                matrices,
                 output,
                 collection,
                 salvage=salvage,

@@ -19,6 +19,8 @@ from synth.cli.shared import common
 from synth.cli.shared.coding import Bits, Raw, counted, one_standard_input
 from synth.cli.shared.common import CollectionOption, Force
 
+EXAMPLE = "Example: tilesat encode --text Hello -o hello.png --scale 8"
+
 
 def encode(
     file: Annotated[str | None, typer.Argument(metavar="FILE", help="The payload. [default: standard input]")] = None,

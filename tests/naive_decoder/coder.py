@@ -107,7 +107,7 @@ def scramble(data, seed):
 
 def unscramble(stream):
     """A stream of weighted mode, whose lead byte is in the clear and names the seed."""
-    return stream[:1] + scramble(stream, stream[0] % (64 if stream[0] >= 192 else 16))[1:]
+    return stream[:1] + scramble(stream, stream[0] % (16 if 64 <= stream[0] < 192 else 64))[1:]
 
 
 def salt_of(c, width, height):

@@ -1,6 +1,7 @@
 """Frames with a header, in both modes, and raw matrices."""
 
 import binascii
+import hashlib
 import io
 import zlib
 
@@ -23,22 +24,29 @@ def varint(source):
 
 def read_frame(c, matrix, found, fixed):
     """One matrix, or the body of one with parity, in one mode. Gives its header's fields and its payload."""
+    try:
+        return read_version(c, matrix, found, fixed, 2)
+    except ValueError:
+        return read_version(c, matrix, found, fixed, 1)
+
+
+def read_version(c, matrix, found, fixed, version):
     low, span, read, carried = found
     scrambled = low.to_bytes(read // 8)  # `read` is always a whole number of bytes.
     # Only weighted mode has a choice of seed, and so only it leaves the lead byte in the clear.
     plain = scramble(scrambled, 0) if fixed else unscramble(scrambled)
     source = io.BytesIO(plain)
     lead = take(source, 1)[0]
-    version, kind, seed = lead // 64, lead // 16 % 4, lead % 16
-    require(kind <= 2 and ((version, seed) == (1, 0) if fixed else version in (1, 2)), "wrong lead byte")
-    take(source, version - 1)  # the share
-    fields = {"kind": kind}
+    parity, kind, seed = lead >= 128, lead // 16 % 4, lead % 16
+    require(64 <= lead < 176 and kind <= 2 and not (fixed and (parity or seed)), "wrong lead byte")
+    take(source, int(parity))  # the share
+    fields = {"kind": kind, "version": version}
     if kind:
         fields.update(index=varint(source), quota=varint(source), tag=take(source, 2), link=take(source, 4))
     length = fields["quota"] if kind == 1 else varint(source)
     require(kind != 2 or length <= fields["quota"], "more than the quota")
     header = plain[: source.tell()]
-    salt = salt_of(c, len(matrix[0]), len(matrix) if kind else 0)
+    salt = salt_of(c, len(matrix[0]), len(matrix) if kind else 0) + (b"\2" if kind and version == 2 else b"")
 
     # No checksum is read: building the stream again and comparing it checks them all, and the padding too.
     if fixed:
@@ -61,7 +69,7 @@ def read_frame(c, matrix, found, fixed):
         stream = frame[:1] + scramble(frame, seed)[1:] + b"\x80"
     require(carried[-1] >= needed, "the frame is longer than the matrix")
     require(low <= int.from_bytes(stream.ljust(read // 8, b"\0")) < low + span, "wrong checksum or padding")
-    if kind == 0 and version == 1:
+    if kind == 0 and not parity:
         require(carried[-2] < needed and (len(matrix) - c.oh) % c.sh == 0, "the matrix ends too late")
     return fields, payload
 
@@ -80,12 +88,15 @@ def join_frames(found):
         [fields["kind"] for fields, _ in parts] == [1] * (len(parts) - 1) + [2], "the last page is missing or early"
     )
     # Equal tags would do, but working the tag out checks the encoder too.
-    tag = (zlib.crc32(b"".join(part for _, part in parts)[: 2**22]) % 2**16).to_bytes(2)
-    payload = b""
+    start, old = b"".join(part for _, part in parts)[: 2**22], parts[0][0]["version"] == 1
+    tag = (zlib.crc32(start) % 2**16).to_bytes(2) if old else hashlib.sha256(start).digest()[:2]
+    payload, link = b"", 0
     for fields, part in parts:
         require((fields["tag"], fields["quota"]) == (tag, parts[0][0]["quota"]), "wrong tag or quota")
-        require(fields["link"] == zlib.crc32(payload).to_bytes(4), "wrong link")
+        require(fields["link"] == link.to_bytes(4), "wrong link")
         payload += part
+        digest = hashlib.sha256(fields["index"].to_bytes(4) + part).digest()[:4]
+        link = zlib.crc32(payload) if old else link ^ int.from_bytes(digest)
     return payload
 
 

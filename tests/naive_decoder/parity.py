@@ -16,9 +16,13 @@ def first_bytes(found):
     return unscramble(found.low.to_bytes(found.read // 8)[:2])
 
 
+def has_parity(matrix, lead):
+    return 128 <= lead < 192 or (32 <= lead < 48 and len(matrix) > 1)
+
+
 def share_of(c, matrix):
     lead, share = first_bytes(interval(c, choices(c, matrix)))
-    require(lead // 64 == 2, "the matrix has no parity")
+    require(has_parity(matrix, lead), "the matrix has no parity")
     return share
 
 

@@ -3,17 +3,18 @@
 from tests.naive_decoder.coder import choices, interval
 from tests.naive_decoder.collection import require
 from tests.naive_decoder.frames import join_frames, read_frame
-from tests.naive_decoder.parity import body_of, first_bytes
-from tests.naive_decoder.spares import Spared, form_of, join_spared, read_spared
+from tests.naive_decoder.parity import body_of, first_bytes, has_parity
+from tests.naive_decoder.spares import Spared, join_spared, read_spared
 
 
 def read_weighted(c, matrix, rows):
     found = interval(c, rows)
     lead, share = first_bytes(found)
-    if lead // 64 == 2:
+    if has_parity(matrix, lead):
         matrix = body_of(c, matrix, share)
         found = interval(c, rows[: (len(matrix) - c.oh) // c.sh])
-    return read_spared(c, matrix, found) if form_of(lead) else read_frame(c, matrix, found, fixed=False)
+    has_header = 64 <= lead < 112 or 128 <= lead < 176
+    return read_frame(c, matrix, found, fixed=False) if has_header else read_spared(c, matrix, found)
 
 
 def read_page(c, matrix):

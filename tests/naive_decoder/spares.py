@@ -27,9 +27,10 @@ class Spared(NamedTuple):
     data: bytes
 
 
-def form_of(lead):
-    """None for a lead byte that starts a header."""
-    return "short" if lead >= 192 else {7: "plain", 11: "parity"}.get(lead // 16)
+def form_of(frame, strand):
+    if frame[0] >= 192 or (frame[0] < 64 and strand and len(frame) % 2):
+        return "short"
+    return {3: "plain", 7: "plain", 2: "parity", 11: "parity"}.get(frame[0] // 16)
 
 
 def field_widths(form, e):
@@ -45,9 +46,9 @@ def read_spared(c, matrix, found):
     bits = before_closing_bit(low, span, read)
     require(bits and len(bits) % 8 == 0 and len(bits) < carried[-1], "no closing bit after whole bytes")
     frame = unscramble(int(bits, 2).to_bytes(len(bits) // 8))
-    form = form_of(frame[0])
-    require(form, "wrong lead byte")
     strand = len(matrix) == 1 and sorted(c.symbols) in (list("ACGT"), list("ACGU"))
+    form = form_of(frame, strand)
+    require(form, "wrong lead byte")
     require(strand or form != "short", "the short form on a page that is no strand")
     front, trailer = frame[: -TRAILER_BYTES[form]], bits_of(frame[-TRAILER_BYTES[form] :])
     data = front[2 if form == "parity" else 1 :]
@@ -60,6 +61,9 @@ def read_spared(c, matrix, found):
     rest = "".join("01"[a != b] for a, b in zip(masked, mask, strict=False))
     n, s, rest = int(rest[:of_n], 2) + 1, int(rest[of_n : of_n + of_s], 2) + 1, rest[of_n + of_s :]
     require("1" not in rest[of_tag:], "the trailer lacks its zeros")
+    if frame[0] < 64:
+        pad = hashlib.sha256(index.to_bytes(4)).digest()
+        data = bytes(byte ^ pad[place % 32] for place, byte in enumerate(data))
     return Spared(Family(form, len(data), e, n, s, rest[:of_tag]), index, data)
 
 

@@ -5,14 +5,15 @@ import re
 from dataclasses import dataclass
 from fractions import Fraction
 from numbers import Real
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from codec.base import Size, TilesatError, as_int, as_size, quoted
-from codec.framing.frame import Raw
 from codec.repair import SHARES, WHOLE
 from codec.tiling import Tiler
 
+Raw = Literal["ascii", "bits"] | None  # what a payload with no frame is
 MOST_SPARES = 1024  # in a group
+_BARE = "for pages of a fixed rate with no frame, use --bare --page WxH"
 
 
 class Spare(NamedTuple):
@@ -47,10 +48,11 @@ class EncodeOptions:
         width = None if width is None else as_int(width, "width")
         page = None if page is None else as_size(page, "page")
         share, spares = 0 if repair is None else share_of(repair), None if spare is None else _spare_of(spare)
+        flag = "--bits" if raw == "bits" else "--raw"
         for clash, message in (
             (width is not None and page, "give --width or --page, not both"),
-            (raw and (page or fixed), "--page and --fixed need the frame, which --raw drops"),
-            (raw and (share or spares), "--repair and --spare need the frame and its checksum, which --raw drops"),
+            (raw and (page or fixed), f"--page and --fixed need the frame, which {flag} drops; {_BARE}"),
+            (raw and (share or spares), f"--repair and --spare need the frame and its checksum, which {flag} drops"),
             (fixed and (share or spares), "--fixed has a frame of its own, and can't go with --repair or --spare"),
             (width is not None and spares, "--width gives one matrix, but --spare needs pages; use --page"),
         ):
@@ -59,7 +61,8 @@ class EncodeOptions:
         return EncodeOptions(width, page, bool(fixed), bool(transpose), raw, share, spares)
 
     def check_against(self, tiler: Tiler) -> None:
-        if (width := self.page[0] if self.page else self.width) is not None:
+        width = self.page[0] if self.page else self.width
+        if width is not None:
             tiler.check_width(width)
         if self.fixed:
             tiler.check_fixed()

@@ -1,6 +1,6 @@
 """Writing a payload of any length onto pages of one size, in bounded memory."""
 
-import zlib
+import hashlib
 from bisect import bisect_right
 from collections.abc import Iterator
 from dataclasses import replace
@@ -10,9 +10,7 @@ import numpy as np
 
 from codec.base import MAX_PAGES, Size, TilesatError, engine, ordered_map, read_up_to
 from codec.collections import Certificate, Collection
-from codec.framing import frame
-from codec.framing.frame import Frames
-from codec.framing.header import Header, Kind
+from codec.framing.header_frame import Frames, Header, Kind
 from codec.framing.writing.pages import PageWriter, sure_room
 from codec.framing.writing.stalling import StallError
 from codec.matrices import Stack
@@ -22,12 +20,12 @@ LOOKAHEAD = 4 << 20  # the bytes that a payload's tag covers; a longer payload i
 
 def write_pages(pages: PageWriter, start: bytes, rest: IO[bytes]) -> Iterator[Stack]:
     """Pages for `start`, which is all the payload or more than LOOKAHEAD bytes of it, and then `rest`."""
-    tag = zlib.crc32(start[:LOOKAHEAD]) & 0xFFFF
+    tag = int.from_bytes(hashlib.sha256(memoryview(start)[:LOOKAHEAD]).digest()[:2])
     engine.expect(8 * len(start))
     # A payload that surely fits one page is spared the measuring of what pages can hold.
     whole = Header(Kind.LAST_PAGE, len(start), 0, len(start), tag, share=pages.share)
     sure = pages.layout.positions * max(1, pages.tiler.fixed_bits) // 2
-    if len(start) <= LOOKAHEAD and frame.size_of(whole, pages.fixed) * 8 < sure:
+    if len(start) <= LOOKAHEAD and whole.frame_size(pages.fixed) * 8 < sure:
         try:
             yield pages.write_frames(Frames.of(whole, start))
             return
@@ -36,10 +34,11 @@ def write_pages(pages: PageWriter, start: bytes, rest: IO[bytes]) -> Iterator[St
 
     def longest_frame(quota: int) -> int:
         last = MAX_PAGES - 1 if len(start) > LOOKAHEAD else len(start) // quota
-        return frame.size_of(Header(Kind.LAST_PAGE, quota, last, quota, share=pages.share), pages.fixed)
+        return Header(Kind.LAST_PAGE, quota, last, quota, share=pages.share).frame_size(pages.fixed)
 
     room = pages.room()
-    if not (quota := bisect_right(range(1, room + 1), room, key=longest_frame)):
+    quota = bisect_right(range(1, room + 1), room, key=longest_frame)
+    if not quota:
         raise pages.too_small(room, longest_frame(1) - 1)
     like = Header(Kind.PAGE, quota, 0, quota, tag, share=pages.share)
     yield from ordered_map(pages.write_frames, _batches(start, rest, like, pages.lanes), lambda _: pages.work)
@@ -49,7 +48,7 @@ def sure_quota(collection: Collection, certificate: Certificate, size: Size) -> 
     """The payload that every plain page of this size holds, however long the payload is."""
 
     def longest_frame(quota: int) -> int:
-        return frame.size_of(Header(Kind.LAST_PAGE, quota, MAX_PAGES - 1, quota), False)
+        return Header(Kind.LAST_PAGE, quota, MAX_PAGES - 1, quota).frame_size()
 
     room = sure_room(collection, certificate, size)
     return bisect_right(range(1, room + 1), room, key=longest_frame)
@@ -65,7 +64,8 @@ def _batches(start: bytes, rest: IO[bytes], like: Header, lanes: int) -> Iterato
             wanted = max(count * quota + 1, 1 << 20)
             added = read_up_to(rest, wanted)
             start, at, more = start[at:] + added, 0, len(added) == wanted
-        if (count := min(count, (len(start) - at - 1) // quota)) < 1:
+        count = min(count, (len(start) - at - 1) // quota)
+        if count < 1:
             yield Frames.of(
                 replace(like, kind=Kind.LAST_PAGE, length=len(start) - at, index=index, link=link), start[at:]
             )

@@ -8,8 +8,7 @@ import numpy as np
 from codec.base import Cells, Ints, Size, TilesatError, batched, engine, plural
 from codec.collections import UNIT, Certificate, Collection, sure_bits
 from codec.framing import frame
-from codec.framing.frame import Frames
-from codec.framing.header import LONGEST_HEADER, Header, Kind
+from codec.framing.header_frame import LONGEST_HEADER, Frames, Header, Kind, fixed_streams, weighted_streams
 from codec.framing.sizes import batch_size, positions_in
 from codec.framing.spare_frame import PLAIN
 from codec.framing.writing.stalling import StallError, stalled
@@ -21,7 +20,7 @@ _SAMPLE_POSITIONS = 3_000_000
 _FEWEST_SAMPLES, _MOST_SAMPLES = 4, 48
 _MANY_SEEDS_SAMPLES = 512
 _FEW_MISSES, _STEERING_SEEDS = 0.025, 6
-_STEERING_WORK = 4  # a protected page takes about so many times as long
+_STEERING_WORK = 4  # a page with parity takes about so many times as long
 
 
 class PageWriter:
@@ -30,7 +29,6 @@ class PageWriter:
     def __init__(self, tiler: Tiler, size: Size, fixed: bool = False, share: int = 0) -> None:
         self.tiler, self.size, self.fixed, self.share = tiler, size, fixed, share
         self.parity = Parity(tiler, size, share) if share else None
-        self.shield = self.parity
         self.layout = self.parity.body if self.parity else tiler.layout(*size)
         self.lanes = batch_size(tiler, size)
         self.work = self.lanes * positions_in(tiler, size) * (_STEERING_WORK if share else 1)  # of a batch
@@ -39,9 +37,6 @@ class PageWriter:
     @cached_property
     def _steering(self) -> Steering | None:
         return Steering(self.parity) if self.parity else None
-
-    def salt(self, kind: Kind = Kind.PAGE) -> bytes:
-        return frame.salt(self.tiler.fingerprint, self.layout.size, kind)
 
     def room(self) -> int:
         """The bytes of a frame that pages hold."""
@@ -92,7 +87,8 @@ class PageWriter:
     def lone_quota(self) -> int:
         """The bytes of a payload that fills one page."""
         room = self.room()
-        if (quota := room - frame.size_of(self._lone_header(room), self.fixed) + room) < 1:
+        quota = room - self._lone_header(room).frame_size(self.fixed) + room
+        if quota < 1:
             raise self.too_small(room, room - quota)
         return quota
 
@@ -106,12 +102,10 @@ class PageWriter:
         return self.write_frames(Frames(self._lone_header(rows.shape[1]), zeros, zeros, rows))
 
     def write_frames(self, frames: Frames) -> Stack:
-        salt = self.salt(frames.like.kind)
+        salt = frames.like.salt(self.tiler.fingerprint, self.layout.size)
         if self.fixed:
-            return self.write(len(frames), lambda *_: frame.fixed_streams(frames, salt, self.room()))
-        return self.write(
-            len(frames), lambda some, seed: frame.weighted_streams(frames.part(some) if seed else frames, salt, seed)
-        )
+            return self.write(len(frames), lambda *_: fixed_streams(frames, salt, self.room()))
+        return self.write(len(frames), lambda some, seed: weighted_streams(frames.part(some), salt, seed))
 
     def write(self, count: int, streams_of: Callable[[Ints, int], Cells], seeds: int = frame.SEEDS) -> Stack:
         """Each page takes the first seed under which its frame fits. `streams_of` gets pages' numbers and a seed.

@@ -7,10 +7,9 @@ from typing import cast
 
 import numpy as np
 
-from codec.base import Cells, TilesatError, engine
-from codec.framing import frame
-from codec.framing.frame import Frames
-from codec.framing.header import Header, Kind
+from codec.base import Cells, engine
+from codec.framing import frame, header_frame
+from codec.framing.header_frame import Frames, Header, Kind
 from codec.framing.writing.stalling import StallError, least_band, stalled
 from codec.matrices import Page
 from codec.tiling import Laying, Layout, TallLaying, Tiler
@@ -31,18 +30,18 @@ def write_single(tiler: Tiler, payload: bytes, width: int | None, fixed: bool) -
     frames = Frames.of(header, payload)
 
     def salt(width: int) -> bytes:
-        return frame.salt(tiler.fingerprint, (width, 0), Kind.SINGLE)
+        return header.salt(tiler.fingerprint, (width, 0))
 
     if not fixed:
-        bits = 8 * frame.size_of(header, False) + 1
+        bits = 8 * header.frame_size() + 1
         return write_stream(
-            tiler, lambda w, seed: frame.weighted_streams(frames, salt(w), seed)[0], bits, width, frame.SEEDS
+            tiler, lambda w, seed: header_frame.weighted_streams(frames, salt(w), seed)[0], bits, width, frame.SEEDS
         )
-    positions = -(-8 * frame.size_of(header, True) // tiler.fixed_bits)
+    positions = -(-8 * header.frame_size(fixed=True) // tiler.fixed_bits)
     width = _checked(tiler, width) or _square_widths(tiler, positions)[0]
-    layout = _layout(tiler, width, -(-positions // _layout(tiler, width, 1).columns))
+    layout = _layout(tiler, width, tiler.rows_for(width, positions))
     capacity = layout.positions * tiler.fixed_bits // 8
-    laying = TallLaying(tiler, tiler.lay(frame.fixed_streams(frames, salt(width), capacity), width, True), width)
+    laying = TallLaying(tiler, tiler.lay(header_frame.fixed_streams(frames, salt(width), capacity), width, True), width)
     laying.extend(layout.rows)
     return tiler.page(laying.cells(layout.rows), width)
 
@@ -84,8 +83,6 @@ def _checked(tiler: Tiler, width: int | None) -> int | None:
     if width is None:
         return tiler.width
     tiler.check_width(width)
-    if width < (least := tiler.collection.tile_size[0]):
-        raise TilesatError(f"the width must be at least {least}, that of one tile, not {width}")
     return width
 
 

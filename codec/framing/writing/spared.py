@@ -2,23 +2,26 @@
 
 import hashlib
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import IO
 
 import numpy as np
 
 from codec.base import TilesatError, engine, ordered_map, read_up_to, temporary_file
+from codec.framing import frame
 from codec.framing.sizes import SPOOL_IN_MEMORY
 from codec.framing.spare_frame import (
     ENDING,
-    GUARDED,
     HASH_BYTES,
     LENGTH_BYTES,
     MOST_DOUBLINGS,
     PLAIN,
     SHORT,
+    WITH_PARITY,
     Family,
     Form,
     Spares,
+    padded,
     spare_streams,
 )
 from codec.framing.writing.options import Spare
@@ -34,32 +37,32 @@ _CHUNK = 1 << 20
 class SparedWriter:
     def __init__(self, pages: PageWriter, spare: Spare, strands: bool) -> None:
         self._pages, self._spare, self._strands = pages, spare, strands
-        self._form = GUARDED if pages.share else PLAIN
+        self._form = WITH_PARITY if pages.share else PLAIN
         self._room = pages.room()
         if self._form.quota(self._room) < 2:
             raise pages.too_small(self._room, self._form.head + self._form.size, 2)
         self.summary = ""  # what was promised, once the payload is read
 
     def write(self, start: bytes, rest: IO[bytes]) -> Iterator[Stack]:
-        with temporary_file(SPOOL_IN_MEMORY) as sheet:
+        with temporary_file(SPOOL_IN_MEMORY) as file:
             digest = hashlib.sha256()
             while start:
                 digest.update(start)
-                sheet.write(start)
+                file.write(start)
                 start = read_up_to(rest, _CHUNK)
-            length = sheet.tell()
+            length = file.tell()
             engine.expect(8 * length)
             form, grid = self._grouped(length + ENDING)
             spare_rows = self._spare.rows(grid.data_rows)
-            sheet.seek(grid.data_pages * grid.quota - ENDING)
-            sheet.write(length.to_bytes(LENGTH_BYTES) + digest.digest()[:HASH_BYTES])
+            file.seek(grid.data_pages * grid.quota - ENDING)
+            file.write(length.to_bytes(LENGTH_BYTES) + digest.digest()[:HASH_BYTES])
             is_data = np.arange(grid.data_rows + spare_rows) < grid.data_rows
             present, wanted = (np.broadcast_to(a[:, None], (len(a), grid.groups)) for a in (is_data, ~is_data))
-            fill_in(sheet, grid, present, wanted)
+            fill_in(file, grid, present, wanted)
             tag = int.from_bytes(digest.digest()[-2:]) >> 16 - form.tag_and_zeros(grid.groups.bit_length() - 1)[0]
             family = Family(form, grid, (spare_rows - 1) % (1 << form.spare_rows) + 1, tag)
             self.summary = _promise(grid, spare_rows)
-            yield from ordered_map(self._laid, self._batches(sheet, family, present.size), lambda _: self._pages.work)
+            yield from ordered_map(self._laid, self._batches(file, family, present.size), lambda _: self._pages.work)
 
     def _grouped(self, size: int) -> tuple[Form, Grid]:
         if self._strands and (quota := SHORT.quota(self._pages.lucky_room())) >= 2:
@@ -73,15 +76,16 @@ class SparedWriter:
             raise TilesatError(f"--spare takes up to {most << MOST_DOUBLINGS:,} pages of data; choose a larger page")
         return self._form, Grid(1 << doublings, -(-size // (quota << doublings)), quota)
 
-    def _batches(self, sheet: IO[bytes], family: Family, count: int) -> Iterator[Spares]:
-        sheet.seek(0)
+    def _batches(self, file: IO[bytes], family: Family, count: int) -> Iterator[Spares]:
+        file.seek(0)
         for first in range(0, count, self._pages.lanes):
             indices = np.arange(first, min(first + self._pages.lanes, count))
-            payloads = np.frombuffer(sheet.read(len(indices) * family.grid.quota), np.uint8).reshape(len(indices), -1)
+            payloads = np.frombuffer(file.read(len(indices) * family.grid.quota), np.uint8).reshape(len(indices), -1)
             yield Spares(family.form, np.full(len(indices), family.packed()), indices, payloads)
 
     def _laid(self, spares: Spares) -> Stack:
-        pages, salt = self._pages, self._pages.salt()
+        pages, salt = self._pages, frame.salt(self._pages.tiler.fingerprint, self._pages.layout.size)
+        spares = replace(spares, payloads=padded(spares.payloads, spares.indices))
         return pages.write(
             len(spares), lambda some, seed: spare_streams(spares.part(some), pages.share, salt, seed), spares.form.seeds
         )

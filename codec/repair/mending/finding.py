@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from enum import Enum
+from enum import IntEnum
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -26,12 +26,13 @@ _ROUND_SHARES = _LADDER[:10]
 _CLEANING_SWEEPS, _ASSUMED_WRONG = 3, 0.01
 _FEW_VIOLATIONS = 8  # so few wrong cells do not blind the checks
 _SAMPLE_SIDE = 256
+_HUGE, _HOPELESS = 1 << 22, 0.15  # so many cells, with so many violations to each, are not worth the memory
 
 
-class Effort(Enum):
-    GLANCE = "sure clues, at multiples of 5%"
-    QUICK = "sure clues, at any share"
-    THOROUGH = "doubtful ones too"
+class Effort(IntEnum):
+    GLANCE = 0  # sure clues, at multiples of 5%
+    QUICK = 1  # sure clues, at any share
+    THOROUGH = 2  # doubtful ones too
 
 
 class Clue(NamedTuple):
@@ -162,7 +163,8 @@ def is_noisy(tiler: Tiler, page: Page, view: View) -> bool:
 def _cleaned(tiler: Tiler, page: Page) -> Iterator[Cells]:
     """The page as the patterns alone would mend it, turned so that it breaks the fewest."""
     count, view = min((_violations(tiler, page, view), view) for view in VIEWS)
-    if count < _FEW_VIOLATIONS:
+    hopeless = page.width * page.height > _HUGE and count > _HOPELESS * _SAMPLE_SIDE**2
+    if count < _FEW_VIOLATIONS or hopeless:
         return
     weights = Channel(view.of(Stack.of(page), tiler.alphabet).page(0), tiler.alphabet).weights(_ASSUMED_WRONG)
     patterns = PatternBeliefs(telling_rules(tiler.collection), weights.shape)

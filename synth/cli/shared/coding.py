@@ -21,9 +21,12 @@ ImageScale = Annotated[
 ]
 
 
-def one_standard_input(collection: str, data: str | None) -> None:
-    if is_stdin(collection) and data is not None and is_stdin(data):
+def one_standard_input(collection: str | None, *data: str | None) -> None:
+    piped = sum(name is not None and is_stdin(name) for name in data)
+    if piped and collection is not None and is_stdin(collection):
         raise typer.BadParameter("standard input can hold the collection or the data, not both")
+    if piped > 1:
+        raise typer.BadParameter("standard input can be read only once")
 
 
 def counted(stacks: Iterable[T], report: Callable[[str], None]) -> Iterator[T]:

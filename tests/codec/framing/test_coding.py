@@ -10,8 +10,8 @@ import codec
 import synth
 from codec import Collection, Constraint, TilesatError
 from codec.base import engine
+from codec.framing.raw import ascii_to_bits
 from codec.framing.writing import paged
-from codec.framing.writing.raw import ascii_to_bits
 from codec.tiling.kinds import tiler_for
 from tests import naive
 

@@ -124,3 +124,18 @@ def test_python_and_numba_agree(monkeypatch):
         harmed[0, 2:6, 2:7] = np.nan
         assert codec.decode(harmed, collection) == PAYLOAD[:60]
     assert np.array_equal(*matrices)
+
+
+@pytest.mark.parametrize(
+    ("name", "size", "repair"),
+    [
+        ("hard-square", (400, 13), 25),
+        ("rll:1,3", (400, 15), 20),
+        ("rll:2,inf", (300, 13), 45),
+        ("rll:0,2", (24, 200), 25),
+    ],
+)
+def test_parity_is_found_on_a_page_of_any_shape_whose_header_is_lost(name, size, repair):
+    (page,) = codec.encode(PAYLOAD[:40], name, page=size, repair=repair)
+    page[:2, :3] ^= 1
+    assert codec.decode(page, name) == PAYLOAD[:40]

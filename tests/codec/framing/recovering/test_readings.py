@@ -11,7 +11,7 @@ from PIL import Image
 import codec
 from codec import Collection, Constraint, DamageError, TilesatError
 from codec.framing import sizes
-from codec.framing.gathering import outcome
+from codec.framing.assembling import store
 from codec.framing.writing import paged
 from codec.matrices import SHADES
 from codec.tiling import tiler_for
@@ -168,7 +168,7 @@ def test_damaged_extra_copies_are_set_aside(tilesat, first, copies):
 def test_batches_change_nothing(monkeypatch, fixed):
     """There are enough pages for the index to grow by a byte, and for some to need another seed."""
     monkeypatch.setattr(paged, "LOOKAHEAD", 1000)
-    monkeypatch.setattr(outcome, "SPOOL_IN_MEMORY", 1000)
+    monkeypatch.setattr(store, "SPOOL_IN_MEMORY", 1000)
     payload = random.Random(1).randbytes(3000 if fixed else 30_000)
     pages = codec.encode(payload, page=(64, 64), fixed=fixed)
     assert len(pages) > 130
@@ -238,3 +238,33 @@ def test_a_collection_for_one_width_refuses_another(tracks):
     ):
         with pytest.raises(TilesatError, match="for matrices 3 cells wide, not"):
             call()
+
+
+def test_pages_in_files_of_several_kinds(tilesat):
+    names = ["a.png", "b.txt", "c.npy"]
+    for name, pages in zip(names, np.split(PAGES, [1, 2]), strict=True):
+        codec.write_matrix(pages if len(pages) > 1 else pages[0], name)
+    assert tilesat("decode", *names[::-1]).data == PAYLOAD
+    codec.decode_file(map(Path, names), "out")
+    assert Path("out").read_bytes() == PAYLOAD
+    assert f"no violation in {len(PAGES)} pages" in tilesat("check", "rll:1,3", *names).out
+    Path("ones.txt").write_text("011\n")
+    assert tilesat("check", "--forbid", "111", "hard-square", "a.png", "ones.txt").out.startswith(
+        "ones.txt: row 1, col"
+    )
+    Path("cut.png").write_bytes(Path("a.png").read_bytes()[:90])
+    assert "page 1: cut.png: " in tilesat("decode", "cut.png", *names[1:]).err
+    assert "is an input too" in tilesat("decode", *names, "-o", "b.txt", "--force").err
+    assert tilesat("decode", "a.png", "-", "-").status == 2
+    with pytest.raises(TilesatError, match="no input"):
+        codec.decode_file([], "none")
+
+
+@pytest.mark.parametrize("name", ["m.jpg", "m.png"])
+@pytest.mark.parametrize("shown", ["nothing", "a gradient", "a disc"])
+def test_a_picture_that_holds_no_page_says_so(tilesat, shown, name):
+    y, x = np.mgrid[:120, :150]
+    pixels = {"nothing": 0 * x + 255, "a gradient": x + y // 2, "a disc": 255 * (np.hypot(x - 70, y - 60) > 30)}[shown]
+    Image.fromarray(pixels.astype(np.uint8)).save(name)
+    ran = tilesat("decode", name, "-c", "hard-square")
+    assert (ran.status, "no page was found in the picture" in ran.err, "JPEG" in ran.err) == (1, True, False)

@@ -8,7 +8,7 @@ import pytest
 
 import codec
 from codec import Collection, Constraint, DamageError
-from codec.framing.gathering import pool
+from codec.framing.assembling import store
 from codec.framing.writing import spared
 
 FREE = Collection(Constraint([]), [[[0]], [[1]]])  # a page holds a bit a cell
@@ -61,9 +61,8 @@ def test_the_number_of_spares(spare, added):
 def test_a_run_is_spread_over_the_groups(monkeypatch):
     monkeypatch.setattr(spared, "_SMALL_QUOTA", 0)
     monkeypatch.setattr(spared, "_GROUP_ROWS", 5)
-    for name in "_FEWEST_MERGED", "_HELD_BYTES", "_WINDOW_BYTES":
-        monkeypatch.setattr(pool, name, 100)
-    monkeypatch.setattr(pool, "_WORTH_A_WINDOW", 3)
+    for name in "_FEWEST_MERGED", "_CHUNK":
+        monkeypatch.setattr(store, name, 10)
     pages = encode(spare=2)
     assert len(pages) == 4 * (5 + 2)
     for first in range(0, len(pages) - 7, 5):
@@ -92,7 +91,7 @@ def test_foreign_pages_are_set_aside_unless_they_have_a_claim():
         ([*ours, small[0]], "more than one whole payload"),
         ([*ours[:4], *small], "are missing"),
         ([*theirs[:18], *ours[:17], *ours[:2]], "only 18 of 37 pages"),
-        ([*plain, ours[0]], "1 page: foreign"),
+        ([*plain, *ours[:2]], "2 pages: foreign"),
     ):
         with pytest.raises(DamageError, match=message):
             codec.decode(pages, FREE)

@@ -4,9 +4,8 @@ import math
 from contextlib import suppress
 
 from codec.base import Size, TilesatError
-from codec.framing import frame
-from codec.framing.frame import Frames
-from codec.framing.header import Header, Kind
+from codec.framing import header_frame
+from codec.framing.header_frame import Frames, Header, Kind
 from codec.framing.sizes import bits_a_position, default_page
 from codec.framing.writing.pages import PageWriter
 from codec.framing.writing.stalling import StallError
@@ -46,15 +45,15 @@ def _tall_enough(tiler: Tiler, width: int, rows: int, share: int) -> int:
     return rows
 
 
-def write_protected(tiler: Tiler, payload: bytes, width: int | None, share: int) -> tuple[Stack, PageWriter]:
+def write_with_parity(tiler: Tiler, payload: bytes, width: int | None, share: int) -> tuple[Stack, PageWriter]:
     frames = Frames.of(Header(Kind.SINGLE, len(payload), share=share), payload)
-    size = frame.size_of(frames.like, False)
+    size = frames.like.frame_size()
     if width is not None:
         tiler.layout(width, tiler.size_of(1, 1)[1])
     width, guess = _near_square(tiler, _positions(tiler, size, share, bits_a_position(tiler, width)), width)
     # The body is laid once to learn how many rows it takes. The first seed is the one that the page will try first.
     laying = tiler.lay(
-        frame.weighted_streams(frames, frame.salt(tiler.fingerprint, (width, 0), Kind.SINGLE), 0), width, False
+        header_frame.weighted_streams(frames, frames.like.salt(tiler.fingerprint, (width, 0)), 0), width, False
     )
     laying.extend(max(1, guess - tail_rows(guess, share)))
     while laying.carried[0, -1] <= 8 * size and laying.carried.shape[1] < _MOST_GROWTH * guess:

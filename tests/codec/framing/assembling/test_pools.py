@@ -100,6 +100,75 @@ def test_the_rows_of_one_matrix_are_not_taken_for_a_pool(tilesat):
     assert codec.decode(codec.encode(PAYLOAD, DNA, page=(120, 1), spare=2)[2:], DNA) == PAYLOAD
 
 
+def test_a_letter_that_spoils_every_read_is_named(tilesat):
+    reads = [strand[:50] + "X" + strand[50:] for strand in ordered(tilesat)]
+    ran = tilesat("decode", "-", "-c", DNA, stdin=FORMS["fastq.gz"](reads))
+    assert "no read is sound: record 1 (r) holds 'X' at position 51" in ran.err
+
+
 def test_a_cut_file_is_named_as_the_cause(tilesat):
     ran = tilesat("decode", "-", "-c", DNA, stdin=FORMS["fastq.gz"](ordered(tilesat, "--spare", 3))[:700])
     assert (ran.status, "are missing" in ran.err, "cut short" in ran.err) == (1, True, True)
+
+
+def with_a_slip(strand, random):
+    at = random.integers(len(strand))
+    return strand[:at] + random.choice(["", "A" + strand[at], "G" + strand[at]]) + strand[at + 1 :]
+
+
+@pytest.mark.parametrize("length", [72, 100, 120])
+def test_bad_reads_are_counted_as_bad_and_never_as_foreign(tilesat, length):
+    random = np.random.default_rng(length)
+    strands = ordered(tilesat, "--page", f"{length}x1", payload=PAYLOAD[:120])
+    # One strand of another order stands for the bad read that comes out with a short check's zeros by chance.
+    lone = ordered(tilesat, "--page", f"{length}x1", "--spare", 1, payload=PAYLOAD * 30 if length == 72 else PAYLOAD)[3]
+    bad = [with_a_slip(strand, random) for strand in strands * 3] + [lone] * 2
+    ran = tilesat("decode", "-", "-c", DNA, stdin=FORMS["fastq.gz"](random.permutation(strands * 2 + bad)))
+    assert (ran.status, ran.data) == (0, PAYLOAD[:120])
+    assert f"({len(bad)} bad)" in ran.err
+
+
+def test_reads_that_are_wrong_in_their_last_base_are_not_foreign(tilesat):
+    strands = ordered(tilesat, "--spare", 3)
+    bad = [strand[:-1] + base for strand in strands for base in "ACGT" if base != strand[-1]]
+    ran = tilesat("decode", "-", "-c", DNA, stdin=FORMS["fastq.gz"](strands + bad))
+    assert (ran.data, "foreign" in ran.err) == (PAYLOAD, False)
+
+
+def test_a_stray_strand_among_bad_reads_of_another_order_is_refused(tilesat):
+    random = np.random.default_rng(0)
+    bad = [with_a_slip(strand, random) for strand in ordered(tilesat)]
+    stray = ordered(tilesat, payload=b"stray")
+    ran = tilesat("decode", "-", "-c", DNA, stdin=FORMS["fastq.gz"](bad + stray))
+    assert (ran.status, "only 1 of" in ran.err) == (1, True)
+    own = [with_a_slip(stray[0], random) for _ in range(9)]
+    assert tilesat("decode", "-", "-c", DNA, stdin=FORMS["fastq.gz"](own + stray)).data == b"stray"
+
+
+@pytest.mark.parametrize(
+    "payload", [bytes(900), b"\xff" * 900, bytes(range(24)) * 40], ids=["zeros", "ones", "repeats"]
+)
+@pytest.mark.parametrize("options", [{"page": (120, 1)}, {"page": (40, 3)}, {"page": (24, 24), "repair": 20}])
+@pytest.mark.parametrize("free", [False, True])
+def test_pages_with_spares_look_unrelated_whatever_the_payload(payload, options, free):
+    collection = codec.Collection(codec.Constraint([], symbols="ACGT"), [[[n]] for n in range(4)]) if free else DNA
+    pages = codec.encode(payload, collection, spare="20%", **options)
+    runs = [{page.tobytes()[at : at + 24] for at in range(page.size - 24)} for page in pages[:, :3]]
+    assert len(set().union(*runs)) > 0.7 * sum(map(len, runs))
+    assert np.mean(pages[1:] == pages[:-1]) < 0.4
+
+
+def test_several_inputs_of_any_kind_are_one(tilesat):
+    strands = ordered(tilesat, "--spare", 1)
+    Path("run").mkdir()
+    Path("run/R1.fastq.gz").write_bytes(FORMS["fastq.gz"](strands[:9]))
+    Path("run/R2.fastq.gz").write_bytes(FORMS["fastq.gz"](strands[9:15]))
+    Path("more.fa").write_bytes(FORMS["wrapped fasta"](strands[15:20]))
+    rest = FORMS["lines"](strands[20:])
+    for inputs in ["run/R1.fastq.gz", "run/R2.fastq.gz", "more.fa", "-"], ["-", "more.fa", "run"]:
+        assert tilesat("decode", *inputs, "-c", DNA, stdin=rest).data == PAYLOAD
+    for constraint in [DNA], ["--symbols", "ACGT", "--forbid", "A" * 30]:
+        for inputs in ["run/R1.fastq.gz", "run/R2.fastq.gz", "more.fa"], ["run", "more.fa"]:
+            assert "no violation in 20 strands" in tilesat("check", *constraint, *inputs).out
+    ran = tilesat("decode", "run/R1.fastq.gz", "more.fa", "-c", DNA)
+    assert (ran.status, "run/R1.fastq.gz and more.fa: pages 10 to 15" in ran.err) == (1, True)

@@ -1,0 +1,1 @@
+"""From frames to one payload, or to what is missing."""

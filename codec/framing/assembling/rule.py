@@ -1,0 +1,180 @@
+"""Which payload an input holds, and when it is refused. docs/coding.md states the same rule.
+
+1. A frame counts only if it is confirmed: by its CRC-32, or, where its check is short, by other pages of its family.
+2. The input's payload is the one with the most different pages. It must be whole.
+3. With no spares it stands no foreign page. With spares it stands no other whole payload.
+4. Its pages must outnumber those that may be of another payload: foreign ones, and damaged ones unlike its own.
+"""
+
+import math
+from dataclasses import dataclass
+from itertools import count
+
+import numpy as np
+
+from codec.base import Ints, Mask
+from codec.framing.assembling.linked import LinkedPayload
+from codec.framing.assembling.notes import MOST_NAMED, Notes, Recovery, in_words
+from codec.framing.assembling.spared import SparedPayload
+from codec.framing.assembling.store import SOUND, Store, contents, run_starts
+from codec.framing.spare_frame import FAMILY_BITS, SHORT, Family, data_pages
+
+Payload = LinkedPayload | SparedPayload
+_MOST_FAMILIES = 200  # that are put together, to see whether they are whole
+_ACCIDENT = 2.0**-16  # the chance with which damaged pages may pass for a family
+_MANY_PAYLOADS = "the input holds more than one whole payload, so some pages are foreign; give those of one"
+_TRIM = "give the collection that wrote the strands, and trim off primers and adapters"
+_UNCONFIRMED = "a frame with spares has too short a check to stand alone, and no other page bears it out"
+
+
+@dataclass(frozen=True)
+class Verdict:
+    payload: Payload | None  # None if there is none, or if it has all gone straight out
+    fault: str | None
+    recovery: Recovery
+    remarks: list[str]
+
+
+def judge(store: Store, notes: Notes) -> Verdict:
+    recovery = notes.recovery
+    payload: Payload | None = None
+    faults: list[str] = []
+    foreign = 0
+    if not store.is_all_out(recovery.pages):
+        entries = store.entries()
+        payload, same, others = _payloads(store, entries, notes)
+        if payload:
+            own, is_foreign = _sides(entries, payload, same, others)
+            foreign = _copies(entries[is_foreign])
+            recovery.set_aside = max(0, recovery.pages - _copies(entries[own & (entries["state"] == SOUND)]))
+            if isinstance(payload, SparedPayload):
+                faults = _faults_with_spares(payload, bool(others), foreign, notes)
+            else:
+                faults = _faults_with_no_spares(payload, entries[is_foreign], notes)
+            faults = faults or _outnumbered(_copies(entries[own]), foreign, notes)
+        else:
+            faults = _faults_of_no_payload(notes)
+    remarks = notes.readings_in_words()
+    if not faults:
+        remarks += notes.set_aside_in_words(foreign) + notes.repairs_in_words()
+    if len(faults) > MOST_NAMED:
+        faults[MOST_NAMED:] = [f"and {len(faults) - MOST_NAMED} more faults"]
+    return Verdict(payload, "; ".join(faults) or None, recovery, remarks)
+
+
+def _payloads(store: Store, entries: np.ndarray, notes: Notes) -> tuple[Payload | None, list[int], list[int]]:
+    """The input's payload; the families that hold it; and those that hold other whole ones."""
+    families, pages, starts = _families(entries)
+    copies, places = np.add.reduceat(entries["copies"], starts), np.minimum.reduceat(entries["place"], starts)
+    confirmed = _confirmed(families, pages, len(families))
+    if len(families) == 1 == notes.recovery.pages and families[0] >= 0 and not notes.reads:
+        form, grid, _, _ = Family.unpacked(int(families[0]))
+        confirmed[0] = form is not SHORT and grid.groups == 1  # a lone page with all its zeros has nothing to outvote
+    may_be_whole = (families < 0) | (pages >= data_pages(families))
+    order = np.lexsort((places, ~copies, ~confirmed, -pages))
+    chosen: Payload | None = None
+    same, others = [], []
+    for number in order[(confirmed | may_be_whole)[order]][:_MOST_FAMILIES].tolist():
+        if chosen and not may_be_whole[number]:
+            continue
+        family = int(families[number])
+        members = entries[slice(*np.searchsorted(entries["family"], [family, family + 1]))]
+        payload = LinkedPayload(store, members) if family < 0 else SparedPayload(store, members)
+        if not chosen and (confirmed[number] or payload.whole):
+            chosen = payload
+        if chosen and (chosen is payload or (payload.whole and payload.identity == chosen.identity)):
+            same.append(family)
+        elif payload.whole:
+            others.append(family)
+    return chosen, same, others
+
+
+def _families(entries: np.ndarray) -> tuple[Ints, Ints, Ints]:
+    """The families, how many different pages each has, and where its entries start."""
+    starts = run_starts(entries["family"])
+    pages = np.diff(np.searchsorted(run_starts(entries["family"], entries["index"]), np.append(starts, len(entries))))
+    return entries["family"][starts], pages, starts
+
+
+def _confirmed(families: Ints, pages: Ints, accidents: int) -> Mask:
+    """A damaged frame with spares falls into a family at random, so among many `accidents` a few share one."""
+    mean = max(accidents, 1) / 2**FAMILY_BITS
+    most = math.log(_ACCIDENT / 2**FAMILY_BITS)
+    enough = next(n for n in count(2) if n * math.log(mean) - math.lgamma(n + 1) < most)
+    return np.asarray((families < 0) | (pages >= enough))
+
+
+def _sides(entries: np.ndarray, payload: Payload, same: list[int], others: list[int]) -> tuple[Mask, Mask]:
+    """Which entries are the payload's own, and which are foreign. The rest are accidents.
+
+    A frame that holds just what a page of the payload holds is never foreign: a read may be wrong in its family alone.
+    """
+    alike = np.isin(contents(entries), contents(payload.pages))
+    own = np.isin(entries["family"], same) | (alike & (entries["family"] < 0))
+    families, pages, _ = _families(entries[~own & ~alike])
+    foreign = np.append(families[_confirmed(families, pages, len(families))], np.array(others, np.int64))
+    return own, ~own & ~alike & np.isin(entries["family"], foreign)
+
+
+def _faults_with_spares(payload: SparedPayload, another_is_whole: bool, foreign: int, notes: Notes) -> list[str]:
+    recovery = notes.recovery
+    recovery.missing_pages, recovery.rebuilt_pages, recovery.spare_load = payload.missing, payload.rebuilt, payload.load
+    fault = payload.fault() or (_MANY_PAYLOADS if another_is_whole else None)
+    return [fault, *notes.set_aside_in_words(foreign)] if fault else []
+
+
+def _faults_with_no_spares(payload: LinkedPayload, foreign: np.ndarray, notes: Notes) -> list[str]:
+    if payload.whole and not len(foreign):
+        return []
+    total, spared, linked = notes.recovery.pages, foreign[foreign["family"] >= 0], foreign[foreign["family"] < 0]
+    if total == 1 and notes.damaged and payload.is_single:
+        return list(notes.damaged)
+    faults, places = notes.damage_in_words(), sorted(linked["place"].tolist() + payload.strays)
+    named = set[int]()
+    if notes.is_pool:  # a read's place says nothing of which strand it was
+        bad = notes.recovery.set_aside - _copies(foreign) - sum(map(len, notes.damaged.values()))
+        if bad > 0:
+            faults.insert(0, f"{notes.counted(bad)}: bad, since no checksum holds, either way round")
+        if places:
+            faults.append(f"{notes.counted(_copies(linked) + len(payload.strays))}: foreign, from another payload")
+    else:
+        damaged = [place for each in notes.damaged.values() for place in each]
+        named = {*places, *(damaged if 2 * len(damaged) < total + MOST_NAMED else ())}  # nor do those of very many
+        if places:
+            faults.append(f"{in_words(places)}: foreign, from another payload")
+    faults += payload.faults(named, total)
+    if len(spared):
+        faults.append(f"{notes.counted(_copies(spared))}: foreign, from a payload with spare pages")
+    return faults or ["a page is missing"]
+
+
+def _outnumbered(own: int, foreign: int, notes: Notes) -> list[str]:
+    """A stray whole payload is not what the user wants from an input that is mostly of another."""
+    if notes.recovery.set_aside < own:
+        return []
+    damaged = notes.likeness.damaged()
+    rivals = foreign + max(0, damaged.strangers - notes.recovery.missing_pages)
+    if rivals < own + damaged.copies or (rivals == own + damaged.copies and rivals > foreign and damaged.illegible):
+        return []
+    verb = "is" if own == 1 else "are"
+    fault = f"only {own:,} of {notes.counted(notes.recovery.pages)} {verb} of the one whole payload"
+    if foreign:
+        fault += f", and {foreign:,} are of others"
+    if rivals > foreign:
+        fault += ", and the damaged ones are no copies of those, so they may be of the payload that is wanted"
+    return [fault, *notes.damage_in_words()]
+
+
+def _faults_of_no_payload(notes: Notes) -> list[str]:
+    if not notes.recovery.pages:
+        return ["there is no matrix in the input"]
+    if notes.recovery.pages == 1 and notes.damaged:
+        return list(notes.damaged)
+    if notes.is_pool:
+        cause = notes.flaw if 2 * notes.unreadable > notes.reads else _TRIM
+        return [*notes.damage_in_words(), f"no read is sound: {cause}"]
+    return notes.damage_in_words() or [_UNCONFIRMED]
+
+
+def _copies(entries: np.ndarray) -> int:
+    return int(entries["copies"].sum())

@@ -1,1 +1,0 @@
-"""From pages back to their payload."""

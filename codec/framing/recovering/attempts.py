@@ -1,0 +1,181 @@
+"""The attempts at a page that has failed. Each offers other readings of it; `decode.py` has their order."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from functools import cached_property
+from itertools import chain, islice
+
+from codec.base import Ints, TilesatError
+from codec.framing.recovering.batches import History, Recovered
+from codec.framing.recovering.checking import TOO_TALL, Found, examine, failed, recognise
+from codec.framing.recovering.mending import ways_to_mend
+from codec.framing.recovering.readings import Reading, Start, Way, start_of, top_of
+from codec.matrices import NO_PAGE, VIEWS, Cropping, Page, Stack, View, croppings, is_picture
+from codec.repair import Effort
+
+_MOST_MENDED, _MOST_MENDED_IN_A_PICTURE = 16, 128  # croppings in which parity is looked for
+_LIKELY = 4  # croppings of a page whose size a check bears out
+_MOST_IN_VAIN = 8  # failed pages, before plain pages are taken to have none with parity among them
+_MOST_CELLS = 1 << 31  # in all the croppings of one page, and in the readings that are checked
+_LEAST_COST = 1 << 19  # a small one counts for this many
+_MOST_PIXELS = 1 << 22  # of a picture that may have a cell to each
+_BLANK_ROWS = 8  # more than a page starts with
+_MOST_EXAMINED = 4  # other readings of a damaged page
+_NO_GUESS_HOLDS = "no check holds for the likeliest symbols, and there is doubt"
+_PAST_REPAIR = "the damage is more than its parity can repair"
+
+
+class FailedPage:
+    """A page, and what the attempts have learnt about it."""
+
+    def __init__(self, page: Page, tried: Way, history: History) -> None:
+        self.page, self.tried, self.history, self.tiler = page, tried, history, history.tiler
+        self.usual = Reading(page, history.way)
+        self.picture = is_picture(page)
+        self.may_be_cells = not self.picture or page.width * page.height <= _MOST_PIXELS
+        self.has_parity = bool(history.way.share) and not self.picture
+        self.promising: list[tuple[Reading, Found]] = []  # the first that start with tiles, examined
+        self.spent = 0  # cells
+        self._starts: dict[tuple[int, bytes], bool] = {}  # many readings differ only in their last rows
+
+    @cached_property
+    def examined(self) -> Found:
+        """Under the usual reading. If that has a frame, a check bears the reading out."""
+        return _examined(self, self.usual) if self.may_be_cells else failed(NO_PAGE)
+
+    def starts_with_tiles(self, page: Page, view: View) -> bool:
+        top = top_of(self.tiler, page, view)
+        if not top:
+            return False
+        key = top.like.width, top.rows.tobytes()
+        if key not in self._starts:
+            self._starts[key] = bool(recognise(self.tiler, top).tilings.sound_start[0])
+        return self._starts[key]
+
+
+def turned(case: FailedPage) -> Iterator[Reading]:
+    """Turned, mirrored or inverted."""
+    if case.may_be_cells:
+        yield from (each for each in _views(case, Cropping(case.page, [])) if each.way != case.tried)
+
+
+def found_in_a_picture(case: FailedPage) -> Iterator[Reading]:
+    """The first cropping of a scan is nearly always right but for a few cells, so each is mended before the next."""
+    if case.picture:
+        for number, cropping in enumerate(_croppings(case)):
+            yield from _views(case, cropping)
+            has_no_parity = any(found.frames for _, found in case.promising)
+            if number < _MOST_MENDED_IN_A_PICTURE and not has_no_parity:
+                yield from _mendings(case, cropping, set(), _effort(number))
+
+
+def mended(case: FailedPage) -> Iterator[Reading]:
+    """By its parity, under whichever share and view most of its checks hold."""
+    if case.may_be_cells and not case.examined.frames:
+        yield from _mendings(case, Cropping(case.page, []), {case.tried}, Effort.THOROUGH)
+
+
+def cropped(case: FailedPage) -> Iterator[Reading]:
+    """Inside a border, at another scale, in other greys, or with its doubt settled."""
+    if not case.picture and (not case.examined.frames or case.page.flaw or case.examined.fault == TOO_TALL):
+        for cropping in islice(_croppings(case), _LIKELY if case.examined.frames else None):
+            yield from _views(case, cropping)
+
+
+def cropped_and_mended(case: FailedPage) -> Iterator[Reading]:
+    if case.picture or case.examined.frames:
+        return
+    seen = {_contents(case.page)}
+    for cropping in islice(croppings(case.page, case.tiler.alphabet), _MOST_MENDED):
+        if _contents(cropping.page) not in seen:
+            seen.add(_contents(cropping.page))
+            yield from _mendings(case, cropping, set(), _effort(len(seen) - 2))
+
+
+def reason(case: FailedPage, places: Ints) -> Recovered:
+    """Blame a reading in which a check holds; failing that, one that at least starts well."""
+    readings = [(case.usual, case.examined)]
+    if not case.examined.frames and (case.picture or not case.history.shares):
+        readings += case.promising
+        if case.may_be_cells:  # we write transposed matrices ourselves, so that reading must stand damage anywhere
+            transposed = Reading(case.page, Way(View(not case.usual.way.view.transposed)))
+            readings.append((transposed, _examined(case, transposed)))
+    reading, found = max(readings, key=lambda pair: (bool(pair[1].frames), start_of(case.tiler, pair[0])))
+    how = case.history.how(reading.way.view, reading.words)
+    legible = start_of(case.tiler, reading) == Start.SOUND
+    fault = found.fault
+    if case.has_parity and not found.frames:
+        fault = _PAST_REPAIR if case.picture else f"{_PAST_REPAIR} ({case.examined.fault})"
+    elif not found.frames and not legible and _shows_no_page(case):
+        fault = NO_PAGE
+    elif fault and fault == reading.page.flaw:
+        fault = fault if found.frames else f"{_NO_GUESS_HOLDS}: {fault}"
+    elif fault and how:
+        fault = f"{fault} (the matrix was read as: {how})"
+    upright = _upright(case, reading)
+    return Recovered(places, found._replace(fault=fault), upright, how if found.frames else "", legible)
+
+
+def _shows_no_page(case: FailedPage) -> bool:
+    """For a page that has no legible reading: whether it is an image whose pixels don't look like cells at all."""
+    top = case.page.cells(0, _BLANK_ROWS)
+    return case.picture or (case.page.unscaled and bool(case.page.flaw or top.min() == top.max()))
+
+
+def _croppings(case: FailedPage) -> Iterator[Cropping]:
+    for cropping in croppings(case.page, case.tiler.alphabet):
+        yield cropping
+        case.spent += _cost(cropping.page)
+        if case.spent > _MOST_CELLS:
+            return
+
+
+def _views(case: FailedPage, cropping: Cropping) -> Iterator[Reading]:
+    """Those under which it starts with tiles, the usual one first."""
+    usual = case.usual.way
+    for view in dict.fromkeys([usual.view, *VIEWS]):
+        if case.starts_with_tiles(cropping.page, view):
+            reading = Reading(cropping.page, Way(view, usual.fixed), cropping.words)
+            case.spent += _cost(cropping.page)
+            yield reading
+            worth_a_look = cropping.page is not case.page or view != usual.view
+            if worth_a_look and len(case.promising) < _MOST_EXAMINED and start_of(case.tiler, reading) == Start.SOUND:
+                case.promising.append((reading, _examined(case, reading)))
+
+
+def _effort(number: int) -> Effort:
+    """In the search for parity in the cropping of this number, from 0."""
+    return Effort.THOROUGH if number == 0 else Effort.QUICK if number < _MOST_MENDED else Effort.GLANCE
+
+
+def _mendings(case: FailedPage, cropping: Cropping, tried: set[Way], effort: Effort) -> Iterator[Reading]:
+    history, usual = case.history, case.usual.way
+    all_plain = history.shares == {0}
+    if all_plain and history.failures >= _MOST_IN_VAIN:
+        return
+    likely = ways_to_mend(case.tiler, cropping.page, usual.view, min(effort, Effort.QUICK) if all_plain else effort)
+    last: Sequence[tuple[Way, bool]] = [(usual, False)] if usual.share else []
+    for way, sure in chain(likely, last):
+        case.has_parity |= sure
+        if way not in tried:
+            tried.add(way)
+            yield Reading(cropping.page, way, cropping.words)
+
+
+def _upright(case: FailedPage, reading: Reading) -> Stack | None:
+    with suppress(TilesatError):  # it would be too wide
+        return reading.way.view.of(Stack.of(reading.page), case.tiler.alphabet)
+    return None
+
+
+def _examined(case: FailedPage, reading: Reading) -> Found:
+    upright = _upright(case, reading) or Stack.of(reading.page)
+    return examine(case.tiler, upright.page(0))
+
+
+def _cost(page: Page) -> int:
+    return max(page.width * page.height, _LEAST_COST)
+
+
+def _contents(page: Page) -> int:
+    return hash((page.width, page.rows.tobytes(), None if page.soft is None else page.soft.tobytes()))

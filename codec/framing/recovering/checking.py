@@ -1,0 +1,291 @@
+"""The one check of a frame. It takes a whole stack of upright pages, and gives their frames or the reasons against."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from typing import NamedTuple
+
+import numpy as np
+
+from codec.base import Cells, Ints, Mask, TilesatError, engine
+from codec.collections import built_ins
+from codec.framing import frame, header_frame, spare_frame
+from codec.framing.header_frame import BLOCK, LONGEST_HEADER, Frames, Header, Kind, parse_header
+from codec.framing.spare_frame import SHORT, Form, Spares
+from codec.matrices import Page, Stack
+from codec.repair import SHARES, body_size
+from codec.tiling import Faults, Intervals, Layout, Tiler, Tilings
+
+Range = tuple[int, int]  # a first byte, and one past the last
+TOO_TALL = "the matrix has rows after its last"
+_CUT = "the matrix is cut short, or damaged near its start: it holds {} of the {} bytes that its frame announces"
+_MISMATCH = (
+    "the checksum fails: a cell is damaged, the matrix is cropped or needs --raw, or another collection wrote it"
+)
+_AGREEING = 3  # different strands of one family, in one stack
+
+
+class Found(NamedTuple):
+    """What some pages of a stack gave. A damaged page has its frame only if a check confirms the header."""
+
+    numbers: Ints  # of the pages in their stack
+    frames: Frames | Spares | None = None
+    fault: str | None = None
+    lost: Sequence[Range] = ()  # the parts of a damaged page's payload that no check confirms
+    fixed: bool = False
+    share: int = 0
+    mendings: Sequence[tuple[int, float]] = ()  # of each page: the cells corrected, and how near its limit it was
+    doubtful: bool = False  # the frames may be accidents, so the pages are worth other readings too
+
+
+def failed(fault: str) -> Found:
+    return Found(np.array([0]), fault=fault)
+
+
+class Tiled(NamedTuple):
+    """A stack, recognised as tiles."""
+
+    tiler: Tiler
+    layout: Layout
+    tilings: Tilings
+
+
+def check_fingerprint(tiler: Tiler, page: Page) -> None:
+    if page.fingerprint not in (None, tiler.fingerprint):
+        names = [name for name, entry in built_ins().items() if entry["fingerprint"] == page.fingerprint]
+        raise TilesatError(
+            f"wrong collection: the image needs the one with fingerprint {page.fingerprint}"
+            + (f" (the built-in one: use -c {names[0]})" if names else "")
+            + f", but this one has {tiler.fingerprint}"
+        )
+
+
+def recognise(tiler: Tiler, stack: Stack) -> Tiled:
+    """The stack must be in the tiler's alphabet."""
+    check_fingerprint(tiler, stack.like)
+    layout = tiler.layout(stack.like.width, stack.like.height)
+    engine.expect(5 * len(stack) * layout.positions // 2)
+    return Tiled(tiler, layout, tiler.read(stack.rows, layout))
+
+
+def sound_frames(tiler: Tiler, stack: Stack, fixed_first: bool, strands: bool = False) -> list[Found]:
+    """The pages for which every check holds. Nothing marks the mode: a page is in the one whose checks hold."""
+    tiled = recognise(tiler, stack)
+    found, waiting = [], np.array(tiled.tilings.sound)
+    for fixed in (fixed_first, not fixed_first) if tiler.fixed_bits else (False,):
+        numbers = np.flatnonzero(waiting)
+        if not len(numbers):
+            break
+        for each in _fixed(tiled, numbers) if fixed else _weighted(tiled, numbers, stack, strands):
+            if not each.fault:
+                found.append(each)
+                waiting[each.numbers] &= each.doubtful
+    return found
+
+
+def sound_bodies(tiler: Tiler, stack: Stack, share: int, cropped: bool = False) -> Iterator[Found]:
+    """The same for pages with this share of parity. Their tails are passed over, unless they are `cropped` off."""
+    if not cropped:
+        height = body_size(tiler, (stack.like.width, stack.like.height), share)[1]
+        stack = stack.with_cells(stack.rows[:, :height], None)
+    tiled = recognise(tiler, stack)
+    numbers = np.flatnonzero(tiled.tilings.sound)
+    if not len(numbers):
+        return
+    intervals = tiled.tilings.intervals(False)
+    sizes = frame.closed_sizes(intervals)
+    for stated, alike in _by_share(intervals, numbers):  # it may be another share that gives the same tail
+        yield from (each for each in _with_headers(tiled, intervals, sizes, alike, stated) if not each.fault)
+        for each in _with_spares(tiled, intervals, sizes, alike, spare_frame.WITH_PARITY, False):
+            yield each._replace(share=stated)
+
+
+def examine(tiler: Tiler, page: Page) -> Found:
+    """The same check on one page whose tiles need not be sound: what is wrong with it, and what survives."""
+    try:
+        tiled, faults = _one_page(tiler, page)
+    except TilesatError as error:
+        return failed(page.flaw or str(error))
+    intervals, only = tiled.tilings.intervals(False), np.array([0])
+    found = next(_with_headers(tiled, intervals, frame.closed_sizes(intervals), only, 0), failed(_MISMATCH))
+    if not found.frames and tiler.fixed_bits:
+        found = next(_fixed(tiled, only, damaged=True), found)
+    # A cut or a wrong collection upsets the margins too, so they are blamed only when all else holds.
+    return found._replace(fault=faults.tiles or found.fault or faults.margin)
+
+
+def sound_tiling(tiler: Tiler, page: Page) -> Tilings:
+    """The tiles of a page that must be sound."""
+    tiled, faults = _one_page(tiler, page)
+    if faults.tiles or faults.margin:
+        raise TilesatError(faults.tiles or faults.margin)
+    return tiled.tilings
+
+
+def candidate_counts(tiler: Tiler, page: Page) -> Ints:
+    """How many candidates each whole position had."""
+    return sound_tiling(tiler, page).candidate_counts(0)
+
+
+def _one_page(tiler: Tiler, page: Page) -> tuple[Tiled, Faults]:
+    page = page.in_alphabet(tiler.alphabet)
+    tiled = recognise(tiler, Stack.of(page))
+    return tiled, Faults(page.flaw) if page.flaw or tiled.tilings.sound[0] else tiled.tilings.faults(0)
+
+
+def _weighted(tiled: Tiled, numbers: Ints, stack: Stack, strands: bool) -> Iterator[Found]:
+    intervals = tiled.tilings.intervals(False)
+    sizes = frame.closed_sizes(intervals)
+    closed = numbers[sizes[numbers] > 0]
+    if len(closed):
+        yield from _with_headers(tiled, intervals, sizes, closed, 0)
+        yield from _with_spares(tiled, intervals, sizes, closed, spare_frame.PLAIN, stack.like.strand)
+    if strands:
+        yield from _with_spares(tiled, intervals, sizes, closed, SHORT, True)
+        return
+    # The tail of a page with parity is made of tiles too, so its share can be read before its body is known.
+    for share, alike in _by_share(intervals, numbers):
+        with suppress(TilesatError):  # the page has no room for a tail
+            for each in sound_bodies(tiled.tiler, stack.part(alike), share):
+                yield each._replace(numbers=alike[each.numbers])
+
+
+def _with_spares(
+    tiled: Tiled, intervals: Intervals, sizes: Ints, numbers: Ints, form: Form, doubted: bool
+) -> Iterator[Found]:
+    """If their short checks are `doubted`, frames are doubtful unless others here are of their family."""
+    numbers = numbers[spare_frame.may_have_form(form, intervals.low[numbers, 0], sizes[numbers])]
+    salt = frame.salt(tiled.tiler.fingerprint, tiled.layout.size)
+    for size in np.unique(sizes[numbers]).tolist():
+        pages = numbers[sizes[numbers] == size]
+        spares, good = spare_frame.parse_spares(form, frame.scramble(intervals.low[pages, :size], False), salt)
+        alone = good & doubted
+        if doubted:
+            families = np.unique(spares.families, return_inverse=True)[1]
+            alone &= np.bincount(np.unique(families << 32 | spares.indices) >> 32)[families] < _AGREEING
+        for some, doubtful in (good & ~alone, False), (alone, True):
+            if some.any():
+                yield Found(pages[some], spares.part(some), doubtful=doubtful)
+
+
+def _with_headers(tiled: Tiled, intervals: Intervals, sizes: Ints, numbers: Ints, share: int) -> Iterator[Found]:
+    """Weighted frames. Pages whose checksum fails are left out."""
+    heads = frame.scramble(intervals.low[:, :LONGEST_HEADER], False)
+    for stated, alike in _by_header(heads, numbers, share):
+        size = stated.frame_size()
+        long_enough = frame.carry(intervals.marks[alike, -1], 8 * size + 1)
+        if not long_enough.all():
+            held = intervals[alike[~long_enough][0]].carried // 8
+            yield Found(alike[~long_enough], fault=_CUT.format(held, size) + "; or another collection wrote it")
+        pages = alike[long_enough]
+        for header in stated.versions():
+            if not len(pages):
+                break
+            clear = frame.scramble(_rows(intervals.low, pages)[:, :size], False)
+            frames = Frames.under(header, clear, clear[:, size - 4 - header.length : -4])
+            sums = header_frame.checksums(clear[:, :-4], header.salt(tiled.tiler.fingerprint, tiled.layout.size))
+            held_up = (sums == clear[:, -4:]).all(axis=1) & frames.legal()
+            closed = sizes[pages] == size
+            too_tall = _too_tall(tiled, intervals, pages, header, 8 * size + 1)
+            for some, fault in (
+                (held_up & closed & ~too_tall, None),
+                (held_up & closed & too_tall, TOO_TALL),
+                (held_up & ~closed, "a cell after the end of the data is damaged"),
+            ):
+                if some.any():
+                    yield Found(pages[some], frames if some.all() else frames.part(some), fault, share=share)
+            pages = pages[~held_up]
+
+
+def _fixed(tiled: Tiled, numbers: Ints, damaged: bool = False) -> Iterator[Found]:
+    """Fixed frames whose head holds. That of a `damaged` page may hold at one of its ends only."""
+    intervals = tiled.tilings.intervals(True)
+    clear = frame.scramble(intervals.low[:, : tiled.layout.positions * tiled.tiler.fixed_bits // 8], True)
+    if not damaged:  # the head stands at both ends
+        numbers = numbers[(clear[numbers, :1] == clear[numbers, -1:]).all(axis=1)]
+    if not clear.size or not len(numbers):
+        return
+    for end in (clear, clear[:, ::-1]) if damaged else (clear,):
+        for stated, pages in _by_header(end[:, :LONGEST_HEADER], numbers, 0):
+            start = len(stated.pack()) + 2
+            if start > clear.shape[1]:
+                continue
+            payloads = header_frame.without_block_checks(_rows(clear, pages)[:, start:], stated.length)
+            for header in stated.versions():
+                frames = Frames.under(header, end[pages, :start], payloads)
+                salt = header.salt(tiled.tiler.fingerprint, tiled.layout.size)
+                held_up = (header_frame.fixed_heads(frames, salt) == end[pages, :start]).all(axis=1) & frames.legal()
+                if held_up.any():
+                    yield from _fixed_data(tiled, intervals, clear, pages[held_up], frames.part(held_up), salt)
+                if held_up.all():
+                    break
+
+
+def _fixed_data(
+    tiled: Tiled, intervals: Intervals, clear: Cells, pages: Ints, frames: Frames, salt: bytes
+) -> Iterator[Found]:
+    header, capacity, size = frames.like, clear.shape[1], frames.like.frame_size(True)
+    exact = np.zeros(len(pages), bool)
+    if size <= capacity:
+        low = _rows(intervals.low, pages)
+        exact = (header_frame.fixed_streams(frames, salt, capacity) == low[:, :capacity]).all(axis=1)
+        exact &= ~low[:, capacity : 3 * intervals.marks[0, -1, 1]].any(axis=1)
+    # A candidate that this mode never takes reads as the first one.
+    unfixed = [tiled.tilings.unfixed(page) if tiled.tilings.sound[page] else None for page in pages.tolist()]
+    good = exact & np.array([not fault for fault in unfixed]) & ~_too_tall(tiled, intervals, pages, header, 8 * size)
+    if good.any():
+        yield Found(pages[good], frames if good.all() else frames.part(good), fixed=True)
+    for at in np.flatnonzero(~good).tolist():
+        one = frames.part(np.array([at]))
+        lost, believed = _lost_blocks(one, salt, clear[pages[at]]), True
+        fault = TOO_TALL if exact[at] else "a cell is damaged: a check of the fixed-rate frame fails"
+        if capacity < size:
+            fault, held = _CUT.format(capacity, size), frames.payloads.shape[1]
+            believed = len(lost) * BLOCK < held  # the head's check is short, so a block must bear it out
+            lost.append((held, header.length))
+        yield Found(pages[[at]], one if believed else None, unfixed[at] or fault, lost)
+
+
+def _lost_blocks(one: Frames, salt: bytes, clear: Cells) -> list[Range]:
+    head = header_frame.fixed_heads(one, salt)
+    blocks, due = clear[head.size :], header_frame.fixed_blocks(head, one.payloads)[0]
+    wrong = np.flatnonzero(np.append(due[: len(blocks)] != blocks[: len(due)], np.ones_like(due[len(blocks) :])))
+    return [(n * BLOCK, min((n + 1) * BLOCK, one.like.length)) for n in np.unique(wrong // (BLOCK + 2)).tolist()]
+
+
+def _too_tall(tiled: Tiled, intervals: Intervals, pages: Ints, header: Header, bits: int) -> Mask:
+    """A single matrix with no parity ends with the first row that is enough."""
+    if header.kind != Kind.SINGLE or header.share:
+        return np.zeros(len(pages), bool)
+    if tiled.layout.cut_row or tiled.layout.rows == 1:
+        return np.full(len(pages), bool(tiled.layout.cut_row))
+    return frame.carry(intervals.marks[pages, -2], bits)
+
+
+def _rows(array: Cells, numbers: Ints) -> Cells:
+    """With no copy, if all are wanted: one of them may be huge."""
+    return array if len(numbers) == len(array) else array[numbers]
+
+
+def _by_share(intervals: Intervals, numbers: Ints) -> Iterator[tuple[int, Ints]]:
+    leads, shares = frame.scramble(intervals.low[numbers, :2], False).T
+    shares = shares * frame.has_parity(leads)
+    for share in set(shares.tolist()).intersection(SHARES):
+        yield share, numbers[shares == share]
+
+
+def _by_header(heads: Cells, numbers: Ints, share: int) -> Iterator[tuple[Header, Ints]]:
+    """These pages in groups whose headers differ only in seed, index and link. Those with none are left out."""
+    leads = heads[numbers, 0]
+    numbers = numbers[(leads >> 6 == (header_frame.WITH_PARITY if share else header_frame.PLAIN)) & (leads & 48 != 48)]
+    while len(numbers):
+        header = parse_header(heads[numbers[0]].tobytes())
+        if header is None:
+            numbers = numbers[1:]
+            continue
+        packed = np.frombuffer(header.pack(), np.uint8)
+        index, link = header.places()
+        shared = np.full(len(packed), 0xFF, np.uint8)
+        shared[0], shared[index], shared[link] = 0xF0, 0x80, 0
+        alike = ~((heads[numbers, : len(packed)] ^ packed) & shared).any(axis=1)
+        yield header, numbers[alike]
+        numbers = numbers[~alike]
