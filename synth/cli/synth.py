@@ -71,7 +71,10 @@ def synth(
     jobs: Jobs = None,
     solver: Annotated[str, typer.Option(metavar="NAME", help=f"One of {', '.join(SOLVERS)}.")] = SOLVERS[0],
     proof: Annotated[
-        str | None, typer.Option(metavar="PREFIX", help="If it is impossible, write PREFIX.cnf and PREFIX.drat.")
+        str | None,
+        typer.Option(
+            metavar="PREFIX", help="If it is impossible, or a code with fewer states is, write PREFIX.cnf and .drat."
+        ),
     ] = None,
     output: Annotated[
         str | None, typer.Option("--output", "-o", metavar="FILE", help="The collection file: .json, .json.gz or -.")

@@ -11,7 +11,7 @@ from codec.collections import step_of
 from codec.constraints import Constraint, load_constraint
 from synth.entropy.capacity import THOROUGH, run_capacity
 from synth.entropy.result import Capacity
-from synth.jobs.verdicts import best_of
+from synth.jobs.verdicts import answer
 from synth.runtime.budget import Budget
 from synth.runtime.options import Options, check_limits
 from synth.runtime.workers import Workers
@@ -87,6 +87,5 @@ def _proved(attempts: Attempts, plan: Plan, to_beat: float) -> float:
     if not (progress := attempts.standings[plan]) or not progress.draft or progress.rate <= to_beat:
         return 0.0
     draft = Hardener(progress.draft, constraint, options, budget).best(_WORK)
-    answer = best_of(constraint, {plan: replace(progress, draft=draft)}, options, budget)
-    collection = answer and answer.collection
+    collection = answer(constraint, plan, replace(progress, draft=draft), options, budget).collection
     return collection.certificate.rate(step_of(collection)) if collection and collection.certificate else 0.0

@@ -5,7 +5,7 @@ from typing import Literal
 
 from codec.base import PathLike, Size, as_int, as_size, check_not_input, check_target, cores, open_output
 from codec.constraints import Constraint, load_constraint
-from synth.jobs.verdicts import attempts_of, best_of, refuted
+from synth.jobs.verdicts import answer, attempts_of, refuted, winner
 from synth.runtime.budget import Budget, Stopped
 from synth.runtime.options import (
     SECONDS_WITH_A_TILE,
@@ -18,9 +18,8 @@ from synth.runtime.options import (
 )
 from synth.runtime.workers import Workers
 from synth.search.attempts import Attempts
-from synth.search.kind import Plan
 from synth.search.objectives import OBJECTIVES
-from synth.search.proof import refute
+from synth.search.proof import ToProve, refute
 from synth.search.result import Progress, Status, Synthesis
 from synth.search.shrinking import too_many
 from synth.search.strategy import pursue
@@ -112,23 +111,30 @@ def run_synthesis(
         for plan, progress in dict(tried.standings).items()
     }
     attempts = attempts_of(reached)
-    if found := best_of(constraint, reached, options, budget):
+
+    def with_proof(note: str, to_prove: ToProve) -> str:
+        return note + _write_proof(to_prove, options, paths, force, min(jobs, 1), budget) if paths else note
+
+    if plan := winner(reached, options):
+        found, draft = answer(constraint, plan, reached[plan], options, budget), reached[plan].draft
+        if draft and draft.refuted:
+            found = replace(found, note=with_proof(found.note, ToProve(plan, draft.refuted)))
         return replace(found, stopped=stopped, attempts=attempts, capacity=tried.capacity)
     if refutation := refuted(reached, options, tile is not None):
         plan, note = refutation
-        note += _write_proof(plan, options, paths, force, min(jobs, 1), budget) if paths else ""
+        note = with_proof(note, ToProve(plan))
         return Synthesis(Status.IMPOSSIBLE, note, method=plan.method, attempts=attempts, decided_by="solver")
     nothing = too_many(options.max_tiles) if options.max_tiles else "none of the attempts found a collection"
     note = attempts[0].note if len(attempts) == 1 else stopped or nothing
     return Synthesis(Status.UNDECIDED, note, stopped=stopped, attempts=attempts)
 
 
-def _write_proof(plan: Plan, options: Options, paths: list[str], force: bool, jobs: int, budget: Budget) -> str:
+def _write_proof(to_prove: ToProve, options: Options, paths: list[str], force: bool, jobs: int, budget: Budget) -> str:
     budget.report("writing the proof")
 
     def work() -> tuple[bytes, bytes]:
         with Workers(jobs, budget) as workers:
-            return next(texts for _, texts in workers.results(refute, options, [plan]))
+            return next(texts for _, texts in workers.results(refute, options, [to_prove]))
 
     try:
         formula, refutation = budget.run(work)

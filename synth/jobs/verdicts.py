@@ -64,17 +64,21 @@ def refuted(reached: Standings, options: Options, sized: bool) -> Refutation | N
     return None
 
 
-def best_of(constraint: Constraint, reached: Standings, options: Options, budget: Budget) -> Synthesis | None:
-    """The smallest of the collections that are near the best."""
-    objective = OBJECTIVES[options.objective]
+def winner(reached: Standings, options: Options) -> Plan | None:
+    """The plan with the smallest of the collections that are near the best."""
     drafts = {plan: progress.draft for plan, progress in reached.items() if progress.draft}
     if not drafts:
         return None
     if options.min_candidates == "max":
         most = max(draft.least for draft in drafts.values())
         drafts = {plan: draft for plan, draft in drafts.items() if draft.least == most}
-    plan = min(objective.near_the_best(drafts), key=lambda plan: len(drafts[plan].tiles))
-    draft, progress = drafts[plan], reached[plan]
+    return min(OBJECTIVES[options.objective].near_the_best(drafts), key=lambda plan: len(drafts[plan].tiles))
+
+
+def answer(constraint: Constraint, plan: Plan, progress: Progress, options: Options, budget: Budget) -> Synthesis:
+    """For a plan that has found a collection."""
+    objective, draft = OBJECTIVES[options.objective], progress.draft
+    assert draft
     collection, rate = certified(constraint, plan, draft, options), draft.mean or draft.rate
     if plan.method not in ("nom", "states"):
         # That search keeps the luckiest of many measurements, so the reported one is made afresh.

@@ -124,23 +124,27 @@ class Solver:
 
 
 @lru_cache(maxsize=256)
-def _counter(size: int, bound: int) -> tuple[list[Clause], int]:
+def _counter(size: int, bound: int, compact: bool) -> tuple[list[Clause], int]:
     """Clauses for "at least `bound` of the variables 1 to `size`", and their last variable."""
-    encoding = CardEnc.atleast(list(range(1, size + 1)), bound, top_id=size, encoding=EncType.seqcounter)
+    kind = EncType.kmtotalizer if compact else EncType.seqcounter
+    encoding = CardEnc.atleast(list(range(1, size + 1)), bound, top_id=size, encoding=kind)
     return encoding.clauses, max(encoding.nv, size)
 
 
-def at_least(literals: Sequence[int], bound: int, guard: Sequence[int], top: int) -> tuple[list[Clause], int]:
+def at_least(
+    literals: Sequence[int], bound: int, guard: Sequence[int], top: int, compact: bool = False
+) -> tuple[list[Clause], int]:
     """Clauses for "if all of `guard` hold, so do at least `bound` of the literals", and the new top variable.
 
-    A repeated literal counts each time. Helper variables start after `top`.
+    A repeated literal counts each time. Helper variables start after `top`. A `compact` counter is a modulo
+    totalizer: it propagates less than the sequential one, but stays small when the bound is large.
     """
     unless = [-literal for literal in guard]
     if bound > len(literals):
         return [unless], top
     if bound <= 1:
         return [[*unless, *literals]] * bound, top
-    clauses, last = _counter(len(literals), bound)
+    clauses, last = _counter(len(literals), bound, compact)
     helpers = last - len(literals)
     names = [0, *literals, *range(top + 1, top + helpers + 1)]
     names += [-name for name in names[:0:-1]]  # so that names[-v] is the negation of names[v]

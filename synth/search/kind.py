@@ -14,7 +14,7 @@ from synth.runtime.budget import Budget
 from synth.runtime.options import Method, Options
 from synth.runtime.workers import Workers
 from synth.search.choice import Chooser, Claim, Known
-from synth.search.result import Attempt, DecidedBy, Draft, Progress, Status
+from synth.search.result import Attempt, DecidedBy, Draft, Progress, Refuted, Status
 from synth.tiles.graph import OverlapGraph
 
 NO_ROW = "the collection found cannot close a row at any width"
@@ -26,6 +26,10 @@ class TooLarge(Exception):
 
 class NoChoice(Exception):
     """A search ended with no collection and no refutation. The message says why."""
+
+    def __init__(self, why: str, fewest: float = 0) -> None:
+        super().__init__(why)
+        self.fewest = fewest  # as in `Progress`
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -101,7 +105,8 @@ class Choice:
     claims: tuple[Claim, ...] = ()
     scores: Scores | None = None  # of state tiles, if scores led to it
     stand_in: bool = False  # only something to show, should the search be stopped now
-    fewest: int = 0  # as in `Progress`
+    fewest: float = 0  # as in `Progress`
+    refuted: Refuted | None = None  # as in `Draft`
 
 
 class Listing(ABC):

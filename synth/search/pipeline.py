@@ -161,7 +161,7 @@ def _restart(work: _Work, restart: int, budget: Budget) -> Iterator[_Result]:
                 last = choice, standing
     except NoChoice as reason:
         if not last:
-            yield _Result(2 * restart, Progress(Status.UNDECIDED, str(reason)), False)
+            yield _Result(2 * restart, Progress(Status.UNDECIDED, str(reason), fewest=reason.fewest), False)
     if last and not restart:
         with suppress(NoChoice):
             if part := objective.best_part(chooser, *last):

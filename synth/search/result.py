@@ -9,6 +9,7 @@ from codec.collections import Certificate, Collection, StateTable
 from synth.entropy.result import Capacity
 from synth.rates.rate import Rate
 from synth.runtime.options import Method
+from synth.sat.lookup import Form
 
 NO_DATA = 1e-4  # a rate below this is of no use, and cannot be told from zero
 CLOSE = 1e-4  # as a share of the rate: a gain that is not worth a larger collection
@@ -81,6 +82,18 @@ class Hint:
 
 
 @dataclass(frozen=True)
+class Refuted:
+    """No look-up code of this form, with K tiles from each state, has so many states or fewer."""
+
+    states: int
+    least: int
+    form: Form
+
+    def __str__(self) -> str:
+        return f"no {self.form} has {'one state' if self.states == 1 else f'{self.states} states or fewer'}"
+
+
+@dataclass(frozen=True)
 class Draft:
     """Tiles that the verifier has yet to see."""
 
@@ -94,6 +107,7 @@ class Draft:
     decided_by: DecidedBy = "solver"
     hint: Hint | None = field(default=None, repr=False)
     in_parts: bool = False  # the valid tiles fall into parts, and these do not keep to the best
+    refuted: Refuted | None = None  # what the solver proved of smaller codes
 
 
 @dataclass(frozen=True)
@@ -106,7 +120,7 @@ class Progress:
     proved_best: bool | None = None
     no_tiles: bool = False  # not one block of this size is valid
     listed: int | None = None  # tiles; None if there were too many
-    fewest: int = 0  # for the fixed objective: the largest K that was reached, be it a power of two or not
+    fewest: float = 0  # for the fixed objective: the largest K that seems in reach, be it a power of two or not
 
     @property
     def rate(self) -> float:

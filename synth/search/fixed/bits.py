@@ -1,4 +1,7 @@
-"""The most whole bits that every context of one size or shape can carry: peel, then ask the solver for one more."""
+"""The most whole bits that every context of one size or shape can carry.
+
+State tiles first get a look-up code. Then either kind is peeled, and the solver is asked for one bit more.
+"""
 
 import math
 from collections.abc import Iterator
@@ -11,9 +14,10 @@ from codec.base import MAX_TILES
 from synth.rates.rate import Rate
 from synth.search.choice import Chooser, Claim, NoCollection
 from synth.search.fixed.peeling import peeled
-from synth.search.holding import holding
 from synth.search.kind import Choice, Listing, NoChoice
+from synth.search.lookup.choosing import LookUps
 from synth.search.shrinking import spare, too_many
+from synth.search.states.kind import StateListing
 
 # Tiles times K that the solver takes on, and its conflicts: among many sizes, and for one that the user chose.
 _HASTY, _THOROUGH = (60_000, 3_000), (1_000_000, 200_000)
@@ -24,31 +28,65 @@ _WORTH_SCORING = 100_000  # state tiles
 
 
 def most_bits(listing: Listing, chooser: Chooser) -> Iterator[Choice]:
-    """Ever more. A plan with a rate `to_beat` is one of many, and the solver's time goes only on a K that beats it."""
-    graph, plan, asked = listing.graph, listing.plan, chooser.least
-    most = chooser.options.max_tiles or MAX_TILES
+    """Ever better choices. A plan with a rate `to_beat` is one of many, and time goes only on a K that beats it."""
+    needed = max(chooser.least, 2 << math.floor(listing.plan.to_beat * listing.plan.cells))
+    best, fewest = None, 0.0
+    if isinstance(listing, StateListing):
+        codes = LookUps(listing, chooser)
+        best, fewest = codes.best(needed), codes.richest
+        if best:
+            best = _with_rate(replace(best, fewest=fewest))
+            yield best
+        if chooser.options.look_ahead and _leaves_nothing_to_peel(listing, best):
+            if not best:
+                raise _none_found(chooser, needed, fewest)
+            return
+    yield from _with_no_look_ahead(listing, chooser, needed, best, fewest)
+
+
+def _leaves_nothing_to_peel(listing: StateListing, best: Choice | None) -> bool:
+    """With one word, copies find all that peeling does. In the plane, they nearly always do where tiles are many."""
+    if best and len(listing.tiles.words) == 1:
+        return True
+    return listing.plan.to_beat > 0 and len(listing.graph) > _WORTH_SCORING
+
+
+def _with_no_look_ahead(
+    listing: Listing, chooser: Chooser, needed: int, best: Choice | None, in_reach: float
+) -> Iterator[Choice]:
+    """Choices that are better than the best so far: peel, then ask for twice the candidates until that fails."""
+    graph, asked, most = listing.graph, chooser.least, chooser.options.max_tiles or MAX_TILES
     fewest, usable = peeled(graph, most, chooser.budget) if len(graph) else (0, np.zeros(0, bool))
-    best = None
-    if fewest >= asked:
-        best = _kept(Choice(listing, graph.subset(usable), _power_below(fewest), "scores", fewest=fewest), chooser)
-    if best:
-        yield best
-    needed = 2 << math.floor(plan.to_beat * plan.cells)
+    if fewest >= (best.least if best else asked):
+        choice = Choice(listing, graph.subset(usable), _power_below(fewest), "scores", fewest=max(fewest, in_reach))
+        kept = _kept(choice, chooser)
+        if kept and (not best or _merit(kept) >= _merit(best)):
+            best = kept
+            yield best
     while (least := max(2 * best.least if best else asked, needed)) <= most:
         try:
             better = _ask(listing, replace(chooser, least=least), fewest)
         except NoCollection:
             if not best and least == asked:
                 raise
-            yield _refuted(listing, best, least)
+            yield _refuted(listing, chooser, best, least, max(fewest, in_reach))
             return
         better = better and _kept(_peeled_again(better, most, chooser), chooser)
         if not better:
             break
-        best, fewest = better, better.fewest
+        best, fewest = replace(better, fewest=max(better.fewest, in_reach)), int(better.fewest)
         yield best
     if not best:
-        raise NoChoice(too_many(most) if chooser.options.max_tiles else f"K = {least} is undecided")
+        raise _none_found(chooser, least, max(fewest, in_reach))
+
+
+def _merit(choice: Choice) -> tuple[int, int]:
+    return choice.least, -len(choice.graph)
+
+
+def _none_found(chooser: Chooser, least: int, fewest: float) -> NoChoice:
+    most = chooser.options.max_tiles
+    return NoChoice(too_many(most) if most else f"K = {least} is undecided", fewest)
 
 
 def _power_below(count: int) -> int:
@@ -70,9 +108,6 @@ def _ask(listing: Listing, chooser: Chooser, fewest: int) -> Choice | None:
 def _proposed(listing: Listing, chooser: Chooser) -> Choice | None:
     """The choice that the search for the mean rate would make."""
     graph = listing.graph
-    if not graph.edges and graph.overlaps == graph.split + 1:  # with one word, states go until the rest have K tiles
-        kept = holding(graph, np.ones(graph.overlaps, bool), chooser.least)
-        return Choice(listing, kept, chooser.least, "scores") if len(kept) else None
     if chooser.least > _SMALL_K or (not graph.edges and len(graph) > _WORTH_SCORING):
         return None
     for restart in range(min(_RESTARTS, listing.restarts(thorough=False))):
@@ -100,8 +135,7 @@ def _kept(choice: Choice, chooser: Chooser) -> Choice | None:
             graph = graph.subset(~needless)
     if not len(graph):
         return None
-    claim = Claim(rate_claim(choice.least.bit_length() - 1, choice.listing.plan.cells), False)
-    choice = choice.listing.merged(replace(choice, graph=graph, claims=(claim,)), chooser.budget)
+    choice = choice.listing.merged(_with_rate(replace(choice, graph=graph, claims=())), chooser.budget)
     fits = len(choice.graph) <= (chooser.options.max_tiles or MAX_TILES)
     return choice if fits and choice.listing.equal(choice, Rate(0.0, 0.0)) else None
 
@@ -110,13 +144,23 @@ def rate_claim(bits: int, cells: int) -> str:
     return f"rate {bits}/{cells} with encode --fixed"
 
 
-def _refuted(listing: Listing, best: Choice | None, least: int) -> Choice:
+def _with_rate(choice: Choice) -> Choice:
+    """Its first claim is its rate, which counts as proved once it is known to be the best."""
+    rate = Claim(rate_claim(choice.least.bit_length() - 1, choice.listing.plan.cells), False)
+    return replace(choice, claims=(rate, *choice.claims))
+
+
+def _refuted(listing: Listing, chooser: Chooser, best: Choice | None, least: int, fewest: float) -> Choice:
     """The best so far, with what the refutation of a larger K says of it. Raises NoChoice if there is none."""
     exact = listing.plan.exact
     text = f"K = {least} is proved impossible at this size" if exact else f"the stricter constraint has no K = {least}"
+    left_open = isinstance(listing, StateListing) and chooser.options.look_ahead
+    if left_open:
+        text += " without look-ahead"
     if not best:
-        raise NoChoice(text)
+        raise NoChoice(text, fewest)
     if not exact:
         return best
-    proved = least == 2 * best.least
-    return replace(best, claims=(replace(best.claims[0], proved=proved), Claim(text, True)))
+    rate, *others = best.claims
+    proved = least == 2 * best.least and not left_open
+    return replace(best, claims=(replace(rate, proved=proved), *others, Claim(text, True)))

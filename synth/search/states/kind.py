@@ -143,7 +143,10 @@ class StateListing(Listing):
         return not len(self.graph) or np.diff(context_starts(self.graph)).max() < least
 
     def refutation(self, least: int, options: Options) -> Progress:
-        return Progress(Status.IMPOSSIBLE, f"no collection of the {len(self.graph):,} state tiles has K = {least}")
+        note = f"no collection of the {len(self.graph):,} state tiles has K = {least}"
+        if options.objective == "fixed" and options.look_ahead:
+            note += " without look-ahead"
+        return Progress(Status.IMPOSSIBLE, note)
 
     def restarts(self, thorough: bool) -> int:
         return 1

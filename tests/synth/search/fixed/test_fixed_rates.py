@@ -11,6 +11,7 @@ from dratify import check_proof, parse_dimacs
 import codec
 import synth
 from synth.search.fixed import sizes
+from synth.search.lookup import small
 
 pytestmark = pytest.mark.usefixtures("in_process")
 
@@ -30,11 +31,12 @@ PAM4 = codec.load_constraint(alphabet=4, forbid=["03", "30"])
         ("hard-square", {"method": "search"}, "1/2"),
         ("kings", {"tile": (4, 4)}, "2/9"),
         ("kings", {"tile": (4, 4), "closed": True}, "2/9"),
-        ("kings", {"width": 5}, "1/5"),
+        ("kings", {"width": 5, "look_ahead": False}, "1/5"),
         ("rll:1,3", {"tile": (7, 7), "method": "nom"}, "1/16"),
     ],
 )
 def test_the_fixed_mode_really_has_the_rate(monkeypatch, constraint, options, floor):
+    monkeypatch.setattr(small, "_SMALL_TABLE", 16)
     monkeypatch.setattr(sizes, "MOST_IN_ONE", 1500 if "method" in options else 8000)
     result = synth.synthesize(constraint, objective="fixed", **options)
     (bits, cells), collection = result.fixed_rate, result.collection

@@ -1,0 +1,63 @@
+"""The objective "fixed", as the pipeline sees it."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+
+from codec.collections import reach_of
+from synth.rates.rate import Rate
+from synth.runtime.workers import Workers
+from synth.search.attempts import Attempts
+from synth.search.choice import Chooser, Known
+from synth.search.fixed.bits import most_bits, rate_claim
+from synth.search.fixed.sizes import towards_whole_bits
+from synth.search.kind import Choice, Listing, Plan
+from synth.search.objective import Objective
+from synth.search.result import Draft, Progress
+
+
+class FixedRate(Objective):
+    """Every position carries the same whole number of bits, so K is a power of two and the weights are equal."""
+
+    def try_plans(self, attempts: Attempts, workers: Workers) -> None:
+        towards_whole_bits(attempts, workers)
+
+    def asks_first(self, listing: Listing, least: int) -> bool:
+        return False
+
+    def restarts(self, listing: Listing, thorough: bool) -> int:
+        return 1
+
+    def choices(self, listing: Listing, chooser: Chooser, restart: int, known: Known | None) -> Iterator[Choice]:
+        return most_bits(listing, chooser)
+
+    def best_part(self, chooser: Chooser, choice: Choice, standing: Progress) -> None:
+        return None
+
+    def drafts(self, chooser: Chooser, choice: Choice) -> Iterator[Draft]:
+        rate = Rate(math.log2(choice.least) / choice.listing.plan.cells, 0.0)
+        if draft := choice.listing.equal(choice, rate):
+            yield replace(draft, refuted=choice.refuted)
+
+    def of_frame(self, plan: Plan, standing: Progress) -> Progress:
+        """Any of a NOM frame's tiles are a collection too."""
+        if not standing.draft:
+            return standing
+        bits = len(standing.draft.tiles).bit_length() - 1
+        least = 1 << bits
+        draft = Draft(standing.draft.tiles[:least], standing.draft.weights[:least], least, Rate(bits / plan.cells, 0.0))
+        return replace(standing, note=f"{rate_claim(bits, plan.cells)}; {standing.note}", draft=draft)
+
+    def near_the_best(self, drafts: dict[Plan, Draft]) -> list[Plan]:
+        """Of those with the best rate, the smallest under which a wrong cell has a bounded reach; or else all."""
+        best = max(draft.rate.value for draft in drafts.values())
+        tied = [plan for plan, draft in drafts.items() if draft.rate.value == best]
+        if len(tied) > 1:
+            for plan in sorted(tied, key=lambda plan: len(drafts[plan].tiles)):
+                table = drafts[plan].table
+                if table is None or reach_of(table) is not None:  # the paper's tiles show their own contexts
+                    return [plan]
+        return tied
+
+    def fixed_rate(self, plan: Plan, draft: Draft) -> tuple[int, int]:
+        return draft.least.bit_length() - 1, plan.cells
