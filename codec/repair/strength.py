@@ -13,6 +13,7 @@ _DEVIATIONS = 2.3  # the count of wrong cells varies, and 99 pages in 100 must s
 _USUAL_MISSES, _FATAL_MISSES = 0.01, 0.08  # shares of the checks
 _CAUTION = 0.85  # the fit is off by as much for some constraints
 _USUAL_BLOCKS, _LEAST_TRUST = 150, 0.4  # checks that add up more bits than that, as under 5%, fail sooner
+_USUAL_TAIL, _LONG_TAIL_COST = 0.25, 0.6  # a longer tail invites so much damage that missed checks count for more
 _ROUNDS = 8
 _CHECKS_A_LOST_BIT = 1.3
 _GREY_GAIN = 2.4  # how many times as many wrong cells a page stands when they come with honest greys
@@ -41,6 +42,7 @@ def safe_count(parity: Parity, missed: float = 0) -> int:
     """The count of scattered wrong cells that nearly every page stands, to two digits, if steering missed so much."""
     spoilt = max(0, missed - _USUAL_MISSES) / (_FATAL_MISSES - _USUAL_MISSES)
     count = _CAUTION * wrong_cells_stood(parity) * max(0, 1 - spoilt)
+    count *= 1 - _LONG_TAIL_COST * max(0, parity.tail_rows / parity.layout.rows - _USUAL_TAIL)
     trust = min(1, max(_LEAST_TRUST, math.sqrt(_USUAL_BLOCKS / parity.checks.blocks)))
     return int(float(f"{max(spoilt < 0.5, trust * (count - _DEVIATIONS * math.sqrt(count))):.2g}"))
 

@@ -19,6 +19,8 @@ _MOST_SWEEPS = 100
 _PATIENCE, _PROGRESS = 8, 0.98  # it gives up after so many sweeps in which the failing checks did not fall so far
 _STEADY_CHECKS = 1 << 17  # among so many, chance hides no progress, and half the patience will do
 _CERTAIN = 100  # odds
+_MOST_FLIPS = 16
+_IN_DOUBT, _MOST_IN_DOUBT = 0.1, 16  # with more bits whose odds are so even, one flip won't do
 _MOST_FAILING = 0.25  # of the checks, for a guess to be worth its checksum: the tail need never come right
 _EASY = 0.75  # of what the checks alone can stand
 _LEAST_WRONG = 2e-4
@@ -92,9 +94,21 @@ class _Exchange:
         self._by_patterns.sweep(self._read)
         self._by_checks = CheckBeliefs(parity, odds_of(parity, self._read * self._by_patterns.opinion))
 
-    def run(self) -> list[Mended]:
+    def run(self) -> Iterator[Mended]:
+        """Checks that steering missed can hold one cell wrong. So each of the weakest bits is tried the other way."""
         body = _settled(self._parity, self._by_checks, self._turn)
-        return [] if body is None else [_judged(self._parity, self._channel, body, self._wrong > BLOTTED)]
+        if body is None:
+            return
+        blots, odds = self._wrong > BLOTTED, self._by_checks.body
+        yield _judged(self._parity, self._channel, body, blots)
+        doubts = np.minimum(odds, 1 / odds)
+        if np.count_nonzero(doubts > _IN_DOUBT) > _MOST_IN_DOUBT:
+            return
+        weakest = np.argpartition(-doubts, np.arange(_MOST_FLIPS))[:_MOST_FLIPS]
+        for bit in weakest.tolist():
+            bits = (odds < 1).view(np.uint8)
+            bits[bit] ^= 1
+            yield _judged(self._parity, self._channel, self._parity.cells_of(bits), blots)
 
     def _turn(self) -> None:
         opinion = self._by_checks.opinion()

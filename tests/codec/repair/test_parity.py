@@ -11,6 +11,7 @@ from codec import Collection, Constraint
 from codec.base import engine
 from codec.repair import Parity, parity, safe_count
 from codec.repair.checks import Checks
+from codec.repair.mending import mender
 from codec.tiling import tiler_for
 
 GOLDEN = Path(__file__).parents[2] / "golden"
@@ -139,3 +140,16 @@ def test_parity_is_found_on_a_page_of_any_shape_whose_header_is_lost(name, size,
     (page,) = codec.encode(PAYLOAD[:40], name, page=size, repair=repair)
     page[:2, :3] ^= 1
     assert codec.decode(page, name) == PAYLOAD[:40]
+
+
+def test_a_cell_that_missed_checks_hold_wrong_is_tried_the_other_way(monkeypatch):
+    (page,), settled = codec.encode(PAYLOAD[:40], "hard-square", page=(400, 13), repair=25), mender._settled
+
+    def with_one_bit_wrong(parity, beliefs, between):
+        settled(parity, beliefs, between)
+        beliefs.body[5] = 0.5 if beliefs.body[5] > 1 else 2
+        return parity.cells_of((beliefs.body < 1).view(np.uint8))
+
+    monkeypatch.setattr(mender, "_settled", with_one_bit_wrong)
+    page[1, 7] ^= 1
+    assert codec.decode(page, "hard-square") == PAYLOAD[:40]
