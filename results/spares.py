@@ -1,19 +1,25 @@
-"""Spare pages at scale, and the manual's pool of DNA: time, memory and density."""
+"""Spare pages at scale, and the manual's pool of DNA: time, memory, density, and the coverage that errors need.
+
+With the argument `coverage`, only that is measured again.
+"""
 
 import filecmp
 import re
 import shlex
+import sys
 import tempfile
 from pathlib import Path
 
 import numpy as np
 
+import codec
 from results.common import FOLDER, SEED, TILESAT, Run, load, record, table, timed
 
 MB = 1_000_000
 LOST = 0.03  # of the pages, in one run
 READS, STRANDS_GONE, READS_SPOILT = 1_000_000, 0.045, 0.1
 DNA_BYTES, BASES = 20_000, 152
+ERROR_RATES, COVERAGES, POOLS = (0, 0.1, 0.5, 1, 2), (3, 4, 5, 6, 8, 10, 12, 15, 20, 30, 40, 60, 80, 100), 10
 
 
 def came_back(folder: Path, matrix: Path, collection: object) -> Run:
@@ -48,13 +54,49 @@ def write_reads(strands: list[str], count: int, path: Path) -> None:
             output.write(f"@read-{number}\n{read}\n+\n{'I' * len(read)}\n")
 
 
-def dna(folder: Path) -> dict:
+def ordered(folder: Path) -> tuple[Path, list[str]]:
+    """The manual's collection, and its strands for a payload."""
     manual = (FOLDER.parent / "docs/dna.md").read_text("utf-8").replace("\\\n", "")
     collection, order = folder / "dna.json", folder / "order.fasta"
     timed(TILESAT, *shlex.split(re.search(r"^tilesat (synth .*) -o", manual, re.MULTILINE)[1]), "-o", collection)
     (folder / "payload").write_bytes(np.random.default_rng(SEED).bytes(DNA_BYTES))
     timed(TILESAT, "encode", folder / "payload", "-c", collection, "--page", f"{BASES}x1", "--spare", "7%", "-o", order)
-    strands, pools = order.read_text().split()[1::2], {}
+    return collection, order.read_text().split()[1::2]
+
+
+def misread(strand: str, rate: float, random: np.random.Generator) -> str:
+    """Each base is wrong, dropped or followed by another with this chance, a third for each."""
+    for at in np.flatnonzero(random.random(len(strand)) < rate)[::-1].tolist():
+        base = strand[at]
+        other = "ACGT".replace(base, "")[random.integers(3)]
+        strand = strand[:at] + [other, "", base + other][random.integers(3)] + strand[at + 1 :]
+    return strand
+
+
+def coverage(folder: Path) -> dict:
+    """For each percentage of errors, the fewest reads a strand with which every pool decodes."""
+    path, strands = ordered(folder)
+    collection, random = codec.load_collection(path), np.random.default_rng(SEED)
+
+    def decodes(percent: float, reads: int) -> bool:
+        picks = random.integers(len(strands), size=reads * len(strands)).tolist()
+        (folder / "pool.fa").write_text("".join(f">r\n{misread(strands[n], percent / 100, random)}\n" for n in picks))
+        try:
+            codec.decode_file(folder / "pool.fa", folder / "back", collection, force=True)
+        except codec.DamageError:
+            return False
+        if not filecmp.cmp(folder / "payload", folder / "back", shallow=False):
+            raise RuntimeError("a wrong payload came back")
+        return True
+
+    return {
+        percent: next((reads for reads in COVERAGES if all(decodes(percent, reads) for _ in range(POOLS))), None)
+        for percent in ERROR_RATES
+    }
+
+
+def dna(folder: Path) -> dict:
+    (collection, strands), pools = ordered(folder), {}
     for count in READS // 10, READS:
         write_reads(strands, count, folder / "reads.fastq")
         run = came_back(folder, folder / "reads.fastq", collection)
@@ -68,6 +110,10 @@ def section() -> str:
     runs = {f"{way} {int(size) / MB:g} MB": sizes[size][way] for way in ("encode", "decode") for size in sizes}
     runs |= {f"decode {int(count):,} reads": run for count, run in pool["pools"].items()}
     lines = [[what, f"{run['seconds']:.1f} s", f"{run['megabytes']:.0f} MB"] for what, run in runs.items()]
+    needs = [
+        [f"{percent}%", f"{(1 - float(percent) / 100) ** BASES:.0%}", reads or f"over {COVERAGES[-1]}"]
+        for percent, reads in facts["coverage"].items()
+    ]
     return f"""\
 ## Spare pages and DNA
 
@@ -76,17 +122,27 @@ first {LOST:.0%} of their pages. [The manual's DNA example](dna.md) makes {pool[
 {pool["bits_a_base"]:.3f} bits of payload a base, frames and spares included. Its pools here are FASTQ, with
 {STRANDS_GONE:.1%} of the strands gone, half of the reads reverse-complemented, and {READS_SPOILT:.0%} spoilt.
 
-{table("what|time|memory", lines)}"""
+{table("what|time|memory", lines)}
+
+The coverage that this order needs is the least, of those tried, at which {POOLS} pools of {POOLS} decode.
+Reads fall on the strands at random. A third of the errors are wrong bases, a third missing ones,
+and a third extra ones.
+
+{table("errors a base|flawless reads|reads a strand", needs)}"""
 
 
-def main() -> None:
+def main(only_coverage: bool) -> None:
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
+        if only_coverage:
+            facts = load("spares")
+            record("spares", sizes=facts["sizes"], dna=facts["dna"], coverage=coverage(folder))
+            return
         timed(TILESAT, "synth", "no-isolated-bits", "-o", collection := folder / "collection.json")
         large(folder, 8 * MB, collection)  # fills the caches
         sizes = {size: large(folder, size, collection) for size in (256 * MB // 10, 256 * MB)}
-        record("spares", sizes=sizes, dna=dna(folder))
+        record("spares", sizes=sizes, dna=dna(folder), coverage=coverage(folder))
 
 
 if __name__ == "__main__":
-    main()
+    main(sys.argv[1:] == ["coverage"])
