@@ -16,62 +16,119 @@ from synth.tiles.graph import OverlapGraph, context_starts
 _STATE_PACE, _WORD_PACE = 0.8, 0.3  # of the way to the new values; quicker words make rows swing against each other
 _SPREAD = 8.0  # how far the K-th best tile may lie below the best before its context is worth less
 _PLAIN = 200.0  # values within this need no logarithms
-_SAFE_TOTAL = 1e20  # of a context's weights; further from 1, their ratios are taken through logarithms
-_TINY = 1e-250
+_SAFE_TOTAL = 1e40  # of a context's weights; further from 1, their ratios are taken through logarithms
+_TINY, _NO_FLOW = 1e-250, 1e-100  # smaller flows only make numbers that processors are slow to work with
+_LN2 = math.log(2)
 _UNMET = 1e-30  # a frequency for the overlaps that earlier scores gave none
 _MODERATE = 40.0  # values beyond this only recall a penalty
 
 
+# What the loops keep of each overlap, side by side, since they visit overlaps in no order.
+_FIELDS, _VALUE, _POWER, _GIVEN, _MASS, _MEAN, _MET = 6, 0, 1, 2, 3, 4, 5
+
+
+def _sweep_forced(tiles: Buffer, of: Buffer, penalty: float, alive: Buffer) -> int:
+    """As `_sweep`, for the contexts that have one tile. They are often most of all, and need no logarithm."""
+    for tile in range(len(tiles)):
+        state, word, right, bottom = tiles[tile, 0], tiles[tile, 1], tiles[tile, 2], tiles[tile, 3]
+        worth = max(of[right + _VALUE] + of[bottom + _VALUE] + penalty, 0.0)
+        of[state + _MEAN] += of[word + _GIVEN] * worth
+        of[word + _MEAN] += of[state + _GIVEN] * worth
+        flow = of[state + _MASS] * of[word + _GIVEN]
+        of[right + _MET] += flow
+        of[bottom + _MET] += flow
+        alive[0] += flow * (worth > 0)
+    return 0
+
+
 def _sweep(
-    starts: Buffer,
-    context: Buffer,
-    leaves: Buffer,
-    value: Buffer,
-    power: Buffer,
-    given: Buffer,
-    mass: Buffer,
-    least: int,
-    penalty: float,
-    logs: Buffer,
-    worth: Buffer,
-    mean: Buffer,
-    met: Buffer,
+    starts: Buffer, context: Buffer, leaves: Buffer, of: Buffer, least: int, penalty: float, weights: Buffer, alive: Buffer
 ) -> int:
-    """Each context's `worth`, which is V + penalty; its `mean` for each overlap; and how often each is `met` next."""
+    """Adds each context's worth, V + penalty, to the mean of its overlaps, and its flow to those that it leaves.
+
+    `alive` gains the flow of the contexts that are worth more than the penalty.
+    """
     for c in range(len(starts) - 1):
-        first, end, state, word = starts[c], starts[c + 1], context[c, 0], context[c, 1]
-        total = top = 0.0
-        for tile in range(first, end):
-            logs[tile - first] = power[leaves[tile, 0]] * power[leaves[tile, 1]]
-            total += logs[tile - first]
-        if least > 1 or not 1 / _SAFE_TOTAL < total < _SAFE_TOTAL:
-            top, total = -math.inf, 0.0
-            for tile in range(first, end):
-                logs[tile - first] = value[leaves[tile, 0]] + value[leaves[tile, 1]]
-                top = max(top, logs[tile - first])
+        first, count, state, word = starts[c], starts[c + 1] - starts[c], context[c, 0], context[c, 1]
+        total = best = second = 0.0
+        for k in range(count):
+            weight = of[leaves[first + k, 0] + _POWER] * of[leaves[first + k, 1] + _POWER]
+            weights[k] = weight
+            total += weight
+            second = max(second, min(best, weight))
+            best = max(best, weight)
+        if least <= 2 and (second if least == 2 else best) > 1 / _SAFE_TOTAL and total < _SAFE_TOTAL:
+            bits = math.log2(total * (min(second / best * 2.0**_SPREAD, 1.0) if least == 2 else 1.0))
+        else:
+            # The weights are out of range, or K is large: go through their logarithms.
+            scale = -math.inf
+            for k in range(count):
+                weights[k] = of[leaves[first + k, 0] + _VALUE] + of[leaves[first + k, 1] + _VALUE]
+                scale = max(scale, weights[k])
             # Find the K-th best: step down through the distinct values until K tiles are at least as good.
-            level, count = top, 0
+            level = scale
             while least > 1:
-                lower, count = -math.inf, 0
-                for k in range(end - first):
-                    if logs[k] >= level:
-                        count += 1
+                lower, good = -math.inf, 0
+                for k in range(count):
+                    if weights[k] >= level:
+                        good += 1
                     else:
-                        lower = max(lower, logs[k])
-                if count >= least:
+                        lower = max(lower, weights[k])
+                if good >= least:
                     break
                 level = lower
-            for k in range(end - first):
-                logs[k] = 2.0 ** max(logs[k] - top, -_PLAIN)
-                total += logs[k]
-            top = min(top, level + _SPREAD)
-        worth[c] = max(top + math.log2(total) + penalty, 0.0)
-        mean[state] += given[word] * worth[c]
-        mean[word] += given[state] * worth[c]
-        flow = mass[state] * given[word] / total
-        for tile in range(first, end):
-            met[leaves[tile, 0]] += flow * logs[tile - first]
-            met[leaves[tile, 1]] += flow * logs[tile - first]
+            total = 0.0
+            for k in range(count):
+                weights[k] = math.exp(_LN2 * (weights[k] - scale)) if weights[k] > scale - _PLAIN else 0.0
+                total += weights[k]
+            bits = min(scale, level + _SPREAD) + (math.log2(total) if total > 1 else 0.0)
+        worth = max(bits + penalty, 0.0)
+        of[state + _MEAN] += of[word + _GIVEN] * worth
+        of[word + _MEAN] += of[state + _GIVEN] * worth
+        flow = of[state + _MASS] * of[word + _GIVEN]
+        alive[0] += flow * (worth > 0)
+        if flow > _NO_FLOW:
+            flow /= total
+            for k in range(count):
+                of[leaves[first + k, 0] + _MET] += flow * weights[k]
+                of[leaves[first + k, 1] + _MET] += flow * weights[k]
+    return 0
+
+
+def _begin(value: Buffer, power: Buffer, frequency: Buffer, group: Buffer, of_group: Buffer, of: Buffer) -> int:
+    """Fills in what a sweep reads, and clears what it adds to. `given` is a frequency given the corner."""
+    for overlap in range(len(value)):
+        of_group[group[overlap]] += frequency[overlap] + _TINY
+    for overlap in range(len(value)):
+        at, mass = _FIELDS * overlap, frequency[overlap] + _TINY
+        of[at + _VALUE] = value[overlap]
+        of[at + _POWER] = 0.0 if value[overlap] < -_PLAIN else power[overlap] if value[overlap] < _PLAIN else math.nan
+        of[at + _MASS] = mass
+        of[at + _GIVEN] = mass / of_group[group[overlap]]
+        of[at + _MEAN] = of[at + _MET] = 0.0
+    return 0
+
+
+def _drifts(of: Buffer, corner: Buffer, split: int, of_corner: Buffer, drift: Buffer, met: Buffer, sums: Buffer) -> int:
+    """How far each value is from its aim: a state's mean less that of all, and a word's less that of its corner.
+
+    `sums` gets the mean of all, the mean value, and the mean drift.
+    """
+    weighted = masses = 0.0
+    for state in range(split):
+        at = _FIELDS * state
+        of_corner[corner[state]] += of[at + _GIVEN] * of[at + _MEAN]
+        weighted += of[at + _MASS] * of[at + _MEAN]
+        masses += of[at + _MASS]
+    overall, values, change = weighted / masses, 0.0, 0.0
+    for overlap in range(len(drift)):
+        at = _FIELDS * overlap
+        aim = of[at + _MEAN] - (overall if overlap < split else of_corner[corner[overlap]])
+        drift[overlap] = aim - of[at + _VALUE]
+        met[overlap] = of[at + _MET]
+        values += of[at + _MASS] * of[at + _VALUE]
+        change += of[at + _MASS] * abs(drift[overlap])
+    sums[0], sums[1], sums[2] = overall, values, change
     return 0
 
 
@@ -114,14 +171,19 @@ class Potentials:
         self._least, self._split = least, graph.split
         self._corner, self._corners = graph.corner, int(graph.corner.max()) + 1
         self._group = graph.corner + self._corners * (np.arange(graph.overlaps) >= graph.split)
+        self._of = np.zeros(_FIELDS * graph.overlaps)
+        self._bits, self._alive = 0.0, np.zeros(1)
+
         starts = context_starts(graph)
         sizes = np.diff(starts)
-        enough = sizes >= least
-        self._starts = np.concatenate([[0], np.cumsum(sizes[enough])]).astype(np.uint32)
-        self._context = np.stack([graph.left, graph.top], axis=1)[starts[:-1][enough]].astype(np.uint32)
-        self._leaves = np.stack([graph.right, graph.bottom], axis=1)[enough.repeat(sizes)].astype(np.uint32)
-        self._logs, self._worth = np.empty(sizes.max()), np.empty(len(self._context))
-        self._bits = 0.0
+        sides = np.stack([graph.left, graph.top, graph.right, graph.bottom], axis=1, dtype=np.uint32, casting="unsafe")
+        sides *= _FIELDS
+        free = sizes >= max(least, 2)
+        self._forced = sides[starts[:-1][(sizes == 1) & (least == 1)]]
+        self._starts = np.concatenate([[0], np.cumsum(sizes[free])]).astype(np.uint32)
+        self._context = sides[starts[:-1][free], :2]
+        self._leaves = sides[free.repeat(sizes), 2:]
+        self._weights = np.empty(sizes.max())
 
     @staticmethod
     def going_on(graph: OverlapGraph, least: int, scores: Scores) -> "Potentials":
@@ -136,43 +198,40 @@ class Potentials:
 
     def step(self, penalty: float, words_too: bool = True) -> float:
         """One round, in which a context short of candidates is worth -`penalty`. Gives the mean change of a value."""
-        states, words = slice(self._split), slice(self._split, None)
-        mass = self.frequency + _TINY
-        given = mass / np.bincount(self._group, mass)[self._group]
-        mean, met = np.zeros(len(mass)), np.zeros(len(mass))
+        size, of, penalty = len(self.value), self._of, float(penalty)
+        power, of_group = np.exp2(self.value.clip(-_PLAIN, _PLAIN)), np.zeros(2 * self._corners)
+        engine.run(
+            _begin, size, value=self.value, power=power, frequency=self.frequency, group=self._group, of_group=of_group, of=of
+        )
+        self._alive[0] = 0
+        engine.run(_sweep_forced, len(self._forced), tiles=self._forced, of=of, penalty=penalty, alive=self._alive)
         engine.run(
             _sweep,
             len(self._leaves),
             starts=self._starts,
             context=self._context,
             leaves=self._leaves,
-            value=self.value,
-            power=np.exp2(self.value.clip(-_PLAIN, _PLAIN)) * np.where(np.abs(self.value) < _PLAIN, 1, np.nan),
-            given=given,
-            mass=mass,
+            of=of,
             least=self._least,
-            penalty=float(penalty),
-            logs=self._logs,
-            worth=self._worth,
-            mean=mean,
-            met=met,
+            penalty=penalty,
+            weights=self._weights,
+            alive=self._alive,
         )
-        of_corner = np.bincount(self._corner[states], (given * mean)[states], self._corners)
-        mean[words] -= of_corner[self._corner[words]]
-        overall = mean[states] @ mass[states] / mass[states].sum()
-        mean[states] -= overall
-        self._bits = float(overall - penalty - self.value @ mass)
-        self.drift = mean - self.value
+        self.drift, met, sums, of_corner = np.empty(size), np.empty(size), np.empty(3), np.zeros(self._corners)
+        engine.run(
+            _drifts, size, of=of, corner=self._corner, split=self._split, of_corner=of_corner, drift=self.drift, met=met, sums=sums
+        )
+        overall, mean_value, change = sums.tolist()
+        self._bits = overall - penalty - mean_value
+        self._alive /= self.frequency[: self._split].sum() + _TINY
         if self.greedy:
             met *= pull(self.drift)
-        for part, pace in ((states, _STATE_PACE), (words, _WORD_PACE * words_too)):
+        for part, pace in ((slice(self._split), _STATE_PACE), (slice(self._split, None), _WORD_PACE * words_too)):
             self.value[part] += pace * self.drift[part]
-            self.frequency[part] += pace * (met[part] / (met[part].sum() + _TINY) - self.frequency[part])
-        return float(np.abs(self.drift) @ mass)
+            self.frequency[part] *= 1 - pace
+            self.frequency[part] += pace / (met[part].sum() + _TINY) * met[part]
+        return float(change)
 
     def dead_share(self) -> float:
-        """How often a context is met that was worth the penalty in the last round."""
-        mass = self.frequency + _TINY
-        given = mass / np.bincount(self._group, mass)[self._group]
-        state, word = self._context[self._worth > 0].T
-        return float(1 - mass[state] @ given[word] / mass[: self._split].sum())
+        """How often the last round met a context that was worth the penalty."""
+        return float(1 - self._alive[0])

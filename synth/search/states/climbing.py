@@ -171,9 +171,7 @@ class Climb:
         first = StatePlan(
             constraint=self.attempts.constraint, shape=Shape(0, 0, 1), width=width, narrowing=self.narrowing, most=most
         )
-        plans = [replace(first, shape=shape, hint=_hint(shape, known)) for shape in new]
-        if self._long_steps:
-            plans = [replace(plan, to_beat=self.attempts.best()) for plan in plans]
+        plans = [replace(first, shape=shape, hint=_hint(shape, known), to_beat=self.attempts.best(states=True)) for shape in new]
         plans = [plan for plan in plans if self._expected(plan, known) <= most]
         self.attempts.follow(plans, self.workers)
         known = self._known()

@@ -10,6 +10,7 @@ import numpy as np
 from codec.base import Floats
 from codec.collections import StateTable
 from synth.rates.drift import DRIFT_ROUNDS, steady
+from synth.rates.rate import Rate
 from synth.rates.states.simulation import simulate_states
 from synth.rates.states.values import Potentials, Scores
 from synth.search.choice import Chooser
@@ -27,6 +28,7 @@ _WEIGHT_BITS = 16
 _MET = 1e-9  # the frequency from which a state is worth starting in
 _QUICK_SIDE, _LAST_SIDE = 384, 1024
 _PRECISE = 1e-5  # as a share of the rate
+_SURELY, _LATE_GAIN = 3, 1e-3  # standard errors; and the share of the rate that the last rounds may add
 
 
 class _Tuned(NamedTuple):
@@ -36,11 +38,11 @@ class _Tuned(NamedTuple):
 
 
 def tune_states(
-    tiles: StateTiles, whole: StateTable, graph: OverlapGraph, scores: Scores, chooser: Chooser, uniform: bool
+    tiles: StateTiles, whole: StateTable, graph: OverlapGraph, scores: Scores, chooser: Chooser, uniform: bool, to_beat: float
 ) -> Iterator[Draft]:
     """The best weights, measured afresh; if the search is thorough, the first ones before that.
 
-    Nothing if no row can close.
+    Nothing if no row can close. A collection that falls well short of the rate `to_beat` gets less work.
     """
     values = Potentials.going_on(graph, 1, scores)
     last = _ROUNDS[0] if uniform else min(_ROUNDS[-1], max(_ROUNDS[0], _WORK // len(graph)))
@@ -59,18 +61,25 @@ def tune_states(
             # The iteration knows small gains better than a short simulation does, so near ties go to later rounds.
             if not best or tuned.draft.rate.value > best.draft.rate.value - 2 * tuned.draft.rate.error:
                 best = tuned
-        if ended:
+        if ended or (best and done >= _ROUNDS[1] and _falls_short(best.draft.rate, to_beat)):
             break
     if not best:
         return
     chooser.budget.check()
     draft = best.draft
-    side = _QUICK_SIDE if draft.rate.error <= _PRECISE * draft.rate.value else _LAST_SIDE
-    rate = simulate_states(best.table, draft.weights, side, 1, best.potential)
+    rate = draft.rate
+    if not _falls_short(rate, to_beat):
+        side = _QUICK_SIDE if rate.error <= _PRECISE * rate.value else _LAST_SIDE
+        rate = simulate_states(best.table, draft.weights, side, 1, best.potential)
     # The tiles that lead into a worse part go for their slight weights, unless weights are equal or K needs them.
     drift = steady(values.drift, drifts[0])
     in_parts = bool(len(drift) if uniform or chooser.least > 1 else (drift > 0).any())
-    yield replace(draft, rate=rate, in_parts=in_parts)
+    # A fresh table has none of what the simulation cached, so less is sent between processes and kept there.
+    yield replace(draft, rate=rate, in_parts=in_parts, table=replace(best.table))
+
+
+def _falls_short(rate: Rate, to_beat: float) -> bool:
+    return rate.value + _SURELY * rate.error < (1 - _LATE_GAIN) * to_beat
 
 
 def _weighted(
