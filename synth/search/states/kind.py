@@ -33,7 +33,7 @@ from synth.tiles.states.listing import Shape, StateTiles, list_cells, list_rows
 from synth.tiles.states.matcher import TooManyStates
 from synth.tiles.states.runs import joined
 
-_WORTH_TWO_SEARCHES = 100_000  # tiles; a larger shape with a hint keeps to the part that the smaller one chose
+_WORTH_TWO_SEARCHES = 5_000  # tiles; a larger shape with a hint keeps to the part that the smaller one chose
 _WORTH_MERGING = 0.98  # of the tiles; a smaller gain does not repay the verifier's time
 _GLANCE_SIDE = 48
 _OTHER_SEEDS, _QUICK_TO_SCORE = 3, 100_000  # for a choice that closes no row; and the most tiles that get them
@@ -189,9 +189,8 @@ class StateListing(Listing):
 
     def weighed(self, chooser: Chooser, choice: Choice, uniform: bool) -> Iterator[Draft]:
         scores = self._scores(chooser, choice)
-        for draft in tune_states(
-            self.tiles, self.table, choice.graph, scores, replace(chooser, least=choice.least), uniform
-        ):
+        chooser = replace(chooser, least=choice.least)
+        for draft in tune_states(self.tiles, self.table, choice.graph, scores, chooser, uniform, self.plan.to_beat):
             self._check_halves(draft.table)
             yield draft
 

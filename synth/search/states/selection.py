@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from codec.base import Mask
+from codec.base import Floats, Mask
 from synth.rates.states.values import Scores
 from synth.search.choice import Chooser, Known
 from synth.search.holding import holding
@@ -14,6 +14,7 @@ from synth.tiles.graph import OverlapGraph
 
 _RARE = (1e-12, 1e-9, 1e-7)  # frequencies below which a word is given up
 _MOST_LOST = 1e-6  # of the states' frequency: a loss that no simulation would see
+_MOST_TRADED = 1e-3  # of all overlaps' frequency, where words may go too; new weights make up for most of it
 _QUICK_TO_SOLVE = 100_000  # tiles times K
 _WORTH_SOLVING = 1_000_000  # likewise, where the scores promise a rate that no other plan has reached
 _CONFLICTS_TO_DECIDE = 20_000
@@ -34,6 +35,12 @@ def select(chooser: Chooser, scores: Scores, known: Known | None, to_beat: float
         if frequency[~is_word & ~proposed.left_behind()].sum() < _MOST_LOST:
             return proposed, "scores"
 
+    # Where a rare word conflicts with frequent states, it is better that the word gives way.
+    traded = holding(graph, frequency > _RARE[0], chooser.least, frequency + _RARE[0])
+    if _lost(traded, frequency) < _MOST_TRADED:
+        return traded, "scores"
+    proposed = min(proposed, traded, key=lambda part: _lost(part, frequency))
+
     size = len(graph) * chooser.least
     promising = size <= _WORTH_SOLVING and chooser.least > 1 and scores.bits > to_beat
     usable = known.usable if known else None
@@ -49,6 +56,10 @@ def select(chooser: Chooser, scores: Scores, known: Known | None, to_beat: float
     if not len(proposed):
         raise NoChoice("the scores lead to no collection")
     return proposed, "scores"
+
+
+def _lost(part: OverlapGraph, frequency: Floats) -> float:
+    return float(frequency[~part.left_behind()].sum())
 
 
 def _solved(chooser: Chooser, scores: Scores, known: Mask | None) -> Mask | None:
