@@ -115,4 +115,7 @@ def _large_blocks(attempts: Attempts) -> list[BlockPlan]:
     if not narrowed_too and not (larger_k and attempts.short_of(_LARGE_TILES_MAY_WIN)):
         return []
     plans = plans_for(attempts.constraint, attempts.options, attempts.budget, last_resorts=attempts.best() < NO_DATA)
-    return [plan for plan in plans if plan not in attempts.standings and (narrowed_too or plan.exact)]
+    if not narrowed_too:  # K costs less the more cells a position has, so only a larger position can do better
+        leader = max(attempts.standings.items(), key=lambda pair: pair[1].rate if pair[1] else 0.0)[0]
+        plans = [plan for plan in plans if plan.exact and plan.cells > leader.cells]
+    return [plan for plan in plans if plan not in attempts.standings]

@@ -42,7 +42,14 @@ def _sweep_forced(tiles: Buffer, of: Buffer, penalty: float, alive: Buffer) -> i
 
 
 def _sweep(
-    starts: Buffer, context: Buffer, leaves: Buffer, of: Buffer, least: int, penalty: float, weights: Buffer, alive: Buffer
+    starts: Buffer,
+    context: Buffer,
+    leaves: Buffer,
+    of: Buffer,
+    least: int,
+    penalty: float,
+    weights: Buffer,
+    alive: Buffer,
 ) -> int:
     """Adds each context's worth, V + penalty, to the mean of its overlaps, and its flow to those that it leaves.
 
@@ -172,7 +179,7 @@ class Potentials:
         self._corner, self._corners = graph.corner, int(graph.corner.max()) + 1
         self._group = graph.corner + self._corners * (np.arange(graph.overlaps) >= graph.split)
         self._of = np.zeros(_FIELDS * graph.overlaps)
-        self._bits, self._alive = 0.0, np.zeros(1)
+        self.bits, self._alive = 0.0, np.zeros(1)
 
         starts = context_starts(graph)
         sizes = np.diff(starts)
@@ -194,14 +201,21 @@ class Potentials:
     def scores(self, before: Scores | None = None) -> Scores:
         """They remember the merge of those `before`."""
         merge = (before.stand_in, before.share) if before else (None, None)
-        return Scores(self.value.copy(), self.frequency.copy(), self.greedy, self._bits, *merge)
+        return Scores(self.value.copy(), self.frequency.copy(), self.greedy, self.bits, *merge)
 
     def step(self, penalty: float, words_too: bool = True) -> float:
         """One round, in which a context short of candidates is worth -`penalty`. Gives the mean change of a value."""
         size, of, penalty = len(self.value), self._of, float(penalty)
         power, of_group = np.exp2(self.value.clip(-_PLAIN, _PLAIN)), np.zeros(2 * self._corners)
         engine.run(
-            _begin, size, value=self.value, power=power, frequency=self.frequency, group=self._group, of_group=of_group, of=of
+            _begin,
+            size,
+            value=self.value,
+            power=power,
+            frequency=self.frequency,
+            group=self._group,
+            of_group=of_group,
+            of=of,
         )
         self._alive[0] = 0
         engine.run(_sweep_forced, len(self._forced), tiles=self._forced, of=of, penalty=penalty, alive=self._alive)
@@ -219,10 +233,18 @@ class Potentials:
         )
         self.drift, met, sums, of_corner = np.empty(size), np.empty(size), np.empty(3), np.zeros(self._corners)
         engine.run(
-            _drifts, size, of=of, corner=self._corner, split=self._split, of_corner=of_corner, drift=self.drift, met=met, sums=sums
+            _drifts,
+            size,
+            of=of,
+            corner=self._corner,
+            split=self._split,
+            of_corner=of_corner,
+            drift=self.drift,
+            met=met,
+            sums=sums,
         )
         overall, mean_value, change = sums.tolist()
-        self._bits = overall - penalty - mean_value
+        self.bits = overall - penalty - mean_value
         self._alive /= self.frequency[: self._split].sum() + _TINY
         if self.greedy:
             met *= pull(self.drift)

@@ -12,12 +12,12 @@ from synth.search.result import CLOSE, NO_DATA, Hint, Progress, Status
 from synth.search.shrinking import worth_listing
 from synth.search.states.kind import StatePlan
 from synth.search.states.narrowing import Narrowing, ladders
-from synth.search.states.plans import OVERCOUNT, RunCounter, run_plans
+from synth.search.states.plans import RunCounter, run_plans
 from synth.tiles.states.listing import Shape
 
 # Tiles of one shape. A survey of all steps goes on to the third only while it has no rate, and to the last if the
 # rate is poor.
-FEW, SMALL, MANY, LARGE, LARGEST = 10_000, 300_000, 1_000_000, 2_000_000, 3_000_000
+FEW, SMALL, MANY, LARGE, LARGEST = 15_000, 300_000, 1_000_000, 2_000_000, 5_300_000
 _LONGEST_STEP = 12  # of a survey; past it, only rows alone go on, and only until they have a rate
 _AT_ONCE = 4  # plans of a survey; it does not follow --jobs, so that the result does not
 _POOR = 0.95  # of the capacity; under it the rates of neighbouring shapes differ too much for a climb to find the best
@@ -81,8 +81,10 @@ class Climb:
     def _small(self) -> None:
         if self._long_steps:
             self._survey(SMALL if self.attempts.options.min_candidates == "max" else FEW)
-            if self.attempts.short_of(_POOR):
-                self._survey(SMALL if self.attempts.best() > NO_DATA else MANY)
+            if self.attempts.best() <= NO_DATA:
+                self._survey(MANY)
+            elif self.attempts.short_of(_NEARLY_THERE):
+                self._survey(SMALL)
         self._climb(SMALL)
 
     def _survey(self, most: int, least: int | None = None) -> None:
@@ -92,6 +94,8 @@ class Climb:
         counted = run_plans(constraint, options, self.narrowing, self._limit(most), longest, attempts.budget)
         # No step can give every context more choice than its cells hold.
         most_bits = attempts.capacity.upper_bound if attempts.capacity else math.inf
+        if any(plan.shape.lead for plan, _ in counted):  # with none, a large shape loses to smaller ones
+            counted = [each for each in counted if each.plan.shape.lead or each.tiles <= MANY]
         roomy = [plan for plan, _ in counted if plan.cells * most_bits >= math.log2(least or options.least)]
         plans = [replace(plan, least=least) for plan in roomy or [plan for plan, _ in counted[:_AT_ONCE]]]
         plans = [plan for plan in plans if not self._was_listed(plan)]
@@ -135,7 +139,9 @@ class Climb:
 
     def _limit(self, most: int) -> int:
         """Once something keeps to `max_tiles`, shapes far past it are left out."""
-        return most if self.attempts.best(states=True) < NO_DATA else worth_listing(most, self.attempts.options)
+        if self.attempts.best(states=True) < NO_DATA:
+            return most
+        return worth_listing(most, self.attempts.options, self._long_steps)
 
     def _rivals(self, leader: Progress, reached: dict[Shape, Progress]) -> list[Shape]:
         """The shapes that nearly tie with the leader. Rounding chose among them, and their heirs may differ widely."""
@@ -171,7 +177,10 @@ class Climb:
         first = StatePlan(
             constraint=self.attempts.constraint, shape=Shape(0, 0, 1), width=width, narrowing=self.narrowing, most=most
         )
-        plans = [replace(first, shape=shape, hint=_hint(shape, known), to_beat=self.attempts.best(states=True)) for shape in new]
+        plans = [
+            replace(first, shape=shape, hint=_hint(shape, known), to_beat=self.attempts.best(states=True))
+            for shape in new
+        ]
         plans = [plan for plan in plans if self._expected(plan, known) <= most]
         self.attempts.follow(plans, self.workers)
         known = self._known()
@@ -181,7 +190,7 @@ class Climb:
 
     def _expected(self, plan: StatePlan, known: dict[Shape, Progress]) -> float:
         """A low guess at its tiles, so that no time goes on listing what cannot fit."""
-        return self._counter.tiles(plan) / OVERCOUNT if plan.cells > 1 else _extrapolated(plan.shape, known)
+        return self._counter.tiles(plan) if plan.cells > 1 else _extrapolated(plan.shape, known)
 
     def _known(self) -> dict[Shape, Progress]:
         return {

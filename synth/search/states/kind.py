@@ -205,8 +205,9 @@ class StateListing(Listing):
 
     def _chosen(self, chooser: Chooser, seed: int, known: Known | None, greedy: bool) -> Choice:
         engine.expect(1 << 30)
-        scores = score(self.tiles, chooser.least, self.plan.hint, seed, greedy, chooser.budget)
-        return self._selected(chooser, scores, known, self.plan.to_beat * self.plan.cells)
+        to_beat = self.plan.to_beat * self.plan.cells
+        scores = score(self.tiles, chooser.least, self.plan.hint, seed, greedy, chooser.budget, to_beat)
+        return self._selected(chooser, scores, known, to_beat)
 
     def _selected(self, chooser: Chooser, scores: Scores, known: Known | None, to_beat: float = 0.0) -> Choice:
         graph, decided_by = select(chooser, scores, known, to_beat)

@@ -6,6 +6,7 @@ from codec.base import Floats
 from synth.rates.drift import GREEDY_ROUNDS
 from synth.rates.states.values import Potentials, Scores
 from synth.runtime.budget import Budget
+from synth.search.kind import NoChoice
 from synth.search.result import Hint
 from synth.tiles.states.listing import StateTiles
 
@@ -15,12 +16,15 @@ _FIRM_PENALTY = 30.0
 _SLOW_RISE: list[float] = np.linspace(3, _FIRM_PENALTY, 100).tolist()
 _STEEP_RISE: list[float] = (_FIRM_PENALTY * 10 ** (np.arange(281) / 40)).tolist()
 _NEVER = 1e-13  # a share of dead contexts that is only rounding
+_HOPELESS, _WORTH_SPARING = 0.9, 100_000  # a share of the bits to beat; and the fewest tiles that are given up on
 _SETTLING = 20  # rounds in which a change spreads through the scores
 _UNEVEN = 0.5, 1.5  # unequal frequencies let the iteration leave a symmetric point that is not the best
 _UNSEEN = 1e-9  # a frequency for words that the smaller shape never met: this one may have a use for them
 
 
-def score(tiles: StateTiles, least: int, hint: Hint | None, seed: int, greedy: bool, budget: Budget) -> Scores:
+def score(
+    tiles: StateTiles, least: int, hint: Hint | None, seed: int, greedy: bool, budget: Budget, to_beat: float = 0.0
+) -> Scores:
     """From random frequencies, or from the `hint` of a smaller shape. See `rates/drift.py` for `greedy`."""
     graph = tiles.graph
     value, frequency = np.zeros(graph.overlaps), np.random.default_rng(seed).uniform(*_UNEVEN, graph.overlaps)
@@ -30,20 +34,28 @@ def score(tiles: StateTiles, least: int, hint: Hint | None, seed: int, greedy: b
     for _ in range(_SETTLING if hint else 0):  # the states have no hint, and must catch up with the words
         budget.check()
         scores.step(_FIRM_PENALTY, words_too=False)
-    shun_dead_contexts(scores, budget, slowly=not hint or scores.dead_share() > _NEVER)
+    slowly = not hint or scores.dead_share() > _NEVER
+    shun_dead_contexts(scores, budget, slowly, to_beat if len(graph) > _WORTH_SPARING else 0.0)
     for _ in range(GREEDY_ROUNDS if greedy else 0):
         budget.check()
         scores.step(_STEEP_RISE[-1])  # no value sinks below the penalty, and those of worse parts need the room
     return scores.scores()
 
 
-def shun_dead_contexts(scores: Potentials, budget: Budget, slowly: bool) -> None:
-    """Raise the penalty until no context that lacks candidates is met, or as far as it goes."""
+def shun_dead_contexts(scores: Potentials, budget: Budget, slowly: bool, to_beat: float = 0.0) -> None:
+    """Raise the penalty until no context that lacks candidates is met, or as far as it goes.
+
+    Raises NoChoice once the scores promise far fewer bits a position than `to_beat`.
+    """
     for done, penalty in enumerate(_SLOW_RISE[:-1] * slowly + _STEEP_RISE, 1):
         budget.check()
         scores.step(penalty)
-        if not done % _SETTLING and scores.dead_share() < _NEVER:
+        if done % _SETTLING:
+            continue
+        if scores.dead_share() < _NEVER:
             break
+        if to_beat and done >= len(_SLOW_RISE) and scores.bits < _HOPELESS * to_beat:
+            raise NoChoice("the scores promise less than another shape has reached")
 
 
 def _inherited(tiles: StateTiles, hint: Hint) -> tuple[Floats, Floats]:

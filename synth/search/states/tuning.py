@@ -38,7 +38,13 @@ class _Tuned(NamedTuple):
 
 
 def tune_states(
-    tiles: StateTiles, whole: StateTable, graph: OverlapGraph, scores: Scores, chooser: Chooser, uniform: bool, to_beat: float
+    tiles: StateTiles,
+    whole: StateTable,
+    graph: OverlapGraph,
+    scores: Scores,
+    chooser: Chooser,
+    uniform: bool,
+    to_beat: float,
 ) -> Iterator[Draft]:
     """The best weights, measured afresh; if the search is thorough, the first ones before that.
 

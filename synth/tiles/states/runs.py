@@ -3,7 +3,11 @@
 The states and corners stay. A word of the run is the run of its small words, and has the first one's corner.
 """
 
+import math
+from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
+from itertools import count, islice
 from typing import NamedTuple
 
 import numpy as np
@@ -15,20 +19,12 @@ from synth.tiles.states.listing import UNTRIMMED, Shape, StateTiles, check_room,
 from synth.tiles.states.matcher import Matcher, TooManyStates
 
 _MOST_CELLS = 1 << 26  # of all the runs
+_COUNTED, _MOST_COUNTED = 20_000, 10_000_000  # runs that are quick to list, and the most that are tried
 
 
 def list_state_tiles(matcher: Matcher, shape: Shape, most: int, budget: Budget) -> StateTiles:
     """Every tile that a valid plane can hold, and perhaps a few more. Raises TooManyStates past `most` tiles."""
     return joined(list_cells(matcher, shape.memory, shape.lead, most, budget), shape.step, most, budget)
-
-
-def count_runs(small: StateTiles, length: int) -> float:
-    """The most tiles that `joined` can give. It takes no time to speak of, however many they are."""
-    graph = small.graph
-    ways: np.ndarray = np.ones(graph.split)
-    for _ in range(length):
-        ways = np.bincount(graph.left, ways[graph.right], graph.split)
-    return float(ways.sum())
 
 
 class _Runs(NamedTuple):
@@ -50,17 +46,8 @@ def joined(small: StateTiles, length: int, most: int, budget: Budget) -> StateTi
     shape = small.shape._replace(step=small.shape.step * length)
     if length == 1 or not len(graph):
         return replace(small, shape=shape, cells=np.tile(small.cells, length))
-    if small.base ** (shape.memory + length) >> 62:
-        raise TooManyStates("a word has too many labels")
     most = min(most, _MOST_CELLS // shape.step)
-    sides = graph.left, graph.top - split, graph.right, graph.bottom - split
-    state, top, right, bottom = np.stack(sides, dtype=np.int32, casting="unsafe")  # half the memory
-    one = runs = _Runs(
-        state, top, small.cells, right, bottom, small.words, graph.corner[split:], small.far_corner[split:]
-    )
-    for _ in range(length - 1):
-        budget.check()
-        runs = _longer(runs, one, small.base, UNTRIMMED * most)
+    runs = next(islice(_ever_longer(small, UNTRIMMED * most, budget), length - 1, None))
     check_room(len(runs.state), most)
 
     order = np.argsort(runs.state.astype(np.int64) * len(runs.labels) + runs.top, kind="stable")
@@ -75,9 +62,36 @@ def joined(small: StateTiles, length: int, most: int, budget: Budget) -> StateTi
     )
 
 
+def count_runs(small: StateTiles, longest: int, budget: Budget) -> list[float]:
+    """About how many tiles `joined` gives for each length from 1. The larger counts go on at the last ones' pace."""
+    counts: list[float] = []
+    with suppress(TooManyStates):
+        for runs in islice(_ever_longer(small, _MOST_COUNTED, budget), longest):
+            counts.append(len(runs.state))
+            if len(counts) > 1 and counts[-1] > _COUNTED:
+                break
+        pace = counts[-1] / counts[-2] if len(counts) > 1 and counts[-2] else 0.0
+        counts += [counts[-1] * pace**more for more in range(1, longest - len(counts) + 1)]
+    return counts + [math.inf] * (longest - len(counts))
+
+
+def _ever_longer(small: StateTiles, room: float, budget: Budget) -> Iterator[_Runs]:
+    graph, split = small.graph, small.graph.split
+    sides = graph.left, graph.top - split, graph.right, graph.bottom - split
+    state, top, right, bottom = np.stack(sides, dtype=np.int32, casting="unsafe")  # half the memory
+    near, far = graph.corner[split:], small.far_corner[split:]
+    one = runs = _Runs(state, top, small.cells, right, bottom, small.words, near, far)
+    for length in count(2):
+        yield runs
+        budget.check()
+        if small.base ** (small.shape.memory + length) >> 62:
+            raise TooManyStates("a word has too many labels")
+        runs = _longer(runs, one, small.base, room)
+
+
 def _longer(runs: _Runs, one: _Runs, base: int, room: float) -> _Runs:
     """Each run with each small tile that can follow it, but for those that read a word which no run writes."""
-    starts = np.searchsorted(one.state, np.arange(one.right.max() + 2))
+    starts = np.searchsorted(one.state, np.arange(one.right.max(initial=0) + 2))
     counts = np.diff(starts)[runs.right]
     check_room(int(counts.sum()), room)
     run = np.arange(len(counts), dtype=np.int32).repeat(counts)
