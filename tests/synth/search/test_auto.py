@@ -23,6 +23,7 @@ DNA = {"symbols": "ACGT", "forbid": ["AAAA", "CCCC", "GGGG", "TTTT"], "window": 
 
 @pytest.fixture
 def briefly(monkeypatch):
+    monkeypatch.setattr(climbing, "FEW", 1000)
     monkeypatch.setattr(climbing, "SMALL", 8000)
     monkeypatch.setattr(climbing, "LARGE", 30_000)
     monkeypatch.setattr(plans, "_MOST_IN_ONE", 3000)
@@ -51,7 +52,7 @@ def test_dna_is_written_in_letters_at_its_capacity(tmp_path):
     assert set((tmp_path / "m.txt").read_text()) == set("ACGT\n")
 
 
-def test_it_beats_the_small_plain_choice(briefly):
+def test_it_beats_the_small_plain_choice(briefly, roughly):
     result = synth.synthesize("colouring:3")
     plain = max(attempt.rate.value for attempt in result.attempts if attempt.method == "search")
     assert plain > 0.608
@@ -68,7 +69,7 @@ def test_the_papers_tiles_win_where_the_best_matrices_are_nearly_periodic(briefl
     assert "states" in {attempt.method for attempt in result.attempts}
 
 
-def test_a_larger_k_takes_a_longer_step(briefly):
+def test_a_larger_k_takes_a_longer_step(briefly, roughly):
     result = synth.synthesize("hard-square", min_candidates=2)
     assert (result.method, result.collection.min_candidates) == ("states", 2)
     assert result.collection.tile_size[0] > 1
