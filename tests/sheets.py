@@ -77,3 +77,17 @@ def scanned(image, blur, random):
     stream = io.BytesIO()
     Image.fromarray(greys.clip(0, 255).astype(np.uint8)).save(stream, "JPEG", quality=int(random.integers(40, 96)))
     return stream.getvalue()
+
+
+def full_sheet(matrix, size):
+    """A colour JPEG of this size, which the page nearly fills."""
+    pitch = 0.85 * min(size[0] / matrix.shape[1], size[1] / matrix.shape[0])
+    page = Image.fromarray(SHADES[matrix].repeat(4, axis=0).repeat(4, axis=1))
+    page = page.resize((round(pitch * matrix.shape[1]), round(pitch * matrix.shape[0])), Image.Resampling.BILINEAR)
+    image = Image.new("L", size, 255)
+    image.paste(page, (size[0] // 14, size[1] // 14))
+    pixels = np.array(image.rotate(1.3, Image.Resampling.BILINEAR, fillcolor=0).point(lambda grey: 20 + 0.8 * grey))
+    pixels += np.random.default_rng(0).integers(24, size=pixels.shape, dtype=np.uint8)
+    stream = io.BytesIO()
+    Image.fromarray(np.dstack([pixels, pixels, pixels - 15])).save(stream, "JPEG", quality=80)
+    return stream.getvalue()

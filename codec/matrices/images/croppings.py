@@ -17,13 +17,16 @@ from codec.matrices.images.outlines import BLANK_LINES, Sides, borders_of, insid
 from codec.matrices.images.shades import NEAR, SHADES, enlarged
 from codec.matrices.images.sheet import areas, busy_boxes, densest, looks_enlarged
 from codec.matrices.images.tones import levels, tones
-from codec.matrices.page import Page
+from codec.matrices.page import Page, Soft
 
 NO_PAGE = (
     "no page was found in the picture: a page needs 3 or more pixels to a cell, a tilt of at most 3 degrees and no "
     "perspective, and the collection that wrote it"
 )
 _MOST_PIXEL_CELLS = 1 << 22  # in a picture that is tried at a cell to a pixel, though it does not look so
+_SAMPLE = np.s_[::7, ::7]
+_BLANK = 0.002  # paper has no greater share of pixels that are nearer to ink
+_WHOLE = 0, 0, 0, 0
 _SHADES = SHADES.astype(np.int16)
 _MOST_KEPT = 2  # grids of each sort whose unlikely outlines are tried, once all the likely ones have failed
 _CRISP = 0.9  # under the right grid, this share of the cells is near a symbol
@@ -40,12 +43,31 @@ def is_picture(page: Page) -> bool:
     """Whether this is an image whose pixels are plainly not its cells: a sheet, a resized page, or a blank."""
     if not page.unscaled:
         return False
-    pixels = page.cells() if page.greys is None else page.greys
+    cells = page.cells()
+    pixels = cells if page.greys is None else page.greys
     box = next(busy_boxes(pixels), None)
-    return box is None or 2 * pixels[box].size < pixels.size or looks_enlarged(pixels[box])
+    if box is None or 2 * pixels[box].size < pixels.size or looks_enlarged(pixels[box]):
+        return True
+    if np.count_nonzero(cells) < _BLANK * cells.size:
+        return True
+    return cells.size > _MOST_PIXEL_CELLS and page.soft is not None and not _is_crisp(page.soft[_SAMPLE])
 
 
-def croppings(page: Page, alphabet: int, blanks: bool = True) -> Iterator[Cropping]:
+def _is_crisp(soft: Soft) -> bool:
+    return bool(np.mean(np.abs(soft - np.rint(soft)) < NEAR) >= _CRISP)
+
+
+def _may_be_cells(pixels: Ints, alphabet: int) -> bool:
+    """Whether a cell to each pixel is worth a try. In a large picture that takes gigabytes, so it must look so."""
+    if pixels.size <= _MOST_PIXEL_CELLS:
+        return True
+    page = pixels[next(busy_boxes(pixels), _SAMPLE)]
+    sample = of_pixels(page[_SAMPLE], []).greys
+    readings = tones(sample, inside(sample.shape, _WHOLE), alphabet)
+    return not looks_enlarged(page) and any(soft is None or _is_crisp(soft) for soft, _, _ in readings)
+
+
+def croppings(page: Page, alphabet: int) -> Iterator[Cropping]:
     """The other matrices that a page may hold, likely ones first. Only a checksum can tell which is right."""
     yield from _of_a_table(page, alphabet)
     if page.flaw and page.greys is None:
@@ -69,10 +91,9 @@ def croppings(page: Page, alphabet: int, blanks: bool = True) -> Iterator[Croppi
         yield _settled(page, alphabet)
     if page.scale == 1 or page.guessed:
         yield from likely(grid for area in areas(enlarged(pixels, scale)) for grid in found_grids(area, alphabet))
-    if pixels.size <= _MOST_PIXEL_CELLS or not is_picture(page):
-        yield from likely(of_pixels(cells, words) for side, cells, words in exact if side == 1)
-    if blanks:
-        yield from chain(*unlikely)
+    finest = [(cells, words) for side, cells, words in exact if side == 1]
+    yield from likely(of_pixels(cells, words) for cells, words in finest if _may_be_cells(cells, alphabet))
+    yield from chain(*unlikely)
 
 
 def _exact(page: Page, pixels: Ints, scale: int, alphabet: int) -> list[tuple[int, Ints, list[str]]]:
@@ -100,10 +121,10 @@ def _in_grid(grid: Grid, alphabet: int) -> tuple[Iterator[Cropping], Iterator[Cr
     box = inside(greys.shape, likely[0])
     readings = list(tones(greys, box, alphabet))
     soft, cells, _ = readings[0]
-    crisp = soft is None or np.mean(np.abs(soft[box] - cells[box]) < NEAR) >= _CRISP
+    crisp = soft is None or _is_crisp(soft[box].clip(0, alphabet - 1))
     settled = crisp and not looks_enlarged(cells[box], _DOUBLED)  # or else a better grid may be still to come
-    borders = [(0, 0, 0, 0), *borders_of(known, _BORDER_NOISE if alphabet == 2 else max(6, 128 / alphabet))]
-    whole = borders[:1] if borders[0] in likely else []
+    borders = [_WHOLE, *borders_of(known, _BORDER_NOISE if alphabet == 2 else max(6, 128 / alphabet))]
+    whole = [_WHOLE] if _WHOLE in likely else []
     first = list(dict.fromkeys([*whole, likely[0], *borders[::-1], *(likely if settled else [])]))
 
     def pages(outlines: Iterable[Sides]) -> Iterator[Cropping]:

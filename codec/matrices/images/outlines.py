@@ -25,6 +25,7 @@ _MOST_OUTLINES = 192
 _BUSY_LINE = 4.0  # for each that is left out
 _QUIET_LINE, _MARGIN, _PAST_MARGIN = 0.1, 3, 0.8  # for each that is taken in, and more for each after so many
 _QUIET_START, _QUIET_END, _BOTH_QUIET = 0.9, 0.3, 2.0
+_ROUND = 0.35  # speaks for a margin that makes the size a round number, as people choose it
 _GAP = 1.2  # at most, for leaving out all that lies beyond a quiet line
 _MOST_GAPS = 3
 
@@ -66,12 +67,15 @@ def _spans(changes: Floats, known: slice) -> tuple[list[tuple[float, int, int]],
     middle = (run.start + run.stop) // 2
     starts = _ends(gains[:middle][::-1], middle - run.start, _QUIET_START)
     stops = _ends(gains[middle:], run.stop - middle, _QUIET_END)
-    spans = [
-        (first + second + _BOTH_QUIET * (quiet_start and quiet_stop), before, after)
-        for first, before, quiet_start in starts
-        for second, after, quiet_stop in stops
-        if before + after < len(changes)
-    ]
+    spans = []
+    for (first, before, quiet_start), (second, after, quiet_stop) in product(starts, stops):
+        cost, count = first + second, len(changes) - before - after
+        if quiet_start and quiet_stop:
+            cost += _BOTH_QUIET
+        elif (quiet_start or quiet_stop) and not (count % 8 and count % 10):
+            cost -= _ROUND
+        if count > 0:
+            spans.append((cost, before, after))
     return sorted(spans)[: _MOST_OUTLINES // 4], run
 
 
