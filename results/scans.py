@@ -1,4 +1,4 @@
-"""Seeded sheets, printed and scanned in software: how many decode. And the time and memory that large pictures take."""
+"""Seeded sheets, printed and scanned in software: how many decode. And what large pictures cost."""
 
 import tempfile
 import time
@@ -13,7 +13,7 @@ import codec
 from results.common import FOLDER, SEED, TILESAT, load, measure_rows, table, timed
 from tests import sheets
 
-SHEETS, REPAIR = 200, 20
+SHEETS, REPAIR = 100, 20
 COLLECTIONS = {
     "hard-square": "hard-square",
     "rll:1,3": "rll:1,3",
@@ -78,11 +78,11 @@ def section() -> str:
     return f"""\
 ## Scanned sheets
 
-From `results/scans.py`: {SHEETS} sheets for each constraint, each with one page of `--repair {REPAIR}`. They are printed
-and scanned in software, not on paper. Pages have up to 200 cells a side, at 4 to 8 pixels a cell, any way up and tilted
-by up to 3°. Each sheet has one or two captions, from one cell away; up to 60 specks of up to 3 cells, some on the page's
-edge; and dark edges. Its paper is grey and noisy, in light that falls off by up to 30%. It is blurred by up to 0.35 of a
-cell, and saved as JPEG at a quality from 40 to 95. Times are the processor's, without start-up.
+From `results/scans.py`: {SHEETS} sheets for each constraint, each with one page of `--repair {REPAIR}`. They are
+printed and scanned in software, not on paper. Pages have up to 200 cells a side, at 4 to 8 pixels a cell, any way up
+and tilted by up to 3°. Each sheet has dark edges; one or two captions, as near as one cell; and up to 60 specks of up
+to 3 cells, some on the page's edge. Its paper is grey and noisy, in light that falls off by up to 30%. It is blurred by
+up to 0.35 of a cell, and saved as JPEG at a quality from 40 to 95. Times are the processor's, without start-up.
 
 {table("constraint|decoded|refused|wrong payload|median time|longest", counts)}
 

@@ -21,9 +21,7 @@ def read_folder(folder: Path, read: ReadStream) -> Iterator[Stack | TilesatError
     if first is None:
         pdfs = sorted(name for name in os.listdir(folder) if name.lower().endswith(".pdf"))
         hint = f"; {pdfs[0]} is {A_PDF}" if pdfs else ""
-        raise TilesatError(
-            f"the folder holds no matrix files: no images, arrays, FASTA, FASTQ or rows of symbols{hint}"
-        )
+        raise TilesatError(f"the folder holds no PNG pages, and no other matrix files{hint}")
     yield from chain([first], stacks)
 
 

@@ -74,7 +74,7 @@ def test_strands_are_numbered_on_from_file_to_file(tilesat, folder):
 
 
 def test_a_folder_of_strays_alone(folder):
-    with pytest.raises(TilesatError, match="holds no matrix files"):
+    with pytest.raises(TilesatError, match="no other matrix files"):
         read_matrix(folder, symbols="01")
 
 
