@@ -1,6 +1,6 @@
 """Error correction: parity within a page, and spare pages across them. docs/repair.md says how it works."""
 
-from codec.repair.mending.finding import Effort, clues, is_noisy
+from codec.repair.mending.finding import Effort, clues, is_hopeless, is_noisy
 from codec.repair.mending.mender import Mended, guesses
 from codec.repair.parity import MOST_CELLS, SHARES, WHOLE, Parity, body_size, sample_of, tail_rows
 from codec.repair.spares import Grid, fill_in
@@ -20,6 +20,7 @@ __all__ = [
     "clues",
     "fill_in",
     "guesses",
+    "is_hopeless",
     "is_noisy",
     "safe_count",
     "sample_of",

@@ -11,7 +11,7 @@ from codec.framing.recovering.checking import TOO_TALL, Found, examine, failed, 
 from codec.framing.recovering.mending import ways_to_mend
 from codec.framing.recovering.readings import Reading, Start, Way, start_of, top_of
 from codec.matrices import NO_PAGE, VIEWS, Cropping, Page, Stack, View, croppings, is_picture
-from codec.repair import Effort
+from codec.repair import Effort, is_hopeless
 
 _MOST_MENDED, _MOST_MENDED_IN_A_PICTURE = 16, 128  # croppings in which parity is looked for
 _LIKELY = 4  # croppings of a page whose size a check bears out
@@ -151,7 +151,7 @@ def _effort(number: int) -> Effort:
 def _mendings(case: FailedPage, cropping: Cropping, tried: set[Way], effort: Effort) -> Iterator[Reading]:
     history, usual = case.history, case.usual.way
     all_plain = history.shares == {0}
-    if all_plain and history.failures >= _MOST_IN_VAIN:
+    if (all_plain and history.failures >= _MOST_IN_VAIN) or is_hopeless(case.tiler, cropping.page):
         return
     likely = ways_to_mend(case.tiler, cropping.page, usual.view, min(effort, Effort.QUICK) if all_plain else effort)
     last: Sequence[tuple[Way, bool]] = [(usual, False)] if usual.share else []

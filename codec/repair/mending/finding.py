@@ -160,11 +160,20 @@ def is_noisy(tiler: Tiler, page: Page, view: View) -> bool:
     return _violations(tiler, page, view) >= _FEW_VIOLATIONS
 
 
+def is_hopeless(tiler: Tiler, page: Page) -> bool:
+    """Whether it is huge, and breaks the patterns at both ends far more often than a page that can be mended."""
+    if page.width * page.height <= _HUGE:
+        return False
+    corners = page.cells(0, _SAMPLE_SIDE, 0, _SAMPLE_SIDE), page.cells(-_SAMPLE_SIDE, None, 0, _SAMPLE_SIDE)
+    rules = telling_rules(tiler.collection)
+    seen = (_seen(corner, view, tiler.alphabet) for corner in corners for view in VIEWS)
+    return all(violation_count(rules, cells) > _HOPELESS * cells.size for cells in seen)
+
+
 def _cleaned(tiler: Tiler, page: Page) -> Iterator[Cells]:
     """The page as the patterns alone would mend it, turned so that it breaks the fewest."""
     count, view = min((_violations(tiler, page, view), view) for view in VIEWS)
-    hopeless = page.width * page.height > _HUGE and count > _HOPELESS * _SAMPLE_SIDE**2
-    if count < _FEW_VIOLATIONS or hopeless:
+    if count < _FEW_VIOLATIONS:
         return
     weights = Channel(view.of(Stack.of(page), tiler.alphabet).page(0), tiler.alphabet).weights(_ASSUMED_WRONG)
     patterns = PatternBeliefs(telling_rules(tiler.collection), weights.shape)
