@@ -94,6 +94,22 @@ class Spares:
             self, families=self.families[numbers], indices=self.indices[numbers], payloads=self.payloads[numbers]
         )
 
+    def streams(self, share: int, salt: bytes, seed: int) -> Cells:
+        """Of pages of one family, which are `padded` already."""
+        form, (count, data_rows, _), spare_rows, tag = Family.unpacked(int(self.families[0]))
+        doublings = count.bit_length() - 1
+        tag_bits, zeros = form.tag_and_zeros(doublings)
+        sealed = (((data_rows - 1) << form.spare_rows | spare_rows - 1) << tag_bits | tag) << zeros
+        sealed_bits = form.data_rows + form.spare_rows + tag_bits + zeros
+        head = np.array([form.lead | seed, share][: form.head], np.uint8)
+        fronts = np.hstack([np.tile(head, (len(self), 1)), self.payloads])
+        trailers = (doublings << form.row + doublings | self.indices) << sealed_bits
+        trailers |= sealed ^ _masks(salt, fronts, self.indices, sealed_bits)
+        ends = frame.octets(trailers << 8, 8)[:, 7 - form.size :]
+        streams = frame.scramble(np.hstack([fronts, ends]), False)
+        streams[:, -1] = frame.CLOSING
+        return streams
+
 
 def padded(payloads: Cells, indices: Ints) -> Cells:
     """XORed with each page's own pad, so that pages of the same data look unrelated. Twice gives them back."""
@@ -106,23 +122,6 @@ def _masks(salt: bytes, fronts: Cells, indices: Ints, bits: Ints | int) -> Ints:
     """The first bits of the SHA-256 of the salt, all before the trailer, and the index."""
     salts = np.broadcast_to(np.frombuffer(salt, np.uint8), (len(fronts), len(salt)))
     return frame.numbers_in(frame.hashes(salts, fronts, frame.octets(indices, 4))[:, :7]) >> (56 - bits)
-
-
-def spare_streams(spares: Spares, share: int, salt: bytes, seed: int) -> Cells:
-    """Of pages of one family, which are `padded` already."""
-    form, (count, data_rows, _), spare_rows, tag = Family.unpacked(int(spares.families[0]))
-    doublings = count.bit_length() - 1
-    tag_bits, zeros = form.tag_and_zeros(doublings)
-    sealed = (((data_rows - 1) << form.spare_rows | spare_rows - 1) << tag_bits | tag) << zeros
-    sealed_bits = form.data_rows + form.spare_rows + tag_bits + zeros
-    head = np.array([form.lead | seed, share][: form.head], np.uint8)
-    fronts = np.hstack([np.tile(head, (len(spares), 1)), spares.payloads])
-    trailers = (doublings << form.row + doublings | spares.indices) << sealed_bits
-    trailers |= sealed ^ _masks(salt, fronts, spares.indices, sealed_bits)
-    ends = frame.octets(trailers << 8, 8)[:, 7 - form.size :]
-    streams = frame.scramble(np.hstack([fronts, ends]), False)
-    streams[:, -1] = frame.CLOSING
-    return streams
 
 
 def may_have_form(form: Form, leads: Cells, sizes: Ints) -> Mask:

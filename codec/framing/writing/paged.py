@@ -31,27 +31,27 @@ def write_pages(pages: PageWriter, start: bytes, rest: IO[bytes]) -> Iterator[St
             return
         except StallError:
             pass
-
-    def longest_frame(quota: int) -> int:
-        last = MAX_PAGES - 1 if len(start) > LOOKAHEAD else len(start) // quota
-        return Header(Kind.LAST_PAGE, quota, last, quota, share=pages.share).frame_size(pages.fixed)
-
-    room = pages.room()
-    quota = bisect_right(range(1, room + 1), room, key=longest_frame)
+    room, length = pages.room(), len(start) if len(start) <= LOOKAHEAD else None
+    quota = _quota(room, length, pages.share, pages.fixed)
     if not quota:
-        raise pages.too_small(room, longest_frame(1) - 1)
+        raise pages.too_small(room, _longest_frame(1, length, pages.share, pages.fixed) - 1)
     like = Header(Kind.PAGE, quota, 0, quota, tag, share=pages.share)
     yield from ordered_map(pages.write_frames, _batches(start, rest, like, pages.lanes), lambda _: pages.work)
 
 
 def sure_quota(collection: Collection, certificate: Certificate, size: Size) -> int:
     """The payload that every plain page of this size holds, however long the payload is."""
+    return _quota(sure_room(collection, certificate, size), None, 0, False)
 
-    def longest_frame(quota: int) -> int:
-        return Header(Kind.LAST_PAGE, quota, MAX_PAGES - 1, quota).frame_size()
 
-    room = sure_room(collection, certificate, size)
-    return bisect_right(range(1, room + 1), room, key=longest_frame)
+def _quota(room: int, length: int | None, share: int, fixed: bool) -> int:
+    return bisect_right(range(1, room + 1), room, key=lambda quota: _longest_frame(quota, length, share, fixed))
+
+
+def _longest_frame(quota: int, length: int | None, share: int, fixed: bool) -> int:
+    """Of a payload of this length, or of any."""
+    last = MAX_PAGES - 1 if length is None else length // quota
+    return Header(Kind.LAST_PAGE, quota, last, quota, share=share).frame_size(fixed)
 
 
 def _batches(start: bytes, rest: IO[bytes], like: Header, lanes: int) -> Iterator[Frames]:

@@ -8,22 +8,9 @@ from typing import IO
 import numpy as np
 
 from codec.base import TilesatError, engine, ordered_map, read_up_to, temporary_file
-from codec.framing import frame
+from codec.framing import frame, spare_frame
 from codec.framing.sizes import SPOOL_IN_MEMORY
-from codec.framing.spare_frame import (
-    ENDING,
-    HASH_BYTES,
-    LENGTH_BYTES,
-    MOST_DOUBLINGS,
-    PLAIN,
-    SHORT,
-    WITH_PARITY,
-    Family,
-    Form,
-    Spares,
-    padded,
-    spare_streams,
-)
+from codec.framing.spare_frame import ENDING, MOST_DOUBLINGS, PLAIN, SHORT, WITH_PARITY, Family, Form, Spares
 from codec.framing.writing.options import Spare
 from codec.framing.writing.pages import PageWriter
 from codec.matrices import Stack
@@ -55,7 +42,7 @@ class SparedWriter:
             form, grid = self._grouped(length + ENDING)
             spare_rows = self._spare.rows(grid.data_rows)
             file.seek(grid.data_pages * grid.quota - ENDING)
-            file.write(length.to_bytes(LENGTH_BYTES) + digest.digest()[:HASH_BYTES])
+            file.write(length.to_bytes(spare_frame.LENGTH_BYTES) + digest.digest()[: spare_frame.HASH_BYTES])
             is_data = np.arange(grid.data_rows + spare_rows) < grid.data_rows
             present, wanted = (np.broadcast_to(a[:, None], (len(a), grid.groups)) for a in (is_data, ~is_data))
             fill_in(file, grid, present, wanted)
@@ -85,10 +72,9 @@ class SparedWriter:
 
     def _laid(self, spares: Spares) -> Stack:
         pages, salt = self._pages, frame.salt(self._pages.tiler.fingerprint, self._pages.layout.size)
-        spares = replace(spares, payloads=padded(spares.payloads, spares.indices))
-        return pages.write(
-            len(spares), lambda some, seed: spare_streams(spares.part(some), pages.share, salt, seed), spares.form.seeds
-        )
+        spares = replace(spares, payloads=spare_frame.padded(spares.payloads, spares.indices))
+        share, seeds = pages.share, spares.form.seeds
+        return pages.write(len(spares), lambda some, seed: spares.part(some).streams(share, salt, seed), seeds)
 
 
 def _promise(grid: Grid, spare_rows: int) -> str:
