@@ -7,6 +7,7 @@ import numpy as np
 
 import codec
 from codec.collections import StateCollection, StateTable
+from codec.tiling import tiler_for
 from tests.shapes import state_collection
 
 # The textbook's code of rate 2/3 with no 11. Each line is a state, a word, cells, a next state and a next word.
@@ -22,10 +23,8 @@ def table_of(lines, **fields):
     state, word, next_state, next_word = (np.array(each, np.int64) for each in (state, word, next_state, next_word))
     cells = np.array([list(each) for each in cells], np.uint8)
     states, words = np.zeros(state.max() + 1, np.int64), np.zeros(word.max() + 1, np.int64)
-    corners = {"upper": states, "lower": states, "first": words, "last": words}
-    return StateTable(
-        state, word, cells, next_state, next_word, **corners, frequency=words + 1, start=0, lead=0, **fields
-    )
+    corners = {"upper": states, "lower": states, "first": words, "last": words, "frequency": words + 1}
+    return StateTable(state, word, cells, next_state, next_word, **corners, **({"start": 0, "lead": 0} | fields))
 
 
 def joined(table, count, **fields):
@@ -113,3 +112,11 @@ NAMES = list(_TABLES)
 def sample(name):
     constraint, table = _TABLES[name]
     return StateCollection(codec.load_constraint(constraint), table())
+
+
+def laid(collection, width, height, stream, fixed=False):
+    """The matrix that a stream chooses, with no frame."""
+    tiler = tiler_for(collection)
+    layout, laying = tiler.layout(width, height), tiler.lay([stream], width, fixed)
+    laying.extend(layout.rows)
+    return tiler.page(laying.cells(layout, [0])[0], width).cells()

@@ -2,7 +2,7 @@
 
 import hashlib
 from bisect import bisect_right
-from collections import defaultdict
+from itertools import accumulate
 from typing import NamedTuple
 
 from tests.naive_decoder.collection import DIGITS, SLOTS, require
@@ -19,24 +19,8 @@ def choices(c, matrix):
     """For each row of whole positions, a list of (context, k). The margins are checked on the way."""
     spelling = DIGITS.encode().ljust(256)
     lines = [bytes(row).translate(spelling).decode() for row in matrix]
-    require(len(lines) >= c.h and len(lines[0]) >= c.w, "smaller than a tile")
     require(all(len(line) == len(lines[0]) for line in lines), "ragged rows")
-    rows = defaultdict(list)
-
-    def choose(context, y, x):
-        shown = [line[x : x + c.w] for line in lines[y : y + c.h]] if c.h > 1 else [lines[y][x : x + c.w]]
-        block = "".join(shown)
-        if len(block) < c.w * c.h:
-            require(all(context.cells[0].startswith(row, i * c.w) for i, row in enumerate(shown)), "wrong margin")
-            return 0
-        k = bisect_right(context.cells, block) - 1
-        if context.cells[k] != block:
-            raise ValueError(f"no candidate at row {y + 1}, column {x + 1}")
-        rows[y].append((context, k))
-        return k
-
-    c.walk(len(lines[0]), len(lines), choose)
-    return list(rows.values())
+    return c.choices(lines)
 
 
 def narrowed(span, first, end):
@@ -68,23 +52,21 @@ def interval(c, rows, fixed=False):
 
 def lay(c, width, rows, stream):
     """Encode in weighted mode. Gives the bits carried before the first row of positions and after each."""
-    offset, span, read, carried = int.from_bytes(stream[:6]), 2**48, 48, {-1: 0}
+    offset, span, read, carried = int.from_bytes(stream[:6]), 2**48, 48, [0] * (rows + 1)
 
-    def choose(context, y, x):
+    def choose(context, row):
         nonlocal offset, span, read
-        if x + c.w > width:
-            return 0
         k = bisect_right(context.starts, min(offset // (span // SLOTS), SLOTS - 1)) - 1
         skipped, span = narrowed(span, context.starts[k], context.starts[k + 1])
         offset -= skipped
         if span < 2**38:
             offset = offset * SLOTS + int.from_bytes(stream[read // 8 : read // 8 + 3])
             span, read = span * SLOTS, read + 24
-        carried[y] = carried_by(span, read)
+        carried[row + 1] = carried_by(span, read)
         return k
 
-    c.walk(width, c.oh + rows * c.sh, choose)
-    return list(carried.values())
+    c.lay(width, rows, choose)
+    return list(accumulate(carried, max))  # a row may have no position that carries data
 
 
 def before_closing_bit(low, span, read):

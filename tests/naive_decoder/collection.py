@@ -1,19 +1,17 @@
-"""The collection file, and the contexts that its tiles give to the positions of a matrix.
+"""The parts of a collection file, and the contexts that the paper's tiles give to the positions of a matrix.
 
 A block of cells is a string of digits, row by row.
 """
 
-import gzip
 import hashlib
-import json
 import math
 import re
 import struct
-from collections import Counter, defaultdict, deque
+from bisect import bisect_right
+from collections import Counter, defaultdict
 from functools import cache, cached_property
 from itertools import accumulate
 from operator import itemgetter
-from pathlib import Path
 from typing import NamedTuple
 
 SLOTS = 2**24
@@ -82,6 +80,8 @@ def context_of(tiles, cells, weight):
 class PaperTiles:
     """A tile is its block."""
 
+    skew = 0
+
     def __init__(self, document):
         self.symbols = symbols_of(document)
         w, h = self.w, self.h = document["tile"]["width"], document["tile"]["height"]
@@ -143,98 +143,36 @@ class PaperTiles:
                 # A margin's neighbours are matched against the whole tile, not just the part that shows.
                 left, above[x] = self.leaves(context.tiles[choose(context, y, x)])
 
+    def lay(self, width, rows, choose):
+        """`choose(context, row)` gives the k of each whole position."""
+        height = self.oh + rows * self.sh
+        self.walk(width, height, lambda context, y, x: choose(context, y // self.sh) if x + self.w <= width else 0)
 
-class StateTile(NamedTuple):
-    state: int
-    word: int
-    cells: str
-    next_state: int
-    next_word: int
+    def added_cells(self, width, height, top):
+        """The places of the cells that each whole position adds, if those start in this row of cells or below."""
+        return [
+            [(y + down, x + across) for down in range(self.sh) for across in range(self.sw)]
+            for y in range(top, height - self.sh + 1, self.sh)
+            for x in range(self.ow, width - self.sw + 1, self.sw)
+        ]
 
+    def choices(self, lines):
+        """For each row of whole positions, a list of (context, k). The margins are checked on the way."""
+        require(len(lines) >= self.h and len(lines[0]) >= self.w, "smaller than a tile")
+        rows = defaultdict(list)
 
-class StateTiles:
-    h, sh, ow, oh = 1, 1, 0, 0  # Every row of cells is a row of positions.
+        def choose(context, y, x):
+            shown = [line[x : x + self.w] for line in lines[y : y + self.h]]
+            block = "".join(shown)
+            if len(block) < self.w * self.h:
+                first = context.cells[0]
+                require(all(first.startswith(row, i * self.w) for i, row in enumerate(shown)), "wrong margin")
+                return 0
+            k = bisect_right(context.cells, block) - 1
+            if context.cells[k] != block:
+                raise ValueError(f"no candidate at row {y + 1}, column {x + 1}")
+            rows[y].append((context, k))
+            return k
 
-    def __init__(self, document):
-        self.symbols = symbols_of(document)
-        self.w = self.sw = document["tile"]["width"]
-        self.width = document.get("width")
-        self.lead, self.start = document["lead"], document["start"]
-        upper, lower = document["states"]["upper"], document["states"]["lower"]
-        first, last, frequency = (document["words"][key] for key in ("first", "last", "frequency"))
-        self.first, self.last, self.frequency = first, last, frequency
-        self.upper, self.lower = upper[self.start], lower[self.start]
-        fields = map(str.split, document["tiles"])
-        tiles = [StateTile(int(a), int(b), cells, int(c), int(d)) for a, b, cells, c, d in fields]
-        self.weight = weights_of(document, tiles)
-
-        states, words, cells, next_states, next_words = zip(*self.weight, strict=True)
-        shape = [len(self.symbols), self.w, self.lead, self.start, int("width" in document)]
-        counts = [len(upper), len(first), len(tiles)]
-        lists = shape, counts, upper, lower, first, last, frequency, states, words, next_states, next_words
-        hashed = b"states" + b"".join(map(four_bytes_each, lists)) + weight_bytes(self.weight) + cell_bytes(cells)
-        self.fingerprint = hashlib.sha256(hashed).hexdigest()[:16]
-
-        candidates = defaultdict(list)
-        for tile in self.weight:
-            candidates[tile.state, tile.word].append(tile)
-        self.contexts = {
-            pair: context_of(tiles, [tile.cells for tile in tiles], self.weight) for pair, tiles in candidates.items()
-        }
-        self.b = min(map(len, candidates.values())).bit_length() - 1
-        self.overlaps = range(len(upper)), range(len(first))
-        self.first_queue = cache(self.first_queue)
-
-    def context(self, state, word):
-        return self.contexts[state, word]
-
-    def interior(self):
-        return list(self.contexts)
-
-    def leaves(self, tile):
-        return tile.next_state, tile.next_word
-
-    def first_queue(self, width):
-        """The D words that stand in for the row above the first."""
-        fewest = max(1, -(-width // self.w) - self.lead)
-        reach = [{self.lower}]  # reach[n] holds the corners from which a path of n words leads to `lower`.
-        while len(reach) <= fewest or self.upper not in reach[-1]:
-            require(len(reach) <= fewest + 4096, "no path is long enough")
-            reach.append({first for first, last in zip(self.first, self.last, strict=True) if last in reach[-1]})
-        length = len(reach) - 1
-        draws = hashlib.shake_128(b"tilesat row").digest(4 * length)
-        queue, x = [], self.upper
-        for i in range(length):
-            words = [w for w, first in enumerate(self.first) if first == x and self.last[w] in reach[length - 1 - i]]
-            sums = list(accumulate(self.frequency[word] for word in words))
-            r = int.from_bytes(draws[4 * i : 4 * i + 4]) % sums[-1]
-            queue.append(next(word for word, total in zip(words, sums, strict=True) if total > r))
-            x = self.last[queue[-1]]
-        return queue
-
-    def walk(self, width, height, choose):
-        """As for the paper's tiles, but along the helix."""
-        require(self.width in (None, width), "the collection is for another width")
-        state, queue = self.start, deque(self.first_queue(width))
-        positions = len(queue) + self.lead
-        for y in range(height):
-            for x in range(0, positions * self.w, self.w):
-                context = self.contexts[state, queue.popleft()]
-                state, word = self.leaves(context.tiles[choose(context, y, x)])
-                queue.append(word)
-
-
-def collection_of(document):
-    """The collection that a file's parsed JSON describes. It is taken on trust, not verified."""
-    require(document["format"] == "tilesat-collection" and document["version"] in (1, 2, 3), "not a known format")
-    has_states = document["version"] >= 2 and document.get("kind") == "states"
-    return StateTiles(document) if has_states else PaperTiles(document)
-
-
-def document_of(path):
-    data = Path(path).read_bytes()
-    return json.loads(gzip.decompress(data) if data.startswith(b"\x1f\x8b") else data)
-
-
-def load(path):
-    return collection_of(document_of(path))
+        self.walk(len(lines[0]), len(lines), choose)
+        return list(rows.values())

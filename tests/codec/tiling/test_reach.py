@@ -1,0 +1,66 @@
+"""In fixed mode, one wrong cell spoils no more bits than are proved."""
+
+import json
+import random
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import codec
+from codec.collections import reach_of
+from codec.matrices import Page
+from codec.tiling import tiler_for
+from tests.tables import NAMES, laid, sample, table_of
+
+pytestmark = pytest.mark.usefixtures("roughly")
+GOLDEN = Path(__file__).parents[2] / "golden"
+STORED = ["aligned.json", "version-2/blocks.json", "version-2/dna.json", "version-2/tracks.json"]
+WITH_FIXED = [name for name in NAMES if name not in ("skew and lead", "three symbols", "twin words", NAMES[-1])]
+STREAM = random.Random(0).randbytes(200)
+
+
+@pytest.mark.parametrize("name", WITH_FIXED + STORED)
+def test_no_wrong_cell_reaches_further_than_is_proved(name):
+    collection = sample(name) if name in NAMES else codec.load_collection(GOLDEN / name)
+    tiler, spoilt = tiler_for(collection), set()
+    whole, height = tiler.size_of(4, 5)
+    for width in [tiler.width] if tiler.width else [whole, whole - 1, whole + 1]:
+        layout, matrix = tiler.layout(width, height), laid(collection, width, height, STREAM, fixed=True)
+        damaged = np.repeat(matrix[None], matrix.size, axis=0)
+        for cell, each in enumerate(damaged):
+            each.flat[cell] = (each.flat[cell] + 1) % tiler.alphabet
+        rows = np.stack([Page(each, width).in_alphabet(tiler.alphabet).rows for each in damaged])
+        bits = np.unpackbits(
+            tiler.read(rows, layout).intervals(True).low, axis=1, count=layout.positions * tiler.fixed_bits
+        )
+        wrong = (bits != np.unpackbits(np.frombuffer(STREAM, np.uint8), count=bits.shape[1])).sum(axis=1)
+        assert wrong.max() <= tiler.error_reach(margins=width != whole)
+        spoilt.add(wrong.max())
+    assert max(spoilt) > 0
+
+
+def test_a_code_whose_followers_are_apart_reaches_three_positions():
+    assert reach_of(sample("rows, looking ahead").table) == 3
+    assert reach_of(sample("stream, looking ahead").table) == 2  # its codeword alone names the state
+
+
+def test_a_phase_that_the_cells_do_not_show_has_no_bound():
+    tiles = ["0 0 00 1 0", "0 0 01 0 0", "1 0 01 1 0", "1 0 10 0 0"]
+    assert reach_of(table_of(tiles, one_stream=True)) is None
+
+
+def test_salvage_keeps_to_what_inspect_says(tilesat):
+    collection, payload = sample("twins and skew"), STREAM[:30]
+    codec.save_collection(collection, "c.json")
+    facts = json.loads(tilesat("inspect", "c.json", "--json").out)
+    assert (facts["skew"], facts["looks_ahead"], facts["one_stream"]) == (1, True, False)
+    assert f"spoils at most {facts['error_reach']} bits" in tilesat("inspect", "c.json").out
+    matrix = codec.encode(payload, collection, fixed=True)
+    for cell in random.Random(1).sample(range(matrix.size), 25):
+        damaged = matrix.copy()
+        damaged.flat[cell] ^= 1
+        codec.write_matrix(damaged, "m.txt", force=True)
+        salvaged = tilesat("decode", "m.txt", "-c", "c.json", "--salvage").data
+        assert len(salvaged) == len(payload)
+        assert (int.from_bytes(salvaged) ^ int.from_bytes(payload)).bit_count() <= facts["error_reach"]

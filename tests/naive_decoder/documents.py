@@ -1,0 +1,24 @@
+"""A collection file, of either kind of tile."""
+
+import gzip
+import json
+from pathlib import Path
+
+from tests.naive_decoder.collection import PaperTiles, require
+from tests.naive_decoder.states import StateTiles
+
+
+def collection_of(document):
+    """The collection that a file's parsed JSON describes. It is taken on trust, not verified."""
+    require(document["format"] == "tilesat-collection" and document["version"] in (1, 2, 3, 4), "not a known format")
+    has_states = document["version"] >= 2 and document.get("kind") == "states"
+    return StateTiles(document) if has_states else PaperTiles(document)
+
+
+def document_of(path):
+    data = Path(path).read_bytes()
+    return json.loads(gzip.decompress(data) if data.startswith(b"\x1f\x8b") else data)
+
+
+def load(path):
+    return collection_of(document_of(path))
