@@ -120,3 +120,10 @@ def laid(collection, width, height, stream, fixed=False):
     layout, laying = tiler.layout(width, height), tiler.lay([stream], width, fixed)
     laying.extend(layout.rows)
     return tiler.page(laying.cells(layout, [0])[0], width).cells()
+
+
+def each_cell_changed(matrix, alphabet):
+    """For each cell, the matrix with that one wrong, as `Tiler.read` takes them."""
+    changed = (matrix.reshape(1, -1) + np.eye(matrix.size, dtype=np.uint8)) % alphabet
+    changed = changed.reshape(-1, *matrix.shape)
+    return np.packbits(changed, axis=2) if alphabet == 2 else changed

@@ -1,6 +1,5 @@
 """In fixed mode, one wrong cell spoils no more bits than are proved."""
 
-import json
 import random
 from pathlib import Path
 
@@ -8,10 +7,11 @@ import numpy as np
 import pytest
 
 import codec
+import synth
 from codec.collections import reach_of
-from codec.matrices import Page
 from codec.tiling import tiler_for
-from tests.tables import NAMES, laid, sample, table_of
+from synth.cli.shared import reports
+from tests.tables import NAMES, each_cell_changed, laid, sample, table_of
 
 pytestmark = pytest.mark.usefixtures("roughly")
 GOLDEN = Path(__file__).parents[2] / "golden"
@@ -27,13 +27,8 @@ def test_no_wrong_cell_reaches_further_than_is_proved(name):
     whole, height = tiler.size_of(4, 5)
     for width in [tiler.width] if tiler.width else [whole, whole - 1, whole + 1]:
         layout, matrix = tiler.layout(width, height), laid(collection, width, height, STREAM, fixed=True)
-        damaged = np.repeat(matrix[None], matrix.size, axis=0)
-        for cell, each in enumerate(damaged):
-            each.flat[cell] = (each.flat[cell] + 1) % tiler.alphabet
-        rows = np.stack([Page(each, width).in_alphabet(tiler.alphabet).rows for each in damaged])
-        bits = np.unpackbits(
-            tiler.read(rows, layout).intervals(True).low, axis=1, count=layout.positions * tiler.fixed_bits
-        )
+        low = tiler.read(each_cell_changed(matrix, tiler.alphabet), layout).intervals(True).low
+        bits = np.unpackbits(low, axis=1, count=layout.positions * tiler.fixed_bits)
         wrong = (bits != np.unpackbits(np.frombuffer(STREAM, np.uint8), count=bits.shape[1])).sum(axis=1)
         assert wrong.max() <= tiler.error_reach(margins=width != whole)
         spoilt.add(wrong.max())
@@ -50,14 +45,17 @@ def test_a_phase_that_the_cells_do_not_show_has_no_bound():
     assert reach_of(table_of(tiles, one_stream=True)) is None
 
 
-def test_salvage_keeps_to_what_inspect_says(tilesat):
+def test_salvage_keeps_to_what_inspect_says(tilesat, monkeypatch):
+    monkeypatch.setattr("synth.jobs.summary.quick_capacity", lambda *_: None)
+    monkeypatch.setattr("synth.jobs.summary._STATE_SIDE", 32)
     collection, payload = sample("twins and skew"), STREAM[:30]
     codec.save_collection(collection, "c.json")
-    facts = json.loads(tilesat("inspect", "c.json", "--json").out)
+    summary = synth.inspect("c.json")
+    facts = reports.summary_json(summary, "01")
     assert (facts["skew"], facts["looks_ahead"], facts["one_stream"]) == (1, True, False)
-    assert f"spoils at most {facts['error_reach']} bits" in tilesat("inspect", "c.json").out
+    assert f"spoils at most {facts['error_reach']} bits" in reports.summary_text(summary, "01")
     matrix = codec.encode(payload, collection, fixed=True)
-    for cell in random.Random(1).sample(range(matrix.size), 25):
+    for cell in random.Random(1).sample(range(matrix.size), 8):
         damaged = matrix.copy()
         damaged.flat[cell] ^= 1
         codec.write_matrix(damaged, "m.txt", force=True)

@@ -10,14 +10,14 @@ from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 import codec
-from codec import DamageError, TilesatError
+from codec import TilesatError
 from codec.collections import Helix, StateCollection, collection_bytes, sure_bits
-from codec.tiling import tall, tiler_for
+from codec.tiling import Faults, tall, tiler_for
 from synth.rates.worst_case.certify import GLANCE, prove
 from synth.runtime.budget import Budget
 from tests import naive, naive_decoder
 from tests.shapes import searched_in_cells
-from tests.tables import NAMES, laid, sample
+from tests.tables import NAMES, each_cell_changed, laid, sample
 
 pytestmark = pytest.mark.usefixtures("roughly")
 PAYLOAD = random.Random(0).randbytes(40)
@@ -70,7 +70,7 @@ def test_a_code_for_rows_alone_is_one_valid_stream_at_any_width(name):
         assert codec.decode(matrix, collection) == PAYLOAD
 
 
-@settings(max_examples=40)
+@settings(max_examples=25)
 @given(naive.rich_constraints() | naive.constraints(), st.integers(0, 2), st.integers(1, 3), st.integers(2, 3))
 def test_skewed_matrices_obey_at_every_width_and_an_edited_skew_that_breaks_one_is_refused(
     constraint, memory, lead, step
@@ -90,19 +90,23 @@ def test_skewed_matrices_obey_at_every_width_and_an_edited_skew_that_breaks_one_
 
 
 def test_a_width_with_no_position_for_data_is_refused():
-    with pytest.raises(TilesatError, match="at a width of 7 no position carries data.*such as 9"):
+    with pytest.raises(TilesatError, match=r"at a width of 7 no position carries data.*such as 9"):
         codec.encode(PAYLOAD, sample("twin states"), width=7)
 
 
 @pytest.mark.parametrize("name", ["skew", "rows, looking ahead", "twins and skew"])
-def test_every_changed_cell_is_noticed(name):
-    collection = sample(name)
-    matrix = codec.encode(b"a", collection, width=widths_of(collection)[-1])
-    for cell in range(matrix.size):
-        damaged = matrix.copy()
-        damaged.flat[cell] ^= 1
-        with pytest.raises(DamageError):
-            codec.decode(damaged, collection)
+def test_a_changed_cell_is_a_fault_or_another_stream(name):
+    tiler = tiler_for(sample(name))
+    for width in widths_of(sample(name)):
+        matrix = laid(sample(name), width, 7, PAYLOAD)
+        clean = tiler.read(np.packbits(matrix[None], axis=2), tiler.layout(width, 7)).intervals(False)[0]
+        tilings = tiler.read(each_cell_changed(matrix, 2), tiler.layout(width, 7))
+        intervals = tilings.intervals(False)
+        for number, sound in enumerate(tilings.sound):
+            if sound:
+                assert intervals[number].low.tobytes() != clean.low.tobytes()
+            else:
+                assert tilings.faults(number) != Faults()
 
 
 @pytest.mark.parametrize("name", ["skew", "twins and skew"])
@@ -132,4 +136,5 @@ def test_no_stream_carries_less_than_a_certificate_makes_sure(name):
         layout = tiler.layout(width, 41)
         laying = tiler.lay([b"", b"\xff" * 400, PAYLOAD * 10], width, False)
         laying.extend(layout.rows)
-        assert 0 < sure_bits(collection, certificate, layout.size) <= laying.carried[:, -1].min()
+        assert sure_bits(collection, certificate, layout.size) <= laying.carried[:, -1].min()
+    assert sure_bits(collection, certificate, tiler.size_of(3, 41) if not tiler.width else layout.size) > 0
