@@ -10,6 +10,7 @@ import codec
 import synth
 from codec.collections import reach_of
 from codec.tiling import tiler_for
+from codec.tiling.states.tracing import Tracer
 from synth.cli.shared import reports
 from tests.tables import NAMES, each_cell_changed, laid, sample, table_of
 
@@ -62,3 +63,14 @@ def test_salvage_keeps_to_what_inspect_says(tilesat, monkeypatch):
         salvaged = tilesat("decode", "m.txt", "-c", "c.json", "--salvage").data
         assert len(salvaged) == len(payload)
         assert (int.from_bytes(salvaged) ^ int.from_bytes(payload)).bit_count() <= facts["error_reach"]
+
+
+@pytest.mark.parametrize("name", ["rows, looking ahead", "twins and skew"])
+def test_with_no_proof_a_decoder_that_looks_ahead_still_finds_its_way_back(monkeypatch, name):
+    monkeypatch.setattr(Tracer, "window", lambda *_, **__: None)
+    tiler = tiler_for(sample(name))
+    width, height = tiler.width or 19, 24 * tiler.step[1]
+    layout, matrix = tiler.layout(width, height), laid(sample(name), width, height, STREAM, fixed=True)
+    low = tiler.read(each_cell_changed(matrix, 2)[: 3 * width], layout).intervals(True).low
+    end = layout.positions * tiler.fixed_bits // 8
+    assert (low[:, end // 2 : end] == np.frombuffer(STREAM[end // 2 : end], np.uint8)).all()
