@@ -162,6 +162,12 @@ class Tiler(ABC):
         contexts = contexts_of(self.collection)
         return max(int(contexts.counts(kind).max(initial=0)) for kind in (1, 2, 3))
 
+    @cached_property
+    def goes_blank(self) -> bool:
+        """Whether zeros in the stream choose first candidates for ever. Else what the span leaves over keeps choosing."""
+        slots = self.weighted.end - self.weighted.start
+        return not (slots & (slots - 1)).any()
+
     @property
     def quick_lanes(self) -> int:
         """How many matrices to give at once, if the loops keep no more than their packed rows; else 0."""
