@@ -2,8 +2,9 @@
 
 The files in golden/ pin version 1 of the format, those in golden/version-2/ pin version 2, and those in
 golden/version-3/ pin version 3, certificates, parity and spares. Their pages have the frame of version 1, and those in
-golden/frame-2/ have that of version 2. Add to them, but never write them again. Each entry of
-a manifest was made by `tilesat encode -c COLLECTION OPTIONS -o FILE` from its `hex`, `text` or `bits`, unless its
+golden/frame-2/ have that of version 2. So have those in golden/version-4/, which pin skew, one stream, several rows
+and look-ahead. Add to them, but never write them again. Each entry of a manifest
+was made by `tilesat encode -c COLLECTION OPTIONS -o FILE` from its `hex`, `text` or `bits`, unless its
 `note` says otherwise. Any cells in `flipped` were changed afterwards.
 """
 
@@ -25,7 +26,7 @@ ROOT = Path(__file__).parent.parent
 GOLDEN = ROOT / "tests" / "golden"
 BUILT_IN = ROOT / "codec" / "collections"
 INDEX = json.loads((BUILT_IN / "index.json").read_text())
-FOLDERS = ["", "version-2/", "version-3/", "frame-2/"]
+FOLDERS = ["", "version-2/", "version-3/", "frame-2/", "version-4/"]
 
 
 def entries(folder):
@@ -44,12 +45,13 @@ SPARES = [file for file in TEXT if "--spare" in MANIFEST[file]["options"]]
 AS_WRITTEN_TODAY = [
     file
     for file in dict.fromkeys(PARITY + SPARES)
-    if "note" not in MANIFEST[file] and (file.startswith("frame-2/") or "--page" not in MANIFEST[file]["options"])
+    if "note" not in MANIFEST[file]
+    and (file.startswith(("frame-2/", "version-4/")) or "--page" not in MANIFEST[file]["options"])
 ]
 CERTIFIED = [name for name in COLLECTIONS if "certified" in name]
 # The others have contexts with just one candidate.
 FIXED = sorted({entry["collection"] for entry in MANIFEST.values() if "--fixed" in entry["options"]})
-ONLY_WIDTH = {"version-2/tracks.json": 3}
+ONLY_WIDTH = {"version-2/tracks.json": 3, "version-4/rows.json": 3, "version-4/rows-ahead.json": 3}
 
 
 @pytest.fixture(scope="module", autouse=True)
@@ -347,12 +349,12 @@ def test_both_read_classes_and_symbols_alike(tmp_path, rules, tiles):
     assert naive_decoder.decode(reference, naive_decoder.read_text(tmp_path / "m.txt", reference.symbols)) == payload
 
 
-@pytest.mark.parametrize("version", [1, 2])
-def test_documented_example_loads(tmp_path, version):
+@pytest.mark.parametrize("number", range(3))
+def test_documented_example_loads(tmp_path, number):
     examples = re.findall(r"```json\n(.*?)```", (ROOT / "docs" / "format.md").read_text("utf-8"), re.DOTALL)
-    assert [json.loads(example)["version"] for example in examples] == [1, 2]
+    assert [json.loads(example)["version"] for example in examples] == [1, 2, 4]
     path = tmp_path / "example.json"
-    path.write_text(examples[version - 1])
+    path.write_text(examples[number])
     collection, reference = codec.load_collection(path), naive_decoder.load(path)
     assert collection.fingerprint == reference.fingerprint
     assert naive_decoder.decode(reference, pages_of(codec.encode(b"example", collection))) == b"example"

@@ -164,7 +164,7 @@ class Tiler(ABC):
 
     @cached_property
     def goes_blank(self) -> bool:
-        """Whether zeros in the stream choose first candidates for ever. Else what the span leaves over keeps choosing."""
+        """Whether the zeros after a stream choose first candidates for ever. They do if no share leaves a remainder."""
         slots = self.weighted.end - self.weighted.start
         return not (slots & (slots - 1)).any()
 

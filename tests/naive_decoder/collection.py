@@ -122,6 +122,10 @@ class PaperTiles:
         corners = {bottom: tuple(row[: self.ow] for row in bottom) for bottom in bottoms}
         return [(right, bottom) for right in rights for bottom in bottoms if right[: self.oh] == corners[bottom]]
 
+    def all_contexts(self):
+        rights, bottoms = self.overlaps
+        return [(None, None), *((right, None) for right in rights), *((None, top) for top in bottoms), *self.interior()]
+
     def leaves(self, tile):
         """The overlaps that a tile leaves to the positions on its right and below."""
         return self.right(tile), self.bottom(tile)

@@ -4,6 +4,7 @@ import binascii
 import hashlib
 import io
 import zlib
+from itertools import pairwise
 
 from tests.naive_decoder.coder import before_closing_bit, bits_of, choices, interval, salt_of, scramble, unscramble
 from tests.naive_decoder.collection import require
@@ -20,6 +21,11 @@ def varint(source):
         groups += take(source, 1)
     require(len(groups) == 1 or groups[-1], "a varint with a needless byte")
     return sum(group % 128 << 7 * i for i, group in enumerate(groups))
+
+
+def goes_blank(c):
+    contexts = [c.context(*pair) for pair in c.all_contexts()]
+    return all((end - start).bit_count() == 1 for each in contexts for start, end in pairwise(each.starts))
 
 
 def read_frame(c, matrix, found, fixed):
@@ -59,8 +65,7 @@ def read_version(c, matrix, found, fixed, version):
             payload += block
             frame += block + binascii.crc_hqx(block, (check + number) % 2**16).to_bytes(2)
         frame += zlib.crc32(salt + head + payload).to_bytes(4)
-        positions = (len(carried) - 1) * ((len(matrix[0]) - c.ow) // c.sw)
-        needed, room = 8 * (len(frame) + len(head)), positions * c.b // 8
+        needed, room = 8 * (len(frame) + len(head)), carried[-1] // 8  # each position has carried b bits
         stream = scramble(frame.ljust(room - len(head), b"\0") + head[::-1], 0)
     else:
         payload = take(source, length)
@@ -68,7 +73,8 @@ def read_version(c, matrix, found, fixed, version):
         needed = 8 * len(frame) + 1
         stream = frame[:1] + scramble(frame, seed)[1:] + b"\x80"
     require(carried[-1] >= needed, "the frame is longer than the matrix")
-    require(low <= int.from_bytes(stream.ljust(read // 8, b"\0")) < low + span, "wrong checksum or padding")
+    closed = low <= int.from_bytes(stream.ljust(read // 8, b"\0")) < low + span
+    require(closed or (parity and scrambled.startswith(stream[:-1]) and goes_blank(c)), "wrong checksum or padding")
     if kind == 0 and not parity:
         require(carried[-2] < needed and (len(matrix) - c.oh) % c.sh == 0, "the matrix ends too late")
     return fields, payload

@@ -40,12 +40,13 @@ def body_of(c, matrix, share):
 
 @functools.cache
 def sample(c, width):
-    """The specification's n and c."""
-    columns = (width - c.ow) // c.sw
+    """The specification's Q and c."""
+    columns = max(1, (width - c.ow - c.skew) // c.sw)
     n = max(4, -(-4096 // columns))
-    stream = hashlib.shake_128(b"tilesat sample").digest(6 + 3 * 2 * n * columns)  # a position reads 3 bytes at most
+    stream = hashlib.shake_128(b"tilesat sample").digest(6 + 3 * 2 * n * (columns + 2))  # 3 bytes a position at most
     carried = lay(c, width, 2 * n, stream)
-    return n, carried[2 * n] - carried[n]
+    in_n, in_2n = (len(c.added_cells(width, c.oh + rows * c.sh, c.oh)) for rows in (n, 2 * n))
+    return in_2n - in_n, carried[2 * n] - carried[n]
 
 
 def largest_prime(most):
@@ -68,18 +69,12 @@ def failing_checks(c, matrix, share):
     d = (len(c.symbols) - 1).bit_length()
     bits = [[int(bit) for bit in f"{s ^ s // 2:0{d}b}"] for s in range(len(c.symbols))]
     body_bits = [bits[cell][b] for b in range(d) for row in body for cell in row]
-    tail_bits = [
-        bit
-        for y in range(len(body), len(body) + t * c.sh, c.sh)
-        for x in range(c.ow, width - c.sw + 1, c.sw)
-        for row in matrix[y : y + c.sh]
-        for cell in row[x : x + c.sw]
-        for bit in bits[cell]
-    ]
-    n, carried = sample(c, width)
-    sparse = 4 * carried**2 * t // (n * n * ((width - c.ow) // c.sw))
-    z = largest_prime(min(len(tail_bits), 11 * carried * t // (12 * n), sparse) // 4)
-    count, check_at = 4 * z, places_of(z, t if t * c.sh <= width else 1)
+    positions = c.added_cells(width, len(matrix), len(body))
+    tail_bits = [bit for cells in positions for y, x in cells for bit in bits[matrix[y][x]]]
+    (q, carried), p = sample(c, width), len(positions)
+    z = largest_prime(min(len(tail_bits), 11 * carried * p // (12 * q), 4 * carried**2 * p // q**2) // 4)
+    lines = len({cells[0][0] for cells in positions}) if t * c.sh <= width else 1
+    count, check_at = 4 * z, places_of(z, lines)
 
     fails = [bit == "1" for bit in bits_of(hashlib.shake_128(b"tilesat checks").digest(count))[:count]]
     inverse = [pow(digit, z - 2, z) for digit in range(z)]

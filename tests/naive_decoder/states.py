@@ -73,6 +73,8 @@ class StateTiles:
     def interior(self):
         return list(self.contexts)
 
+    all_contexts = interior
+
     def leaves(self, tile):
         return tile.next_state, tile.next_word
 

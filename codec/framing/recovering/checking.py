@@ -184,7 +184,7 @@ def _with_headers(tiled: Tiled, intervals: Intervals, sizes: Ints, numbers: Ints
             frames = Frames.under(header, clear, clear[:, size - 4 - header.length : -4])
             sums = header_frame.checksums(clear[:, :-4], header.salt(tiled.tiler.fingerprint, tiled.layout.size))
             held_up = (sums == clear[:, -4:]).all(axis=1) & frames.legal()
-            closed = sizes[pages] == size
+            closed = (sizes[pages] == size) | (share > 0 and tiled.tiler.goes_blank)  # then noise may follow
             too_tall = _too_tall(tiled, intervals, pages, header, 8 * size + 1)
             for some, fault in (
                 (held_up & closed & ~too_tall, None),

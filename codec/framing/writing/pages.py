@@ -105,19 +105,26 @@ class PageWriter:
         salt = frames.like.salt(self.tiler.fingerprint, self.layout.size)
         if self.fixed:
             return self.write(len(frames), lambda *_: fixed_streams(frames, salt, self.room()))
-        return self.write(len(frames), lambda some, seed: weighted_streams(frames.part(some), salt, seed))
+        # In a blank area no pattern shows a wrong cell up, and parity would stand far fewer than it is said to.
+        filled = bool(self.parity) and self.tiler.goes_blank
+        return self.write(
+            len(frames), lambda some, seed: weighted_streams(frames.part(some), salt, seed), filled=filled
+        )
 
-    def write(self, count: int, streams_of: Callable[[Ints, int], Cells], seeds: int = frame.SEEDS) -> Stack:
+    def write(
+        self, count: int, streams_of: Callable[[Ints, int], Cells], seeds: int = frame.SEEDS, filled: bool = False
+    ) -> Stack:
         """Each page takes the first seed under which its frame fits. `streams_of` gets pages' numbers and a seed.
 
-        A page whose tail misses many checks tries a few more seeds, and keeps the best.
+        A page whose tail misses many checks tries a few more seeds, and keeps the best. If pages are `filled`, noise
+        follows their closing byte.
         """
         tiler, layout = self.tiler, self.layout
         rows: Cells | None = None
         waiting, missed = np.arange(count), np.full(count, np.inf)
         for seed in range(seeds):
             streams = streams_of(waiting, seed)
-            laying = tiler.lay(streams, layout.size[0], self.fixed)
+            laying = tiler.lay(self._with_noise(streams) if filled else streams, layout.size[0], self.fixed)
             laying.extend(layout.rows)
             bits = 0 if self.fixed else 8 * streams.shape[1] - 7  # the last byte is the closing bit
             if len(fitting := np.flatnonzero(laying.carried[:, -1] >= bits)):
@@ -130,6 +137,10 @@ class PageWriter:
                 self.missed = max(self.missed, float(missed.max()))
                 return Stack(rows, tiler.page(rows[0], layout.size[0]))
         raise StallError
+
+    def _with_noise(self, streams: Cells) -> Cells:
+        length = self.layout.positions * self.tiler.most_candidates.bit_length() // 8
+        return np.hstack([streams, np.tile(frame.keystream(0, length), (len(streams), 1))])
 
     def _finished(self, laying: Laying, lanes: list[int]) -> tuple[Cells, np.ndarray]:
         if self._steering:

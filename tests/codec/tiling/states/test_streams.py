@@ -12,6 +12,8 @@ from hypothesis import strategies as st
 import codec
 from codec import TilesatError
 from codec.collections import Helix, StateCollection, collection_bytes, sure_bits
+from codec.framing import PageWriter
+from codec.repair import safe_count
 from codec.tiling import Faults, tall, tiler_for
 from synth.rates.worst_case.certify import GLANCE, prove
 from synth.runtime.budget import Budget
@@ -138,3 +140,15 @@ def test_no_stream_carries_less_than_a_certificate_makes_sure(name):
         laying.extend(layout.rows)
         assert sure_bits(collection, certificate, layout.size) <= laying.carried[:, -1].min()
     assert sure_bits(collection, certificate, tiler.size_of(3, 41) if not tiler.width else layout.size) > 0
+
+
+@pytest.mark.parametrize("name", ["skew", "stream, looking ahead", "rows, looking ahead", "twins and skew"])
+def test_a_page_with_parity_stands_what_it_is_said_to_however_little_it_holds(name):
+    tiler, chance = tiler_for(sample(name)), np.random.default_rng(0)
+    width = tiler.width or 91
+    writer = PageWriter(tiler, (width, 9000 // width), share=50)
+    (page,) = writer.write_alone([PAYLOAD]).cells()
+    assert writer.missed < 0.04
+    assert not codec.check(sample(name).obeys, page)
+    page.flat[chance.choice(page.size, safe_count(writer.parity) * 3 // 4, replace=False)] ^= 1
+    assert codec.decode([page], sample(name)) == PAYLOAD
