@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from codec.base import TilesatError
+from codec.base import TilesatError, check_tile_size
 from codec.collections.certificate import Certificate
 from codec.collections.collection import Collection, checked_least, checked_weights
 from codec.collections.states.table import StateTable
@@ -89,3 +89,4 @@ def _check_ranges(table: StateTable, alphabet: int) -> None:
                 raise TilesatError(f"the {what} {least if least < 0 else most} is outside the range 0 to {end - 1}")
     if table.rows < 1 or table.step % table.rows or (table.rows > 1 and not table.one_width):
         raise TilesatError('state tiles are one row high, unless they are whole rows of a collection with a "width"')
+    check_tile_size(*table.tile_size)

@@ -94,7 +94,10 @@ class _Band:
     @cached_property
     def places(self) -> Ints:
         """[row, column]: the position of each entry of `data`, or -1."""
-        ends = self._matrices.helix.cutoffs(self._top, self._bottom) - self.first
+        return self.in_rows(self._matrices.helix.cutoffs(self._top, self._bottom) - self.first)
+
+    def in_rows(self, ends: Ints) -> Ints:
+        """The data positions between each two of these, filled up with -1."""
         positions = np.flatnonzero(self.carries[: ends[-1]])
         counts = np.diff(np.searchsorted(positions, ends))
         places = np.full((len(counts), self._matrices.helix.columns), -1)
@@ -218,6 +221,10 @@ class StateTilings(Tilings):
         return f"row {top + 1}, " + (f"column {left + 1}" if left == right else f"columns {left + 1} to {right + 1}")
 
     def candidate_counts(self, matrix: int) -> Ints:
-        tables = self._matrices.weighted
-        counts = np.append(tables.counts[tables.context], [0, 0])[self._data[matrix]]
-        return np.asarray(counts[:, : max(1, np.count_nonzero(counts.any(axis=0)))])
+        tables, helix = self._matrices.weighted, self._helix
+        # Each position counts to the row that it starts in.
+        places = self._band.in_rows(
+            np.array([helix.end(n * helix.rows) for n in range(self._matrices.layout.rows + 1)])
+        )
+        places = places[:, : max(1, np.count_nonzero(places.max(axis=0) >= 0))]
+        return np.where(places < 0, 0, tables.counts[tables.context[self._band.grids[matrix, places]]])

@@ -41,7 +41,7 @@ def test_candidates_are_counted_at_the_positions_that_carry_data(tilesat):
     codec.write_matrix(matrix, "m.txt")
     drawn = tilesat("draw", "candidates", "m.txt", "-c", "c.json").out
     assert drawn.split() == ["4"] * (matrix.size // 3 - 1)
-    assert len(drawn.splitlines()) == len(matrix)
+    assert [len(line.split()) for line in drawn.splitlines()[:4]] == [3, 2, 2, 3]
 
 
 def test_a_stalling_tiling_follows_the_skew():
