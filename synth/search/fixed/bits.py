@@ -24,7 +24,7 @@ _HASTY, _THOROUGH = (60_000, 3_000), (1_000_000, 200_000)
 _WITHIN_REACH = 1.5  # times the K of the peeling: it is seldom further than that from the best, unless K is small
 _SMALL_K = 8  # up to here, the scores of the search for the mean rate lead to choices that peeling misses
 _RESTARTS = 2  # of those scores
-_WORTH_SCORING = 100_000  # state tiles
+_FEW_TILES, _WORTH_SCORING = 5_000, 100_000  # of state tiles
 
 
 def most_bits(listing: Listing, chooser: Chooser) -> Iterator[Choice]:
@@ -37,18 +37,25 @@ def most_bits(listing: Listing, chooser: Chooser) -> Iterator[Choice]:
         if best:
             best = _with_rate(replace(best, fewest=fewest))
             yield best
-        if chooser.options.look_ahead and _leaves_nothing_to_peel(listing, best):
+        if not _worth_peeling(listing, chooser, best, needed, fewest):
             if not best:
                 raise _none_found(chooser, needed, fewest)
             return
     yield from _with_no_look_ahead(listing, chooser, needed, best, fewest)
 
 
-def _leaves_nothing_to_peel(listing: StateListing, best: Choice | None) -> bool:
-    """With one word, copies find all that peeling does. In the plane, they nearly always do where tiles are many."""
-    if best and len(listing.tiles.words) == 1:
+def _worth_peeling(listing: StateListing, chooser: Chooser, best: Choice | None, needed: int, in_reach: float) -> bool:
+    """Peeling and the solver may give up other overlaps than the copies did, and only they can refute."""
+    tiles, one_word = len(listing.graph), len(listing.tiles.words) == 1
+    if not listing.plan.to_beat:
+        return not (best and one_word and chooser.options.look_ahead)
+    if one_word:  # there is nothing to give up but states, and copies have tried that
+        return not best and tiles <= _FEW_TILES
+    if not chooser.options.look_ahead:
         return True
-    return listing.plan.to_beat > 0 and len(listing.graph) > _WORTH_SCORING
+    if best:
+        return tiles <= _FEW_TILES
+    return tiles <= _WORTH_SCORING and (not in_reach or needed <= _WITHIN_REACH * in_reach)
 
 
 def _with_no_look_ahead(

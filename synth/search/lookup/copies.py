@@ -76,7 +76,7 @@ def by_parting(sides: Sides, copies: Ints, parter: Parter, ask: bool) -> Ints:
     """The most copies, up to these, for which every context parts. With `ask`, the solver tries where greed fails."""
     while (copies := by_weight(sides, copies, parter.least)).any():
         parter.budget.check()
-        _, groups, _ = parter.part(sides.starts, sides.weights(copies), sides.contexts(copies), ask)
+        groups = parter.part(sides.starts, sides.weights(copies), sides.contexts(copies), ask).made
         fewer = _served(sides, copies, groups)
         if (fewer == copies).all():
             break

@@ -1,6 +1,7 @@
 """Parting the tiles of each context into groups that each weigh K or more: by greed, and then by the solver."""
 
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 
@@ -63,6 +64,12 @@ def _deal(
     return 0
 
 
+class Parting(NamedTuple):
+    group: Ints  # of each tile, or -1
+    made: Ints  # the groups that each context came to
+    settled: int  # contexts that only the solver could part
+
+
 @dataclass
 class Parter:
     """It remembers the solver's answers, so the same weights always part in the same way."""
@@ -72,10 +79,9 @@ class Parter:
     budget: Budget
     _answers: dict[tuple[int, ...], Ints | None] = field(default_factory=dict)
 
-    def part(self, starts: Ints, weight: Ints, wanted: Ints, ask: bool) -> tuple[Ints, Ints, int]:
-        """Each tile's group or -1; the groups that each context came to; and how many contexts the solver settled.
+    def part(self, starts: Ints, weight: Ints, wanted: Ints, ask: bool) -> Parting:
+        """The tiles of context c are those from `starts[c]` to `starts[c + 1]`. Of equal weights, the first are taken.
 
-        The tiles of context c are those from `starts[c]` to `starts[c + 1]`. Of equal weights, the first are taken.
         Unless it may `ask` new questions, it uses only the answers that it has.
         """
         weight = weight.clip(max=self.least)
@@ -95,7 +101,7 @@ class Parter:
                     group[tiles], made[context] = answer, wanted[context]
                     settled += 1
         group[group >= made.repeat(np.diff(starts))] = -1  # the group that was begun and never filled
-        return group, made, settled
+        return Parting(group, made, settled)
 
     def _answer(self, weights: list[int], groups: int, ask: bool) -> Ints | None:
         question = groups, *weights

@@ -1,0 +1,83 @@
+"""Which steps to try for rows alone or a strip. With one word, a step's bits can be told without listing it."""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from codec.base import Floats
+from synth.runtime.workers import Workers
+from synth.search.attempts import Attempts
+from synth.search.fixed.targets import aimed, leaders
+from synth.search.lookup.choosing import LARGEST_CODE
+from synth.search.lookup.codes import CAPS
+from synth.search.states.plans import Counted
+from synth.tiles.states.listing import StateTiles
+
+_CHEAP = 10_000  # tiles to list
+
+
+class _Outlook(NamedTuple):
+    """The most bits that a position may carry, and the fewest tiles that a code for them may have."""
+
+    bits: int
+    tiles: int
+
+
+def with_one_word(attempts: Attempts, counted: list[Counted], workers: Workers) -> None:
+    """The cheap steps from short to long, which shows what each size of table gives. Then the others, best first."""
+    if not counted:
+        return
+    small = counted[0].plan.small_tiles(attempts.budget)
+    outlooks = {pair.plan: _outlook(attempts, small, pair) for pair in counted}
+    cheap = [plan for plan, tiles in counted if tiles <= _CHEAP]
+    costly = [plan for plan, tiles in counted if tiles > _CHEAP]
+    costly.sort(key=lambda plan: -outlooks[plan].bits / plan.cells)
+    for plan in cheap + costly:
+        first = not attempts.standings  # it is tried in any case, so that the report has a line
+        if plan not in attempts.standings and (first or _may_win(attempts, plan.cells, outlooks[plan])):
+            attempts.follow([aimed(attempts, plan, ties=True)], workers)
+
+    # With no rate to beat, a plan is no longer one of many, and so the solver looks for its fewest states.
+    sizes = leaders(attempts)
+    smallest = min(sizes.values(), default=0)
+    finalists = [plan for plan in cheap if plan in sizes and outlooks[plan].tiles <= smallest]
+    attempts.follow(finalists, workers)
+
+
+def _may_win(attempts: Attempts, cells: int, outlook: _Outlook) -> bool:
+    """By a higher rate, or by a smaller table."""
+    rate, best = outlook.bits / cells, attempts.best()
+    if 1 << outlook.bits < attempts.options.least:
+        return False
+    return rate > best or (rate == best and outlook.tiles < min(leaders(attempts).values()))
+
+
+def _outlook(attempts: Attempts, small: StateTiles, counted: Counted) -> _Outlook:
+    """Franaszek's algorithm, on the small tiles. It counts weight alone, so its bits err only on the high side."""
+    graph, plan, options = small.graph, counted.plan, attempts.options
+    most = options.max_tiles or LARGEST_CODE
+    steps = csr_array((np.ones(len(graph)), (graph.left, graph.right)), shape=(graph.split, graph.split))
+    # Two levels of a running sum have no tile in common, so they share no copies, and only the solver merges them.
+    unshared = bool(plan.constraint.sums or plan.narrowing.sums) and counted.tiles > _CHEAP
+
+    def weights(copies: Floats) -> Floats:
+        for _ in range(plan.cells // small.shape.step):
+            copies = steps @ copies
+        return copies
+
+    richest = int(min(weights(np.ones(graph.split)).max(initial=0), most))
+    for bits in range(richest.bit_length() - 1, 0, -1):
+        least, tiles = 1 << bits, 0
+        copies = np.full(graph.split, float(min(least, most // least) if options.look_ahead else 1))
+        for cap in CAPS:
+            copies = copies.clip(max=cap)
+            while (copies > weights(copies) // least).any():
+                attempts.budget.check()
+                copies = np.minimum(copies, weights(copies) // least)
+            if not copies.any():
+                break
+            tiles = least * int(copies.sum() if unshared else copies.max())
+        if 0 < tiles <= most:
+            return _Outlook(bits, tiles)
+    return _Outlook(0, 0)
