@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test lint wheels results
+.PHONY: demo test hdl lint wheels results
 
 demo: $(VENV)/installed
 	mkdir -p build/demo
@@ -15,6 +15,11 @@ demo: $(VENV)/installed
 test: $(VENV)/installed-test
 	$(BIN)/pytest -q --numprocesses 2 --dist worksteal
 
+# The checks of exported code that need a system's own tools, or take long.
+hdl: $(VENV)/installed-test
+	@for tool in iverilog verilator yosys gcc; do command -v $$tool > /dev/null || { echo "make hdl needs $$tool; on Debian: apt-get install $$tool"; exit 1; }; done
+	$(BIN)/pytest -q --numprocesses 2 --dist worksteal tests/codec/exporting/*/check_*.py
+
 lint: $(VENV)/installed-test $(VENV)/installed-lint
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
@@ -24,7 +29,7 @@ wheels: $(VENV)/installed-wheels
 	bash .ci/wheels $(BIN)/uv
 
 results: $(VENV)/installed-bench
-	for script in built_ins paper comparison worst_case presets fixed rates sums repair spares speed figures; do $(BIN)/python -m results.$$script || exit 1; done
+	for script in built_ins paper comparison worst_case presets fixed rates sums repair spares speed export figures; do $(BIN)/python -m results.$$script || exit 1; done
 
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("tilesat needs Python 3.11 or later; try: make PYTHON=python3.12")'

@@ -12,7 +12,17 @@ ROOT = Path(__file__).parents[1]
 LAYERS = [
     *(
         f"codec.{name}"
-        for name in ("base", "constraints", "collections", "matrices", "tiling", "repair", "drawing", "framing")
+        for name in (
+            "base",
+            "constraints",
+            "collections",
+            "matrices",
+            "tiling",
+            "repair",
+            "drawing",
+            "exporting",
+            "framing",
+        )
     ),
     "codec.api",
     *(

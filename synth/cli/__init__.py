@@ -15,6 +15,7 @@ from synth.cli import (
     decode,
     draw,
     encode,
+    export,
     inspect,
     query,
     simulate,
@@ -23,6 +24,12 @@ from synth.cli import (
 )
 from synth.cli.shared.common import BAD_INPUT
 
+
+def _unwrapped(example: str | None) -> str | None:
+    """A command that is broken over two lines could not be copied."""
+    return example and f"\b\n{example}"
+
+
 app = typer.Typer(
     add_completion=False,
     no_args_is_help=True,
@@ -30,20 +37,16 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for _command in (
-    synth.synth,
-    compare.compare,
-    encode.encode,
-    decode.decode,
-    check.check,
-    verify.verify,
-    inspect.inspect,
-    constraint.constraint,
-    query.query,
-    capacity.capacity,
-    simulate.simulate,
-):
-    app.command()(_command)
+# Each command is the function that has its module's name. The first line of its help is shown whole in the list, and
+# its module's EXAMPLE ends that help.
+_COMMANDS = (synth, compare, encode, decode, export, check, verify, inspect, constraint, query, capacity, simulate)
+for _module in _COMMANDS:
+    _command = getattr(_module, _module.__name__.rpartition(".")[2])
+    app.command(
+        cls=synth.Grouped if _module is synth else None,
+        short_help=_command.__doc__ and _command.__doc__.splitlines()[0],
+        epilog=_unwrapped(getattr(_module, "EXAMPLE", None)),
+    )(_command)
 app.add_typer(draw.app, name="draw")
 
 
@@ -59,7 +62,14 @@ def _version(wanted: bool) -> None:
 def _tilesat(
     version: Annotated[bool, typer.Option("--version", callback=_version, help="Show the version.")] = False,
 ) -> None:
-    """Two-dimensional constrained coding with overlapping tiles.
+    """Write data so that it avoids the patterns that a medium cannot hold.
+
+    \b
+    Example: no two ones side by side, or one above the other.
+      tilesat synth --forbid 11 --forbid 1/1 -o mine.json
+      tilesat encode --text "Hello world!" -c mine.json -o hello.txt
+      tilesat decode hello.txt -c mine.json
+      tilesat export mine.json --to c --page 64x64 -o firmware
 
     Exit status: 0 done; 1 bad or damaged input; 2 wrong usage; 3 proved impossible; 4 undecided.
     """

@@ -1,0 +1,139 @@
+// ---- Reading positions ----
+
+// The decoder has links of its own. Each stands for a set of the encoder's, among which it cannot tell. The two links
+// and a symbol, which is the position's piece, lead to an entry of the tables below.
+#define READ_START_LINK 0
+#define LEFT_SCALE 0
+#define SYMBOLS 0
+#ifdef HAS_HIDDEN
+#define HIDDEN_SYMBOL (SYMBOLS - 1)  // for a position that the page does not show whole
+#endif
+#ifdef LOOKS_AHEAD
+#define IDLE_SYMBOLS 0  // added to the piece of a position that is shown, but carries no data
+#endif
+#ifdef INTERLEAVED
+
+// The entries of all links from the left are interleaved, to save room. Where an entry has another owner, the cells
+// are damaged; the first entries, one for each symbol, then make the best of the cells alone.
+static const uint8_t owners[] = {0};
+#endif
+
+#ifdef FORGETS
+// The links that a position leaves depend on its symbol alone, so damage is soon forgotten.
+#else
+// The links that each entry leaves.
+#endif
+static const uint8_t read_right_links[] = {0};
+#ifdef READS_WORDS
+static const uint8_t read_down_links[] = {0};
+#endif
+
+#ifdef LOOKS_AHEAD
+// Several transitions of a context may share their cells, so an entry gives only a group of them. Those leave
+// different links, which later entries reveal by their marks. A group plus those marks is a place in `choices`.
+#define GROUP_SIZE 0
+enum { NO_DATA, DAMAGED_GROUP = GROUP_SIZE };  // the first two groups
+static const uint8_t groups[] = {0};
+static const uint8_t left_marks[] = {0};  // for the position before
+#ifdef LOOKS_BELOW
+static const uint8_t upper_marks[] = {0};  // for the position above
+#endif
+#else
+// Each entry's choice.
+#endif
+static const uint8_t choices[] = {0};
+
+// What changes with each position, apart from the lines. As a local variable it can stay in registers.
+typedef struct {
+    code_sink sink;
+    uint32_t link;
+    uint32_t place;
+#ifdef LOOKS_AHEAD
+    uint32_t group;
+#endif
+} cursor;
+
+static inline cursor cursor_of(const code_decoder *decoder)
+{
+#ifdef LOOKS_AHEAD
+    return (cursor){decoder->sink, decoder->link, decoder->place, decoder->group};
+#else
+    return (cursor){decoder->sink, decoder->link, decoder->place};
+#endif
+}
+
+static inline void keep(code_decoder *decoder, const cursor *at)
+{
+    decoder->sink = at->sink;
+    decoder->link = at->link;
+#ifdef LOOKS_AHEAD
+    decoder->group = at->group;
+#endif
+}
+
+static inline void read_symbol(code_decoder *decoder, cursor *at, uint32_t symbol, int carries)
+{
+#ifdef READS_WORDS
+    uint32_t entry = at->link * LEFT_SCALE + (uint32_t)decoder->line[at->place] * SYMBOLS + symbol;
+#else
+    uint32_t entry = at->link * LEFT_SCALE + symbol;
+    (void)decoder;
+#endif
+#ifdef INTERLEAVED
+    entry = owners[entry] == at->link ? entry : symbol;
+#endif
+#ifdef FORGETS
+    uint32_t leaves = symbol;
+#else
+    uint32_t leaves = entry;
+#endif
+    at->link = read_right_links[leaves];
+#ifdef READS_WORDS
+    decoder->line[at->place++] = read_down_links[leaves];
+#endif
+
+#ifdef LOOKS_AHEAD
+    uint32_t group = at->group + left_marks[entry];
+    at->group = carries ? groups[entry] : NO_DATA;
+    if (!carries && groups[entry] == DAMAGED_GROUP)
+        at->sink.damage = 1;
+#ifdef LOOKS_BELOW
+    uint32_t above = (uint32_t)decoder->waiting[decoder->oldest] + upper_marks[entry];
+    decoder->waiting[decoder->oldest] = (code_group)group;
+    decoder->oldest = decoder->oldest + 1 == CODE_LINE_LENGTH - 1 ? 0 : decoder->oldest + 1;
+    group = above;
+#endif
+    if (group >= NO_DATA + GROUP_SIZE)
+        put(&at->sink, choices[group]);
+#else
+    if (carries)
+        put(&at->sink, choices[entry]);
+#endif
+}
+
+// Reads `count` positions that carry data, side by side.
+static void read_data(code_decoder *decoder, const uint8_t *cells, uint32_t count)
+{
+    cursor at = cursor_of(decoder);
+    for (const uint8_t *end = cells + count * STEP; cells != end; cells += STEP)
+        read_symbol(decoder, &at, piece_at(cells, &at.sink), 1);
+    keep(decoder, &at);
+}
+#ifdef LOOKS_AHEAD
+
+static void read_idle(code_decoder *decoder, const uint8_t *cells)
+{
+    cursor at = cursor_of(decoder);
+    read_symbol(decoder, &at, IDLE_SYMBOLS + piece_at(cells, &at.sink), 0);
+    keep(decoder, &at);
+}
+#endif
+#ifdef HAS_HIDDEN
+
+static void read_hidden(code_decoder *decoder)
+{
+    cursor at = cursor_of(decoder);
+    read_symbol(decoder, &at, HIDDEN_SYMBOL, 0);
+    keep(decoder, &at);
+}
+#endif

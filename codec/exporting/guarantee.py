@@ -1,0 +1,115 @@
+"""The bits that a page carries in weighted mode, whatever the payload.
+
+That number is part of the format of bare pages. So where a collection has no certificate, this finds some by
+whole-number arithmetic, step for step as docs/export.md says. No constant or rounding here may ever change.
+"""
+
+from collections.abc import Iterator
+from functools import lru_cache
+
+import numpy as np
+
+from codec.base import Ints, Size
+from codec.collections import UNIT, Certificate, contexts_of, sure_bits, verify_certificate
+from codec.tiling import LEAST_SPAN, SLOTS, Tiler
+
+_PLACES = 20  # binary ones, of a certificate's numbers
+_POINT = 30  # and of a mass or a mantissa
+_REMAINDER = SLOTS**2 // LEAST_SPAN  # the slots that the coder's rounding may add to a context's last candidate
+_STAGES = 10
+_MOST_ROUNDS, _FEWEST_ROUNDS, _WORK = 64, 4, 1 << 20  # of a stage; its work is tiles times rounds
+
+
+def guaranteed_bits(tiler: Tiler, size: Size) -> int:
+    """A small page may do best with small potentials, which prove less of a position but lose less at the border."""
+    collection = tiler.collection
+    proved = {certificate: sure_bits(collection, certificate, size) for certificate in _certificates(tiler)}
+    best = max(proved, key=proved.__getitem__)
+    verify_certificate(best, contexts_of(collection), collection.weights)
+    return proved[best]
+
+
+def proves_a_rate(tiler: Tiler) -> bool:
+    """Whether a page that is large enough is sure to carry something."""
+    return any(certificate.bits for certificate in _certificates(tiler))
+
+
+@lru_cache(maxsize=2)
+def _certificates(tiler: Tiler) -> list[Certificate]:
+    terms, stored = _Terms(tiler), tiler.collection.certificate
+    plain = terms.certificate(np.zeros(terms.overlaps, np.int64))
+    if stored:
+        return [plain, stored]
+    found = map(terms.certificate, _annealed(terms))
+    return [plain, *(certificate for certificate in found if certificate.bits > 0)]
+
+
+class _Terms:
+    """For each interior candidate: its bits, plus the potentials that it leaves, less those that it takes."""
+
+    def __init__(self, tiler: Tiler) -> None:
+        contexts, transitions = contexts_of(tiler.collection), tiler.weighted
+        interior = transitions.kind == 3
+        tile, start, end = transitions.tile[interior], transitions.start[interior], transitions.end[interior]
+        remainder = _REMAINDER * (end == SLOTS)
+        whole = np.where(remainder, *logarithm(np.array([SLOTS + _REMAINDER, SLOTS])))
+        self.bits = np.maximum(whole - logarithm(end - start + remainder) - 2, 0)
+        # The horizontal potentials and the vertical ones stand in one array.
+        self.split, self.overlaps = len(contexts.across), len(contexts.across) + len(contexts.down)
+        self.left = contexts.across.outgoing[tile], self.split + contexts.down.outgoing[tile]
+        self.taken = contexts.across.incoming[tile], self.split + contexts.down.incoming[tile]
+
+    def under(self, potentials: Ints) -> Ints:
+        left = potentials[self.left[0]] + potentials[self.left[1]]
+        taken = potentials[self.taken[0]] + potentials[self.taken[1]]
+        return np.asarray(self.bits + left - taken)
+
+    def certificate(self, potentials: Ints) -> Certificate:
+        horizontal, vertical = np.split(potentials, [self.split])
+        return Certificate(int(self.under(potentials).min()), horizontal - horizontal.min(), vertical - vertical.min())
+
+
+def _annealed(terms: _Terms) -> Iterator[Ints]:
+    """The potentials after each stage.
+
+    An adversary puts most mass on the least terms, and more sharply with each stage. A potential rises if more mass
+    leaves its overlap than takes it, which raises those terms.
+    """
+    rounds = min(max(_WORK // len(terms.bits), _FEWEST_ROUNDS), _MOST_ROUNDS)
+    potentials, speed = np.zeros((2, terms.overlaps), np.int64)
+    for stage in range(1, _STAGES + 1):
+        faint = 1 << max(_POINT - (1 << stage), 0)  # so that an overlap with a bit to spare stays where it is
+        for _ in range(rounds):
+            values = terms.under(potentials + speed)
+            mass = _mass((values - values.min()) << stage)
+            sums = np.full((2, terms.overlaps), faint)
+            for side in range(2):
+                np.add.at(sums[0], terms.left[side], mass)
+                np.add.at(sums[1], terms.taken[side], mass)
+            leaving, taking = logarithm(sums)
+            imbalance = np.clip(leaving - taking, -4 * UNIT, 4 * UNIT)
+            speed = 7 * (speed + imbalance // ((4 << stage) + 4)) // 8
+            potentials = potentials + speed
+        yield potentials
+
+
+def _mass(excess: Ints) -> Ints:
+    """About 2^(30 - excess / UNIT), by straight lines between the powers of two."""
+    whole, fraction = np.minimum(excess >> _PLACES, _POINT + 1), excess & (UNIT - 1)
+    return np.asarray((2 * UNIT - fraction) << (_POINT - _PLACES - 1) >> whole)
+
+
+def logarithm(numbers: Ints) -> Ints:
+    """UNIT times the binary logarithm, less under 1.01. Each squaring of the mantissa gives one more place.
+
+    >>> (logarithm(np.array([1, 3, 1 << 40])) / UNIT).round(5).tolist()
+    [0.0, 1.58496, 40.0]
+    """
+    result = np.searchsorted(1 << np.arange(63), numbers, side="right") - 1
+    mantissa = numbers << np.maximum(_POINT - result, 0) >> np.maximum(result - _POINT, 0)
+    for _ in range(_PLACES):
+        mantissa = mantissa * mantissa >> _POINT
+        place = mantissa >> (_POINT + 1)
+        mantissa >>= place
+        result = 2 * result + place
+    return np.asarray(result)

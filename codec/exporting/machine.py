@@ -1,0 +1,141 @@
+"""The encoder as a device runs it: the transitions that its mode takes, and where a page's positions lie."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from codec.base import Cells, Ints
+from codec.collections import Helix, StateCollection, rank_blocks
+from codec.exporting.bare import BarePages
+
+_SHORT_KEY, _FULL_KEY = 6, 8  # bits, up to which it pays to list every key: always, and if half of them are pieces
+
+
+@dataclass(frozen=True)
+class Grid:
+    """The positions of the paper's tiles."""
+
+    rows: int  # of whole positions
+    columns: int
+    all_rows: int  # with the margin's
+    all_columns: int
+
+
+class Machine:
+    """A piece is the cells that one position writes. Its key is those cells as one number, with the first highest."""
+
+    def __init__(self, pages: BarePages) -> None:
+        self.pages, self.tiler, self.fixed = pages, pages.tiler, pages.fixed
+        self.width, self.height = pages.size
+        self.data_bits = self.tiler.fixed_bits if self.fixed else 0
+        self.cell_bits = (self.tiler.alphabet - 1).bit_length()
+        collection, layout = self.tiler.collection, pages.layout
+        self.piece_size = collection.tile_size
+
+        every = self.tiler.fixed if self.fixed else self.tiler.weighted
+        taken = every.start < every.end
+        self.tile, self.kind, self.rank = every.tile[taken], every.kind[taken], every.rank[taken]
+        self.context, self.start = every.context[taken], every.start[taken]
+        self.right, self.down = every.right[taken], every.down[taken]
+        self.first: Ints = np.append(np.flatnonzero(self.rank == 0), len(self.tile))
+        self.cells: Cells = collection.tiles[self.tile].reshape(len(self.tile), -1)
+
+        self.scan: Helix | Grid
+        self.table = collection.table if isinstance(collection, StateCollection) else None
+        if self.table:
+            self.scan = Helix.of(self.table, self.width)
+            self.start_link = int(self.table.contexts.base[self.table.start])
+            self.first_line: Ints = self.table.contexts.rank[self.scan.words]
+        else:
+            self.scan = Grid(
+                layout.rows, layout.columns, layout.rows + layout.cut_row, layout.columns + layout.cut_column
+            )
+            self.start_link = 0
+            self.first_line = np.zeros(self.scan.all_columns, np.int64)
+
+    @property
+    def key_bits(self) -> int:
+        return int(self.cells.shape[1]) * self.cell_bits
+
+    @property
+    def has_words(self) -> bool:
+        """Whether positions pass anything down."""
+        return not self.table or len(self.table.first) > 1
+
+    @property
+    def has_hidden(self) -> bool:
+        """Whether some positions that the page does not show whole come before some that it does."""
+        return isinstance(self.scan, Helix) and self.scan.length > self.width
+
+    @property
+    def twin_states(self) -> bool:
+        return bool(self.table and self.table.looks_ahead and self.table.look_ahead.twin_states)
+
+    @property
+    def twin_words(self) -> bool:
+        return bool(self.table and self.table.looks_ahead and self.table.look_ahead.twin_words)
+
+    @property
+    def looks_ahead(self) -> bool:
+        return self.twin_states or self.twin_words
+
+    @property
+    def looks_below(self) -> bool:
+        """Whether the decoder waits for more than the next position."""
+        return self.twin_words and len(self.first_line) > 1
+
+    @cached_property
+    def _distinct(self) -> Ints:
+        return rank_blocks(np.ascontiguousarray(self.cells.T)[None], self.tiler.alphabet)
+
+    @property
+    def every_key(self) -> bool:
+        """Whether each key counts as a piece, so that a decoder need not search for its number."""
+        if self.key_bits <= _SHORT_KEY:
+            return True
+        return self.key_bits <= _FULL_KEY and 2 * (int(self._distinct.max()) + 1) >= 1 << self.key_bits
+
+    @cached_property
+    def piece(self) -> Ints:
+        """For each transition. Pieces are numbered in dictionary order."""
+        return np.array(self.keys(self.cells)) if self.every_key else self._distinct
+
+    @cached_property
+    def pieces(self) -> Cells:
+        """[piece, cell]"""
+        if self.every_key:
+            shifts = self.cell_bits * np.arange(self.cells.shape[1])[::-1]
+            return (np.arange(1 << self.key_bits)[:, None] >> shifts & (1 << self.cell_bits) - 1).astype(np.uint8)
+        return self.cells[np.unique(self.piece, return_index=True)[1]]
+
+    @property
+    def sights(self) -> int:
+        """The pieces, and one more for cells that are none."""
+        return len(self.pieces) + (not self.every_key)
+
+    def bits(self, cells: Cells) -> Cells:
+        """The key of each row of `cells`, bit by bit."""
+        return np.unpackbits(cells[..., None], axis=2)[..., 8 - self.cell_bits :].reshape(len(cells), -1)
+
+    def keys(self, cells: Cells) -> list[int]:
+        """The same as numbers, which may be longer than any of numpy's."""
+        bits = self.bits(cells)
+        spare = -bits.shape[1] % 8
+        return [int.from_bytes(row.tobytes()) >> spare for row in np.packbits(bits, axis=1)]
+
+    @property
+    def no_choice(self) -> int:
+        """A choice is a position's bits in fixed mode, and else its transition. This number marks damage."""
+        return 1 << self.data_bits if self.fixed else len(self.tile)
+
+    @cached_property
+    def choice(self) -> Ints:
+        """For each transition."""
+        return self.rank if self.fixed else np.arange(len(self.tile))
+
+    def choices_by_kind(self) -> Ints:
+        """The whole decoder of the paper's tiles in fixed mode: [kind of context, sight]."""
+        choices = np.full((4, self.sights), self.no_choice)
+        choices[self.kind, self.piece] = self.choice
+        return choices

@@ -1,0 +1,55 @@
+"""Making a source file from the real ones that ship with the package, in either language.
+
+Those are read as their own preprocessor would read them, so that the result has only the lines that its collection
+needs. What is left to fill are blanks: constants and tables that are 0.
+"""
+
+import re
+from collections.abc import Mapping
+from pathlib import Path
+from typing import NamedTuple
+
+DEFAULT_NAME = "code"
+_DIRECTIVE = re.compile(r'\s*[#`](ifdef|ifndef|if|else|endif|include)\b\s*"?([\w.]*)')
+_FOLDER = Path(__file__).parent
+
+
+class Sources(NamedTuple):
+    """What a generator gives."""
+
+    files: dict[str, str]  # by their default names, and still with the default name inside
+    table_bytes: int
+    state_bytes: int
+
+
+def assembled(path: str, switches: Mapping[str, bool]) -> str:
+    """The file with its parts included and its `switches` settled."""
+    return re.sub(r"\n{3,}", "\n\n", "".join(_lines(_FOLDER / path, switches)))
+
+
+def renamed(text: str, name: str) -> str:
+    """With `name` in place of the default one, in names and in file names."""
+    text = re.sub(r"\bcode(?=_|\.[ch]\b)", "\0", text)
+    return re.sub(r"\bCODE(?=_)", name.upper(), text).replace("\0", name)
+
+
+def _lines(path: Path, switches: Mapping[str, bool]) -> list[str]:
+    lines: list[str] = []
+    within: list[bool | None] = []  # whether each open condition holds; None for one that is left to the compiler
+    for line in path.read_text("utf-8").splitlines(keepends=True):
+        directive = _DIRECTIVE.match(line)
+        word, argument = directive.groups() if directive else ("", "")
+        if word.startswith("if"):
+            within.append(switches[argument] == (word == "ifdef") if argument in switches else None)
+        settled = word not in ("", "include") and within[-1] is not None
+        if word == "else" and settled:
+            within[-1] = not within[-1]
+        if word == "endif":
+            within.pop()
+        if settled or False in within:
+            continue
+        if word == "include" and argument.endswith((".c", ".vh")):
+            lines += _lines(path.with_name(argument), switches)
+        else:
+            lines.append(line)
+    return lines

@@ -1,0 +1,110 @@
+// Writes a page position by position, one each clock. A position's context is the link from its left plus the link
+// from above. Its data chooses one of that context's transitions, which gives its cells and the links that it leaves.
+//
+// Both sides move a beat at a rising edge where valid and ready are high. README.md says where each cell goes.
+
+`default_nettype none
+
+module code_encoder (clk, rst, in_valid, in_ready, in_data, out_valid, out_ready, out_cells, out_shown, out_last);
+    localparam DATA_BITS = 0;
+    localparam CELLS = 0;  // of a position
+    localparam CELL_BITS = 0;
+
+    input wire clk;
+    input wire rst;  // synchronous; the next position is then a page's first
+
+    input wire in_valid;
+    output wire in_ready;
+    input wire [DATA_BITS-1:0] in_data;  // the page's next bits, the first one highest
+
+    output reg out_valid;
+    input wire out_ready;
+    output wire [CELLS*CELL_BITS-1:0] out_cells;  // the first one highest
+    output reg [CELLS-1:0] out_shown;  // which of them go on the page
+    output reg out_last;  // the page's last position
+
+    wire step;  // the next position is laid
+    wire move = step;
+
+    `include "scan.vh"
+
+    // ---- Links ----
+
+    localparam CONTEXT_BITS = 0;
+    localparam RIGHT_BITS = 0;
+    localparam [RIGHT_BITS-1:0] START_LINK = 0;
+
+    wire [RIGHT_BITS-1:0] right;  // left by the last position
+    `ifdef GRID
+    wire [RIGHT_BITS-1:0] left = leftmost ? START_LINK : right;
+    `else
+    wire [RIGHT_BITS-1:0] left = out_last ? START_LINK : right;
+    `endif
+    `ifdef HAS_WORDS
+
+    localparam DOWN_BITS = 0;
+    localparam LINE_BITS = DOWN_BITS;
+    wire [DOWN_BITS-1:0] down;
+    wire [LINE_BITS-1:0] line_in = down;
+    `include "line.vh"
+
+    `ifdef GRID
+    wire [DOWN_BITS-1:0] above = topmost ? {DOWN_BITS{1'b0}} : line_out;
+    `else
+    wire page_ends = last;
+    `include "first_line.vh"
+    wire [DOWN_BITS-1:0] above = fresh ? first_link : line_out;
+    `endif
+
+    wire [CONTEXT_BITS-1:0] links =
+        {{CONTEXT_BITS - RIGHT_BITS{1'b0}}, left} + {{CONTEXT_BITS - DOWN_BITS{1'b0}}, above};
+    `else
+    wire [CONTEXT_BITS-1:0] links = {{CONTEXT_BITS - RIGHT_BITS{1'b0}}, left};
+    `endif
+
+    // ---- Laying a position ----
+
+    localparam TRANSITIONS = 0;
+    `ifdef HAS_WORDS
+    localparam TRANSITION_BITS = CELLS * CELL_BITS + RIGHT_BITS + DOWN_BITS;
+    `else
+    localparam TRANSITION_BITS = CELLS * CELL_BITS + RIGHT_BITS;
+    `endif
+    reg [TRANSITION_BITS-1:0] transitions [0:TRANSITIONS-1];
+    reg [TRANSITION_BITS-1:0] transition;
+    `ifdef HAS_WORDS
+    assign {out_cells, right, down} = transition;
+    `else
+    assign {out_cells, right} = transition;
+    `endif
+
+    // A position that carries no data takes its first transition, and waits for data only if it opens a page.
+    wire [DATA_BITS-1:0] choice = carries ? in_data : {DATA_BITS{1'b0}};
+    wire room = !out_valid || out_ready;
+    assign in_ready = room && carries;
+    assign step = room && (in_valid || !(carries || out_last));
+
+    always @(posedge clk) begin
+        if (step) begin
+            transition <= transitions[{links, choice}];
+            out_shown <= shown_cells;
+        end
+        if (rst) begin
+            out_valid <= 1'b0;
+            out_last <= 1'b1;
+        end else begin
+            if (room) out_valid <= step;
+            if (step) out_last <= last;
+        end
+    end
+
+    // ---- Tables ----
+
+    initial transitions[0] = 0;
+    `ifdef FIRST_LINE
+
+    initial first_line[0] = 0;
+    `endif
+endmodule
+
+`default_nettype wire

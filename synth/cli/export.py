@@ -1,0 +1,51 @@
+"""The command `export`."""
+
+import dataclasses
+from typing import Annotated
+
+import typer
+
+from codec import exporting
+from codec.base import TilesatError, plural
+from synth.cli.shared import common
+from synth.cli.shared.common import CollectionArgument, Json
+
+EXAMPLE = "Example: tilesat export rll:1,3 --to c --page 64x64 --fixed -o firmware"
+
+
+def export(
+    collection: CollectionArgument,
+    to: Annotated[str, typer.Option(metavar="|".join(exporting.LANGUAGES), help="The language.")],
+    page: Annotated[str, typer.Option(metavar="WxH", help="The size of the device's pages.")],
+    output: Annotated[str, typer.Option("--output", "-o", metavar="DIR", help="The folder; it is made if need be.")],
+    fixed: Annotated[
+        bool, typer.Option("--fixed", help="The same bits at every position; damage stays local. Verilog needs it.")
+    ] = False,
+    name: Annotated[
+        str, typer.Option("--name", metavar="NAME", help="Starts the names of the files, functions and modules.")
+    ] = exporting.DEFAULT_NAME,
+    force: Annotated[bool, typer.Option("--force", help="Replace the files that this writes, and no others.")] = False,
+    as_json: Json = False,
+) -> None:
+    """Write a code's encoder and decoder in C or Verilog.
+
+    They come with test vectors, and write the same pages as `tilesat encode --bare`.
+    """
+    size = common.size_of(page, "--page")
+    try:
+        exporting.check_options(output, to, fixed, name)
+    except TilesatError as error:
+        raise typer.BadParameter(str(error)) from None
+    done = exporting.export(collection, output, to=to, page=size, fixed=fixed, name=name, force=force)
+    if as_json:
+        common.print_json(dataclasses.asdict(done) | {"files": list(map(str, done.files)), "reach": done.reach})
+        return
+    lines = [
+        ("page", f"{plural(done.page_bytes, 'byte')}, whatever they are: {done.rate:.5f} bit a cell"),
+        ("tables", plural(done.table_bytes, "byte")),
+        ("working memory", plural(done.state_bytes, "byte")),
+        ("reach of an error", done.reach),
+        ("fingerprint", done.fingerprint),
+    ]
+    print(common.aligned(lines))
+    common.tell(f"wrote {plural(len(done.files), 'file')} to {output}; its README.md says how to build and test them")

@@ -1,0 +1,159 @@
+"""For `make hdl`: the exported Verilog under Icarus, Verilator and Yosys."""
+
+import json
+import re
+
+import numpy as np
+import pytest
+
+import codec
+from codec.exporting import export
+from tests import devices
+from tests.devices import Firmware, collection, quietly, run
+
+LOOK_UP = "data/rll-h-1-7.json"
+MODULES = "code_encoder", "code_decoder"
+SOURCES = [f"{module}.v" for module in MODULES]
+
+
+def exported(folder, name, width, height):
+    return export(collection(name), folder, to="verilog", page=(width, height), fixed=True, force=True)
+
+
+def bench(folder, *sources):
+    ran = run("iverilog", "-g2005", "-o", "bench", *(sources or ["-Wall", *SOURCES]), "code_tb.v", cwd=folder)
+    assert (ran.returncode, ran.stderr) == (0, b"")
+    return run("vvp", "bench", cwd=folder).stdout.decode()
+
+
+def check_modules(folder):
+    assert bench(folder) == "PASS\n"
+    for source in SOURCES:
+        quietly("verilator", "--lint-only", "-Wall", source, cwd=folder)
+    script = f"read_verilog {' '.join(SOURCES)}; proc; check -assert; select -assert-none t:$*latch* t:$sr"
+    quietly("yosys", "-q", "-p", script, cwd=folder)
+
+
+def synthesized(folder, module, options):
+    """How many cells of each type."""
+    script = f"read_verilog {module}.v; synth_ice40 {options} -top {module}; tee -q -o cells.json stat -json"
+    quietly("yosys", "-q", "-p", f"{script}; write_verilog -noattr {module}_gates.v", cwd=folder)
+    return json.loads((folder / "cells.json").read_text())["design"]["num_cells_by_type"]
+
+
+@pytest.mark.parametrize(
+    ("name", "width", "height"),
+    [
+        (LOOK_UP, 37, 13),
+        ("golden/aligned.json", 23, 14),
+        ("golden/aligned.json", 4, 22),
+        ("golden/line.json", 26, 5),
+        ("golden/ternary.json.gz", 5, 18),
+        ("golden/version-2/flash.json.gz", 13, 6),
+        ("golden/version-2/tracks.json", 3, 29),
+        ("golden/version-3/sum.json", 31, 4),
+        ("golden/version-2/wide.json.gz", 27, 7),
+        ("data/kings-3-8.json.gz", 41, 6),
+        ("data/kings-3-8.json.gz", 8, 19),
+        ("rows, looking ahead", 3, 21),
+        ("twin states", 25, 9),
+        ("twins and skew", 34, 9),
+        ("twins and skew", 9, 31),
+        ("wide keys", 75, 7),
+    ],
+)
+def test_the_bench_passes_and_the_tools_are_silent(tmp_path, name, width, height):
+    exported(tmp_path, name, width, height)
+    check_modules(tmp_path)
+
+
+@pytest.mark.usefixtures("in_process", "roughly")
+def test_a_built_in_and_random_constraints(tmp_path):
+    exported(tmp_path, "rll:0,2", 19, 11)
+    assert bench(tmp_path) == "PASS\n"
+    for code, size, fixed in devices.random_collections(seed=4, count=4):
+        if fixed:
+            export(code, tmp_path, to="verilog", page=size, fixed=True, force=True)
+            assert bench(tmp_path) == "PASS\n"
+
+
+def changed(text, table, place):
+    """The lowest bit of one entry."""
+    found = re.search(rf"{table}\[ *{place}\] = [^;]*?([0-9a-f])}}?;", text)
+    return text[: found.start(1)] + f"{int(found[1], 16) ^ 1:x}" + text[found.end(1) :]
+
+
+@pytest.mark.parametrize("name", [LOOK_UP, "data/kings-3-8.json.gz", "golden/aligned.json"])
+def test_the_bench_fails_when_an_entry_of_any_table_changes(tmp_path, name):
+    exported(tmp_path, name, 19, 7)
+    for source in (tmp_path / source for source in SOURCES):
+        text = source.read_text()
+        last_places = dict(re.findall(r"(\w+)\[ *(\d+)\] = ", text))
+        assert last_places
+        for table, place in last_places.items():
+            source.write_text(changed(text, table, place))
+            assert bench(tmp_path).endswith("FAIL\n"), table
+        source.write_text(text)
+
+
+def test_the_vectors_alone_notice_each_transition_of_a_look_up_code(tmp_path):
+    """The choice among them is seeded; a page of this size takes each many times."""
+    exported(tmp_path, LOOK_UP, 120, 60)
+    text = (tmp_path / SOURCES[0]).read_text()
+    for place in np.random.default_rng(0).choice(32, 2, replace=False):
+        (tmp_path / SOURCES[0]).write_text(changed(text, "transitions", place))
+        assert re.match(r"[1-9]\d* wrong positions, 0 wrong words", bench(tmp_path, "-DNETLIST", *SOURCES))
+
+
+def test_the_bench_fails_without_its_vectors(tmp_path):
+    exported(tmp_path, LOOK_UP, 19, 7)
+    (tmp_path / "ones.cells").unlink()
+    assert re.search(r"cannot read ones.bin and ones.cells(?s:.*)FAIL", bench(tmp_path))
+
+
+@pytest.mark.parametrize("name", [LOOK_UP, "twins and skew", "golden/aligned.json"])
+def test_on_damaged_cells_it_gives_what_the_c_does(tmp_path, name):
+    """So the reach that is checked of the C holds here too."""
+    size = 43, 17
+    firmware = Firmware(collection(name), size, True, tmp_path / "c")
+    facts = exported(tmp_path, name, *size)
+    assert (facts.reach_bits, facts.reach_bytes) == (firmware.facts.reach_bits, firmware.facts.reach_bytes)
+    for vector in ("random", "zeros", "ones"):
+        page = np.fromfile(tmp_path / f"{vector}.cells", np.uint8).reshape(size[::-1])
+        # The last rows stay clean, since the C does not give the bits that follow the page's bytes.
+        page[:6] ^= np.random.default_rng(len(vector)).random(page[:6].shape) < 0.05
+        page.tofile(tmp_path / f"{vector}.cells")
+        firmware.decode(page[None])[0].tofile(tmp_path / f"{vector}.bin")
+    assert re.search(r", 0 wrong words, [1-9]\d* marked as damaged", bench(tmp_path))
+
+
+def test_a_look_up_code_is_small_and_its_gates_pass_the_bench(tmp_path):
+    exported(tmp_path, LOOK_UP, 256, 256)
+    assert sum(synthesized(tmp_path, module, "-nobram")["SB_LUT4"] for module in MODULES) <= 400
+    exported(tmp_path, LOOK_UP, 31, 9)
+    script = "".join(f"design -reset; read_verilog {m}.v; synth -top {m}; write_verilog {m}_gates.v; " for m in MODULES)
+    quietly("yosys", "-q", "-p", script, cwd=tmp_path)
+    assert bench(tmp_path, "-DNETLIST", *(f"{module}_gates.v" for module in MODULES)) == "PASS\n"
+
+
+def test_large_tables_and_lines_become_block_memory(tmp_path):
+    exported(tmp_path, "golden/version-2/flash.json.gz", 512, 2)
+    for module in MODULES:
+        cells = synthesized(tmp_path, module, "")
+        assert cells["SB_RAM40_4K"] >= 3  # the table, the line and the first line
+        assert sum(count for kind, count in cells.items() if kind.startswith("SB_DFF")) < 150
+
+
+def test_a_users_text_stays_text(tmp_path):
+    name = "*/ `error /* synthesis translate_off */ \\"
+    tiles = [[[0, 0, 0]], [[0, 0, 1]], [[0, 1, 0]], [[1, 0, 0]], [[1, 0, 1]]]
+    code = codec.Collection(codec.Constraint(["``"], symbols="*`", name=name), tiles, min_candidates=2)
+    export(code, tmp_path, to="verilog", page=(33, 3), fixed=True)
+    assert name in (tmp_path / SOURCES[0]).read_text()
+    check_modules(tmp_path)
+
+
+def test_the_readme_builds_another_name(tmp_path):
+    export(collection(LOOK_UP), tmp_path, to="verilog", page=(33, 3), fixed=True, name="module")
+    commands = re.search(r"```sh\n(.*?)```", (tmp_path / "README.md").read_text(), re.DOTALL)[1]
+    assert run("bash", "-e", "-c", commands, cwd=tmp_path).stdout == b"PASS\n"

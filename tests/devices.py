@@ -1,0 +1,183 @@
+"""Exported code, built and run as its users would; and the collections that it is tried on."""
+
+import random
+import shutil
+import subprocess
+import sys
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+
+import codec
+from codec.exporting import BarePages, export
+from codec.tiling import tiler_for
+from tests import tables
+from tests.shapes import state_collection
+
+TESTS = Path(__file__).parent
+ZIG = [sys.executable, "-m", "ziglang", "cc"]
+CC = ["cc"] if shutil.which("cc") else ZIG
+STRICT = ["-std=c99", "-Wall", "-Wextra", "-pedantic", "-Werror"]
+CORTEX_M0 = ["-target", "thumb-freestanding-eabi", "-mcpu=cortex_m0", "-ffreestanding", "-Os"]
+
+# Each has a shape, the fewest candidates, and whether it is for one width.
+_SEARCHED = {
+    "one cell": ("no-isolated-bits", (0, 1, 1), 1),
+    "large steps": ("kings", (0, 0, 10), 2),
+    "wide keys": ("rll:h=20,inf", (0, 0, 36), 2),
+}
+
+
+@cache
+def collection(name):
+    """A sample of `tables`, a small search, a file under tests/, or a built-in."""
+    if name in tables.NAMES:
+        return tables.sample(name)
+    if name in _SEARCHED:
+        return state_collection(*_SEARCHED[name])
+    return codec.load_collection(TESTS / name if "/" in name else name)
+
+
+def size_for(code, width, height):
+    return tiler_for(code).width or width, height
+
+
+def run(*command, cwd=None, stdin=b""):
+    return subprocess.run(list(map(str, command)), cwd=cwd, input=stdin, capture_output=True, check=False)
+
+
+def quietly(*command, cwd=None):
+    """A tool that must have nothing to say."""
+    ran = run(*command, cwd=cwd)
+    said = (ran.stdout + ran.stderr).decode()
+    assert (ran.returncode, said) == (0, ""), said
+
+
+@cache
+def sanitizers():
+    """Zig's compiler, and some systems' own, can't link the one for addresses. `make hdl` insists on it."""
+    both = "-fsanitize=address,undefined"
+    found = run(*CC, "-print-file-name=libasan.so").stdout.decode().strip()
+    return [both if Path(found).is_absolute() else "-fsanitize=undefined", "-fno-sanitize-recover=all"]
+
+
+class Firmware:
+    """A collection exported to C, with its example built under every check that the compiler has."""
+
+    def __init__(self, code, size, fixed, folder, *flags):
+        self.code, self.size, self.folder = code, size, folder
+        self.pages = BarePages(tiler_for(code), size, fixed)
+        self.facts = export(code, folder, to="c", page=size, fixed=fixed, force=True)
+        quietly(*CC, *STRICT, *sanitizers(), *flags, "-o", "example", "example.c", "code.c", cwd=folder)
+
+    def encode(self, payload):
+        ran = run(self.folder / "example", "encode", stdin=payload)
+        assert (ran.returncode, ran.stderr) == (0, b"")
+        return np.frombuffer(ran.stdout, np.uint8).reshape(-1, *self.size[::-1])
+
+    def decode(self, cells):
+        """[page, byte], and the pages that are said to be damaged."""
+        ran = run(self.folder / "example", "decode", stdin=cells.tobytes())
+        lines = ran.stderr.decode().splitlines()
+        assert all(line.endswith(" is damaged") for line in lines), lines
+        assert ran.returncode == bool(lines)
+        data = np.frombuffer(ran.stdout, np.uint8).reshape(len(cells), self.facts.page_bytes)
+        return data, [int(line.split()[2]) - 1 for line in lines]
+
+
+def likeliest_payload(pages):
+    """The bytes that take each context's likeliest candidate for as long as they last, and so fill a page slowest."""
+    tiler, width = pages.tiler, pages.size[0]
+    moves = tiler.weighted
+    slots = moves.end - moves.start
+    if hasattr(tiler, "helix"):
+        helix, table = tiler.helix(width), tiler.collection.table
+        carries = helix.carrying(0, helix.cutoff(pages.layout.rows)).tolist()
+        link, line, columns = table.contexts.base[table.start], list(table.contexts.rank[helix.words]), None
+    else:
+        carries, columns = [True] * pages.layout.positions, pages.layout.columns
+        link, line = 0, [0] * columns
+    low, span, read = 0, 1 << 48, 48
+    for position, carrying in enumerate(carries):
+        context = line.pop(0) + (0 if columns and not position % columns else link)
+        move = moves.first[context]
+        if carrying:
+            move += slots[move : moves.first[context + 1]].argmax()
+            unit, start, end = span >> 24, int(moves.start[move]), int(moves.end[move])
+            low, span = low + unit * start, (span if end == 1 << 24 else unit * end) - unit * start
+            if span < 1 << 38:
+                low, span, read = low << 24, span << 24, read + 24
+        link = moves.right[move]
+        line.append(moves.down[move])
+    return (low >> read - 8 * pages.page_bytes).to_bytes(pages.page_bytes)
+
+
+def payloads(pages, seed=0):
+    """Pages of zeros, of ones, of the likeliest candidates, and of random bytes; the last is not full."""
+    count = pages.page_bytes
+    likeliest = b"" if pages.fixed else likeliest_payload(pages)
+    return bytes(count) + b"\xff" * count + likeliest + random.Random(seed).randbytes(4 * count + (count + 1) // 2)
+
+
+def one_wrong_cell_each(page, alphabet, seed=0):
+    """A copy of the page for each of its cells."""
+    pages = np.tile(page.ravel(), (page.size, 1))
+    changes = np.random.default_rng(seed).integers(1, alphabet, page.size)
+    np.fill_diagonal(pages, (page.ravel() + changes) % alphabet)
+    return pages.reshape(-1, *page.shape)
+
+
+def check_firmware(firmware):
+    """It equals bare pages and reads them, stands any cells at all, and keeps to the reach that it reports."""
+    pages, code, facts = firmware.pages, firmware.code, firmware.facts
+    payload = payloads(pages)
+    cells = firmware.encode(payload)
+    assert np.array_equal(cells, pages.lay(payload).cells())
+    assert codec.check(code.obeys, cells) == []
+    data, damaged = firmware.decode(cells)
+    assert (data.tobytes(), damaged) == (payload.ljust(data.size, b"\0"), [])
+
+    alphabet, noise = code.constraint.alphabet, np.random.default_rng(0)
+    rubbish = np.concatenate([noise.integers(0, top, (4, *cells[0].shape), np.uint8) for top in (256, alphabet)])
+    assert set(firmware.decode(rubbish)[1]) >= {0, 1, 2, 3}
+
+    hurt = one_wrong_cell_each(cells[-2], alphabet)
+    read, damaged = firmware.decode(hurt)
+    wrong = read != data[-2]
+    # Wrong bytes go unnoticed only if the encoder writes that very cell for them.
+    unnoticed = np.setdiff1d(np.flatnonzero(wrong.any(axis=1)), damaged)
+    if len(unnoticed):
+        changed = firmware.encode(read[unnoticed].tobytes()).reshape(len(unnoticed), -1)
+        assert np.array_equal(
+            changed[np.arange(len(unnoticed)), unnoticed], hurt.reshape(len(hurt), -1)[unnoticed, unnoticed]
+        )
+    if facts.reach_bits is not None:
+        assert np.unpackbits(read ^ data[-2], axis=1).sum(axis=1).max() <= facts.reach_bits
+        assert max(np.ptp(np.flatnonzero(each)) + 1 for each in wrong if each.any()) <= facts.reach_bytes
+    return np.unpackbits(read ^ data[-2], axis=1).sum(axis=1)
+
+
+def random_collections(seed, count):
+    """Of both kinds, for random constraints, each with a mode in which its pages hold something."""
+    import synth
+
+    draw = random.Random(seed)
+    while count:
+        symbols = "012"[: draw.choice([2, 2, 3])]
+        shapes = [draw.choice([(3, 1), (1, 3), (2, 2), (2, 1)]) for _ in range(draw.randint(1, 2))]
+        patterns = [["".join(draw.choices(symbols, k=width)) for _ in range(height)] for width, height in shapes]
+        fixed, states = draw.random() < 0.5, count % 2
+        options = {"memory": 0, "lead": draw.randint(0, 1), "step": 2} if states else {"tile": (3, 3)}
+        constraint = codec.Constraint(patterns, len(symbols))
+        if not states and len(symbols) > 2:
+            continue
+        found = synth.synthesize(constraint, min_candidates=1 + fixed, uniform=fixed, **options).collection
+        size = draw.randint(17, 29), draw.randint(9, 15)
+        try:
+            if found:
+                BarePages(tiler_for(found), size, fixed)
+                yield found, size, fixed
+                count -= 1
+        except codec.TilesatError:
+            continue
