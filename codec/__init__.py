@@ -21,6 +21,7 @@ from codec.api import (
 from codec.base import DamageError, TilesatError
 from codec.collections import Collection, load_collection, save_collection
 from codec.constraints import Constraint, load_constraint
+from codec.exporting import Exported, export
 from codec.framing import Recovery
 from codec.matrices import Violation
 
@@ -28,6 +29,7 @@ __all__ = [
     "Collection",
     "Constraint",
     "DamageError",
+    "Exported",
     "Recovery",
     "TilesatError",
     "Violation",
@@ -38,6 +40,7 @@ __all__ = [
     "encode",
     "encode_bits",
     "encode_file",
+    "export",
     "load_collection",
     "load_constraint",
     "read_matrix",

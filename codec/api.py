@@ -7,10 +7,11 @@ from collections.abc import Iterable
 import numpy as np
 from numpy.typing import ArrayLike
 
-from codec.base import Cells, PathLike, Size, TilesatError, about, input_name
+from codec.base import Cells, DamageError, PathLike, Size, TilesatError, about, input_name
 from codec.collections import DEFAULT, Collection, load_collection
 from codec.constraints import DIGITS, Constraint, load_constraint
 from codec.framing import (
+    Bare,
     Encoded,
     EncodeOptions,
     Report,
@@ -19,6 +20,7 @@ from codec.framing import (
     encode_raw,
     encode_stream,
     encoding,
+    read_bare,
     read_raw,
 )
 from codec.matrices import (
@@ -47,6 +49,7 @@ def encode(
     transpose: bool = False,
     repair: float | str | None = None,
     spare: int | str | None = None,
+    bare: bool = False,
 ) -> Cells:
     """The payload as rows × columns, or, when it is paged, as pages × rows × columns.
 
@@ -54,20 +57,31 @@ def encode(
     With neither, the matrix is near square, and a payload above 4 MiB is paged.
     `transpose` turns each finished matrix's columns into rows; `decode` finds that by itself.
     `repair` is the percentage of each page that goes to parity. `spare` adds that many pages, or as in "5%".
+    `bare` pages have no frame, and are those that `export`'s code writes. They need `page`, and zeros fill the last.
 
     >>> matrix = encode(b"Hello world!", width=30)
     >>> matrix.shape[1], decode(matrix)
     (30, b'Hello world!')
     """
-    options = EncodeOptions.checked(width, page, fixed, transpose, None, repair, spare)
+    options = EncodeOptions.checked(width, page, fixed, transpose, None, repair, spare, bare)
     return _array(encode_stream(io.BytesIO(memoryview(payload)), tiler_for(load_collection(collection)), options))
 
 
-def decode(matrix: ArrayLike, collection: CollectionLike = DEFAULT, *, report: Report = None) -> bytes:
+def decode(
+    matrix: ArrayLike,
+    collection: CollectionLike = DEFAULT,
+    *,
+    report: Report = None,
+    bare: bool = False,
+    fixed: bool = False,
+    page: Size | None = None,
+    transpose: bool = False,
+) -> bytes:
     """The payload of a matrix or of its pages, in any order and however turned.
 
     Damage that parity and spare pages can't make good raises `DamageError`. A float is a belief about its cell, and
     NaN is an unreadable one. `report` is called with a `Recovery`, which says how much was made good.
+    `bare` pages must be in order, and need the `fixed` and `transpose` of `encode`. Their `page` size is only checked.
 
     >>> matrix = encode(b"Hello world!", repair=25)
     >>> matrix[9, 9] ^= 1
@@ -76,7 +90,14 @@ def decode(matrix: ArrayLike, collection: CollectionLike = DEFAULT, *, report: R
     b'Hello world!'
     """
     payload = io.BytesIO()
-    decode_pages(tiler_for(load_collection(collection)), stacks_of(matrix, any_sizes=True), payload, report=report)
+    told = Bare.checked(bare, fixed, page, transpose)
+    tiler, stacks = tiler_for(load_collection(collection)), stacks_of(matrix, any_sizes=True)
+    if told:
+        damage = read_bare(tiler, stacks, payload, told)
+        if damage:
+            raise DamageError(damage.fault)
+    else:
+        decode_pages(tiler, stacks, payload, transpose, report)
     return payload.getvalue()
 
 
@@ -112,9 +133,10 @@ def encode_file(
     force: bool = False,
     repair: float | str | None = None,
     spare: int | str | None = None,
+    bare: bool = False,
 ) -> None:
     """Like `encode`, from file to file. Paged data is streamed, and the target's suffix picks the format."""
-    options = EncodeOptions.checked(width, page, fixed, transpose, None, repair, spare)
+    options = EncodeOptions.checked(width, page, fixed, transpose, None, repair, spare, bare)
     with encoding(source, target, collection, options, format=None, scale=scale, force=force) as encoded:
         write_matrix_file(target, encoded.stacks, encoded.paged, None, scale, force, encoded.symbols)
 
@@ -127,6 +149,10 @@ def decode_file(
     salvage: bool = False,
     force: bool = False,
     report: Report = None,
+    bare: bool = False,
+    fixed: bool = False,
+    page: Size | None = None,
+    transpose: bool = False,
 ) -> None:
     """Like `decode`, from file to file. Several files or folders, of any kinds, are read as one input.
 
@@ -136,7 +162,8 @@ def decode_file(
     sources = [source] if isinstance(source, str | bytes | os.PathLike) else list(source)
     if not sources:
         raise TilesatError("there is no input: the list of files is empty")
-    decode_to(sources, target, collection, salvage=salvage, force=force, report=report)
+    told = Bare.checked(bare, fixed, page, transpose)
+    decode_to(sources, target, collection, salvage=salvage, force=force, bare=told, transpose=transpose, report=report)
 
 
 def check(constraint: Constraint | PathLike, matrix: ArrayLike) -> list[Violation]:

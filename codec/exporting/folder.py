@@ -25,16 +25,11 @@ from codec.base import (
 from codec.collections import Collection, Helix, StateCollection, contexts_of, load_collection
 from codec.constraints import in_words
 from codec.exporting.bare import BarePages
-from codec.exporting.c.generator import c_sources
 from codec.exporting.limits import MOST_ENTRIES, MOST_PAGE_CELLS, too_large
-from codec.exporting.machine import Machine
-from codec.exporting.reach import reach_of
-from codec.exporting.reader import Reader
 from codec.exporting.sources import DEFAULT_NAME, renamed
-from codec.exporting.verilog.generator import verilog_sources
 from codec.tiling import Tiler, tiler_for
 
-LANGUAGES = {"c": c_sources, "verilog": verilog_sources}
+LANGUAGES = "c", "verilog"
 _LONGEST_NAME, _LONGEST_TEXT = 64, 1000
 _TAKEN_NAMES = ("example", "stddef", "stdint", "stdio", "string")  # of files that the C has or includes
 
@@ -81,6 +76,8 @@ def export(
     `name` starts the names of the files, functions and modules. The folder is made if need be. `force` replaces the
     files that this writes, and leaves all others alone.
     """
+    from codec.exporting.generate import generate  # so that other commands start without it
+
     check_options(folder, to, fixed, name)
     size, to = as_size(page, "page"), to.lower()
     if os.path.lexists(folder) and not os.path.isdir(folder):
@@ -89,15 +86,11 @@ def export(
     _check_size(tiler, size, fixed)
 
     pages = BarePages(tiler, size, fixed)
-    machine = Machine(pages)
-    reader = None
-    if machine.table and isinstance(machine.scan, Helix) and (fixed or machine.looks_ahead):
-        reader = Reader(machine, machine.table, machine.scan)
-    sources = LANGUAGES[to](machine, reader)
+    sources, reach = generate(pages, to)
     vectors = _vectors(pages)
     paths = tuple(Path(folder, renamed(file, name)) for file in (*sources.files, *vectors))
     rate = 8 * pages.page_bytes / (size[0] * size[1])
-    bits, span = reach_of(machine, reader) or (None, None)
+    bits, span = reach or (None, None)
     facts = Exported(
         paths, pages.page_bytes, sources.table_bytes, sources.state_bytes, rate, bits, span, tiler.fingerprint
     )

@@ -1,6 +1,7 @@
 """Cutting a payload into frames with checksums, one to a matrix, and joining them again. See docs/format.md."""
 
 from codec.framing.assembling.notes import Recovery
+from codec.framing.bare import Bare, read_bare
 from codec.framing.decode import Report, decode_pages, decode_to
 from codec.framing.encode import Encoded, encode_raw, encode_stream, encoding
 from codec.framing.raw import ascii_to_bits, read_raw
@@ -11,6 +12,7 @@ from codec.framing.writing.paged import sure_quota
 from codec.framing.writing.pages import PageWriter
 
 __all__ = [
+    "Bare",
     "EncodeOptions",
     "Encoded",
     "PageWriter",
@@ -24,6 +26,7 @@ __all__ = [
     "encode_raw",
     "encode_stream",
     "encoding",
+    "read_bare",
     "read_raw",
     "share_of",
     "sure_quota",

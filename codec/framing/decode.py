@@ -32,6 +32,7 @@ from codec.collections import Collection, load_collection
 from codec.framing.assembling.notes import Notes, Recovery
 from codec.framing.assembling.rule import Verdict, judge
 from codec.framing.assembling.store import Store
+from codec.framing.bare import Bare, read_bare
 from codec.framing.raw import bits_to_ascii, read_raw
 from codec.framing.recovering import attempts
 from codec.framing.recovering.batches import Batch, History, Recovered, Stacks, check_batch, check_in_batches
@@ -75,6 +76,7 @@ def decode_to(
     salvage: bool,
     force: bool,
     raw: Raw = None,
+    bare: Bare | None = None,
     transpose: bool = False,
     scale: int | None = None,
     watch: Callable[[Stacks], Stacks] = iter,
@@ -85,7 +87,7 @@ def decode_to(
     check_not_input(target, *sources, collection)
     check_target(target, force)
     tiler = tiler_for(load_collection(collection))
-    stacks = watch(read(sources, tiler, scale, pools=not raw))
+    stacks = watch(read(sources, tiler, scale, pools=not (raw or bare)))
     names = [input_name(source) for source in sources]
     with ExitStack() as stack:
         stack.enter_context(about(" and ".join(names) if len(names) <= 2 else f"{len(names):,} inputs"))
@@ -95,6 +97,14 @@ def decode_to(
                 tell(scale_remark(page))
             bits = read_raw(tiler, page, transpose)
             write_bytes(target, f"{bits}\n".encode() if raw == "bits" else bits_to_ascii(bits), force)
+            return
+        if bare:
+            with _seekable_output(target, force) as output:
+                damage = read_bare(tiler, stacks, output, bare)
+                if damage and not salvage:
+                    raise DamageError(damage.fault)
+            if damage:
+                raise DamageError(damage.fault, damage.lost)
             return
         if not salvage:
             with _seekable_output(target, force) as output:

@@ -18,9 +18,12 @@ from codec.base import (
     check_not_input,
     decode_text,
     open_input,
+    plural,
     read_up_to,
 )
 from codec.collections import Collection, load_collection
+from codec.exporting import BarePages
+from codec.framing.bare import write_bare
 from codec.framing.raw import ascii_to_bits, write_raw
 from codec.framing.sizes import bits_a_position, default_page
 from codec.framing.writing.options import EncodeOptions, Raw, Spare
@@ -73,6 +76,8 @@ def encode_stream(
     options.check_against(tiler)
     if options.raw:
         return encode_raw(_bits(stream, options.raw), tiler, options)
+    if options.bare and options.page:
+        return _bare_pages(stream, BarePages(tiler, options.page, options.fixed), options)
     pages = PageWriter(tiler, options.page, options.fixed, options.share) if options.page else None
     start = read_up_to(stream, LOOKAHEAD + 1)  # all the payload, unless it is long
     if options.spare:
@@ -86,6 +91,14 @@ def encode_stream(
 def encode_raw(bits: str, tiler: Tiler, options: EncodeOptions) -> Encoded:
     page = write_raw(tiler, bits, options.width)
     return _encoded(tiler, options, [Stack.of(page)], False, lambda: tiler.width_remarks(page.width, False))
+
+
+def _bare_pages(stream: IO[bytes], pages: BarePages, options: EncodeOptions) -> Encoded:
+    remarks = [
+        f"each bare page holds {plural(pages.page_bytes, 'byte')}; zeros fill the last, and decode gives them too"
+    ]
+    remarks += pages.tiler.width_remarks(pages.size[0], options.fixed)
+    return _encoded(pages.tiler, options, write_bare(pages, stream), True, lambda: remarks)
 
 
 def _pages_with_spares(

@@ -8,9 +8,9 @@ import typer
 
 from codec.base import DamageError, TilesatError, is_stdout
 from codec.collections import DEFAULT
-from codec.framing import decode_to
+from codec.framing import Bare, decode_to
 from synth.cli.shared import common
-from synth.cli.shared.coding import Bits, ImageScale, Raw, counted, one_standard_input
+from synth.cli.shared.coding import BareOption, Bits, ImageScale, Raw, counted, one_standard_input
 from synth.cli.shared.common import CollectionOption, Force
 
 EXAMPLE = "Example: tilesat encode --text Hello | tilesat decode -"
@@ -25,10 +25,16 @@ def decode(
     salvage: Annotated[
         bool, typer.Option("--salvage", help="Write what survives damage, and list what is lost.")
     ] = False,
+    bare: BareOption = False,
+    fixed: Annotated[bool, typer.Option("--fixed", help="With --bare: the pages were written with --fixed.")] = False,
+    page: Annotated[
+        str | None, typer.Option(metavar="WxH", help="With --bare: the size of a page. [default: the first one's]")
+    ] = None,
     raw: Raw = False,
     bits: Bits = False,
     transpose: Annotated[
-        bool, typer.Option("--transpose", help="The matrix is transposed. Only --raw and --bits need to be told.")
+        bool,
+        typer.Option("--transpose", help="The matrix is transposed. Only --bare, --raw and --bits need to be told."),
     ] = False,
     scale: ImageScale = None,
     force: Force = False,
@@ -36,6 +42,12 @@ def decode(
     """Read a payload back from a matrix or its pages."""
     if (raw or bits) and salvage:
         raise typer.BadParameter(f"--salvage needs the frame, which {'--bits' if bits else '--raw'} drops")
+    if (raw or bits) and bare:
+        raise typer.BadParameter(f"give --bare or {'--bits' if bits else '--raw'}, not both")
+    try:
+        told = Bare.checked(bare, fixed, None if page is None else common.size_of(page, "--page"), transpose)
+    except TilesatError as error:
+        raise typer.BadParameter(str(error)) from None
     one_standard_input(collection, *matrices)
     to_terminal = is_stdout(output) and sys.stdout.isatty()
     remarks: list[str] = []
@@ -48,6 +60,7 @@ def decode(
                 salvage=salvage,
                 force=force,
                 raw="bits" if bits else "ascii" if raw else None,
+                bare=told,
                 transpose=transpose,
                 scale=scale,
                 watch=lambda stacks: counted(stacks, report),

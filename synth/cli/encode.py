@@ -16,7 +16,7 @@ from codec.matrices import (
 )
 from synth.cli.draw import print_drawing
 from synth.cli.shared import common
-from synth.cli.shared.coding import Bits, Raw, counted, one_standard_input
+from synth.cli.shared.coding import BareOption, Bits, Raw, counted, one_standard_input
 from synth.cli.shared.common import CollectionOption, Force
 
 EXAMPLE = "Example: tilesat encode --text Hello -o hello.png --scale 8"
@@ -43,6 +43,7 @@ def encode(
     spare: Annotated[
         str | None, typer.Option(metavar="N|N%", help="Add pages, so that any that many may be lost.")
     ] = None,
+    bare: BareOption = False,
     raw: Raw = False,
     bits: Bits = False,
     transpose: Annotated[
@@ -62,7 +63,7 @@ def encode(
             raise typer.BadParameter(message)
     try:
         kind: Literal["bits", "ascii"] | None = "bits" if bits else "ascii" if raw else None
-        options = EncodeOptions.checked(width, size, fixed, transpose, kind, repair, spare)
+        options = EncodeOptions.checked(width, size, fixed, transpose, kind, repair, spare, bare)
     except TilesatError as error:
         raise typer.BadParameter(str(error)) from None
     one_standard_input(collection, "-" if file is None and text is None else file)

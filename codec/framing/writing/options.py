@@ -34,6 +34,7 @@ class EncodeOptions:
     raw: Raw = None
     share: int = 0  # of each page for parity, in halves of a percent
     spare: Spare | None = None
+    bare: bool = False
 
     @staticmethod
     def checked(
@@ -44,6 +45,7 @@ class EncodeOptions:
         raw: Raw = None,
         repair: float | str | None = None,
         spare: int | str | None = None,
+        bare: bool = False,
     ) -> "EncodeOptions":
         width = None if width is None else as_int(width, "width")
         page = None if page is None else as_size(page, "page")
@@ -51,6 +53,9 @@ class EncodeOptions:
         flag = "--bits" if raw == "bits" else "--raw"
         for clash, message in (
             (width is not None and page, "give --width or --page, not both"),
+            (bare and raw, f"give --bare or {flag}, not both"),
+            (bare and not page, "--bare needs --page WxH: every bare page has one size, and holds as many bytes"),
+            (bare and (share or spares), "--repair and --spare need the frame and its checksum, which --bare drops"),
             (raw and (page or fixed), f"--page and --fixed need the frame, which {flag} drops; {_BARE}"),
             (raw and (share or spares), f"--repair and --spare need the frame and its checksum, which {flag} drops"),
             (fixed and (share or spares), "--fixed has a frame of its own, and can't go with --repair or --spare"),
@@ -58,7 +63,7 @@ class EncodeOptions:
         ):
             if clash:
                 raise TilesatError(message)
-        return EncodeOptions(width, page, bool(fixed), bool(transpose), raw, share, spares)
+        return EncodeOptions(width, page, bool(fixed), bool(transpose), raw, share, spares, bool(bare))
 
     def check_against(self, tiler: Tiler) -> None:
         width = self.page[0] if self.page else self.width

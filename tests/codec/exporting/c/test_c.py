@@ -13,7 +13,7 @@ from tests import devices
 from tests.devices import CC, STRICT, Firmware, check_firmware, collection, quietly, run, size_for
 
 WEIGHTED, FIXED = False, True
-LOOK_UP = "data/rll-h-1-7.json"
+LOOK_UP = "golden/bare/look-up.json"
 
 
 @pytest.mark.parametrize(

@@ -11,7 +11,7 @@ from codec.exporting import export
 from tests import devices
 from tests.devices import Firmware, collection, quietly, run
 
-LOOK_UP = "data/rll-h-1-7.json"
+LOOK_UP = "golden/bare/look-up.json"
 MODULES = "code_encoder", "code_decoder"
 SOURCES = [f"{module}.v" for module in MODULES]
 
@@ -157,3 +157,13 @@ def test_the_readme_builds_another_name(tmp_path):
     export(collection(LOOK_UP), tmp_path, to="verilog", page=(33, 3), fixed=True, name="module")
     commands = re.search(r"```sh\n(.*?)```", (tmp_path / "README.md").read_text(), re.DOTALL)[1]
     assert run("bash", "-e", "-c", commands, cwd=tmp_path).stdout == b"PASS\n"
+
+
+@pytest.mark.usefixtures("in_process", "roughly")
+def test_the_manual_leads_to_a_passing_bench(tilesat, tmp_path):
+    page = (devices.TESTS.parent / "docs/export.md").read_text("utf-8")
+    section = page.partition("## From a constraint to a test bench")[2].partition("\n## ")[0]
+    making, checking = re.findall(r"```sh\n(.*?)```", section, re.DOTALL)
+    for command in making.splitlines():
+        assert tilesat(*command.split()[1:]).status == 0
+    assert run("bash", "-e", "-c", checking, cwd=tmp_path).stdout == b"PASS\n"

@@ -1,0 +1,110 @@
+"""A payload of any length on bare pages, and back. They have no frame, so nothing but their order joins them."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import chain
+from typing import IO, NamedTuple
+
+from codec.base import Size, TilesatError, about_page, as_size, engine, ordered_map, plural, read_up_to
+from codec.exporting import BarePages, PageRead
+from codec.framing.recovering.batches import Stacks
+from codec.framing.recovering.checking import check_fingerprint
+from codec.framing.sizes import batch_size, positions_in
+from codec.matrices import Stack, restacked
+from codec.tiling import Tiler
+
+_NAMED_FAULTS = 5
+
+
+@dataclass(frozen=True)
+class Bare:
+    """What a decoder must be told, since the pages do not say."""
+
+    fixed: bool
+    page: Size | None  # None: that of the first one
+    transpose: bool
+
+    @staticmethod
+    def checked(bare: bool, fixed: bool, page: Size | None, transpose: bool) -> "Bare | None":
+        if not bare and (fixed or page is not None):
+            raise TilesatError("only --bare needs --fixed or --page: a frame says how it was written")
+        return Bare(bool(fixed), None if page is None else as_size(page, "page"), bool(transpose)) if bare else None
+
+
+class Damage(NamedTuple):
+    fault: str
+    lost: list[tuple[int, int | None]]
+
+
+def write_bare(pages: BarePages, stream: IO[bytes]) -> Iterator[Stack]:
+    """An empty payload takes one page too."""
+    lanes = batch_size(pages.tiler, pages.size)
+
+    def batch() -> bytes:
+        return read_up_to(stream, lanes * pages.page_bytes)
+
+    first = batch()
+    engine.expect(len(first) // pages.page_bytes * pages.layout.positions)
+    work = lanes * positions_in(pages.tiler, pages.size)
+    return ordered_map(pages.lay, chain([first], iter(batch, b"")), lambda _: work)
+
+
+def read_bare(tiler: Tiler, stacks: Stacks, output: IO[bytes], bare: Bare) -> Damage | None:
+    """Writes every page's bytes in turn, as well as they can be told."""
+    faults: list[str] = []
+    lost: list[tuple[int, int | None]] = []
+    damaged = 0
+    for number, (data, fault) in enumerate(_read_pages(tiler, stacks, bare)):
+        output.write(data)
+        if not fault:
+            continue
+        damaged += 1
+        if damaged <= _NAMED_FAULTS:
+            faults.append(f"page {number + 1}: {fault}")
+        start = number * len(data)
+        if lost and lost[-1][1] == start:
+            start = lost.pop()[0]
+        lost.append((start, (number + 1) * len(data)))
+    if not damaged:
+        return None
+    if damaged > _NAMED_FAULTS:
+        faults.append(f"and {plural(damaged - _NAMED_FAULTS, 'more page')}")
+    if lost == [(0, output.tell())]:
+        faults.append("bare pages do not say how they were written: give decode the --fixed and --transpose of encode")
+    return Damage("\n".join(faults), lost)
+
+
+def _read_pages(tiler: Tiler, stacks: Stacks, bare: Bare) -> Iterator[PageRead]:
+    upright = _upright(tiler, stacks, bare.transpose)
+    first = next(upright)
+    size = bare.page
+    if size is None:
+        with about_page(1):
+            if isinstance(first, TilesatError):
+                raise first
+        size = first.like.width, first.like.height
+    pages = BarePages(tiler, size, bare.fixed)
+    lanes = batch_size(tiler, size)
+
+    def read(stack: Stack | TilesatError) -> list[PageRead]:
+        if isinstance(stack, TilesatError):
+            return [PageRead(bytes(pages.page_bytes), str(stack))]
+        like = stack.like
+        try:
+            check_fingerprint(tiler, like)
+            if (like.width, like.height) != size:
+                raise TilesatError(f"it is {like.width}x{like.height}, not {size[0]}x{size[1]}")
+        except TilesatError as error:
+            return [PageRead(bytes(pages.page_bytes), str(error))] * len(stack)
+        return [PageRead(data, like.flaw or fault) for data, fault in pages.read(stack.rows)]
+
+    batches = restacked(chain([first], upright), lambda _: lanes)
+    return chain.from_iterable(ordered_map(read, batches, lambda _: lanes * positions_in(tiler, size)))
+
+
+def _upright(tiler: Tiler, stacks: Stacks, transpose: bool) -> Iterator[Stack | TilesatError]:
+    for stack in stacks:
+        if isinstance(stack, TilesatError):
+            yield stack
+        else:
+            yield from stack.turned(transpose).in_alphabet(tiler.alphabet)
