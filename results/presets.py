@@ -7,31 +7,12 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
 
 from codec.drawing.figures import ACCENT, save_figure
+from results.cases import CASES
 from results.common import FOLDER, fill_caches, load, measure_rows, synthesized, table, tiles_cell, time_cell
+from results.worst_case import capacity_of
 from synth.entropy.result import at_least
 from synth.jobs.summary import percent
 
-# The constraint with any options, and the best published figure that we know of.
-CASES = {
-    "hard-square": ("code", 0.587277, "Roth, Siegel and Wolf, ISIT 2000"),
-    "kings": ("capacity", 0.4250768, "OEIS A063443"),
-    "no-isolated-bits": None,
-    "colouring:3": ("capacity", 0.6225562, "Lieb's square ice"),
-    "rll:2,inf": None,
-    "rll:0,2": None,
-    "rll:1,3": None,
-    "rll:1,7": None,
-    "rll:2,7": None,
-    "rll:2,4": None,
-    "rll:h=1,3:v=0,2": None,
-    "flash:4": None,
-    "flash:8": None,
-    "flash:16": None,
-    "tdmr:square": None,
-    "tdmr:t": None,
-    "tdmr:plus --width 3": None,
-    "tdmr:t --width 3": ("code", 0.8267, "Guzel, Özbayrak, Calderbank and Hareedy, arXiv 2307.12720"),
-}
 WITH_OPTIONS = [
     "no-isolated-bits --min-candidates 2",
     "flash:8 --min-candidates 2",
@@ -39,13 +20,15 @@ WITH_OPTIONS = [
     "rll:1,7 --max-tiles 3000",
     "flash:16 --max-tiles 5000",
 ]
+TWO_CANDIDATES = [
+    f"{request} --min-candidates 2"
+    for request in ("rll:1,3 --max-tiles 3000", "rll:1,4", "rll:1,5", "rll:1,7", "rll:2,7", "kings")
+]
 NOISE = 0.0001  # of an achieved rate
 BLUE = "#0072B2"
 
 
 def with_capacities(rows: dict[str, dict]) -> list[dict]:
-    from results.worst_case import capacity_of  # that script takes its rows from CASES
-
     return [
         rows[case]
         | {"constraint": case, "capacity": capacity_of(case)}
@@ -134,4 +117,4 @@ def draw() -> None:
 
 if __name__ == "__main__":
     fill_caches()
-    measure_rows("presets", rows=([*CASES, *WITH_OPTIONS], synthesized))
+    measure_rows("presets", rows=([*CASES, *WITH_OPTIONS, *TWO_CANDIDATES], synthesized))

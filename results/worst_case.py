@@ -4,6 +4,7 @@ import json
 
 import codec
 from codec.collections import built_ins
+from results.cases import CASES
 from results.common import (
     TILESAT,
     achieved,
@@ -16,7 +17,6 @@ from results.common import (
     time_cell,
     timed,
 )
-from results.presets import CASES
 from synth.entropy.result import Capacity, estimate_text, is_exact, rounded_down, rounded_up, with_lower_bound
 from synth.jobs.summary import percent
 

@@ -12,6 +12,8 @@ from synth.cli.shared.constraint_options import ConstraintArgument, Stated, take
 from synth.entropy.result import Capacity, estimate_text, is_estimated, is_exact, rounded_down, rounded_up
 from synth.runtime.budget import Budget
 
+EXAMPLE = "Example: tilesat capacity tdmr:t --width 3"
+
 
 @takes_constraint
 def capacity(

@@ -15,6 +15,8 @@ from synth.cli.shared import common
 from synth.cli.shared.common import Json
 from synth.cli.shared.constraint_options import ConstraintArgument, Stated, takes_constraint
 
+EXAMPLE = "Example: tilesat constraint --forbid 11 --symmetry transpose"
+
 
 @takes_constraint
 def constraint(

@@ -14,6 +14,8 @@ from synth.cli.shared.constraint_options import ConstraintArgument, Stated, take
 
 _MOST_COUNTED, _MOST_CELLS = 10_000, 1_000_000
 
+EXAMPLE = "Example: tilesat query hard-square --tile 2x2 --left 0/0 --top 00"
+
 
 @takes_constraint
 def query(

@@ -76,7 +76,7 @@ class Attempts:
         return self.best() < share * self.estimate
 
     def no_block_is_valid(self) -> bool:
-        return any(progress and progress.no_tiles for progress in self.standings.values())
+        return any(plan.exact and progress and progress.no_tiles for plan, progress in self.standings.items())
 
     def done(self) -> bool:
         """Whether a rate is close to an estimate of the capacity that can be trusted."""
