@@ -28,7 +28,7 @@ _WEIGHT_BITS = 16
 _MET = 1e-9  # the frequency from which a state is worth starting in
 _QUICK_SIDE, _LAST_SIDE = 384, 1024
 _PRECISE = 1e-5  # as a share of the rate
-_SURELY, _LATE_GAIN = 3, 1e-3  # standard errors; and the share of the rate that the last rounds may add
+_SURELY, _EDGES = 3, 1e-3  # standard errors; and the share of the rate that a small simulation may lose at its top
 
 
 class _Tuned(NamedTuple):
@@ -48,7 +48,7 @@ def tune_states(
 ) -> Iterator[Draft]:
     """The best weights, measured afresh; if the search is thorough, the first ones before that.
 
-    Nothing if no row can close. A collection that falls well short of the rate `to_beat` gets less work.
+    Nothing if no row can close. A collection that falls well short of the rate `to_beat` is measured only once.
     """
     values = Potentials.going_on(graph, 1, scores)
     last = _ROUNDS[0] if uniform else min(_ROUNDS[-1], max(_ROUNDS[0], _WORK // len(graph)))
@@ -67,7 +67,7 @@ def tune_states(
             # The iteration knows small gains better than a short simulation does, so near ties go to later rounds.
             if not best or tuned.draft.rate.value > best.draft.rate.value - 2 * tuned.draft.rate.error:
                 best = tuned
-        if ended or (best and done >= _ROUNDS[1] and _falls_short(best.draft.rate, to_beat)):
+        if ended:
             break
     if not best:
         return
@@ -85,7 +85,7 @@ def tune_states(
 
 
 def _falls_short(rate: Rate, to_beat: float) -> bool:
-    return rate.value + _SURELY * rate.error < (1 - _LATE_GAIN) * to_beat
+    return rate.value + _SURELY * rate.error < (1 - _EDGES) * to_beat
 
 
 def _weighted(
