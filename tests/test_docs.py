@@ -12,6 +12,7 @@ import pytest
 import codec
 import synth
 from results import figures
+from tests.devices import CC
 from tests.processes import TILESAT
 
 ROOT = Path(__file__).parents[1]
@@ -19,12 +20,13 @@ PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 
 def commands(page):
-    """All `sh` blocks but those that install: CI itself runs those."""
+    """All `sh` blocks but those that install, which CI itself runs, and the test bench, which `make hdl` runs."""
     blocks = re.findall(r"```sh\n(.*?)```", page.read_text("utf-8"), re.DOTALL)
-    return "".join(block for block in blocks if not re.search(r"^(make|pip) ", block, re.MULTILINE))
+    return "".join(block for block in blocks if not re.search(r"^(make|pip) |iverilog", block, re.MULTILINE))
 
 
 def run(script, folder):
+    script = f'cc() {{ command {shlex.join(CC)} "$@"; }}\n{script}'
     environment = os.environ | {"PATH": f"{Path(TILESAT).parent}{os.pathsep}{os.environ['PATH']}"}
     return subprocess.run(["bash", "-e", "-c", script], cwd=folder, env=environment, capture_output=True, text=True)
 
@@ -41,6 +43,14 @@ def test_the_commands_run(tilesat, tmp_path, page):
         else:
             ran = run(command, tmp_path)
             assert ran.returncode == 0, (command, ran.stderr)
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_no_command_stands_where_it_is_not_run(page):
+    """But for those of a cluster, which need a HOST. The sweep's tests start one on loopback."""
+    blocks = re.findall(r"```(\w*)\n(.*?)```", page.read_text("utf-8"), re.DOTALL)
+    unrun = [block for kind, block in blocks if kind != "sh" and "HOST" not in block]
+    assert [block for block in unrun if re.search("^tilesat ", block, re.MULTILINE)] == []
 
 
 def test_the_demo(tmp_path):
