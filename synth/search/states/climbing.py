@@ -27,6 +27,7 @@ _GAIN = CLOSE / 2  # a share of the rate; two such gains change the answer
 # capacity, or in standard errors.
 _NEAR_SHARE, _NEAR_ERRORS = 0.05, 4
 _CHEAP = 5_000  # tiles of a shape whose heirs are worth a try though it does not lead
+_COSTLY = 50_000  # tiles of a shape whose heirs are not worth a try once it has fallen behind
 _NEARLY_THERE = 0.99  # of the capacity; from there on, the wrong leader loses little
 _ENOUGH_TO_GUESS = 4  # shapes listed
 _MODESTY = 0.5  # of a guessed size: to skip a shape that fits costs more than to try one that does not
@@ -123,7 +124,7 @@ class Climb:
             leader = reached[shape]
             stale = 0 if leader.rate > max(NO_DATA, best * (1 + _GAIN) + leader.error) else stale + 1
             crowded = not self._long_steps and any(heir not in reached for heir in heirs)
-            if _at_the_top(leader, stale, crowded):
+            if _at_the_top(leader, best, stale, crowded):
                 break
             best, heirs = max(best, leader.rate), self._larger(shape)
             others = [heir for rival in self._rivals(leader, reached) for heir in self._larger(rival)]
@@ -205,12 +206,14 @@ def _leader(reached: dict[Shape, Progress]) -> Shape:
     return max(reached, key=lambda shape: (reached[shape].rate * (reached[shape].rate > NO_DATA), shape.memory))
 
 
-def _at_the_top(leader: Progress, stale: int, crowded: bool) -> bool:
+def _at_the_top(leader: Progress, best: float, stale: int, crowded: bool) -> bool:
     """Whether larger shapes are not worth their time. `crowded` says that one of this round was too large to list."""
     if not leader.listed:
         return True  # no tile is valid, and none will be
     if leader.rate <= NO_DATA:
         return False
+    if leader.listed > _COSTLY and leader.rate < _NEARLY_THERE * best:
+        return True  # large shapes have begun to lose, as they do when the worst case is too hard to prove
     # The siblings of a shape that is too large have heirs that gain little, and a large shape gets no second try.
     return crowded or stale * leader.listed > SMALL
 
