@@ -15,8 +15,8 @@ from codec.base import Ints
 from codec.matrices.images.grids import Grid, exact_grids, found_grids, of_pixels
 from codec.matrices.images.outlines import BLANK_LINES, Sides, borders_of, inside, ranked, thinner
 from codec.matrices.images.shades import NEAR, SHADES, enlarged
-from codec.matrices.images.sheet import areas, busy_boxes, densest, looks_enlarged
-from codec.matrices.images.tones import levels, tones
+from codec.matrices.images.sheet import Box, areas, busy_boxes, densest, looks_enlarged
+from codec.matrices.images.tones import Tones, levels, tones
 from codec.matrices.page import Page, Soft
 
 NO_PAGE = (
@@ -27,6 +27,7 @@ _MOST_PIXEL_CELLS = 1 << 22  # in a picture that is tried at a cell to a pixel, 
 _SAMPLE = np.s_[::7, ::7]
 _BLANK = 0.002  # paper has no greater share of pixels that are nearer to ink
 _WHOLE = 0, 0, 0, 0
+_LEAST_CELLS, _LEAST_SIDE = 400, 8  # fewer may look like a page by chance
 _SHADES = SHADES.astype(np.int16)
 _MOST_KEPT = 2  # grids of each sort whose unlikely outlines are tried, once all the likely ones have failed
 _CRISP = 0.9  # under the right grid, this share of the cells is near a symbol
@@ -120,12 +121,11 @@ def _in_grid(grid: Grid, alphabet: int) -> tuple[Iterator[Cropping], Iterator[Cr
     likely, unlikely = ranked(levels(greys, busy, 2)[0], alphabet)
     box = inside(greys.shape, likely[0])
     readings = list(tones(greys, box, alphabet))
-    soft, cells, _ = readings[0]
-    crisp = soft is None or _is_crisp(soft[box].clip(0, alphabet - 1))
-    settled = crisp and not looks_enlarged(cells[box], _DOUBLED)  # or else a better grid may be still to come
     borders = [_WHOLE, *borders_of(known, _BORDER_NOISE if alphabet == 2 else max(6, 128 / alphabet))]
     whole = [_WHOLE] if _WHOLE in likely else []
-    first = list(dict.fromkeys([*whole, likely[0], *borders[::-1], *(likely if settled else [])]))
+    first = list(
+        dict.fromkeys([*whole, likely[0], *borders[::-1], *(likely if _is_a_page(readings[0], box, busy) else [])])
+    )
 
     def pages(outlines: Iterable[Sides]) -> Iterator[Cropping]:
         for sides in outlines:
@@ -134,8 +134,18 @@ def _in_grid(grid: Grid, alphabet: int) -> tuple[Iterator[Cropping], Iterator[Cr
                 page = Page(cells[box], cells[box].shape[1], soft=None if soft is None else soft[box])
                 yield Cropping(page.in_alphabet(alphabet), words + ["inside a border"] * any(sides) + grid.words)
 
-    rest = dict.fromkeys(chain(likely, unlikely, *map(thinner, borders)))
+    rest = dict.fromkeys(chain(*map(thinner, borders), likely, unlikely))
     return pages(first), pages(sides for sides in rest if sides not in first)
+
+
+def _is_a_page(reading: Tones, box: Box, busy: Box) -> bool:
+    """Whether these cells look so right that other outlines of them are likelier than another grid."""
+    cells = reading.cells[box]
+    if cells.size < max(_LEAST_CELLS, reading.cells[busy].size / 2) or min(cells.shape) < _LEAST_SIDE:
+        return False
+    if looks_enlarged(cells, _DOUBLED):
+        return False
+    return reading.soft is None or _is_crisp(reading.soft[box].clip(0, cells.max()))
 
 
 def _settled(page: Page, alphabet: int) -> Cropping:

@@ -17,6 +17,7 @@ _MOST_AREAS = 2  # a block of text may be busier than the page
 _COARSE_SIDE = 800  # points of the coarse picture in which areas are looked for
 _SPOT = 4  # points a side, that are judged together
 _SMALL = 64  # pixels; a picture that is narrower has no room for a sheet around its page
+_NEAR = 700  # pixels around a busy box that are kept, or more around a large one
 _ENLARGED = 0.6  # in an enlarged picture neighbours differ by less than this share of what distant pixels do
 _MOST_SLOPE = 0.09  # five degrees
 _BAND = 8  # rows that are added up; at the greatest slope an edge moves less than a pixel in them
@@ -35,15 +36,17 @@ class Area(NamedTuple):
 
 
 def areas(pixels: Ints) -> Iterator[Area]:
-    """Those that may hold a page, likeliest first. The last is the whole picture as it is."""
-    whole = slice(0, pixels.shape[0]), slice(0, pixels.shape[1])
+    """Those that may hold a page, likeliest first. The whole picture, as it is, is one of them."""
+    whole = [Area(pixels, (slice(0, pixels.shape[0]), slice(0, pixels.shape[1])))] if looks_enlarged(pixels) else []
     for box in busy_boxes(pixels):
-        if looks_enlarged(pixels[box]):
-            slopes = _slope(pixels[box]), _slope(pixels[box].T)
-            if any(slopes) or pixels[box].size < 0.9 * pixels.size:
-                yield _straightened(pixels, box, *slopes)
-    if looks_enlarged(pixels):
-        yield Area(pixels, whole)
+        if not looks_enlarged(pixels[box]):
+            continue
+        slopes = _slope(pixels[box]), _slope(pixels[box].T)
+        if whole and not any(slopes) and min(pixels[box].shape) < 2 * _SMALL:  # it may be a clump in a sparse page
+            yield whole.pop()
+        if any(slopes) or pixels[box].size < 0.9 * pixels.size:
+            yield _straightened(pixels, box, *slopes)
+    yield from whole
 
 
 def looks_enlarged(pixels: np.ndarray, share: float = _ENLARGED) -> bool:
@@ -139,7 +142,7 @@ def _slope(pixels: Ints) -> float:
 
 def _straightened(pixels: Ints, busy: Box, of_columns: float, of_rows: float) -> Area:
     """The busy box and what is near it, which holds any quiet parts of the page."""
-    reach = max(side.stop - side.start for side in busy) // 2
+    reach = max(_NEAR, *((side.stop - side.start) // 2 for side in busy))
     top, left = (max(0, side.start - reach) for side in busy)
     near = pixels[top : busy[0].stop + reach, left : busy[1].stop + reach]
     rows, columns = slice(busy[0].start - top, busy[0].stop - top), slice(busy[1].start - left, busy[1].stop - left)
