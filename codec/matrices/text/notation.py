@@ -38,7 +38,7 @@ class Row(NamedTuple):
     flaw: str | None = None  # what is wrong with the first cell that is no symbol
     good: float = 1  # the share of the cells that are not BAD
     soft: Soft | None = None  # if some are fractions
-    signs: bool = False  # it holds +1 and −1 alone, and its cells have 0 for −1
+    signs: bool = False  # its readable cells are +1 and −1, and `cells` has 0 for −1
 
 
 class Notation:
@@ -62,9 +62,11 @@ class Notation:
         if len(different := set(words)) > _FEW_WORDS and self.numbers:
             with suppress(ValueError):
                 return self._measured(np.fromiter(map(float, words), float, len(words)), words)
-        if self.numbers and all(map(_SIGN.fullmatch, different)) and any(word[0] == "-" for word in different):
-            return Row(bytes(word[0] != "-" for word in words), signs=True)
         values = {word: self._value(word) for word in different}
+        signs = {word: float(word[0] != "-") for word in different if self.numbers and _SIGN.fullmatch(word)}
+        if 0 in signs.values() and all(math.isnan(values[word]) for word in different - signs.keys()):
+            row = self._measured(np.array([signs.get(word, math.nan) for word in words]), words)
+            return row._replace(soft=None, signs=True)
         if not all(value.is_integer() for value in values.values()):
             return self._measured(np.fromiter(map(values.__getitem__, words), float, len(words)), words)
         return Row(bytes(map({word: int(value) for word, value in values.items()}.__getitem__, words)))

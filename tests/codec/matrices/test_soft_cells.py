@@ -176,6 +176,10 @@ def test_plus_and_minus_one_are_one_and_zero(read, kind):
         assert (page.flaw, page.cells().tolist()) == (None, (signs > 0).tolist())
 
 
+def test_a_damaged_first_row_of_signs_is_no_title(read):
+    assert_holds(read("nan,-1,1\n-1,1,1\n-1,-1,1\n"), np.array([[np.nan, 0, 1], [0, 1, 1], [0, 0, 1]]))
+
+
 def test_a_noisy_signal_around_plus_and_minus_one():
     assert_holds(stacks_of(2 * NOISY - 1)[0].page(0).in_alphabet(2), NOISY)
 
