@@ -4,6 +4,7 @@ In a picture, `sheet` finds the page's area and sets it straight, `grids` gives 
 which cells are the page's, and `tones` gives their symbols.
 """
 
+import math
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from itertools import chain
@@ -28,6 +29,7 @@ _SAMPLE = np.s_[::7, ::7]
 _BLANK = 0.002  # paper has no greater share of pixels that are nearer to ink
 _WHOLE = 0, 0, 0, 0
 _LEAST_CELLS, _LEAST_SIDE = 400, 8  # fewer may look like a page by chance
+_LEAST_BITS = 40  # no frame is so short
 _SHADES = SHADES.astype(np.int16)
 _MOST_KEPT = 2  # grids of each sort whose unlikely outlines are tried, once all the likely ones have failed
 _CRISP = 0.9  # under the right grid, this share of the cells is near a symbol
@@ -90,10 +92,11 @@ def croppings(page: Page, alphabet: int) -> Iterator[Cropping]:
     yield from likely(of_pixels(cells, words) for side, cells, words in exact if side > 1)
     if page.flaw and page.scale > 1:
         yield _settled(page, alphabet)
-    if page.scale == 1 or page.guessed:
-        yield from likely(grid for area in areas(enlarged(pixels, scale)) for grid in found_grids(area, alphabet))
-    finest = [(cells, words) for side, cells, words in exact if side == 1]
-    yield from likely(of_pixels(cells, words) for cells, words in finest if _may_be_cells(cells, alphabet))
+    places = areas(enlarged(pixels, scale)) if page.scale == 1 or page.guessed else ()
+    found = (grid for area in places for grid in found_grids(area, alphabet))
+    finest = (of_pixels(cells, words) for side, cells, words in exact if side == 1 and _may_be_cells(cells, alphabet))
+    for grids in (finest, found) if _is_framed_matrix(pixels) else (found, finest):
+        yield from likely(grids)
     yield from chain(*unlikely)
 
 
@@ -113,6 +116,12 @@ def _has_a_border(cells: Ints) -> bool:
     return any(min(sides) or max(sides) > BLANK_LINES for sides in borders_of(cells))
 
 
+def _is_framed_matrix(pixels: Ints) -> bool:
+    """Whether a plain border is around pixels that look like cells."""
+    borders = [sides for sides in borders_of(pixels) if min(sides)]
+    return any(not looks_enlarged(pixels[inside(pixels.shape, sides)], _DOUBLED) for sides in borders)
+
+
 def _in_grid(grid: Grid, alphabet: int) -> tuple[Iterator[Cropping], Iterator[Cropping]]:
     """The likely pages among these cells, and the unlikely ones."""
     greys = grid.greys
@@ -130,6 +139,8 @@ def _in_grid(grid: Grid, alphabet: int) -> tuple[Iterator[Cropping], Iterator[Cr
     def pages(outlines: Iterable[Sides]) -> Iterator[Cropping]:
         for sides in outlines:
             box = inside(greys.shape, sides)
+            if greys[box].size * math.log2(alphabet) < _LEAST_BITS:
+                continue
             for soft, cells, words in readings:
                 page = Page(cells[box], cells[box].shape[1], soft=None if soft is None else soft[box])
                 yield Cropping(page.in_alphabet(alphabet), words + ["inside a border"] * any(sides) + grid.words)

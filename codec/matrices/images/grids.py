@@ -61,7 +61,7 @@ def found_grids(area: Area, alphabet: int) -> Iterator[Grid]:
     axes = (opaque[:, columns], rows), (opaque[rows].T, columns)
     fits: dict[tuple[int, Rhythm], Fit] = {}
     tried = set()
-    for pair in _rhythm_pairs(opaque[area.busy]):
+    for pair in _rhythm_pairs(opaque[area.busy], alphabet):
         for axis, rhythm in enumerate(pair):
             if (axis, rhythm) not in fits:
                 lines, busy = axes[axis]
@@ -78,9 +78,9 @@ def found_grids(area: Area, alphabet: int) -> Iterator[Grid]:
             yield Grid(np.where(hidden, np.float32(np.nan), greys), _in_words(down.ruling, across.ruling, area.degrees))
 
 
-def _rhythm_pairs(pixels: Ints) -> list[tuple[Rhythm, Rhythm]]:
+def _rhythm_pairs(pixels: Ints, alphabet: int) -> list[tuple[Rhythm, Rhythm]]:
     """Cells are most often square, and an axis with only a few may borrow the other's pitch or have any small count."""
-    found = [rhythms(pixels), rhythms(pixels.T)]
+    found = [rhythms(pixels, alphabet), rhythms(pixels.T, alphabet)]
     for length, own, other in zip(pixels.shape, found, found[::-1], strict=True):
         if other and length < 2 * _FEW_CELLS * other[0].pitch:
             own.append(Rhythm(0.9, other[0].pitch, np.nan))

@@ -41,12 +41,14 @@ def some_lines(pixels: np.ndarray, most: int = _MOST_LINES) -> np.ndarray:
     return pixels[:, :: -(-pixels.shape[1] // most)].astype(np.float32)
 
 
-def rhythms(pixels: np.ndarray) -> list[Rhythm]:
+def rhythms(pixels: np.ndarray, alphabet: int) -> list[Rhythm]:
     """Along the first axis, likeliest first."""
     lines = some_lines(pixels)
     found: list[Rhythm] = []
-    # Differences over two pixels stand noise best, and second differences show the kinks that a linear filter leaves.
-    for differences in np.diff(lines, axis=0), lines[2:] - lines[:-2], np.diff(lines, 2, axis=0):
+    measures = [np.diff(lines, axis=0), np.diff(lines, 2, axis=0)]  # the second shows the kinks of a linear filter
+    if alphabet == 2:  # this stands noise best, but is too rough for the exact pitch that many greys need
+        measures.append(lines[2:] - lines[:-2])
+    for differences in measures:
         if len(differences) > 2:
             first = (len(lines) - len(differences) + 1) / 2
             found += _peaks(np.square(differences).mean(axis=1, dtype=float), first)
