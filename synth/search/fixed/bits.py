@@ -67,7 +67,8 @@ def _with_no_look_ahead(
     if fewest >= (best.least if best else asked):
         choice = Choice(listing, graph.subset(usable), _power_below(fewest), "scores", fewest=max(fewest, in_reach))
         kept = _kept(choice, chooser)
-        if kept and (not best or _merit(kept) >= _merit(best)):
+        wins_a_tie = chooser.options.look_ahead  # the best so far may look ahead, for no gain
+        if kept and (not best or _merit(kept) > _merit(best) or (wins_a_tie and _merit(kept) == _merit(best))):
             best = kept
             yield best
     while (least := max(2 * best.least if best else asked, needed)) <= most:

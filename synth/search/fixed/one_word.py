@@ -1,11 +1,12 @@
 """Which steps to try for rows alone or a strip. With one word, a step's bits can be told without listing it."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 from scipy.sparse import csr_array
 
-from codec.base import Floats
+from codec.collections import reach_of
 from synth.runtime.workers import Workers
 from synth.search.attempts import Attempts
 from synth.search.fixed.targets import aimed, leaders
@@ -14,7 +15,8 @@ from synth.search.lookup.codes import CAPS
 from synth.search.states.plans import Counted
 from synth.tiles.states.listing import StateTiles
 
-_CHEAP = 10_000  # tiles to list
+_CHEAP = 10_000  # tiles
+_FINALISTS = 4  # steps with the best rate, the shortest first, that get the solver's time
 
 
 class _Outlook(NamedTuple):
@@ -39,10 +41,9 @@ def with_one_word(attempts: Attempts, counted: list[Counted], workers: Workers) 
             attempts.follow([aimed(attempts, plan, ties=True)], workers)
 
     # With no rate to beat, a plan is no longer one of many, and so the solver looks for its fewest states.
-    sizes = leaders(attempts)
-    smallest = min(sizes.values(), default=0)
-    finalists = [plan for plan in cheap if plan in sizes and outlooks[plan].tiles <= smallest]
-    attempts.follow(finalists, workers)
+    leading, smallest = leaders(attempts), _size_to_beat(attempts)
+    finalists = [plan for plan in cheap if plan in leading and outlooks[plan].tiles <= smallest]
+    attempts.follow(finalists[:_FINALISTS], workers)
 
 
 def _may_win(attempts: Attempts, cells: int, outlook: _Outlook) -> bool:
@@ -50,31 +51,41 @@ def _may_win(attempts: Attempts, cells: int, outlook: _Outlook) -> bool:
     rate, best = outlook.bits / cells, attempts.best()
     if 1 << outlook.bits < attempts.options.least:
         return False
-    return rate > best or (rate == best and outlook.tiles < min(leaders(attempts).values()))
+    return rate > best or (rate == best and outlook.tiles < _size_to_beat(attempts))
+
+
+def _size_to_beat(attempts: Attempts) -> float:
+    """At the best rate. A code whose reach has no bound loses to any that has one, but only small ones are sought."""
+    sizes = []
+    for draft in leaders(attempts).values():
+        size = len(draft.tiles)
+        if size < _CHEAP and draft.table and reach_of(draft.table) is None:
+            size = _CHEAP
+        sizes.append(size)
+    return min(sizes, default=math.inf)
 
 
 def _outlook(attempts: Attempts, small: StateTiles, counted: Counted) -> _Outlook:
     """Franaszek's algorithm, on the small tiles. It counts weight alone, so its bits err only on the high side."""
     graph, plan, options = small.graph, counted.plan, attempts.options
     most = options.max_tiles or LARGEST_CODE
-    steps = csr_array((np.ones(len(graph)), (graph.left, graph.right)), shape=(graph.split, graph.split))
+    step = csr_array((np.ones(len(graph)), (graph.left, graph.right)), shape=(graph.split, graph.split))
     # Two levels of a running sum have no tile in common, so they share no copies, and only the solver merges them.
     unshared = bool(plan.constraint.sums or plan.narrowing.sums) and counted.tiles > _CHEAP
 
-    def weights(copies: Floats) -> Floats:
-        for _ in range(plan.cells // small.shape.step):
-            copies = steps @ copies
-        return copies
+    runs = step
+    for _ in range(plan.cells // small.shape.step - 1):
+        runs = runs @ step
 
-    richest = int(min(weights(np.ones(graph.split)).max(initial=0), most))
+    richest = int(min(runs.sum(axis=1).max(initial=0), most))
     for bits in range(richest.bit_length() - 1, 0, -1):
         least, tiles = 1 << bits, 0
         copies = np.full(graph.split, float(min(least, most // least) if options.look_ahead else 1))
         for cap in CAPS:
             copies = copies.clip(max=cap)
-            while (copies > weights(copies) // least).any():
+            while (copies > runs @ copies // least).any():
                 attempts.budget.check()
-                copies = np.minimum(copies, weights(copies) // least)
+                copies = np.minimum(copies, runs @ copies // least)
             if not copies.any():
                 break
             tiles = least * int(copies.sum() if unshared else copies.max())

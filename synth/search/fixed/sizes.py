@@ -52,7 +52,9 @@ def towards_whole_bits(attempts: Attempts, workers: Workers) -> None:
     # Under a constraint on rows alone, state tiles lose nothing, and only they run on from one row into the next.
     blocks_too = not states_only(attempts) and not (one_word and attempts.best())
     blocks = every_size(attempts.constraint, attempts.options, MOST_IN_ONE, attempts.budget) if blocks_too else []
-    sizes.follow([(plan, tiles) for plan, tiles in blocks if tiles < _COSTLY])
+    cheap = [(plan, tiles) for plan, tiles in blocks if tiles < _COSTLY]
+    # A narrowing is at its best at its longest steps, and a good rate from those spares the solver the short ones.
+    sizes.follow(sorted(cheap, key=lambda pair: 0 if pair[0].exact else 1 / pair[0].cells))
     for plans in (states, blocks):
         sizes.follow([(plan, tiles) for plan, tiles in plans if tiles >= _COSTLY])
     if blocks_too and not attempts.best() and attempts.options.method == "auto":
@@ -130,10 +132,10 @@ class _Sizes:
         attempts, capacity = self.attempts, self._capacity()
         within = [(other, p) for other, p in attempts.standings.items() if p and _inside(other, plan)]
         known = sorted((other.cells, p.fewest) for other, p in within if p.fewest > 1)[-_LOOK_BACK:]
-        if known:
-            return [math.log2(fewest) + capacity * (plan.cells - cells) for cells, fewest in known]
-        has_a_rival = isinstance(plan, BlockPlan) and attempts.best(states=True) > 0
-        return [capacity * plan.cells - (_LEAST_SHORTFALL if has_a_rival else 0)]
+        has_a_rival = isinstance(plan, BlockPlan) and attempts.best(states=True if plan.exact else None) > 0
+        ceiling = capacity * plan.cells - (_LEAST_SHORTFALL if has_a_rival else 0)
+        guesses = [math.log2(fewest) + capacity * (plan.cells - cells) for cells, fewest in known]
+        return [min(guess, ceiling) for guess in guesses] or [ceiling]
 
     def _capacity(self) -> float:
         """In doubt, it errs on the high side."""

@@ -80,7 +80,8 @@ class LookUps:
         choice = self._choice(split.tiles, least, "scores") if split else None
         if split and choice and split.settled:
             choice = replace(choice, claims=(Claim(f"the solver parted {plural(split.settled, 'context')}", True),))
-        if self._copier.sides.one_word and fits_the_solver(self.listing.tiles, 1):
+        plan = self.listing.plan
+        if (plan.width or plan.one_stream) and fits_the_solver(self.listing.tiles, 1):
             choice = self._by_the_solver(least, weighed[0], choice)
         return choice if choice and _table(choice) else None
 
@@ -105,9 +106,12 @@ class LookUps:
         return choice and self._with_refutation(choice, small)
 
     def _with_refutation(self, choice: Choice, small: Small) -> Choice:
-        """Of a stricter constraint than the one asked for, a refutation says nothing."""
-        refuted = small.refuted
-        if not refuted or not self.listing.plan.exact:
+        """A refutation for narrowed windows says nothing of the constraint that was asked for.
+
+        One for a running sum does. A code's cycles must add up to 0, so each state has one level in the sum's band.
+        """
+        refuted, narrowing = small.refuted, self.listing.plan.narrowing
+        if not refuted or narrowing.halvings or narrowing.sums:
             return choice
         return replace(choice, claims=(*choice.claims, Claim(str(refuted), True)), refuted=refuted)
 

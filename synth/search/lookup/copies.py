@@ -36,7 +36,7 @@ class Sides:
         return is_state if self.one_word else ~is_state
 
     def by_side(self, state: Ints, word: Ints) -> tuple[Ints, Ints]:
-        """The given one of the two, and the free one."""
+        """The given one of the two, and the free one. It also turns those back into the state and the word."""
         return (word, state) if self.one_word else (state, word)
 
     @cached_property

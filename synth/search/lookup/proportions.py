@@ -4,6 +4,8 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
+from scipy.sparse import csr_array
+from scipy.sparse.linalg import lsqr
 
 from codec.base import Floats, Ints
 from synth.runtime.budget import Budget
@@ -71,11 +73,10 @@ def _levelled(sides: Sides, far_corner: Ints, potential: Floats) -> Floats:
     """
     graph, states = sides.graph, np.arange(sides.graph.split)
     corners = int(max(graph.corner.max(), far_corner.max())) + 1
-    shifts = np.zeros((graph.split, corners + 1))
-    shifts[states, graph.corner[states]] += 1
-    shifts[states, far_corner[states]] -= 1
-    shifts[:, corners] = 1
+    columns = np.concatenate([graph.corner[states], far_corner[states], np.full(graph.split, corners)])
+    signs = np.repeat([1.0, -1.0, 1.0], graph.split)  # the last figure shifts all states alike
+    shifts = csr_array((signs, (np.tile(states, 3), columns)))
     taking = _masses(sides, potential, _SHARPNESS[0])[2][states]
     matters = np.sqrt(taking / taking.sum())
-    amounts = np.linalg.lstsq(shifts * matters[:, None], -potential[states] * matters)[0]
+    amounts = lsqr(shifts * matters[:, None], -potential[states] * matters)[0]
     return np.asarray(potential[states] + shifts @ amounts)

@@ -18,7 +18,7 @@ from synth.tiles.graph import OverlapGraph, number_rows
 from synth.tiles.states.listing import StateTiles
 
 _PROBES = 12  # of an overlap's tiles, the rarest, that are looked for before the others
-_TRIES = 3  # overlaps to inherit from
+_TRIES, _LATEST = 3, 5_000  # overlaps to inherit from; and those that they are sought among
 
 
 class Split(NamedTuple):
@@ -31,6 +31,15 @@ class _Share(NamedTuple):
 
     copies: Ints
     kinds: Ints
+
+
+class _Numbers(NamedTuple):
+    """The copies are the new overlaps, the states first."""
+
+    origin: Ints  # the overlap that made each
+    copy_of: Ints  # those that serve the first overlap, then those of the second, and so on
+    first: Ints  # where each overlap's start in that list
+    free_from: int  # the first copy on the free side
 
 
 def split(tiles: StateTiles, sides: Sides, copies: Ints, parter: Parter, most: int) -> Split | None:
@@ -84,8 +93,9 @@ class _Splitter:
         """The shares with the most copies among those that use only kinds that these tiles have."""
         found: list[_Share] = []
         self._at_hand[self._kind[tiles]] = True
-        likely = self._at_hand[self._probes[: len(self._makers)]].all(axis=1)
-        for maker in np.flatnonzero(likely)[::-1].tolist():
+        first = max(0, len(self._makers) - _LATEST)
+        likely = self._at_hand[self._probes[first : len(self._makers)]].all(axis=1)
+        for maker in (first + np.flatnonzero(likely)[::-1]).tolist():
             if self._at_hand[self._makers[maker].kinds].all():
                 found.append(self._makers[maker])
                 if len(found) == _TRIES:
@@ -122,10 +132,11 @@ class _Splitter:
         graph, copies, least = self._graph, self._copies, self._parter.least
         origin, copy_of, first, free_from = self._numbered()
         tile, given_copy, free_copy = (np.concatenate(column) for column in zip(*self._dealt, strict=True))
-        taken = self._sides.by_side(copy_of[first[self._given[tile]] + given_copy], free_from + free_copy)
-        order = np.lexsort(taken[::-1])
-        tile, state, word = tile[order], taken[0][order], taken[1][order]
+        state, word = self._sides.by_side(copy_of[first[self._given[tile]] + given_copy], free_from + free_copy)
+        order = np.lexsort((word, state))
+        tile, state, word = tile[order], state[order], word[order]
 
+        # A group may weigh more than K, and then its last tile is not repeated in full.
         weight = self._weight[tile]
         before = weight.cumsum() - weight
         opens = np.diff(state * len(origin) + word, prepend=-1) > 0
@@ -148,13 +159,11 @@ class _Splitter:
             words=self._tiles.words[origin[states:] - graph.split],
         )
 
-    def _numbered(self) -> tuple[Ints, Ints, Ints, int]:
-        """The overlap that each copy came from, the states first; the copies of all overlaps, one after another;
-        where each overlap's start among those; and the number of the first free copy."""
+    def _numbered(self) -> _Numbers:
         copies, free = self._copies, self._sides.free
         given = np.flatnonzero(~free).repeat(copies[~free])
         origin = np.concatenate(self._sides.by_side(given, np.array(self._origin)))
         given_from, free_from = (len(self._origin), 0) if self._sides.one_word else (0, len(given))
         shared = np.concatenate([self._shares[overlap].copies for overlap in sorted(self._shares)])
         copy_of = np.concatenate(self._sides.by_side(given_from + np.arange(len(given)), free_from + shared))
-        return origin, copy_of, copies.cumsum() - copies, free_from
+        return _Numbers(origin, copy_of, copies.cumsum() - copies, free_from)

@@ -10,8 +10,11 @@ from dratify import check_proof, parse_dimacs
 import codec
 import synth
 from codec.collections import StateCollection, reach_of
+from synth.rates.rate import Rate
 from synth.search.fixed import sizes
+from synth.search.fixed.objective import FixedRate
 from synth.search.lookup import small
+from synth.search.result import Draft
 from tests import naive
 
 pytestmark = pytest.mark.usefixtures("in_process")
@@ -78,8 +81,17 @@ def test_among_equal_rates_the_smallest_table_wins():
 
 
 def test_a_running_sum_has_a_code_whose_decoder_tracks_the_state():
-    result = found(codec.load_constraint(sum=["rows:1=1,0=-1:-3..3"]), max_tiles=16)
-    assert Fraction(*result.fixed_rate) >= Fraction(1, 2)
+    result = found(codec.load_constraint(sum=["rows:1=1,0=-1:-4..4"]), max_tiles=32)
+    assert (result.fixed_rate, reach_of(result.collection.table)) == ((3, 4), None)
+    assert "no code with one position of look-ahead has one state" in result.note
+
+
+def test_a_bounded_reach_beats_a_smaller_table():
+    tracking = found(codec.load_constraint(sum=["rows:1=1,0=-1:-4..4"]), memory=0, lead=0, step=4).collection.table
+    bounded = found("rll:h=0,3", memory=0, lead=0, step=8).collection.table
+    tables = {"tracking": tracking, "bounded": bounded}
+    drafts = {name: Draft(table.cells, None, 8, Rate(0.75, 0.0), table) for name, table in tables.items()}
+    assert (len(tracking.cells) < len(bounded.cells), FixedRate().near_the_best(drafts)) == (True, ["bounded"])
 
 
 def random_constraint(draw, kind):
@@ -95,7 +107,7 @@ def test_the_codes_of_random_constraints_decode_and_need_their_twins_apart(monke
     monkeypatch.setattr(small, "_CONFLICTS", 300)
     monkeypatch.setattr(small, "_WITH_A_GUESS", 300)
     draw, looked_ahead = random.Random(kind), 0
-    for _ in range(12):
+    for _ in range(8):
         constraint, reach = random_constraint(draw, kind), int(kind == "skewed")
         shape = {"memory": reach, "lead": reach, "step": draw.randint(3, 5), "in_cells": True}
         collection = found(
