@@ -23,7 +23,7 @@ from synth.search.states.kind import StateListing
 _HASTY, _THOROUGH = (60_000, 3_000), (1_000_000, 200_000)
 _WITHIN_REACH = 1.5  # times the K of the peeling: it is seldom further than that from the best, unless K is small
 _SMALL_K = 8  # up to here, the scores of the search for the mean rate lead to choices that peeling misses
-_RESTARTS = 2  # of those scores
+_RESTARTS, _MOST_TO_PROPOSE = 2, 300_000  # of those scores; and among many sizes, their tiles times K in all
 _FEW_TILES, _WORTH_SCORING = 5_000, 100_000  # of state tiles
 
 
@@ -118,7 +118,10 @@ def _proposed(listing: Listing, chooser: Chooser) -> Choice | None:
     graph = listing.graph
     if chooser.least > _SMALL_K or (not graph.edges and len(graph) > _WORTH_SCORING):
         return None
-    for restart in range(min(_RESTARTS, listing.restarts(thorough=False))):
+    restarts = min(_RESTARTS, listing.restarts(thorough=False))
+    if listing.plan.to_beat and chooser.least > 2:
+        restarts = min(restarts, _MOST_TO_PROPOSE // (len(graph) * chooser.least))
+    for restart in range(restarts):
         with suppress(NoChoice):
             if choice := next(listing.choices(chooser, restart, None), None):
                 return replace(choice, stand_in=False, scores=None)
