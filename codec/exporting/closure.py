@@ -5,7 +5,7 @@ Look-ahead needs sets on a clean page. After damage the decoder starts again fro
 """
 
 from collections import defaultdict, deque
-from collections.abc import Iterable
+from collections.abc import Container, Iterable
 from typing import NamedTuple
 
 Members = frozenset[int]
@@ -52,8 +52,11 @@ class Closure:
     def numbers(self, both: Both) -> tuple[int, int]:
         return self.number(STATES, both[STATES]), self.number(WORDS, both[WORDS])
 
-    def close(self, most_entries: float, most_work: float, through_doubt: bool) -> bool:
-        """Explore every set that is numbered, and all that it leads to. False if that is past a limit."""
+    def close(self, most_entries: float, most_work: float, trusted: Container[int] = ()) -> bool:
+        """Explore every set that is numbered, and all that it leads to. False if that is past a limit.
+
+        Where several groups fit, only the `trusted` symbols get an entry.
+        """
         work = 0
         while self._waiting:
             for key, groups in self._fitting(*self._waiting.popleft()).items():
@@ -61,7 +64,7 @@ class Closure:
                 self.doubtful |= len(groups) > 1
                 if len(groups) == 1:
                     self.entries[key] = Entry(groups[0], self.numbers(groups[0].leaves))
-                elif through_doubt:
+                elif key[2] in trusted:
                     self.entries[key] = Entry(None, self.numbers(left_by(groups)))
             if len(self.entries) > most_entries or work > most_work:
                 return False

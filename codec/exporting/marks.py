@@ -8,7 +8,7 @@ from collections import defaultdict
 
 import numpy as np
 
-from codec.base import Ints, Mask
+from codec.base import Ints
 from codec.exporting.closure import STATES, WORDS, Group, Members
 from codec.exporting.limits import check_table_bytes
 from codec.exporting.machine import Machine
@@ -53,7 +53,6 @@ class Marks:
 
         group, left, upper = np.array(list(map(fields, found)))[content].T
         self.groups: Ints = group * self.group_size
-        self.missed: Mask = group == _DAMAGED
         self.upper_marks: Ints = upper
         # With one word in the line, the next position is the one below too.
         self.left_marks: Ints = left * word_marks + (0 if machine.looks_below else upper)

@@ -5,12 +5,12 @@ a sight of a position that is known to carry no data, or that the position is hi
 """
 
 import math
-from collections import Counter, defaultdict
+from collections import defaultdict
 from functools import cached_property
 
 import numpy as np
 
-from codec.base import Ints, TilesatError
+from codec.base import Ints, Mask, TilesatError
 from codec.collections import Helix, StateTable
 from codec.exporting.closure import SIDES, STATES, WORDS, Both, Closure, Group, left_by
 from codec.exporting.limits import MOST_ENTRIES, too_large
@@ -19,7 +19,7 @@ from codec.exporting.marks import Marks
 from codec.exporting.placing import placed
 
 # The entries that only a damaged page needs may be this many, or this many times the others.
-_RECOVERY_ENTRIES, _RECOVERY_SHARE = 1 << 14, 3
+_RECOVERY_ENTRIES, _RECOVERY_SHARE = 1 << 15, 3
 _RECOVERY_WORK = 2_000_000  # groups looked at
 
 
@@ -39,9 +39,10 @@ class Reader:
         forgetting = None if machine.has_hidden else self._forgetting()
         self.forgets = forgetting is not None  # the links that a position leaves depend on its symbol alone
         self.clean = forgetting or self._exact()
-        recovering = self._recovering() if machine.fixed and not self.forgets else None
-        self.recovers = recovering is not None
-        self._closure = recovering or self.clean
+        self._closure = self.clean
+        self._trusted: set[int] = set()  # after damage, these symbols leave all the sets that they may
+        if machine.fixed and not self.forgets:
+            self._add_recovery()
         self.lefts, self.aboves = map(len, self._closure.sets)
         self.first_line = np.array([self._closure.number(WORDS, frozenset([word])) for word in helix.words.tolist()])
         self.placing = placed(np.array(list(self._closure.entries)), self.lefts, self.aboves, self.symbols)
@@ -87,37 +88,52 @@ class Reader:
             if not twins and any(len(both[side]) > 1 for both in self._left_by_symbol.values()):
                 return None
         closure = self._started([group._replace(leaves=self._left_by_symbol[group.symbol]) for group in self._groups])
-        if closure.close(MOST_ENTRIES, _RECOVERY_WORK, through_doubt=False) and not closure.doubtful:
+        if closure.close(MOST_ENTRIES, _RECOVERY_WORK) and not closure.doubtful:
             return closure
         return None
 
     def _exact(self) -> Closure:
         closure = self._started(self._groups)
-        if not closure.close(MOST_ENTRIES, math.inf, through_doubt=False):
+        if not closure.close(MOST_ENTRIES, math.inf):
             raise TilesatError(too_large(f"the decoder's table would have over {MOST_ENTRIES:,} entries"))
         return closure
 
-    def _recovering(self) -> Closure | None:
-        """With the sets that follow where only a position's own symbol is trusted, unless they are too many."""
-        closure = Closure(self._groups)
-        for side in SIDES:
-            for members in self.clean.sets[side]:  # these keep their numbers
-                closure.number(side, members)
-        for both in self._left_by_symbol.values():
-            closure.numbers(both)
+    def _add_recovery(self) -> None:
+        """The sets that follow where only a position's own symbol is trusted, unless they are too many.
+
+        A hidden position tells nothing, and so leads to the most sets. Without those, damage may linger by the margin.
+        """
+        every = set(self._by_symbol)
         most = min(max(_RECOVERY_ENTRIES, _RECOVERY_SHARE * len(self.clean.entries)), MOST_ENTRIES)
-        return closure if closure.close(most, _RECOVERY_WORK, through_doubt=True) else None
+        for trusted in [every, every - {self.symbols - 1}] if self._machine.has_hidden else [every]:
+            closure = Closure(self._groups)
+            for side in SIDES:
+                for members in self.clean.sets[side]:  # these keep their numbers
+                    closure.number(side, members)
+            for symbol in sorted(trusted):
+                closure.numbers(self._left_by_symbol[symbol])
+            if closure.close(most, _RECOVERY_WORK, trusted):
+                self._closure, self._trusted = closure, trusted
+                return
+
+    @cached_property
+    def _stand_ins(self) -> list[int]:
+        """For each symbol, the number of a clean page's entry with it; or, if there is none, with a symbol like it."""
+        keys = list(self._closure.entries)
+        clean = [(number, key[2]) for number, key in enumerate(keys) if key in self.clean.entries]
+        of_symbol = {symbol: number for number, symbol in reversed(clean)}
+        known = np.array(list(of_symbol))
+        alike = (each if each in of_symbol else int(known[np.argmin(known ^ each)]) for each in range(self.symbols))
+        return [of_symbol[symbol] for symbol in alike]
 
     @cached_property
     def _fallbacks(self) -> list[tuple[int, int]]:
-        """For each symbol, the links to go on with after damage: all that it may leave, or else the likeliest."""
-        if self.recovers:
-            found = {symbol: self._closure.numbers(both) for symbol, both in self._left_by_symbol.items()}
-        else:
-            counts = Counter((symbol, entry.leaves) for (_, _, symbol), entry in self.clean.entries.items())
-            found = dict(key for key, _ in reversed(counts.most_common()))
-        default = Counter(found.values()).most_common(1)[0][0]
-        return [found.get(symbol, default) for symbol in range(self.symbols)]
+        """For each symbol, the links to go on with after damage: all that it may leave, or else its stand-in's."""
+        entries = list(self._closure.entries.values())
+        fallbacks = [entries[number].leaves for number in self._stand_ins]
+        for symbol in self._trusted:
+            fallbacks[symbol] = self._closure.numbers(self._left_by_symbol[symbol])
+        return fallbacks
 
     @property
     def remembering(self) -> set[int]:
@@ -150,6 +166,15 @@ class Reader:
         choices = [choice[group.transitions[0]] if group else none for group in self._found]
         return np.asarray(np.array(choices)[self.placing.content])
 
-    def marks(self) -> Marks:
-        """What stands for `choices` under look-ahead."""
-        return Marks(self._machine, self.clean.sets, self._leaves, self._found, self.placing.content)
+    def marks(self, guessing: bool = False) -> Marks:
+        """What stands for `choices` under look-ahead. `guessing` fills the places that no entry fits with stand-ins."""
+        content = self.placing.content
+        if guessing:
+            stand_ins = self.symbols + np.array(self._stand_ins)
+            content = np.where(content < self.symbols, stand_ins[content % self.symbols], content)
+        return Marks(self._machine, self.clean.sets, self._leaves, self._found, content)
+
+    @property
+    def missed(self) -> Mask:
+        """[place]: whether only damage leads there."""
+        return np.asarray(np.array([group is None for group in self._found])[self.placing.content])

@@ -154,9 +154,9 @@ module code_tb;
                 else {cells_in_valid, cells_in} <= {1'b0, ~cells_in};
             end
             if (data_out_valid !== 1'b0 && data_out_ready) begin
-                if (data_out !== data[data_seen] || data_out_last !== (data_seen % WORDS == WORDS - 1))
-                    decoder_faults = decoder_faults + 1;
                 if (data_out_damaged !== 1'b0) alarms = alarms + 1;
+                else if (data_out !== data[data_seen]) decoder_faults = decoder_faults + 1;
+                if (data_out_last !== (data_seen % WORDS == WORDS - 1)) decoder_faults = decoder_faults + 1;
                 data_seen = data_seen + 1;
             end
             data_out_ready <= willing(0);

@@ -197,9 +197,9 @@ def _fill_reader(decoder: _Module, machine: Machine, reader: Reader) -> None:
         decoder.line_bits = down_bits
     choices = None
     if machine.looks_ahead:
-        marks = reader.marks()
+        marks = reader.marks(guessing=True)  # rows that are alike take fewer gates
         group_bits, mark_bits = _index_bits(len(marks.choices) // marks.group_size), _index_bits(marks.group_size)
-        fields += [(1, marks.missed.astype(int)), (group_bits, marks.groups // marks.group_size)]
+        fields += [(1, reader.missed.astype(int)), (group_bits, marks.groups // marks.group_size)]
         fields.append((mark_bits, marks.left_marks))
         if machine.looks_below:
             fields.append((mark_bits, marks.upper_marks))

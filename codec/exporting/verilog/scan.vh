@@ -107,7 +107,7 @@
     wire last = (position & LAST_POSITION) == LAST_POSITION;  // counting up, no earlier one has all these bits
     `ifdef DECODER
     localparam [POSITION_BITS-1:0] CLOSING_POSITION = 0;
-    wire closes = position == CLOSING_POSITION;  // the page's data is then complete
+    wire closes = (position & CLOSING_POSITION) == CLOSING_POSITION;  // the page's data is then complete
     `else
     localparam [CELLS-1:0] LAST_SHOWN = 0;
     wire [CELLS-1:0] shown_cells = LAST_SHOWN | {CELLS{!last}};

@@ -113,7 +113,7 @@ def test_the_bench_fails_without_its_vectors(tmp_path):
 
 @pytest.mark.parametrize("name", [LOOK_UP, "twins and skew", "golden/aligned.json"])
 def test_on_damaged_cells_it_gives_what_the_c_does(tmp_path, name):
-    """So the reach that is checked of the C holds here too."""
+    """Wherever it does not mark its data as damaged."""
     size = 43, 17
     firmware = Firmware(collection(name), size, True, tmp_path / "c")
     facts = exported(tmp_path, name, *size)
