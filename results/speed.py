@@ -33,11 +33,11 @@ def native_seconds(payload: bytes) -> float:
     model = constriction.stream.model.Categorical(probabilities, perfect=False)
     words = np.frombuffer(payload, np.uint32).copy()
     pieces = int(8 * len(payload) / -(probabilities * np.log2(probabilities)).sum()) >> 16
-    started = time.perf_counter()
+    started = time.process_time()
     coder = constriction.stream.stack.AnsCoder(words, seal=True)
     for _ in range(pieces):
         coder.decode(model, 1 << 16)
-    seconds = time.perf_counter() - started
+    seconds = time.process_time() - started
     return seconds * len(words) / (len(words) - coder.num_words())
 
 

@@ -10,6 +10,7 @@ from pathlib import Path
 import numpy as np
 
 import codec
+import synth
 from codec.exporting import BarePages, export
 from codec.tiling import tiler_for
 from tests import tables
@@ -148,10 +149,8 @@ def check_firmware(firmware):
     # Wrong bytes go unnoticed only if the encoder writes that very cell for them.
     unnoticed = np.setdiff1d(np.flatnonzero(wrong.any(axis=1)), damaged)
     if len(unnoticed):
-        changed = firmware.encode(read[unnoticed].tobytes()).reshape(len(unnoticed), -1)
-        assert np.array_equal(
-            changed[np.arange(len(unnoticed)), unnoticed], hurt.reshape(len(hurt), -1)[unnoticed, unnoticed]
-        )
+        for cell, page in zip(unnoticed, firmware.encode(read[unnoticed].tobytes()), strict=True):
+            assert page.flat[cell] == hurt[cell].flat[cell]
     if facts.reach_bits is not None:
         assert np.unpackbits(read ^ data[-2], axis=1).sum(axis=1).max() <= facts.reach_bits
         assert max(np.ptp(np.flatnonzero(each)) + 1 for each in wrong if each.any()) <= facts.reach_bytes
@@ -160,8 +159,6 @@ def check_firmware(firmware):
 
 def random_collections(seed, count):
     """Of both kinds, for random constraints, each with a mode in which its pages hold something."""
-    import synth
-
     draw = random.Random(seed)
     while count:
         symbols = "012"[: draw.choice([2, 2, 3])]

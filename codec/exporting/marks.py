@@ -36,7 +36,9 @@ class Marks:
         choice = machine.choice.tolist()
         data = {group.transitions for group in found if group and group.symbol < machine.sights}
         table_of = {group: tuple((spot[each], choice[each]) for each in group) for group in data}
-        tables = sorted(set(table_of.values()), key=lambda table: (table[0][1], table))
+        first = {table for group, table in table_of.items() if not machine.rank[group[0]]}
+        tables = sorted(set(table_of.values()), key=lambda table: (table not in first, table[0][1], table))
+        self.later_groups = (_DAMAGED + 1 + len(first)) * self.group_size  # these hold no first candidate
         number = {table: number for number, table in enumerate(tables, _DAMAGED + 1)}
         check_table_bytes(len(tables) * self.group_size)
         choices = np.full((_DAMAGED + 1 + len(tables), self.group_size), machine.no_choice)

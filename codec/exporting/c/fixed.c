@@ -10,13 +10,16 @@ static void start_reading(code_source *source, const uint8_t *bytes)
     source->read = source->bits = source->count = 0;
 }
 
-static inline uint32_t first_transition(uint32_t context)
+// The transitions stand choice by choice, so that finding one need not wait for a multiplication of the last link.
+#define CONTEXTS 0
+
+static inline size_t first_transition(size_t context)
 {
-    return context * CHOICES;
+    return context;
 }
 
 // Zeros follow the page's bytes.
-static inline uint32_t choose(code_source *source, uint32_t context)
+static inline size_t choose(code_source *source, size_t context)
 {
     for (uint32_t most = DATA_BYTES; most > 0 && source->count < DATA_BITS; most--) {
         source->bits = source->bits << 8 | (source->read < CODE_PAGE_BYTES ? source->bytes[source->read] : 0u);
@@ -24,7 +27,7 @@ static inline uint32_t choose(code_source *source, uint32_t context)
         source->count += 8;
     }
     source->count -= DATA_BITS;
-    return first_transition(context) + (source->bits >> source->count) % CHOICES;
+    return (size_t)((source->bits >> source->count) % CHOICES) * CONTEXTS + context;
 }
 
 static void start_writing(code_sink *sink, uint8_t *bytes)

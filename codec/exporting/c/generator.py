@@ -139,13 +139,14 @@ def _fill_pieces(blanks: _Blanks, machine: Machine) -> None:
 
 
 def _fill_transitions(blanks: _Blanks, machine: Machine) -> None:
+    order = np.argsort(machine.rank, kind="stable") if machine.fixed else np.arange(len(machine.tile))
     blanks.constants["TRANSITIONS"] = len(machine.tile)
     blanks.tables |= {
         "first_transitions": machine.first,
         "first_slots": np.append(machine.start, 0),
-        "pieces": machine.piece,
-        "right_links": machine.right,
-        "down_links": machine.down,
+        "pieces": machine.piece[order],
+        "right_links": machine.right[order],
+        "down_links": machine.down[order],
     }
 
 
@@ -161,15 +162,17 @@ def _fill_one_bit(blanks: _Blanks, machine: Machine) -> None:
 
 
 def _fill_reader(blanks: _Blanks, machine: Machine, reader: Reader) -> None:
+    right, down, scale = reader.right, reader.down, reader.placing.left_scale
+    if reader.forgets:  # the first places have one symbol each; so few links may as well be scaled already
+        right, down, scale = right[: reader.symbols] * scale, down[: reader.symbols], 1
     blanks.constants |= {
         "READ_START_LINK": reader.start_link,
-        "LEFT_SCALE": reader.placing.left_scale,
+        "LEFT_SCALE": scale,
         "SYMBOLS": reader.symbols,
         "IDLE_SYMBOLS": reader.idle_symbols,
     }
     blanks.types["code_read_link"] = reader.aboves - 1
-    linked = slice(reader.symbols if reader.forgets else None)  # the first places have one symbol each
-    blanks.tables |= {"read_right_links": reader.right[linked], "read_down_links": reader.down[linked]}
+    blanks.tables |= {"read_right_links": right, "read_down_links": down}
     blanks.tables["first_read_line"] = reader.first_line
     if reader.placing.owners is not None:
         blanks.tables["owners"] = reader.placing.owners
@@ -177,7 +180,7 @@ def _fill_reader(blanks: _Blanks, machine: Machine, reader: Reader) -> None:
         blanks.tables["choices"] = reader.choices()
         return
     marks = reader.marks()
-    blanks.constants["GROUP_SIZE"] = marks.group_size
+    blanks.constants |= {"GROUP_SIZE": marks.group_size, "LATER_GROUPS": marks.later_groups}
     blanks.types["code_group"] = len(marks.choices) - 1
     blanks.tables |= {"groups": marks.groups, "choices": marks.choices}
     blanks.tables |= {"left_marks": marks.left_marks, "upper_marks": marks.upper_marks}

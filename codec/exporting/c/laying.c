@@ -11,32 +11,32 @@ static const uint8_t down_links[] = {0};
 static void lay_data(code_encoder *encoder, uint8_t *cells, uint32_t count)
 {
     code_source source = encoder->source;  // a copy can stay in registers
-    uint32_t link = encoder->link;
+    size_t link = encoder->link;
 #ifdef HAS_WORDS
     code_down_link *line = encoder->line + encoder->place;
 #endif
     for (const uint8_t *end = cells + count * STEP; cells != end; cells += STEP) {
 #ifdef HAS_WORDS
-        uint32_t transition = choose(&source, link + *line);
+        size_t transition = choose(&source, link + *line);
         *line++ = down_links[transition];
 #else
-        uint32_t transition = choose(&source, link);
+        size_t transition = choose(&source, link);
 #endif
         link = right_links[transition];
         paint(cells, pieces[transition]);
     }
     encoder->source = source;
-    encoder->link = link;
+    encoder->link = (uint32_t)link;
 }
 
 // A position that carries no data takes its context's first transition.
 static void lay_idle(code_encoder *encoder, uint8_t *cells)
 {
 #ifdef HAS_WORDS
-    uint32_t transition = first_transition(encoder->link + encoder->line[encoder->place]);
+    size_t transition = first_transition(encoder->link + encoder->line[encoder->place]);
     encoder->line[encoder->place] = down_links[transition];
 #else
-    uint32_t transition = first_transition(encoder->link);
+    size_t transition = first_transition(encoder->link);
 #endif
     encoder->link = right_links[transition];
     paint(cells, pieces[transition]);

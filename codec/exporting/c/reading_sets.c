@@ -32,6 +32,7 @@ static const uint8_t read_down_links[] = {0};
 // Several transitions of a context may share their cells, so an entry gives only a group of them. Those leave
 // different links, which later entries reveal by their marks. A group plus those marks is a place in `choices`.
 #define GROUP_SIZE 0
+#define LATER_GROUPS 0  // from this one on, none holds the first transition of its context
 enum { NO_DATA, DAMAGED_GROUP = GROUP_SIZE };  // the first two groups
 static const uint8_t groups[] = {0};
 static const uint8_t left_marks[] = {0};  // for the position before
@@ -46,10 +47,10 @@ static const uint8_t choices[] = {0};
 // What changes with each position, apart from the lines. As a local variable it can stay in registers.
 typedef struct {
     code_sink sink;
-    uint32_t link;
+    size_t link;
     uint32_t place;
 #ifdef LOOKS_AHEAD
-    uint32_t group;
+    size_t group;
 #endif
 } cursor;
 
@@ -65,40 +66,42 @@ static inline cursor cursor_of(const code_decoder *decoder)
 static inline void keep(code_decoder *decoder, const cursor *at)
 {
     decoder->sink = at->sink;
-    decoder->link = at->link;
+    decoder->link = (uint32_t)at->link;
 #ifdef LOOKS_AHEAD
-    decoder->group = at->group;
+    decoder->group = (uint32_t)at->group;
 #endif
 }
 
-static inline void read_symbol(code_decoder *decoder, cursor *at, uint32_t symbol, int carries)
+static inline void read_symbol(code_decoder *decoder, cursor *at, size_t symbol, int carries)
 {
 #ifdef READS_WORDS
-    uint32_t entry = at->link * LEFT_SCALE + (uint32_t)decoder->line[at->place] * SYMBOLS + symbol;
+    size_t entry = at->link * LEFT_SCALE + (size_t)decoder->line[at->place] * SYMBOLS + symbol;
 #else
-    uint32_t entry = at->link * LEFT_SCALE + symbol;
+    size_t entry = at->link * LEFT_SCALE + symbol;
     (void)decoder;
 #endif
 #ifdef INTERLEAVED
     entry = owners[entry] == at->link ? entry : symbol;
 #endif
 #ifdef FORGETS
-    uint32_t leaves = symbol;
-#else
-    uint32_t leaves = entry;
-#endif
-    at->link = read_right_links[leaves];
+    at->link = read_right_links[symbol];
 #ifdef READS_WORDS
-    decoder->line[at->place++] = read_down_links[leaves];
+    decoder->line[at->place++] = read_down_links[symbol];
+#endif
+#else
+    at->link = read_right_links[entry];
+#ifdef READS_WORDS
+    decoder->line[at->place++] = read_down_links[entry];
+#endif
 #endif
 
 #ifdef LOOKS_AHEAD
-    uint32_t group = at->group + left_marks[entry];
+    size_t group = at->group + left_marks[entry];
     at->group = carries ? groups[entry] : NO_DATA;
-    if (!carries && groups[entry] == DAMAGED_GROUP)
+    if (!carries && (groups[entry] == DAMAGED_GROUP || groups[entry] >= LATER_GROUPS))
         at->sink.damage = 1;
 #ifdef LOOKS_BELOW
-    uint32_t above = (uint32_t)decoder->waiting[decoder->oldest] + upper_marks[entry];
+    size_t above = (size_t)decoder->waiting[decoder->oldest] + upper_marks[entry];
     decoder->waiting[decoder->oldest] = (code_group)group;
     decoder->oldest = decoder->oldest + 1 == CODE_LINE_LENGTH - 1 ? 0 : decoder->oldest + 1;
     group = above;

@@ -3,11 +3,11 @@
 #define READ_START_LINK START_LINK
 
 // A context's transitions are in the order of their pieces. If none has this piece, any will do to go on with.
-static inline uint32_t transition_with(uint32_t piece, uint32_t context, code_sink *sink)
+static inline size_t transition_with(uint32_t piece, size_t context, code_sink *sink)
 {
-    uint32_t transition = first_transition(context);
-    for (uint32_t count = first_transition(context + 1) - transition; count > 1; count -= count / 2) {
-        uint32_t middle = transition + count / 2;
+    size_t transition = first_transition(context);
+    for (size_t count = first_transition(context + 1) - transition; count > 1; count -= count / 2) {
+        size_t middle = transition + count / 2;
         transition = pieces[middle] <= piece ? middle : transition;
     }
     sink->damage |= pieces[transition] != piece;
@@ -18,22 +18,22 @@ static inline uint32_t transition_with(uint32_t piece, uint32_t context, code_si
 static void read_data(code_decoder *decoder, const uint8_t *cells, uint32_t count)
 {
     code_sink sink = decoder->sink;
-    uint32_t link = decoder->link;
+    size_t link = decoder->link;
 #ifdef HAS_WORDS
     code_read_link *line = decoder->line + decoder->place;
 #endif
     for (const uint8_t *end = cells + count * STEP; cells != end; cells += STEP) {
 #ifdef HAS_WORDS
-        uint32_t transition = transition_with(piece_at(cells, &sink), link + *line, &sink);
+        size_t transition = transition_with(piece_at(cells, &sink), link + *line, &sink);
         *line++ = down_links[transition];
 #else
-        uint32_t transition = transition_with(piece_at(cells, &sink), link, &sink);
+        size_t transition = transition_with(piece_at(cells, &sink), link, &sink);
 #endif
         link = right_links[transition];
         put(&sink, transition);
     }
     decoder->sink = sink;
-    decoder->link = link;
+    decoder->link = (uint32_t)link;
 }
 #ifdef HAS_HIDDEN
 
@@ -41,10 +41,10 @@ static void read_data(code_decoder *decoder, const uint8_t *cells, uint32_t coun
 static void read_hidden(code_decoder *decoder)
 {
 #ifdef HAS_WORDS
-    uint32_t transition = first_transition(decoder->link + decoder->line[decoder->place]);
+    size_t transition = first_transition(decoder->link + decoder->line[decoder->place]);
     decoder->line[decoder->place] = down_links[transition];
 #else
-    uint32_t transition = first_transition(decoder->link);
+    size_t transition = first_transition(decoder->link);
 #endif
     decoder->link = right_links[transition];
 }

@@ -107,14 +107,14 @@ static void finish_writing(code_sink *sink)
 static const uint8_t first_transitions[CONTEXTS + 1] = {0};
 static const uint8_t first_slots[TRANSITIONS + 1] = {0};
 
-static inline uint32_t first_transition(uint32_t context)
+static inline size_t first_transition(size_t context)
 {
     return first_transitions[context];
 }
 
 // Narrows a span to a transition's share, and gives the part below that. A context's last transition, after which
 // the slots start from 0 again, also gets what the rounding leaves over.
-static inline uint64_t narrow(uint64_t *span, uint32_t transition)
+static inline uint64_t narrow(uint64_t *span, size_t transition)
 {
     uint64_t unit = *span >> SLOT_BITS, below = unit * first_slots[transition];
     uint32_t end = first_slots[transition + 1];
@@ -123,12 +123,12 @@ static inline uint64_t narrow(uint64_t *span, uint32_t transition)
 }
 
 // A binary search, so that no processor has to divide.
-static inline uint32_t choose(code_source *source, uint32_t context)
+static inline size_t choose(code_source *source, size_t context)
 {
     uint64_t unit = source->span >> SLOT_BITS;
-    uint32_t transition = first_transition(context);
-    for (uint32_t count = first_transition(context + 1) - transition; count > 1; count -= count / 2) {
-        uint32_t middle = transition + count / 2;
+    size_t transition = first_transition(context);
+    for (size_t count = first_transition(context + 1) - transition; count > 1; count -= count / 2) {
+        size_t middle = transition + count / 2;
         transition = unit * first_slots[middle] <= source->offset ? middle : transition;
     }
     source->offset -= narrow(&source->span, transition);
@@ -136,7 +136,7 @@ static inline uint32_t choose(code_source *source, uint32_t context)
     return transition;
 }
 
-static inline void put(code_sink *sink, uint32_t transition)
+static inline void put(code_sink *sink, size_t transition)
 {
     if (transition == TRANSITIONS) {
         sink->damage = 1;

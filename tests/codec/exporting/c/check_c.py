@@ -3,15 +3,15 @@
 import pytest
 
 import codec
+import synth
 from codec.collections import built_ins
-from codec.exporting import BarePages
+from codec.exporting.guarantee import proves_a_rate
 from codec.tiling import tiler_for
 from tests import devices, tables
 from tests.devices import TESTS, Firmware, check_firmware, collection, size_for
 
 GOLDEN = [path for path in sorted(TESTS.glob("golden/**/*.json*")) if path.name != "manifest.json"]
 NAMES = [*built_ins(), *(path.relative_to(TESTS).as_posix() for path in GOLDEN), *tables.NAMES, "large steps"]
-UNPROVED = {"golden/paper.json", "three symbols"}  # these can stall, and have no fixed mode
 
 
 def test_addresses_are_checked():
@@ -22,12 +22,15 @@ def test_addresses_are_checked():
 def test_it_equals_bare_pages_and_stands_damage(tmp_path, name):
     code = collection(name)
     size = size_for(code, 35, 23)
-    if name in UNPROVED:
+    tiler = tiler_for(code)
+    if tiler.fixed_bits:
+        check_firmware(Firmware(code, size, True, tmp_path))
+    if tiler.fixed_bits or proves_a_rate(tiler):
+        check_firmware(Firmware(code, size, False, tmp_path))
+    else:
+        assert synth.inspect(code).worst_case_rate == 0
         with pytest.raises(codec.TilesatError, match="--objective worst-case"):
-            BarePages(tiler_for(code), size, False)
-        return
-    for fixed in {False, tiler_for(code).fixed_bits > 0}:
-        check_firmware(Firmware(code, size, fixed, tmp_path))
+            codec.export(code, tmp_path, to="c", page=size)
 
 
 @pytest.mark.parametrize("seed", [2, 3])

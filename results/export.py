@@ -1,0 +1,114 @@
+"""The sizes and speeds of exported code. It needs `cc` and `yosys`."""
+
+import json
+import subprocess
+import tempfile
+from functools import cache
+from pathlib import Path
+from statistics import median
+
+import codec
+from results.common import FOLDER, PAYLOAD, load, measure_rows, searching, size, table
+
+PAGE = 256, 256
+REPEATS = 5
+# The options of `synth`, or None for a built-in; and whether the mode is fixed.
+CODES = {
+    "no-isolated-bits": ("--objective worst-case --memory 2 --lead 4", False),
+    "rll:h=1,7": ("--objective fixed --step 6", True),
+    "kings": ("--objective fixed --max-tiles 200", True),
+    "rll:1,3": (None, False),
+}
+MODULES = "code_encoder", "code_decoder"
+
+
+@cache
+def collection_of(name: str) -> codec.Collection:
+    options, _ = CODES[name]
+    if options is None:
+        return codec.load_collection(name)
+    with searching(f"{name} {options}") as (_, path):
+        return codec.load_collection(path)
+
+
+def _output(*command: object, cwd: str, stdin: bytes = b"") -> str:
+    ran = subprocess.run(list(map(str, command)), cwd=cwd, input=stdin, stdout=subprocess.PIPE, check=True)
+    return ran.stdout.decode()
+
+
+def in_c(name: str) -> dict:
+    from results.speed import native_seconds  # it needs `constriction`, which writing the figures does not
+
+    with tempfile.TemporaryDirectory() as folder:
+        facts = codec.export(collection_of(name), folder, to="c", page=PAGE, fixed=CODES[name][1])
+        _output("cc", "-std=c99", "-O2", "-I.", "-o", "timer", FOLDER / "export_timer.c", "code.c", cwd=folder)
+        rounds = []
+        for _ in range(REPEATS):
+            native = len(PAYLOAD) / native_seconds(PAYLOAD) / 1e6
+            rounds.append((native, *map(float, _output("./timer", cwd=folder, stdin=PAYLOAD).split())))
+        compiler = _output("cc", "--version", cwd=folder).splitlines()[0]
+    row = {key: getattr(facts, key) for key in ("rate", "page_bytes", "table_bytes", "state_bytes", "reach_bits")}
+    row |= {"tiles": len(collection_of(name)), "compiler": compiler, "native": median(each[0] for each in rounds)}
+    for place, way in enumerate(("encode", "decode"), 1):
+        row[way] = {
+            "megabytes_a_second": median(each[place] for each in rounds),
+            "against_native": median(each[place] / each[0] for each in rounds),
+        }
+    return row
+
+
+def in_verilog(name: str) -> dict:
+    row: dict = {}
+    with tempfile.TemporaryDirectory() as folder:
+        codec.export(collection_of(name), folder, to="verilog", page=PAGE, fixed=True)
+        options = "-nobram" if name == "rll:h=1,7" else ""
+        for module in MODULES:
+            script = f"read_verilog {module}.v; synth_ice40 {options} -top {module}; tee -q -o cells.json stat -json"
+            _output("yosys", "-q", "-p", script, cwd=folder)
+            cells = json.loads(Path(folder, "cells.json").read_text())["design"]["num_cells_by_type"]
+            flip_flops = sum(count for kind, count in cells.items() if kind.startswith("SB_DFF"))
+            row[module] = {"luts": cells["SB_LUT4"], "flip_flops": flip_flops, "rams": cells.get("SB_RAM40_4K", 0)}
+        return row | {"options": options, "yosys": _output("yosys", "-V", cwd=folder).split()[1]}
+
+
+def _c_line(name: str, row: dict) -> list[object]:
+    options, fixed = CODES[name]
+    code = f"`{name} {options}`" if options else f"`{name}`, the built-in"
+    speeds = (row[way] for way in ("encode", "decode"))
+    return [
+        code,
+        "fixed" if fixed else "weighted",
+        f"{row['rate']:.4f}",
+        *(f"{row[key]:,}" for key in ("tiles", "table_bytes", "state_bytes")),
+        f"{row['reach_bits']} bits" if row["reach_bits"] else "the page",
+        *(f"{speed['megabytes_a_second']:.1f} ({speed['against_native']:.2f})" for speed in speeds),
+    ]
+
+
+def _verilog_line(name: str, row: dict) -> list[object]:
+    counts = (" + ".join(str(row[module][key]) for module in MODULES) for key in ("luts", "flip_flops", "rams"))
+    return [f"`{name}`", f"`synth_ice40 {row['options']}".strip() + "`", *counts]
+
+
+def section() -> str:
+    c, verilog = (load("export")[language] for language in ("c", "verilog"))
+    native = median(row["native"] for row in c.values())
+    compiler = next(iter(c.values()))["compiler"]
+    headings = "`synth`|mode|rate|tiles|bytes of tables|of working memory|reach of an error|encode|decode"
+    gates = [_verilog_line(name, row) for name, row in verilog.items()]
+    return f"""\
+## Exported code
+
+From `results/export.py`, on pages of {size(PAGE)}. The rate holds for every payload. Speeds are MB of payload a
+second on one core, with a byte to a cell, from {compiler} with `-O2`. In brackets is the ratio to
+`constriction`'s ANS coder, whose runs alternate with these: {native:.1f} MB/s. Each is the median of five.
+
+{table(headings, [_c_line(name, row) for name, row in c.items()])}
+
+The Verilog of the same codes, for an iCE40 by Yosys {next(iter(verilog.values()))["yosys"]}, as encoder + decoder:
+
+{table("code|by|4-input look-up tables|flip-flops|blocks of memory", gates)}"""
+
+
+if __name__ == "__main__":
+    measure_rows("export", c=(CODES, in_c), verilog=([name for name, (_, fixed) in CODES.items() if fixed], in_verilog))
