@@ -32,14 +32,14 @@ def select(chooser: Chooser, scores: Scores, known: Known | None, to_beat: float
         # A rare state is as a rule a useful way out. But where the graph falls into parts, it may never let go.
         wanted = (frequency > rare) | (~is_word & (not scores.greedy))
         proposed = holding(graph, wanted, chooser.least)
-        if frequency[~is_word & ~proposed.left_behind()].sum() < _MOST_LOST:
+        if len(proposed) and frequency[~is_word & ~proposed.left_behind()].sum() < _MOST_LOST:
             return proposed, "scores"
 
     # Where a rare word conflicts with frequent states, it is better that the word gives way.
     traded = holding(graph, frequency > _RARE[0], chooser.least, frequency + _RARE[0])
-    if _lost(traded, frequency) < _MOST_TRADED:
+    if len(traded) and _lost(traded, frequency) < _MOST_TRADED:
         return traded, "scores"
-    proposed = min(proposed, traded, key=lambda part: _lost(part, frequency))
+    proposed = min(proposed, traded, key=lambda part: (not len(part), _lost(part, frequency)))
 
     size = len(graph) * chooser.least
     promising = size <= _WORTH_SOLVING and chooser.least > 1 and scores.bits > to_beat
