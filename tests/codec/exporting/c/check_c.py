@@ -1,5 +1,6 @@
 """For `make hdl`: the C of every built-in and of every kind of collection, in both modes, under both sanitizers."""
 
+import numpy as np
 import pytest
 
 import codec
@@ -38,3 +39,16 @@ def test_it_equals_bare_pages_and_stands_damage(tmp_path, name):
 def test_random_constraints(tmp_path, seed):
     for code, size, fixed in devices.random_collections(seed, count=3):
         check_firmware(Firmware(code, size, fixed, tmp_path, "-O2"))
+
+
+@pytest.mark.usefixtures("in_process")
+def test_a_small_table_stores_nearly_all_that_the_medium_can(tmp_path):
+    code = synth.synthesize("no-isolated-bits", objective="worst-case", memory=2, lead=4).collection
+    firmware = Firmware(code, (256, 256), False, tmp_path, "-O2")
+    assert firmware.facts.rate >= 0.90
+    assert firmware.facts.table_bytes < 32_000
+    payload = devices.payloads(firmware.pages)
+    cells = firmware.encode(payload)
+    assert np.array_equal(cells, codec.encode(payload, code, page=(256, 256), bare=True))
+    assert codec.check(code.obeys, cells) == []
+    assert firmware.decode(cells)[0].tobytes().startswith(payload)
