@@ -89,7 +89,7 @@ class _Sizes:
     def follow(self, plans: Sequence[_Sized]) -> None:
         """Those that are promising when their turn comes. A costly plan goes alone, since it may rule out the next."""
         attempts, waiting = self.attempts, list(plans)
-        while waiting and not self._nothing_is_valid():
+        while waiting and not attempts.no_block_is_valid():
             wave: list[Plan] = []
             costly = waiting[0][1] >= _COSTLY
             while waiting and len(wave) < (1 if costly else _AT_ONCE):
@@ -100,10 +100,6 @@ class _Sizes:
                 attempts.follow_alone(wave[0])
             else:
                 attempts.follow(wave, self.workers)
-
-    def _nothing_is_valid(self) -> bool:
-        """A stricter constraint that has no valid block says nothing of the one asked for."""
-        return any(plan.exact and progress and progress.no_tiles for plan, progress in self.attempts.standings.items())
 
     def _admits(self, plan: Plan, tiles: float) -> bool:
         attempts = self.attempts

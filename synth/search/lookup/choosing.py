@@ -81,7 +81,7 @@ class LookUps:
         if split and choice and split.settled:
             choice = replace(choice, claims=(Claim(f"the solver parted {plural(split.settled, 'context')}", True),))
         plan = self.listing.plan
-        if (plan.width or plan.one_stream) and fits_the_solver(self.listing.tiles, 1):
+        if (plan.width or plan.one_stream) and fits_the_solver(self.listing.tiles, 1, least):
             choice = self._by_the_solver(least, weighed[0], choice)
         return choice if choice and _table(choice) else None
 

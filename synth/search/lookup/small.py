@@ -15,7 +15,7 @@ from synth.tiles.graph import OverlapGraph
 from synth.tiles.states.automata import DEAD
 from synth.tiles.states.listing import StateTiles
 
-MOST_STATES = 10  # of a code
+MOST_STATES, _MOST_TILES = 10, 512  # of a code
 _LARGEST_FORMULA = 20_000  # states squared, times the listed tiles
 _MOST_PLACES = 64  # states of the matcher
 _CONFLICTS, _WITH_A_GUESS = 25_000, 8_000  # of one query
@@ -34,9 +34,9 @@ class _Answer(NamedTuple):
     refuted: bool
 
 
-def fits_the_solver(tiles: StateTiles, states: int) -> bool:
-    small = states**2 * len(tiles.graph) <= _LARGEST_FORMULA
-    return small and states <= MOST_STATES and tiles.graph.split <= _MOST_PLACES
+def fits_the_solver(tiles: StateTiles, states: int, least: int) -> bool:
+    small_code = states <= MOST_STATES and states * least <= _MOST_TILES
+    return small_code and states**2 * len(tiles.graph) <= _LARGEST_FORMULA and tiles.graph.split <= _MOST_PLACES
 
 
 @dataclass(frozen=True)
@@ -55,7 +55,7 @@ class SmallCodes:
         """
         refuted, undecided = None, 0
         for states in counts:
-            if undecided == _PATIENCE or not fits_the_solver(self.listed, states):
+            if undecided == _PATIENCE or not fits_the_solver(self.listed, states, self.least):
                 break
             small = states * self.least <= _SMALL_TABLE
             if states >= guess.max():
