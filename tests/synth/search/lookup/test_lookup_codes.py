@@ -4,18 +4,21 @@ import random
 from dataclasses import replace
 from fractions import Fraction
 
+import numpy as np
 import pytest
 from dratify import check_proof, parse_dimacs
 
 import codec
 import synth
 from codec.collections import StateCollection, reach_of
+from codec.tiling import tiler_for
 from synth.rates.rate import Rate
 from synth.search.fixed import sizes
 from synth.search.fixed.objective import FixedRate
 from synth.search.lookup import small
 from synth.search.result import Draft
 from tests import naive
+from tests.tables import each_cell_changed, laid
 
 pytestmark = pytest.mark.usefixtures("in_process")
 
@@ -38,6 +41,16 @@ def found(constraint, **options):
     return result
 
 
+def most_spoilt(collection):
+    """The most bits that change when one cell of a small matrix does."""
+    tiler = tiler_for(collection)
+    width, height = tiler.size_of(1 if tiler.width else 4, 5)
+    layout, matrix = tiler.layout(width, height), laid(collection, width, height, PAYLOAD, fixed=True)
+    low = tiler.read(each_cell_changed(matrix, 2), layout).intervals(True).low
+    bits = np.unpackbits(low, axis=1, count=layout.positions * tiler.fixed_bits)
+    return (bits != np.unpackbits(np.frombuffer(PAYLOAD, np.uint8), count=bits.shape[1])).sum(axis=1).max()
+
+
 @pytest.mark.parametrize(
     ("constraint", "options", "rate"),
     [
@@ -51,6 +64,7 @@ def test_the_textbooks_rates_with_a_reach_of_three_positions(constraint, options
     result = found(constraint, **options)
     assert (Fraction(*result.fixed_rate), result.decided_by) == (Fraction(rate), "solver")
     assert reach_of(result.collection.table) <= 3
+    assert 0 < most_spoilt(result.collection) <= tiler_for(result.collection).error_reach(margins=False)
 
 
 @pytest.mark.parametrize(
@@ -61,6 +75,7 @@ def test_look_ahead_gains_a_bit_in_the_plane(name, shape, bits, most):
     options = dict(zip(("memory", "lead", "step"), shape, strict=True), in_cells=True, max_tiles=most)
     result = found(name, **options, min_candidates=2**bits)
     assert (result.fixed_rate, result.collection.table.looks_ahead) == ((bits, shape[2]), True)
+    assert 0 < most_spoilt(result.collection) <= tiler_for(result.collection).error_reach(margins=False)
 
 
 @pytest.mark.parametrize(("name", "step", "bits"), [("rll:h=1,inf", 3, 2), ("kings", 8, 3)])
