@@ -44,7 +44,8 @@ def _is_folder(status: os.stat_result) -> bool:
 def _is_page_of(folder: PathLike, path: PathLike, status: os.stat_result | None) -> bool:
     """A new file counts too, since the folder would not decode with it."""
     real, names = Path(os.path.realpath(path)), os.listdir(folder)
-    if real.parent.is_dir() and real.parent.samefile(folder) and real.name in pages_among([*names, real.name]):
+    inside = path != "-" and real.parent.is_dir() and real.parent.samefile(folder)
+    if inside and real.name in pages_among([*names, real.name]):
         return True
     return status is not None and not set(_names_of(status, folder)).isdisjoint(pages_among(names))
 
