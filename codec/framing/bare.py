@@ -1,23 +1,22 @@
 """A payload of any length on bare pages, and back. They have no frame, so nothing but their order joins them."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from functools import partial
 from itertools import chain
 from typing import IO, NamedTuple
 
-from codec.base import Size, TilesatError, about_page, as_size, engine, ordered_map, plural, read_up_to
+from codec.base import Size, TilesatError, as_size, engine, ordered_map, plural, read_up_to
 from codec.exporting import BarePages, PageRead
+from codec.framing.assembling.notes import MOST_NAMED
+from codec.framing.assembling.payloads import Lost
 from codec.framing.recovering.batches import Stacks
 from codec.framing.recovering.checking import check_fingerprint
 from codec.framing.sizes import batch_size, positions_in
 from codec.matrices import Stack, restacked
 from codec.tiling import Tiler
 
-_NAMED_FAULTS = 5
 
-
-@dataclass(frozen=True)
-class Bare:
+class Bare(NamedTuple):
     """What a decoder must be told, since the pages do not say."""
 
     fixed: bool
@@ -33,16 +32,13 @@ class Bare:
 
 class Damage(NamedTuple):
     fault: str
-    lost: list[tuple[int, int | None]]
+    lost: Lost
 
 
 def write_bare(pages: BarePages, stream: IO[bytes]) -> Iterator[Stack]:
     """An empty payload takes one page too."""
     lanes = batch_size(pages.tiler, pages.size)
-
-    def batch() -> bytes:
-        return read_up_to(stream, lanes * pages.page_bytes)
-
+    batch = partial(read_up_to, stream, lanes * pages.page_bytes)
     first = batch()
     engine.expect(len(first) // pages.page_bytes * pages.layout.positions)
     work = lanes * positions_in(pages.tiler, pages.size)
@@ -52,14 +48,14 @@ def write_bare(pages: BarePages, stream: IO[bytes]) -> Iterator[Stack]:
 def read_bare(tiler: Tiler, stacks: Stacks, output: IO[bytes], bare: Bare) -> Damage | None:
     """Writes every page's bytes in turn, as well as they can be told."""
     faults: list[str] = []
-    lost: list[tuple[int, int | None]] = []
+    lost: Lost = []
     damaged = 0
     for number, (data, fault) in enumerate(_read_pages(tiler, stacks, bare)):
         output.write(data)
         if not fault:
             continue
         damaged += 1
-        if damaged <= _NAMED_FAULTS:
+        if damaged <= MOST_NAMED:
             faults.append(f"page {number + 1}: {fault}")
         start = number * len(data)
         if lost and lost[-1][1] == start:
@@ -67,8 +63,8 @@ def read_bare(tiler: Tiler, stacks: Stacks, output: IO[bytes], bare: Bare) -> Da
         lost.append((start, (number + 1) * len(data)))
     if not damaged:
         return None
-    if damaged > _NAMED_FAULTS:
-        faults.append(f"and {plural(damaged - _NAMED_FAULTS, 'more page')}")
+    if damaged > MOST_NAMED:
+        faults.append(f"and {plural(damaged - MOST_NAMED, 'more page')}")
     if lost == [(0, output.tell())]:
         faults.append("bare pages do not say how they were written: give decode the --fixed and --transpose of encode")
     return Damage("\n".join(faults), lost)
@@ -79,9 +75,8 @@ def _read_pages(tiler: Tiler, stacks: Stacks, bare: Bare) -> Iterator[PageRead]:
     first = next(upright)
     size = bare.page
     if size is None:
-        with about_page(1):
-            if isinstance(first, TilesatError):
-                raise first
+        if isinstance(first, TilesatError):
+            raise first
         size = first.like.width, first.like.height
     pages = BarePages(tiler, size, bare.fixed)
     lanes = batch_size(tiler, size)

@@ -5,55 +5,27 @@ recover   a page -> a frame, or a reason
 assemble  frames -> a payload, or what is missing; `assembling/rule.py` says which payload
 """
 
-import shutil
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack
 from functools import partial
 from itertools import count
 from typing import IO
 
 import numpy as np
 
-from codec.base import (
-    DamageError,
-    Ints,
-    PathLike,
-    TilesatError,
-    about,
-    check_not_input,
-    check_target,
-    input_name,
-    is_stream,
-    open_output,
-    temporary_file,
-    write_bytes,
-)
+from codec.base import DamageError, Ints, PathLike, TilesatError, about, check_not_input, check_target, input_name
 from codec.collections import Collection, load_collection
-from codec.framing.assembling.notes import Notes, Recovery
-from codec.framing.assembling.rule import Verdict, judge
-from codec.framing.assembling.store import Store
-from codec.framing.bare import Bare, read_bare
-from codec.framing.raw import bits_to_ascii, read_raw
+from codec.framing.assembling.notes import MOST_NAMED, Notes, Recovery
+from codec.framing.assembling.rule import judge
+from codec.framing.assembling.store import Store, seekable_output
+from codec.framing.bare import Bare, Damage, read_bare
+from codec.framing.raw import raw_payload
 from codec.framing.recovering import attempts
-from codec.framing.recovering.batches import Batch, History, Recovered, Stacks, check_batch, check_in_batches
+from codec.framing.recovering.batches import Batch, History, Recovered, Stacks, check_batch, check_in_batches, is_pool
 from codec.framing.recovering.checking import Found, check_fingerprint, failed
 from codec.framing.recovering.readings import Way
-from codec.framing.recovering.strands import is_pool
-from codec.framing.sizes import SPOOL_IN_MEMORY
 from codec.framing.writing.options import Raw
-from codec.matrices import (
-    NO_PAGE,
-    Stack,
-    View,
-    is_dna,
-    is_picture,
-    joined,
-    only_page,
-    read_stacks,
-    scale_remark,
-    sound_pages,
-    unstacked,
-)
+from codec.matrices import NO_PAGE, Stack, View, is_dna, is_picture, joined, read_stacks
 from codec.tiling import Tiler, tiler_for
 
 Report = Callable[[Recovery], object] | None
@@ -89,54 +61,32 @@ def decode_to(
     tiler = tiler_for(load_collection(collection))
     stacks = watch(read(sources, tiler, scale, pools=not (raw or bare)))
     names = [input_name(source) for source in sources]
-    with ExitStack() as stack:
-        stack.enter_context(about(" and ".join(names) if len(names) <= 2 else f"{len(names):,} inputs"))
+    name = " and ".join(names) if len(names) <= 2 else f"{len(names):,} inputs"
+    with about(name), seekable_output(target, force) as output:
+        damage = None
         if raw:
-            page = only_page(sound_pages(unstacked(stacks)))
-            if page.guessed:
-                tell(scale_remark(page))
-            bits = read_raw(tiler, page, transpose)
-            write_bytes(target, f"{bits}\n".encode() if raw == "bits" else bits_to_ascii(bits), force)
-            return
-        if bare:
-            with _seekable_output(target, force) as output:
-                damage = read_bare(tiler, stacks, output, bare)
-                if damage and not salvage:
-                    raise DamageError(damage.fault)
-            if damage:
-                raise DamageError(damage.fault, damage.lost)
-            return
-        if not salvage:
-            with _seekable_output(target, force) as output:
-                remarks = decode_pages(tiler, stacks, output, transpose, report)
-            for remark in remarks:
+            output.write(raw_payload(tiler, stacks, transpose, raw, tell))
+        elif bare:
+            damage = read_bare(tiler, stacks, output, bare)
+            if damage and not salvage:
+                raise DamageError(damage.fault)
+        else:
+            notes, damage = assemble(tiler, recover(tiler, stacks, transpose, patient=salvage), output, salvage)
+            for remark in notes.remarks(whole=not damage):
                 tell(remark)
-            return
-        verdict = stack.enter_context(assemble(tiler, recover(tiler, stacks, transpose, patient=True), None))
-        if not (verdict.payload and verdict.payload.survives):
-            raise DamageError(f"{verdict.fault}; nothing survives")
-        with _seekable_output(target, force) as output:
-            lost = verdict.payload.write(output)
-        for remark in verdict.remarks:
-            tell(remark)
-        if report:
-            report(verdict.recovery)
-        if verdict.fault:
-            raise DamageError(verdict.fault, lost)
+            if report:
+                report(notes.recovery)
+    if damage:  # only now, so that what survives is kept
+        raise DamageError(f"{name}: {damage.fault}", damage.lost)
 
 
 def decode_pages(
     tiler: Tiler, stacks: Stacks, output: IO[bytes], transpose: bool = False, report: Report = None
-) -> list[str]:
-    """Gives remarks on how the pages were read. After a `DamageError`, what `output` holds is of no use."""
-    with assemble(tiler, recover(tiler, stacks, transpose), output) as verdict:
-        if verdict.fault:
-            raise DamageError(verdict.fault)
-        if verdict.payload:
-            verdict.payload.write(output)
+) -> None:
+    """Steps 2 and 3, for pages in memory. After a `DamageError`, what `output` holds is of no use."""
+    notes, _ = assemble(tiler, recover(tiler, stacks, transpose, patient=False), output, salvage=False)
     if report:
-        report(verdict.recovery)
-    return verdict.remarks
+        report(notes.recovery)
 
 
 def read(sources: Sequence[PathLike], tiler: Tiler, scale: int | None, pools: bool) -> Iterator[Stack | TilesatError]:
@@ -147,7 +97,7 @@ def read(sources: Sequence[PathLike], tiler: Tiler, scale: int | None, pools: bo
     return joined(files) if len(files) > 1 else files[0][1]
 
 
-def recover(tiler: Tiler, stacks: Stacks, transpose: bool, patient: bool = False) -> Iterator[Recovered]:
+def recover(tiler: Tiler, stacks: Stacks, transpose: bool, patient: bool) -> Iterator[Recovered]:
     """Step 2. Pages are checked in batches, in the way that held last. Those that fail get the `ATTEMPTS`."""
     history = History(tiler, View(transpose), Way(View(transpose)), patient)
     first = 1
@@ -203,25 +153,18 @@ def _recover_page(batch: Batch, number: Ints, place: Ints, history: History) -> 
     return attempts.reason(case, place)
 
 
-@contextmanager
-def assemble(tiler: Tiler, pages: Iterator[Recovered], output: IO[bytes] | None) -> Iterator[Verdict]:
-    """Step 3. Pages that come sound and in turn go straight to `output`, if there is one. The others wait."""
+def assemble(tiler: Tiler, pages: Iterator[Recovered], output: IO[bytes], salvage: bool) -> tuple[Notes, Damage | None]:
+    """Step 3. Pages that come sound and in turn go straight to `output`, unless it is a salvage. The others wait."""
     with ExitStack() as files:
-        store, notes = Store(files, output), Notes(tiler)
+        store, notes = Store(files, None if salvage else output), Notes(tiler)
         for recovered in pages:
             store.add(recovered.places, recovered.found)
             notes.add(recovered)
-        yield judge(store, notes)
-
-
-@contextmanager
-def _seekable_output(target: PathLike, force: bool) -> Iterator[IO[bytes]]:
-    """A pipe cannot take bytes back, so it gets them only once all are known to be right."""
-    with open_output(target, force) as output:
-        if not is_stream(target):
-            yield output
-            return
-        with temporary_file(SPOOL_IN_MEMORY) as spool:
-            yield spool
-            spool.seek(0)
-            shutil.copyfileobj(spool, output)
+        payload, faults = judge(store, notes)
+        if len(faults) > MOST_NAMED:
+            faults[MOST_NAMED:] = [f"and {len(faults) - MOST_NAMED} more faults"]
+        fault = "; ".join(faults)
+        if fault and not (salvage and payload and payload.survives):
+            raise DamageError(f"{fault}; nothing survives" if salvage else fault)
+        lost = payload.write(output) if payload else []
+    return notes, Damage(fault, lost) if fault else None

@@ -109,13 +109,6 @@ class Frames:
         return Frames(header, np.array([header.index]), np.array([header.link]), np.frombuffer(payload, np.uint8)[None])
 
     @staticmethod
-    def in_a_row(first: Header, payloads: Cells) -> tuple["Frames", int]:
-        """Pages that follow each other; and the link of the next."""
-        indices = first.index + np.arange(len(payloads))
-        links = np.bitwise_xor.accumulate(np.append(first.link, digests(indices, payloads)))
-        return Frames(first, indices, links[:-1], payloads), int(links[-1])
-
-    @staticmethod
     def under(like: Header, heads: Cells, payloads: Cells) -> "Frames":
         """Those whose unscrambled headers are `heads`."""
         index, link = like.places()

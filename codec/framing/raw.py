@@ -1,14 +1,18 @@
 """Bits with no frame, as in the paper. Only a closing 1 bit tells where they end."""
 
 import re
+from collections.abc import Callable
+from typing import IO
 
 import numpy as np
 
-from codec.base import TilesatError, quoted
+from codec.base import MAX_RAW_BYTES, TilesatError, decode_text, quoted, read_up_to
 from codec.framing.frame import keystream
+from codec.framing.recovering.batches import Stacks
 from codec.framing.recovering.checking import sound_tiling
+from codec.framing.writing.options import Raw
 from codec.framing.writing.single import write_stream
-from codec.matrices import Page, Stack
+from codec.matrices import Page, Stack, only_page, scale_remark, sound_pages, unstacked
 from codec.tiling import Tiler
 
 
@@ -48,7 +52,21 @@ def ascii_to_bits(data: bytes) -> str:
     return "".join(f"{byte:07b}" for byte in data)
 
 
-def bits_to_ascii(bits: str) -> bytes:
+def raw_payload(tiler: Tiler, stacks: Stacks, transpose: bool, raw: Raw, tell: Callable[[str], object]) -> bytes:
+    """What the one matrix of an input holds, as a line of bits or as ASCII."""
+    page = only_page(sound_pages(unstacked(stacks)))
+    if page.guessed:
+        tell(scale_remark(page))
+    bits = read_raw(tiler, page, transpose)
+    if raw == "bits":
+        return f"{bits}\n".encode()
     if len(bits) % 7:
         raise TilesatError(f"the matrix holds {len(bits)} bits, which is not 7-bit ASCII; add --bits to see them")
     return bytes(int(bits[start : start + 7], 2) for start in range(0, len(bits), 7))
+
+
+def bits_in(stream: IO[bytes], raw: Raw) -> str:
+    data = read_up_to(stream, MAX_RAW_BYTES + 1)
+    if len(data) > MAX_RAW_BYTES:
+        raise TilesatError(f"--raw is limited to {MAX_RAW_BYTES >> 20} MB of input")
+    return decode_text(data) if raw == "bits" else ascii_to_bits(data)

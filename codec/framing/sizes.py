@@ -5,6 +5,7 @@ from codec.repair import sample_of
 from codec.tiling import LANES, Tiler
 
 SPOOL_IN_MEMORY = 8 << 20  # bytes of a temporary file
+CHUNK = 1 << 20  # bytes that are copied at once
 _PAGE_SIDE = 1024
 _SAMPLE_WIDTH = 256
 _TALLEST_PAGE = 1 << 16  # the coder keeps a few numbers for each row

@@ -4,7 +4,6 @@ What all the pages of a payload share, their *family*, is XORed with a hash of t
 checksum: a damaged page comes out in a family of its own.
 """
 
-from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -59,17 +58,30 @@ class Family(NamedTuple):
 
     def packed(self) -> int:
         """As one number, so that millions can be sorted."""
-        count, data_rows, quota = self.grid
-        fields = (FORMS.index(self.form), 2), (count.bit_length() - 1, 4), (data_rows - 1, 12), (self.spare_rows - 1, 5)
-        number = quota // 2
-        for value, bits in (*fields, (self.tag, 10)):
-            number = number << bits | value
-        return number
+        groups, data_rows, quota = self.grid
+        number = quota // 2 << 33 | FORMS.index(self.form) << 31 | (groups.bit_length() - 1) << 27
+        return number | (data_rows - 1) << 15 | (self.spare_rows - 1) << 10 | self.tag
 
     @staticmethod
     def unpacked(number: int) -> "Family":
         grid = Grid(1 << (number >> 27 & 15), (number >> 15 & 4095) + 1, 2 * (number >> 33))
         return Family(FORMS[number >> 31 & 3], grid, (number >> 10 & 31) + 1, number & 1023)
+
+    def streams(self, indices: Ints, payloads: Cells, share: int, salt: bytes, seed: int) -> Cells:
+        """Of these pages, which are `padded` already."""
+        form, (count, data_rows, _), spare_rows, tag = self
+        doublings = count.bit_length() - 1
+        tag_bits, zeros = form.tag_and_zeros(doublings)
+        sealed = (((data_rows - 1) << form.spare_rows | spare_rows - 1) << tag_bits | tag) << zeros
+        sealed_bits = form.data_rows + form.spare_rows + tag_bits + zeros
+        head = np.array([form.lead | seed, share][: form.head], np.uint8)
+        fronts = np.hstack([np.tile(head, (len(indices), 1)), payloads])
+        trailers = (doublings << form.row + doublings | indices) << sealed_bits
+        trailers |= sealed ^ _masks(salt, fronts, indices, sealed_bits)
+        ends = frame.octets(trailers << 8, 8)[:, 7 - form.size :]
+        streams = frame.scramble(np.hstack([fronts, ends]), False)
+        streams[:, -1] = frame.CLOSING
+        return streams
 
 
 def data_pages(families: Ints) -> Ints:
@@ -77,38 +89,15 @@ def data_pages(families: Ints) -> Ints:
     return np.asarray((families >> 15 & 4095) + 1 << (families >> 27 & 15))
 
 
-@dataclass(frozen=True)
-class Spares:
+class Spares(NamedTuple):
     """Frames of one form and size."""
 
-    form: Form
     families: Ints  # packed
     indices: Ints
     payloads: Cells  # [frame, byte]
 
-    def __len__(self) -> int:
-        return len(self.payloads)
-
     def part(self, numbers: Ints | Mask) -> "Spares":
-        return replace(
-            self, families=self.families[numbers], indices=self.indices[numbers], payloads=self.payloads[numbers]
-        )
-
-    def streams(self, share: int, salt: bytes, seed: int) -> Cells:
-        """Of pages of one family, which are `padded` already."""
-        form, (count, data_rows, _), spare_rows, tag = Family.unpacked(int(self.families[0]))
-        doublings = count.bit_length() - 1
-        tag_bits, zeros = form.tag_and_zeros(doublings)
-        sealed = (((data_rows - 1) << form.spare_rows | spare_rows - 1) << tag_bits | tag) << zeros
-        sealed_bits = form.data_rows + form.spare_rows + tag_bits + zeros
-        head = np.array([form.lead | seed, share][: form.head], np.uint8)
-        fronts = np.hstack([np.tile(head, (len(self), 1)), self.payloads])
-        trailers = (doublings << form.row + doublings | self.indices) << sealed_bits
-        trailers |= sealed ^ _masks(salt, fronts, self.indices, sealed_bits)
-        ends = frame.octets(trailers << 8, 8)[:, 7 - form.size :]
-        streams = frame.scramble(np.hstack([fronts, ends]), False)
-        streams[:, -1] = frame.CLOSING
-        return streams
+        return Spares(self.families[numbers], self.indices[numbers], self.payloads[numbers])
 
 
 def padded(payloads: Cells, indices: Ints) -> Cells:
@@ -145,4 +134,4 @@ def parse_spares(form: Form, clear: Cells, salt: bytes) -> tuple[Spares, Mask]:
     families |= sealed >> zeros & (1 << tag_bits) - 1
     payloads = fronts[:, form.head :]
     payloads = np.where(clear[:, :1] < form.old_lead, padded(payloads, indices), payloads)
-    return Spares(form, families, indices, payloads), sealed & (1 << zeros) - 1 == 0
+    return Spares(families, indices, payloads), sealed & (1 << zeros) - 1 == 0

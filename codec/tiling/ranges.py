@@ -73,13 +73,6 @@ class Interval:
     carried: int
     carried_before_last_row: int
 
-    def holds(self, stream: Cells, settled: int) -> bool:
-        """Whether this stream is among them, with its first `settled` bytes equal to those of `low`."""
-        if len(stream) > len(self.low) or not np.array_equal(stream[:settled], self.low[:settled]):
-            return False
-        tail = stream[settled:].tobytes().ljust(len(self.low) - settled, b"\0")
-        return 0 <= int.from_bytes(tail) - int.from_bytes(self.low[settled:].tobytes()) < self.span
-
 
 @dataclass(frozen=True)
 class Intervals:

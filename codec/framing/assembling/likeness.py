@@ -25,16 +25,11 @@ class Damaged(NamedTuple):
     illegible: bool  # some of those don't even start with tiles
 
 
-class _Sample(NamedTuple):
-    readings: list[Cells]  # some cells of a damaged page, under each way that it may be turned
-    legible: bool
-
-
 class Likeness:
     def __init__(self, tiler: Tiler) -> None:
         self._tiler, self._unopened = tiler, 0
         self._sound: list[Cells] = []
-        self._damaged: list[_Sample] = []
+        self._damaged: list[tuple[list[Cells], bool]] = []  # a sample under each turn, and whether it is legible
 
     def add(self, recovered: Recovered) -> None:
         stack, sound = recovered.upright, bool(recovered.found.frames)
@@ -51,14 +46,14 @@ class Likeness:
             if sound:
                 self._sound += list(ends)
             else:
-                self._damaged += [_Sample([each, each[::-1]], False) for each in ends]
+                self._damaged += [([each, each[::-1]], False) for each in ends]
         elif sound:
             stride = self._stride(width)
             rows = stack.rows[numbers, : _SIDE * stride : stride]
             cells = Page(rows.reshape(-1, rows.shape[2]), width, stack.like.packed).cells()[:, ::stride]
             self._sound += list(cells.reshape(*rows.shape[:2], -1).copy())
         else:
-            self._damaged += [_Sample(self._turns(page.cells()), recovered.legible) for page in stack.part(numbers)]
+            self._damaged += [(self._turns(page.cells()), recovered.legible) for page in stack.part(numbers)]
 
     def _turns(self, cells: Cells) -> list[Cells]:
         turns = [np.rot90(side, turn) for side in (cells, cells.T) for turn in range(4)]

@@ -32,7 +32,7 @@ class Recovery:
 class Notes:
     def __init__(self, tiler: Tiler) -> None:
         self.recovery = Recovery()
-        self.reads = 0  # of a sequencer, among the pages
+        self.reads = self.foreign = 0  # among the pages: those from a sequencer, and those of another payload
         self.unreadable, self.flaw = 0, ""  # reads with a letter that is no symbol, and the first in words
         self.damaged: dict[str, list[int]] = {}  # the places of each fault. A bad read has neither.
         self.likeness = Likeness(tiler)
@@ -67,15 +67,17 @@ class Notes:
         faults = sorted((sorted(places), fault) for fault, places in self.damaged.items())
         return [fault if self.is_pool else f"{in_words(places)}: {fault}" for places, fault in faults]
 
-    def readings_in_words(self) -> list[str]:
-        """Those that were used instead of the plain one."""
+    def remarks(self, whole: bool) -> list[str]:
+        """The readings that were used instead of the plain one; and what it took to get a `whole` payload."""
         usual = [(how, count) for how, count in self._hows.most_common(MOST_NAMED + 1) if how]
         if self.recovery.pages == 1:
-            return [f"the matrix was read as: {how}" for how, _ in usual]
-        return [f"{count:,} of {self.counted(self.recovery.pages)} read as: {how}" for how, count in usual]
+            lines = [f"the matrix was read as: {how}" for how, _ in usual]
+        else:
+            lines = [f"{count:,} of {self.counted(self.recovery.pages)} read as: {how}" for how, count in usual]
+        return lines + self.set_aside_in_words() + self._repairs_in_words() if whole else lines
 
-    def set_aside_in_words(self, foreign: int) -> list[str]:
-        count = self.recovery.set_aside
+    def set_aside_in_words(self) -> list[str]:
+        count, foreign = self.recovery.set_aside, self.foreign
         why = [f"{foreign:,} foreign, from another payload"] if foreign else []
         if self.is_pool and count > foreign:
             why.append(f"{count - foreign:,} bad")
@@ -83,7 +85,7 @@ class Notes:
         line = f"set aside {count:,} of {self.counted(self.recovery.pages)}" + (f" ({'; '.join(why)})" if why else "")
         return [line] if count else []
 
-    def repairs_in_words(self) -> list[str]:
+    def _repairs_in_words(self) -> list[str]:
         lines, recovery = [], self.recovery
         if recovery.repaired_pages or round(recovery.page_load, 2):  # doubt is a load even where no cell is wrong
             single = recovery.pages == 1

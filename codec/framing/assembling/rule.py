@@ -7,15 +7,13 @@
 """
 
 import math
-from dataclasses import dataclass
 from itertools import count
 
 import numpy as np
 
 from codec.base import Ints, Mask
-from codec.framing.assembling.linked import LinkedPayload
-from codec.framing.assembling.notes import MOST_NAMED, Notes, Recovery, in_words
-from codec.framing.assembling.spared import SparedPayload
+from codec.framing.assembling.notes import MOST_NAMED, Notes, in_words
+from codec.framing.assembling.payloads import LinkedPayload, SparedPayload
 from codec.framing.assembling.store import SOUND, Store, contents, run_starts
 from codec.framing.spare_frame import FAMILY_BITS, SHORT, Family, data_pages
 
@@ -27,46 +25,33 @@ _TRIM = "give the collection that wrote the strands, and trim off primers and ad
 _UNCONFIRMED = "a frame with spares has too short a check to stand alone, and no other page bears it out"
 
 
-@dataclass(frozen=True)
-class Verdict:
-    payload: Payload | None  # None if there is none, or if it has all gone straight out
-    fault: str | None
-    recovery: Recovery
-    remarks: list[str]
-
-
-def judge(store: Store, notes: Notes) -> Verdict:
+def judge(store: Store, notes: Notes) -> tuple[Payload | None, list[str]]:
+    """The input's payload, unless there is none or it has all gone straight out; and why it is refused, if it is."""
     recovery = notes.recovery
-    payload: Payload | None = None
-    faults: list[str] = []
-    foreign = 0
-    if not store.is_all_out(recovery.pages):
-        entries = store.entries()
-        payload, same, others = _payloads(store, entries, notes)
-        if payload:
-            own, is_foreign = _sides(entries, payload, same, others)
-            foreign = _copies(entries[is_foreign])
-            recovery.set_aside = max(0, recovery.pages - _copies(entries[own & (entries["state"] == SOUND)]))
-            if isinstance(payload, SparedPayload):
-                faults = _faults_with_spares(payload, bool(others), foreign, notes)
-            else:
-                faults = _faults_with_no_spares(payload, entries[is_foreign], notes)
-            faults = faults or _outnumbered(_copies(entries[own]), foreign, notes)
-        else:
-            faults = _faults_of_no_payload(notes)
-    remarks = notes.readings_in_words()
-    if not faults:
-        remarks += notes.set_aside_in_words(foreign) + notes.repairs_in_words()
-    if len(faults) > MOST_NAMED:
-        faults[MOST_NAMED:] = [f"and {len(faults) - MOST_NAMED} more faults"]
-    return Verdict(payload, "; ".join(faults) or None, recovery, remarks)
+    if store.is_all_out(recovery.pages):
+        return None, []
+    entries = store.entries()
+    payload, same, others = _payloads(store, entries, notes)
+    if not payload:
+        return None, _faults_of_no_payload(notes)
+    own, foreign = _sides(entries, payload, same, others)
+    notes.foreign = _copies(entries[foreign])
+    recovery.set_aside = max(0, recovery.pages - _copies(entries[own & (entries["state"] == SOUND)]))
+    if isinstance(payload, SparedPayload):
+        fault = payload.fault() or (_MANY_PAYLOADS if others else None)
+        recovery.missing_pages, recovery.rebuilt_pages, recovery.spare_load = payload.toll
+        if fault:
+            return payload, [fault, *notes.set_aside_in_words()]
+    elif not payload.whole or notes.foreign:
+        return payload, _faults_with_no_spares(payload, entries[foreign], notes)
+    return payload, _outnumbered(_copies(entries[own]), notes)
 
 
 def _payloads(store: Store, entries: np.ndarray, notes: Notes) -> tuple[Payload | None, list[int], list[int]]:
     """The input's payload; the families that hold it; and those that hold other whole ones."""
     families, pages, starts = _families(entries)
     copies, places = np.add.reduceat(entries["copies"], starts), np.minimum.reduceat(entries["place"], starts)
-    confirmed = _confirmed(families, pages, len(families))
+    confirmed = _confirmed(families, pages)
     if len(families) == 1 == notes.recovery.pages and families[0] >= 0 and not notes.reads:
         form, grid, _, _ = Family.unpacked(int(families[0]))
         confirmed[0] = form is not SHORT and grid.groups == 1  # a lone page with all its zeros has nothing to outvote
@@ -96,9 +81,9 @@ def _families(entries: np.ndarray) -> tuple[Ints, Ints, Ints]:
     return entries["family"][starts], pages, starts
 
 
-def _confirmed(families: Ints, pages: Ints, accidents: int) -> Mask:
-    """A damaged frame with spares falls into a family at random, so among many `accidents` a few share one."""
-    mean = max(accidents, 1) / 2**FAMILY_BITS
+def _confirmed(families: Ints, pages: Ints) -> Mask:
+    """A damaged frame with spares falls into a family at random, so among many such accidents a few share one."""
+    mean = max(len(families), 1) / 2**FAMILY_BITS
     most = math.log(_ACCIDENT / 2**FAMILY_BITS)
     enough = next(n for n in count(2) if n * math.log(mean) - math.lgamma(n + 1) < most)
     return np.asarray((families < 0) | (pages >= enough))
@@ -112,27 +97,18 @@ def _sides(entries: np.ndarray, payload: Payload, same: list[int], others: list[
     alike = np.isin(contents(entries), contents(payload.pages))
     own = np.isin(entries["family"], same) | (alike & (entries["family"] < 0))
     families, pages, _ = _families(entries[~own & ~alike])
-    foreign = np.append(families[_confirmed(families, pages, len(families))], np.array(others, np.int64))
+    foreign = np.append(families[_confirmed(families, pages)], np.array(others, np.int64))
     return own, ~own & ~alike & np.isin(entries["family"], foreign)
 
 
-def _faults_with_spares(payload: SparedPayload, another_is_whole: bool, foreign: int, notes: Notes) -> list[str]:
-    recovery = notes.recovery
-    recovery.missing_pages, recovery.rebuilt_pages, recovery.spare_load = payload.missing, payload.rebuilt, payload.load
-    fault = payload.fault() or (_MANY_PAYLOADS if another_is_whole else None)
-    return [fault, *notes.set_aside_in_words(foreign)] if fault else []
-
-
 def _faults_with_no_spares(payload: LinkedPayload, foreign: np.ndarray, notes: Notes) -> list[str]:
-    if payload.whole and not len(foreign):
-        return []
     total, spared, linked = notes.recovery.pages, foreign[foreign["family"] >= 0], foreign[foreign["family"] < 0]
     if total == 1 and notes.damaged and payload.is_single:
         return list(notes.damaged)
     faults, places = notes.damage_in_words(), sorted(linked["place"].tolist() + payload.strays)
     named = set[int]()
     if notes.is_pool:  # a read's place says nothing of which strand it was
-        bad = notes.recovery.set_aside - _copies(foreign) - sum(map(len, notes.damaged.values()))
+        bad = notes.recovery.set_aside - notes.foreign - sum(map(len, notes.damaged.values()))
         if bad > 0:
             faults.insert(0, f"{notes.counted(bad)}: bad, since no checksum holds, either way round")
         if places:
@@ -148,11 +124,11 @@ def _faults_with_no_spares(payload: LinkedPayload, foreign: np.ndarray, notes: N
     return faults or ["a page is missing"]
 
 
-def _outnumbered(own: int, foreign: int, notes: Notes) -> list[str]:
+def _outnumbered(own: int, notes: Notes) -> list[str]:
     """A stray whole payload is not what the user wants from an input that is mostly of another."""
     if notes.recovery.set_aside < own:
         return []
-    damaged = notes.likeness.damaged()
+    damaged, foreign = notes.likeness.damaged(), notes.foreign
     rivals = foreign + max(0, damaged.strangers - notes.recovery.missing_pages)
     if rivals < own + damaged.copies or (rivals == own + damaged.copies and rivals > foreign and damaged.illegible):
         return []

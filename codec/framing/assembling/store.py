@@ -1,17 +1,18 @@
 """The one store of frames, with or without spares. Their bytes wait in a temporary file, and copies are counted."""
 
+import shutil
 import zlib
-from collections.abc import Sequence
-from contextlib import ExitStack
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, contextmanager
 from typing import IO
 
 import numpy as np
 
-from codec.base import Ints, temporary_file
+from codec.base import Ints, PathLike, is_stream, open_output, temporary_file
 from codec.framing import frame
 from codec.framing.header_frame import Frames, Kind, digests
 from codec.framing.recovering.checking import Found, Range
-from codec.framing.sizes import SPOOL_IN_MEMORY
+from codec.framing.sizes import CHUNK, SPOOL_IN_MEMORY
 from codec.framing.spare_frame import Spares
 
 SOUND, DAMAGED, PARTLY_LOST = range(3)
@@ -26,13 +27,7 @@ ENTRY = np.dtype(
     ]
 )
 _FEWEST_MERGED = 1 << 16
-_CHUNK = 1 << 20
-_QUOTA_SHIFT = 17
-
-
-def quota_of(family: int) -> int:
-    """Of a family with no spares; 0 for a single matrix."""
-    return ~family >> _QUOTA_SHIFT
+QUOTA_SHIFT = 17  # in a family with no spares, below the quota lie the tag and whether it is a single matrix
 
 
 class Store:
@@ -114,24 +109,23 @@ class Store:
         starts = run_starts(offsets - before, pages["at"] - before)  # of the runs that are unbroken in both files
         runs = np.stack([offsets[starts], pages["at"][starts], np.add.reduceat(pages["size"], starts, dtype=np.int64)])
         end = -1
-        for first in range(0, len(starts), _FEWEST_MERGED):
-            for offset, at, size in runs[:, first : first + _FEWEST_MERGED].T.tolist():
-                if offset != end:
-                    file.seek(offset)
-                self._waiting.seek(at)
-                for done in range(0, size, _CHUNK):
-                    file.write(self._waiting.read(min(_CHUNK, size - done)))
-                end = offset + size
+        for offset, at, size in map(np.ndarray.tolist, runs.T):
+            if offset != end:
+                file.seek(offset)
+            self._waiting.seek(at)
+            for done in range(0, size, CHUNK):
+                file.write(self._waiting.read(min(CHUNK, size - done)))
+            end = offset + size
 
 
 def _entries_of(frames: Frames | Spares) -> np.ndarray:
-    entries = np.zeros(len(frames), ENTRY)
+    entries = np.zeros(len(frames.indices), ENTRY)
     entries["index"], entries["size"], entries["copies"] = frames.indices, frames.payloads.shape[1], 1
     if isinstance(frames, Spares):  # the payload's own hash will judge, so a quick digest does
         entries["family"], entries["digest"] = frames.families, frame.checks(zlib.crc32, frames.payloads, 0)
         return entries
     like, hashed = frames.like, digests(frames.indices, frames.payloads)
-    entries["family"] = ~(like.quota << _QUOTA_SHIFT | (like.kind == Kind.SINGLE) << 16 | like.tag)
+    entries["family"] = ~(like.quota << QUOTA_SHIFT | (like.kind == Kind.SINGLE) << 16 | like.tag)
     entries["digest"], entries["link"], entries["next_link"] = hashed, frames.links, frames.next_links(hashed)
     entries["last"] = like.kind != Kind.PAGE
     return entries
@@ -160,3 +154,16 @@ def run_starts(*keys: np.ndarray) -> Ints:
     for key in keys:
         changed[1:] |= key[1:] != key[:-1]
     return np.flatnonzero(changed)
+
+
+@contextmanager
+def seekable_output(target: PathLike, force: bool) -> Iterator[IO[bytes]]:
+    """A pipe cannot take bytes back, so it gets them only once all are known to be right."""
+    with open_output(target, force) as output:
+        if not is_stream(target):
+            yield output
+            return
+        with temporary_file(SPOOL_IN_MEMORY) as spool:
+            yield spool
+            spool.seek(0)
+            shutil.copyfileobj(spool, output)

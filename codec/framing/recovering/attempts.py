@@ -7,14 +7,14 @@ from itertools import chain, islice
 
 from codec.base import Ints, TilesatError
 from codec.framing.recovering.batches import History, Recovered
-from codec.framing.recovering.checking import TOO_TALL, Found, examine, failed, recognise
-from codec.framing.recovering.mending import ways_to_mend
-from codec.framing.recovering.readings import Reading, Start, Way, start_of, top_of
+from codec.framing.recovering.checking import TOO_TALL, Found, Tiled, examine, failed
+from codec.framing.recovering.readings import Reading, Way, starts_well, top_of, ways_to_mend
 from codec.matrices import NO_PAGE, VIEWS, Cropping, Page, Stack, View, croppings, is_picture
 from codec.repair import Effort, is_hopeless
+from codec.tiling import Tiler
 
 _MOST_MENDED, _MOST_MENDED_IN_A_PICTURE = 16, 128  # croppings in which parity is looked for
-_LIKELY = 4  # croppings of a page whose size a check bears out
+_LIKELY, _PLAUSIBLE = 4, 32  # croppings of a page whose size a check bears out, and of one that is in place
 _MOST_IN_VAIN = 8  # failed pages, before plain pages are taken to have none with parity among them
 _MOST_CELLS = 1 << 31  # in all the croppings of one page, and in the readings that are checked
 _LEAST_COST = 1 << 19  # a small one counts for this many
@@ -34,6 +34,7 @@ class FailedPage:
         self.picture = is_picture(page)
         self.may_be_cells = not self.picture or page.width * page.height <= _MOST_PIXELS
         self.has_parity = bool(history.way.share) and not self.picture
+        self.is_open = self.picture or not history.shares  # no other page has shown how it is to be read
         self.promising: list[tuple[Reading, Found]] = []  # the first that start with tiles, examined
         self.spent = 0  # cells
         self._starts: dict[tuple[int, bytes], bool] = {}  # many readings differ only in their last rows
@@ -43,13 +44,18 @@ class FailedPage:
         """Under the usual reading. If that has a frame, a check bears the reading out."""
         return _examined(self, self.usual) if self.may_be_cells else failed(NO_PAGE)
 
+    @cached_property
+    def is_in_place(self) -> bool:
+        """Whether it starts well, read as other pages were. Then its scale and its top are hardly wrong."""
+        return not self.is_open and starts_well(self.tiler, self.usual)
+
     def starts_with_tiles(self, page: Page, view: View) -> bool:
         top = top_of(self.tiler, page, view)
         if not top:
             return False
         key = top.like.width, top.rows.tobytes()
         if key not in self._starts:
-            self._starts[key] = bool(recognise(self.tiler, top).tilings.sound_start[0])
+            self._starts[key] = bool(Tiled(self.tiler, top).tilings.sound_start[0])
         return self._starts[key]
 
 
@@ -78,7 +84,8 @@ def mended(case: FailedPage) -> Iterator[Reading]:
 def cropped(case: FailedPage) -> Iterator[Reading]:
     """Inside a border, at another scale, in other greys, or with its doubt settled."""
     if not case.picture and (not case.examined.frames or case.page.flaw or case.examined.fault == TOO_TALL):
-        for cropping in islice(_croppings(case), _LIKELY if case.examined.frames else None):
+        most = _LIKELY if case.examined.frames else _PLAUSIBLE if case.is_in_place else None
+        for cropping in islice(_croppings(case), most):
             yield from _views(case, cropping)
 
 
@@ -89,20 +96,22 @@ def cropped_and_mended(case: FailedPage) -> Iterator[Reading]:
     for cropping in islice(croppings(case.page, case.tiler.alphabet), _MOST_MENDED):
         if _contents(cropping.page) not in seen:
             seen.add(_contents(cropping.page))
-            yield from _mendings(case, cropping, set(), _effort(len(seen) - 2))
+            number = len(seen) - 2
+            effort = Effort.GLANCE if number and case.is_in_place else _effort(number)  # its start states its share
+            yield from _mendings(case, cropping, set(), effort)
 
 
 def reason(case: FailedPage, places: Ints) -> Recovered:
     """Blame a reading in which a check holds; failing that, one that at least starts well."""
     readings = [(case.usual, case.examined)]
-    if not case.examined.frames and (case.picture or not case.history.shares):
+    if not case.examined.frames and case.is_open:
         readings += case.promising
         if case.may_be_cells:  # we write transposed matrices ourselves, so that reading must stand damage anywhere
             transposed = Reading(case.page, Way(View(not case.usual.way.view.transposed)))
             readings.append((transposed, _examined(case, transposed)))
-    reading, found = max(readings, key=lambda pair: (bool(pair[1].frames), start_of(case.tiler, pair[0])))
+    reading, found = max(readings, key=lambda pair: (bool(pair[1].frames), *_looks(case.tiler, pair[0])))
     how = case.history.how(reading.way.view, reading.words)
-    legible = start_of(case.tiler, reading) == Start.SOUND
+    legible = starts_well(case.tiler, reading)
     fault = found.fault
     if case.has_parity and not found.frames:
         fault = _PAST_REPAIR if case.picture else f"{_PAST_REPAIR} ({case.examined.fault})"
@@ -114,6 +123,11 @@ def reason(case: FailedPage, places: Ints) -> Recovered:
         fault = f"{fault} (the matrix was read as: {how})"
     upright = _upright(case, reading)
     return Recovered(places, found._replace(fault=fault), upright, how if found.frames else "", legible)
+
+
+def _looks(tiler: Tiler, reading: Reading) -> tuple[bool, bool]:
+    """Whether it starts well, and whether it has the collection's own width, if there is one."""
+    return starts_well(tiler, reading), bool(tiler.width and top_of(tiler, reading.page, reading.way.view))
 
 
 def _shows_no_page(case: FailedPage) -> bool:
@@ -138,8 +152,8 @@ def _views(case: FailedPage, cropping: Cropping) -> Iterator[Reading]:
             reading = Reading(cropping.page, Way(view, usual.fixed), cropping.words)
             case.spent += _cost(cropping.page)
             yield reading
-            worth_a_look = cropping.page is not case.page or view != usual.view
-            if worth_a_look and len(case.promising) < _MOST_EXAMINED and start_of(case.tiler, reading) == Start.SOUND:
+            worth_a_look = case.is_open and (cropping.page is not case.page or view != usual.view)
+            if worth_a_look and len(case.promising) < _MOST_EXAMINED and starts_well(case.tiler, reading):
                 case.promising.append((reading, _examined(case, reading)))
 
 

@@ -1,24 +1,27 @@
 """Checking pages in batches, on all cores. Those of one input are nearly always alike, so one way serves for most."""
 
+from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+import numpy as np
+
 from codec.base import Ints, TilesatError, ordered_map
-from codec.framing.recovering.checking import Found, sound_frames
-from codec.framing.recovering.mending import mended_frames
+from codec.framing.recovering.checking import Found, sound_bodies, sound_frames
 from codec.framing.recovering.readings import Way
-from codec.framing.recovering.strands import are_strands, sound_strands
 from codec.framing.sizes import batch_size, positions_in
 from codec.framing.spare_frame import Spares
-from codec.matrices import Stack, View, is_picture, restacked
+from codec.matrices import Page, Stack, View, is_dna, is_picture, restacked, reverse_complement
+from codec.repair import Parity, guesses
 from codec.tiling import Tiler
 
 Stacks = Iterable[Stack | TilesatError]  # with an error in the place of each page that can't be opened
 _MENDING_WORK = 16  # a page with doubtful cells takes about so many times as long
 _MOST_FAILURES, _SAMPLED = 20, 16
 _MOST_MENDING_ROUNDS = 2  # of a whole batch; pages that are each turned their own way would take one each
+_OPENING_LINES = 3
 
 
 class Batch(NamedTuple):
@@ -77,10 +80,10 @@ def check_batch(tiler: Tiler, stack: Stack, way: Way) -> Batch:
     upright, found = stack, []
     with suppress(TilesatError):  # `examine` will meet it again
         upright = way.view.of(stack, tiler.alphabet)
-        if are_strands(tiler, upright):
-            found = sound_strands(tiler, upright, way.fixed)
+        if upright.like.strand or (upright.like.height == 1 and is_dna(tiler.collection.obeys.symbols)):
+            found = _sound_strands(tiler, upright, way.fixed)
         elif way.share:
-            found = mended_frames(tiler, upright, way.share)
+            found = _mended_frames(tiler, upright, way.share)
         elif not stack.like.flaw:
             found = sound_frames(tiler, upright, way.fixed)
     return Batch(stack, way, upright, found)
@@ -107,3 +110,56 @@ def check_in_batches(stacks: Stacks, history: History) -> Iterator[Batch | Tiles
     batches = restacked(stacks, lambda page: batch_size(tiler, (page.width, page.height)))
     for parts in ordered_map(check, batches, work):
         yield from parts
+
+
+def _sound_strands(tiler: Tiler, stack: Stack, fixed_first: bool) -> list[Found]:
+    """A strand that gives no frame, or a doubtful one, is read the other way round too."""
+    symbols, found, waiting = tiler.collection.obeys.symbols, [], np.ones(len(stack), bool)
+    for backwards in (False, True) if is_dna(symbols) else (False,):
+        numbers = np.flatnonzero(waiting)
+        if stack.like.flaw or not len(numbers):
+            break
+        reads = reverse_complement(stack.part(numbers), symbols) if backwards else stack
+        with suppress(TilesatError):  # no matrix has this width
+            for each in sound_frames(tiler, reads, fixed_first, strands=True):
+                found.append(each._replace(numbers=numbers[each.numbers]))
+                waiting[numbers[each.numbers]] &= each.doubtful
+    return found
+
+
+def is_pool(tiler: Tiler, lines: list[Stack]) -> bool:
+    """Whether the first lines of a text are strands, and not the rows of one matrix."""
+    copies, opening = Counter[tuple[int, int]](), set()  # of each family and index
+    for stack in (part for each in lines for part in each.in_alphabet(tiler.alphabet)):
+        for found in _sound_strands(tiler, stack, False):
+            if not isinstance(found.frames, Spares) or stack.records is None:
+                return True
+            pages = list(zip(found.frames.families.tolist(), found.frames.indices.tolist(), strict=True))
+            copies.update(pages)
+            numbers = stack.records["number"][found.numbers].tolist()
+            opening |= {page for page, number in zip(pages, numbers, strict=True) if number <= _OPENING_LINES}
+    two_of_a_family = len({family for family, _ in copies}) < len(copies)
+    # A sorted pool opens with the copies of one strand. A matrix's first rows never come again.
+    return two_of_a_family or any(copies[page] > 1 for page in opening)
+
+
+def _mended_frames(tiler: Tiler, stack: Stack, share: int) -> list[Found]:
+    """The pages that are sound or can be mended. The stack must be upright, and in the tiler's alphabet."""
+    parity = Parity(tiler, (stack.like.width, stack.like.height), share)
+    found = [] if stack.soft is not None else list(sound_bodies(tiler, stack, share))
+    waiting = np.delete(np.arange(len(stack)), [number for each in found for number in each.numbers.tolist()])
+    unmended = {number: guesses(parity, stack.page(number)) for number in waiting.tolist()}
+    while True:
+        guessed = [(number, guess) for number, more in unmended.items() if (guess := next(more, None))]
+        if not guessed:
+            break
+        like = Page(guessed[0][1].cells, stack.like.width, fingerprint=stack.like.fingerprint)
+        bodies = Stack(np.stack([guess.cells for _, guess in guessed]), like).in_alphabet(tiler.alphabet)[0]
+        for sound in sound_bodies(tiler, bodies, share, cropped=True):
+            numbers, right = zip(*(guessed[at] for at in sound.numbers.tolist()), strict=True)
+            found.append(sound._replace(numbers=np.array(numbers), mendings=[guess[1:] for guess in right]))
+            for number in numbers:
+                del unmended[number]
+    if stack.soft is not None and not found:  # the doubt may lie in the tail alone, and be more than its checks stand
+        found = [each._replace(mendings=[(0, 1.0)]) for each in sound_bodies(tiler, stack, share)]
+    return found

@@ -13,7 +13,7 @@ from codec.framing.header_frame import BLOCK, LONGEST_HEADER, Frames, Header, Ki
 from codec.framing.spare_frame import SHORT, Form, Spares
 from codec.matrices import Page, Stack
 from codec.repair import SHARES, body_size
-from codec.tiling import Faults, Intervals, Layout, Tiler, Tilings
+from codec.tiling import Faults, Intervals, Tiler, Tilings
 
 Range = tuple[int, int]  # a first byte, and one past the last
 TOO_TALL = "the matrix has rows after its last"
@@ -41,12 +41,14 @@ def failed(fault: str) -> Found:
     return Found(np.array([0]), fault=fault)
 
 
-class Tiled(NamedTuple):
-    """A stack, recognised as tiles."""
+class Tiled:
+    """A stack, recognised as tiles. It must be in the tiler's alphabet."""
 
-    tiler: Tiler
-    layout: Layout
-    tilings: Tilings
+    def __init__(self, tiler: Tiler, stack: Stack) -> None:
+        check_fingerprint(tiler, stack.like)
+        self.tiler, self.layout = tiler, tiler.layout(stack.like.width, stack.like.height)
+        engine.expect(5 * len(stack) * self.layout.positions // 2)
+        self.tilings = tiler.read(stack.rows, self.layout)
 
 
 def check_fingerprint(tiler: Tiler, page: Page) -> None:
@@ -59,17 +61,9 @@ def check_fingerprint(tiler: Tiler, page: Page) -> None:
         )
 
 
-def recognise(tiler: Tiler, stack: Stack) -> Tiled:
-    """The stack must be in the tiler's alphabet."""
-    check_fingerprint(tiler, stack.like)
-    layout = tiler.layout(stack.like.width, stack.like.height)
-    engine.expect(5 * len(stack) * layout.positions // 2)
-    return Tiled(tiler, layout, tiler.read(stack.rows, layout))
-
-
 def sound_frames(tiler: Tiler, stack: Stack, fixed_first: bool, strands: bool = False) -> list[Found]:
     """The pages for which every check holds. Nothing marks the mode: a page is in the one whose checks hold."""
-    tiled = recognise(tiler, stack)
+    tiled = Tiled(tiler, stack)
     found, waiting = [], np.array(tiled.tilings.sound)
     for fixed in (fixed_first, not fixed_first) if tiler.fixed_bits else (False,):
         numbers = np.flatnonzero(waiting)
@@ -87,7 +81,7 @@ def sound_bodies(tiler: Tiler, stack: Stack, share: int, cropped: bool = False) 
     if not cropped:
         height = body_size(tiler, (stack.like.width, stack.like.height), share)[1]
         stack = stack.with_cells(stack.rows[:, :height], None)
-    tiled = recognise(tiler, stack)
+    tiled = Tiled(tiler, stack)
     numbers = np.flatnonzero(tiled.tilings.sound)
     if not len(numbers):
         return
@@ -128,7 +122,7 @@ def candidate_counts(tiler: Tiler, page: Page) -> Ints:
 
 def _one_page(tiler: Tiler, page: Page) -> tuple[Tiled, Faults]:
     page = page.in_alphabet(tiler.alphabet)
-    tiled = recognise(tiler, Stack.of(page))
+    tiled = Tiled(tiler, Stack.of(page))
     return tiled, Faults(page.flaw) if page.flaw or tiled.tilings.sound[0] else tiled.tilings.faults(0)
 
 

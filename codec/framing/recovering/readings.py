@@ -1,19 +1,24 @@
-"""The readings of a page, and a quick look at whether one starts with tiles of the collection."""
+"""The readings of a page, and a quick look at its first rows: whether they are tiles, and what parity they state."""
 
-from collections.abc import Sequence
-from enum import IntEnum
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from codec.base import Cells, TilesatError
-from codec.framing.recovering.checking import recognise
+from codec.framing import frame
+from codec.framing.header_frame import LONGEST_HEADER, Header, parse_header
+from codec.framing.recovering.checking import Tiled
+from codec.framing.sizes import bits_a_position
 from codec.matrices import Page, Stack, View
-from codec.repair import sample_of
+from codec.repair import SHARES, WHOLE, Effort, clues, is_noisy, sample_of
 from codec.tiling import Tiler
 
 _PROBE_POSITIONS = 256
 _TELLING_POSITIONS = 32  # fewer may well be tiles by chance
+_PLAUSIBLE = 0.5, 1.2  # a frame's size, over what its page should hold
 
 
 class Way(NamedTuple):
@@ -30,23 +35,15 @@ class Reading(NamedTuple):
     words: Sequence[str] = ()  # how the page differs from the one in the input
 
 
-class Start(IntEnum):
-    """How well a reading starts."""
-
-    WRONG_WIDTH = 0
-    DOUBTFUL = 1
-    SOUND = 2  # its first rows are tiles, and hardly by chance
-
-
-def start_of(tiler: Tiler, reading: Reading) -> Start:
+def starts_well(tiler: Tiler, reading: Reading) -> bool:
+    """Whether its first rows are tiles, and hardly by chance."""
     top = top_of(tiler, reading.page, reading.way.view)
     if not top:
-        return Start.WRONG_WIDTH if tiler.width else Start.DOUBTFUL
-    tiled = recognise(tiler, top)
+        return False
+    tiled = Tiled(tiler, top)
     if tiled.layout.positions < _TELLING_POSITIONS or not tiled.tilings.sound_start[0]:
-        return Start.DOUBTFUL
-    nearly_blank = 2 * ink(top.cells()) < ink(sample_of(tiler, top.like.width).cells)
-    return Start.DOUBTFUL if nearly_blank else Start.SOUND
+        return False
+    return 2 * ink(top.cells()) >= ink(sample_of(tiler, top.like.width).cells)  # or else it is nearly blank
 
 
 def ink(cells: Cells) -> float:
@@ -66,3 +63,42 @@ def top_of(tiler: Tiler, page: Page, view: View) -> Stack | None:
     cells = page.cells(0, None, first, first + lines) if view.transposed else page.cells(first, first + lines)
     strip = Page(cells, cells.shape[1]).in_alphabet(tiler.alphabet)
     return view.of(Stack.of(strip), tiler.alphabet)
+
+
+def ways_to_mend(tiler: Tiler, page: Page, usual: View, effort: Effort) -> Iterator[tuple[Way, bool]]:
+    """Likely ones first; and for each, whether the page is then sure to have parity."""
+    first = _first_bytes(tiler, page, usual)
+    header = _plausible_header(tiler, page, usual, first)
+    yield from ((way, header is not None) for way in _stated(usual, first))
+    if header and not is_noisy(tiler, page, usual):  # under noise, one header in a hundred is plausible by chance
+        effort = min(effort, Effort.QUICK if header.share else Effort.GLANCE)
+    for clue in clues(tiler, page, effort):
+        yield Way(clue.view, share=clue.share), clue.sure
+    if not header:
+        turned = View(not usual.transposed)
+        yield from ((way, False) for way in _stated(turned, _first_bytes(tiler, page, turned)))
+
+
+def _stated(view: View, first: Cells) -> list[Way]:
+    return [Way(view, share=int(first[1]))] if frame.has_parity(first[0]) and first[1] in SHARES else []
+
+
+def _first_bytes(tiler: Tiler, page: Page, view: View) -> Cells:
+    """Of the frame, unscrambled. They are right if the damage starts later."""
+    with suppress(TilesatError):
+        top = top_of(tiler, page, view)
+        if top:
+            low = Tiled(tiler, top).tilings.intervals(False)[0].low
+            return np.asarray(frame.scramble(low[None, :LONGEST_HEADER], False)[0])
+    return np.zeros(2, np.uint8)
+
+
+def _plausible_header(tiler: Tiler, page: Page, view: View, first: Cells) -> Header | None:
+    """One whose frame would about fill the page, as a header that is read by chance seldom does."""
+    header = parse_header(first.tobytes())
+    if not header:
+        return None
+    size = (page.width, page.height)[:: -1 if view.transposed else 1]
+    room = tiler.layout(*size).positions * bits_a_position(tiler, size[0]) * (1 - header.share / WHOLE) / 8
+    stated = replace(header, length=header.quota or header.length).frame_size()
+    return header if _PLAUSIBLE[0] * room <= stated <= _PLAUSIBLE[1] * room else None

@@ -10,9 +10,8 @@ import numpy as np
 
 from codec.base import MAX_PAGES, Size, TilesatError, engine, ordered_map, read_up_to
 from codec.collections import Certificate, Collection
-from codec.framing.header_frame import Frames, Header, Kind
-from codec.framing.writing.pages import PageWriter, sure_room
-from codec.framing.writing.stalling import StallError
+from codec.framing.header_frame import Frames, Header, Kind, digests
+from codec.framing.writing.pages import PageWriter, StallError, sure_room
 from codec.matrices import Stack
 
 LOOKAHEAD = 4 << 20  # the bytes that a payload's tag covers; a longer payload is paged by default
@@ -66,12 +65,12 @@ def _batches(start: bytes, rest: IO[bytes], like: Header, lanes: int) -> Iterato
             start, at, more = start[at:] + added, 0, len(added) == wanted
         count = min(count, (len(start) - at - 1) // quota)
         if count < 1:
-            yield Frames.of(
-                replace(like, kind=Kind.LAST_PAGE, length=len(start) - at, index=index, link=link), start[at:]
-            )
+            last = replace(like, kind=Kind.LAST_PAGE, length=len(start) - at, index=index, link=link)
+            yield Frames.of(last, start[at:])
             return
         payloads = np.frombuffer(start, np.uint8, count * quota, at).reshape(count, quota)
-        frames, link = Frames.in_a_row(replace(like, index=index, link=link), payloads)
-        yield frames
-        at, index = at + payloads.size, index + count
+        indices = index + np.arange(count)
+        links = np.bitwise_xor.accumulate(np.append(link, digests(indices, payloads)))
+        yield Frames(replace(like, index=index), indices, links[:-1], payloads)
+        at, index, link = at + payloads.size, index + count, int(links[-1])
     raise TilesatError(f"the payload needs more than {MAX_PAGES:,} pages; choose a larger page")

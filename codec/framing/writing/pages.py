@@ -1,5 +1,6 @@
-"""Laying frames on pages of one size, and finding out how large a frame such a page holds."""
+"""Laying frames on pages of one size: how large a frame such a page holds, and when a tiling has stalled."""
 
+import math
 from collections.abc import Callable
 from functools import cached_property
 
@@ -11,16 +12,17 @@ from codec.framing import frame
 from codec.framing.header_frame import LONGEST_HEADER, Frames, Header, Kind, fixed_streams, weighted_streams
 from codec.framing.sizes import batch_size, positions_in
 from codec.framing.spare_frame import PLAIN
-from codec.framing.writing.stalling import StallError, stalled
 from codec.matrices import Stack
-from codec.repair import Parity, Steering
-from codec.tiling import Laying, Tiler
+from codec.repair import Parity, Steering, safe_count
+from codec.tiling import Laying, TallLaying, Tiler
 
 _SAMPLE_POSITIONS = 3_000_000
 _FEWEST_SAMPLES, _MOST_SAMPLES = 4, 48
 _MANY_SEEDS_SAMPLES = 512
 _FEW_MISSES, _STEERING_SEEDS = 0.025, 6
 _STEERING_WORK = 4  # a page with parity takes about so many times as long
+_BAND_ROWS, _BAND_POSITIONS = 64, 4096
+_POSITIONS_PER_BIT = 1000
 
 
 class PageWriter:
@@ -84,6 +86,22 @@ class PageWriter:
             + advice
         )
 
+    def strength(self, noun: str = "page") -> list[str]:
+        """What the parity stands, in words, once the pages are written."""
+        parity = self.parity
+        if not parity:
+            return []
+        count, rows = safe_count(parity, self.missed), parity.layout.rows
+        if not count:
+            return [
+                f"warning: this collection left so little choice that a {noun} misses {self.missed:.0%} of its parity "
+                "checks, and may stand no wrong cell; a larger size or a collection with a higher rate does better"
+            ]
+        return [
+            f"parity takes {parity.tail_rows / rows:.1%} of the {noun}, which should stand about "
+            f"{plural(count, 'wrong cell')} ({count / math.prod(self.size):.2%}); `tilesat simulate` measures that"
+        ]
+
     def lone_quota(self) -> int:
         """The bytes of a payload that fills one page."""
         room = self.room()
@@ -103,13 +121,14 @@ class PageWriter:
 
     def write_frames(self, frames: Frames) -> Stack:
         salt = frames.like.salt(self.tiler.fingerprint, self.layout.size)
-        if self.fixed:
-            return self.write(len(frames), lambda *_: fixed_streams(frames, salt, self.room()))
+
+        def streams_of(some: Ints, seed: int) -> Cells:
+            if self.fixed:
+                return fixed_streams(frames, salt, self.room())
+            return weighted_streams(frames.part(some), salt, seed)
+
         # In a blank area no pattern shows a wrong cell up, and parity would stand far fewer than it is said to.
-        filled = bool(self.parity) and self.tiler.goes_blank
-        return self.write(
-            len(frames), lambda some, seed: weighted_streams(frames.part(some), salt, seed), filled=filled
-        )
+        return self.write(len(frames), streams_of, filled=bool(self.parity) and self.tiler.goes_blank)
 
     def write(
         self, count: int, streams_of: Callable[[Ints, int], Cells], seeds: int = frame.SEEDS, filled: bool = False
@@ -156,3 +175,26 @@ def sure_room(collection: Collection, certificate: Certificate, size: Size) -> i
     """A frame size that every page manages. A trial never gives less, so it holds with no stored certificate too."""
     bits = sure_bits(collection, certificate, size)
     return max(0, bits - 1) // 8 if certificate is collection.certificate else _bytes_within(bits)
+
+
+class StallError(TilesatError):
+    def __init__(self) -> None:
+        super().__init__(
+            "the collection stops carrying data: the tiling runs into contexts with one candidate only. "
+            "Synthesize one with --min-candidates 2"
+        )
+
+
+def least_band(columns: int) -> int:
+    """The rows that it takes to tell a stall from a run of bad luck."""
+    return max(_BAND_ROWS, _BAND_POSITIONS // columns)
+
+
+def stalled(tiler: Tiler, laying: Laying | TallLaying, lane: int, columns: int) -> bool:
+    """Whether the latest rows have no free interior position, or carry too few bits to be of use."""
+    rows = laying.carried.shape[1]
+    band = max(least_band(columns), rows // 8)
+    if tiler.fixed_bits or rows <= band:
+        return False
+    bits = laying.carried[lane, -1] - laying.carried[lane, -1 - band]
+    return bits * _POSITIONS_PER_BIT < band * columns or not laying.has_choice(lane, band)

@@ -1,25 +1,32 @@
-"""Writing one matrix that is as tall as its data needs."""
+"""Sizing a matrix for its payload: one that is as tall as its data needs, or pages when no size is given."""
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
-from typing import cast
+from contextlib import suppress
+from typing import IO, NamedTuple
 
 import numpy as np
 
-from codec.base import Cells, engine
-from codec.framing import frame, header_frame
-from codec.framing.header_frame import Frames, Header, Kind
-from codec.framing.writing.stalling import StallError, least_band, stalled
-from codec.matrices import Page
-from codec.tiling import Laying, Layout, TallLaying, Tiler
+from codec.base import MAX_MATRIX_CELLS, MAX_MATRIX_WIDTH, Cells, Size, TilesatError, bytes_left, engine, read_up_to
+from codec.framing import frame
+from codec.framing.header_frame import Frames, Header, Kind, fixed_streams, weighted_streams
+from codec.framing.sizes import bits_a_position, default_page
+from codec.framing.writing.options import EncodeOptions
+from codec.framing.writing.paged import LOOKAHEAD
+from codec.framing.writing.pages import PageWriter, StallError, least_band, stalled
+from codec.matrices import Page, Stack
+from codec.repair import MOST_CELLS, WHOLE, Parity, tail_rows
+from codec.tiling import Layout, TallLaying, Tiler
 
+_DOUBT = 1.1  # a sample's rate may be this far below a large matrix's
 _SIZING_PASSES = 6
 _SQUARE_ENOUGH = 140  # the long side, in hundredths of the short one
+_FEWEST_CHECKS = 128  # a short payload gets a matrix with room for these, since fewer mend next to nothing
+_MOST_GROWTH = 2  # past the size that the payload should need, a collection has stalled
+_USUAL_PAGES, _LEAST_SIDE = 20, 48
 
 
-@dataclass(frozen=True)
-class _Fit:
+class _Fit(NamedTuple):
     laying: TallLaying
     layout: Layout
     used: int  # positions that the data took
@@ -34,14 +41,12 @@ def write_single(tiler: Tiler, payload: bytes, width: int | None, fixed: bool) -
 
     if not fixed:
         bits = 8 * header.frame_size() + 1
-        return write_stream(
-            tiler, lambda w, seed: header_frame.weighted_streams(frames, salt(w), seed)[0], bits, width, frame.SEEDS
-        )
+        return write_stream(tiler, lambda w, seed: weighted_streams(frames, salt(w), seed)[0], bits, width, frame.SEEDS)
     positions = -(-8 * header.frame_size(fixed=True) // tiler.fixed_bits)
-    width = _checked(tiler, width) or _square_widths(tiler, positions)[0]
+    width = width or tiler.width or _square_widths(tiler, positions)[0]
     layout = _layout(tiler, width, tiler.rows_for(width, positions))
     capacity = layout.positions * tiler.fixed_bits // 8
-    laying = TallLaying(tiler, tiler.lay(header_frame.fixed_streams(frames, salt(width), capacity), width, True), width)
+    laying = TallLaying(tiler, tiler.lay(fixed_streams(frames, salt(width), capacity), width, True), width)
     laying.extend(layout.rows)
     return tiler.page(laying.cells(layout.rows), width)
 
@@ -49,19 +54,17 @@ def write_single(tiler: Tiler, payload: bytes, width: int | None, fixed: bool) -
 def write_stream(tiler: Tiler, stream: Callable[[int, int], Cells], bits: int, width: int | None, seeds: int) -> Page:
     """The matrix that carries the first `bits` bits of `stream(width, seed)`, for the first seed that works."""
     engine.expect(3 * bits // 2)
-    width, positions = _checked(tiler, width), _guess_positions(tiler, bits)
-
-    def fit_at(width: int) -> _Fit | None:
-        layings = (tiler.lay([stream(width, seed)], width, False) for seed in range(seeds))
-        tries = (_grow(tiler, TallLaying(tiler, laying, width), bits, width, positions) for laying in layings)
-        return next(filter(None, tries), None)
-
+    width, positions = width or tiler.width, _guess_positions(tiler, bits)
     best = None
     tried: set[int] = set()
     # What a stream needs is known only once it is laid, so near-square widths are tried until one fits snugly.
     for _ in range(1 if width else _SIZING_PASSES):
         chosen = width or next((w for w in _square_widths(tiler, positions) if w not in tried), None)
-        if chosen is None or (fit := fit_at(chosen)) is None:
+        if chosen is None:
+            break
+        fits = (_grow(tiler, stream(chosen, seed), bits, chosen, positions) for seed in range(seeds))
+        fit = next(filter(None, fits), None)
+        if fit is None:
             break
         tried.add(chosen)
         best = min(best or fit, fit, key=_badness)
@@ -76,14 +79,6 @@ def write_stream(tiler: Tiler, stream: Callable[[int, int], Cells], bits: int, w
 def _badness(fit: _Fit) -> tuple[int, int]:
     short, long = sorted(fit.layout.size)
     return max(100 * long // short, _SQUARE_ENOUGH), short * long
-
-
-def _checked(tiler: Tiler, width: int | None) -> int | None:
-    """The width that was asked for, or else the collection's own, if it has one."""
-    if width is None:
-        return tiler.width
-    tiler.check_width(width)
-    return width
 
 
 def _layout(tiler: Tiler, width: int, rows: int) -> Layout:
@@ -107,13 +102,14 @@ def _square_widths(tiler: Tiler, positions: int) -> Sequence[int]:
     return [width for width, _ in sorted(sizes, key=math.prod)]
 
 
-def _grow(tiler: Tiler, laying: TallLaying, bits: int, width: int, expected: int) -> _Fit | None:
+def _grow(tiler: Tiler, stream: Cells, bits: int, width: int, expected: int) -> _Fit | None:
     """Lay rows until they carry `bits` bits; None if the tiling stalls first."""
+    laying = TallLaying(tiler, tiler.lay([stream], width, False), width)
     columns = _layout(tiler, width, 1).columns
     least = least_band(columns)
     rows = 0
     while not rows or laying.carried[0, -1] < bits:
-        if stalled(tiler, cast(Laying, laying), 0, columns):
+        if stalled(tiler, laying, 0, columns):
             return None
         # Double the rows until the expected end is near, so that a stall is seen early.
         wanted = expected // columns - rows + 2 if rows * columns < expected else rows // 4 + 1
@@ -127,3 +123,82 @@ def _grow(tiler: Tiler, laying: TallLaying, bits: int, width: int, expected: int
     before, after = [0, *laying.carried[0, max(0, rows - 2) : rows].tolist()][-2:]
     used = (rows - 1) * columns + columns * (bits - before) // (after - before)
     return _Fit(laying, _layout(tiler, width, rows), max(1, used))
+
+
+def needs_pages(tiler: Tiler, length: int, share: int) -> bool:
+    """Whether a payload is too long to wait for, or one matrix for it might have more cells than parity can cover."""
+    if length > LOOKAHEAD:
+        return True
+    return bool(share) and _DOUBT * _positions(tiler, length, share) * math.prod(tiler.step) > MOST_CELLS
+
+
+def _positions(tiler: Tiler, size: int, share: int, width: int | None = None) -> float:
+    """About how many, for a frame of this many bytes."""
+    rate = bits_a_position(tiler, width)
+    if not rate:
+        raise StallError
+    return max((8 * size + 1) / (1 - share / WHOLE), _FEWEST_CHECKS * WHOLE / share if share else 0) / rate
+
+
+def _near_square(tiler: Tiler, positions: float, width: int | None) -> tuple[int, int]:
+    """A width, and the rows of positions."""
+    width = width or tiler.width or tiler.size_of(math.ceil(math.sqrt(positions * tiler.step[1] / tiler.step[0])), 1)[0]
+    return width, math.ceil(positions / _layout(tiler, width, 1).columns)
+
+
+def _tall_enough(tiler: Tiler, width: int, rows: int, share: int) -> Size:
+    """The least size with these rows or more at which the share gives a tail."""
+    while share and width * tiler.size_of(1, rows)[1] <= MOST_CELLS:
+        with suppress(TilesatError):
+            return Parity(tiler, (width, tiler.size_of(1, rows)[1]), share).layout.size
+        rows += 1 + rows // 16
+    return width, tiler.size_of(1, rows)[1]
+
+
+def write_with_parity(tiler: Tiler, payload: bytes, width: int | None, share: int) -> tuple[Stack, list[str]]:
+    """The matrix, and remarks on its strength."""
+    frames = Frames.of(Header(Kind.SINGLE, len(payload), share=share), payload)
+    size = frames.like.frame_size()
+    width, guess = _near_square(tiler, _positions(tiler, size, share, width), width)
+    # The body is laid once to learn how many rows it takes. The first seed is the one that the page will try first.
+    laying = tiler.lay(weighted_streams(frames, frames.like.salt(tiler.fingerprint, (width, 0)), 0), width, False)
+    laying.extend(max(1, guess - tail_rows(guess, share)))
+    while laying.carried[0, -1] <= 8 * size and laying.carried.shape[1] < _MOST_GROWTH * guess:
+        laying.extend(guess // 16 + 1)
+    rows = body = int((laying.carried[0] <= 8 * size).sum()) + 1
+    del laying
+    while rows - tail_rows(rows, share) < body:
+        rows += body - rows + tail_rows(rows, share)
+    rows = max(rows, _near_square(tiler, _positions(tiler, 0, share, width), width)[1])
+    writer = PageWriter(tiler, _tall_enough(tiler, width, rows, share), share=share)
+    return writer.write_frames(frames), writer.strength("matrix")
+
+
+def page_for_spares(tiler: Tiler, length: int, share: int) -> Size:
+    """Small enough that a few spares are a small part of the whole."""
+    positions = _positions(tiler, length // _USUAL_PAGES + 32, share)
+    width, rows = _near_square(tiler, max(positions, _LEAST_SIDE**2 / math.prod(tiler.step)), None)
+    return min(_tall_enough(tiler, width, rows, share), default_page(tiler), key=math.prod)
+
+
+def whole_payload(start: bytes, rest: IO[bytes], tiler: Tiler, options: EncodeOptions, most_cells: int) -> bytes:
+    """For one matrix. What plainly can't fit is refused before it is read, let alone laid."""
+    width = options.width or 1
+    _layout(tiler, width, 1)
+    cells = min(
+        most_cells,
+        MOST_CELLS if options.share else math.inf,
+        width * MAX_MATRIX_WIDTH if options.transpose else math.inf,
+    )
+    rate = tiler.fixed_bits if options.fixed else bits_a_position(tiler, width)
+    likely = cells / math.prod(tiler.step) * rate * (1 - options.share / WHOLE) / 8
+    most = min(MAX_MATRIX_CELLS // 8, int(_DOUBT * likely) if rate else MAX_MATRIX_CELLS)
+    known = len(start) + (bytes_left(rest) or 0)
+    if known <= most:
+        start += read_up_to(rest, most + 1 - len(start))
+    if max(known, len(start)) > most:
+        raise TilesatError(
+            f"one matrix is limited to {int(cells):,} cells here, and holds about {min(most, likely) / 1e6:,.0f} MB of "
+            "payload; larger payloads go on pages, so use --page"
+        )
+    return start

@@ -2,33 +2,35 @@
 
 import hashlib
 from collections.abc import Iterator
-from dataclasses import replace
 from typing import IO
 
 import numpy as np
 
-from codec.base import TilesatError, engine, ordered_map, read_up_to, temporary_file
+from codec.base import Cells, Ints, TilesatError, engine, ordered_map, read_up_to, temporary_file
 from codec.framing import frame, spare_frame
-from codec.framing.sizes import SPOOL_IN_MEMORY
-from codec.framing.spare_frame import ENDING, MOST_DOUBLINGS, PLAIN, SHORT, WITH_PARITY, Family, Form, Spares
+from codec.framing.sizes import CHUNK, SPOOL_IN_MEMORY
+from codec.framing.spare_frame import ENDING, MOST_DOUBLINGS, PLAIN, SHORT, WITH_PARITY, Family, Form
 from codec.framing.writing.options import Spare
 from codec.framing.writing.pages import PageWriter
-from codec.matrices import Stack
+from codec.matrices import Stack, is_dna
 from codec.repair import Grid, fill_in
 
 # The work for each byte grows with a group's size. Small pages cost more than that anyway, and are lost at random.
 _GROUP_ROWS, _SMALL_QUOTA = 1024, 256
-_CHUNK = 1 << 20
 
 
 class SparedWriter:
-    def __init__(self, pages: PageWriter, spare: Spare, strands: bool) -> None:
-        self._pages, self._spare, self._strands = pages, spare, strands
+    def __init__(self, pages: PageWriter, spare: Spare, transposed: bool) -> None:
+        self._pages, self._spare = pages, spare
+        self._strands = pages.size[1] == 1 and is_dna(pages.tiler.collection.obeys.symbols) and not transposed
         self._form = WITH_PARITY if pages.share else PLAIN
         self._room = pages.room()
         if self._form.quota(self._room) < 2:
             raise pages.too_small(self._room, self._form.head + self._form.size, 2)
-        self.summary = ""  # what was promised, once the payload is read
+        self._summary = ""  # what was promised, once the payload is read
+
+    def remarks(self) -> list[str]:
+        return [self._summary, *self._pages.strength()]
 
     def write(self, start: bytes, rest: IO[bytes]) -> Iterator[Stack]:
         with temporary_file(SPOOL_IN_MEMORY) as file:
@@ -36,7 +38,7 @@ class SparedWriter:
             while start:
                 digest.update(start)
                 file.write(start)
-                start = read_up_to(rest, _CHUNK)
+                start = read_up_to(rest, CHUNK)
             length = file.tell()
             engine.expect(8 * length)
             form, grid = self._grouped(length + ENDING)
@@ -48,8 +50,11 @@ class SparedWriter:
             fill_in(file, grid, present, wanted)
             tag = int.from_bytes(digest.digest()[-2:]) >> 16 - form.tag_and_zeros(grid.groups.bit_length() - 1)[0]
             family = Family(form, grid, (spare_rows - 1) % (1 << form.spare_rows) + 1, tag)
-            self.summary = _promise(grid, spare_rows)
-            yield from ordered_map(self._laid, self._batches(file, family, present.size), lambda _: self._pages.work)
+            self._summary = _promise(grid, spare_rows)
+            file.seek(0)
+            lanes = self._pages.lanes
+            batches = ((first, file.read(lanes * grid.quota)) for first in range(0, present.size, lanes))
+            yield from ordered_map(lambda batch: self._laid(family, *batch), batches, lambda _: self._pages.work)
 
     def _grouped(self, size: int) -> tuple[Form, Grid]:
         if self._strands and (quota := SHORT.quota(self._pages.lucky_room())) >= 2:
@@ -63,18 +68,15 @@ class SparedWriter:
             raise TilesatError(f"--spare takes up to {most << MOST_DOUBLINGS:,} pages of data; choose a larger page")
         return self._form, Grid(1 << doublings, -(-size // (quota << doublings)), quota)
 
-    def _batches(self, file: IO[bytes], family: Family, count: int) -> Iterator[Spares]:
-        file.seek(0)
-        for first in range(0, count, self._pages.lanes):
-            indices = np.arange(first, min(first + self._pages.lanes, count))
-            payloads = np.frombuffer(file.read(len(indices) * family.grid.quota), np.uint8).reshape(len(indices), -1)
-            yield Spares(family.form, np.full(len(indices), family.packed()), indices, payloads)
+    def _laid(self, family: Family, first: int, data: bytes) -> Stack:
+        pages, payloads = self._pages, np.frombuffer(data, np.uint8).reshape(-1, family.grid.quota)
+        salt, indices = frame.salt(pages.tiler.fingerprint, pages.layout.size), first + np.arange(len(payloads))
+        payloads = spare_frame.padded(payloads, indices)
 
-    def _laid(self, spares: Spares) -> Stack:
-        pages, salt = self._pages, frame.salt(self._pages.tiler.fingerprint, self._pages.layout.size)
-        spares = replace(spares, payloads=spare_frame.padded(spares.payloads, spares.indices))
-        share, seeds = pages.share, spares.form.seeds
-        return pages.write(len(spares), lambda some, seed: spares.part(some).streams(share, salt, seed), seeds)
+        def streams_of(some: Ints, seed: int) -> Cells:
+            return family.streams(indices[some], payloads[some], pages.share, salt, seed)
+
+        return pages.write(len(indices), streams_of, family.form.seeds)
 
 
 def _promise(grid: Grid, spare_rows: int) -> str:

@@ -61,7 +61,7 @@ def test_the_number_of_spares(spare, added):
 def test_a_run_is_spread_over_the_groups(monkeypatch):
     monkeypatch.setattr(spared, "_SMALL_QUOTA", 0)
     monkeypatch.setattr(spared, "_GROUP_ROWS", 5)
-    for name in "_FEWEST_MERGED", "_CHUNK":
+    for name in "_FEWEST_MERGED", "CHUNK":
         monkeypatch.setattr(store, name, 10)
     pages = encode(spare=2)
     assert len(pages) == 4 * (5 + 2)

@@ -12,8 +12,9 @@ import codec
 from codec import Collection, Constraint, DamageError, TilesatError
 from codec.framing import sizes
 from codec.framing.assembling import store
+from codec.framing.recovering import attempts
 from codec.framing.writing import paged
-from codec.matrices import SHADES
+from codec.matrices import SHADES, croppings
 from codec.tiling import tiler_for
 from codec.tiling.blocks.tiler import BlockTiler, _Tilings
 
@@ -76,6 +77,23 @@ def test_blank_lines_of_the_matrix_may_merge_with_its_border():
     assert not matrix[:2].any()
     for border in 12, ((2, 9), (1, 1)):
         assert codec.decode(np.pad(matrix, border), collection) == b"blank"
+
+
+@pytest.mark.parametrize("size", [(60, 60), (61, 62), (62, 61), (63, 63)])
+def test_a_page_that_starts_well_may_have_a_border_on_its_far_sides(size):
+    first, second = codec.encode(PAYLOAD, "hard-square", page=size)
+    for border in ((0, 9), (0, 0)), ((0, 0), (0, 7)), ((0, 2), (0, 20)):
+        assert codec.decode([first, np.pad(second, border)], "hard-square") == PAYLOAD
+
+
+def test_a_later_page_that_starts_well_and_goes_blank_gets_few_croppings(monkeypatch):
+    tried, views = [], attempts._views
+    monkeypatch.setattr(attempts, "_views", lambda case, cropping: tried.append(cropping) or views(case, cropping))
+    pages = codec.encode(2 * PAYLOAD, page=(80, 150))
+    pages[1][70:] = 0
+    with pytest.raises(DamageError):
+        codec.decode(pages)
+    assert len(tried) < 50 < len(list(croppings(tried[0].page, 2)))
 
 
 @pytest.mark.parametrize("greys", [[0, 128, 255], [255, 128, 0], [0, 1, 2], [250, 4, 125]])

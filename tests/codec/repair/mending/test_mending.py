@@ -58,7 +58,7 @@ def test_a_blot_need_not_follow_the_cells_of_a_picture(tmp_path, scale, box):
 def test_a_header_that_noise_makes_up_does_not_end_the_search(monkeypatch, share):
     page = codec.encode(PAYLOAD[:300], page=(150, 150), repair=33.5)[0]
     header = Header(Kind.SINGLE, 500, share=share)
-    monkeypatch.setattr("codec.framing.recovering.mending._plausible_header", lambda *_: header)
+    monkeypatch.setattr("codec.framing.recovering.readings._plausible_header", lambda *_: header)
     page[:6, :12] ^= 1
     assert codec.decode(flipped(page, 0.022)) == PAYLOAD[:300]
 
