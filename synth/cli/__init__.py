@@ -25,11 +25,6 @@ from synth.cli import (
 from synth.cli.shared.common import BAD_INPUT
 
 
-def _unwrapped(example: str | None) -> str | None:
-    """A command that is broken over two lines could not be copied."""
-    return example and f"\b\n{example}"
-
-
 app = typer.Typer(
     add_completion=False,
     no_args_is_help=True,
@@ -45,7 +40,7 @@ for _module in _COMMANDS:
     app.command(
         cls=synth.Grouped if _module is synth else None,
         short_help=_command.__doc__ and _command.__doc__.splitlines()[0],
-        epilog=_unwrapped(getattr(_module, "EXAMPLE", None)),
+        epilog=f"\b\n{_module.EXAMPLE}",  # unwrapped, so that it can be copied
     )(_command)
 app.add_typer(draw.app, name="draw")
 

@@ -28,7 +28,7 @@ def capacity(
     *,
     stated: Stated,
 ) -> None:
-    """Bound a constraint's capacity from below and above, and estimate it."""
+    """Bound and estimate the most that any code can store."""
     loaded = stated.load(constraint, announce=True)
     from synth.jobs.capacity import bounded_capacity
 

@@ -21,7 +21,7 @@ EXAMPLE = "Example: tilesat encode --text Hello | tilesat check rll:1,3 -"
 def check(
     operands: Annotated[
         list[str],
-        typer.Argument(metavar="[CONSTRAINT] MATRIX...", help="A preset or a file; then matrix files, folders or -."),
+        typer.Argument(metavar="[CONSTRAINT] MATRIX", help="A preset or a file; then matrix files, folders or -."),
     ],
     most: Annotated[int, typer.Option(metavar="N", min=0, help="List at most this many violations; 0 for all.")] = 0,
     transpose: Annotated[bool, typer.Option("--transpose", help="The matrix is transposed: tracks are rows.")] = False,

@@ -18,7 +18,7 @@ EXAMPLE = "Example: tilesat encode --text Hello | tilesat decode -"
 
 def decode(
     matrices: Annotated[
-        list[str], typer.Argument(metavar="MATRIX...", help="Files, folders or -. All are read as one input.")
+        list[str], typer.Argument(metavar="MATRIX", help="Files, folders or -. All are read as one input.")
     ],
     collection: CollectionOption = DEFAULT,
     output: Annotated[str, typer.Option("--output", "-o", metavar="FILE", help="Where the payload goes.")] = "-",

@@ -154,7 +154,7 @@ def _even_sample(count: int, most: int) -> Ints:
 
 
 @app.command(
-    epilog="Example: tilesat synth rll:1,3 --tile 4x4 --objective tiles -o c.json && tilesat draw stall c.json"
+    epilog="\b\nExample: tilesat synth rll:1,3 --tile 4x4 --objective tiles -o c.json && tilesat draw stall c.json"
 )
 def stall(collection: CollectionArgument, output: FigureOption = None, force: Force = False) -> None:
     """Draw a periodic tiling that carries no data.

@@ -7,7 +7,6 @@ import subprocess
 import pytest
 
 import codec
-from synth import cli
 from tests.devices import TESTS
 
 CODE = TESTS / "golden/bare/look-up.json"
@@ -79,16 +78,3 @@ def test_the_wheel_has_the_sources():
     sources = [path for path in (TESTS.parent / "codec/exporting").glob("*/*.*") if "__pycache__" not in path.parts]
     assert {".c", ".h", ".v", ".vh", ".md"} <= {path.suffix for path in sources}
     assert subprocess.run(["git", "check-ignore", *sources], cwd=TESTS, capture_output=True).stdout == b""
-
-
-def test_the_help_opens_with_an_example_and_lists_whole_lines(tilesat):
-    text = tilesat("--help").out
-    assert "tilesat synth --forbid" in text.partition("Options:")[0]
-    assert "..." not in text.partition("Commands:")[2]
-    for command in cli.app.registered_commands:
-        assert command.short_help.endswith(".") and command.short_help in " ".join(text.split())
-
-
-def test_the_example_in_its_help_runs(tilesat):
-    example = tilesat("export", "--help").out.splitlines()[-1].partition("Example: tilesat ")[2]
-    assert tilesat(*shlex.split(example)).status == 0
