@@ -89,10 +89,5 @@ columns, and [the full report](../results/rll-1-3/report.md) has more of them.
 ![The worst-case rate against tile area](../results/rll-1-3/plots/1-rll-1-3-worst.png)"""
 
 
-def section() -> str:
-    """The text for the results in `others/` and `rll-1-3/`, which have no rows for the best codes."""
-    return (FOLDER / "comparison.md").read_text("utf-8")
-
-
 if __name__ == "__main__":
     main()

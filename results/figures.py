@@ -1,8 +1,8 @@
-"""Write docs/figures.md from the results."""
+"""Write docs/figures.md and the README's figures from the results."""
 
 from statistics import median
 
-from results import comparison, fixed, paper, presets, rates, repair, spares, sums, worst_case
+from results import comparison, export, fixed, paper, presets, rates, readme, repair, scans, spares, sums, worst_case
 from results.common import FOLDER, load, table
 
 PAGE = FOLDER.parent / "docs" / "figures.md"
@@ -62,15 +62,15 @@ def page() -> str:
 
 `make results` measures all of these and writes this page. Rates are bits a cell. The machine: {facts["machine"]}.
 Seed {facts["seed"]}; {used}."""
-    synthesis = [script.section() for script in (presets, worst_case, fixed, sums, rates)]
-    return (
-        "\n\n".join(
-            [head, *synthesis, repair.section(), spares.section(), speed(), comparison.section(), paper.section()]
-        )
-        + "\n"
+    sections = (
+        *(presets.section, worst_case.section, fixed.section, sums.section, rates.section),
+        *(comparison.best_codes, comparison.paper_tiles, paper.section),
+        *(export.section, speed, repair.section, scans.section, spares.section),
     )
+    return "\n\n".join([head, *(section() for section in sections)]) + "\n"
 
 
 if __name__ == "__main__":
     presets.draw()
     PAGE.write_text(page(), encoding="utf-8")
+    readme.PAGE.write_text(readme.page(), encoding="utf-8")

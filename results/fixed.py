@@ -1,46 +1,83 @@
-"""The best rate for `encode --fixed`, beside the codes that hardware uses."""
+"""The best rate for `encode --fixed`, from a small table and from any, beside the codes in use."""
 
-from results.common import fill_caches, load, measure_rows, searching, size, synthesized, table, time_cell
+import json
+import shlex
 
-# The constraint, and the rate of a code for it that is built into hardware.
+import codec
+from codec.tiling import tiler_for
+from results.common import (
+    TILESAT,
+    achieved,
+    fill_caches,
+    load,
+    measure_rows,
+    searching,
+    table,
+    time_cell,
+    timed,
+)
+
+# The constraint, the tiles of its small table, and the rate of a code for it that is in use or published.
 CASES = {
-    "rll:h=1,3:v=0,inf": "1/2 (MFM)",
-    "rll:h=0,2:v=0,inf": "4/5 (GCR)",
-    "rll:h=0,3:v=0,inf": "8/9",
-    "rll:h=2,10:v=0,inf": "8/16 (EFMPlus)",
-    "--alphabet 4 --forbid 03 --forbid 30": "7/4 (PAM4)",
-    "hard-square": "",
-    "kings": "",
-    "rll:1,3": "",
+    "rll:h=1,3": (5000, "1/2 (MFM)"),
+    "rll:h=0,2": (5000, "4/5 (GCR)"),
+    "rll:h=0,3": (5000, "8/9"),
+    "rll:h=1,7": (64, "2/3, on disks and tapes"),
+    "rll:h=2,7": (40, "1/2 (IBM)"),
+    "rll:h=2,10": (48, "8/16 (EFMPlus)"),
+    "--alphabet 4 --forbid 03 --forbid 30": (5000, "7/4 (PAM4)"),
+    "tdmr:t --width 3": (128, "0.8267 (OT-LOCO)"),
+    "tdmr:plus --width 3": (2048, ""),
+    "kings": (1000, ""),
+    "hard-square": (40_000, ""),
+    "no-isolated-bits": (110_000, ""),
+    "rll:1,3": (100, ""),
+    "rll:1,5": (1000, ""),
+    "rll:1,7": (20_000, ""),
 }
-SMALL = 5000  # tiles
 
 
-def measured(case: str) -> dict:
-    row = synthesized(f"{case} --objective fixed", "fixed_rate", fixed=True)
-    with searching(f"{case} --objective fixed --max-tiles {SMALL}", "fixed_rate") as (small, _):
-        return row | {"small_rate": small["fixed_rate"], "small_tiles": small["tiles"]}
+def any_table(case: str) -> dict:
+    with searching(f"{case} --objective fixed", "fixed_rate", "decided_by") as (row, path):
+        collection = codec.load_collection(path)
+    reach = tiler_for(collection).error_reach(margins=False)
+    return row | {"achieved": achieved(collection, fixed=True), "reach_bits": reach}
 
 
-def _line(case: str, row: dict) -> list[object]:
-    bits, cells = map(int, row["fixed_rate"].split("/"))
-    kind = f"state tiles of step {cells}" if row["method"] == "states" else size(row["tile_size"])
-    rates = f"{row['fixed_rate']} = {bits / cells:.4f}", f"{row['achieved']:.4f}"
-    small = f"{row['small_rate']} ({row['small_tiles']:,} tiles)"
-    return [f"`{case}`", CASES[case], *rates, f"{row['tiles']:,} ({kind})", time_cell(row), small]
+def small_table(case: str) -> dict:
+    return any_table(f"{case} --max-tiles {CASES[case][0]}")
+
+
+def capacity(case: str) -> dict:
+    return json.loads(timed(TILESAT, "capacity", *shlex.split(case), "--json").out)
+
+
+def _code_cells(row: dict) -> list[str]:
+    reach = f"{row['reach_bits']} bits" if row["reach_bits"] else "not proved"
+    return [row["fixed_rate"], f"{row['achieved']:.4f}", f"{row['tiles']:,}", reach, time_cell(row)]
 
 
 def section() -> str:
-    lines = [_line(case, row) for case, row in load("fixed")["rows"].items()]
+    facts, small, large = load("fixed"), [], []
+    for case, (most, in_use) in CASES.items():
+        estimate = f"{facts['capacities'][case]['estimate']:.4f}"
+        small.append([f"`{case}`", estimate, in_use, f"{most:,}", *_code_cells(facts["small"][case])])
+        large.append([f"`{case}`", *_code_cells(facts["large"][case])])
+    code = "rate|achieved|tiles|reach|time"
     return f"""\
 ## Fixed rates
 
-From `results/fixed.py`, with `--objective fixed` and no other option. *Achieved* is payload bits over cells, from
-`encode --fixed` on 4 MB; it counts the frame, whose checks take 2 bytes in 130.
+From `results/fixed.py`, with `--objective fixed`. The rate is bits over cells in one position. *Achieved* is from
+`encode --fixed` on 4 MB, checked and decoded; it counts the frame, whose checks take 2 bytes in 130. *Reach* is the
+most bits that one wrong cell is proved to spoil, away from a margin.
 
-{table(f"constraint|in hardware|rate|achieved|tiles|time|with `--max-tiles {SMALL}`", lines)}"""
+{table(f"constraint|capacity|in use|`--max-tiles`|{code}", small)}
+
+With no `--max-tiles`:
+
+{table(f"constraint|{code}", large)}"""
 
 
 if __name__ == "__main__":
     fill_caches()
-    measure_rows("fixed", rows=(CASES, measured))
+    measure_rows("fixed", small=(CASES, small_table), large=(CASES, any_table), capacities=(CASES, capacity))

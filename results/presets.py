@@ -10,19 +10,16 @@ from codec.drawing.figures import ACCENT, save_figure
 from results.cases import CASES
 from results.common import FOLDER, fill_caches, load, measure_rows, synthesized, table, tiles_cell, time_cell
 from results.worst_case import capacity_of
-from synth.entropy.result import at_least
+from synth.entropy.result import Capacity, at_least
 from synth.jobs.summary import percent
 
 WITH_OPTIONS = [
-    "no-isolated-bits --min-candidates 2",
-    "flash:8 --min-candidates 2",
     "rll:1,3 --max-tiles 1000",
     "rll:1,7 --max-tiles 3000",
     "flash:16 --max-tiles 5000",
-]
-TWO_CANDIDATES = [
-    f"{request} --min-candidates 2"
-    for request in ("rll:1,3 --max-tiles 3000", "rll:1,4", "rll:1,5", "rll:1,7", "rll:2,7", "kings")
+    "rll:1,3 --max-tiles 3000 --min-candidates 2",
+    *(f"rll:{limits} --min-candidates 2" for limits in ("1,4", "1,5", "1,7", "2,7")),
+    *(f"{name} --min-candidates 2" for name in ("kings", "no-isolated-bits", "flash:8")),
 ]
 NOISE = 0.0001  # of an achieved rate
 BLUE = "#0072B2"
@@ -41,13 +38,17 @@ def size_and_cost(row: dict) -> list[str]:
     return [tiles_cell(row), row["stall"], time_cell(row), f"{row['megabytes']:.0f} MB"]
 
 
+def share(mean: float, capacity: Capacity) -> str:
+    capacity = at_least(capacity, mean, NOISE)
+    return percent(mean / capacity.estimate) + " (rough)" * capacity.rough
+
+
 def section() -> str:
     rows, lines = load("presets")["rows"], []
     for row in with_capacities(rows):
-        capacity = at_least(row["capacity"], row["achieved"], NOISE)
-        share = percent(row["achieved"] / capacity.estimate) + " (rough)" * capacity.rough
+        rate = f"{row['achieved']:.5f}", share(row["achieved"], row["capacity"])
         published = "{what} {value} ({source})".format(**row["published"]) if row["published"] else ""
-        lines.append([f"`{row['constraint']}`", f"{row['achieved']:.5f}", share, published, *size_and_cost(row)])
+        lines.append([f"`{row['constraint']}`", *rate, published, *size_and_cost(row)])
     others = [[f"`{case}`", f"{rows[case]['achieved']:.5f}", *size_and_cost(rows[case])] for case in WITH_OPTIONS]
     return f"""\
 ## Rates
@@ -117,4 +118,4 @@ def draw() -> None:
 
 if __name__ == "__main__":
     fill_caches()
-    measure_rows("presets", rows=([*CASES, *WITH_OPTIONS, *TWO_CANDIDATES], synthesized))
+    measure_rows("presets", rows=([*CASES, *WITH_OPTIONS], synthesized))

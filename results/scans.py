@@ -10,15 +10,12 @@ import numpy as np
 from PIL import Image
 
 import codec
-from results.common import FOLDER, SEED, TILESAT, load, measure_rows, table, timed
+from codec.collections import built_ins
+from results.common import SEED, TILESAT, load, measure_rows, searching, table, timed
 from tests import sheets
 
 SHEETS, REPAIR = 100, 20
-COLLECTIONS = {
-    "hard-square": "hard-square",
-    "rll:1,3": "rll:1,3",
-    "no-isolated-bits": min(FOLDER.glob("others/collections/no-isolated-bits_states_*")),
-}
+CONSTRAINTS = "hard-square", "rll:1,3", "no-isolated-bits"
 A4 = 4960, 7016  # pixels, at 600 dpi
 LARGE = {"A4 at 600 dpi, 100×140 cells": (100, 140), "A4 at 600 dpi, 700×1000 cells": (700, 1000), "a blank A4": None}
 
@@ -33,13 +30,20 @@ def one_page(collection: codec.Collection, random: np.random.Generator) -> tuple
     return payload, matrix.reshape(matrix.shape[-2:])
 
 
+def collection_for(name: str) -> codec.Collection:
+    if name in built_ins():
+        return codec.load_collection(name)
+    with searching(name) as (_, path):
+        return codec.load_collection(path)
+
+
 def decoded(name: str) -> dict:
-    collection = codec.load_collection(COLLECTIONS[name])
+    collection = collection_for(name)
     outcomes, seconds = Counter(right=0, refused=0, wrong=0), []
     with tempfile.TemporaryDirectory() as folder:
         scan, back = Path(folder, "scan.jpg"), Path(folder, "back")
         for number in range(SHEETS):
-            seed = [SEED, list(COLLECTIONS).index(name), number]
+            seed = [SEED, CONSTRAINTS.index(name), number]
             payload, matrix = one_page(collection, np.random.default_rng([*seed, 1]))
             scan.write_bytes(sheets.sheet(matrix, seed))
             started = time.process_time()
@@ -92,4 +96,4 @@ Large pictures, as whole processes. The pages are `hard-square` in a tilted colo
 
 
 if __name__ == "__main__":
-    measure_rows("scans", sheets=(COLLECTIONS, decoded), large=(LARGE, large))
+    measure_rows("scans", sheets=(CONSTRAINTS, decoded), large=(LARGE, large))

@@ -11,7 +11,7 @@ import pytest
 
 import codec
 import synth
-from results import figures
+from results import figures, readme
 from tests.devices import CC
 from tests.processes import TILESAT
 
@@ -69,18 +69,19 @@ def test_the_api_page(tmp_path, monkeypatch):
             assert f"`{name}`" in (ROOT / "docs/api.md").read_text("utf-8")
 
 
-def test_the_figures_page_is_current():
-    assert figures.PAGE.read_text("utf-8") == figures.page()
+@pytest.mark.parametrize("script", [figures, readme], ids=["figures.md", "README.md"])
+def test_the_figures_are_those_of_the_results(script):
+    assert script.PAGE.read_text("utf-8") == script.page()
 
 
-def test_the_readme_repeats_only_figures_from_that_page():
-    headlines = (ROOT / "README.md").read_text("utf-8").partition("## Figures")[2].partition("\n## ")[0]
-    numbers = re.findall(r"\d+\.\d+%?", headlines)
-    assert numbers
-    assert not set(numbers) - set(re.findall(r"\d+\.\d+%?", figures.page()))
+def anchors(page):
+    headings = re.findall(r"^#+ (.*)", page.read_text("utf-8"), re.MULTILINE)
+    return [re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings]
 
 
 @pytest.mark.parametrize("page", [*PAGES, ROOT / "results/README.md"], ids=lambda page: page.name)
 def test_links_lead_somewhere(page):
-    links = re.findall(r"\]\(([^)#:]+)[)#]", page.read_text("utf-8"))
-    assert [link for link in links if not (page.parent / link).exists()] == []
+    for file, anchor in re.findall(r"\]\(([^)#:]*)(?:#([^)]*))?\)", page.read_text("utf-8")):
+        target = page.parent / file if file else page
+        assert target.exists()
+        assert not anchor or anchor in anchors(target), f"{file}#{anchor}"
