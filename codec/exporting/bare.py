@@ -1,4 +1,4 @@
-"""Bare pages: each holds the same number of bytes, and nothing else. docs/export.md specifies them."""
+"""Bare pages: each holds the same number of bytes, and nothing else. docs/format.md specifies them."""
 
 from typing import NamedTuple
 

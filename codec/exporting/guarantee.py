@@ -1,7 +1,7 @@
 """The bits that a page carries in weighted mode, whatever the payload.
 
 That number is part of the format of bare pages. So where a collection has no certificate, this finds some by
-whole-number arithmetic, step for step as docs/export.md says. No constant or rounding here may ever change.
+whole-number arithmetic, step for step as docs/format.md says. No constant or rounding here may ever change.
 """
 
 from collections.abc import Iterator

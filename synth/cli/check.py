@@ -48,12 +48,16 @@ def _constraint_and_matrices(operands: list[str], stated: Stated) -> tuple[Const
     first, *rest = operands
     if not rest or (stated.is_constraint() and os.path.isdir(first)):
         return stated.load(None), operands
+    may_be_a_matrix = stated.is_constraint() and os.path.isfile(first) and ".json" not in os.path.basename(first)
     try:
-        return stated.load(first), rest
+        constraint = stated.load(first)
     except TilesatError:
-        if not stated.is_constraint() or not os.path.isfile(first) or ".json" in os.path.basename(first):
+        if not may_be_a_matrix:
             raise
-    return stated.load(None), operands
+        return stated.load(None), operands
+    if may_be_a_matrix:
+        common.tell(f"{input_name(first)} was read as more of the constraint; if it is a matrix, check it alone")
+    return constraint, rest
 
 
 class _Listing:

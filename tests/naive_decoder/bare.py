@@ -1,4 +1,4 @@
-"""The bytes of a bare page in weighted mode, from docs/export.md."""
+"""The bytes of a bare page in weighted mode, from docs/format.md."""
 
 from collections import Counter
 
