@@ -29,7 +29,6 @@ from synth.tiles.blocks.spec import TileSpec
 from synth.tiles.graph import OverlapGraph
 
 _QUICK_TO_DECIDE = 25_000  # tiles times K
-_WORTH_TWO_SEARCHES = 50_000  # tiles; among many plans, the smaller ones look for the best part
 _GLANCE_SIDE = 48
 _HASTY_RESTARTS, _RESTARTS, _RESTARTS_OF_FEW = 2, 4, 8
 _ROUNDS_FOR_A_CUT = 20  # enough to tell rare overlaps from frequent ones
@@ -126,8 +125,6 @@ class BlockListing(Listing):
             yield choice
 
     def best_part(self, chooser: Chooser, choice: Choice, standing: Progress) -> Choice | None:
-        if not chooser.thorough and len(self.tiles) > _WORTH_TWO_SEARCHES:
-            return None
         usable = best_part(chooser, np.isin(self.graph.ids, choice.graph.ids))
         return None if usable is None else self._choice(chooser, usable)
 

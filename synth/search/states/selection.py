@@ -35,13 +35,14 @@ def select(chooser: Chooser, scores: Scores, known: Known | None, to_beat: float
         if len(proposed) and frequency[~is_word & ~proposed.left_behind()].sum() < _MOST_LOST:
             return proposed, "scores"
 
-    # Where a rare word conflicts with frequent states, it is better that the word gives way.
+    # Where a rare word conflicts with frequent states, it is better that the word gives way. But under K = 1 the
+    # solver is quick and keeps more words, which larger shapes inherit.
+    size = len(graph) * chooser.least
     traded = holding(graph, frequency > _RARE[0], chooser.least, frequency + _RARE[0])
-    if len(traded) and _lost(traded, frequency) < _MOST_TRADED:
+    if len(traded) and _lost(traded, frequency) < _MOST_TRADED and (chooser.least > 1 or size > _QUICK_TO_SOLVE):
         return traded, "scores"
     proposed = min(proposed, traded, key=lambda part: (not len(part), _lost(part, frequency)))
 
-    size = len(graph) * chooser.least
     promising = size <= _WORTH_SOLVING and chooser.least > 1 and scores.bits > to_beat
     usable = known.usable if known else None
     if chooser.thorough or size <= _QUICK_TO_SOLVE or promising:
