@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterator
 from typing import IO
 
-from codec.base import TilesatError, encoding_of
+from codec.base import MAX_ALPHABET, TilesatError, encoding_of
 from codec.matrices.images.netpbm import read_netpbm
 from codec.matrices.images.shades import Expected
 from codec.matrices.npy import read_npy
@@ -17,6 +17,10 @@ from codec.matrices.text.file import NoMatrixError, read_text_pages
 A_PDF = (
     "a PDF, which tilesat does not read: turn it into a folder of images, as with "
     "`pdftoppm -r 300 -gray -png scan.pdf pages/page`, or have the scanner save PNG or TIFF"
+)
+_CELLS_AS_BYTES = (
+    "the file seems to hold a byte for each cell, as exported C writes them; with the page's width for W, "
+    "`od -An -v -tu1 -wW` turns one page into text"
 )
 _HEAD = 1 << 12  # bytes that tell the format
 _TEXT_HEAD = 1 << 18  # and those that tell strands from a matrix
@@ -71,6 +75,8 @@ def _read_unzipped(
         raise TilesatError(f"the file is {A_PDF}")
     elif head.startswith(b"PK\3\4"):
         raise TilesatError("the file is a zip archive, such as .npz or .xlsx; a matrix is text, CSV, .npy or an image")
+    elif any(head) and max(head) < MAX_ALPHABET and opening:
+        raise NoMatrixError(f"there is no matrix here: {_CELLS_AS_BYTES}")
     elif len(re.findall("[\0-\b\x0e-\x19]", opening)) > 2 + len(opening) // 30:
         raise NoMatrixError("there is no matrix here: the file is not text, and no .npy, PBM, PGM or PNG")
     else:

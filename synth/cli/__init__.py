@@ -24,7 +24,6 @@ from synth.cli import (
 )
 from synth.cli.shared.common import BAD_INPUT
 
-
 app = typer.Typer(
     add_completion=False,
     no_args_is_help=True,

@@ -21,8 +21,16 @@ EXAMPLE = "Example: tilesat encode --text Hello | tilesat check rll:1,3 -"
 def check(
     operands: Annotated[
         list[str],
-        typer.Argument(metavar="[CONSTRAINT] MATRIX", help="A preset or a file; then matrix files, folders or -."),
+        typer.Argument(
+            metavar="[CONSTRAINT] MATRIX", help="A preset or a constraint file; then matrices, folders or -."
+        ),
     ],
+    collection: Annotated[
+        str | None,
+        typer.Option(
+            "--collection", "-c", metavar="COLLECTION", help="Take the constraint that this collection obeys."
+        ),
+    ] = None,
     most: Annotated[int, typer.Option(metavar="N", min=0, help="List at most this many violations; 0 for all.")] = 0,
     transpose: Annotated[bool, typer.Option("--transpose", help="The matrix is transposed: tracks are rows.")] = False,
     scale: ImageScale = None,
@@ -30,7 +38,10 @@ def check(
     stated: Stated,
 ) -> None:
     """List where matrices or strands break a constraint."""
-    constraint, matrices = _constraint_and_matrices(operands, stated)
+    if collection is None:
+        constraint, matrices = _constraint_and_matrices(operands, stated)
+    else:
+        constraint, matrices = stated.load(collection), operands
     one_standard_input(None, *matrices)
     # The constraint is transposed instead, so that places and patterns are given as the file has them.
     listing = _Listing(transposed(constraint) if transpose else constraint, most)

@@ -11,16 +11,20 @@ from codec.collections import DEFAULT
 from codec.framing import Bare, decode_to
 from synth.cli.shared import common
 from synth.cli.shared.coding import BareOption, Bits, ImageScale, Raw, counted, one_standard_input
-from synth.cli.shared.common import CollectionOption, Force
+from synth.cli.shared.common import Force
 
 EXAMPLE = "Example: tilesat encode --text Hello | tilesat decode -"
+_NO_COLLECTION = f"with no -c, the built-in {DEFAULT} is used; if encode had another collection, give that one"
 
 
 def decode(
     matrices: Annotated[
         list[str], typer.Argument(metavar="MATRIX", help="Files, folders or -. All are read as one input.")
     ],
-    collection: CollectionOption = DEFAULT,
+    given: Annotated[
+        str | None,
+        typer.Option("--collection", "-c", metavar="COLLECTION", help=f"The one that encode had. [default: {DEFAULT}]"),
+    ] = None,
     output: Annotated[str, typer.Option("--output", "-o", metavar="FILE", help="Where the payload goes.")] = "-",
     salvage: Annotated[
         bool, typer.Option("--salvage", help="Write what survives damage, and list what is lost.")
@@ -48,6 +52,7 @@ def decode(
         told = Bare.checked(bare, fixed, None if page is None else common.size_of(page, "--page"), transpose)
     except TilesatError as error:
         raise typer.BadParameter(str(error)) from None
+    collection = DEFAULT if given is None else given
     one_standard_input(collection, *matrices)
     to_terminal = is_stdout(output) and sys.stdout.isatty()
     remarks: list[str] = []
@@ -67,6 +72,8 @@ def decode(
                 tell=remarks.append,
             )
     except DamageError as error:
+        if error.lost is None and given is None:
+            raise TilesatError(f"{error}\n{_NO_COLLECTION}") from None
         if error.lost is None:
             raise
         ranges = [f"{start} to {'the end' if stop is None else stop - 1}" for start, stop in error.lost]

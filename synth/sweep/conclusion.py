@@ -84,7 +84,7 @@ def verdict(row: Row) -> str:
 
 
 def conclusion(rows: Sequence[Row]) -> str | None:
-    """None unless C2 and a larger K were both searched."""
+    """A list of findings; None unless C2 and a larger K were both searched."""
     compared = comparisons(rows)
     if not compared:
         return None
@@ -94,14 +94,14 @@ def conclusion(rows: Sequence[Row]) -> str | None:
     fixed = max(rows, key=lambda row: (row.guaranteed_rate or 0, mean_of(row)))
     if all((fixed.guaranteed_rate or 0) > (comparison.strong.guaranteed_rate or 0) for comparison in compared):
         sentences.append(
-            f"The highest fixed rate of any row is {fixed.guaranteed_rate:.4f}, with {code_of(fixed)} and a mean of "
-            f"{fixed.rate_tuned:.5f}."
+            f"If the fixed rate matters most, another row is better: {code_of(fixed)} give "
+            f"{fixed.guaranteed_rate:.4f}, with a mean of {fixed.rate_tuned:.5f}."
         )
     if any(comparison.gains_worst_case for comparison in compared):
         sentences.append(
             "These codes were chosen for their mean, and synth --objective worst-case may prove as much under C2."
         )
-    return " ".join(sentences)
+    return "\n".join(f"- {sentence}" for sentence in sentences)
 
 
 def _best_sentence(row: Row, condition: str) -> str:
@@ -129,7 +129,7 @@ def _sentences(comparison: Comparison) -> list[str]:
     if shared:
         sentences.append(f"The code under C2 {_listed(shared)}.")
     sentences.append(
-        f"For every payload, the rows for C2 prove up to {proved(comparison.worst_under_c2)}, "
+        f"Tuned for the worst payload, the codes under C2 prove up to {proved(comparison.worst_under_c2)}, "
         f"and the code under {technique(strong)} proves {proved(strong.best_worst_case_rate)}."
     )
     return sentences

@@ -99,7 +99,7 @@ def _draw_sizes(axes: Axes, rows: Sequence[Row], name: str, colour: str, marker:
         return
     if found and found[0].min_candidates > 1:
         floors = [row.guaranteed_rate or 0 for row in found]
-        axes.plot(areas, floors, ":", color=colour, marker=".", label=f"{name}, guaranteed")
+        axes.plot(areas, floors, ":", color=colour, marker=".", label=f"{name}, fixed")
     impossible = [_area(row) for row in rows if row.status == "impossible"]
     if impossible:
         axes.plot(impossible, [0] * len(impossible), "x", color=colour, label=f"{name}, impossible")

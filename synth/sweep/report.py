@@ -31,9 +31,14 @@ Nakamura, Ota and Morita. A row with a size has the paper's tiles, "states" has 
 code that any method found. A rate is the best that was found, and a better one may exist. "Impossible" means that the
 solver refuted that very case. "Decided by" says whether the solver chose the tiles, or scores did.
 
+O_H and O_V count the different right and bottom overlaps of the tiles. A context is forced if it has one candidate, and
+an edge trap is a run of such contexts along the top row or the left column. With equal weights every candidate is as
+likely; tuned weights favour those that lead to more data. `results.csv` names each row's file in `collections/`.
+
 Rates are bits a cell in the interior of a large matrix. The mean is simulated through the coder, and comes with its
 standard error. The worst case is proved for every payload, with the tuned weights. The best worst case is proved of the
-same collection, once it is cut down and weighted for that rate. The fixed rate is that of `encode --fixed`."""
+same collection, once it is cut down and weighted for that rate; `synth --objective worst-case` writes such a code. The
+fixed rate is that of `encode --fixed`."""
 # The names of the files that a sweep writes in plots/ and latex/. Any others there are the user's.
 _OURS = r"[0-9]+-[a-z0-9-]+-((rates|worst|stall)\.(png|pdf)|(best|costs|rows|stalls)\.tex)"
 

@@ -84,7 +84,8 @@ def load_constraint(
     if (source is None and not names) or (source is not None and stated.alphabet != base.alphabet):
         names.append(f"{stated.alphabet} symbols")
     closed = with_symmetries(parts_of(stated), symmetry, stated.symbols)
-    return _usable(from_parts(closed, spelling, ", ".join([*names, *symmetry])))
+    names += ["in any direction" if name == "all" else name for name in symmetry]
+    return _usable(from_parts(closed, spelling, ", ".join(names)))
 
 
 def _usable(constraint: Constraint) -> Constraint:

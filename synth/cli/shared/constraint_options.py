@@ -51,7 +51,7 @@ class Stated:
         typer.Option(
             "--symmetry",
             metavar="NAME",
-            help="Add the images under transpose, rotate, mirror, all, complement or reverse-complement.",
+            help="Forbid copies too: transpose, rotate, mirror, all (those three), complement or reverse-complement.",
         ),
     ] = None
     alphabet: Annotated[

@@ -18,7 +18,7 @@ from synth.search.result import NO_DATA, Attempt, Status, Synthesis
 
 _FAR_BELOW = 0.75  # of the mean rate
 _DECIDERS = {"solver": "the SAT solver", "scores": "scores, not the SAT solver"}
-_NO_FIXED = ", which needs 2 candidates everywhere"
+_NO_FIXED = "none: --fixed needs 2 candidates everywhere"
 _PAPER = "{contexts:,} with edge-only tiles, as the paper counts: {free:,} free, {forced:,} forced"
 
 
@@ -84,7 +84,7 @@ def summary_text(summary: Summary, symbols: str, with_tiling: bool = True) -> st
         *_histogram(summary.histogram),
         ("rate", f"{_rate_text(summary.rate)} bit a cell{_shares_text(summary)}"),
         *_worst_case_lines(summary),
-        ("guaranteed", f"{summary.guaranteed_rate:.4f} bit a cell, with --fixed" + (_NO_FIXED if fewest < 2 else "")),
+        ("fixed rate", _NO_FIXED if fewest < 2 else f"{summary.guaranteed_rate:.4f} bit a cell, guaranteed by --fixed"),
         *_error_reach_lines(summary),
         *([("capacity", capacity_text(summary.capacity))] if summary.capacity else []),
         *([("chosen by", _DECIDERS[summary.decided_by])] if summary.decided_by else []),
@@ -171,7 +171,7 @@ def _attempts_text(attempts: tuple[Attempt, ...], proved: bool) -> str:
         lines.append((attempt.method, "{}x{}".format(*attempt.tile_size), attempt.status, tiles, rate, attempt.note))
     if not marked:
         return aligned(lines)
-    return f"{aligned(lines)}\n* nothing smaller does as well; --max-tiles N picks among these"
+    return f"{aligned(lines)}\n* nothing smaller does as well; near ties go to the smaller; see --max-tiles"
 
 
 def no_data_warning(summary: Summary) -> str | None:

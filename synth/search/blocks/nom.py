@@ -117,7 +117,7 @@ def _centres(oracle: Oracle, fixed: list[tuple[int, int]], most: int) -> Cells:
 def _standing(spec: TileSpec, options: Options, tiles: Cells, proved: bool) -> Progress:
     count = len(tiles)
     least = max(count, 1) if options.min_candidates == "max" else options.least
-    frame = "the frame is proved best" if proved else "the frame is not proved best"
+    frame = f"the border that all tiles share is {'proved' if proved else 'not proved'} best"
     if count < least:
         # Other collections of this size may exist, so this is no proof of impossibility.
         most = f"{'the best frame has' if proved else 'the best frame found has'} {count} of the {least} tiles needed"

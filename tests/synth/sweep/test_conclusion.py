@@ -73,11 +73,13 @@ def test_a_worst_case_that_another_row_for_c2_proves_is_no_gain():
 def test_the_conclusion_rests_on_the_best_rows():
     sizes = [row(1, 0.3, "search", 4, stall="possible"), row(2, 0.29, "search", 4, guaranteed_rate=0.28)]
     assert conclusion([*sizes, row(1, 0.5), row(2, 0.4)]) == (
-        "Under C2, the best code found carries 0.50000 bit a cell, with state tiles. "
-        "Under strengthened C2, the best code found carries 0.40000 bit a cell, with state tiles. "
-        "That costs 0.10000 bit a cell (20.0%), and gains a fixed rate of 0.2500. The code under C2 never stalls. "
-        "For every payload, the rows for C2 prove up to 0.2500, and the code under strengthened C2 proves 0.2500. "
-        "The highest fixed rate of any row is 0.2800, with 4x4 tiles and a mean of 0.29000."
+        "- Under C2, the best code found carries 0.50000 bit a cell, with state tiles.\n"
+        "- Under strengthened C2, the best code found carries 0.40000 bit a cell, with state tiles.\n"
+        "- That costs 0.10000 bit a cell (20.0%), and gains a fixed rate of 0.2500.\n"
+        "- The code under C2 never stalls.\n"
+        "- Tuned for the worst payload, the codes under C2 prove up to 0.2500, and the code under strengthened C2 "
+        "proves 0.2500.\n"
+        "- If the fixed rate matters most, another row is better: 4x4 tiles give 0.2800, with a mean of 0.29000."
     )
     assert "the best code at these sizes carries 0.29000 bit a cell, with 4x4 tiles" in conclusion(sizes)
     assert "costs nothing and gains nothing" in conclusion([row(1, 0.5, fewest_candidates=3), row(2, 0.4)])
