@@ -2,7 +2,7 @@
 
 from codec.base import engine
 from codec.base.arguments import as_int, as_size
-from codec.base.arrays import Cells, Floats, Ints, Mask, Size
+from codec.base.arrays import Cells, Floats, Ints, Mask, Size, distinct
 from codec.base.engine import Buffer
 from codec.base.errors import DamageError, TilesatError, plural, printable, quoted
 from codec.base.files.clashes import check_not_input
@@ -78,6 +78,7 @@ __all__ = [
     "closed_error",
     "cores",
     "decode_text",
+    "distinct",
     "encoding_of",
     "engine",
     "input_name",

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from codec.base import MAX_TILES, Ints, TilesatError
+from codec.base import MAX_TILES, Ints, TilesatError, distinct
 
 MOST_PAIRS = 4 * MAX_TILES
 
@@ -72,12 +72,12 @@ def distinct_sets(owner: Ints, member: Ints, members: int) -> tuple[Sets, Ints]:
 
     A member that nobody owns gets a set of its own.
     """
-    owner, member = np.divmod(np.unique(owner * members + member), members)
+    owner, member = np.divmod(distinct(owner * members + member), members)
     number = _alike(owner, member, members)
-    alone = np.setdiff1d(np.arange(members), member)
+    alone = np.flatnonzero(np.bincount(member, minlength=members) == 0)
     holder = np.append(number[owner], number.max() + 1 + np.arange(len(alone)))
     count = int(holder.max()) + 1
-    return Sets(*np.divmod(np.unique(np.append(member, alone) * count + holder), count)), number
+    return Sets(*np.divmod(distinct(np.append(member, alone) * count + holder), count)), number
 
 
 def largest_sets(owner: Ints, member: Ints, members: int) -> tuple[Sets, Ints]:
@@ -87,13 +87,13 @@ def largest_sets(owner: Ints, member: Ints, members: int) -> tuple[Sets, Ints]:
         return sets, of_owner
     by_set = np.argsort(sets.holder, kind="stable")
     parts = np.split(sets.member[by_set], np.flatnonzero(np.diff(sets.holder[by_set])) + 1)
-    distinct = [frozenset(part.tolist()) for part in parts]
+    contents = [frozenset(part.tolist()) for part in parts]
 
     kept: list[frozenset[int]] = []
     holders: list[list[int]] = [[] for _ in range(members)]
-    around = np.zeros(len(distinct), np.int64)
-    for number in sorted(range(len(distinct)), key=lambda n: (-len(distinct[n]), min(distinct[n]))):
-        own = distinct[number]
+    around = np.zeros(len(contents), np.int64)
+    for number in sorted(range(len(contents)), key=lambda n: (-len(contents[n]), min(contents[n]))):
+        own = contents[number]
         around[number] = next((other for other in holders[min(own)] if own <= kept[other]), len(kept))
         if around[number] == len(kept):
             for each in own:

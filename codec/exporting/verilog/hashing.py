@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from codec.base import Cells, Ints
+from codec.base import Cells, Ints, distinct
 
 
 class PerfectHash(NamedTuple):
@@ -39,7 +39,7 @@ def _hashed(keys: Cells, masks: Cells) -> Ints:
 
 def _shifts(first: Ints, second: Ints, slot_bits: int) -> Ints | None:
     """The keys with one first hash move together, the most numerous first, to slots that are still free."""
-    if len(np.unique(first << slot_bits | second)) < len(first):
+    if len(distinct(first << slot_bits | second)) < len(first):
         return None
     buckets: dict[int, list[int]] = {}
     for bucket, slot in zip(first.tolist(), second.tolist(), strict=True):

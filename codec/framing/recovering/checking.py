@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from codec.base import Cells, Ints, Mask, TilesatError, engine
+from codec.base import Cells, Ints, Mask, TilesatError, distinct, engine
 from codec.collections import built_ins
 from codec.framing import frame, header_frame, spare_frame
 from codec.framing.header_frame import BLOCK, LONGEST_HEADER, Frames, Header, Kind, parse_header
@@ -155,7 +155,7 @@ def _with_spares(
         alone = good & doubted
         if doubted:
             families = np.unique(spares.families, return_inverse=True)[1]
-            alone &= np.bincount(np.unique(families << 32 | spares.indices) >> 32)[families] < _AGREEING
+            alone &= np.bincount(distinct(families << 32 | spares.indices) >> 32)[families] < _AGREEING
         for some, doubtful in (good & ~alone, False), (alone, True):
             if some.any():
                 yield Found(pages[some], spares.part(some), doubtful=doubtful)

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from codec.base import Cells, Ints, Mask, Size, TilesatError
+from codec.base import Cells, Ints, Mask, Size, TilesatError, distinct
 from codec.matrices import VIEWS, Page, Stack, View
 from codec.repair.checks import REACH, Checks
 from codec.repair.mending.beliefs import PatternBeliefs
@@ -66,9 +66,9 @@ class _Sampled(NamedTuple):
 @lru_cache(maxsize=128)
 def _sampled(checks: Checks) -> _Sampled:
     starts = np.arange(_RUNS)[:, None] * checks.count // _RUNS
-    numbers = np.unique((starts + np.arange(_RUN)) % checks.count)
+    numbers = distinct((starts + np.arange(_RUN)) % checks.count)
     ends = checks.first_bits(np.hstack([starts - REACH, starts + _RUN]).clip(0, checks.count))
-    bits = np.unique(np.concatenate([np.arange(first, end) for first, end in ends.tolist()]))
+    bits = distinct(np.concatenate([np.arange(first, end) for first, end in ends.tolist()]))
     taps = checks.of_tail(bits)
     which, tap = np.nonzero(np.isin(taps, numbers))
     order = np.argsort(taps[which, tap], kind="stable")

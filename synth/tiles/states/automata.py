@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from codec.base import Ints, Mask
+from codec.base import Ints, Mask, distinct
 from synth.runtime.budget import Budget
 from synth.tiles.graph import number_rows
 
@@ -120,6 +120,6 @@ def _reached(table: Ints, frontier: Ints) -> Ints:
     reached = np.zeros(len(table) + 1, bool)  # the last entry stands for DEAD
     while len(frontier):
         reached[frontier] = reached[DEAD] = True
-        frontier = np.unique(table[frontier])
+        frontier = distinct(table[frontier])
         frontier = frontier[~reached[frontier]]
     return np.flatnonzero(reached[:-1])
