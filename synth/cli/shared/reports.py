@@ -121,6 +121,8 @@ def _error_reach_lines(summary: Summary) -> list[tuple[str, str]]:
     reach, anywhere = summary.error_reach, summary.error_reach_at_any_width
     if not summary.guaranteed_rate:
         return []
+    if not summary.reach_sought:
+        return [("error reach", "`tilesat inspect` says how far one wrong cell reaches with --fixed")]
     if reach is None:
         return [("error reach", "no bound is proved: with --fixed, one wrong cell may spoil any number of later bits")]
     text = f"with --fixed, one wrong cell spoils at most {plural(reach, 'bit')} of payload, proved"

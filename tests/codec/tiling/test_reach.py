@@ -65,6 +65,14 @@ def test_salvage_keeps_to_what_inspect_says(tilesat, monkeypatch):
         assert (int.from_bytes(salvaged) ^ int.from_bytes(payload)).bit_count() <= facts["error_reach"]
 
 
+@pytest.mark.usefixtures("in_process", "roughly")
+def test_synth_leaves_the_reach_of_a_large_table_to_inspect(tilesat, monkeypatch):
+    monkeypatch.setattr("synth.jobs.summary._QUICK_REACH", 1)
+    request = "synth", "rll:h=1,inf", "--step", "3"
+    assert "`tilesat inspect` says how far" in tilesat(*request, "--min-candidates", "2").out
+    assert "spoils at most 4 bits" in tilesat(*request, "--objective", "fixed").out
+
+
 @pytest.mark.parametrize("name", ["rows, looking ahead", "twins and skew"])
 def test_with_no_proof_a_decoder_that_looks_ahead_still_finds_its_way_back(monkeypatch, name):
     monkeypatch.setattr(Tracer, "window", lambda *_, **__: None)
