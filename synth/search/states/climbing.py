@@ -18,9 +18,11 @@ from synth.tiles.states.listing import Shape
 # Tiles of one shape. A survey of all steps goes on to the third only while it has no rate, and to the last if the
 # rate is poor.
 FEW, SMALL, MANY, LARGE, LARGEST = 15_000, 300_000, 1_000_000, 2_000_000, 5_300_000
+THINNED = 4_000_000  # tiles that are kept of a step past those
 _LONGEST_STEP = 12  # of a survey; past it, only rows alone go on, and only until they have a rate
 _AT_ONCE = 4  # plans of a survey; it does not follow --jobs, so that the result does not
 _POOR = 0.95  # of the capacity; under it the rates of neighbouring shapes differ too much for a climb to find the best
+_NOT_HOPELESS = 0.8  # of the capacity; further off, the time is better left to the paper's tiles
 _PATIENCE, _FRUITLESS = 3, 8  # rounds with no gain; more while there is no rate
 _GAIN = CLOSE / 2  # a share of the rate; two such gains change the answer
 # A shape may only have been unlucky if it is this near to the leader: as a share of what the leader lacks of the
@@ -58,11 +60,11 @@ class Climb:
         """Go on at the narrowing that has done best."""
         tried = [(plan, p) for plan, p in self.attempts.standings.items() if p and isinstance(plan, StatePlan)]
         if tried:
-            self.narrowing = max(tried, key=lambda pair: (pair[1].rate, pair[0].narrowing == self.narrowing))[
-                0
-            ].narrowing
+            best, _ = max(tried, key=lambda pair: (pair[1].rate, pair[0].narrowing == self.narrowing))
+            self.narrowing = best.narrowing
         if self._long_steps and self.attempts.short_of(_POOR):
             self._survey(LARGEST)
+            self._one_step_further()
         else:
             self._climb(LARGE)
 
@@ -106,6 +108,25 @@ class Climb:
             wanted = [plan for plan in wave if plan.cells <= _LONGEST_STEP or best <= NO_DATA or options.step]
             if not attempts.done():
                 attempts.follow([replace(plan, to_beat=best) for plan in wanted], self.workers)
+
+    def _one_step_further(self) -> None:
+        """K costs less with each cell of a position, so a step that is too long to list whole may still win thinned."""
+        attempts, options = self.attempts, self.attempts.options
+        if (options.memory, options.lead, options.step) != (None, None, None) or self._limit(THINNED) < THINNED:
+            return
+        if not _NOT_HOPELESS * attempts.estimate < attempts.best(states=True) < _POOR * attempts.estimate:
+            return
+        steps = [shape.step for shape, known in self._known().items() if shape[:2] == (1, 1) and known.listed]
+        if steps and max(steps) < _LONGEST_STEP:
+            plan = StatePlan(
+                constraint=attempts.constraint,
+                shape=Shape(1, 1, max(steps) + 1),
+                narrowing=self.narrowing,
+                most=THINNED,
+                thinned=True,
+                to_beat=attempts.best(),
+            )
+            attempts.follow([plan], self.workers)
 
     def _was_listed(self, plan: StatePlan) -> bool:
         progress = self.attempts.standings.get(plan)

@@ -9,7 +9,7 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from codec.base import MAX_TILES, TilesatError, engine, plural
+from codec.base import MAX_TILES, TilesatError, plural
 from codec.collections import Collection, StateCollection, StateTable
 from codec.constraints import Constraint, rows_alone
 from synth.rates.rate import Rate
@@ -46,6 +46,7 @@ class StatePlan(Plan):
     width: int | None = None  # of all matrices; then the step is a whole number of rows
     narrowing: Narrowing = field(default_factory=Narrowing)
     most: int = field(default=MAX_TILES, compare=False)  # tiles to list
+    thinned: bool = False  # past `most` tiles, rare states and words are left out
     hint: Hint | None = field(default=None, compare=False, repr=False)
 
     method: Method = "states"
@@ -57,6 +58,8 @@ class StatePlan(Plan):
 
     @property
     def note(self) -> str:
+        if self.thinned:
+            return f"{self.shape}{self.narrowing.note}, frequent states and words only"
         if not self.width:
             return f"{self.shape}{self.narrowing.note}"
         rows = f", {plural(self.rows, 'row')} to a position" if self.rows > 1 else ""
@@ -72,7 +75,7 @@ class StatePlan(Plan):
 
     @property
     def exact(self) -> bool:
-        return self.narrowing.is_exact(self.constraint, bool(self.width))
+        return not self.thinned and self.narrowing.is_exact(self.constraint, bool(self.width))
 
     @property
     def local(self) -> Constraint:
@@ -93,7 +96,8 @@ class StatePlan(Plan):
     def listing(self, workers: Workers, budget: Budget) -> "StateListing":
         try:
             small = self.small_tiles(budget)
-            return StateListing(self, joined(small, self.cells // small.shape.step, self.most, budget))
+            frequency = score(small, 1, None, 0, False, budget).frequency if self.thinned else None
+            return StateListing(self, joined(small, self.cells // small.shape.step, self.most, budget, frequency))
         except TooManyStates as error:
             raise TooLarge(str(error)) from None
 
@@ -204,7 +208,6 @@ class StateListing(Listing):
         return Draft(table.cells[:, None], weights, choice.least, rate, table)
 
     def _chosen(self, chooser: Chooser, seed: int, known: Known | None, greedy: bool) -> Choice:
-        engine.expect(1 << 30)
         to_beat = self.plan.to_beat * self.plan.cells
         scores = score(self.tiles, chooser.least, self.plan.hint, seed, greedy, chooser.budget, to_beat)
         return self._selected(chooser, scores, known, to_beat)
@@ -216,7 +219,6 @@ class StateListing(Listing):
     def _scores(self, chooser: Chooser, choice: Choice) -> Scores:
         if choice.scores:
             return choice.scores
-        engine.expect(1 << 30)
         return score(
             replace(self.tiles, graph=choice.graph), choice.least, None, chooser.options.seed, False, chooser.budget
         )

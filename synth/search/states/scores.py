@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from codec.base import Floats
+from codec.base import Floats, engine
 from synth.rates.drift import GREEDY_ROUNDS
 from synth.rates.states.values import Potentials, Scores
 from synth.runtime.budget import Budget
@@ -26,6 +26,7 @@ def score(
     tiles: StateTiles, least: int, hint: Hint | None, seed: int, greedy: bool, budget: Budget, to_beat: float = 0.0
 ) -> Scores:
     """From random frequencies, or from the `hint` of a smaller shape. See `rates/drift.py` for `greedy`."""
+    engine.expect(1 << 30)  # hundreds of sweeps always repay the compiler
     graph = tiles.graph
     value, frequency = np.zeros(graph.overlaps), np.random.default_rng(seed).uniform(*_UNEVEN, graph.overlaps)
     if hint:

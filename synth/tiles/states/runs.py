@@ -12,19 +12,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from codec.base import Cells, Ints
+from codec.base import Cells, Floats, Ints
 from synth.runtime.budget import Budget
 from synth.tiles.graph import OverlapGraph
-from synth.tiles.states.listing import UNTRIMMED, Shape, StateTiles, check_room, list_cells, trimmed
-from synth.tiles.states.matcher import Matcher, TooManyStates
+from synth.tiles.states.listing import UNTRIMMED, StateTiles, check_room, trimmed
+from synth.tiles.states.matcher import TooManyStates
 
 _MOST_CELLS = 1 << 26  # of all the runs
 _COUNTED, _MOST_COUNTED = 20_000, 10_000_000  # runs that are quick to list, and the most that are tried
-
-
-def list_state_tiles(matcher: Matcher, shape: Shape, most: int, budget: Budget) -> StateTiles:
-    """Every tile that a valid plane can hold, and perhaps a few more. Raises TooManyStates past `most` tiles."""
-    return joined(list_cells(matcher, shape.memory, shape.lead, most, budget), shape.step, most, budget)
+_THINNED_FROM = 8  # times the runs that are kept
+_RAREST = 1e-9  # a frequency for the small overlaps that were never met
 
 
 class _Runs(NamedTuple):
@@ -40,14 +37,20 @@ class _Runs(NamedTuple):
     far: Ints
 
 
-def joined(small: StateTiles, length: int, most: int, budget: Budget) -> StateTiles:
-    """Every run of so many small tiles, in the order of contexts and cells. Raises TooManyStates past `most`."""
+def joined(small: StateTiles, length: int, most: int, budget: Budget, frequency: Floats | None = None) -> StateTiles:
+    """Every run of so many small tiles, in the order of contexts and cells. Raises TooManyStates past `most`.
+
+    Given the `frequency` of the small tiles' overlaps, it instead leaves out rare states and words until they fit.
+    """
     graph, split = small.graph, small.graph.split
     shape = small.shape._replace(step=small.shape.step * length)
     if length == 1 or not len(graph):
         return replace(small, shape=shape, cells=np.tile(small.cells, length))
     most = min(most, _MOST_CELLS // shape.step)
-    runs = next(islice(_ever_longer(small, UNTRIMMED * most, budget), length - 1, None))
+    room = most * (UNTRIMMED if frequency is None else _THINNED_FROM)
+    runs = next(islice(_ever_longer(small, room, budget), length - 1, None))
+    if frequency is not None and len(runs.state) > most:
+        runs = _thinned(runs, small, frequency + _RAREST, most)
     check_room(len(runs.state), most)
 
     order = np.argsort(runs.state.astype(np.int64) * len(runs.labels) + runs.top, kind="stable")
@@ -60,6 +63,30 @@ def joined(small: StateTiles, length: int, most: int, budget: Budget) -> StateTi
     return trimmed(
         replace(small, shape=shape, cells=runs.cells, graph=graph, far_corner=far, words=runs.labels), budget
     )
+
+
+def _thinned(runs: _Runs, small: StateTiles, frequency: Floats, most: int) -> _Runs:
+    """A state or a word goes with all its runs, so its price is its frequency for each run that takes it."""
+    split = small.graph.split
+    of_state = frequency[:split] / np.bincount(runs.state, minlength=split).clip(1)
+    of_word = _word_frequencies(runs, small, frequency[split:])
+    of_word /= np.bincount(runs.top, minlength=len(of_word)).clip(1)
+    price = np.minimum(of_state[runs.state], of_state[runs.right])
+    for side in runs.top, runs.bottom:
+        np.minimum(price, of_word[side], out=price)
+    kept = price > np.partition(price, -most - 1)[-most - 1]
+    return runs._replace(**{name: getattr(runs, name)[kept] for name in ("state", "top", "cells", "right", "bottom")})
+
+
+def _word_frequencies(runs: _Runs, small: StateTiles, frequency: Floats) -> Floats:
+    """Each word is taken for a chain of small ones, in which only the corner that two share links them."""
+    corner = small.graph.corner[small.graph.split :]
+    given_corner = frequency / np.bincount(corner, frequency)[corner]
+    chain, length = np.ones(len(runs.labels)), runs.cells.shape[1] // small.shape.step
+    for later in range(length):  # small words after this one
+        labels = runs.labels // small.base**later % small.base ** (small.shape.memory + 1)
+        chain *= (frequency if later == length - 1 else given_corner)[np.searchsorted(small.words, labels)]
+    return chain / chain.sum()
 
 
 def count_runs(small: StateTiles, longest: int, budget: Budget) -> list[float]:

@@ -11,10 +11,13 @@ from hypothesis import strategies as st
 import codec
 import synth
 from codec.collections import StateCollection
+from synth.jobs.verdicts import attempts_of
 from synth.runtime.budget import Budget
 from synth.sat.solver import Solver
-from synth.search.states import kind
-from synth.tiles.states.listing import list_cells, trimmed
+from synth.search.result import Progress, Status
+from synth.search.states import climbing, kind
+from synth.search.states.scores import score
+from synth.tiles.states.listing import Shape, list_cells, trimmed
 from synth.tiles.states.matcher import build_matcher
 from synth.tiles.states.runs import count_runs, joined
 from tests import naive
@@ -61,6 +64,33 @@ def test_large_runs_are_counted_without_listing_them():
     small = small_tiles("rll:1,3", 0, 1)
     listed = len(joined(small, 9, 10**6, Budget()).graph)
     assert count_runs(small, 9, Budget())[-1] == pytest.approx(listed, rel=0.1)
+
+
+def test_thinning_drops_rare_words_whole_until_the_runs_fit():
+    small = small_tiles("rll:1,4", 1, 1)
+    frequency = score(small, 1, None, 0, False, Budget()).frequency
+    whole = joined(small, 4, 10**6, Budget())
+    thin = joined(small, 4, len(whole.graph) // 2, Budget(), frequency)
+    assert len(whole.graph) // 4 < len(thin.graph) <= len(whole.graph) // 2
+    assert set(thin.words.tolist()) < set(whole.words.tolist())
+    # Half of the runs carry nearly all the data, as no half that is chosen blindly would.
+    bits = [score(tiles, 1, None, 0, False, Budget()).bits for tiles in (whole, thin)]
+    assert bits[1] > 0.9 * bits[0]
+
+
+def test_a_step_that_is_too_long_to_list_is_thinned(monkeypatch):
+    for name in "FEW", "SMALL", "MANY", "LARGEST":
+        monkeypatch.setattr(climbing, name, 4000)
+    monkeypatch.setattr(climbing, "THINNED", 8000)
+    monkeypatch.setattr("synth.search.strategy.states_only", lambda _: True)
+    result = synth.synthesize("rll:1,3", min_candidates=2)
+    [thinned] = [attempt for attempt in result.attempts if "frequent states and words only" in attempt.note]
+    assert (thinned.tile_size, thinned.status, thinned.rate.value > 0.2) == ((5, 1), "found", True)
+
+
+def test_a_thinned_listing_proves_nothing_impossible():
+    plan = kind.StatePlan(constraint=codec.load_constraint("kings"), shape=Shape(1, 1, 2), thinned=True)
+    assert [each.status for each in attempts_of({plan: Progress(Status.IMPOSSIBLE)})] == ["undecided"]
 
 
 # An independent prototype's rates.

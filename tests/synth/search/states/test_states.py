@@ -17,9 +17,9 @@ from synth.runtime.budget import Budget
 from synth.runtime.options import Options
 from synth.search.choice import Chooser, NoCollection
 from synth.search.states import selection
-from synth.tiles.states.listing import Shape
+from synth.tiles.states.listing import Shape, list_cells
 from synth.tiles.states.matcher import build_matcher
-from synth.tiles.states.runs import list_state_tiles
+from synth.tiles.states.runs import joined
 from tests import naive
 from tests.shapes import accepts, searched, state_collection
 
@@ -89,7 +89,8 @@ def has_a_collection(graph, least):
 @settings(max_examples=50)
 @given(naive.constraints(), st.sampled_from([(0, 0, 1), (0, 1, 1), (1, 1, 1), (0, 0, 2)]), st.integers(1, 3))
 def test_the_formula_equals_brute_force(constraint, shape, least):
-    graph = list_state_tiles(matcher_of(constraint), Shape(*shape), 10**6, Budget()).graph
+    memory, lead, step = shape
+    graph = joined(list_cells(matcher_of(constraint), memory, lead, 10**6, Budget()), step, 10**6, Budget()).graph
     assume(0 < len(graph) < 200 and graph.overlaps - graph.split <= 6)
     try:
         found = Chooser(graph, least, Options(), Budget()).any().any()
