@@ -10,8 +10,8 @@ from numpy.typing import ArrayLike
 from codec.base import Cells, DamageError, PathLike, Size, TilesatError, about, input_name
 from codec.collections import DEFAULT, Collection, load_collection
 from codec.constraints import DIGITS, Constraint, load_constraint
+from codec.exporting import Bare, read_bare
 from codec.framing import (
-    Bare,
     Encoded,
     EncodeOptions,
     Report,
@@ -20,7 +20,6 @@ from codec.framing import (
     encode_raw,
     encode_stream,
     encoding,
-    read_bare,
     read_raw,
 )
 from codec.matrices import (
@@ -95,7 +94,7 @@ def decode(
     if told:
         damage = read_bare(tiler, stacks, payload, told)
         if damage:
-            raise DamageError(damage.fault)
+            raise DamageError(str(damage))
     else:
         decode_pages(tiler, stacks, payload, transpose, report)
     return payload.getvalue()

@@ -9,9 +9,9 @@ import codec
 import synth
 from codec.collections import contexts_of
 from codec.drawing import figures
-from codec.framing import ascii_to_bits, candidate_counts
+from codec.framing import ascii_to_bits
 from codec.matrices import Page
-from codec.tiling import tiler_for
+from codec.tiling import candidate_counts, tiler_for
 from results.common import FOLDER, load, record, size, table
 from synth.runtime.budget import Budget
 from synth.sat.solver import Solver

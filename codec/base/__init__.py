@@ -4,7 +4,7 @@ from codec.base import engine
 from codec.base.arguments import as_int, as_size
 from codec.base.arrays import Cells, Floats, Ints, Mask, Size, distinct
 from codec.base.engine import Buffer
-from codec.base.errors import DamageError, TilesatError, plural, printable, quoted
+from codec.base.errors import MOST_NAMED, DamageError, Lost, TilesatError, plural, printable, quoted
 from codec.base.files.clashes import check_not_input
 from codec.base.files.folders import open_output_folder
 from codec.base.files.inputs import (
@@ -55,12 +55,14 @@ __all__ = [
     "MAX_TILES",
     "MAX_TILE_SIDE",
     "MAX_WEIGHT",
+    "MOST_NAMED",
     "PARTS",
     "Buffer",
     "Cells",
     "DamageError",
     "Floats",
     "Ints",
+    "Lost",
     "Mask",
     "PathLike",
     "Size",

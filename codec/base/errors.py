@@ -1,5 +1,8 @@
 """The errors that bad input raises."""
 
+Lost = list[tuple[int, int | None]]  # ranges of bytes; an open end is None
+MOST_NAMED = 5  # faults or pages, in one message
+
 
 class TilesatError(ValueError):
     """Bad or damaged input. The message names the cause and is fit to show to a user."""
@@ -12,7 +15,7 @@ class DamageError(TilesatError):
     a stop of None means that the payload's end is lost too. With no salvage, `lost` is None.
     """
 
-    def __init__(self, message: str, lost: list[tuple[int, int | None]] | None = None) -> None:
+    def __init__(self, message: str, lost: Lost | None = None) -> None:
         super().__init__(message)
         self.lost = lost
 

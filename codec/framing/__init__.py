@@ -1,32 +1,27 @@
 """Cutting a payload into frames with checksums, one to a matrix, and joining them again. See docs/format.md."""
 
 from codec.framing.assembling.notes import Recovery
-from codec.framing.bare import Bare, read_bare
 from codec.framing.decode import Report, decode_pages, decode_to
 from codec.framing.encode import Encoded, encode_raw, encode_stream, encoding
 from codec.framing.raw import ascii_to_bits, read_raw
-from codec.framing.recovering.checking import candidate_counts
 from codec.framing.sizes import default_page
 from codec.framing.writing.options import EncodeOptions, share_of
 from codec.framing.writing.paged import sure_quota
 from codec.framing.writing.pages import PageWriter
 
 __all__ = [
-    "Bare",
     "EncodeOptions",
     "Encoded",
     "PageWriter",
     "Recovery",
     "Report",
     "ascii_to_bits",
-    "candidate_counts",
     "decode_pages",
     "decode_to",
     "default_page",
     "encode_raw",
     "encode_stream",
     "encoding",
-    "read_bare",
     "read_raw",
     "share_of",
     "sure_quota",

@@ -13,19 +13,29 @@ from typing import IO
 
 import numpy as np
 
-from codec.base import DamageError, Ints, PathLike, TilesatError, about, check_not_input, check_target, input_name
+from codec.base import (
+    MOST_NAMED,
+    DamageError,
+    Ints,
+    PathLike,
+    TilesatError,
+    about,
+    check_not_input,
+    check_target,
+    input_name,
+)
 from codec.collections import Collection, load_collection
-from codec.framing.assembling.notes import MOST_NAMED, Notes, Recovery
+from codec.exporting import Bare, read_bare
+from codec.framing.assembling.notes import Notes, Recovery
 from codec.framing.assembling.rule import judge
 from codec.framing.assembling.store import Store, seekable_output
-from codec.framing.bare import Bare, Damage, read_bare
 from codec.framing.raw import raw_payload
 from codec.framing.recovering import attempts
-from codec.framing.recovering.batches import Batch, History, Recovered, Stacks, check_batch, check_in_batches, is_pool
-from codec.framing.recovering.checking import Found, check_fingerprint, failed
+from codec.framing.recovering.batches import Batch, History, Recovered, check_batch, check_in_batches, is_pool
+from codec.framing.recovering.checking import Found, failed
 from codec.framing.recovering.readings import Way
 from codec.framing.writing.options import Raw
-from codec.matrices import NO_PAGE, Stack, View, is_dna, is_picture, joined, read_stacks
+from codec.matrices import NO_PAGE, Stack, Stacks, View, is_dna, is_picture, joined, read_stacks
 from codec.tiling import Tiler, tiler_for
 
 Report = Callable[[Recovery], object] | None
@@ -69,7 +79,7 @@ def decode_to(
         elif bare:
             damage = read_bare(tiler, stacks, output, bare)
             if damage and not salvage:
-                raise DamageError(damage.fault)
+                raise DamageError(str(damage))
         else:
             notes, damage = assemble(tiler, recover(tiler, stacks, transpose, patient=salvage), output, salvage)
             for remark in notes.remarks(whole=not damage):
@@ -77,7 +87,7 @@ def decode_to(
             if report:
                 report(notes.recovery)
     if damage:  # only now, so that what survives is kept
-        raise DamageError(f"{name}: {damage.fault}", damage.lost)
+        raise DamageError(f"{name}: {damage}", damage.lost)
 
 
 def decode_pages(
@@ -134,7 +144,7 @@ def _recover_batch(batch: Batch, places: Ints, history: History) -> Iterator[Rec
 def _recover_page(batch: Batch, number: Ints, place: Ints, history: History) -> Recovered:
     page = batch.stack.page(int(number[0]))
     try:
-        check_fingerprint(history.tiler, page)
+        history.tiler.check_fingerprint(page)
     except TilesatError as error:
         return Recovered(place, failed(str(error)))
     if not history.worth_attempts():
@@ -153,7 +163,9 @@ def _recover_page(batch: Batch, number: Ints, place: Ints, history: History) -> 
     return attempts.reason(case, place)
 
 
-def assemble(tiler: Tiler, pages: Iterator[Recovered], output: IO[bytes], salvage: bool) -> tuple[Notes, Damage | None]:
+def assemble(
+    tiler: Tiler, pages: Iterator[Recovered], output: IO[bytes], salvage: bool
+) -> tuple[Notes, DamageError | None]:
     """Step 3. Pages that come sound and in turn go straight to `output`, unless it is a salvage. The others wait."""
     with ExitStack() as files:
         store, notes = Store(files, None if salvage else output), Notes(tiler)
@@ -167,4 +179,4 @@ def assemble(tiler: Tiler, pages: Iterator[Recovered], output: IO[bytes], salvag
         if fault and not (salvage and payload and payload.survives):
             raise DamageError(f"{fault}; nothing survives" if salvage else fault)
         lost = payload.write(output) if payload else []
-    return notes, Damage(fault, lost) if fault else None
+    return notes, DamageError(fault, lost) if fault else None

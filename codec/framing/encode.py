@@ -9,8 +9,7 @@ from typing import IO
 
 from codec.base import MAX_MATRIX_CELLS, MAX_PIXELS, PathLike, check_not_input, open_input, plural, read_up_to
 from codec.collections import Collection, load_collection
-from codec.exporting import BarePages
-from codec.framing.bare import write_bare
+from codec.exporting import BarePages, write_bare
 from codec.framing.raw import bits_in, write_raw
 from codec.framing.sizes import default_page
 from codec.framing.writing.options import EncodeOptions

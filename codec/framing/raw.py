@@ -8,12 +8,10 @@ import numpy as np
 
 from codec.base import MAX_RAW_BYTES, TilesatError, decode_text, quoted, read_up_to
 from codec.framing.frame import keystream
-from codec.framing.recovering.batches import Stacks
-from codec.framing.recovering.checking import sound_tiling
 from codec.framing.writing.options import Raw
 from codec.framing.writing.single import write_stream
-from codec.matrices import Page, Stack, only_page, scale_remark, sound_pages, unstacked
-from codec.tiling import Tiler
+from codec.matrices import Page, Stack, Stacks, only_page, scale_remark, sound_pages, unstacked
+from codec.tiling import Tiler, sound_tiling
 
 
 def write_raw(tiler: Tiler, bits: str, width: int | None) -> Page:

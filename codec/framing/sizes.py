@@ -1,16 +1,14 @@
-"""The sizes that a collection allows, and how many pages are handled at once."""
+"""The default page, what a position carries, and the sizes of buffers."""
 
 from codec.base import Size
 from codec.repair import sample_of
-from codec.tiling import LANES, Tiler
+from codec.tiling import Tiler
 
 SPOOL_IN_MEMORY = 8 << 20  # bytes of a temporary file
 CHUNK = 1 << 20  # bytes that are copied at once
 _PAGE_SIDE = 1024
 _SAMPLE_WIDTH = 256
 _TALLEST_PAGE = 1 << 16  # the coder keeps a few numbers for each row
-_BATCH_POSITIONS, _BATCH_CELLS = 1 << 19, 1 << 23  # enough that the Python around a batch does not count
-_MOST_POSITIONS = 1 << 23  # for which a full set of lanes is worth its memory
 
 
 def default_page(tiler: Tiler) -> Size:
@@ -26,14 +24,3 @@ def bits_a_position(tiler: Tiler, width: int | None) -> float:
     width = tiler.width or min(width or _SAMPLE_WIDTH, _SAMPLE_WIDTH)
     sample = sample_of(tiler, width)
     return sample.bits / (sample.rows * tiler.layout(width, tiler.size_of(1, 1)[1]).columns)
-
-
-def positions_in(tiler: Tiler, size: Size) -> int:
-    """Roughly, and for any size, as a measure of work and memory. A packed byte counts as one."""
-    return max(1, size[0] * size[1] // (tiler.step[0] * tiler.step[1] * (8 if tiler.quick_lanes else 1)))
-
-
-def batch_size(tiler: Tiler, size: Size) -> int:
-    positions, lanes = positions_in(tiler, size), tiler.quick_lanes or LANES
-    many = min(_BATCH_POSITIONS // positions, _BATCH_CELLS // (size[0] * size[1])) // lanes * lanes
-    return max(many, min(lanes, _MOST_POSITIONS // positions), 1)

@@ -5,7 +5,7 @@ from codec.matrices.images.croppings import NO_PAGE, Cropping, croppings, is_pic
 from codec.matrices.images.shades import SHADES, scale_remark
 from codec.matrices.page import Page, Soft, only_page, sound_pages
 from codec.matrices.readers import read_matrix_file, read_stacks, read_to_check
-from codec.matrices.stack import Stack, pages_in, restacked, stacks_of, unstacked
+from codec.matrices.stack import Stack, Stacks, pages_in, restacked, stacks_of, unstacked
 from codec.matrices.strands.checking import PoolScan
 from codec.matrices.strands.reads import is_dna, record_name, reverse_complement
 from codec.matrices.views import VIEWS, View
@@ -22,6 +22,7 @@ __all__ = [
     "PoolScan",
     "Soft",
     "Stack",
+    "Stacks",
     "View",
     "Violation",
     "check_format_holds",

@@ -74,6 +74,9 @@ class Stack:
         return self.with_cells(cells, None if self.soft is None else turn(self.soft), replace(self.like, width=width))
 
 
+Stacks = Iterable[Stack | TilesatError]  # with an error in the place of each page that can't be opened
+
+
 def stacks_in(values: np.ndarray) -> list[Stack]:
     """An array of pages × rows × columns."""
     # Where the first page is flawed most are, and a look at them all together would be wasted.
@@ -109,12 +112,12 @@ def pages_in(stacks: Iterable[Stack]) -> Iterator[Page]:
     return (page for stack in stacks for page in stack)
 
 
-def unstacked(stacks: Iterable[Stack | TilesatError]) -> Iterator[Page | TilesatError]:
+def unstacked(stacks: Stacks) -> Iterator[Page | TilesatError]:
     for stack in stacks:
         yield from stack if isinstance(stack, Stack) else [stack]
 
 
-def restacked(stacks: Iterable[Stack | TilesatError], size: Callable[[Page], int]) -> Iterator[Stack | TilesatError]:
+def restacked(stacks: Stacks, size: Callable[[Page], int]) -> Iterator[Stack | TilesatError]:
     """The same pages in the same order, with as many that are alike in each stack as `size` asks for."""
     held: list[Stack] = []
     count = wanted = 0

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from codec.base import Cells, Ints, Mask, Size, TilesatError, check_matrix_size
-from codec.collections import Collection, contexts_of, step_of
+from codec.collections import Collection, built_ins, contexts_of, step_of
 from codec.matrices import Page
 from codec.tiling.moves import Frontier, Moves
 from codec.tiling.ranges import Intervals, Streams
@@ -177,8 +177,18 @@ class Tiler(ABC):
         if not self.fixed_bits:
             raise TilesatError(
                 "--fixed needs two candidates in every context, but this collection has K = 1: some positions "
-                "would carry no bit. Synthesize one with --min-candidates 2"
+                "would carry no bit. Synthesize one with --objective fixed, or with --min-candidates 2"
             )
+
+    def check_fingerprint(self, page: Page) -> None:
+        if page.fingerprint in (None, self.fingerprint):
+            return
+        names = [name for name, entry in built_ins().items() if entry["fingerprint"] == page.fingerprint]
+        advice = f" (the built-in one: use -c {names[0]})" if names else ""
+        raise TilesatError(
+            f"wrong collection: the image needs the one with fingerprint {page.fingerprint}{advice}, "
+            f"but this one has {self.fingerprint}"
+        )
 
     def page(self, rows: Cells, width: int) -> Page:
         """One of the matrices that a `Laying` gives."""

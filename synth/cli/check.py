@@ -9,7 +9,7 @@ import typer
 
 from codec.base import TilesatError, about, input_name, plural
 from codec.constraints import Constraint, transposed
-from codec.matrices import Page, PoolScan, Stack, read_to_check, scale_remark, scan, sound_pages, unstacked
+from codec.matrices import Page, PoolScan, Stack, Stacks, read_to_check, scale_remark, scan, sound_pages, unstacked
 from synth.cli.shared import common
 from synth.cli.shared.coding import ImageScale, one_standard_input
 from synth.cli.shared.constraint_options import Stated, takes_constraint
@@ -78,7 +78,7 @@ class _Listing:
         self._size = ""  # of the last page
         self._told_scales: set[int] = set()
 
-    def check(self, stacks: Iterable[Stack | TilesatError]) -> None:
+    def check(self, stacks: Stacks) -> None:
         """One input. A folder may hold both pages and strands."""
         before = self._pages
         for strands, alike in groupby(stacks, lambda stack: isinstance(stack, Stack) and stack.like.strand):
@@ -98,7 +98,7 @@ class _Listing:
         if self.violations <= self._most or not self._most:
             print(f"{self.prefix}{place}: {pattern}")
 
-    def _check_pages(self, stacks: Iterable[Stack | TilesatError], first: int) -> None:
+    def _check_pages(self, stacks: Stacks, first: int) -> None:
         pages = self._telling_guesses(sound_pages(unstacked(stacks), first))
         for number, (page, found) in enumerate(scan(self.constraint, pages), first):
             self._pages, self._size = self._pages + 1, f"{page.width}x{page.height}"
@@ -106,7 +106,7 @@ class _Listing:
             for each in found:
                 self._add(f"{where}row {each.row}, column {each.column}", each.pattern)
 
-    def _check_strands(self, stacks: Iterable[Stack | TilesatError]) -> None:
+    def _check_strands(self, stacks: Stacks) -> None:
         pool = PoolScan(self.constraint)
         for each in pool.violations(stacks):
             self._add(f"{each.record}, position {each.position}", each.pattern)

@@ -8,7 +8,8 @@ import typer
 
 from codec.base import DamageError, TilesatError, is_stdout
 from codec.collections import DEFAULT
-from codec.framing import Bare, decode_to
+from codec.exporting import Bare
+from codec.framing import decode_to
 from synth.cli.shared import common
 from synth.cli.shared.coding import BareOption, Bits, ImageScale, Raw, counted, one_standard_input
 from synth.cli.shared.common import Force

@@ -20,9 +20,8 @@ from codec.drawing import (
     side_by_side,
     tile_table,
 )
-from codec.framing import candidate_counts
 from codec.matrices import Page, Stack, read_matrix_file, sound_pages
-from codec.tiling import tiler_for
+from codec.tiling import candidate_counts, tiler_for
 from synth.cli.shared import common
 from synth.cli.shared.common import CollectionArgument, CollectionOption, Force, MatrixArgument
 from synth.cli.shared.console import takes_escapes

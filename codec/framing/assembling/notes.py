@@ -3,12 +3,10 @@
 from collections import Counter
 from dataclasses import dataclass
 
-from codec.base import plural
+from codec.base import MOST_NAMED, plural
 from codec.framing.assembling.likeness import Likeness
 from codec.framing.recovering.batches import Recovered
 from codec.tiling import Tiler
-
-MOST_NAMED = 5
 
 
 @dataclass

@@ -6,13 +6,12 @@ from typing import IO
 
 import numpy as np
 
-from codec.base import Ints, plural
+from codec.base import Ints, Lost, plural
 from codec.framing.assembling.store import PARTLY_LOST, QUOTA_SHIFT, SOUND, Store, are_linked, best_first
 from codec.framing.sizes import CHUNK
 from codec.framing.spare_frame import ENDING, HASH_BYTES, LENGTH_BYTES, Family
 from codec.repair import fill_in
 
-Lost = list[tuple[int, int | None]]  # ranges of bytes; an open end is None
 _MOST_RUNS_NAMED = 20
 
 

@@ -11,8 +11,8 @@ from itertools import count
 
 import numpy as np
 
-from codec.base import Ints, Mask
-from codec.framing.assembling.notes import MOST_NAMED, Notes, in_words
+from codec.base import MOST_NAMED, Ints, Mask
+from codec.framing.assembling.notes import Notes, in_words
 from codec.framing.assembling.payloads import LinkedPayload, SparedPayload
 from codec.framing.assembling.store import SOUND, Store, contents, run_starts
 from codec.framing.spare_frame import FAMILY_BITS, SHORT, Family, data_pages
@@ -116,8 +116,8 @@ def _faults_with_no_spares(payload: LinkedPayload, foreign: np.ndarray, notes: N
     else:
         damaged = [place for each in notes.damaged.values() for place in each]
         named = {*places, *(damaged if 2 * len(damaged) < total + MOST_NAMED else ())}  # nor do those of very many
-        if places:
-            faults.append(f"{in_words(places)}: foreign, from another payload")
+        if places:  # first, since a long list of damage is cut short
+            faults.insert(0, f"{in_words(places)}: foreign, from another payload")
     faults += payload.faults(named, total)
     if len(spared):
         faults.append(f"{notes.counted(_copies(spared))}: foreign, from a payload with spare pages")

@@ -7,11 +7,11 @@ from itertools import chain, islice
 
 from codec.base import Ints, TilesatError
 from codec.framing.recovering.batches import History, Recovered
-from codec.framing.recovering.checking import TOO_TALL, Found, Tiled, examine, failed
+from codec.framing.recovering.checking import TOO_TALL, Found, examine, failed
 from codec.framing.recovering.readings import Reading, Way, starts_well, top_of, ways_to_mend
 from codec.matrices import NO_PAGE, VIEWS, Cropping, Page, Stack, View, croppings, is_picture
 from codec.repair import Effort, is_hopeless
-from codec.tiling import Tiler
+from codec.tiling import Tiled, Tiler
 
 _MOST_MENDED, _MOST_MENDED_IN_A_PICTURE = 16, 128  # croppings in which parity is looked for
 _LIKELY, _PLAUSIBLE = 4, 32  # croppings of a page whose size a check bears out, and of one that is in place

@@ -1,7 +1,7 @@
 """Checking pages in batches, on all cores. Those of one input are nearly always alike, so one way serves for most."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import NamedTuple
@@ -11,13 +11,11 @@ import numpy as np
 from codec.base import Ints, TilesatError, ordered_map
 from codec.framing.recovering.checking import Found, sound_bodies, sound_frames
 from codec.framing.recovering.readings import Way
-from codec.framing.sizes import batch_size, positions_in
 from codec.framing.spare_frame import Spares
-from codec.matrices import Page, Stack, View, is_dna, is_picture, restacked, reverse_complement
+from codec.matrices import Page, Stack, Stacks, View, is_dna, is_picture, restacked, reverse_complement
 from codec.repair import Parity, guesses
-from codec.tiling import Tiler
+from codec.tiling import Tiler, batch_size, positions_in
 
-Stacks = Iterable[Stack | TilesatError]  # with an error in the place of each page that can't be opened
 _MENDING_WORK = 16  # a page with doubtful cells takes about so many times as long
 _MOST_FAILURES, _SAMPLED = 20, 16
 _MOST_MENDING_ROUNDS = 2  # of a whole batch; pages that are each turned their own way would take one each

@@ -6,14 +6,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from codec.base import Cells, Ints, Mask, TilesatError, distinct, engine
-from codec.collections import built_ins
+from codec.base import Cells, Ints, Mask, TilesatError, distinct
 from codec.framing import frame, header_frame, spare_frame
 from codec.framing.header_frame import BLOCK, LONGEST_HEADER, Frames, Header, Kind, parse_header
 from codec.framing.spare_frame import SHORT, Form, Spares
 from codec.matrices import Page, Stack
 from codec.repair import SHARES, body_size
-from codec.tiling import Faults, Intervals, Tiler, Tilings
+from codec.tiling import Intervals, Tiled, Tiler, tiles_and_faults
 
 Range = tuple[int, int]  # a first byte, and one past the last
 TOO_TALL = "the matrix has rows after its last"
@@ -39,26 +38,6 @@ class Found(NamedTuple):
 
 def failed(fault: str) -> Found:
     return Found(np.array([0]), fault=fault)
-
-
-class Tiled:
-    """A stack, recognised as tiles. It must be in the tiler's alphabet."""
-
-    def __init__(self, tiler: Tiler, stack: Stack) -> None:
-        check_fingerprint(tiler, stack.like)
-        self.tiler, self.layout = tiler, tiler.layout(stack.like.width, stack.like.height)
-        engine.expect(5 * len(stack) * self.layout.positions // 2)
-        self.tilings = tiler.read(stack.rows, self.layout)
-
-
-def check_fingerprint(tiler: Tiler, page: Page) -> None:
-    if page.fingerprint not in (None, tiler.fingerprint):
-        names = [name for name, entry in built_ins().items() if entry["fingerprint"] == page.fingerprint]
-        raise TilesatError(
-            f"wrong collection: the image needs the one with fingerprint {page.fingerprint}"
-            + (f" (the built-in one: use -c {names[0]})" if names else "")
-            + f", but this one has {tiler.fingerprint}"
-        )
 
 
 def sound_frames(tiler: Tiler, stack: Stack, fixed_first: bool, strands: bool = False) -> list[Found]:
@@ -96,7 +75,7 @@ def sound_bodies(tiler: Tiler, stack: Stack, share: int, cropped: bool = False) 
 def examine(tiler: Tiler, page: Page) -> Found:
     """The same check on one page whose tiles need not be sound: what is wrong with it, and what survives."""
     try:
-        tiled, faults = _one_page(tiler, page)
+        tiled, faults = tiles_and_faults(tiler, page)
     except TilesatError as error:
         return failed(page.flaw or str(error))
     intervals, only = tiled.tilings.intervals(False), np.array([0])
@@ -105,25 +84,6 @@ def examine(tiler: Tiler, page: Page) -> Found:
         found = next(_fixed(tiled, only, damaged=True), found)
     # A cut or a wrong collection upsets the margins too, so they are blamed only when all else holds.
     return found._replace(fault=faults.tiles or found.fault or faults.margin)
-
-
-def sound_tiling(tiler: Tiler, page: Page) -> Tilings:
-    """The tiles of a page that must be sound."""
-    tiled, faults = _one_page(tiler, page)
-    if faults.tiles or faults.margin:
-        raise TilesatError(faults.tiles or faults.margin)
-    return tiled.tilings
-
-
-def candidate_counts(tiler: Tiler, page: Page) -> Ints:
-    """How many candidates each whole position had."""
-    return sound_tiling(tiler, page).candidate_counts(0)
-
-
-def _one_page(tiler: Tiler, page: Page) -> tuple[Tiled, Faults]:
-    page = page.in_alphabet(tiler.alphabet)
-    tiled = Tiled(tiler, Stack.of(page))
-    return tiled, Faults(page.flaw) if page.flaw or tiled.tilings.sound[0] else tiled.tilings.faults(0)
 
 
 def _weighted(tiled: Tiled, numbers: Ints, stack: Stack, strands: bool) -> Iterator[Found]:

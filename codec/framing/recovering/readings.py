@@ -10,11 +10,10 @@ import numpy as np
 from codec.base import Cells, TilesatError
 from codec.framing import frame
 from codec.framing.header_frame import LONGEST_HEADER, Header, parse_header
-from codec.framing.recovering.checking import Tiled
 from codec.framing.sizes import bits_a_position
 from codec.matrices import Page, Stack, View
 from codec.repair import SHARES, WHOLE, Effort, clues, is_noisy, sample_of
-from codec.tiling import Tiler
+from codec.tiling import Tiled, Tiler
 
 _PROBE_POSITIONS = 256
 _TELLING_POSITIONS = 32  # fewer may well be tiles by chance

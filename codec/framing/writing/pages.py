@@ -10,11 +10,10 @@ from codec.base import Cells, Ints, Size, TilesatError, batched, engine, plural
 from codec.collections import UNIT, Certificate, Collection, sure_bits
 from codec.framing import frame
 from codec.framing.header_frame import LONGEST_HEADER, Frames, Header, Kind, fixed_streams, weighted_streams
-from codec.framing.sizes import batch_size, positions_in
 from codec.framing.spare_frame import PLAIN
 from codec.matrices import Stack
 from codec.repair import Parity, Steering, safe_count
-from codec.tiling import Laying, TallLaying, Tiler
+from codec.tiling import Laying, TallLaying, Tiler, batch_size, positions_in
 
 _SAMPLE_POSITIONS = 3_000_000
 _FEWEST_SAMPLES, _MOST_SAMPLES = 4, 48

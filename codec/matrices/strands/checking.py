@@ -1,6 +1,6 @@
 """Finding where strands break a constraint, many at a time."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from heapq import heappop, heappush
 from typing import NamedTuple
 
@@ -9,7 +9,7 @@ import numpy as np
 from codec.base import Cells, Ints, TilesatError
 from codec.constraints import Constraint, along_rows
 from codec.matrices.page import Page
-from codec.matrices.stack import Stack
+from codec.matrices.stack import Stack, Stacks
 from codec.matrices.strands.reads import gathered, is_dna, record_name
 from codec.matrices.violations import scan
 
@@ -37,7 +37,7 @@ class PoolScan:
         self.count = self.flawed = 0
         self.flaw: str | None = None  # the first
 
-    def violations(self, stacks: Iterable[Stack | TilesatError]) -> Iterator[StrandViolation]:
+    def violations(self, stacks: Stacks) -> Iterator[StrandViolation]:
         """In the order of the file. Stacks come in the order of their first records, so later ones wait."""
         waiting: list[StrandViolation] = []
         for stack in stacks:

@@ -86,7 +86,8 @@ def _word_frequencies(runs: _Runs, small: StateTiles, frequency: Floats) -> Floa
     for later in range(length):  # small words after this one
         labels = runs.labels // small.base**later % small.base ** (small.shape.memory + 1)
         chain *= (frequency if later == length - 1 else given_corner)[np.searchsorted(small.words, labels)]
-    return chain / chain.sum()
+    chain /= chain.sum()
+    return chain
 
 
 def count_runs(small: StateTiles, longest: int, budget: Budget) -> list[float]:

@@ -7,8 +7,8 @@ import pytest
 
 import synth
 from codec.collections.collection import contexts_of
-from codec.framing import candidate_counts
 from codec.matrices.page import Page
+from codec.tiling import candidate_counts
 from codec.tiling.blocks.walk import Walk
 from codec.tiling.kinds import tiler_for
 from results.paper import matrix_with_counts

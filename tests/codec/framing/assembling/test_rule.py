@@ -88,6 +88,14 @@ def test_a_stray_page_among_damaged_ones_is_refused(mode, count, stray_mode):
             codec.decode(pages, FREE)
 
 
+def test_a_long_list_of_damage_does_not_hide_the_foreign_page():
+    pages = codec.encode(PAYLOAD * 2, NAME, page=(40, 40))[:12].copy()
+    for number, page in enumerate(pages[2:]):
+        page[10 + number, 10:12] = 1
+    with pytest.raises(DamageError, match=r"^page 13: foreign.*more faults"):
+        codec.decode([*pages, codec.encode(b"stray", NAME)], NAME)
+
+
 def test_one_damaged_matrix_is_not_outvoted_by_a_stray_one():
     wanted, stray = (codec.encode(payload, NAME) for payload in (PAYLOAD, PAYLOAD[::-1]))
     with pytest.raises(DamageError, match="only 1 of 2 pages"):

@@ -190,8 +190,8 @@ def test_batches_change_nothing(monkeypatch, fixed):
     payload = random.Random(1).randbytes(3000 if fixed else 30_000)
     pages = codec.encode(payload, page=(64, 64), fixed=fixed)
     assert len(pages) > 130
-    monkeypatch.setattr(sizes, "_BATCH_POSITIONS", 0)
-    monkeypatch.setattr(sizes, "LANES", 3)
+    monkeypatch.setattr("codec.tiling.batches._BATCH_POSITIONS", 0)
+    monkeypatch.setattr("codec.tiling.batches.LANES", 3)
     assert np.array_equal(codec.encode(payload, page=(64, 64), fixed=fixed), pages)
     assert codec.decode(pages) == payload
     monkeypatch.undo()
@@ -200,7 +200,7 @@ def test_batches_change_nothing(monkeypatch, fixed):
 
 def test_fixed_pages_are_not_each_tried_as_weighted(monkeypatch):
     pages, modes = codec.encode(PAYLOAD, page=(64, 64), fixed=True), []
-    monkeypatch.setattr(sizes, "_BATCH_POSITIONS", 0)
+    monkeypatch.setattr("codec.tiling.batches._BATCH_POSITIONS", 0)
     intervals = _Tilings.intervals
     monkeypatch.setattr(_Tilings, "intervals", lambda self, fixed: modes.append(fixed) or intervals(self, fixed))
     assert codec.decode(pages) == PAYLOAD

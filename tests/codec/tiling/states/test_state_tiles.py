@@ -12,9 +12,8 @@ import codec
 from codec import DamageError, TilesatError
 from codec.base import engine
 from codec.collections import collection_bytes
-from codec.framing import candidate_counts
 from codec.matrices import Page
-from codec.tiling import tiler_for
+from codec.tiling import candidate_counts, tiler_for
 from tests import naive, naive_decoder
 from tests.shapes import state_collection
 

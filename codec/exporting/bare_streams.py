@@ -5,15 +5,21 @@ from functools import partial
 from itertools import chain
 from typing import IO, NamedTuple
 
-from codec.base import Size, TilesatError, as_size, engine, ordered_map, plural, read_up_to
-from codec.exporting import BarePages, PageRead
-from codec.framing.assembling.notes import MOST_NAMED
-from codec.framing.assembling.payloads import Lost
-from codec.framing.recovering.batches import Stacks
-from codec.framing.recovering.checking import check_fingerprint
-from codec.framing.sizes import batch_size, positions_in
-from codec.matrices import Stack, restacked
-from codec.tiling import Tiler
+from codec.base import (
+    MOST_NAMED,
+    DamageError,
+    Lost,
+    Size,
+    TilesatError,
+    as_size,
+    engine,
+    ordered_map,
+    plural,
+    read_up_to,
+)
+from codec.exporting.bare import BarePages, PageRead
+from codec.matrices import Stack, Stacks, restacked
+from codec.tiling import Tiler, batch_size, positions_in
 
 
 class Bare(NamedTuple):
@@ -30,11 +36,6 @@ class Bare(NamedTuple):
         return Bare(bool(fixed), None if page is None else as_size(page, "page"), bool(transpose)) if bare else None
 
 
-class Damage(NamedTuple):
-    fault: str
-    lost: Lost
-
-
 def write_bare(pages: BarePages, stream: IO[bytes]) -> Iterator[Stack]:
     """An empty payload takes one page too."""
     lanes = batch_size(pages.tiler, pages.size)
@@ -45,8 +46,8 @@ def write_bare(pages: BarePages, stream: IO[bytes]) -> Iterator[Stack]:
     return ordered_map(pages.lay, chain([first], iter(batch, b"")), lambda _: work)
 
 
-def read_bare(tiler: Tiler, stacks: Stacks, output: IO[bytes], bare: Bare) -> Damage | None:
-    """Writes every page's bytes in turn, as well as they can be told."""
+def read_bare(tiler: Tiler, stacks: Stacks, output: IO[bytes], bare: Bare) -> DamageError | None:
+    """Writes every page's bytes in turn, as well as they can be told. The caller decides what damage means."""
     faults: list[str] = []
     lost: Lost = []
     damaged = 0
@@ -67,7 +68,7 @@ def read_bare(tiler: Tiler, stacks: Stacks, output: IO[bytes], bare: Bare) -> Da
         faults.append(f"and {plural(damaged - MOST_NAMED, 'more page')}")
     if lost == [(0, output.tell())]:
         faults.append("bare pages do not say how they were written: give decode the --fixed and --transpose of encode")
-    return Damage("\n".join(faults), lost)
+    return DamageError("\n".join(faults), lost)
 
 
 def _read_pages(tiler: Tiler, stacks: Stacks, bare: Bare) -> Iterator[PageRead]:
@@ -86,7 +87,7 @@ def _read_pages(tiler: Tiler, stacks: Stacks, bare: Bare) -> Iterator[PageRead]:
             return [PageRead(bytes(pages.page_bytes), str(stack))]
         like = stack.like
         try:
-            check_fingerprint(tiler, like)
+            tiler.check_fingerprint(like)
             if (like.width, like.height) != size:
                 raise TilesatError(f"it is {like.width}x{like.height}, not {size[0]}x{size[1]}")
         except TilesatError as error:
