@@ -49,7 +49,7 @@ def compare(
     """Compare C2 with strengthened C2.
 
     For each K, find the best code as synth does, and the paper's tiles at a few sizes. Then write a report of what more
-    candidates cost and gain.
+    candidates cost and gain. The exit status is 0 even if some rows are impossible or undecided.
     """
     if tile is None and not states:
         raise typer.BadParameter("--no-states needs --tile")

@@ -47,7 +47,7 @@ def encode(
     raw: Raw = False,
     bits: Bits = False,
     transpose: Annotated[
-        bool, typer.Option("--transpose", help="Write each matrix transposed: tracks become rows.")
+        bool, typer.Option("--transpose", help="Write each matrix transposed: columns become rows.")
     ] = False,
     scale: Annotated[int, typer.Option(metavar="N", min=1, help="Pixels to a cell's side, in images.")] = 1,
     format: Annotated[str | None, typer.Option(metavar="|".join(FORMATS), help="Overrides the suffix.")] = None,

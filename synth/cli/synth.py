@@ -52,8 +52,16 @@ def synth(
     max_tiles: Annotated[
         int | None, typer.Option(metavar="N", help="The best among collections of at most N tiles.")
     ] = None,
-    closed: Annotated[bool, typer.Option("--closed", help="Ask for the paper's C1 as printed.")] = False,
-    method: Annotated[Method, typer.Option(help="How to look for the collection.")] = "auto",
+    closed: Annotated[
+        bool, typer.Option("--closed", help="Keep no tile that fits only on an edge: the paper's C1 as printed.")
+    ] = False,
+    method: Annotated[
+        Method,
+        typer.Option(
+            help="search is exact. For long patterns, narrow and align take a stricter constraint, and nom gives all "
+            "tiles one border. states takes state tiles only."
+        ),
+    ] = "auto",
     step: Annotated[int | None, typer.Option(metavar="S", help="The cells of a position.")] = None,
     memory: Annotated[int | None, typer.Option(metavar="L", help="The steps that are remembered.")] = None,
     lead: Annotated[int | None, typer.Option(metavar="R", help="The steps seen ahead in the row above.")] = None,

@@ -101,6 +101,8 @@ def conclusion(rows: Sequence[Row]) -> str | None:
         sentences.append(
             "These codes were chosen for their mean, and synth --objective worst-case may prove as much under C2."
         )
+    if any(each.cost is None and each.strong.method != "best" for each in compared):
+        sentences.append("Other tiles may work: leave out --no-states to search for the best code of each kind.")
     return "\n".join(f"- {sentence}" for sentence in sentences)
 
 

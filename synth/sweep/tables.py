@@ -8,7 +8,7 @@ from dataclasses import astuple, fields
 from typing import NamedTuple
 
 from codec.base import printable
-from synth.entropy.result import is_estimated
+from synth.entropy.result import is_estimated, rounded_up
 from synth.jobs.summary import percent
 from synth.sweep.conclusion import Comparison, comparisons, proved, verdict
 from synth.sweep.rows import Row, Section, code_of, technique, tile_of
@@ -78,8 +78,8 @@ def cells_of_row(row: Row) -> list[str]:
             f"{row.horizontal_overlaps}, {row.vertical_overlaps}",
             f"{row.contexts:,}",
             f"{row.forced_share:.1%}",
-            f"{row.rate_equal:.5f} ± {row.rate_equal_error or 0:.5f}",
-            f"{row.rate_tuned:.5f} ± {row.rate_tuned_error or 0:.5f}",
+            f"{row.rate_equal:.5f} ± {rounded_up(row.rate_equal_error or 0, 5)}",
+            f"{row.rate_tuned:.5f} ± {rounded_up(row.rate_tuned_error or 0, 5)}",
             proved(row.worst_case_rate),
             proved(row.best_worst_case_rate),
             _fixed(row),

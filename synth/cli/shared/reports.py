@@ -18,6 +18,7 @@ from synth.search.result import NO_DATA, Attempt, Status, Synthesis
 
 _FAR_BELOW = 0.75  # of the mean rate
 _DECIDERS = {"solver": "the SAT solver", "scores": "scores, not the SAT solver"}
+_STAR = "* no smaller table has this rate. The best rate is kept, or the smallest table that nearly ties with it."
 _NO_FIXED = "none: --fixed needs 2 candidates everywhere"
 _PAPER = "{contexts:,} with edge-only tiles, as the paper counts: {free:,} free, {forced:,} forced"
 
@@ -138,7 +139,7 @@ def _error_reach_lines(summary: Summary) -> list[tuple[str, str]]:
 def _shares_text(summary: Summary) -> str:
     kind = "the capacity" if summary.width else "the estimated capacity"
     shares = {"a rough estimate of the capacity" if summary.share_is_rough else kind: summary.share_of_capacity}
-    shares |= {} if summary.width else {"the bound": summary.share_of_bound}
+    shares |= {} if summary.width else {"the upper bound": summary.share_of_bound}
     return "".join(f", {percent(share)} of {whole}" for whole, share in shares.items() if share is not None)
 
 
@@ -173,7 +174,7 @@ def _attempts_text(attempts: tuple[Attempt, ...], proved: bool) -> str:
         lines.append((attempt.method, "{}x{}".format(*attempt.tile_size), attempt.status, tiles, rate, attempt.note))
     if not marked:
         return aligned(lines)
-    return f"{aligned(lines)}\n* nothing smaller does as well; near ties go to the smaller; see --max-tiles"
+    return f"{aligned(lines)}\n{_STAR}"
 
 
 def no_data_warning(summary: Summary) -> str | None:

@@ -25,7 +25,7 @@ def _too_many(spec: TileSpec, count: str) -> TooLarge:
     width, height = spec.size
     return TooLarge(
         f"there are {count} valid {width}x{height} tiles, and the limit for listing is {MOST_LISTED:,}; "
-        "try a smaller --tile, no --tile at all, or --method align, narrow or nom"
+        "try a smaller --tile, or none; for larger ones there is synth --method align, narrow or nom"
     )
 
 

@@ -19,7 +19,7 @@ def test_an_estimate_below_the_rate_is_raised_and_marked():
     summary = summarise(codec.load_collection("hard-square"), Rate(0.58, 0.0001), TOO_LOW, None)
     facts = summary_json(summary, "01")
     assert (facts["capacity"]["estimate"], facts["share_is_rough"]) == (0.58, True)
-    assert "of a rough estimate of the capacity, 96.66% of the bound" in summary_text(summary, "01")
+    assert "of a rough estimate of the capacity, 96.66% of the upper bound" in summary_text(summary, "01")
 
 
 def test_a_bound_alone_gives_no_share_of_an_estimate():

@@ -89,8 +89,9 @@ def test_the_conclusion_rests_on_the_best_rows():
 
 def test_impossible_is_said_only_of_what_was_refuted():
     rows = [row(1, 0.3, "search", 4), Row("c", 4, 4, "search", 2, "impossible")]
-    assert conclusion(rows).endswith("Under strengthened C2, the answer is impossible at these sizes.")
-    assert conclusion([*rows, Row("c", 5, 5, "search", 2, "undecided")]).endswith("is undecided at these sizes.")
+    assert "Under strengthened C2, the answer is impossible at these sizes." in conclusion(rows)
+    assert "leave out --no-states" in conclusion(rows)
+    assert "is undecided at these sizes." in conclusion([*rows, Row("c", 5, 5, "search", 2, "undecided")])
     assert conclusion([*rows, Row("c", 0, 0, "best", 2, "undecided")]).endswith("the answer is undecided.")
 
 
