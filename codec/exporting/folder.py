@@ -39,7 +39,7 @@ class Exported:
     """What `export` wrote, and what a device needs to run it.
 
     `table_bytes` is for the constant tables of both directions, and `state_bytes` for the working memory of the one
-    that needs more. One wrong cell spoils at most `reach_bits` bits, which lie within `reach_bytes` bytes on end.
+    that needs more. One wrong cell spoils at most `reach_bits` bits, which lie within `reach_bytes` consecutive bytes.
     Both are None where no bound is proved, as in weighted mode: the whole page may then be lost.
     """
 
@@ -58,7 +58,7 @@ class Exported:
         if self.reach_bits is None or self.reach_bytes is None:
             return "one wrong cell may spoil its whole page, but no other"
         within = plural(self.reach_bytes, "byte")
-        return f"one wrong cell spoils at most {plural(self.reach_bits, 'bit')}, within {within} on end"
+        return f"one wrong cell spoils at most {plural(self.reach_bits, 'bit')}, within a run of {within}"
 
 
 def export(

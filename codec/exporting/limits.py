@@ -8,7 +8,7 @@ MOST_PAGE_CELLS = 1 << 26  # hidden ones too; so every count in the C fits 32 bi
 
 
 def too_large(why: str) -> str:
-    return f"this collection is too large for a device: {why}. Synthesize a smaller one with --max-tiles, such as 4000"
+    return f"this collection is too large for a device: {why}. Synthesize a smaller one with --max-tiles, such as 5000"
 
 
 def check_table_bytes(count: int) -> None:

@@ -22,7 +22,7 @@ _CALL = 500  # look-ups that take as long as a call of numpy
 
 class Reach(NamedTuple):
     bits: int  # the most that one wrong cell can spoil
-    span: int  # they lie within so many bytes on end
+    span: int  # they lie within so many consecutive bytes
 
 
 def reach_of(machine: Machine, reader: Reader | None) -> Reach | None:

@@ -47,7 +47,10 @@ def synth(
     min_candidates: Annotated[str, typer.Option(metavar="K|max", help="1 is C2, and 2 is strengthened C2.")] = "1",
     objective: Annotated[
         Objective,
-        typer.Option(help="The best mean rate, the most tiles, the best rate for any payload, or for encode --fixed."),
+        typer.Option(
+            help="rate: the best mean. tiles: the most tiles. worst-case: the best rate that is proved for any "
+            "payload. fixed: the best p bits in q cells, for encode --fixed."
+        ),
     ] = "rate",
     max_tiles: Annotated[
         int | None, typer.Option(metavar="N", help="The best among collections of at most N tiles.")

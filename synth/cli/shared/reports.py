@@ -18,7 +18,7 @@ from synth.search.result import NO_DATA, Attempt, Status, Synthesis
 
 _FAR_BELOW = 0.75  # of the mean rate
 _DECIDERS = {"solver": "the SAT solver", "scores": "scores, not the SAT solver"}
-_STAR = "* no smaller table has this rate. The best rate is kept, or the smallest table that nearly ties with it."
+_STAR = "* no smaller table does as well. The best rate is kept, or the smallest table that nearly ties with it."
 _NO_FIXED = "none: --fixed needs 2 candidates everywhere"
 _PAPER = "{contexts:,} with edge-only tiles, as the paper counts: {free:,} free, {forced:,} forced"
 
