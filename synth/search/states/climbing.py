@@ -30,6 +30,7 @@ _GAIN = CLOSE / 2  # a share of the rate; two such gains change the answer
 _NEAR_SHARE, _NEAR_ERRORS = 0.05, 4
 _CHEAP = 5_000  # tiles of a shape whose heirs are worth a try though it does not lead
 _COSTLY = 50_000  # tiles of a shape whose heirs are not worth a try once it has fallen behind
+_WORTH_A_MOVE = 0.0005  # a share of the rate; a costly shape is not tried for less
 _NEARLY_THERE = 0.99  # of the capacity; from there on, the wrong leader loses little
 _ENOUGH_TO_GUESS = 4  # shapes listed
 _MODESTY = 0.5  # of a guessed size: to skip a shape that fits costs more than to try one that does not
@@ -147,7 +148,8 @@ class Climb:
             crowded = not self._long_steps and any(heir not in reached for heir in heirs)
             if _at_the_top(leader, best, stale, crowded):
                 break
-            best, heirs = max(best, leader.rate), self._larger(shape)
+            best = max(best, leader.rate)
+            heirs = [heir for heir in self._larger(shape) if not _failed_before(shape, heir, self._known())]
             others = [heir for rival in self._rivals(leader, reached) for heir in self._larger(rival)]
             shapes = list(dict.fromkeys(heirs + others))
 
@@ -225,6 +227,17 @@ class Climb:
 def _leader(reached: dict[Shape, Progress]) -> Shape:
     """With no rate to go by, memory is what a collection lacks."""
     return max(reached, key=lambda shape: (reached[shape].rate * (reached[shape].rate > NO_DATA), shape.memory))
+
+
+def _failed_before(leader: Shape, heir: Shape, known: dict[Shape, Progress]) -> bool:
+    """Whether a costly leader's heir only adds lead, and that move gained nothing when a smaller shape last made it."""
+    if (known[leader].listed or 0) <= _COSTLY or heir.memory > leader.memory or heir.step > 1:
+        return False
+    for less in range(1, heir.memory):
+        before, after = (known.get(Shape(shape.memory - less, shape.lead - less, 1)) for shape in (leader, heir))
+        if before and after and after.rate > NO_DATA:
+            return after.rate < before.rate * (1 + _WORTH_A_MOVE)
+    return False
 
 
 def _at_the_top(leader: Progress, best: float, stale: int, crowded: bool) -> bool:
