@@ -23,6 +23,8 @@ _LONGEST_STEP = 12  # of a survey; past it, only rows alone go on, and only unti
 _AT_ONCE = 4  # plans of a survey; it does not follow --jobs, so that the result does not
 _POOR = 0.95  # of the capacity; under it the rates of neighbouring shapes differ too much for a climb to find the best
 _NOT_HOPELESS = 0.8  # of the capacity; further off, the time is better left to the paper's tiles
+_WITHIN_REACH = 0.97  # of the best rate; from there, a longer step may make up the rest
+_NEAR_ENOUGH = 0.999  # of the capacity, to spare the large shapes of a climb that is stuck
 _PATIENCE, _FRUITLESS = 3, 8  # rounds with no gain; more while there is no rate
 _GAIN = CLOSE / 2  # a share of the rate; two such gains change the answer
 # A shape may only have been unlucky if it is this near to the leader: as a share of what the leader lacks of the
@@ -43,6 +45,7 @@ class Climb:
     attempts: Attempts
     workers: Workers
     narrowing: Narrowing = field(default_factory=Narrowing)
+    least: int | None = None  # a K other than the request's
     _refused: dict[tuple[Narrowing, Shape], int] = field(default_factory=dict)  # the limit that each was past
 
     def small(self) -> None:
@@ -50,7 +53,7 @@ class Climb:
         for ladder in ladders(self.attempts.constraint, self.attempts.budget):
             for self.narrowing in ladder:
                 self._small()
-                sizes = [progress.listed for progress in self._known().values() if progress.listed is not None]
+                sizes = [progress.listed or 0 for progress in self._listed().values()]
                 # Under `max_tiles`, a narrowing that fits as it is may beat a wider one that was cut down.
                 if sizes and min(sizes) <= (self.attempts.options.max_tiles or SMALL):
                     break
@@ -66,17 +69,32 @@ class Climb:
         if self._long_steps and self.attempts.short_of(_POOR):
             self._survey(LARGEST)
             self._one_step_further()
-        else:
-            self._climb(LARGE)
+            return
+        if self._stuck():
+            self.with_two_candidates()
+            if not self.attempts.short_of(_NEAR_ENOUGH):
+                return
+        self._climb(LARGE)
 
     def with_two_candidates(self) -> None:
         """A collection for K = 2 meets K = 1 too, and its longer steps may do what one cell cannot."""
-        if not self.attempts.options.step:
-            self._survey(FEW, least=2)
+        if self.attempts.options.step:
+            return
+        twin = Climb(self.attempts, self.workers, self.narrowing, least=2)
+        twin._survey(FEW)
+        if any(progress.rate > _WITHIN_REACH * self.attempts.best() for progress in twin._known().values()):
+            twin._climb(MANY)
+
+    def _stuck(self) -> bool:
+        """Whether more memory has stopped paying, short of the capacity. Long steps may suit such a constraint."""
+        listed = self._listed()
+        if self._long_steps or not listed or not self.attempts.short_of(_NEAR_ENOUGH):
+            return False
+        return _leader(listed).memory < max(shape.memory for shape in listed)
 
     @property
     def _long_steps(self) -> bool:
-        return self.attempts.options.one_step != 1
+        return bool(self.least) or self.attempts.options.one_step != 1
 
     @cached_property
     def _counter(self) -> RunCounter:
@@ -91,7 +109,7 @@ class Climb:
                 self._survey(SMALL)
         self._climb(SMALL)
 
-    def _survey(self, most: int, least: int | None = None) -> None:
+    def _survey(self, most: int) -> None:
         """The smallest memories and leads at every step. Which step suits a constraint cannot be foreseen."""
         attempts, constraint, options = self.attempts, self.attempts.constraint, self.attempts.options
         longest = MAX_TILE_SIDE if rows_alone(constraint) else _LONGEST_STEP
@@ -100,8 +118,8 @@ class Climb:
         most_bits = attempts.capacity.upper_bound if attempts.capacity else math.inf
         if any(plan.shape.lead for plan, _ in counted):  # with none, a large shape loses to smaller ones
             counted = [each for each in counted if each.plan.shape.lead or each.tiles <= MANY]
-        roomy = [plan for plan, _ in counted if plan.cells * most_bits >= math.log2(least or options.least)]
-        plans = [replace(plan, least=least) for plan in roomy or [plan for plan, _ in counted[:_AT_ONCE]]]
+        roomy = [plan for plan, _ in counted if plan.cells * most_bits >= math.log2(self.least or options.least)]
+        plans = [replace(plan, least=self.least) for plan in roomy or [plan for plan, _ in counted[:_AT_ONCE]]]
         plans = [plan for plan in plans if not self._was_listed(plan)]
         at_once = _AT_ONCE if most <= SMALL else max(len(plans), 1)
         for start in range(0, len(plans), at_once):
@@ -156,7 +174,7 @@ class Climb:
     def _start(self) -> list[Shape]:
         options = self.attempts.options
         if self._long_steps:
-            listed = {shape: progress for shape, progress in self._known().items() if progress.listed is not None}
+            listed = self._listed()
             return [_leader(listed)] if listed else []
         memory = options.memory or 0
         return [Shape(memory, memory if options.lead is None else options.lead, 1)]
@@ -188,7 +206,7 @@ class Climb:
                 shapes.append(Shape(memory, lead + 1, step))
             if options.lead is None and options.memory is None and memory > 1:
                 shapes.append(Shape(memory - 1, lead + 1, step))
-        if not options.one_step and options.min_candidates != "max":
+        if self._long_steps and not options.step and options.min_candidates != "max":
             for longer in (step + 1, step + 2):  # odd and even steps can differ widely
                 given_memory, given_lead = options.cells_of(longer)
                 shapes.append(Shape(given_memory or memory, given_lead or lead, longer))
@@ -196,13 +214,19 @@ class Climb:
 
     def _round(self, shapes: list[Shape], most: int) -> dict[Shape, Progress]:
         """The standings of those that can be listed. None is tried twice under one limit."""
-        known, width = self._known(), self.attempts.options.width
+        known = self._known()
         new = [s for s in shapes if s not in known or self._refused.get((self.narrowing, s), most) < most]
-        first = StatePlan(
-            constraint=self.attempts.constraint, shape=Shape(0, 0, 1), width=width, narrowing=self.narrowing, most=most
-        )
         plans = [
-            replace(first, shape=shape, hint=_hint(shape, known), to_beat=self.attempts.best(states=True))
+            StatePlan(
+                constraint=self.attempts.constraint,
+                shape=shape,
+                least=self.least,
+                width=self.attempts.options.width,
+                narrowing=self.narrowing,
+                most=most,
+                hint=_hint(shape, known),
+                to_beat=self.attempts.best(states=True),
+            )
             for shape in new
         ]
         plans = [plan for plan in plans if self._expected(plan, known) <= most]
@@ -210,17 +234,21 @@ class Climb:
         known = self._known()
         for plan in plans:
             self._refused[self.narrowing, plan.shape] = most if known[plan.shape].listed is None else LARGEST
-        return {shape: known[shape] for shape in shapes if shape in known and known[shape].listed is not None}
+        listed = self._listed()
+        return {shape: listed[shape] for shape in shapes if shape in listed}
 
     def _expected(self, plan: StatePlan, known: dict[Shape, Progress]) -> float:
         """A low guess at its tiles, so that no time goes on listing what cannot fit."""
         return self._counter.tiles(plan) if plan.cells > 1 else _extrapolated(plan.shape, known)
 
+    def _listed(self) -> dict[Shape, Progress]:
+        return {shape: progress for shape, progress in self._known().items() if progress.listed is not None}
+
     def _known(self) -> dict[Shape, Progress]:
         return {
             plan.shape: progress or Progress(Status.UNDECIDED)
             for plan, progress in self.attempts.standings.items()
-            if isinstance(plan, StatePlan) and plan.narrowing == self.narrowing and not plan.least
+            if isinstance(plan, StatePlan) and plan.narrowing == self.narrowing and plan.least == self.least
         }
 
 
