@@ -1,12 +1,8 @@
-"""Spare pages at scale, and the manual's pool of DNA: time, memory, density, and the coverage that errors need.
-
-With the argument `coverage`, only that is measured again.
-"""
+"""Spare pages at scale, and the manual's pool of DNA: time, memory, density, and the coverage that errors need."""
 
 import filecmp
 import re
 import shlex
-import sys
 import tempfile
 from pathlib import Path
 
@@ -73,9 +69,8 @@ def misread(strand: str, rate: float, random: np.random.Generator) -> str:
     return strand
 
 
-def coverage(folder: Path) -> dict:
+def coverage(folder: Path, path: Path, strands: list[str]) -> dict:
     """For each percentage of errors, the fewest reads a strand with which every pool decodes."""
-    path, strands = ordered(folder)
     collection, random = codec.load_collection(path), np.random.default_rng(SEED)
 
     def decodes(percent: float, reads: int) -> bool:
@@ -95,8 +90,8 @@ def coverage(folder: Path) -> dict:
     }
 
 
-def dna(folder: Path) -> dict:
-    (collection, strands), pools = ordered(folder), {}
+def dna(folder: Path, collection: Path, strands: list[str]) -> dict:
+    pools = {}
     for count in READS // 10, READS:
         write_reads(strands, count, folder / "reads.fastq")
         run = came_back(folder, folder / "reads.fastq", collection)
@@ -131,18 +126,15 @@ and a third extra ones.
 {table("errors a base|flawless reads|reads a strand", needs)}"""
 
 
-def main(only_coverage: bool) -> None:
+def main() -> None:
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
-        if only_coverage:
-            facts = load("spares")
-            record("spares", sizes=facts["sizes"], dna=facts["dna"], coverage=coverage(folder))
-            return
         timed(TILESAT, "synth", "no-isolated-bits", "-o", collection := folder / "collection.json")
         large(folder, 8 * MB, collection)  # fills the caches
         sizes = {size: large(folder, size, collection) for size in (256 * MB // 10, 256 * MB)}
-        record("spares", sizes=sizes, dna=dna(folder), coverage=coverage(folder))
+        order = ordered(folder)
+        record("spares", sizes=sizes, dna=dna(folder, *order), coverage=coverage(folder, *order))
 
 
 if __name__ == "__main__":
-    main(sys.argv[1:] == ["coverage"])
+    main()
