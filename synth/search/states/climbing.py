@@ -32,7 +32,6 @@ _GAIN = CLOSE / 2  # a share of the rate; two such gains change the answer
 _NEAR_SHARE, _NEAR_ERRORS = 0.05, 4
 _CHEAP = 5_000  # tiles of a shape whose heirs are worth a try though it does not lead
 _COSTLY = 50_000  # tiles of a shape whose heirs are not worth a try once it has fallen behind
-_WORTH_A_MOVE = 0.0005  # a share of the rate; a costly shape is not tried for less
 _NEARLY_THERE = 0.99  # of the capacity; from there on, the wrong leader loses little
 _ENOUGH_TO_GUESS = 4  # shapes listed
 _MODESTY = 0.5  # of a guessed size: to skip a shape that fits costs more than to try one that does not
@@ -264,7 +263,7 @@ def _failed_before(leader: Shape, heir: Shape, known: dict[Shape, Progress]) -> 
     for less in range(1, heir.memory):
         before, after = (known.get(Shape(shape.memory - less, shape.lead - less, 1)) for shape in (leader, heir))
         if before and after and after.rate > NO_DATA:
-            return after.rate < before.rate * (1 + _WORTH_A_MOVE)
+            return after.rate < before.rate * (1 + _GAIN)
     return False
 
 
