@@ -30,7 +30,6 @@ from synth.runtime.budget import Budget
 from synth.search.result import NO_DATA, Synthesis
 
 _CAPACITY_SECONDS, _STALL_SECONDS, _PROOF_SECONDS = 8.0, 3.0, 3.0
-_QUICK_REACH = 200_000  # tiles; with more, the proof of a wrong cell's reach takes seconds
 _STATE_SIDE = 1536
 
 
@@ -80,7 +79,7 @@ class Summary:
     skew: int = 0  # the cells by which each row of positions lies off the last
     one_stream: bool = False  # the rows, joined end to end, obey the constraint at any width
     looks_ahead: bool = False  # some candidates share their cells
-    reach_sought: bool = False  # `synth` leaves that of a large table to `inspect`, unless the objective is "fixed"
+    reach_sought: bool = False  # `synth` leaves it to `inspect`, unless the objective is "fixed"
     error_reach: int | None = None
     error_reach_at_any_width: int | None = None
     decided_by: str | None = None  # "solver" or "scores", if the provenance says which chose the tiles
@@ -117,7 +116,7 @@ def summarise_found(result: Synthesis, budget: Budget) -> Summary | None:
     proof = prove(result.collection, GLANCE, _moment(budget, _PROOF_SECONDS))
     stall = analyse_stalls(result.collection, _moment(budget, _STALL_SECONDS), proof)
     summary = summarise(result.collection, result.rate, capacity, stall, proof)
-    if not result.fixed_rate and summary.tiles > _QUICK_REACH:
+    if not result.fixed_rate:  # the proof can take far longer than the search
         return summary
     return _with_error_reach(summary, result.collection, budget)
 

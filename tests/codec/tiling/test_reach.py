@@ -66,8 +66,7 @@ def test_salvage_keeps_to_what_inspect_says(tilesat, monkeypatch):
 
 
 @pytest.mark.usefixtures("in_process", "roughly")
-def test_synth_leaves_the_reach_of_a_large_table_to_inspect(tilesat, monkeypatch):
-    monkeypatch.setattr("synth.jobs.summary._QUICK_REACH", 1)
+def test_synth_leaves_the_reach_to_inspect_unless_the_rate_is_fixed(tilesat):
     request = "synth", "rll:h=1,inf", "--step", "3"
     assert "`tilesat inspect` says how far" in tilesat(*request, "--min-candidates", "2").out
     assert "spoils at most 4 bits" in tilesat(*request, "--objective", "fixed").out
