@@ -4,6 +4,7 @@ import json
 import shlex
 
 import codec
+from codec.base import plural
 from codec.tiling import tiler_for
 from results.common import (
     TILESAT,
@@ -53,7 +54,7 @@ def capacity(case: str) -> dict:
 
 
 def _code_cells(row: dict) -> list[str]:
-    reach = f"{row['reach_bits']} bits" if row["reach_bits"] else "not proved"
+    reach = plural(row["reach_bits"], "bit") if row["reach_bits"] else "not proved"
     return [row["fixed_rate"], f"{row['achieved']:.4f}", f"{row['tiles']:,}", reach, time_cell(row)]
 
 

@@ -110,7 +110,8 @@ From `results/rates.py`, measured as the rates above, with `--tile` and `--min-c
 
 {table("constraint|tile|K|tiles|achieved|reported|time|memory", searched)}
 
-The built-in collections, all made with K = 2:
+The built-in collections were all made with K = 2. They never change, since stored matrices need them. So a built-in's
+weights differ from those that the search above gives at the same size, and its rate may differ in the last digit.
 
 {table("name|tile|tiles|achieved|guaranteed, with `--fixed`", shipped)}
 

@@ -80,7 +80,9 @@ From `results/worst_case.py`, with `tilesat synth --objective worst-case`. The w
 
 {table("constraint|worst case|of the estimated capacity|achieved|sure bytes|tiles|time", searches)}
 
-The built-in collections, which were chosen for their mean:
+The built-in collections were chosen for their mean. A worst case depends on the weights, and theirs were tuned once and
+stored. That is why `rll:1,3` here differs a little from the 6×6 row with K = 2 in
+[the comparison](#the-papers-tiles-for-rll13), whose weights are tuned afresh.
 
 {table("name|worst case|sure bytes", built_in)}
 
