@@ -92,9 +92,14 @@ def _families(constraint: Constraint, options: Options, budget: Budget, last_res
 
 
 def plans_for(constraint: Constraint, options: Options, budget: Budget, last_resorts: bool = True) -> list[BlockPlan]:
-    """The paper's tiles for a constraint alone, cheapest first. Under `auto`, cropping and NOM are last resorts."""
+    """The paper's tiles for a constraint alone, cheapest first. Under `auto`, cropping and NOM are last resorts.
+
+    They also come last, so that a time limit cuts them and not a plan that is likelier to win.
+    """
     method, families = options.method, _families(constraint, options, budget, last_resorts)
     chosen = _affordable([family for family in families if family])
+    if method == "auto":
+        chosen.sort(key=lambda plan: plan.method == "narrow")
     if method == "nom" or (method == "auto" and options.objective != "tiles" and last_resorts):
         chosen += _nom_plans(constraint, budget)[-_NOM_SIZES if method == "nom" else -1 :]
     if not chosen and method != "auto":

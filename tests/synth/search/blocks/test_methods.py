@@ -1,5 +1,6 @@
 """Narrowing, alignment, NOM, and the choice among them."""
 
+import itertools
 import random
 
 import numpy as np
@@ -12,8 +13,11 @@ import synth
 from codec import Constraint
 from codec.constraints import constraint_of_rules, rules_of
 from synth.jobs.summary import summarise
+from synth.runtime.budget import Budget
+from synth.runtime.options import Options
 from synth.search.blocks import nom
 from synth.search.blocks.narrowing import aligned, cropped, short_part
+from synth.search.blocks.plans import plans_for
 from synth.search.states.halving import halved
 from tests import naive
 
@@ -95,3 +99,9 @@ def test_halved_windows_are_stricter(width, height, most, seed):
     stricter = constraint_of_rules(halved(rules_of(constraint)), "01", "halves")
     for block in np.random.default_rng(seed).random((30, height, width)) < (most + 1) / (width * height):
         assert codec.check(stricter, block) or not codec.check(constraint, block)
+
+
+def test_the_last_resorts_come_last_where_a_time_limit_cuts_only_them():
+    plans = plans_for(codec.load_constraint("rll:2,7"), Options(2), Budget())
+    methods = [method for method, _ in itertools.groupby(plan.method for plan in plans)]
+    assert methods == ["align", "narrow", "nom"]
