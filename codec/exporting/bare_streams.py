@@ -67,7 +67,8 @@ def read_bare(tiler: Tiler, stacks: Stacks, output: IO[bytes], bare: Bare) -> Da
     if damaged > MOST_NAMED:
         faults.append(f"and {plural(damaged - MOST_NAMED, 'more page')}")
     if lost == [(0, output.tell())]:
-        faults.append("bare pages do not say how they were written: give decode the --fixed and --transpose of encode")
+        faults.append("bare pages do not say how they were written: check that --fixed and --transpose match encode's")
+    faults.append("a bare page has no checksum to tell which of its bytes are right, so a damaged one counts as lost")
     return DamageError("\n".join(faults), lost)
 
 

@@ -16,7 +16,7 @@ def inspect(
     collection: CollectionArgument,
     page: Annotated[
         str | None,
-        typer.Option(metavar="WxH", help="The page whose sure bytes to give. [default: encode's]"),
+        typer.Option(metavar="WxH", help="Say how many bytes always fit a page of this size. [default: encode's]"),
     ] = None,
     as_json: Json = False,
 ) -> None:

@@ -81,7 +81,10 @@ def summary_text(summary: Summary, symbols: str, with_tiling: bool = True) -> st
         ("overlaps", f"{plural(across, 'state')}, {plural(down, 'word')}" if summary.state_tiles else overlaps),
         ("contexts", f"{summary.contexts:,} in the interior: {summary.free:,} free, {summary.forced:,} forced"),
         *([("", _PAPER.format(**summary.paper_count))] if summary.forced and edge_only else []),
-        ("candidates", f"K = {least}; in fact at least {fewest}" if fewest > least else f"K = {least}"),
+        (
+            "candidates",
+            f"K = {least} is required; every context has at least {fewest}" if fewest > least else f"K = {least}",
+        ),
         *_histogram(summary.histogram),
         ("rate", f"{_rate_text(summary.rate)} bit a cell{_shares_text(summary)}"),
         *_worst_case_lines(summary),
@@ -127,12 +130,14 @@ def _error_reach_lines(summary: Summary) -> list[tuple[str, str]]:
     if reach is None:
         return [("error reach", "no bound is proved: with --fixed, one wrong cell may spoil any number of later bits")]
     text = f"with --fixed, one wrong cell spoils at most {plural(reach, 'bit')} of payload, proved"
+    exported = ("", "exported C and Verilog have a decoder of their own, and `tilesat export` gives its reach")
     if anywhere == reach:
-        return [("error reach", text)]
+        return [("error reach", text), exported]
     elsewhere = "no bound is proved" if anywhere is None else f"it is at most {plural(anywhere, 'bit')}"
     return [
         ("error reach", f"{text} at the widths that encode picks"),
         ("", f"at a width that cuts a position, {elsewhere}"),
+        exported,
     ]
 
 

@@ -107,6 +107,7 @@ def test_salvage_keeps_every_page_in_its_place(tilesat, tmp_path):
     salvaged = tilesat("decode", "m.txt", *options, "--salvage")
     assert (salvaged.status, salvaged.data[9:]) == (1, payload[9:24] + bytes(8) + payload[32:])
     assert "8 to 15, 24 to 31" in salvaged.err
+    assert "no checksum to tell which of its bytes are right" in salvaged.err
 
 
 @pytest.mark.parametrize(
@@ -121,7 +122,7 @@ def test_salvage_keeps_every_page_in_its_place(tilesat, tmp_path):
         ("encode --text a --bare --page 4x4 -c squares --fixed", 1, "holds no whole byte"),
         ("decode m.txt --fixed", 2, "only --bare needs --fixed"),
         ("decode m.txt --bare --bits", 2, "not both"),
-        ("decode m.txt --bare -c hard-square", 1, "give decode the --fixed and --transpose of encode"),
+        ("decode m.txt --bare -c hard-square", 1, "check that --fixed and --transpose match encode's"),
         ("decode m.txt --bare --fixed --page 31x33 -c squares", 1, "it is 31x31, not 31x33"),
     ],
 )

@@ -55,6 +55,7 @@ def test_salvage_keeps_to_what_inspect_says(tilesat, monkeypatch):
     facts = reports.summary_json(summary, "01")
     assert (facts["skew"], facts["looks_ahead"], facts["one_stream"]) == (1, True, False)
     assert f"spoils at most {facts['error_reach']} bits" in reports.summary_text(summary, "01")
+    assert "`tilesat export` gives its reach" in reports.summary_text(summary, "01")
     matrix = codec.encode(payload, collection, fixed=True)
     for cell in random.Random(1).sample(range(matrix.size), 8):
         damaged = matrix.copy()
