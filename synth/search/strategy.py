@@ -16,10 +16,11 @@ from synth.tiles.blocks.spec import TileSpec
 from synth.tiles.states.listing import Shape
 
 _IN_THE_RUNNING = 0.9  # of the other kind's rate; large tiles seldom make up more than the rest
-_FEW_TILES = 8000  # of the paper's, in a first look at them
+_FEW_TILES, _MORE_TILES = 8000, 300_000  # of the paper's, in a first look at them and in a second
 # Shares of the estimated capacity. Below the first, neither kind of tile is ruled out.
 _FAR, _FAR_WITH_A_LARGER_K = 0.85, 0.9
 _LONG_STEPS_MAY_WIN = 0.97  # even where K = 1 has no need of them
+_SECOND_LOOK_MAY_WIN = 0.97  # nearer, large state tiles are the likelier to win, and go first
 _LARGE_TILES_MAY_WIN = 0.997  # with a larger K, where small tiles of the paper's say nothing of large ones
 
 
@@ -91,14 +92,15 @@ def towards_capacity(attempts: Attempts, workers: Workers) -> None:
 
 
 def _both_kinds(attempts: Attempts, workers: Workers, climb: Climb) -> None:
-    constraint, options = attempts.constraint, attempts.options
-    sizes = small_sizes(constraint, _FEW_TILES, attempts.budget)
-    plans = [BlockPlan(method="search", spec=TileSpec(constraint, size)) for size in sizes]
+    options = attempts.options
+    plans = _exact_blocks(attempts, _FEW_TILES)
     # The search under K = 2 sometimes finds the better collection, and that meets K = 1 too.
     twins = [replace(plan, least=2) for plan in plans if options.min_candidates == 1]
     attempts.follow([*plans, *twins], workers)
     if attempts.no_block_is_valid():
         return
+    if options.least > 1 and attempts.best() > NO_DATA and attempts.short_of(_SECOND_LOOK_MAY_WIN):
+        _second_look(attempts, workers)
     promising = attempts.best(states=True) > max(NO_DATA, _IN_THE_RUNNING * attempts.best(states=False))
     if promising:
         climb.large()
@@ -106,6 +108,24 @@ def _both_kinds(attempts: Attempts, workers: Workers, climb: Climb) -> None:
         attempts.follow(_large_blocks(attempts), workers)
     if not promising and attempts.best() < NO_DATA:
         climb.large()
+
+
+def _exact_blocks(attempts: Attempts, most: int) -> list[BlockPlan]:
+    """The largest few sizes with at most about `most` tiles that have not been tried."""
+    sizes = small_sizes(attempts.constraint, most, attempts.budget)
+    plans = [BlockPlan(method="search", spec=TileSpec(attempts.constraint, size)) for size in sizes]
+    return [plan for plan in plans if plan not in attempts.standings]
+
+
+def _second_look(attempts: Attempts, workers: Workers) -> None:
+    """Ever larger tiles of the paper's, while they are in the running.
+
+    With a larger K, the smallest often have no collection, and large state tiles may take all the time that is left.
+    """
+    for plan in _exact_blocks(attempts, _MORE_TILES):
+        attempts.follow([plan], workers)
+        if attempts.best(states=False) < _IN_THE_RUNNING * attempts.best(states=True):
+            return
 
 
 def _large_blocks(attempts: Attempts) -> list[BlockPlan]:

@@ -7,7 +7,7 @@ import pytest
 
 import codec
 import synth
-from synth.runtime.budget import Budget
+from synth.runtime.budget import Budget, Stopped
 from synth.runtime.options import Options
 from synth.runtime.workers import Workers
 from synth.search import attempts, objectives, strategy
@@ -67,6 +67,20 @@ def test_the_papers_tiles_win_where_the_best_matrices_are_nearly_periodic(briefl
     assert result.method != "states"
     assert result.rate.value > 0.119
     assert "states" in {attempt.method for attempt in result.attempts}
+
+
+def test_with_a_larger_k_the_papers_tiles_do_not_wait_for_large_state_tiles(roughly, monkeypatch):
+    def out_of_time(_):
+        raise Stopped("the time limit was reached")
+
+    monkeypatch.setattr(climbing.Climb, "large", out_of_time)
+    monkeypatch.setattr(climbing, "FEW", 3000)
+    monkeypatch.setattr(climbing, "SMALL", 3000)
+    monkeypatch.setattr(strategy, "_MORE_TILES", 25_000)
+    result = synth.synthesize("tdmr:t", min_candidates=2)
+    assert result.stopped
+    assert result.method == "search"
+    assert result.rate.value > 0.44  # small state tiles reach 0.37
 
 
 def test_a_larger_k_takes_a_longer_step(briefly, roughly):
