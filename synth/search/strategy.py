@@ -80,6 +80,8 @@ def towards_capacity(attempts: Attempts, workers: Workers) -> None:
         _sizes_of_blocks(attempts, None)
         return
     attempts.estimate_capacity()
+    if options.least > 1 and not only_states and not rows_alone(constraint):
+        attempts.follow(_exact_blocks(attempts, _FEW_TILES), workers)  # these are quick, and long steps may not be
     climb = Climb(attempts, workers)
     climb.small()
     # Under a constraint on rows alone, state tiles lose nothing, and only they run on from one row into the next.

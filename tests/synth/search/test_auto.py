@@ -69,13 +69,23 @@ def test_the_papers_tiles_win_where_the_best_matrices_are_nearly_periodic(briefl
     assert "states" in {attempt.method for attempt in result.attempts}
 
 
-def test_with_a_larger_k_the_papers_tiles_do_not_wait_for_large_state_tiles(roughly, monkeypatch):
-    def out_of_time(_):
-        raise Stopped("the time limit was reached")
+def out_of_time(_):
+    raise Stopped("the time limit was reached")
 
-    monkeypatch.setattr(climbing.Climb, "large", out_of_time)
+
+def test_with_a_larger_k_the_papers_small_tiles_do_not_wait_for_state_tiles(roughly, monkeypatch):
+    monkeypatch.setattr(climbing.Climb, "small", out_of_time)
+    monkeypatch.setattr(strategy, "_FEW_TILES", 100)
+    result = synth.synthesize("hard-square", min_candidates=2)
+    assert result.stopped
+    assert (result.status, result.method) == ("found", "search")
+
+
+def test_with_a_larger_k_the_next_sizes_do_not_wait_for_large_state_tiles(roughly, monkeypatch):
     monkeypatch.setattr(climbing, "FEW", 3000)
     monkeypatch.setattr(climbing, "SMALL", 3000)
+    monkeypatch.setattr(climbing.Climb, "large", out_of_time)
+    monkeypatch.setattr(strategy, "_large_blocks", out_of_time)
     monkeypatch.setattr(strategy, "_MORE_TILES", 25_000)
     result = synth.synthesize("tdmr:t", min_candidates=2)
     assert result.stopped
