@@ -1,3 +1,4 @@
+import gc
 import io
 import os
 import signal
@@ -15,6 +16,8 @@ import synth
 from synth import cli
 from synth.runtime.workers import Workers
 from synth.search.states import tuning
+
+gc.set_threshold(100_000)  # as in the command: numba's compiler and the solver's clauses make many small objects
 
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, max_examples=60, suppress_health_check=list(HealthCheck)

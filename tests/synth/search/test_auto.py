@@ -25,6 +25,7 @@ DNA = {"symbols": "ACGT", "forbid": ["AAAA", "CCCC", "GGGG", "TTTT"], "window": 
 def briefly(monkeypatch):
     monkeypatch.setattr(climbing, "FEW", 1000)
     monkeypatch.setattr(climbing, "SMALL", 8000)
+    monkeypatch.setattr(climbing, "MANY", 30_000)
     monkeypatch.setattr(climbing, "LARGE", 30_000)
     monkeypatch.setattr(plans, "_MOST_IN_ONE", 3000)
     monkeypatch.setattr(plans, "_MOST_CENTRES", 100)
