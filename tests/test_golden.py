@@ -9,7 +9,6 @@ was made by `tilesat encode -c COLLECTION OPTIONS -o FILE` from its `hex`, `text
 """
 
 import functools
-import gc
 import json
 import posixpath
 import random
@@ -52,15 +51,6 @@ CERTIFIED = [name for name in COLLECTIONS if "certified" in name]
 # The others have contexts with just one candidate.
 FIXED = sorted({entry["collection"] for entry in MANIFEST.values() if "--fixed" in entry["options"]})
 ONLY_WIDTH = {"version-2/tracks.json": 3, "version-4/rows.json": 3, "version-4/rows-ahead.json": 3}
-
-
-@pytest.fixture(scope="module", autouse=True)
-def garbage_is_seldom_collected():
-    """The naive decoder makes millions of small tuples, and looking through them would take a tenth of the time."""
-    thresholds = gc.get_threshold()
-    gc.set_threshold(200_000)
-    yield
-    gc.set_threshold(*thresholds)
 
 
 def source(name):
