@@ -86,9 +86,9 @@ class Climb:
 
     def _stuck(self) -> bool:
         """Whether more memory has stopped paying, short of the capacity. Long steps may suit such a constraint."""
-        listed = self._listed()
         if self.attempts.options.objective == "worst-case":  # its large shapes only seem to lose, until a second try
             return False
+        listed = self._listed()
         if self._long_steps or not listed or not self.attempts.short_of(_NEAR_ENOUGH):
             return False
         return _leader(listed).memory < max(shape.memory for shape in listed)
