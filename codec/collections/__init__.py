@@ -16,7 +16,7 @@ from codec.collections.file import (
     save_collection,
 )
 from codec.collections.lines import spell
-from codec.collections.states.collection import StateCollection
+from codec.collections.states.collection import StateCollection, reached_tiles
 from codec.collections.states.helix import Helix, row_length
 from codec.collections.states.look_ahead import LookAhead, differs, lines_of
 from codec.collections.states.sets import Sets, distinct_sets
@@ -48,6 +48,7 @@ __all__ = [
     "load_collection",
     "rank_blocks",
     "reach_of",
+    "reached_tiles",
     "row_length",
     "save_collection",
     "spell",

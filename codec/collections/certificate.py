@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from codec.base import Ints, Size, TilesatError, whole_number
+from codec.base import Ints, Mask, Size, TilesatError, whole_number
 from codec.collections.contexts import Contexts
 from codec.collections.lines import whole_numbers
 
@@ -56,8 +56,10 @@ def certificate_from_json(value: object) -> Certificate:
         raise _refusal(str(error)) from None
 
 
-def verify_certificate(certificate: Certificate, contexts: Contexts, weights: Ints) -> None:
-    """The tiles must be in the format's order."""
+def verify_certificate(
+    certificate: Certificate, contexts: Contexts, weights: Ints, reached: Mask | None = None
+) -> None:
+    """The tiles must be in the format's order. If it is known which are `reached`, the claim is of those alone."""
     if not 0 <= certificate.bits <= _LARGEST:
         raise _refusal('"bits" must be from 0 to 2^40')
     tiles = np.flatnonzero(contexts.served[3] >= 0)
@@ -74,6 +76,8 @@ def verify_certificate(certificate: Certificate, contexts: Contexts, weights: In
     # share <= 2^-needed, as slots * 2^(the fraction of needed) <= whole / 2^(its whole bits).
     bits, fraction = np.divmod(needed.clip(min=0), UNIT)
     short = slots * _powers_of_two(fraction) > (whole << _POINT) >> bits.clip(max=62)
+    if reached is not None:
+        short &= reached[tiles]
     if short.any():
         raise _refusal(
             f"its claim of {certificate.bits / UNIT:.6f} bit a position is too high: "

@@ -10,7 +10,7 @@ from functools import lru_cache
 import numpy as np
 
 from codec.base import Ints, Size
-from codec.collections import UNIT, Certificate, contexts_of, sure_bits, verify_certificate
+from codec.collections import UNIT, Certificate, contexts_of, reached_tiles, sure_bits, verify_certificate
 from codec.tiling import LEAST_SPAN, SLOTS, Tiler
 
 _PLACES = 20  # binary ones, of a certificate's numbers
@@ -21,22 +21,32 @@ _MOST_ROUNDS, _FEWEST_ROUNDS, _WORK = 64, 4, 1 << 20  # of a stage; its work is 
 
 
 def guaranteed_bits(tiler: Tiler, size: Size) -> int:
+    """The format counts every tile. Only where that proves no byte does it leave out those that are never reached."""
+    bits = _best_bits(tiler, size, reached_only=False)
+    if bits < 8 and not reached_tiles(tiler.collection).all():
+        return _best_bits(tiler, size, reached_only=True)
+    return bits
+
+
+def _best_bits(tiler: Tiler, size: Size, reached_only: bool) -> int:
     """A small page may do best with small potentials, which prove less of a position but lose less at the border."""
-    collection = tiler.collection
-    proved = {certificate: sure_bits(collection, certificate, size) for certificate in _certificates(tiler)}
+    collection, certificates = tiler.collection, _certificates(tiler, reached_only)
+    proved = {certificate: sure_bits(collection, certificate, size) for certificate in certificates}
     best = max(proved, key=proved.__getitem__)
-    verify_certificate(best, contexts_of(collection), collection.weights)
+    reached = reached_tiles(collection) if reached_only else None
+    verify_certificate(best, contexts_of(collection), collection.weights, reached)
     return proved[best]
 
 
 def proves_a_rate(tiler: Tiler) -> bool:
     """Whether a page that is large enough is sure to carry something."""
-    return any(certificate.bits for certificate in _certificates(tiler))
+    reached_only = not reached_tiles(tiler.collection).all()
+    return any(certificate.bits for certificate in _certificates(tiler, reached_only))
 
 
 @lru_cache(maxsize=2)
-def _certificates(tiler: Tiler) -> list[Certificate]:
-    terms, stored = _Terms(tiler), tiler.collection.certificate
+def _certificates(tiler: Tiler, reached_only: bool) -> list[Certificate]:
+    terms, stored = _Terms(tiler, reached_only), tiler.collection.certificate
     plain = terms.certificate(np.zeros(terms.overlaps, np.int64))
     if stored:
         return [plain, stored]
@@ -47,9 +57,11 @@ def _certificates(tiler: Tiler) -> list[Certificate]:
 class _Terms:
     """For each interior candidate: its bits, plus the potentials that it leaves, less those that it takes."""
 
-    def __init__(self, tiler: Tiler) -> None:
+    def __init__(self, tiler: Tiler, reached_only: bool) -> None:
         contexts, transitions = contexts_of(tiler.collection), tiler.weighted
         interior = transitions.kind == 3
+        if reached_only:
+            interior &= reached_tiles(tiler.collection)[transitions.tile]
         tile, start, end = transitions.tile[interior], transitions.start[interior], transitions.end[interior]
         remainder = _REMAINDER * (end == SLOTS)
         whole = np.where(remainder, *logarithm(np.array([SLOTS + _REMAINDER, SLOTS])))

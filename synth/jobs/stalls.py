@@ -16,8 +16,17 @@ from typing import Literal
 
 import numpy as np
 
-from codec.base import Cells, Ints, Size, plural
-from codec.collections import Certificate, Collection, Contexts, StateCollection, StateTable, contexts_of, step_of
+from codec.base import Cells, Ints, Mask, Size, plural
+from codec.collections import (
+    Certificate,
+    Collection,
+    Contexts,
+    StateCollection,
+    StateTable,
+    contexts_of,
+    reached_tiles,
+    step_of,
+)
 from synth.runtime.budget import Budget, Stopped
 from synth.runtime.options import SOLVERS
 from synth.sat.solver import Solver
@@ -55,7 +64,7 @@ def analyse_stalls(collection: Collection, budget: Budget, proof: Certificate | 
         bits = contexts.sure_bits()
         guarantee = f"every position has at least {least} candidates, so it can always carry {plural(bits, 'bit')}"
         return Stall("never", guarantee, top_row, left_column)
-    forced = _endless_forced(contexts)
+    forced = _endless_forced(contexts, reached_tiles(collection))
     if not len(forced):
         return Stall("never", "forced contexts alone cannot fill a large area", top_row, left_column)
     if proof and proof.bits:
@@ -87,10 +96,10 @@ def analyse_stalls(collection: Collection, budget: Budget, proof: Certificate | 
     return Stall("unknown", searched, top_row, left_column)
 
 
-def _endless_forced(contexts: Contexts) -> Ints:
-    """The tiles of forced contexts, less those that cannot have such tiles on all four sides."""
+def _endless_forced(contexts: Contexts, reached: Mask) -> Ints:
+    """The reached tiles of forced contexts, less those that cannot have such tiles on all four sides."""
     interior = contexts.served[3]
-    tiles = np.flatnonzero((interior >= 0) & (contexts.counts(3)[interior] == 1))
+    tiles = np.flatnonzero(reached & (interior >= 0) & (contexts.counts(3)[interior] == 1))
     while True:
         kept = np.ones(len(tiles), bool)
         for side in (contexts.across, contexts.down):

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from codec.base import TilesatError, check_tile_size
+from codec.base import Mask, TilesatError, check_tile_size
 from codec.collections.certificate import Certificate
 from codec.collections.collection import Collection, checked_least, checked_weights
 from codec.collections.states.table import StateTable
@@ -67,6 +67,11 @@ class StateCollection(Collection):
         if table.skew or table.runs_on or table.rows > 1:
             digest.update(np.array([table.skew, table.runs_on, table.rows], ">u4").data)
         return digest.hexdigest()[:16]
+
+
+def reached_tiles(collection: Collection) -> Mask:
+    """Those that a matrix can hold. Any of the paper's tiles may be the first."""
+    return collection.table.reached if isinstance(collection, StateCollection) else np.ones(len(collection), bool)
 
 
 def _check_ranges(table: StateTable, alphabet: int) -> None:

@@ -107,6 +107,17 @@ class StateTable:
         return interior_contexts(states, Overlaps(self.word, self.next_word, len(self.first)), self.upper, self.first)
 
     @cached_property
+    def reached(self) -> Mask:
+        """The tiles of the states that the start leads to. A table from a file may have others too."""
+        met = np.arange(len(self.upper)) == self.start
+        while True:
+            tiles: Mask = met[self.state]
+            following = self.next_state[tiles]
+            if met[following].all():
+                return tiles
+            met[following] = True
+
+    @cached_property
     def closing(self) -> "Closing":
         count = 1 + max(int(corners.max()) for corners in (self.upper, self.lower, self.first, self.last))
         sets = [np.arange(count) == self.lower[self.start]]

@@ -13,6 +13,7 @@ from codec.collections import (
     Contexts,
     contexts_of,
     rank_blocks,
+    reached_tiles,
     verify_certificate,
 )
 from synth.rates.worst_case.annealing import COLD_START, anneal, rounds_for
@@ -54,9 +55,11 @@ def inside(graph: OverlapGraph) -> OverlapGraph:
     return graph.subset(graph.interior(graph.left_behind())) if graph.edges else graph
 
 
-def certificate_of(graph: OverlapGraph, weights: Ints, potential: Floats) -> Certificate:
-    """What these potentials prove, or else potentials of 0. `weights` are by the graph's `ids`."""
-    interior, used, whole = inside(graph), graph.left_behind(), np.round(potential * UNIT)
+def certificate_of(
+    graph: OverlapGraph, weights: Ints, potential: Floats, counted: OverlapGraph | None = None
+) -> Certificate:
+    """What these potentials prove of the `counted` tiles, or else potentials of 0. `weights` are by `ids`."""
+    interior, used, whole = counted or inside(graph), graph.left_behind(), np.round(potential * UNIT)
     terms = GivenWeights(interior, weights[interior.ids])
     bits, plain = (math.floor(terms.terms(each / UNIT).min() * UNIT - _DOUBT) for each in (whole, 0 * whole))
     if bits <= max(plain, 0):
@@ -75,9 +78,11 @@ def prove(collection: Collection, effort: Effort, budget: Budget) -> Certificate
     if rounds < _USEFUL_ROUNDS and contexts.fewest() == 1:
         return Certificate(0, np.zeros(across, np.int64), np.zeros(down, np.int64))
     budget.report("proving the worst-case rate")
-    interior = inside(graph := graph_of(contexts))
+    graph, reached = graph_of(contexts), reached_tiles(collection)
+    interior = inside(graph)
+    interior = interior.subset(reached[interior.ids])
     terms = GivenWeights(interior, collection.weights[interior.ids])
     found = anneal(terms, np.zeros(graph.overlaps), COLD_START, rounds, budget)
-    certificate = certificate_of(graph, collection.weights, found.potential)
-    verify_certificate(certificate, contexts, collection.weights)
+    certificate = certificate_of(graph, collection.weights, found.potential, interior)
+    verify_certificate(certificate, contexts, collection.weights, reached)
     return certificate

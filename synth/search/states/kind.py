@@ -26,7 +26,7 @@ from synth.search.states.merging import merged_graph, stand_ins
 from synth.search.states.narrowing import Narrowing
 from synth.search.states.scores import score, shun_dead_contexts
 from synth.search.states.selection import select
-from synth.search.states.tables import common_overlaps, reached, table_of, table_part
+from synth.search.states.tables import common_overlaps, reached_part, table_of
 from synth.search.states.tuning import tune_states
 from synth.tiles.graph import OverlapGraph, context_starts
 from synth.tiles.states.listing import Shape, StateTiles, list_cells, list_rows
@@ -232,9 +232,8 @@ class StateListing(Listing):
     def _laid(self, choice: Choice) -> StateTable | None:
         """The table of what can be reached from the most frequent state. None if no row can close."""
         graph = choice.graph
-        frequency = choice.scores.frequency * graph.left_behind() if choice.scores else common_overlaps(graph)
-        graph = reached(graph, frequency == frequency[: graph.split].max())
-        return table_part(self.table, graph, frequency) if len(graph) else None
+        part = reached_part(self.table, graph, choice.scores.frequency if choice.scores else common_overlaps(graph))
+        return part.table if part else None
 
     def _provable(self, table: StateTable | None) -> bool:
         """The verifier knows each state by the most that it may have matched, so it cannot always see what is true."""

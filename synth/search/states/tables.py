@@ -2,12 +2,13 @@
 
 from contextlib import suppress
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 from scipy.sparse import csr_array
-from scipy.sparse.csgraph import breadth_first_order
+from scipy.sparse.csgraph import breadth_first_order, connected_components
 
-from codec.base import Floats, Mask, TilesatError
+from codec.base import Floats, Ints, TilesatError
 from codec.collections import StateTable
 from synth.tiles.graph import OverlapGraph
 from synth.tiles.states.listing import StateTiles
@@ -41,18 +42,66 @@ def table_of(tiles: StateTiles, one_stream: bool) -> StateTable:
     )
 
 
-def table_part(table: StateTable, graph: OverlapGraph, frequency: Floats) -> StateTable | None:
-    """The table of the graph's tiles, whose states and words keep their order. None if no row can close.
+class Part(NamedTuple):
+    graph: OverlapGraph
+    table: StateTable  # of the graph's tiles; its states and words keep their order
 
-    It starts in the most frequent state from which one can.
-    """
+
+def reached_part(table: StateTable, graph: OverlapGraph, frequency: Floats) -> Part | None:
+    """What a tiling can reach of the graph, from the most frequent state in which a row can close. None if none can."""
+    if not len(graph):
+        return None
+    links = _links(graph)
+    recurring = _on_cycles(graph, links)
+    for start in recurring[np.argsort(-frequency[recurring], kind="stable")[:_STARTS]].tolist():
+        part = _reached(graph, links, start)
+        if not len(part) or len(part.self_contained()) < len(part):
+            continue
+        with suppress(TilesatError):
+            numbered = _numbered(table, part, frequency, start)
+            numbered.row_above(1)
+            return Part(part, numbered)
+    return None
+
+
+def common_overlaps(graph: OverlapGraph) -> Floats:
+    """The share of the tiles that leave each overlap. It stands for a frequency where there are no scores."""
+    return np.bincount(np.concatenate([graph.right, graph.bottom]), minlength=graph.overlaps) / len(graph)
+
+
+def _links(graph: OverlapGraph) -> csr_array:
+    """From each state to those that can follow it."""
+    return csr_array((np.ones(len(graph), bool), (graph.left, graph.right)), shape=(graph.split, graph.split))
+
+
+def _on_cycles(graph: OverlapGraph, links: csr_array) -> Ints:
+    """The states that a tiling can come back to."""
+    _, component = connected_components(links, connection="strong")
+    returns = component[graph.left] == component[graph.right]
+    return np.flatnonzero(np.bincount(graph.left[returns]))
+
+
+def _reached(graph: OverlapGraph, links: csr_array, start: int) -> OverlapGraph:
+    """Without the states that the start does not lead to, and the words that only those write."""
+    while True:
+        met = np.zeros(graph.overlaps, bool)
+        met[breadth_first_order(links, start, return_predecessors=False)] = True
+        met[graph.bottom[met[graph.left]]] = True
+        kept = met[graph.left] & met[graph.top]
+        if kept.all():
+            return graph
+        graph = graph.subset(kept)
+        links = _links(graph)
+
+
+def _numbered(table: StateTable, graph: OverlapGraph, frequency: Floats, start: int) -> StateTable:
     used = graph.left_behind()
     states, words = np.flatnonzero(used[: graph.split]), np.flatnonzero(used[graph.split :])
     number = np.cumsum(used) - 1
     corners = np.concatenate([table.upper[states], table.lower[states], table.first[words], table.last[words]])
     ends = np.cumsum([len(states), len(states), len(words)])
     upper, lower, first, last = np.split(np.unique(corners, return_inverse=True)[1], ends)
-    part = replace(
+    return replace(
         table,
         state=number[graph.left],
         word=number[graph.top] - len(states),
@@ -64,25 +113,5 @@ def table_part(table: StateTable, graph: OverlapGraph, frequency: Floats) -> Sta
         first=first,
         last=last,
         frequency=1 + (frequency[graph.split + words] * _FREQUENCY_UNITS).astype(np.int64),
+        start=int(number[start]),
     )
-    for start in np.argsort(-frequency[states], kind="stable")[:_STARTS].tolist():
-        with suppress(TilesatError):
-            part = replace(part, start=start)
-            part.row_above(1)
-            return part
-    return None
-
-
-def common_overlaps(graph: OverlapGraph) -> Floats:
-    """The share of the tiles that leave each overlap. It stands for a frequency where there are no scores."""
-    return np.bincount(np.concatenate([graph.right, graph.bottom]), minlength=graph.overlaps) / len(graph)
-
-
-def reached(graph: OverlapGraph, starts: Mask) -> OverlapGraph:
-    """Without the states that no tiling from these overlaps meets, and the words that nothing writes."""
-    first, outside = np.flatnonzero(starts[: graph.split]), graph.split
-    ends = np.append(graph.left, np.full(len(first), outside)), np.append(graph.right, first)
-    links = csr_array((np.ones(len(ends[0]), bool), ends), shape=(outside + 1, outside + 1))
-    met = np.zeros(outside + 1, bool)
-    met[breadth_first_order(links, outside, return_predecessors=False)] = True
-    return graph.subset(met[graph.left]).self_contained()

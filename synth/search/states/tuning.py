@@ -15,7 +15,7 @@ from synth.rates.states.simulation import simulate_states
 from synth.rates.states.values import Potentials, Scores
 from synth.search.choice import Chooser
 from synth.search.result import Draft, Hint
-from synth.search.states.tables import reached, table_part
+from synth.search.states.tables import reached_part
 from synth.tiles.graph import OverlapGraph, context_starts
 from synth.tiles.states.listing import StateTiles
 
@@ -25,7 +25,6 @@ _WORK = 300_000_000  # tiles times rounds
 _SETTLED = 1e-5  # the mean change of a value in a round
 _PENALTY = 1000.0  # a collection has no dead context, so this only has to be out of the way
 _WEIGHT_BITS = 16
-_MET = 1e-9  # the frequency from which a state is worth starting in
 _QUICK_SIDE, _LAST_SIDE = 384, 1024
 _PRECISE = 1e-5  # as a share of the rate
 _SURELY, _EDGES = 3, 1e-3  # standard errors; and the share of the rate that a small simulation may lose at its top
@@ -93,15 +92,12 @@ def _weighted(
 ) -> _Tuned | None:
     if not uniform:
         graph = _without_slight(graph, scores.value, least)
-    graph = reached(graph, scores.frequency > _MET)
-    if not len(graph):
+    if not (part := reached_part(whole, graph, scores.frequency)):
         return None
+    graph, table = part
     sizes = np.diff(context_starts(graph))
     weights = np.exp2(_shortfall(graph, scores.value) + _WEIGHT_BITS).round().clip(min=1).astype(np.int64)
     weights[(sizes == 1).repeat(sizes) | uniform] = 1
-    table = table_part(whole, graph, scores.frequency)
-    if not table:
-        return None
     potential = scores.moderate_values[graph.left_behind()]
     rate = simulate_states(table, weights, _QUICK_SIDE, 0, potential)
     listed, words = scores.unmerged(), slice(graph.split, None)

@@ -19,7 +19,7 @@ from synth.runtime.budget import Budget
 from synth.runtime.options import Options
 from synth.search.kind import Plan
 from synth.search.result import Draft, Progress
-from synth.search.states.tables import common_overlaps, table_part
+from synth.search.states.tables import Part, common_overlaps, reached_part
 from synth.search.worst_case.descent import WARM_START, Descent
 from synth.search.worst_case.dropping import without_tiles
 from synth.tiles.graph import OverlapGraph
@@ -76,22 +76,24 @@ class Hardener:
         descent = Descent(draft.weights, mean, draft.least, options.closed, options.uniform, self._usable, self._budget)
         graph, found, _ = descent.best(self._graph, work, options.seed)
         for tiles, weights, potential in self._weighted(graph, found.potential, work):
+            tiles, table = self._reached(tiles) or (tiles, None)
             certificate = certificate_of(tiles, weights, potential)
             if (rate := certificate.rate(self._step)) > proved:
                 proved = rate
-                yield replace(self._part(tiles, weights, potential), rate=Rate(rate, 0.0), certificate=certificate)
+                part = self._part(tiles, table, weights, potential)
+                yield replace(part, rate=Rate(rate, 0.0), certificate=certificate)
 
     def _usable(self, graph: OverlapGraph) -> bool:
-        return len(inside(graph)) > 0 and (not self._draft.table or self._table(graph) is not None)
+        return len(inside(graph)) > 0 and (not self._draft.table or self._reached(graph) is not None)
 
-    def _table(self, graph: OverlapGraph) -> StateTable | None:
+    def _reached(self, graph: OverlapGraph) -> Part | None:
         table = self._draft.table
         if not table:
             return None
         frequency = common_overlaps(graph)
         frequency[table.start] += 1  # the old start, if it is still there
         frequency[graph.split : -1] = table.frequency / table.frequency.sum()
-        return table_part(table, graph, frequency)
+        return reached_part(table, graph, frequency)
 
     def _weighted(
         self, graph: OverlapGraph, potential: Floats, work: float
@@ -116,11 +118,11 @@ class Hardener:
         if given.terms(potential).min() < hoped - _ROUNDING:
             yield graph, weights, anneal(given, potential, _SHARP_START, rounds // 2, self._budget).potential
 
-    def _part(self, graph: OverlapGraph, weights: Ints, potential: Floats) -> Draft:
+    def _part(self, graph: OverlapGraph, table: StateTable | None, weights: Ints, potential: Floats) -> Draft:
         draft = self._draft
         if len(graph) < len(self._graph):
             draft = replace(draft, decided_by="scores")
-        if table := self._table(graph):
+        if table:
             mean = simulate_states(table, weights[graph.ids], _MEAN_SIDE, 1, potential[graph.left_behind()])
             return replace(draft, tiles=table.cells[:, None], weights=weights[graph.ids], table=table, mean=mean)
         tiles, weights = draft.tiles[ids := np.sort(graph.ids)], weights[ids]
