@@ -15,6 +15,7 @@ from codec.collections.file import (
     load_collection,
     save_collection,
 )
+from codec.collections.layers import NO_LAYERS, Layers
 from codec.collections.lines import spell
 from codec.collections.states.collection import StateCollection, reached_tiles
 from codec.collections.states.helix import Helix, row_length
@@ -27,11 +28,13 @@ __all__ = [
     "BUILT_IN_FOLDER",
     "DEFAULT",
     "HIDDEN",
+    "NO_LAYERS",
     "UNIT",
     "Certificate",
     "Collection",
     "Contexts",
     "Helix",
+    "Layers",
     "LookAhead",
     "Sets",
     "StateCollection",
