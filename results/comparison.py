@@ -23,7 +23,7 @@ SWEEPS = {
 def keep(folder: Path, target: Path) -> None:
     """The report alone. Its command makes the collections again, and they take megabytes."""
     shutil.rmtree(target, ignore_errors=True)
-    shutil.copytree(folder, target, ignore=shutil.ignore_patterns("cases", "collections"))
+    shutil.copytree(folder, target, ignore=shutil.ignore_patterns("cases", "collections", "sweep.json"))
 
 
 def sections(name: str) -> list[Section]:
@@ -55,7 +55,7 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(given.resume or scratch)  # one for both sweeps, which have cases in common
         for name in names:
-            run = timed(TILESAT, "compare", *SWEEPS[name].split(), *limit, "-o", folder)
+            run = timed(TILESAT, "compare", *SWEEPS[name].split(), *limit, "-o", folder, "--force")
             keep(folder, FOLDER / name)
             print(f"comparison, {name}: {run.seconds:.0f} s", file=sys.stderr)
     for name in names:

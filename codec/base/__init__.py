@@ -20,6 +20,7 @@ from codec.base.files.inputs import (
     read_up_to,
     whole_number,
 )
+from codec.base.files.magic import picture_format
 from codec.base.files.names import matrix_files_among, may_be_text, pages_among
 from codec.base.files.outputs import PARTS, check_target, is_stream, open_output, write_bytes
 from codec.base.files.streams import PathLike, closed_error, is_stdin, is_stdout, patient_writer
@@ -96,6 +97,7 @@ __all__ = [
     "pages_among",
     "parse_json",
     "patient_writer",
+    "picture_format",
     "plural",
     "printable",
     "quoted",

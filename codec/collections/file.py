@@ -61,7 +61,7 @@ def load_collection(source: PathLike | Collection = DEFAULT) -> Collection:
                 f"({', '.join(built_ins())}); `tilesat synth` makes others"
             )
     with about(input_name(source)):
-        text = read_text(source, MAX_COLLECTION_BYTES)
+        text = read_text(source, MAX_COLLECTION_BYTES, "collection")
         if text.strip() and "{" not in text:
             raise TilesatError(_NO_COLLECTION)
         return _from_json(parse_json(text))

@@ -11,13 +11,14 @@ from codec.constraints.sources.json_form import (
     constraint_to_json,
     version_needed,
 )
-from codec.constraints.sources.loading import load_constraint
+from codec.constraints.sources.loading import is_plainly_constraint, load_constraint
 from codec.constraints.sources.presets import PRESETS, preset
-from codec.constraints.spelling import DIGITS, Spelling
+from codec.constraints.spelling import DIGITS, AmbiguousError, Spelling
 
 __all__ = [
     "DIGITS",
     "PRESETS",
+    "AmbiguousError",
     "Constraint",
     "Pattern",
     "Rule",
@@ -32,6 +33,7 @@ __all__ = [
     "constraint_to_json",
     "holds_one_of",
     "in_words",
+    "is_plainly_constraint",
     "is_symmetric",
     "load_constraint",
     "parse_row",

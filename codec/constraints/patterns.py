@@ -5,7 +5,7 @@ import unicodedata
 from collections.abc import Sequence
 
 from codec.base import TilesatError, about, plural, quoted
-from codec.constraints.spelling import ANY, Spelling, warn
+from codec.constraints.spelling import ANY, AmbiguousError, Spelling
 
 Pattern = tuple[str, ...]  # rows, as they are spelt
 Grid = tuple[tuple[int, ...], ...]  # rows of cells, each a set of symbols or ANY
@@ -42,12 +42,13 @@ def parse_grid(value: str | Sequence[str], spelling: Spelling, lines: Sequence[i
         raise TilesatError(f'a pattern must be a list of rows in quotes, like ["1.", ".1"], not {quoted(value)}')
     column = _column_of_numbers(texts, spelling)
     if column and len(set(map(len, column))) == 1:
-        level = next(filter(spelling.is_high_level, column))
-        warn(
-            f"{quoted('/'.join(column))} is read as two cells to a row; write {level[0]} {level[1]} to confirm that, "
-            f"or {spelling.symbols[int(level)]} for level {level}"
+        place = f"line {lines[0]}: " if lines else ""
+        apart = "/".join(map(" ".join, column))
+        levels = "/".join(spelling.symbols[int(number)] for number in column)
+        raise AmbiguousError(
+            f"{place}{quoted('/'.join(column))} may have two cells to a row, or one: "
+            f"write {quoted(apart)} for two, or {quoted(levels)} for one"
         )
-        column = []
     rows: list[tuple[int, ...]] = []
     for index, text in enumerate(texts):
         try:

@@ -5,7 +5,6 @@ A cell is read as a set, with one bit for each symbol. Until the alphabet is kno
 
 import re
 import unicodedata
-import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
@@ -23,9 +22,8 @@ _NUMBER = re.compile("[0-9]{1,9}")
 _RANGE = re.compile("([0-9]{1,9}|[^-])-([0-9]{1,9}|[^-])")
 
 
-def warn(message: str) -> None:
-    """Say that some input was read in a way that its writer may not have meant."""
-    warnings.warn(message, stacklevel=2)
+class AmbiguousError(TilesatError):
+    """Input that makes sense in two ways. The message shows how to write each."""
 
 
 @dataclass(frozen=True)
@@ -69,9 +67,9 @@ class Spelling:
             return ANY if bases.bit_count() == len(self.symbols) else bases
         if len(text) > 1 and text[0] == "[":
             if self.is_high_level(inside := text[1:-1].removeprefix("^")):
-                warn(
-                    f"{text} is read as a class of {inside[0]} and {inside[1]}; write them apart to confirm that, "
-                    f"or write {self.symbols[int(inside)]} for level {inside}"
+                raise AmbiguousError(
+                    f"{text} may name two levels or one: write {text.replace(inside, ','.join(inside))} for "
+                    f"{inside[0]} and {inside[1]}, or {text.replace(inside, self.symbols[int(inside)])} for {inside}"
                 )
             if len(inside) == 2 and self.is_number(inside):  # a class of one number would need no brackets
                 text = text.replace(inside, " ".join(inside))

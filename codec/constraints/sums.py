@@ -1,11 +1,12 @@
 """A limit on the running sum along rows or columns, as people type it."""
 
 import re
+import warnings
 from typing import NamedTuple
 
 from codec.base import TilesatError, quoted
 from codec.constraints.patterns import cleaned
-from codec.constraints.spelling import Spelling, warn
+from codec.constraints.spelling import Spelling
 
 _AXES = {"rows": False, "row": False, "h": False, "columns": True, "column": True, "cols": True, "v": True}
 _NUMBER = r"[+-]?[0-9]{1,9}"
@@ -47,7 +48,7 @@ def parse_sum(text: str, spelling: Spelling) -> Sum:
         raise TilesatError(f"the range {least}..{most} is empty; write {most}..{least}")
     values = [0, *(value for _, value in terms)]
     if (least is None or least <= 0 == min(values)) and (most is None or most >= 0 == max(values)):
-        warn(f"the sum {quoted(text)} forbids nothing, since no symbol takes it towards a limit")
+        warnings.warn(f"the sum {quoted(text)} forbids nothing, since no symbol takes it towards a limit", stacklevel=2)
     return Sum(_AXES[fields[0].lower()], terms, least, most)
 
 

@@ -1,11 +1,12 @@
 """A limit on how many cells of each window may hold certain symbols."""
 
 import re
+import warnings
 from typing import NamedTuple
 
 from codec.base import MAX_TILE_SIDE, TilesatError, quoted
 from codec.constraints.patterns import cleaned
-from codec.constraints.spelling import Spelling, warn
+from codec.constraints.spelling import Spelling
 
 _MOST_CELLS = 1024
 _SIZE = re.compile("([0-9]{1,9})[xX×*]([0-9]{1,9})")
@@ -46,7 +47,9 @@ def parse_window(text: str, spelling: Spelling) -> Window:
     if least > most:
         raise TilesatError(f"the range {counts[0]} is empty; write {most}..{least}")
     if not least and most >= cells:
-        warn(f"the window limit {quoted(text)} forbids nothing, since the window has only {cells} cells")
+        warnings.warn(
+            f"the window limit {quoted(text)} forbids nothing, since the window has only {cells} cells", stacklevel=2
+        )
     return Window(width, height, spelling.read_set(fields[1].strip(), text), least, min(most, cells))
 
 

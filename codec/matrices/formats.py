@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterator
 from typing import IO
 
-from codec.base import MAX_ALPHABET, TilesatError, encoding_of
+from codec.base import MAX_ALPHABET, TilesatError, encoding_of, picture_format
 from codec.matrices.images.netpbm import read_netpbm
 from codec.matrices.images.shades import Expected
 from codec.matrices.npy import read_npy
@@ -25,13 +25,6 @@ _CELLS_AS_BYTES = (
 _HEAD = 1 << 12  # bytes that tell the format
 _TEXT_HEAD = 1 << 18  # and those that tell strands from a matrix
 _MOST_GZIPS = 3  # one inside the other
-_PICTURES = {
-    "JPEG": rb"\xff\xd8\xff",
-    "BMP": rb"BM.{13}\0\0\0",
-    "GIF": rb"GIF8[79]a",
-    "TIFF": rb"II[*+]\0|MM\0[*+]",
-    "WebP": rb"RIFF.{4}WEBP",
-}
 
 
 def read_stream(
@@ -67,10 +60,10 @@ def _read_unzipped(
             text = stream.read().decode(encoding, "replace").lstrip("\ufeff")
             stream = io.BufferedReader(io.BytesIO(text.encode()))
         yield from read_netpbm(stream, expected)
-    elif formats := [name for name, magic in _PICTURES.items() if re.match(magic, head, re.DOTALL) and 0 in head]:
+    elif format := picture_format(head):
         from codec.matrices.images.pictures import read_pictures
 
-        yield from map(Stack.of, read_pictures(stream, formats[0], expected))
+        yield from map(Stack.of, read_pictures(stream, format, expected))
     elif opening.startswith("%PDF-"):
         raise TilesatError(f"the file is {A_PDF}")
     elif head.startswith(b"PK\3\4"):

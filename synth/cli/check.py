@@ -1,15 +1,27 @@
 """The command `check`: where matrices, or a pool of strands, break a constraint."""
 
 import os
+import shlex
 from collections.abc import Iterable, Iterator
 from itertools import groupby
 from typing import Annotated
 
 import typer
 
-from codec.base import TilesatError, about, input_name, plural
-from codec.constraints import Constraint, transposed
-from codec.matrices import Page, PoolScan, Stack, Stacks, read_to_check, scale_remark, scan, sound_pages, unstacked
+from codec.base import MAX_ALPHABET, TilesatError, about, input_name, plural
+from codec.constraints import AmbiguousError, Constraint, is_plainly_constraint, load_constraint, preset, transposed
+from codec.matrices import (
+    Page,
+    PoolScan,
+    Stack,
+    Stacks,
+    read_matrix_file,
+    read_to_check,
+    scale_remark,
+    scan,
+    sound_pages,
+    unstacked,
+)
 from synth.cli.shared import common
 from synth.cli.shared.coding import ImageScale, one_standard_input
 from synth.cli.shared.constraint_options import Stated, takes_constraint
@@ -28,9 +40,16 @@ def check(
     collection: Annotated[
         str | None,
         typer.Option(
-            "--collection", "-c", metavar="COLLECTION", help="Take the constraint that this collection obeys."
+            "--collection",
+            "--constraint",
+            "-c",
+            metavar="FILE",
+            help="Take the constraint from this collection or constraint file.",
         ),
     ] = None,
+    all_matrices: Annotated[
+        bool, typer.Option("--matrices", help="Every operand is a matrix; options state the constraint.")
+    ] = False,
     most: Annotated[int, typer.Option(metavar="N", min=0, help="List at most this many violations; 0 for all.")] = 0,
     transpose: Annotated[bool, typer.Option("--transpose", help="The matrix is transposed: tracks are rows.")] = False,
     scale: ImageScale = None,
@@ -38,7 +57,7 @@ def check(
     stated: Stated,
 ) -> None:
     """List where matrices or strands break a constraint."""
-    if collection is None:
+    if collection is None and not all_matrices:
         constraint, matrices = _constraint_and_matrices(operands, stated)
     else:
         constraint, matrices = stated.load(collection), operands
@@ -57,18 +76,36 @@ def check(
 def _constraint_and_matrices(operands: list[str], stated: Stated) -> tuple[Constraint, list[str]]:
     """Beside a constraint that the options state, the first operand may add to it, or be the first matrix."""
     first, *rest = operands
-    if not rest or (stated.is_constraint() and os.path.isdir(first)):
+    if not rest or (stated.is_constraint() and _is_a_matrix(first, stated)):
         return stated.load(None), operands
-    may_be_a_matrix = stated.is_constraint() and os.path.isfile(first) and ".json" not in os.path.basename(first)
+    return stated.load(first), rest
+
+
+def _is_a_matrix(operand: str, stated: Stated) -> bool:
+    """Or else it is more of the constraint. It is an error if it could be either."""
+    if operand != "-" and (preset(operand) or not os.path.exists(operand)):
+        return False
+    if os.path.isdir(operand):
+        return True
+    if operand != "-" and os.path.isfile(operand):  # a pipe can be read only once, and so is not looked into
+        if is_plainly_constraint(operand):
+            return False
+        if not _may_be_patterns(operand, stated):
+            return True
+        if not any(isinstance(page, Page) for page in read_matrix_file(operand, MAX_ALPHABET)):
+            return False
+    raise TilesatError(
+        f"{input_name(operand)} could be a matrix, or more of the constraint. "
+        f"For a matrix, add --matrices; for the constraint, write --constraint {shlex.quote(operand)}"
+    )
+
+
+def _may_be_patterns(file: str, stated: Stated) -> bool:
     try:
-        constraint = stated.load(first)
-    except TilesatError:
-        if not may_be_a_matrix:
-            raise
-        return stated.load(None), operands
-    if may_be_a_matrix:
-        common.tell(f"{input_name(first)} was read as more of the constraint; if it is a matrix, check it alone")
-    return constraint, rest
+        load_constraint(file, alphabet=stated.alphabet, symbols=stated.symbols)
+    except TilesatError as error:
+        return isinstance(error, AmbiguousError)
+    return True
 
 
 class _Listing:

@@ -20,7 +20,9 @@ EXAMPLE = "Example: tilesat compare kings --tile 2x2,3x3 --no-states -o out"
 
 @takes_constraint
 def compare(
-    output: Annotated[Path, typer.Option("--output", "-o", metavar="FOLDER", help="A rerun resumes from here.")],
+    output: Annotated[
+        Path, typer.Option("--output", "-o", metavar="FOLDER", help="A rerun of the same sweep resumes from here.")
+    ],
     constraints: Annotated[list[str] | None, typer.Argument(metavar="CONSTRAINT", help="Presets or files.")] = None,
     tile: Annotated[
         str | None, typer.Option(metavar="WxH,...", help="Sizes of the paper's tiles, like 4x4,5x5. [default: a few]")

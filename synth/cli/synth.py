@@ -23,7 +23,6 @@ _GROUPS = {
     "The paper's tiles": "tile method closed",
     "State tiles": "step memory lead in_cells width rows",
     "Effort": "time_limit seed jobs solver",
-    "Output": "output proof as_json force help",
 }
 
 
@@ -34,7 +33,9 @@ class Grouped(TyperCommand):
         records = {parameter.name: parameter.get_help_record(ctx) for parameter in self.get_params(ctx)}
         for title, names in _GROUPS.items():
             with formatter.section(title):
-                formatter.write_dl([records[name] for name in names.split()])
+                formatter.write_dl([records.pop(name) for name in names.split()])
+        with formatter.section("Output"):  # the rest, since Click's own name for --help differs between versions
+            formatter.write_dl(list(records.values()))
 
 
 @takes_constraint

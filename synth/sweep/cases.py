@@ -18,7 +18,7 @@ from synth.rates.rate import Rate
 from synth.rates.worst_case.certify import STUDY, prove
 from synth.runtime.budget import Budget
 from synth.runtime.options import Options
-from synth.runtime.provenance import versions
+from synth.runtime.provenance import release
 from synth.runtime.workers import Crash, Workers
 from synth.search.result import Draft, Status
 from synth.search.worst_case.hardening import WORK, Hardener
@@ -38,17 +38,14 @@ class Case:
     time_limit: float
 
     @property
+    def question(self) -> str:
+        """Changes with all that is asked, but the time limit."""
+        return _digest([constraint_to_json(self.constraint), self.kind, self.size, self.least, self.seed])
+
+    @property
     def key(self) -> str:
         """Changes with all that shapes the result. The time limit does so only if it was reached."""
-        facts = [
-            constraint_to_json(self.constraint),
-            self.kind,
-            self.size,
-            self.least,
-            self.seed,
-            versions()["tilesat"],
-        ]
-        return hashlib.sha256(json.dumps(facts).encode()).hexdigest()[:12]
+        return _digest([self.question, release()])
 
     @property
     def tile(self) -> Size | None:
@@ -57,6 +54,10 @@ class Case:
     @property
     def label(self) -> str:
         return "{}x{}".format(*self.tile) if self.tile else self.kind
+
+
+def _digest(facts: list[Any]) -> str:
+    return hashlib.sha256(json.dumps(facts).encode()).hexdigest()[:12]
 
 
 @dataclass(frozen=True)

@@ -135,10 +135,11 @@ def run_sweep(
     constraints = _named_apart(request.constraints)
     groups = [request.cases(constraint) for constraint in constraints]
     cases = [case for group in groups for case in group]
-    store = Store(report.folder, force)
+    store = Store(report.folder, cases, force)
     outcomes = _outcomes(cases, store, jobs or cores(), scheduler, budget)
     sections = [_section(group, outcomes) for group in groups]
     command = request.command([store.source_of(constraint) for constraint in constraints], report)
+    store.note_report()
     report.write(sections, {"command": command, "seed": request.seed, "versions": versions()})
     return Sweep(sections, [(case, outcomes[case.key]) for case in cases if outcomes[case.key].failed])
 

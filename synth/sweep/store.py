@@ -3,6 +3,7 @@
 import hashlib
 import json
 import re
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
@@ -11,7 +12,8 @@ from codec.base import PARTS, TilesatError, write_bytes
 from codec.constraints import Constraint, constraint_to_json, preset
 from synth.sweep.cases import Case, Outcome
 
-OUTPUTS = ("results.csv", "results.json", "report.md")
+_REPORTED = "sweep.json"  # the cases that the report covers
+OUTPUTS = ("results.csv", "results.json", "report.md", _REPORTED)
 
 
 def slug(name: str) -> str:
@@ -20,17 +22,33 @@ def slug(name: str) -> str:
 
 
 class Store:
-    def __init__(self, folder: Path, force: bool) -> None:
+    def __init__(self, folder: Path, cases: Sequence[Case], force: bool) -> None:
         if folder.exists() and not folder.is_dir():
             raise TilesatError(f"{folder} is a file, not a folder")
-        others = [name for name in (*OUTPUTS, "plots") if (folder / name).exists()]
-        if others and not (folder / "cases").is_dir() and not force:
-            raise TilesatError(f"{folder / others[0]} exists, and is not from a sweep; use --force to replace it")
         self.folder = folder
+        self._asked = {case.question: case.time_limit for case in cases}
+        if not force:
+            self._check_nothing_is_lost()
         for part in ("cases", "collections", "plots"):
             (folder / part).mkdir(parents=True, exist_ok=True)
             for leftover in (folder / part).glob(PARTS):  # of a sweep that was killed
                 leftover.unlink()
+
+    def _check_nothing_is_lost(self) -> None:
+        """A report is replaced only by one that has each of its cases, with no less time for it."""
+        replaced = OUTPUTS if (self.folder / "cases").is_dir() else (*OUTPUTS, "plots")
+        there = [self.folder / name for name in replaced if (self.folder / name).exists()]
+        if not there:
+            return
+        with suppress(OSError, ValueError, TypeError):
+            reported = dict(json.loads((self.folder / _REPORTED).read_bytes()))
+            if all(self._asked.get(question, 0) >= seconds for question, seconds in reported.items()):
+                return
+        raise TilesatError(f"{there[0]} is not from this sweep; give another folder, or use --force to replace it")
+
+    def note_report(self) -> None:
+        """Say that the folder's report is this sweep's from now on."""
+        write_bytes(self.folder / _REPORTED, json.dumps(self._asked).encode(), force=True)
 
     def load(self, case: Case) -> Outcome | None:
         """The saved outcome, unless it is missing, damaged, or was cut short by another time limit."""
@@ -42,8 +60,6 @@ class Store:
             if limited and saved["time_limit"] != str(float(case.time_limit)):
                 return None
             name = outcome.facts.get("collection")
-            if case.kind != "capacity" and "decided_by" not in outcome.facts:
-                return None  # an earlier release saved it, with fewer columns
             kept = (self.folder / name).read_bytes() if name else b""
             return outcome if saved["check"] == _check(outcome, kept) else None
         except (OSError, ValueError, KeyError, TypeError):

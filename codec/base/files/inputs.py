@@ -12,6 +12,7 @@ from contextlib import AbstractContextManager, contextmanager, nullcontext
 from typing import IO, Any
 
 from codec.base.errors import TilesatError, quoted
+from codec.base.files.magic import other_than_text
 from codec.base.files.streams import PathLike, closed_error, is_stdin, patient_reader
 
 _CHUNK = 1 << 20
@@ -83,8 +84,8 @@ def decode_text(data: bytes) -> str:
     return data.decode(encoding_of(data[:4]), errors="replace").lstrip("\ufeff").rstrip("\x1a")
 
 
-def read_text(path: PathLike, limit: int) -> str:
-    """The text of a file of at most `limit` bytes, before and after gunzip."""
+def read_text(path: PathLike, limit: int, noun: str) -> str:
+    """The text of a file of at most `limit` bytes, before and after gunzip. It is to hold a `noun`."""
     too_large = f"is past the limit of {limit >> 20} MB"
     with open_input(path) as stream:
         if (bytes_left(stream) or 0) > limit or len(data := read_up_to(stream, limit + 1)) > limit:
@@ -99,6 +100,8 @@ def read_text(path: PathLike, limit: int) -> str:
             data = gzip.decompress(data)
         except (OSError, EOFError, zlib.error) as error:
             raise TilesatError(f"broken gzip data ({error})") from None
+    if kind := other_than_text(data[:_CHUNK]):
+        raise TilesatError(f"this is {kind}, and no {noun}")
     return decode_text(data)
 
 

@@ -1,14 +1,17 @@
 """A constraint as a JSON object, alone in a file or inside a collection's."""
 
+import difflib
 import re
 from typing import Any
 
 from codec.base import MAX_TILE_SIDE, TilesatError, quoted, whole_number
-from codec.constraints.constraint import Constraint
-from codec.constraints.spelling import DIGITS
+from codec.constraints.constraint import Constraint, from_parts, parts_of
+from codec.constraints.parts import with_symmetries
+from codec.constraints.spelling import DIGITS, Spelling
 
 _LISTS = ("forbidden", "windows", "allowed", "sums")
-KEYS = ("name", "alphabet", "symbols", *_LISTS)
+_OPTIONS = ("forbid", "window", "allow", "sum")  # the same lists, under the names of their options
+_KEYS = ("name", "alphabet", "symbols", *_LISTS, *_OPTIONS, "symmetry")
 
 
 def constraint_to_json(constraint: Constraint) -> dict[str, Any]:
@@ -54,6 +57,44 @@ def constraint_from_json(
     forbidden, windows, allowed, sums = (value.get(key) or () for key in _LISTS)
     symbols = value.get("symbols") if symbols is None else symbols
     return Constraint(forbidden, alphabet, name, symbols=symbols, windows=windows, allowed=allowed, sums=sums)
+
+
+def constraint_from_written(value: object, name: str, alphabet: int | None, symbols: str | None) -> Constraint:
+    """From a file that someone wrote. It may use the options' names, and any other key may be a rule misspelt."""
+    if isinstance(value, dict) and "constraint" in value:
+        inner = "obeys" if value.get("obeys") else "constraint"
+        _check_keys(value, ("constraint", "obeys"))
+        value = value[inner]
+    if not isinstance(value, dict):
+        return constraint_from_json(value)  # which says what is wanted
+    _check_keys(value, _KEYS)
+    lists = {
+        key: _listed(value, key) + _listed(value, option)
+        for key, option in zip(_LISTS, _OPTIONS, strict=True)
+        if value.get(key) is not None or value.get(option) is not None
+    }
+    stated = constraint_from_json(value | lists, name, alphabet, symbols)
+    symmetries = [each.strip() for text in _listed(value, "symmetry") for each in str(text).split(",")]
+    if not symmetries:
+        return stated
+    parts = with_symmetries(parts_of(stated), symmetries, stated.symbols)
+    return from_parts(parts, Spelling(stated.symbols), stated.name)
+
+
+def _listed(value: dict[str, Any], key: str) -> list[Any]:
+    """One string needs no list around it."""
+    items = value.get(key)
+    if not isinstance(items, list | str | None):
+        raise TilesatError(f'"{key}" must be a list, not {quoted(items)}')
+    return [items] if isinstance(items, str) else items or []
+
+
+def _check_keys(value: dict[str, Any], known: tuple[str, ...]) -> None:
+    if unknown := [key for key in value if key not in known]:
+        close = difflib.get_close_matches(unknown[0][:99].lower(), known, 1) if len(unknown) == 1 else []
+        named = ", ".join(map(quoted, unknown[:20])) + " and more" * (len(unknown) > 20)
+        hint = f"did you mean {close[0]!r}?" if close else f"the keys are {', '.join(known)}"
+        raise TilesatError(f"unknown key{'s' * (len(unknown) > 1)} {named}; {hint}")
 
 
 def parse_alphabet(value: object) -> int:

@@ -1,6 +1,5 @@
 """Getting a constraint from a preset, a file or inline parts."""
 
-import difflib
 import os
 from collections.abc import Callable, Sequence
 from pathlib import Path
@@ -22,10 +21,10 @@ from codec.constraints.constraint import Constraint, from_parts, parts_of
 from codec.constraints.parts import Parts, with_symmetries
 from codec.constraints.patterns import parse_grid, spell_grid, trimmed
 from codec.constraints.rules import rules_of
-from codec.constraints.sources.json_form import KEYS, constraint_from_json, constraint_to_json
+from codec.constraints.sources.json_form import constraint_from_json, constraint_from_written, constraint_to_json
 from codec.constraints.sources.presets import preset, unknown_preset
-from codec.constraints.sources.text_form import constraint_from_text
-from codec.constraints.spelling import DIGITS, Spelling, spelling_for, warn
+from codec.constraints.sources.text_form import constraint_from_text, has_a_setting
+from codec.constraints.spelling import DIGITS, Spelling, spelling_for
 from codec.constraints.sums import parse_sum, spell_sum
 from codec.constraints.windows import parse_window, spell_window
 
@@ -46,7 +45,8 @@ def load_constraint(
     """A preset or a file, with any more patterns to `forbid`, limits on a `window` or a `sum`, and blocks to `allow`.
 
     Each `symmetry` adds the images of all those: "transpose", "rotate", "mirror", "all", "complement" or
-    "reverse-complement". A file that may not be read as its writer meant gives a `UserWarning`.
+    "reverse-complement". Input that can be read in two ways is refused.
+    A limit that forbids nothing gives a `UserWarning`.
 
     >>> load_constraint("RLL(1,3)").name
     'rll:1,3'
@@ -128,27 +128,30 @@ def _load(source: PathLike | Constraint, alphabet: int | None, symbols: str | No
             return named
         if not os.path.exists(source):
             raise unknown_preset(source)
-    path, file = Path(source), input_name(source)
-    is_json = ".json" in map(str.lower, path.suffixes)
-    name = "custom" if source == "-" else Path(path.name.removesuffix(".gz")).stem
-    with about(file):
-        text = read_text(source, MAX_COLLECTION_BYTES if is_json else MAX_CONSTRAINT_BYTES)
-        if not is_json and not text.lstrip().startswith("{"):
-            return constraint_from_text(text, name, alphabet, symbols, file)
+    name = "custom" if source == "-" else Path(Path(source).name.removesuffix(".gz")).stem
+    with about(input_name(source)):
+        text = _text_of(source)
+        if not _is_json(source, text):
+            return constraint_from_text(text, name, alphabet, symbols)
         value = parse_json(text)
-        if isinstance(value, dict) and "constraint" in value:
-            inner = "obeys" if value.get("obeys") else "constraint"
-            if "tiles" in value:  # a collection, which may hold what it likes
-                return constraint_from_json(value[inner], name, alphabet if symbols is None else None)
-            _warn_of_keys(value, [inner], file)
-            value = value[inner]
-        _warn_of_keys(value, KEYS, file)
-        return constraint_from_json(value, name, alphabet, symbols)
+        if isinstance(value, dict) and "constraint" in value and "tiles" in value:
+            stored = value.get("obeys") or value["constraint"]  # a collection, which may hold what keys it likes
+            return constraint_from_json(stored, name, alphabet if symbols is None else None)
+        return constraint_from_written(value, name, alphabet, symbols)
 
 
-def _warn_of_keys(value: object, known: Sequence[str], file: str) -> None:
-    if isinstance(value, dict) and (unknown := [key for key in value if key not in known]):
-        close = difflib.get_close_matches(unknown[0][:99].lower(), known, 1) if len(unknown) == 1 else []
-        named = ", ".join(map(quoted, unknown[:20])) + " and more" * (len(unknown) > 20)
-        hint = f"did you mean {close[0]!r}?" if close else f"the keys are {', '.join(known)}"
-        warn(f"{file}: ignoring the unknown key{'s' * (len(unknown) > 1)} {named}; {hint}")
+def is_plainly_constraint(path: PathLike) -> bool:
+    """Whether a file is JSON or has a setting. Bare pictures could as well be a matrix."""
+    try:
+        text = _text_of(path)
+    except TilesatError:
+        return _is_json(path)
+    return _is_json(path, text) or has_a_setting(text)
+
+
+def _text_of(path: PathLike) -> str:
+    return read_text(path, MAX_COLLECTION_BYTES if _is_json(path) else MAX_CONSTRAINT_BYTES, "constraint")
+
+
+def _is_json(path: PathLike, text: str = "") -> bool:
+    return ".json" in map(str.lower, Path(path).suffixes) or text.lstrip().startswith("{")

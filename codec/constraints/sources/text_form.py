@@ -10,7 +10,7 @@ from codec.constraints.constraint import Constraint, from_parts
 from codec.constraints.parts import Parts
 from codec.constraints.patterns import Grid, cleaned, parse_grid, trimmed
 from codec.constraints.sources.json_form import parse_alphabet
-from codec.constraints.spelling import SEPARATORS, Spelling, spelling_for, warn
+from codec.constraints.spelling import ANY, SEPARATORS, AmbiguousError, Spelling, spelling_for
 from codec.constraints.sums import parse_sum
 from codec.constraints.windows import parse_window
 
@@ -33,19 +33,19 @@ class _Sorted:
 
     pictures: dict[str, list[list[_Line]]] = field(default_factory=lambda: {"forbidden": [[]]})
     settings: dict[str, list[_Line]] = field(default_factory=lambda: {key: [] for key in _SETTINGS})
-    has_blank_line: bool = False  # after a picture: one below a header tells nothing
+    parted: bool = False  # whether a blank line stands between two pictures; one at either end tells nothing
 
 
-def constraint_from_text(text: str, name: str, alphabet: int | None, symbols: str | None, file: str) -> Constraint:
-    """An `alphabet` or `symbols` overrides the file's own. Warnings name the `file`."""
-    lines = text.replace("\ufeff", "").splitlines()
+def constraint_from_text(text: str, name: str, alphabet: int | None, symbols: str | None) -> Constraint:
+    """An `alphabet` or `symbols` overrides the file's own."""
+    lines = _lines(text)
     found = _sort(lines)
-    own_alphabet = _declared(found.settings["alphabet"], parse_alphabet, file)
-    own_symbols = _declared(found.settings["symbols"], lambda text: spelling_for(None, text).symbols, file)
+    own_alphabet = _declared(found.settings["alphabet"], parse_alphabet)
+    own_symbols = _declared(found.settings["symbols"], lambda text: spelling_for(None, text).symbols)
     if symbols is None:
         alphabet, symbols = own_alphabet if alphabet is None else alphabet, own_symbols
     spelling = spelling_for(alphabet, symbols)
-    _check_comments(lines, spelling, file)
+    _check_comments(lines, spelling)
     forbidden, allowed = (list(filter(None, found.pictures.get(kind, ()))) for kind in ("forbidden", "allowed"))
     if "allowed" in found.pictures and not allowed:
         raise TilesatError("no block follows 'allowed:', so nothing would be allowed")
@@ -60,24 +60,60 @@ def constraint_from_text(text: str, name: str, alphabet: int | None, symbols: st
         tuple(sums.values()),
     )
     constraint = from_parts(parts, spelling, name)
-    for picture in () if found.has_blank_line else forbidden + allowed:
-        if picture[0].number < picture[-1].number:
-            warn(
-                f"{file}: lines {picture[0].number} to {picture[-1].number} are read as one picture of "
-                f"{len(picture)} rows. If they are separate patterns, put a blank line between patterns; "
-                "if they are one, a blank line after it confirms that"
-            )
-            break
+    if not found.parted:
+        for picture in filter(_on_several_lines, forbidden):
+            if not _plainly_one(picture, spelling, constraint.alphabet):
+                raise _one_or_several(picture, "pattern")
+        for picture in filter(_on_several_lines, allowed):
+            raise _one_or_several(picture, "block")
     return constraint
+
+
+def has_a_setting(text: str) -> bool:
+    """Whether some line is like `alphabet: 3` or `allowed:`, as no row of a matrix is."""
+    return any(_setting(line.partition("#")[0]) for line in _lines(text))
+
+
+def _lines(text: str) -> list[str]:
+    return text.replace("\ufeff", "").splitlines()
+
+
+def _setting(content: str) -> tuple[str, str] | None:
+    """A line's key and value, if it has those."""
+    plain = cleaned(content).strip()
+    match = _SETTING.match(plain) or _SUM.match(plain)
+    return (match[1].lower(), plain[match.end() :].lstrip(",; \t")) if match else None
+
+
+def _plainly_one(picture: list[_Line], spelling: Spelling, alphabet: int) -> bool:
+    """Whether its rows make no sense as a list of forbidden patterns."""
+    rows = [cleaned(line.text).strip() for line in picture]
+    padded = any(spelling.characters.get(end) == ANY for row in rows for end in (row[0], row[-1]))
+    grid = _grid(picture, spelling)
+    left = [symbol for symbol in range(alphabet) if not any(row[0] >> symbol & 1 for row in grid)]
+    leaves_no_choice = len(grid[0]) == 1 and len(left) < 2
+    return padded or len(set(grid)) == 1 or leaves_no_choice
+
+
+def _on_several_lines(picture: list[_Line]) -> bool:
+    return picture[0].number < picture[-1].number
+
+
+def _one_or_several(picture: list[_Line], noun: str) -> AmbiguousError:
+    joined = "/".join(cleaned(line.text).strip() for line in picture)
+    return AmbiguousError(
+        f"lines {picture[0].number} to {picture[-1].number} may be one {noun}, or {len(picture)}. For one, join its "
+        f"rows on a line, as in {quoted(joined)}. For {len(picture)}, put blank lines between them"
+    )
 
 
 def _sort(lines: list[str]) -> _Sorted:
     found = _Sorted()
-    pictures = found.pictures["forbidden"]
+    pictures, after_a_gap = found.pictures["forbidden"], False
     for number, line in enumerate(lines, 1):
         content, comment, _ = line.partition("#")
-        if setting := _SETTING.match(plain := cleaned(content).strip()) or _SUM.match(plain):
-            key, value = setting[1].lower(), plain[setting.end() :].lstrip(",; \t")
+        if setting := _setting(content):
+            key, value = setting
             if key == "symbols" and comment and not content[-1].isspace():
                 raise TilesatError(f"line {number}: # starts a comment, and cannot be a symbol")
             if key in found.settings:
@@ -85,15 +121,19 @@ def _sort(lines: list[str]) -> _Sorted:
                 continue
             pictures = found.pictures.setdefault(key, [])
             pictures.append([])
+            after_a_gap = False
             if not (content := value):
                 continue
         if "/" in content:  # a whole pattern
             pictures += [[_Line(number, row) for row in content.split("/")], []]
         elif re.search(r'[^\s,;"]', content):
             pictures[-1].append(_Line(number, content))
-        elif not comment and pictures[-1]:
-            found.has_blank_line = True
-            pictures.append([])
+        else:
+            if not comment and pictures[-1]:
+                pictures.append([])
+                after_a_gap = True
+            continue
+        found.parted |= after_a_gap
     return found
 
 
@@ -106,21 +146,20 @@ def _parsed(lines: list[_Line], parse: Callable[[str], T]) -> dict[int, T]:
     return values
 
 
-def _declared(lines: list[_Line], parse: Callable[[str], T], file: str) -> T | None:
-    """What the last of these lines says."""
+def _declared(lines: list[_Line], parse: Callable[[str], T]) -> T | None:
+    """What all of these lines say."""
     values = _parsed(lines, parse)
     if other := next((number for number in values if values[number] != values[lines[-1].number]), None):
-        warn(f"{file}: line {other} is ignored, since line {lines[-1].number} declares otherwise")
+        raise TilesatError(f"line {other} and line {lines[-1].number} declare different things; remove one of them")
     return values[lines[-1].number] if lines else None
 
 
-def _check_comments(lines: list[str], spelling: Spelling, file: str) -> None:
+def _check_comments(lines: list[str], spelling: Spelling) -> None:
     """Catch a `#` that is drawn as a cell: it stands in a line of nothing but cells."""
     drawn = {*spelling.characters, *"#/[]^-"}
-    warned = False
     for index, line in ((index, line) for index, line in enumerate(lines) if "#" in line):
         if error := _SPREADSHEET_ERROR.match(line, line.index("#")):
-            warn(f"{file}: line {index + 1}: the spreadsheet error {error[0]} starts a comment, and so is ignored")
+            raise TilesatError(f"line {index + 1}: a spreadsheet has put its error {error[0]} in the place of a cell")
         words = SEPARATORS.split(cleaned(line).strip())
         row = "".join(words)
         if not drawn.issuperset(row) or (len(words) > 1 and len(words) < len(row)):
@@ -128,13 +167,14 @@ def _check_comments(lines: list[str], spelling: Spelling, file: str) -> None:
         beside = (lines[at] for at in (index - 1, index + 1) if 0 <= at < len(lines))
         rows = (SEPARATORS.sub("", cleaned(other)) for other in beside)
         fits = any(len(other) == len(row) and not other.startswith("#") for other in rows)
-        message = f"line {index + 1}: # starts a comment and is no cell, but {quoted(line)} looks like a row"
-        if row[0] != "#" and (len(words) == 1 or fits):
-            raise TilesatError(f"{message}; draw with symbols, or put a space and words in a comment")
+        if row == "#" and index and re.match(r"\s*#.*\w", lines[index - 1]):
+            continue  # an empty line of a longer comment
         # A line that starts with # may well be a pattern that is commented out, or a ruled line.
-        if not warned and (fits or row[0] != "#" or re.match("#++[^#-]++#", row)):
-            warned = True
-            warn(f"{file}: {message}; all from the # on is ignored")
+        if fits or row[0] != "#" or re.match("#++[^#-]++#", row):
+            raise AmbiguousError(
+                f"line {index + 1}: # starts a comment and is no cell, but {quoted(line)} looks like a row; "
+                "draw with symbols, or put a space and words in a comment"
+            )
 
 
 def _grid(picture: list[_Line], spelling: Spelling) -> Grid:

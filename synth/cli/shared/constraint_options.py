@@ -14,7 +14,6 @@ from codec.base import MAX_ALPHABET
 from codec.constraints import Constraint, in_words, load_constraint
 from synth.cli.shared import common
 
-_MOST_WARNINGS = 5
 ConstraintArgument = Annotated[
     str | None, typer.Argument(metavar="CONSTRAINT", help="A preset or a file; `tilesat constraint` lists the presets.")
 ]
@@ -90,14 +89,9 @@ class Stated:
 def _warnings_told() -> Iterator[None]:
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", UserWarning)
-        try:
-            yield
-        finally:  # a warning may explain the error
-            messages = list(dict.fromkeys(str(warning.message) for warning in caught))
-            for message in messages[:_MOST_WARNINGS]:
-                common.tell(f"warning: {message}")
-            if len(messages) > _MOST_WARNINGS:
-                common.tell(f"warning: and {len(messages) - _MOST_WARNINGS:,} more")
+        yield
+    for message in dict.fromkeys(str(warning.message) for warning in caught):
+        common.tell(f"warning: {message}")
 
 
 def takes_constraint(command: Callable[..., None]) -> Callable[..., None]:

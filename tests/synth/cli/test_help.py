@@ -1,8 +1,10 @@
 """What `--help` shows first and last."""
 
+import re
 import shlex
 
 import pytest
+import typer
 
 from synth import cli
 from synth.cli import draw
@@ -42,3 +44,11 @@ def test_a_commands_help_ends_with_an_example_that_runs(tilesat, command):
     example = tilesat(*command.split(), "--help").out.splitlines()[-1].partition("Example: ")[2]
     assert f"tilesat {command}" in example
     run(tilesat, example)
+
+
+def test_the_groups_of_synth_list_every_option_once(tilesat):
+    """Whatever name Click gives to its own --help."""
+    lines = tilesat("synth", "--help").out.splitlines()
+    command = typer.main.get_command(cli.app).commands["synth"]
+    for option in ["--help", *(name for each in command.params for name in each.opts if name.startswith("--"))]:
+        assert sum(bool(re.match(rf"  (-\w, )?{option}( |$)", line)) for line in lines) == 1, option

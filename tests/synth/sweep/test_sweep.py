@@ -102,18 +102,39 @@ def test_the_columns_of_the_last_release_keep_their_places(undisturbed):
     assert (undisturbed / "results.csv").read_text().startswith(released)
 
 
-def test_a_case_that_an_earlier_release_saved_runs_again(tmp_path):
-    store, case = Store(tmp_path, False), Case(Constraint(["11"]), "search", (3, 1), 1, 0, 1.0)
-    for facts in ({}, {"decided_by": "solver"}):
-        store.save(case, Outcome(facts, collection=b"tiles"))
-        assert (store.load(case) is not None) == bool(facts)
+def test_a_case_that_other_source_code_saved_runs_again(tmp_path, monkeypatch):
+    store, case = Store(tmp_path, [], False), Case(Constraint(["11"]), "search", (3, 1), 1, 0, 1.0)
+    store.save(case, Outcome({}, collection=b"tiles"))
+    assert store.load(case)
+    monkeypatch.setattr(cases, "release", lambda: "the same version, with other source")
+    assert not store.load(case)
+
+
+def test_a_report_gives_way_only_to_one_that_has_all_its_cases(tilesat, monkeypatch, no_drawing):
+    monkeypatch.setattr("synth.sweep.run.run_locally", crash_all)
+
+    def replaces(*changes, name="kings"):
+        ran = tilesat("compare", name, "--tile=2x2", "--time-limit=9", "-o", "out", *changes)
+        return "is not from this sweep" not in ran.err
+
+    assert replaces() and replaces()
+    before = {file: file.read_bytes() for file in Path("out").rglob("*.*")}
+    assert not replaces(name="hard-square")
+    for change in ("--forbid=000", "--tile=3x3", "--min-candidates=1", "--seed=1", "--no-states", "--time-limit=8"):
+        assert not replaces(change)
+    assert {file: file.read_bytes() for file in Path("out").rglob("*.*")} == before
+    assert replaces("hard-square", "--tile=2x2,3x3", "--time-limit=10")
+    assert not replaces()
+    assert replaces("--force") and replaces()
+    Path("out/sweep.json").unlink()
+    assert not replaces()
 
 
 @pytest.mark.parametrize(
     ("kind", "timed_out", "kept"), [("states", False, True), ("states", True, False), ("best", False, False)]
 )
 def test_which_cases_outlive_a_change_of_the_time_limit(tmp_path, kind, timed_out, kept):
-    store, case = Store(tmp_path, False), Case(Constraint(["11"]), kind, (0, 0), 1, 0, 1.0)
+    store, case = Store(tmp_path, [], False), Case(Constraint(["11"]), kind, (0, 0), 1, 0, 1.0)
     store.save(case, Outcome({"decided_by": None}, timed_out=timed_out))
     assert store.load(case)
     assert bool(store.load(replace(case, time_limit=2.0))) == kept
@@ -231,7 +252,7 @@ def test_a_sweep_never_replaces_its_constraint(tilesat):
 
 def test_a_crash_spoils_one_case_and_a_rerun_does_only_what_is_needed(tmp_path, monkeypatch, roughly, no_drawing):
     def sweep(patterns=("11",), tiles=((3, 1),), ks=(1, 2)):
-        return synth.compare([Constraint(patterns)], tiles, tmp_path, min_candidates=ks, jobs=1)
+        return synth.compare([Constraint(patterns)], tiles, tmp_path, min_candidates=ks, jobs=1, force=True)
 
     monkeypatch.setattr("synth.sweep.run.run_locally", run_here)
     sweep(ks=[1])  # so that the workers below have no search to load
@@ -281,7 +302,7 @@ def test_the_reports_command_runs_in_its_folder_and_outdated_files_go(
     tilesat("compare", "--forbid", "00", "--tile", "2x1", "--no-states", "--pdf", "--latex", "-o", "out")
     assert {"1-no-00-rates.pdf", "0-all-best.tex", "1-no-00-costs.tex"} < files()
     (tmp_path / "out/latex/paper.tex").write_text("mine")
-    tilesat("compare", "--forbid", "11", "--tile", "2x1", "--no-states", "-o", "out")
+    tilesat("compare", "--forbid", "11", "--tile", "2x1", "--no-states", "-o", "out", "--force")
     assert files() == {"1-no-11-rates.png", "1-no-11-worst.png", "paper.tex"}
     monkeypatch.chdir("out")
     assert tilesat(*shlex.split(results(tmp_path / "out")["command"])[1:]).status == 0

@@ -7,11 +7,12 @@ from itertools import product
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, reject
 from hypothesis import strategies as st
 
 from codec import Constraint, TilesatError, check, load_constraint
 from codec.constraints import (
+    AmbiguousError,
     constraint_from_json,
     constraint_to_json,
     is_symmetric,
@@ -51,8 +52,10 @@ def test_check_reports_each_broken_window_once(typed, width, height, seed):
 
 @given(naive.typed_constraints(alphabets=["01", "aAb", "x+?", "0123456789abcdefghijklmnopqrstuv"], widest=2))
 def test_a_constraint_is_read_back_as_it_is_written(typed):
-    with warnings.catch_warnings(action="ignore"):  # what is typed may be doubtful, but what we write never is
+    try:
         constraint = naive.constraint_of(typed)
+    except AmbiguousError:  # what is typed may be, but what we write never is
+        reject()
     assert constraint_from_json(json.loads(json.dumps(constraint_to_json(constraint)))) == constraint
     assert pickle.loads(pickle.dumps(constraint)) == renamed(constraint, "other") == constraint
 
@@ -190,29 +193,71 @@ def test_only_plain_patterns_of_ten_digits_fit_version_1():
 
 
 @pytest.mark.parametrize(
-    ("text", "warning", "forbidden"),
+    ("text", "message"),
     [
-        ("0000\n1111\n2222\n3333\n", "lines 1 to 4 .* put a blank line between patterns", "0000/1111/2222/3333"),
-        ("alphabet: 3\n\n000\n111\n222\n", "lines 3 to 5 .* put a blank line between", "000/111/222"),
-        ('{"forbidden": ["11"], "alowed": ["00"]}', "unknown key 'alowed'; did you mean 'allowed'", "11"),
-        ('{"constraint": {"forbidden": ["11"]}, "a": 1, "b": 2}', "unknown keys 'a', 'b'", "11"),
-        ("alphabet: 16\n15\n", "two cells to a row; write 1 5 .* or f for level 15", "1 5"),
-        ("alphabet: 16\n[15]\n", "class of 1 and 5", "[1,5]"),
-        ("alphabet: 4\nalphabet: 3\n22", "line 1 is ignored", "22"),
-        ("010\n#1#\n010\n\n", "line 2: # starts a comment", "010/010"),
-        ("1,#REF!,1\n", "line 1: the spreadsheet error #REF!", "1"),
-        ("0 # 0\n", "line 1: # starts a comment", "0"),
-        ("window: 2x2:1:..4\n11", "forbids nothing", "11"),
+        *(
+            (f"{before}11\n00{after}", "may be one pattern, or 2")
+            for before in ("", "\n", "alphabet: 3\n\n", "1/1\n\n")
+            for after in ("", "\n", "\n\n", "\n,\n# end")
+        ),
+        ("symbols: ACGT\nNGG\nAAA\nAAA", "lines 2 to 4 .* 'NGG/AAA/AAA'. For 3, put blank lines"),
+        ("alphabet: 16\ne\nf", "may be one pattern"),
+        ("allowed:\n1.\n.1", "may be one block"),
+        ("alphabet: 16\n15\n", "line 2: '15' .* write '1 5' for two, or 'f' for one"),
+        ("alphabet: 16\n15/10\n", "write '1 5/1 0' for two, or 'f/a' for one"),
+        ("alphabet: 16\n[^15]0\n", r"write \[\^1,5\] for 1 and 5, or \[\^f\] for 15"),
+        ("alphabet: 4\nalphabet: 3\n22", "line 1 and line 2 declare different"),
+        ("010\n#1#\n010\n\n11", "line 2: # starts a comment"),
+        ("#\n#\n1", "line 2: # starts a comment"),
+        ("0 # 0\n", "line 1: # starts a comment"),
+        ("1,#REF!,1\n", "line 1: .* #REF!"),
+        ('{"forbidden": ["11"], "alowed": ["00"]}', "unknown key 'alowed'; did you mean 'allowed'"),
+        ('{"constraint": {"forbidden": ["11"]}, "a": 1, "b": 2}', "unknown keys 'a', 'b'"),
+        ('{"constraint": {"forbidden": ["11"], "Sums": []}}', "unknown key 'Sums'"),
     ],
 )
-def test_a_doubtful_reading_gets_a_warning(load, text, warning, forbidden):
-    with pytest.warns(UserWarning, match=warning):
-        assert load(text).forbidden == (tuple(forbidden.split("/")),)
+def test_what_has_two_readings_or_might_drop_a_rule_is_refused(load, text, message):
+    with pytest.raises(TilesatError, match=message):
+        load(text)
 
 
-@pytest.mark.parametrize("text", ["1\n1\n\n", "1/1", "1 # top\n1#bottom\n\n#11\n######\n", "#-----#\n1/1 # 2\n"])
-def test_real_comments_and_confirmed_pictures_get_none(load, text):
-    assert load(text) == Constraint(["1/1"])
+@pytest.mark.parametrize(
+    ("text", "forbidden"),
+    [
+        ("1.\n.1", ["1./.1"]),
+        ("1 1 x\n0 0 0", ["11./000"]),
+        ("11\n11", ["11/11"]),
+        ("1\n0\n1", ["1/0/1"]),
+        ("11/00", ["11/00"]),
+        ("11\n\n00", ["11", "00"]),
+        ("11\n00\n\n101", ["11/00", "101"]),
+        ("1 # top\n1#bottom\n\n#11\n######\n", ["1/1"]),
+        ("#-----#\n1/1 # 2\n", ["1/1"]),
+        ("# A column.\n#\n1\n1", ["1/1"]),
+    ],
+)
+def test_what_has_one_reading_is_read(load, text, forbidden):
+    assert load(text) == Constraint(forbidden)
+
+
+def test_a_limit_that_forbids_nothing_is_kept_as_it_is_written(load):
+    with pytest.warns(UserWarning, match="forbids nothing"):
+        assert load("window: 2x2:1:..4\n11").windows == ("2x2:1:..4",)
+
+
+@pytest.mark.parametrize("listed", [False, True])
+def test_json_takes_the_name_of_each_option(load, listed):
+    options = {
+        "forbid": "110",
+        "window": "4x1:1:..3",
+        "sum": "rows:1=1,0=-1:-3..3",
+        "allow": "0.",
+        "symmetry": "transpose",
+    }
+    for key, text in options.items():
+        value = {"forbidden": ["0000"], "sums": ["rows:1=3,0=-1:..9"], key: [text] if listed else text}
+        given = {"forbid": ["0000"], "sum": ["rows:1=3,0=-1:..9"]}
+        assert load(json.dumps(value)) == load_constraint(**given | {key: [*given.get(key, []), text]})
 
 
 def test_json_drops_nothing(load):
@@ -262,7 +307,7 @@ def test_a_collection_may_hold_unknown_keys(load):
         ("window: 3x3:1", "write WxH:SYMBOLS"),
         ("11\nallowed:\n", "no block follows"),
         ('{"allowed": [[""]]}', "has no cell"),
-        ('{"windows": "3x3:1:..4"}', '"windows" must be a list'),
+        ('{"windows": {"3x3": 4}}', '"windows" must be a list'),
         ('{"windows": [4]}', "window 1: 4 is no window limit"),
     ],
 )

@@ -258,15 +258,6 @@ def test_a_collection_for_one_width_refuses_another(tracks):
             call()
 
 
-def test_check_says_when_it_takes_a_first_file_for_patterns(tilesat):
-    Path("first.txt").write_text("011\n")
-    Path("second.txt").write_text("001\n")
-    ran = tilesat("check", "--forbid", "11", "first.txt", "second.txt")
-    assert "first.txt was read as more of the constraint" in ran.err
-    assert tilesat("check", "--forbid", "11", "first.txt").out == "row 1, column 2: 11\n"
-    assert "constraint" not in tilesat("check", "first.txt", "second.txt").err
-
-
 def test_pages_in_files_of_several_kinds(tilesat):
     names = ["a.png", "b.txt", "c.npy"]
     for name, pages in zip(names, np.split(PAGES, [1, 2]), strict=True):

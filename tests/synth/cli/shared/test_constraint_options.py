@@ -5,8 +5,9 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from PIL import Image
 
-from codec import Collection, Constraint, save_collection
+from codec import Collection, Constraint, save_collection, write_matrix
 from codec.constraints import DIGITS
 from codec.drawing import figures
 from synth.cli.shared.constraint_options import Stated
@@ -22,16 +23,49 @@ def test_a_constraint_is_drawn_with_all_its_parts(tilesat):
 
 
 def test_a_warning_is_one_line_beside_the_output(tilesat):
-    Path("runs.txt").write_text("0000\n1111\n2222\n3333\n")
-    ran = tilesat("constraint", "runs.txt", "--json")
-    assert (ran.status, json.loads(ran.out)["forbidden"]) == (0, [["0000", "1111", "2222", "3333"]])
-    assert ran.err.startswith("warning: runs.txt: lines 1 to 4") and ran.err.count("\n") == 1
+    ran = tilesat("constraint", "--window=2x1:1:..2", "--json")
+    assert (ran.status, json.loads(ran.out)["windows"]) == (0, ["2x1:1:..2"])
+    assert ran.err.startswith("warning: the window limit") and ran.err.count("\n") == 1
 
 
-def test_a_warning_comes_before_the_error_that_it_explains(tilesat):
-    Path("c.json").write_text('{"forbiden": ["11"]}')
-    warning, error = tilesat("constraint", "c.json").err.splitlines()
-    assert warning.endswith("did you mean 'forbidden'?") and error.startswith("error: c.json")
+@pytest.mark.parametrize("text", ["11", "000", "01\n10", "0 1\n0 1", "22", "0?0\n000", "11\n\n00"])
+@pytest.mark.parametrize("first", ["a.txt", "-"])
+def test_check_refuses_an_operand_that_could_be_a_matrix_or_patterns(tilesat, first, text):
+    Path("a.txt").write_text(text)
+    Path("b.txt").write_text("001")
+    ran = tilesat("check", "--forbid=11", first, "b.txt", stdin=text.encode())
+    assert (ran.status, ran.out) == (1, "")
+    assert f"add --matrices; for the constraint, write --constraint {first}" in ran.err
+
+
+def test_check_takes_each_operand_as_it_is_stated_or_as_it_only_can_be(tilesat):
+    files = {"a.txt": "11", "b.txt": "001", "set.txt": "alphabet: 2\n00", "slash.txt": "0/0", "c": '{"forbid": "01"}'}
+    for name, text in (files | {"wide.txt": "0" * 70 + "11", "broken.txt": "window: 3x1\n00"}).items():
+        Path(name).write_text(text)
+    write_matrix(np.array([[1, 1]]), "a.png")
+
+    def check(*operands):
+        ran = tilesat("check", "--forbid=11", *operands, "b.txt")
+        return ran.out.strip() or ran.err
+
+    assert check("--matrices", "a.txt") == "a.txt: row 1, column 1: 11"
+    assert check("--constraint", "a.txt").startswith("no violation in the 3x1 matrix")
+    assert check("a.png") == "a.png: row 1, column 1: 11"
+    assert check("wide.txt") == "wide.txt: row 1, column 71: 11"
+    assert (check("set.txt"), check("c")) == ("row 1, column 1: 00", "row 1, column 2: 01")
+    assert check("slash.txt").endswith("(slash, no 11)")
+    assert check("broken.txt").startswith("error: broken.txt: line 1")
+
+
+@pytest.mark.parametrize("name", ["m.png", "m.pbm", "m.pgm", "m.jpg", "m.tif", "m.npy"])
+def test_a_matrix_in_the_place_of_a_collection_or_a_constraint_is_named(tilesat, name):
+    if name in ("m.jpg", "m.tif"):
+        Image.new("L", (8, 8)).save(name)
+    else:
+        write_matrix(np.eye(8, dtype=np.uint8), name)
+    kind = "a NumPy array" if name == "m.npy" else "an image"
+    assert tilesat("inspect", name).err == f"error: {name}: this is {kind}, and no collection\n"
+    assert tilesat("constraint", name).err == f"error: {name}: this is {kind}, and no constraint\n"
 
 
 def test_the_opening_statement(capsys):
