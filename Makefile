@@ -17,7 +17,7 @@ test: $(VENV)/installed-test
 
 # The checks of exported code that need a system's own tools, or take long.
 hdl: $(VENV)/installed-test
-	@for tool in iverilog verilator yosys gcc; do command -v $$tool > /dev/null || { echo "make hdl needs $$tool; on Debian: apt-get install $$tool"; exit 1; }; done
+	@for tool in iverilog verilator yosys gcc g++ avr-gcc simavr; do command -v $$tool > /dev/null || { echo "make hdl needs $$tool; .ci/run names Debian's packages"; exit 1; }; done
 	$(BIN)/pytest -q --numprocesses 2 --dist worksteal tests/codec/exporting/*/check_*.py
 
 lint: $(VENV)/installed-test $(VENV)/installed-lint

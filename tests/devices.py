@@ -1,6 +1,7 @@
 """Exported code, built and run as its users would; and the collections that it is tried on."""
 
 import random
+import re
 import shutil
 import subprocess
 import sys
@@ -40,6 +41,12 @@ def collection(name):
     return codec.load_collection(TESTS / name if "/" in name else name)
 
 
+@cache
+def manuals_code():
+    """The one that docs/export.md puts in firmware."""
+    return synth.synthesize("no-isolated-bits", objective="worst-case", memory=2, lead=4).collection
+
+
 def size_for(code, width, height):
     return tiler_for(code).width or width, height
 
@@ -61,6 +68,11 @@ def sanitizers():
     both = "-fsanitize=address,undefined"
     found = run(*CC, "-print-file-name=libasan.so").stdout.decode().strip()
     return [both if Path(found).is_absolute() else "-fsanitize=undefined", "-fno-sanitize-recover=all"]
+
+
+def follow_readme(path):
+    commands = "".join(re.findall(r"```sh\n(.*?)```", path.read_text(), re.DOTALL))
+    quietly("bash", "-e", "-c", commands.replace("cc ", " ".join(CC) + " ", 1), cwd=path.parent)
 
 
 class Firmware:
@@ -155,6 +167,22 @@ def check_firmware(firmware):
         assert np.unpackbits(read ^ data[-2], axis=1).sum(axis=1).max() <= facts.reach_bits
         assert max(np.ptp(np.flatnonzero(each)) + 1 for each in wrong if each.any()) <= facts.reach_bytes
     return np.unpackbits(read ^ data[-2], axis=1).sum(axis=1)
+
+
+def check_source(folder):
+    """It is C++ too, and has only what its code needs."""
+    quietly("g++", *STRICT[1:], "-fsyntax-only", "code.c", "example.c", cwd=folder)
+    source = (folder / "code.h").read_text() + (folder / "code.c").read_text()
+    assert not re.search(r"\(void\)\w", source)
+    assert "LINE_LENGTH" in source or not re.search("from above|position below", source)
+    for _, values in tables_in(source):
+        assert not np.array_equal(values, np.arange(len(values)))
+
+
+def tables_in(source):
+    """The bits of each one's type, and its values."""
+    found = re.findall(r"^static const uint(\d+)_t \w+\[.*= \{.*\n((?: .*\n)+)", source, re.MULTILINE)
+    return [(int(bits), np.array(re.findall(r"\d+", listed), np.uint64)) for bits, listed in found]
 
 
 def random_collections(seed, count):

@@ -39,8 +39,9 @@ class Exported:
     """What `export` wrote, and what a device needs to run it.
 
     `table_bytes` is for the constant tables of both directions, and `state_bytes` for the working memory of the one
-    that needs more. One wrong cell spoils at most `reach_bits` bits, which lie within `reach_bytes` consecutive bytes.
-    Both are None where no bound is proved, as in weighted mode: the whole page may then be lost.
+    that needs more, of which `stack_bytes` are allowed for the stack. One wrong cell spoils at most `reach_bits` bits,
+    which lie within `reach_bytes` consecutive bytes. Both are None where no bound is proved, as in weighted mode: the
+    whole page may then be lost. `notes` say what else the design needs.
     """
 
     files: tuple[Path, ...]
@@ -51,6 +52,14 @@ class Exported:
     reach_bits: int | None
     reach_bytes: int | None
     fingerprint: str
+    stack_bytes: int
+    notes: tuple[str, ...]
+
+    @property
+    def memory(self) -> str:
+        """The working memory, in words."""
+        stack = f", of which {self.stack_bytes:,} are for the stack" if self.stack_bytes else ""
+        return plural(self.state_bytes, "byte") + stack
 
     @property
     def reach(self) -> str:
@@ -92,7 +101,16 @@ def export(
     rate = 8 * pages.page_bytes / (size[0] * size[1])
     bits, span = reach or (None, None)
     facts = Exported(
-        paths, pages.page_bytes, sources.table_bytes, sources.state_bytes, rate, bits, span, tiler.fingerprint
+        files=paths,
+        page_bytes=pages.page_bytes,
+        table_bytes=sources.table_bytes,
+        state_bytes=sources.state_bytes,
+        rate=rate,
+        reach_bits=bits,
+        reach_bytes=span,
+        fingerprint=tiler.fingerprint,
+        stack_bytes=sources.stack_bytes,
+        notes=sources.notes,
     )
 
     heading = _heading(pages, facts, _command(collection, folder, to, size, fixed, name))
@@ -117,6 +135,8 @@ def check_options(folder: PathLike, to: str, fixed: bool, name: str) -> None:
             f"the name {quoted(name)} is no identifier: use up to {_LONGEST_NAME} ASCII letters, digits and "
             "underscores, and no digit first"
         )
+    if to.lower() == "c" and name.startswith("_"):
+        raise TilesatError(f"the name {quoted(name)} starts with an underscore, and C keeps such names for itself")
     if to.lower() == "c" and name.lower() in _TAKEN_NAMES:
         raise TilesatError(f"the name {quoted(name)} is that of another file that the C needs; choose another")
 
@@ -146,7 +166,7 @@ def _vectors(pages: BarePages) -> dict[str, bytes]:
     cells = pages.lay(b"".join(payloads.values())).cells()
     vectors: dict[str, bytes] = {}
     for (name, payload), page in zip(payloads.items(), cells, strict=True):
-        vectors |= {f"{name}.bin": payload, f"{name}.cells": page.tobytes()}
+        vectors |= {f"code-{name}.bin": payload, f"code-{name}.cells": page.tobytes()}
     return vectors
 
 
@@ -170,8 +190,10 @@ def _heading(pages: BarePages, facts: Exported, command: str) -> list[str]:
         "mode": mode,
         "page": f"{plural(facts.page_bytes, 'byte')} in {height:,} rows of {width:,} cells",
         "rate": f"{facts.rate:.5f} bit a cell, for every payload",
-        "memory": f"{plural(facts.table_bytes, 'byte')} of tables, and {facts.state_bytes:,} of working memory",
+        "tables": plural(facts.table_bytes, "byte"),
+        "memory": facts.memory,
         "damage": facts.reach,
+        **({"note": " ".join(facts.notes)} if facts.notes else {}),
         "fingerprint": facts.fingerprint,
         "made by": _short(command),
     }

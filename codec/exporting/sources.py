@@ -19,7 +19,9 @@ class Sources(NamedTuple):
 
     files: dict[str, str]  # by their default names, and still with the default name inside
     table_bytes: int
-    state_bytes: int
+    state_bytes: int  # with the stack
+    stack_bytes: int = 0
+    notes: tuple[str, ...] = ()  # sentences for the report, and for the opening of each file
 
 
 def assembled(path: str, switches: Mapping[str, bool]) -> str:
@@ -28,8 +30,13 @@ def assembled(path: str, switches: Mapping[str, bool]) -> str:
 
 
 def renamed(text: str, name: str) -> str:
-    """With `name` in place of the default one, in names and in file names."""
-    text = re.sub(r"\bcode(?=_|\.[ch]\b)", "\0", text)
+    """With `name` in place of the default one, in names and in file names.
+
+    Files that go with the code are written as code-README.md. Under the default name they drop that prefix.
+    """
+    if name == DEFAULT_NAME:
+        return re.sub(r"\bcode-", "", text)
+    text = re.sub(r"\bcode(?=[-_]|\.[ch]\b)", "\0", text)
     return re.sub(r"\bCODE(?=_)", name.upper(), text).replace("\0", name)
 
 

@@ -43,8 +43,9 @@ def export(
     lines = [
         ("page", f"{plural(done.page_bytes, 'byte')}, whatever they are: {done.rate:.5f} bit a cell"),
         ("tables", plural(done.table_bytes, "byte")),
-        ("working memory", plural(done.state_bytes, "byte")),
+        ("working memory", done.memory),
         ("reach of an error", done.reach),
+        *(("note", note) for note in done.notes),
         ("fingerprint", done.fingerprint),
     ]
     print(common.aligned(lines))

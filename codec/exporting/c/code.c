@@ -1,10 +1,17 @@
+#ifdef HAS_WORDS
 // A page is written position by position. A position's context is the link from its left plus the link from above.
 // The bytes choose one of that context's transitions, which gives a piece of cells and the two links that it leaves.
+#else
+// A page is written position by position. A position's context is the link that the one before it left. The bytes
+// choose one of that context's transitions, which gives a piece of cells and the next link.
+#endif
 // The decoder finds each choice again from the cells.
 
 #include "code.h"
 
 #include <stddef.h>
+
+#include "flash.c"
 
 #define STEP 0  // cells from one position to the next
 #define START_LINK 0
@@ -41,7 +48,7 @@
 
 // ---- Whole pages ----
 
-void code_encode_page(const uint8_t bytes[CODE_PAGE_BYTES], uint8_t cells[CODE_PAGE_CELLS])
+void code_encode_page(const uint8_t *bytes, uint8_t *cells)
 {
     code_encoder encoder;
     code_encoder_start(&encoder, bytes);
@@ -53,7 +60,7 @@ void code_encode_page(const uint8_t bytes[CODE_PAGE_BYTES], uint8_t cells[CODE_P
 #endif
 }
 
-code_status code_decode_page(const uint8_t cells[CODE_PAGE_CELLS], uint8_t bytes[CODE_PAGE_BYTES])
+code_status code_decode_page(const uint8_t *cells, uint8_t *bytes)
 {
     code_decoder decoder;
     code_decoder_start(&decoder, bytes);

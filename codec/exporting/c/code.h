@@ -24,20 +24,20 @@ extern "C" {
 #endif
 typedef enum { CODE_CLEAN, CODE_DAMAGED } code_status;
 
-// A page at a time.
-void code_encode_page(const uint8_t bytes[CODE_PAGE_BYTES], uint8_t cells[CODE_PAGE_CELLS]);
-code_status code_decode_page(const uint8_t cells[CODE_PAGE_CELLS], uint8_t bytes[CODE_PAGE_BYTES]);
+// A page at a time: `bytes` has CODE_PAGE_BYTES, and `cells` has CODE_PAGE_CELLS.
+void code_encode_page(const uint8_t *bytes, uint8_t *cells);
+code_status code_decode_page(const uint8_t *cells, uint8_t *bytes);
 
-// A row at a time: start, and then call once for each of the CODE_PAGE_HEIGHT rows, from the top. Any further call
-// writes nothing. `bytes` must stay in place until the last row, and the decoder's are complete only then. Its status
-// is that of the page so far.
+// A row at a time: start, and then call once for each of the CODE_PAGE_HEIGHT rows, from the top. `cells` has
+// CODE_PAGE_WIDTH. Any further call writes nothing. `bytes` must stay in place until the last row, and the decoder's
+// are complete only then. Its status is that of the page so far.
 typedef struct code_encoder code_encoder;
-void code_encoder_start(code_encoder *encoder, const uint8_t bytes[CODE_PAGE_BYTES]);
-void code_encode_row(code_encoder *encoder, uint8_t cells[CODE_PAGE_WIDTH]);
+void code_encoder_start(code_encoder *encoder, const uint8_t *bytes);
+void code_encode_row(code_encoder *encoder, uint8_t *cells);
 
 typedef struct code_decoder code_decoder;
-void code_decoder_start(code_decoder *decoder, uint8_t bytes[CODE_PAGE_BYTES]);
-code_status code_decode_row(code_decoder *decoder, const uint8_t cells[CODE_PAGE_WIDTH]);
+void code_decoder_start(code_decoder *decoder, uint8_t *bytes);
+code_status code_decode_row(code_decoder *decoder, const uint8_t *cells);
 
 // The rest is private. It stands here so that you can declare an encoder or a decoder wherever you like.
 
@@ -50,6 +50,7 @@ typedef uint8_t code_down_link;
 typedef uint8_t code_read_link;
 #endif
 #ifdef LOOKS_BELOW
+#define CODE_WAITING 0
 typedef uint8_t code_group;
 #endif
 
@@ -85,9 +86,9 @@ struct code_encoder {
     code_source source;
     uint32_t row;
     uint32_t link;   // from the left
-    uint32_t place;  // of the next position, in the line
     uint32_t used;   // how much of `held` has gone out
 #ifdef HAS_WORDS
+    uint32_t place;  // of the next position, in the line
     code_down_link line[CODE_LINE_LENGTH];  // the links from above
 #endif
     uint8_t held[CODE_HELD_CELLS];
@@ -96,15 +97,19 @@ struct code_encoder {
 struct code_decoder {
     code_sink sink;
     uint32_t row;
+#ifndef READS_TILES
     uint32_t link;
-    uint32_t place;
+#endif
     uint32_t filled;  // how much of `held` has come in
 #ifdef LOOKS_AHEAD
     uint32_t group;   // of the last position
 #endif
+#ifdef READS_WORDS
+    uint32_t place;
+#endif
 #ifdef LOOKS_BELOW
     uint32_t oldest;  // in `waiting`
-    code_group waiting[CODE_LINE_LENGTH - 1];  // the groups of the positions whose words are yet to be read
+    code_group waiting[CODE_WAITING];  // the groups of the positions whose words are yet to be read
 #endif
 #ifdef READS_WORDS
     code_read_link line[CODE_LINE_LENGTH];

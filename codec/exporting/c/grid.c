@@ -1,14 +1,13 @@
 // ---- Rows ----
 
-// The tiles overlap, in ROWS by COLUMNS whole positions. Any further position is a margin, which the page crops and
+// The tiles overlap, with COLUMNS whole positions to a row. Any other position is a margin, which the page crops and
 // which carries no data. `held` has the PIECE_ROWS rows of cells that one row of positions covers.
-#define ROWS 0
 #define COLUMNS 0
 #define PIECE_ROWS (PIECE_CELLS / PIECE_COLUMNS)
 #define SHARED_ROWS 0  // that a tile shares with the one above it
-#define WHOLE_ROWS (ROWS * (PIECE_ROWS - SHARED_ROWS) + SHARED_ROWS)  // the rows of cells above the margin
+#define WHOLE_ROWS 0   // the rows of cells above the margin
 
-void code_encoder_start(code_encoder *encoder, const uint8_t bytes[CODE_PAGE_BYTES])
+void code_encoder_start(code_encoder *encoder, const uint8_t *bytes)
 {
     start_reading(&encoder->source, bytes);
     encoder->row = 0;
@@ -30,7 +29,7 @@ static void lay_row_of_positions(code_encoder *encoder)
     encoder->used = encoder->row == 0 ? 0 : SHARED_ROWS;
 }
 
-void code_encode_row(code_encoder *encoder, uint8_t cells[CODE_PAGE_WIDTH])
+void code_encode_row(code_encoder *encoder, uint8_t *cells)
 {
     if (encoder->row >= CODE_PAGE_HEIGHT)
         return;
@@ -43,11 +42,12 @@ void code_encode_row(code_encoder *encoder, uint8_t cells[CODE_PAGE_WIDTH])
     encoder->row++;
 }
 
-void code_decoder_start(code_decoder *decoder, uint8_t bytes[CODE_PAGE_BYTES])
+void code_decoder_start(code_decoder *decoder, uint8_t *bytes)
 {
     start_writing(&decoder->sink, bytes);
-    decoder->row = decoder->place = decoder->filled = 0;
+    decoder->row = decoder->filled = 0;
 #ifdef READS_WORDS
+    decoder->place = 0;
     for (uint32_t place = 0; place < CODE_LINE_LENGTH; place++)
         decoder->line[place] = 0;
 #endif
@@ -55,7 +55,9 @@ void code_decoder_start(code_decoder *decoder, uint8_t bytes[CODE_PAGE_BYTES])
 
 static void read_row_of_positions(code_decoder *decoder)
 {
+#ifndef READS_TILES
     decoder->link = READ_START_LINK;
+#endif
     read_data(decoder, decoder->held, COLUMNS);
     const uint8_t *shared = decoder->held + (PIECE_ROWS - SHARED_ROWS) * PITCH;
     for (uint32_t cell = 0; cell != SHARED_ROWS * PITCH; cell++)
@@ -63,7 +65,7 @@ static void read_row_of_positions(code_decoder *decoder)
     decoder->filled = SHARED_ROWS;
 }
 
-code_status code_decode_row(code_decoder *decoder, const uint8_t cells[CODE_PAGE_WIDTH])
+code_status code_decode_row(code_decoder *decoder, const uint8_t *cells)
 {
     if (decoder->row >= CODE_PAGE_HEIGHT)
         return CODE_DAMAGED;

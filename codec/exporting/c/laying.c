@@ -1,10 +1,14 @@
 // ---- Laying positions ----
 
-// For each transition: its piece, and the links that it leaves.
-static const uint8_t pieces[] = {0};
-static const uint8_t right_links[] = {0};
+// Each transition's piece.
+static const uint8_t pieces[] IN_FLASH = {0};
+
+// The link that each transition leaves for the next position.
+static const uint8_t right_links[] IN_FLASH = {0};
 #ifdef HAS_WORDS
-static const uint8_t down_links[] = {0};
+
+// The link that each transition leaves for the position below.
+static const uint8_t down_links[] IN_FLASH = {0};
 #endif
 
 // Lays `count` positions that carry data, side by side.
@@ -18,12 +22,12 @@ static void lay_data(code_encoder *encoder, uint8_t *cells, uint32_t count)
     for (const uint8_t *end = cells + count * STEP; cells != end; cells += STEP) {
 #ifdef HAS_WORDS
         size_t transition = choose(&source, link + *line);
-        *line++ = down_links[transition];
+        *line++ = FETCH(down_links[transition]);
 #else
         size_t transition = choose(&source, link);
 #endif
-        link = right_links[transition];
-        paint(cells, pieces[transition]);
+        link = FETCH(right_links[transition]);
+        paint(cells, FETCH(pieces[transition]));
     }
     encoder->source = source;
     encoder->link = (uint32_t)link;
@@ -34,10 +38,10 @@ static void lay_idle(code_encoder *encoder, uint8_t *cells)
 {
 #ifdef HAS_WORDS
     size_t transition = first_transition(encoder->link + encoder->line[encoder->place]);
-    encoder->line[encoder->place] = down_links[transition];
+    encoder->line[encoder->place] = FETCH(down_links[transition]);
 #else
     size_t transition = first_transition(encoder->link);
 #endif
-    encoder->link = right_links[transition];
-    paint(cells, pieces[transition]);
+    encoder->link = FETCH(right_links[transition]);
+    paint(cells, FETCH(pieces[transition]));
 }

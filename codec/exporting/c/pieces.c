@@ -21,15 +21,23 @@
 #define UNROLLED
 #endif
 
+#ifdef __cplusplus
+#define RESTRICT __restrict
+#else
+#define RESTRICT restrict
+#endif
+
 #ifdef EVERY_KEY
 // A piece's number is its cells, read as one number with the first cell highest.
-static const uint8_t piece_cells[PIECES][PIECE_CELLS] = {0};
 
-static inline void paint(uint8_t *restrict cells, uint32_t piece)
+// Copying them from here is quicker than shifting them out of it.
+static const uint8_t piece_cells[PIECES][PIECE_CELLS] IN_FLASH = {0};
+
+static inline void paint(uint8_t *RESTRICT cells, uint32_t piece)
 {
     UNROLLED
     for (uint32_t cell = 0; cell < PIECE_CELLS; cell++)
-        cells[SPOT(cell)] = piece_cells[piece][cell];
+        cells[SPOT(cell)] = (uint8_t)FETCH(piece_cells[piece][cell]);
 }
 
 #ifdef BINARY_RUN
@@ -61,20 +69,26 @@ static inline uint32_t piece_at(const uint8_t *cells, code_sink *sink)
 #define KEYS 0
 #define KEY_CELLS 0
 #define SHIFT(cell) ((KEY_CELLS - 1 - (cell) % KEY_CELLS) * CELL_BITS)
-static const uint8_t piece_keys[PIECES][KEYS] = {0};
 
-static inline void paint(uint8_t *restrict cells, uint32_t piece)
+static const uint8_t piece_keys[PIECES][KEYS] IN_FLASH = {0};
+
+static inline uint32_t key_of(uint32_t piece, uint32_t key)
+{
+    return FETCH(piece_keys[piece][key]);
+}
+
+static inline void paint(uint8_t *RESTRICT cells, uint32_t piece)
 {
     UNROLLED
     for (uint32_t cell = 0; cell < PIECE_CELLS; cell++)
-        cells[SPOT(cell)] = (uint8_t)(piece_keys[piece][cell / KEY_CELLS] >> SHIFT(cell) & CELL_MASK);
+        cells[SPOT(cell)] = (uint8_t)(key_of(piece, cell / KEY_CELLS) >> SHIFT(cell) & CELL_MASK);
 }
 
 // The first key in which a piece differs from `keys`, or else its last.
 static inline uint32_t deciding_key(uint32_t piece, const uint32_t keys[KEYS])
 {
     uint32_t key = 0;
-    while (key + 1 < KEYS && piece_keys[piece][key] == keys[key])
+    while (key + 1 < KEYS && key_of(piece, key) == keys[key])
         key++;
     return key;
 }
@@ -94,9 +108,9 @@ static inline uint32_t piece_at(const uint8_t *cells, code_sink *sink)
     for (uint32_t count = PIECES; count > 1; count -= count / 2) {
         uint32_t middle = piece + count / 2;
         key = deciding_key(middle, keys);
-        piece = piece_keys[middle][key] <= keys[key] ? middle : piece;
+        piece = key_of(middle, key) <= keys[key] ? middle : piece;
     }
     key = deciding_key(piece, keys);
-    return piece_keys[piece][key] == keys[key] ? piece : PIECES;
+    return key_of(piece, key) == keys[key] ? piece : PIECES;
 }
 #endif

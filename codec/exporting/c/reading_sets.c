@@ -1,7 +1,7 @@
 // ---- Reading positions ----
 
-// The decoder has links of its own. Each stands for a set of the encoder's, among which it cannot tell. The two links
-// and a symbol, which is the position's piece, lead to an entry of the tables below.
+// The decoder has links of its own. Each stands for a set of the encoder's, among which it cannot tell. What a
+// position is given, and its symbol, which is its piece, lead to an entry of the tables below.
 #define READ_START_LINK 0
 #define LEFT_SCALE 0
 #define SYMBOLS 0
@@ -15,17 +15,19 @@
 
 // The entries of all links from the left are interleaved, to save room. Where an entry has another owner, the cells
 // are damaged; the first entries, one for each symbol, then make the best of the cells alone.
-static const uint8_t owners[] = {0};
+static const uint8_t owners[] IN_FLASH = {0};
 #endif
 
 #ifdef FORGETS
-// The links that a position leaves depend on its symbol alone, so damage is soon forgotten.
+// The link for the next position. It depends on the symbol alone, so damage is soon forgotten.
 #else
-// The links that each entry leaves.
+// The link that each entry leaves for the next position.
 #endif
-static const uint8_t read_right_links[] = {0};
+static const uint8_t read_right_links[] IN_FLASH = {0};
 #ifdef READS_WORDS
-static const uint8_t read_down_links[] = {0};
+
+// The link for the position below.
+static const uint8_t read_down_links[] IN_FLASH = {0};
 #endif
 
 #ifdef LOOKS_AHEAD
@@ -33,33 +35,41 @@ static const uint8_t read_down_links[] = {0};
 // different links, which later entries reveal by their marks. A group plus those marks is a place in `choices`.
 #define GROUP_SIZE 0
 #define LATER_GROUPS 0  // from this one on, none holds the first transition of its context
-enum { NO_DATA, DAMAGED_GROUP = GROUP_SIZE };  // the first two groups
-static const uint8_t groups[] = {0};
-static const uint8_t left_marks[] = {0};  // for the position before
+#define NO_DATA 0u      // the first two groups
+#define DAMAGED_GROUP GROUP_SIZE
+static const uint8_t groups[] IN_FLASH = {0};
+static const uint8_t left_marks[] IN_FLASH = {0};  // for the position before
 #ifdef LOOKS_BELOW
-static const uint8_t upper_marks[] = {0};  // for the position above
+static const uint8_t upper_marks[] IN_FLASH = {0};  // for the position above
 #endif
 #else
 // Each entry's choice.
 #endif
-static const uint8_t choices[] = {0};
+static const uint8_t choices[] IN_FLASH = {0};
 
-// What changes with each position, apart from the lines. As a local variable it can stay in registers.
+// What changes with each position. As a local variable it can stay in registers.
 typedef struct {
     code_sink sink;
     size_t link;
+#ifdef READS_WORDS
+    code_decoder *decoder;
     uint32_t place;
+#endif
 #ifdef LOOKS_AHEAD
     size_t group;
 #endif
 } cursor;
 
-static inline cursor cursor_of(const code_decoder *decoder)
+static inline void take_up(cursor *at, code_decoder *decoder)
 {
+    at->sink = decoder->sink;
+    at->link = decoder->link;
+#ifdef READS_WORDS
+    at->decoder = decoder;
+    at->place = decoder->place;
+#endif
 #ifdef LOOKS_AHEAD
-    return (cursor){decoder->sink, decoder->link, decoder->place, decoder->group};
-#else
-    return (cursor){decoder->sink, decoder->link, decoder->place};
+    at->group = decoder->group;
 #endif
 }
 
@@ -72,62 +82,64 @@ static inline void keep(code_decoder *decoder, const cursor *at)
 #endif
 }
 
-static inline void read_symbol(code_decoder *decoder, cursor *at, size_t symbol, int carries)
+static inline void read_symbol(cursor *at, size_t symbol, int carries)
 {
 #ifdef READS_WORDS
+    code_decoder *decoder = at->decoder;
     size_t entry = at->link * LEFT_SCALE + (size_t)decoder->line[at->place] * SYMBOLS + symbol;
 #else
     size_t entry = at->link * LEFT_SCALE + symbol;
-    (void)decoder;
 #endif
 #ifdef INTERLEAVED
-    entry = owners[entry] == at->link ? entry : symbol;
+    entry = FETCH(owners[entry]) == at->link ? entry : symbol;
 #endif
 #ifdef FORGETS
-    at->link = read_right_links[symbol];
+    at->link = FETCH(read_right_links[symbol]);
 #ifdef READS_WORDS
-    decoder->line[at->place++] = read_down_links[symbol];
+    decoder->line[at->place++] = FETCH(read_down_links[symbol]);
 #endif
 #else
-    at->link = read_right_links[entry];
+    at->link = FETCH(read_right_links[entry]);
 #ifdef READS_WORDS
-    decoder->line[at->place++] = read_down_links[entry];
+    decoder->line[at->place++] = FETCH(read_down_links[entry]);
 #endif
 #endif
 
 #ifdef LOOKS_AHEAD
-    size_t group = at->group + left_marks[entry];
-    at->group = carries ? groups[entry] : NO_DATA;
-    if (!carries && (groups[entry] == DAMAGED_GROUP || groups[entry] >= LATER_GROUPS))
+    size_t group = at->group + FETCH(left_marks[entry]);
+    at->group = carries ? FETCH(groups[entry]) : NO_DATA;
+    if (!carries && (FETCH(groups[entry]) == DAMAGED_GROUP || FETCH(groups[entry]) >= LATER_GROUPS))
         at->sink.damage = 1;
 #ifdef LOOKS_BELOW
-    size_t above = (size_t)decoder->waiting[decoder->oldest] + upper_marks[entry];
+    size_t above = (size_t)decoder->waiting[decoder->oldest] + FETCH(upper_marks[entry]);
     decoder->waiting[decoder->oldest] = (code_group)group;
-    decoder->oldest = decoder->oldest + 1 == CODE_LINE_LENGTH - 1 ? 0 : decoder->oldest + 1;
+    decoder->oldest = decoder->oldest + 1 == CODE_WAITING ? 0 : decoder->oldest + 1;
     group = above;
 #endif
     if (group >= NO_DATA + GROUP_SIZE)
-        put(&at->sink, choices[group]);
+        put(&at->sink, FETCH(choices[group]));
 #else
     if (carries)
-        put(&at->sink, choices[entry]);
+        put(&at->sink, FETCH(choices[entry]));
 #endif
 }
 
 // Reads `count` positions that carry data, side by side.
 static void read_data(code_decoder *decoder, const uint8_t *cells, uint32_t count)
 {
-    cursor at = cursor_of(decoder);
+    cursor at;
+    take_up(&at, decoder);
     for (const uint8_t *end = cells + count * STEP; cells != end; cells += STEP)
-        read_symbol(decoder, &at, piece_at(cells, &at.sink), 1);
+        read_symbol(&at, piece_at(cells, &at.sink), 1);
     keep(decoder, &at);
 }
 #ifdef LOOKS_AHEAD
 
 static void read_idle(code_decoder *decoder, const uint8_t *cells)
 {
-    cursor at = cursor_of(decoder);
-    read_symbol(decoder, &at, IDLE_SYMBOLS + piece_at(cells, &at.sink), 0);
+    cursor at;
+    take_up(&at, decoder);
+    read_symbol(&at, IDLE_SYMBOLS + piece_at(cells, &at.sink), 0);
     keep(decoder, &at);
 }
 #endif
@@ -135,8 +147,9 @@ static void read_idle(code_decoder *decoder, const uint8_t *cells)
 
 static void read_hidden(code_decoder *decoder)
 {
-    cursor at = cursor_of(decoder);
-    read_symbol(decoder, &at, HIDDEN_SYMBOL, 0);
+    cursor at;
+    take_up(&at, decoder);
+    read_symbol(&at, HIDDEN_SYMBOL, 0);
     keep(decoder, &at);
 }
 #endif

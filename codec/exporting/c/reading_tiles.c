@@ -1,10 +1,8 @@
 // ---- Reading positions: a tile's cells hold its context, so each position is read by itself ----
 
-#define READ_START_LINK 0
-
 // Each piece's choice at the top left, in the top row, in the left column and in the interior.
 #define SYMBOLS 0
-static const uint8_t choices[4][SYMBOLS] = {0};
+static const uint8_t choices[4][SYMBOLS] IN_FLASH = {0};
 
 // Reads a row of `count` positions.
 static void read_data(code_decoder *decoder, const uint8_t *cells, uint32_t count)
@@ -13,7 +11,7 @@ static void read_data(code_decoder *decoder, const uint8_t *cells, uint32_t coun
     uint32_t kind = decoder->row < PIECE_CELLS / PIECE_COLUMNS ? 0 : 2;
     for (const uint8_t *end = cells + count * STEP; cells != end; cells += STEP) {
         uint32_t piece = piece_at(cells, &sink);
-        put(&sink, choices[kind][piece]);
+        put(&sink, FETCH(choices[kind][piece]));
         kind |= 1;
     }
     decoder->sink = sink;

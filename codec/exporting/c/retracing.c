@@ -8,9 +8,9 @@ static inline size_t transition_with(uint32_t piece, size_t context, code_sink *
     size_t transition = first_transition(context);
     for (size_t count = first_transition(context + 1) - transition; count > 1; count -= count / 2) {
         size_t middle = transition + count / 2;
-        transition = pieces[middle] <= piece ? middle : transition;
+        transition = FETCH(pieces[middle]) <= piece ? middle : transition;
     }
-    sink->damage |= pieces[transition] != piece;
+    sink->damage |= FETCH(pieces[transition]) != piece;
     return transition;
 }
 
@@ -25,11 +25,11 @@ static void read_data(code_decoder *decoder, const uint8_t *cells, uint32_t coun
     for (const uint8_t *end = cells + count * STEP; cells != end; cells += STEP) {
 #ifdef HAS_WORDS
         size_t transition = transition_with(piece_at(cells, &sink), link + *line, &sink);
-        *line++ = down_links[transition];
+        *line++ = FETCH(down_links[transition]);
 #else
         size_t transition = transition_with(piece_at(cells, &sink), link, &sink);
 #endif
-        link = right_links[transition];
+        link = FETCH(right_links[transition]);
         put(&sink, transition);
     }
     decoder->sink = sink;
@@ -42,10 +42,10 @@ static void read_hidden(code_decoder *decoder)
 {
 #ifdef HAS_WORDS
     size_t transition = first_transition(decoder->link + decoder->line[decoder->place]);
-    decoder->line[decoder->place] = down_links[transition];
+    decoder->line[decoder->place] = FETCH(down_links[transition]);
 #else
     size_t transition = first_transition(decoder->link);
 #endif
-    decoder->link = right_links[transition];
+    decoder->link = FETCH(right_links[transition]);
 }
 #endif

@@ -11,12 +11,14 @@
 #endif
 #ifdef HAS_WORDS
 
-// A position reads the link that was left CODE_LINE_LENGTH positions before it. The first ones read these.
-static const uint8_t first_line[CODE_LINE_LENGTH] = {0};
+// A position reads the link that was left CODE_LINE_LENGTH positions before it.
+
+// The first positions read these.
+static const uint8_t first_line[CODE_LINE_LENGTH] IN_FLASH = {0};
 #ifdef READS_SETS
-static const uint8_t first_read_line[CODE_LINE_LENGTH] = {0};
-#else
-#define first_read_line first_line
+
+// The decoder's links for the first positions.
+static const uint8_t first_read_line[CODE_LINE_LENGTH] IN_FLASH = {0};
 #endif
 #endif
 
@@ -44,7 +46,7 @@ static int carries_data(uint32_t start)
 #endif
 
 // How many positions from this cell on carry data, and can be taken in one go. `left` cells of the call remain.
-static uint32_t run_length(uint32_t start, uint32_t left, uint32_t place)
+static uint32_t run_length(uint32_t start, uint32_t left)
 {
 #ifdef HAS_HIDDEN
 #define RUN_ROWS 0  // in so many rows, all the positions between these two columns carry data
@@ -52,20 +54,20 @@ static uint32_t run_length(uint32_t start, uint32_t left, uint32_t place)
 #define RUN_END 0
     int32_t column = (int32_t)(STRIDE - left);
     int within = (int32_t)start < (int32_t)STRIDE * RUN_ROWS && column >= RUN_START && column < RUN_END;
-    uint32_t count = within ? (uint32_t)(RUN_END - column) / STEP : 0;
+    return within ? (uint32_t)(RUN_END - column) / STEP : 0;
 #else
 #define DATA_CELLS 0
     uint32_t data = start < DATA_CELLS ? DATA_CELLS - start : 0;
-    uint32_t count = (data < left ? data : left) / STEP;
-#endif
-#ifdef HAS_WORDS
-    return count < CODE_LINE_LENGTH - place ? count : CODE_LINE_LENGTH - place;
-#else
-    (void)place;
-    return count;
+    return (data < left ? data : left) / STEP;
 #endif
 }
 #ifdef HAS_WORDS
+
+// A run ends where the line starts again.
+static uint32_t within_line(uint32_t count, uint32_t place)
+{
+    return count < CODE_LINE_LENGTH - place ? count : CODE_LINE_LENGTH - place;
+}
 
 static void move_on(uint32_t *place, uint32_t count)
 {
@@ -73,15 +75,16 @@ static void move_on(uint32_t *place, uint32_t count)
 }
 #endif
 
-void code_encoder_start(code_encoder *encoder, const uint8_t bytes[CODE_PAGE_BYTES])
+void code_encoder_start(code_encoder *encoder, const uint8_t *bytes)
 {
     start_reading(&encoder->source, bytes);
-    encoder->row = encoder->place = 0;
+    encoder->row = 0;
     encoder->link = START_LINK;
     encoder->used = STEP;
 #ifdef HAS_WORDS
+    encoder->place = 0;
     for (uint32_t place = 0; place < CODE_LINE_LENGTH; place++)
-        encoder->line[place] = first_line[place];
+        encoder->line[place] = FETCH(first_line[place]);
 #endif
 }
 
@@ -101,7 +104,10 @@ static void lay_cells(code_encoder *encoder, uint8_t *cells, uint32_t length)
             at++;
             continue;
         }
-        uint32_t count = run_length(start + at, length - at, encoder->place);
+        uint32_t count = run_length(start + at, length - at);
+#ifdef HAS_WORDS
+        count = within_line(count, encoder->place);
+#endif
         if (count > 0) {
             lay_data(encoder, cells + at, count);
             at += count * STEP;
@@ -118,7 +124,7 @@ static void lay_cells(code_encoder *encoder, uint8_t *cells, uint32_t length)
     }
 }
 
-void code_encode_row(code_encoder *encoder, uint8_t cells[CODE_PAGE_WIDTH])
+void code_encode_row(code_encoder *encoder, uint8_t *cells)
 {
     if (encoder->row >= CODE_PAGE_HEIGHT)
         return;
@@ -126,21 +132,26 @@ void code_encode_row(code_encoder *encoder, uint8_t cells[CODE_PAGE_WIDTH])
     encoder->row++;
 }
 
-void code_decoder_start(code_decoder *decoder, uint8_t bytes[CODE_PAGE_BYTES])
+void code_decoder_start(code_decoder *decoder, uint8_t *bytes)
 {
     start_writing(&decoder->sink, bytes);
-    decoder->row = decoder->place = decoder->filled = 0;
+    decoder->row = decoder->filled = 0;
     decoder->link = READ_START_LINK;
 #ifdef HAS_WORDS
+    decoder->place = 0;
     for (uint32_t place = 0; place < CODE_LINE_LENGTH; place++)
-        decoder->line[place] = first_read_line[place];
+#ifdef READS_SETS
+        decoder->line[place] = FETCH(first_read_line[place]);
+#else
+        decoder->line[place] = FETCH(first_line[place]);
+#endif
 #endif
 #ifdef LOOKS_AHEAD
     decoder->group = NO_DATA;
 #endif
 #ifdef LOOKS_BELOW
     decoder->oldest = 0;
-    for (uint32_t place = 0; place < CODE_LINE_LENGTH - 1; place++)
+    for (uint32_t place = 0; place < CODE_WAITING; place++)
         decoder->waiting[place] = NO_DATA;
 #endif
 }
@@ -167,7 +178,10 @@ static void read_cells(code_decoder *decoder, const uint8_t *cells, uint32_t len
 {
     uint32_t start = decoder->row * STRIDE, at = 0;
     while (at < length) {
-        uint32_t count = decoder->filled > 0 ? 0 : run_length(start + at, length - at, decoder->place);
+        uint32_t count = decoder->filled > 0 ? 0 : run_length(start + at, length - at);
+#ifdef HAS_WORDS
+        count = within_line(count, decoder->place);
+#endif
         if (count > 0) {
             read_data(decoder, cells + at, count);
 #ifdef HAS_WORDS
@@ -187,7 +201,7 @@ static void read_cells(code_decoder *decoder, const uint8_t *cells, uint32_t len
     }
 }
 
-code_status code_decode_row(code_decoder *decoder, const uint8_t cells[CODE_PAGE_WIDTH])
+code_status code_decode_row(code_decoder *decoder, const uint8_t *cells)
 {
     if (decoder->row >= CODE_PAGE_HEIGHT)
         return CODE_DAMAGED;

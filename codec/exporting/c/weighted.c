@@ -39,9 +39,9 @@ static inline void refill(code_source *source)
 
 static void start_writing(code_sink *sink, uint8_t *bytes)
 {
-    for (uint32_t at = 0; at < CODE_PAGE_BYTES; at++)
-        bytes[at] = 0;
     sink->bytes = bytes;
+    for (uint32_t left = CODE_PAGE_BYTES; left > 0; left--)
+        *bytes++ = 0;
     sink->low = 0;
     sink->span = FIRST_SPAN;
     sink->read = 6;
@@ -58,8 +58,10 @@ static inline void add(uint8_t *bytes, uint32_t end, uint64_t value)
     }
 }
 
-// Five bytes past the page's, the span is too narrow for two values of them. This writes the one that is left.
-// From then on `low` is minus the encoder's offset, which must stay within the span.
+// Five bytes past the page's, the span is too narrow for two values of them.
+#define SETTLED ((uint32_t)CODE_PAGE_BYTES + 5)
+
+// Writes the value that is left. From then on `low` is minus the encoder's offset, which must stay within the span.
 static inline void settle(code_sink *sink)
 {
     uint32_t past = 8 * (sink->read - CODE_PAGE_BYTES);
@@ -81,9 +83,9 @@ static inline void drain(code_sink *sink)
             sink->span = LEAST_SPAN - 1;
         }
 #endif
-        if (sink->read < CODE_PAGE_BYTES + 5) {
+        if (sink->read < SETTLED) {
             add(sink->bytes, sink->read - 4, sink->low >> 32);
-            sink->low &= UINT32_MAX;
+            sink->low &= 0xFFFFFFFFu;
         } else {
             settle(sink);
         }
@@ -95,7 +97,7 @@ static inline void drain(code_sink *sink)
 
 static void finish_writing(code_sink *sink)
 {
-    if (sink->read < CODE_PAGE_BYTES + 5)
+    if (sink->read < SETTLED)
         sink->damage = 1;
     else
         settle(sink);
@@ -104,20 +106,20 @@ static void finish_writing(code_sink *sink)
 
 #define CONTEXTS 0
 #define TRANSITIONS 0  // in the decoder's tables, this number marks damage
-static const uint8_t first_transitions[CONTEXTS + 1] = {0};
-static const uint8_t first_slots[TRANSITIONS + 1] = {0};
+static const uint8_t first_transitions[CONTEXTS + 1] IN_FLASH = {0};
+static const uint8_t first_slots[TRANSITIONS + 1] IN_FLASH = {0};
 
 static inline size_t first_transition(size_t context)
 {
-    return first_transitions[context];
+    return FETCH(first_transitions[context]);
 }
 
 // Narrows a span to a transition's share, and gives the part below that. A context's last transition, after which
 // the slots start from 0 again, also gets what the rounding leaves over.
 static inline uint64_t narrow(uint64_t *span, size_t transition)
 {
-    uint64_t unit = *span >> SLOT_BITS, below = unit * first_slots[transition];
-    uint32_t end = first_slots[transition + 1];
+    uint64_t unit = *span >> SLOT_BITS, below = unit * FETCH(first_slots[transition]);
+    uint32_t end = FETCH(first_slots[transition + 1]);
     *span = (end == 0 ? *span : unit * end) - below;
     return below;
 }
@@ -129,7 +131,7 @@ static inline size_t choose(code_source *source, size_t context)
     size_t transition = first_transition(context);
     for (size_t count = first_transition(context + 1) - transition; count > 1; count -= count / 2) {
         size_t middle = transition + count / 2;
-        transition = unit * first_slots[middle] <= source->offset ? middle : transition;
+        transition = unit * FETCH(first_slots[middle]) <= source->offset ? middle : transition;
     }
     source->offset -= narrow(&source->span, transition);
     refill(source);

@@ -18,8 +18,8 @@ def test_what_it_reports_and_what_each_file_opens_with(tilesat, tmp_path):
     assert (facts["page_bytes"], facts["reach_bits"]) == (49, 12)
     assert sorted(facts["files"]) == sorted(f"a/b/{path.name}" for path in (tmp_path / "a/b").iterdir())
     assert f"{facts['table_bytes']:,} bytes" in tilesat(*C, "--name", "disk", "-o", "a/b", "--force").out
-    for file in ("disk.h", "disk.c", "example.c", "README.md"):
-        opening = (tmp_path / "a/b" / file).read_text().splitlines()[:11]
+    for file in ("disk.h", "disk.c", "disk-example.c", "disk-README.md"):
+        opening = (tmp_path / "a/b" / file).read_text().splitlines()[:12]
         for fact in ("rll:h=1,7", "0.65333 bit a cell", codec.load_collection(CODE).fingerprint):
             assert any(fact in line for line in opening)
     before = {path: path.read_bytes() for path in (tmp_path / "a/b").iterdir()}
@@ -54,6 +54,7 @@ def test_force_replaces_only_its_own_files(tilesat, tmp_path):
         ("--to vhdl", 2, "choose from c, verilog"),
         *((f"--to c --name {name}", 2, "is no identifier") for name in ("2d", "a-b", "../x", "é", "''", "'a\n'")),
         ("--to c --name Example", 2, "another file that the C needs"),
+        ("--to c --name _stdint", 2, "C keeps such names for itself"),
         ("--to c -o -", 2, "name a folder"),
         ("--to c --fixed --page 6x1", 1, "holds no whole byte"),
         ("--to c --page 9000x9000", 1, "past a device's limit"),

@@ -26,8 +26,10 @@ def test_it_equals_bare_pages_and_stands_damage(tmp_path, name):
     tiler = tiler_for(code)
     if tiler.fixed_bits:
         check_firmware(Firmware(code, size, True, tmp_path))
+        devices.check_source(tmp_path)
     if tiler.fixed_bits or proves_a_rate(tiler):
         check_firmware(Firmware(code, size, False, tmp_path))
+        devices.check_source(tmp_path)
     else:
         assert synth.inspect(code).worst_case_rate == 0
         with pytest.raises(codec.TilesatError, match="--objective worst-case"):
@@ -43,7 +45,7 @@ def test_random_constraints(tmp_path, seed):
 
 @pytest.mark.usefixtures("in_process")
 def test_a_small_table_stores_nearly_all_that_the_medium_can(tmp_path):
-    code = synth.synthesize("no-isolated-bits", objective="worst-case", memory=2, lead=4).collection
+    code = devices.manuals_code()
     firmware = Firmware(code, (256, 256), False, tmp_path, "-O2")
     assert firmware.facts.rate >= 0.90
     assert firmware.facts.table_bytes < 32_000

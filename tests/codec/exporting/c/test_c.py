@@ -4,7 +4,6 @@ import re
 import struct
 from pathlib import Path
 
-import numpy as np
 import pytest
 
 import codec
@@ -60,8 +59,25 @@ def test_the_example_at_its_edges(tmp_path):
     assert (short.returncode, short.stdout) == (1, bytes(firmware.facts.page_bytes))
     assert b"ends within page 2" in short.stderr
     assert run(example).returncode == 2
-    commands = re.search(r"```sh\n(.*?)```", (tmp_path / "README.md").read_text(), re.DOTALL)[1]
-    quietly("bash", "-e", "-c", commands.replace("cc ", " ".join(CC) + " ", 1), cwd=tmp_path)
+    codec.export(firmware.code, tmp_path, to="c", page=(21, 4), name="other")
+    devices.follow_readme(tmp_path / "other-README.md")
+
+
+@pytest.mark.parametrize("symbols", ["01", "-'"])
+def test_the_example_writes_and_reads_text_as_tilesat_does(tmp_path, symbols):
+    code = codec.Collection(codec.Constraint([symbols[1] * 2], symbols=symbols), [[[0, 0, 0]], [[0, 1, 0]]])
+    pages = Firmware(code, (41, 3), FIXED, tmp_path).pages
+    example, payload = tmp_path / "example", bytes(range(3 * pages.page_bytes))
+    codec.write_matrix(pages.lay(payload).cells(), tmp_path / "pages.txt", symbols=symbols)
+    text = (tmp_path / "pages.txt").read_bytes()
+    assert run(example, "encode", "--text", stdin=payload).stdout == text
+    for saved in (text, text.strip(), b"\xef\xbb\xbf# 2 rows\n\n" + text.replace(b"\n", b" \r\n")):
+        ran = run(example, "decode", "--text", stdin=saved)
+        assert (ran.returncode, ran.stdout) == (0, payload)
+    for wrong, message in [(text[:50] + text[51:], b"line 2 has 40 cells, not 41"), (b"\n7", b"line 2 has the byte")]:
+        ran = run(example, "decode", "--text", stdin=wrong)
+        assert ran.returncode == 1
+        assert message in ran.stderr
 
 
 CALLER = """
@@ -71,7 +87,7 @@ int %(name)s_check(FILE *out) {
     static uint8_t bytes[%(NAME)s_PAGE_BYTES], back[%(NAME)s_PAGE_BYTES], cells[%(NAME)s_PAGE_CELLS];
     %(name)s_encoder encoder;
     %(name)s_decoder decoder;
-    FILE *in = fopen("%(name)s/random.bin", "rb");
+    FILE *in = fopen("%(name)s-random.bin", "rb");
     int failed = fread(bytes, 1, sizeof bytes, in) != sizeof bytes;
     uint32_t sizes[2] = {sizeof encoder, sizeof decoder};
     fclose(in);
@@ -90,23 +106,23 @@ int %(name)s_check(FILE *out) {
 """
 
 
-def test_several_codes_in_one_program_a_page_at_a_time(tmp_path):
+def test_several_codes_in_one_folder_and_program_a_page_at_a_time(tmp_path):
     """Their names keep them apart, even names like those of the C's own constants."""
     codes = {"piece": (LOOK_UP, FIXED), "Tile_2": ("golden/aligned.json", WEIGHTED), "int": ("twins and skew", FIXED)}
     facts = {
-        name: exporting.export(collection(source), tmp_path / name, to="c", page=(37, 11), fixed=fixed, name=name)
+        name: exporting.export(collection(source), tmp_path, to="c", page=(37, 11), fixed=fixed, name=name)
         for name, (source, fixed) in codes.items()
     }
     callers = "".join(CALLER % {"name": name, "NAME": name.upper()} for name in codes)
     calls = " || ".join(f"{name}_check(stdout)" for name in codes)
     (tmp_path / "main.c").write_text(f"#include <stdio.h>\n{callers}int main(void) {{ return {calls}; }}\n")
-    sources = [word for name in codes for word in (f"-I{name}", f"{name}/{name}.c")]
+    sources = [f"{name}.c" for name in codes]
     quietly(*CC, *STRICT, "-o", "main", "main.c", *sources, cwd=tmp_path)
     ran = run(tmp_path / "main", cwd=tmp_path)
     assert ran.returncode == 0
     for name, (*sizes, cells) in zip(codes, struct.iter_unpack(f"=II{37 * 11}s", ran.stdout), strict=True):
-        assert cells == (tmp_path / name / "random.cells").read_bytes()
-        assert max(sizes) == facts[name].state_bytes
+        assert cells == (tmp_path / f"{name}-random.cells").read_bytes()
+        assert max(sizes) == facts[name].state_bytes - facts[name].stack_bytes
 
 
 def test_no_name_of_its_own_ends_like_a_public_one():
@@ -128,10 +144,9 @@ def test_it_builds_for_a_cortex_m0_with_constant_tables_of_the_stated_size(tmp_p
     assert not re.search(r"^\s*\.(data|bss|comm|section\s+\.(data|bss))", assembly, re.MULTILINE)
     called = set(re.findall(r"\bbl\s+(\w+)", assembly)) - set(re.findall(r"^(\w+):", assembly, re.MULTILINE))
     assert [name for name in called if not re.fullmatch(r"__aeabi_(lmul|ll?s[lr]|mem\w+|uidiv\w*)", name)] == []
-    tables = re.findall(r"^static const uint(\d+)_t \w+\[.*= \{.*\n((?: .*\n)+)", source, re.MULTILINE)
-    values = [(int(bits), np.array(re.findall(r"\d+", listed), int)) for bits, listed in tables]
+    values = devices.tables_in(source)
     assert sum(bits // 8 * len(each) for bits, each in values) == facts.table_bytes
-    assert all(bits == 8 or each.max() >> bits // 2 for bits, each in values)
+    assert all(bits == 8 or int(each.max()) >> bits // 2 for bits, each in values)
 
 
 def test_a_users_text_stays_text(tmp_path, monkeypatch):
@@ -140,6 +155,6 @@ def test_a_users_text_stays_text(tmp_path, monkeypatch):
     constraint = codec.Constraint(["\\\\"], symbols="*\\", name=name)
     codec.save_collection(codec.Collection(constraint, [[[0, 0, 0]], [[0, 1, 0]]]), "*??\\")
     exporting.export("*??\\", "a??/", to="c", page=(40, 3), name="mine")
-    quietly(*CC, *STRICT, "-fsyntax-only", "mine.c", "example.c", cwd="a??")
-    for file in ("mine.h", "mine.c", "example.c", "README.md"):
+    quietly(*CC, *STRICT, "-fsyntax-only", "mine.c", "mine-example.c", cwd="a??")
+    for file in ("mine.h", "mine.c", "mine-example.c", "mine-README.md"):
         assert r"*/ #error ??/\n#error code_x é " + "\\" in Path("a??", file).read_text("utf-8")

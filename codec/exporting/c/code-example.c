@@ -3,17 +3,11 @@
 //     example encode    reads bytes and writes cells, a byte each; the last page is filled with zeros
 //     example decode    does the reverse
 //
+// With --text the cells are text, as tilesat writes it: a line of symbols for each row.
+//
 // Exit status: 0 done; 1 damaged input, or an error of reading or writing; 2 wrong usage.
 
-#include <stdio.h>
-#include <string.h>
-
-#ifdef _WIN32
-#include <fcntl.h>
-#include <io.h>
-#endif
-
-#include "code.h"
+#include "filter.c"
 
 static uint8_t bytes[CODE_PAGE_BYTES];
 static uint8_t cells[CODE_PAGE_WIDTH];
@@ -27,11 +21,35 @@ static int encode(void)
         code_encoder_start(&encoder, bytes);
         for (uint32_t row = 0; row < CODE_PAGE_HEIGHT; row++) {
             code_encode_row(&encoder, cells);
-            fwrite(cells, 1, sizeof cells, stdout);
+            write_cells(cells, sizeof cells);
+            if (as_text)
+                putchar('\n');
         }
         length = fread(bytes, 1, sizeof bytes, stdin);
+        if (as_text && length > 0)
+            puts(memchr(symbols, '-', sizeof symbols) ? "///" : "---");
     } while (length > 0 && !ferror(stdout));
     return 0;
+}
+
+// Gives the number of cells, which is less than a row's only at the end of the input.
+static size_t read_row(void)
+{
+    if (!as_text)
+        return fread(cells, 1, sizeof cells, stdin);
+    size_t length = 0;
+    unsigned long own_line = line;
+    for (int cell; (cell = read_symbol()) != END_OF_INPUT && (cell != END_OF_LINE || length == 0);) {
+        own_line = line;
+        if (cell != END_OF_LINE && length++ < sizeof cells)
+            cells[length - 1] = (uint8_t)cell;
+    }
+    if (length != 0 && length != sizeof cells) {
+        fprintf(stderr, "error: line %lu has %lu cells, not %lu\n", own_line, (unsigned long)length,
+                (unsigned long)sizeof cells);
+        exit(1);
+    }
+    return length;
 }
 
 static int decode(void)
@@ -42,7 +60,7 @@ static int decode(void)
         code_status status = CODE_CLEAN;
         code_decoder_start(&decoder, bytes);
         for (uint32_t row = 0; row < CODE_PAGE_HEIGHT; row++) {
-            size_t length = fread(cells, 1, sizeof cells, stdin);
+            size_t length = read_row();
             if (length == 0 && row == 0)
                 return failed;
             if (length < sizeof cells) {
@@ -62,18 +80,13 @@ static int decode(void)
 
 int main(int count, char **arguments)
 {
-    if (count != 2 || (strcmp(arguments[1], "encode") != 0 && strcmp(arguments[1], "decode") != 0)) {
-        fputs("usage: example encode < bytes > cells, or example decode < cells > bytes\n", stderr);
+    int encoding = count > 1 && strcmp(arguments[1], "encode") == 0;
+    int decoding = count > 1 && strcmp(arguments[1], "decode") == 0;
+    as_text = count > 2 && strcmp(arguments[2], "--text") == 0;
+    if (!(encoding || decoding) || count != 2 + as_text) {
+        fputs("usage: example encode [--text] < bytes > cells, or example decode [--text] < cells > bytes\n", stderr);
         return 2;
     }
-#ifdef _WIN32
-    _setmode(_fileno(stdin), _O_BINARY);
-    _setmode(_fileno(stdout), _O_BINARY);
-#endif
-    int failed = strcmp(arguments[1], "encode") == 0 ? encode() : decode();
-    if (ferror(stdin) || fflush(stdout) != 0 || ferror(stdout)) {
-        perror("error");
-        return 1;
-    }
-    return failed;
+    use_binary_files();
+    return finish(encoding ? encode() : decode());
 }
