@@ -1,7 +1,7 @@
 // Reads a page position by position, one each clock. It takes the beats that the encoder gives, and ignores the cells
 // that those do not show. It goes on after damage, and every later word of data keeps its place.
 //
-// Both sides move a beat at a rising edge where valid and ready are high. README.md says where each cell comes from.
+// Both sides move a beat at a rising edge where valid and ready are high. code-README.md says where each cell comes from.
 
 `default_nettype none
 

@@ -1,7 +1,7 @@
 // Writes a page position by position, one each clock. A position's context is the link from its left plus the link
 // from above. Its data chooses one of that context's transitions, which gives its cells and the links that it leaves.
 //
-// Both sides move a beat at a rising edge where valid and ready are high. README.md says where each cell goes.
+// Both sides move a beat at a rising edge where valid and ready are high. code-README.md says where each cell goes.
 
 `default_nettype none
 

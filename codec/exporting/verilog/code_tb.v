@@ -62,7 +62,7 @@ module code_tb;
     reg [CELLS-1:0] shown [0:PAGES*POSITIONS-1];
     integer other_faults = 0;
 
-    task load(input integer page, input [8*16:1] bytes_name, input [8*16:1] cells_name);
+    task load(input integer page, input [8*80:1] bytes_name, input [8*80:1] cells_name);
         integer bytes_file, cells_file, length, beat, at, which;
         begin
             bytes_file = $fopen(bytes_name, "rb");
@@ -228,9 +228,9 @@ module code_tb;
     endtask
 
     initial begin
-        load(0, "random.bin", "random.cells");
-        load(1, "zeros.bin", "zeros.cells");
-        load(2, "ones.bin", "ones.cells");
+        load(0, "code-random.bin", "code-random.cells");
+        load(1, "code-zeros.bin", "code-zeros.cells");
+        load(2, "code-ones.bin", "code-ones.cells");
         start(1'b0);
         check_tables;
         finish_within(PAGES * POSITIONS + LATENCY);

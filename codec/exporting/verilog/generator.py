@@ -64,7 +64,7 @@ def verilog_sources(machine: Machine, reader: Reader | None) -> Sources:
     bench = _Module(switches, constants | checks)
     modules = {"code_encoder.v": encoder, "code_decoder.v": decoder, "code_tb.v": bench}
     files = {name: _filled(assembled(f"verilog/{name}", module.switches), module) for name, module in modules.items()}
-    files["README.md"] = assembled("verilog/README.md", switches)
+    files["code-README.md"] = assembled("verilog/README.md", switches)
     state_bits = max(_state_bits(encoder, machine), _state_bits(decoder, machine))
     return Sources(files, table_bytes, -(-state_bits // 8))
 

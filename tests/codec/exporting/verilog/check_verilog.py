@@ -155,7 +155,7 @@ def test_a_users_text_stays_text(tmp_path):
 
 def test_the_readme_builds_another_name(tmp_path):
     export(collection(LOOK_UP), tmp_path, to="verilog", page=(33, 3), fixed=True, name="module")
-    commands = re.search(r"```sh\n(.*?)```", (tmp_path / "README.md").read_text(), re.DOTALL)[1]
+    commands = re.search(r"```sh\n(.*?)```", (tmp_path / "module-README.md").read_text(), re.DOTALL)[1]
     assert run("bash", "-e", "-c", commands, cwd=tmp_path).stdout == b"PASS\n"
 
 
