@@ -14,6 +14,7 @@ MAX_MATRIX_WIDTH = 1 << 24
 MAX_PAGES = 1 << 28
 MAX_RAW_BYTES = 8 << 20
 MAX_PIXELS = 1 << 29
+MAX_TEMPLATE_CELLS = 1 << 24
 
 
 def check_tile_size(width: int, height: int) -> None:

@@ -23,10 +23,12 @@ from codec.collections.states.look_ahead import LookAhead, differs, lines_of
 from codec.collections.states.sets import Sets, distinct_sets
 from codec.collections.states.table import StateTable
 from codec.collections.states.window import HIDDEN, Window, reach_of, window_of
+from codec.collections.templates.template import FREE, Pins, Template
 
 __all__ = [
     "BUILT_IN_FOLDER",
     "DEFAULT",
+    "FREE",
     "HIDDEN",
     "NO_LAYERS",
     "UNIT",
@@ -36,9 +38,11 @@ __all__ = [
     "Helix",
     "Layers",
     "LookAhead",
+    "Pins",
     "Sets",
     "StateCollection",
     "StateTable",
+    "Template",
     "Window",
     "block_contexts",
     "built_ins",

@@ -1,0 +1,119 @@
+"""The key of a collection file that holds a template."""
+
+from typing import Any
+
+import numpy as np
+
+from codec.base import MAX_TEMPLATE_CELLS, Ints, Mask, Size, TilesatError, about, quoted, whole_number
+from codec.collections.lines import whole_numbers
+from codec.collections.states.table import StateTable
+from codec.collections.templates.template import FREE, Pins, Template
+from codec.constraints import DIGITS
+
+KEY = "template"
+_CELLS = DIGITS + "."  # FREE is the last
+
+
+def template_to_json(template: Template) -> dict[str, Any]:
+    starts = np.flatnonzero(np.diff(template.layer, prepend=-1))
+    frame = {"frame": {"columns": template.frame[0], "rows": template.frame[1]}} if template.frame else {}
+    return {
+        "pins": _spelt(template.pins),
+        **frame,
+        "length": template.length,
+        "start": template.start,
+        "words": template.words.tolist(),
+        "state_sets": _spelt_sets(template.state_sets),
+        "word_sets": _spelt_sets(template.word_sets),
+        "layers": {
+            **dict(zip(("states", "words", "next_states", "next_words"), template.sets.T.tolist(), strict=True)),
+            "cells": _spelt(template.cells),
+        },
+        "runs": {
+            "layers": template.layer[starts].tolist(),
+            "lengths": np.diff(starts, append=len(template.layer)).tolist(),
+        },
+    }
+
+
+def template_from_json(value: object, table: StateTable) -> Template:
+    """It has the right shapes, but is yet to be verified."""
+    with about(f'"{KEY}"'):
+        value = _object(value, "it")
+        layers, runs = _object(value.get("layers"), '"layers"'), _object(value.get("runs"), '"runs"')
+        cells = _pins(layers.get("cells"), '"cells" under "layers"')
+        if cells.shape[1] != table.step:
+            raise TilesatError(f"a layer has {cells.shape[1]} cells, but a tile has {table.step}")
+        sets = [_numbers(layers, name) for name in ("states", "words", "next_states", "next_words")]
+        if any(len(numbers) != len(cells) for numbers in sets):
+            raise TilesatError('the lists under "layers" must have one length')
+        return Template(
+            pins=_pins(value.get("pins"), '"pins"'),
+            frame=None if value.get("frame") is None else _frame(_object(value["frame"], '"frame"')),
+            length=whole_number(value.get("length"), '"length"'),
+            start=whole_number(value.get("start"), '"start"'),
+            words=_numbers(value, "words"),
+            state_sets=_sets(value.get("state_sets"), '"state_sets"', len(table.upper)),
+            word_sets=_sets(value.get("word_sets"), '"word_sets"', len(table.first)),
+            sets=np.stack(sets, axis=1),
+            cells=cells,
+            layer=_unrolled(_numbers(runs, "layers"), _numbers(runs, "lengths")),
+        )
+
+
+def _spelt(pins: Pins) -> list[str]:
+    return [row.tobytes().decode() for row in np.frombuffer(_CELLS.encode(), np.uint8)[pins]]
+
+
+def _spelt_sets(sets: Mask) -> list[str]:
+    return [row.tobytes().hex() for row in np.packbits(sets, axis=1)]
+
+
+def _object(value: object, what: str) -> dict[str, Any]:
+    if not isinstance(value, dict):
+        raise TilesatError(f"{what} is missing, or is not an object")
+    return value
+
+
+def _numbers(value: dict[str, Any], key: str) -> Ints:
+    return whole_numbers(value.get(key), f'"{key}"', f'"{key}" number')
+
+
+def _digits(texts: object, what: str, digits: str) -> Pins:
+    """[text, character]: the place of each among the digits."""
+    if not isinstance(texts, list) or not texts or set(map(type, texts)) != {str}:
+        raise TilesatError(f"{what} must be a list of strings, and not an empty one")
+    if not texts[0] or len(set(map(len, texts))) > 1:
+        raise TilesatError(f"the strings of {what} must have one length, above 0")
+    joined = "".join(texts)
+    places = joined.encode("ascii", "replace").translate(bytes(digits.find(chr(code)) % 256 for code in range(256)))
+    if (stray := places.find(255)) >= 0:
+        raise TilesatError(f"string {stray // len(texts[0]) + 1} of {what} has the character {quoted(joined[stray])}")
+    return np.frombuffer(places, np.int8).reshape(len(texts), -1)
+
+
+def _pins(texts: object, what: str) -> Pins:
+    places = _digits(texts, what, _CELLS)
+    return np.where(places == len(DIGITS), np.int8(FREE), places)
+
+
+def _sets(texts: object, what: str, members: int) -> Mask:
+    digits = _digits(texts, what, DIGITS[:16]).view(np.uint8)
+    if digits.shape[1] != (wanted := 2 * -(-members // 8)):
+        raise TilesatError(f"each of {what} must have {wanted} hex digits, not {digits.shape[1]}")
+    bits = np.unpackbits(digits[:, ::2] << 4 | digits[:, 1::2], axis=1).view(bool)
+    if bits[:, members:].any():
+        raise TilesatError(f"one of {what} has a member past the last, which is {members - 1}")
+    return np.ascontiguousarray(bits[:, :members])
+
+
+def _frame(value: dict[str, Any]) -> Size:
+    return whole_number(value.get("columns"), '"columns"'), whole_number(value.get("rows"), '"rows"')
+
+
+def _unrolled(layers: Ints, lengths: Ints) -> Ints:
+    if len(layers) != len(lengths) or not len(layers) or lengths.min() < 1:
+        raise TilesatError('the lists under "runs" must have one length, and each run at least one position')
+    if lengths.sum(dtype=float) > 2 * MAX_TEMPLATE_CELLS:
+        raise TilesatError(f"the runs are past the limit of {2 * MAX_TEMPLATE_CELLS:,} positions")
+    return layers.repeat(lengths)

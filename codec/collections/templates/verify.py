@@ -1,0 +1,137 @@
+"""The verifier of a template: no position runs out of candidates, every page has its pins, and pages join.
+
+It works from the table and the template alone, and shares no logic with the search that chose the layers.
+"""
+
+import numpy as np
+
+from codec.base import MAX_TEMPLATE_CELLS, Ints, Mask, TilesatError
+from codec.collections.states.table import StateTable
+from codec.collections.templates.template import FREE, Pins, Template, in_context
+from codec.constraints import Constraint, Rule, rules_of, sums_of
+
+MOST_LAYER_TILES = 1 << 31  # layers times tiles
+
+
+def verify_template(template: Template, table: StateTable, constraint: Constraint) -> None:
+    """The table must be verified already: then whatever its tiles write obeys the constraint, hidden cells too."""
+    if table.looks_ahead or table.one_width:
+        raise TilesatError('a template goes with neither look-ahead nor a "width"')
+    _verify_ranges(template, table, constraint.alphabet)
+    _verify_start(template, table)
+    _verify_pins(template, table.step)
+    _verify_links(template, table.step)
+    _verify_layers(template, table)
+    if template.abuts:
+        _verify_joins(template, constraint)
+
+
+def _verify_ranges(template: Template, table: StateTable, alphabet: int) -> None:
+    (width, height), (columns, rows) = template.size, template.frame or (0, 0)
+    if not (0 <= columns <= width and 0 <= rows <= height):
+        raise TilesatError(f"a frame of {columns} columns and {rows} rows does not fit a page of {width}x{height}")
+    if template.length * (height + rows) > 2 * MAX_TEMPLATE_CELLS:
+        raise TilesatError(f"the template and its hidden cells are past the limit of {2 * MAX_TEMPLATE_CELLS:,}")
+    if len(template.sets) * len(table.cells) > MOST_LAYER_TILES:
+        raise TilesatError(f"the template's layers times the tiles are past the limit of {MOST_LAYER_TILES:,}")
+    for what, numbers, end in (
+        ("symbol", template.pins[template.pins != FREE], alphabet),
+        ("state", np.array([template.start]), len(table.upper)),
+        ("word", template.words, len(table.first)),
+        ("set of states", template.sets[:, ::2], len(template.state_sets)),
+        ("set of words", template.sets[:, 1::2], len(template.word_sets)),
+        ("layer", template.layer, len(template.sets)),
+    ):
+        if (outside := (numbers < 0) | (numbers >= end)).any():
+            raise TilesatError(f"the template's {what} {numbers[outside][0]} is outside the range 0 to {end - 1}")
+
+
+def _verify_start(template: Template, table: StateTable) -> None:
+    """The first words suit the length of a row, and are a path of corners, as those that wait to be read always are."""
+    words = template.words
+    suits = len(words) == 1 if table.runs_on else (len(words) + table.lead) * table.step + table.skew == template.length
+    if not len(words) or not suits:
+        raise TilesatError(f"the template's {len(words)} first words do not suit rows of {template.length} cells")
+    begins = np.append(table.first[words], table.lower[template.start])
+    ends = np.append(table.upper[template.start], table.last[words])
+    if (begins != ends).any():
+        raise TilesatError("the template's first words are no path from its start's upper corner to the lower one")
+
+
+def _verify_pins(template: Template, step: int) -> None:
+    """Each position's layer has just the pins that lie there, those of the hidden frame too."""
+    columns, rows = template.frame or (0, 0)
+    framed = np.pad(template.pins, ((0, rows), (0, columns)), "wrap")
+    if framed.shape[1] > template.length:
+        raise TilesatError(f"the template's rows of {template.length} cells are too short for its pins")
+    stream = np.pad(framed, ((0, 0), (0, template.length - framed.shape[1])), constant_values=FREE).ravel()
+    wanted = np.pad(stream, (0, -len(stream) % step), constant_values=FREE).reshape(-1, step)
+    if len(wanted) != len(template.layer):
+        raise TilesatError(f"the template has layers for {len(template.layer):,} of its {len(wanted):,} positions")
+    if (wrong := template.cells[template.layer] != wanted).any():
+        raise TilesatError(f"the template's pins and its layers differ at {_place(template, int(wrong.argmax()))}")
+
+
+def _verify_links(template: Template, step: int) -> None:
+    """Each position is ready for the states and words that come to it."""
+    layer, waiting = template.layer, len(template.words)
+    states, words, next_states, next_words = template.sets.T.astype(np.int32)
+    first = np.arange(min(waiting, len(layer)))
+    _refuse_any(~template.state_sets[states[layer[:1]], template.start], 0, template, step)
+    _refuse_any(~template.word_sets[words[layer[first]], template.words[first]], 0, template, step)
+    _refuse_any(states[layer[1:]] != next_states[layer[:-1]], 1, template, step)
+    _refuse_any(words[layer[waiting:]] != next_words[layer[:-waiting]], waiting, template, step)
+
+
+def _refuse_any(unready: Mask, first: int, template: Template, step: int) -> None:
+    if unready.any():
+        place = _place(template, (first + int(unready.argmax())) * step)
+        raise TilesatError(f"the template's layer at {place} is not for the states and words that come to it")
+
+
+def _verify_layers(template: Template, table: StateTable) -> None:
+    """C2, for each layer: every context that it meets has a tile that fits."""
+    for layers, met, fits in template.tiles(table):
+        if (stuck := met & ~in_context(table, fits)).any():
+            row, tile = divmod(int(stuck.argmax()), stuck.shape[1])
+            raise TilesatError(
+                f"the template's layer {layers[row]} leaves no candidate to the context of "
+                f"state {table.state[tile]} and word {table.word[tile]}"
+            )
+
+
+def _verify_joins(template: Template, constraint: Constraint) -> None:
+    """Take any window of a wall, from the page that has its first cell.
+
+    If it ends within the hidden frame, the tiles wrote those very cells. If not, the pins alone must keep it from
+    breaking its rule.
+    """
+    if sums_of(constraint):
+        raise TilesatError("a template cannot show that a running sum holds from one page to the next")
+    (width, height), (columns, rows) = template.size, template.frame or (0, 0)
+    if (template.pins[:rows] == FREE).any() or (template.pins[:, :columns] == FREE).any():
+        raise TilesatError("the template's frame has a cell that is not pinned")
+    for rule in rules_of(constraint):
+        past_the_right = np.arange(height), np.arange(max(0, width + columns - rule.width + 1), width)
+        past_the_bottom = np.arange(max(0, height + rows - rule.height + 1), height), np.arange(width)
+        for tops, lefts in (past_the_right, past_the_bottom):
+            if len(open_to := np.argwhere(_sure_misses(rule, template.pins, tops, lefts) <= rule.slack)):
+                row, column = tops[open_to[0, 0]], lefts[open_to[0, 1]]
+                raise TilesatError(
+                    f"the template's frame does not rule out {rule.name} across a join, "
+                    f"from row {row + 1}, column {column + 1}"
+                )
+
+
+def _sure_misses(rule: Rule, pins: Pins, tops: Ints, lefts: Ints) -> Ints:
+    """[top, left]: how many spots of the window that starts there lie on a pin that does not match."""
+    misses = np.zeros((len(tops), len(lefts)), np.int64)
+    for row, column, symbols in rule.spots:
+        under = pins[np.ix_((tops + row) % pins.shape[0], (lefts + column) % pins.shape[1])].astype(np.int64)
+        misses += (under != FREE) & (symbols >> under.clip(min=0) & 1 == 0)
+    return misses
+
+
+def _place(template: Template, cell: int) -> str:
+    row, column = divmod(cell, template.length)
+    return f"row {row + 1}, column {column + 1}"
