@@ -7,10 +7,10 @@ from collections.abc import Iterable
 import numpy as np
 from numpy.typing import ArrayLike
 
-from codec.base import Cells, DamageError, PathLike, Size, TilesatError, about, input_name
+from codec.base import Cells, PathLike, Size, TilesatError, about, input_name
 from codec.collections import DEFAULT, Collection, load_collection
 from codec.constraints import DIGITS, Constraint, load_constraint
-from codec.exporting import Bare, read_bare
+from codec.exporting import Bare
 from codec.framing import (
     Encoded,
     EncodeOptions,
@@ -91,12 +91,7 @@ def decode(
     payload = io.BytesIO()
     told = Bare.checked(bare, fixed, page, transpose)
     tiler, stacks = tiler_for(load_collection(collection)), stacks_of(matrix, any_sizes=True)
-    if told:
-        damage = read_bare(tiler, stacks, payload, told)
-        if damage:
-            raise DamageError(str(damage))
-    else:
-        decode_pages(tiler, stacks, payload, transpose, report)
+    decode_pages(tiler, stacks, payload, transpose, report, told)
     return payload.getvalue()
 
 
@@ -143,7 +138,7 @@ def encode_file(
 def decode_file(
     source: PathLike | Iterable[PathLike],
     target: PathLike,
-    collection: CollectionLike = DEFAULT,
+    collection: CollectionLike | None = None,
     *,
     salvage: bool = False,
     force: bool = False,
@@ -155,6 +150,7 @@ def decode_file(
 ) -> None:
     """Like `decode`, from file to file. Several files or folders, of any kinds, are read as one input.
 
+    With no collection, it takes the built-in one that the first image names, or else the default.
     Damage raises `DamageError` and writes nothing. With `salvage`, what survives is written first,
     and the error's `lost` lists the rest.
     """

@@ -29,6 +29,11 @@ class Bare(NamedTuple):
     page: Size | None  # None: that of the first one
     transpose: bool
 
+    @property
+    def mode(self) -> str:
+        """As an image notes it."""
+        return "bare " + ("fixed" if self.fixed else "weighted") + " transposed" * self.transpose
+
     @staticmethod
     def checked(bare: bool, fixed: bool, page: Size | None, transpose: bool) -> "Bare | None":
         if not bare and (fixed or page is not None):

@@ -8,7 +8,7 @@ assemble  frames -> a payload, or what is missing; `assembling/rule.py` says whi
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack
 from functools import partial
-from itertools import count
+from itertools import chain, count
 from typing import IO
 
 import numpy as np
@@ -24,21 +24,25 @@ from codec.base import (
     check_target,
     input_name,
 )
-from codec.collections import Collection, load_collection
+from codec.collections import DEFAULT, Collection, built_ins, load_collection
 from codec.exporting import Bare, read_bare
 from codec.framing.assembling.notes import Notes, Recovery
-from codec.framing.assembling.rule import judge
+from codec.framing.assembling.rule import UNCONFIRMED, judge
 from codec.framing.assembling.store import Store, seekable_output
 from codec.framing.raw import raw_payload
 from codec.framing.recovering import attempts
 from codec.framing.recovering.batches import Batch, History, Recovered, check_batch, check_in_batches, is_pool
-from codec.framing.recovering.checking import Found, failed
+from codec.framing.recovering.checking import Found, borne_out, failed
 from codec.framing.recovering.readings import Way
+from codec.framing.recovering.signs import unframed
+from codec.framing.spare_frame import Spares
 from codec.framing.writing.options import Raw
-from codec.matrices import NO_PAGE, Stack, Stacks, View, is_dna, is_picture, joined, read_stacks
+from codec.framing.writing.spared import lay_again
+from codec.matrices import NO_PAGE, Stack, Stacks, View, check_numbering, is_dna, is_picture, joined, read_stacks
 from codec.tiling import Tiler, tiler_for
 
 Report = Callable[[Recovery], object] | None
+_MOST_PUT_OFF = 4
 
 # A page whose check fails is tried in this order. An attempt offers readings, and the first whose check holds is taken.
 ATTEMPTS = (
@@ -53,7 +57,7 @@ ATTEMPTS = (
 def decode_to(
     sources: Sequence[PathLike],
     target: PathLike,
-    collection: Collection | PathLike,
+    collection: Collection | PathLike | None,
     *,
     salvage: bool,
     force: bool,
@@ -66,18 +70,23 @@ def decode_to(
     report: Report = None,
 ) -> None:
     """Decode files as one input. Its pages pass through `watch`, which may count them; `tell` hears the remarks."""
-    check_not_input(target, *sources, collection)
+    given = DEFAULT if collection is None else collection
+    check_not_input(target, *sources, given)
     check_target(target, force)
-    tiler = tiler_for(load_collection(collection))
+    if bare:
+        check_numbering(sources)
+    tiler = tiler_for(load_collection(given))
     stacks = watch(read(sources, tiler, scale, pools=not (raw or bare)))
     names = [input_name(source) for source in sources]
     name = " and ".join(names) if len(names) <= 2 else f"{len(names):,} inputs"
     with about(name), seekable_output(target, force) as output:
+        if collection is None:
+            tiler, stacks = _as_named(tiler, stacks)
         damage = None
         if raw:
             output.write(raw_payload(tiler, stacks, transpose, raw, tell))
         elif bare:
-            damage = read_bare(tiler, stacks, output, bare)
+            damage = read_bare(tiler, unframed(tiler, stacks, bare.mode), output, bare)
             if damage and not salvage:
                 raise DamageError(str(damage))
         else:
@@ -91,9 +100,18 @@ def decode_to(
 
 
 def decode_pages(
-    tiler: Tiler, stacks: Stacks, output: IO[bytes], transpose: bool = False, report: Report = None
+    tiler: Tiler,
+    stacks: Stacks,
+    output: IO[bytes],
+    transpose: bool = False,
+    report: Report = None,
+    bare: Bare | None = None,
 ) -> None:
     """Steps 2 and 3, for pages in memory. After a `DamageError`, what `output` holds is of no use."""
+    if bare:
+        if damage := read_bare(tiler, unframed(tiler, stacks, bare.mode), output, bare):
+            raise DamageError(str(damage))
+        return
     notes, _ = assemble(tiler, recover(tiler, stacks, transpose, patient=False), output, salvage=False)
     if report:
         report(notes.recovery)
@@ -107,60 +125,115 @@ def read(sources: Sequence[PathLike], tiler: Tiler, scale: int | None, pools: bo
     return joined(files) if len(files) > 1 else files[0][1]
 
 
+def _as_named(default: Tiler, stacks: Stacks) -> tuple[Tiler, Stacks]:
+    """The built-in collection that the first page names, if it does. All are binary, so the pages are read alike."""
+    rest, opening = iter(stacks), []
+    for stack in rest:
+        opening.append(stack)
+        if isinstance(stack, Stack):
+            names = [name for name, entry in built_ins().items() if entry["fingerprint"] == stack.like.fingerprint]
+            return tiler_for(load_collection(names[0])) if names else default, chain(opening, rest)
+    return default, opening
+
+
 def recover(tiler: Tiler, stacks: Stacks, transpose: bool, patient: bool) -> Iterator[Recovered]:
     """Step 2. Pages are checked in batches, in the way that held last. Those that fail get the `ATTEMPTS`."""
     history = History(tiler, View(transpose), Way(View(transpose)), patient)
     first = 1
+    put_off: list[Iterator[Recovered]] = []
     for batch in check_in_batches(stacks, history):
         if isinstance(batch, TilesatError):
-            yield Recovered(np.array([first]), failed(str(batch)))
+            yield Recovered(np.array([first]), failed(str(batch)), unread=True)
             first += 1
             continue
         records = batch.stack.records
         places = first + np.arange(len(batch.stack)) if records is None else records["number"]
         first += len(places)
-        yield from _recover_batch(batch, places, history)
+        yield from _recover_batch(batch, places, history, put_off)
+    yield from chain(*put_off)
 
 
-def _recover_batch(batch: Batch, places: Ints, history: History) -> Iterator[Recovered]:
+def _recover_batch(
+    batch: Batch, places: Ints, history: History, put_off: list[Iterator[Recovered]]
+) -> Iterator[Recovered]:
     for rounds in count(1):
-        waiting = np.ones(len(places), bool)
+        waiting, strands = np.ones(len(places), bool), batch.stack.like.strand
         for found in batch.found:
-            history.held(batch.way, found)
-            waiting[found.numbers] &= found.doubtful
-            yield Recovered(places[found.numbers], found, batch.upright, history.how(batch.way.view))
+            if strands or not found.doubtful:
+                history.held(batch.way, found)
+                waiting[found.numbers] &= found.doubtful
+                yield Recovered(places[found.numbers], found, batch.upright, history.how(batch.way.view))
         numbers = np.flatnonzero(waiting)
-        if batch.stack.like.strand:  # a sequencer's reads are many, and nothing mends one
+        if strands:  # a sequencer's reads are many, and nothing mends one
             yield Recovered(places[numbers], Found(numbers), batch.upright)
             return
         while len(numbers) and not history.has_a_new_way(batch, rounds):
-            yield _recover_page(batch, numbers[:1], places[numbers[:1]], history)
+            results = _recover_page(batch, numbers[:1], places[numbers[:1]], history)
+            result = next(results)
+            results = chain([result], results)
+            # The next page will likely bear the frame out, and spare it the other attempts.
+            if result.found.doubtful and not history.shares and len(put_off) < _MOST_PUT_OFF:
+                put_off.append(results)
+            else:
+                yield from results
             numbers = numbers[1:]
         if not len(numbers):
             return
-        batch, places = check_batch(history.tiler, batch.stack.part(numbers), history.way), places[numbers]
+        batch, places = (
+            check_batch(history.tiler, batch.stack.part(numbers), history.way, history.seen),
+            places[numbers],
+        )
 
 
-def _recover_page(batch: Batch, number: Ints, place: Ints, history: History) -> Recovered:
+def _recover_page(batch: Batch, number: Ints, place: Ints, history: History) -> Iterator[Recovered]:
+    """Any doubtful frames, and then what settles the page: a frame that is sure, or a reason."""
     page = batch.stack.page(int(number[0]))
     try:
         history.tiler.check_fingerprint(page)
     except TilesatError as error:
-        return Recovered(place, failed(str(error)))
-    if not history.worth_attempts():
-        history.failures += 1
-        fault = NO_PAGE if is_picture(page) else page.flaw or "damaged, or another collection wrote it"
-        return Recovered(place, Found(number, fault=fault), batch.upright)
-    case = attempts.FailedPage(page, batch.way, history)
-    for attempt in ATTEMPTS:
-        for reading in attempt(case):
-            checked = check_batch(history.tiler, Stack.of(reading.page), reading.way)
-            for found in (found for found in checked.found if not found.doubtful):
-                history.held(reading.way, found)
-                history.failures = 0
-                return Recovered(place, found, checked.upright, history.how(reading.way.view, reading.words))
+        yield Recovered(place, failed(str(error)))
+        return
+    case = attempts.FailedPage(page, batch.way, history) if history.worth_attempts() else None
+    doubted: dict[int, Recovered] = {}  # by family, since several readings may give one frame
+    for checked, found, words in _holding(batch, number, case, history):
+        history.held(checked.way, found)
+        result = Recovered(place, found, checked.upright, history.how(checked.way.view, words))
+        if found.doubtful and isinstance(found.frames, Spares):
+            if doubted.setdefault(int(found.frames.families[0]), result) is not result:
+                continue
+            yield result
+            found = next(borne_out([found], history.seen))  # other pages may have come by now
+            history.held(checked.way, found)
+            result = result._replace(found=found._replace(frames=None), upright=None)
+        if not found.doubtful:
+            history.failures = 0
+            yield result
+            return
     history.failures += 1
-    return attempts.reason(case, place)
+    if case:
+        result = attempts.reason(case, place)
+    else:
+        fault = NO_PAGE if is_picture(page) else page.flaw or "damaged, or another collection wrote it"
+        result = Recovered(place, Found(number, fault=fault), batch.upright, unread=fault == NO_PAGE)
+    if doubted and not result.found.frames:  # the payload's hash may yet confirm it
+        first = next(iter(doubted.values()))
+        result = result._replace(
+            found=result.found._replace(fault=UNCONFIRMED, mendings=first.found.mendings), how=first.how
+        )
+    yield result
+
+
+def _holding(
+    batch: Batch, number: Ints, case: attempts.FailedPage | None, history: History
+) -> Iterator[tuple[Batch, Found, Sequence[str]]]:
+    """Each reading of one page in which a check holds, from the batch's own on."""
+    for found in batch.found:
+        if number[0] in found.numbers:
+            yield batch, found.part(found.numbers == number[0]), ()
+    for reading in chain.from_iterable(attempt(case) for attempt in ATTEMPTS) if case else ():
+        checked = check_batch(history.tiler, Stack.of(reading.page), reading.way, history.seen)
+        for found in sorted(checked.found, key=lambda found: found.doubtful):
+            yield checked, found, reading.words
 
 
 def assemble(
@@ -172,7 +245,7 @@ def assemble(
         for recovered in pages:
             store.add(recovered.places, recovered.found)
             notes.add(recovered)
-        payload, faults = judge(store, notes)
+        payload, faults = judge(store, notes, partial(lay_again, tiler))
         if len(faults) > MOST_NAMED:
             faults[MOST_NAMED:] = [f"and {len(faults) - MOST_NAMED} more faults"]
         fault = "; ".join(faults)

@@ -4,12 +4,13 @@ import io
 import math
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, nullcontext
+from dataclasses import replace
 from functools import partial
 from typing import IO
 
 from codec.base import MAX_MATRIX_CELLS, MAX_PIXELS, PathLike, check_not_input, open_input, plural, read_up_to
 from codec.collections import Collection, load_collection
-from codec.exporting import BarePages, write_bare
+from codec.exporting import Bare, BarePages, write_bare
 from codec.framing.raw import bits_in, write_raw
 from codec.framing.sizes import default_page
 from codec.framing.writing.options import EncodeOptions
@@ -28,7 +29,10 @@ class Encoded:
     def __init__(
         self, tiler: Tiler, options: EncodeOptions, stacks: Iterable[Stack], paged: bool, remarks: Remarks
     ) -> None:
-        self.stacks = (stack.turned(options.transpose) for stack in stacks)  # made as they are taken
+        bare = Bare(options.fixed, options.page, options.transpose)
+        mode = bare.mode if options.bare else "raw" if options.raw else "framed"
+        noted = (replace(stack, like=replace(stack.like, mode=mode)) for stack in stacks)
+        self.stacks = (stack.turned(options.transpose) for stack in noted)  # made as they are taken
         self.paged, self.symbols = paged, tiler.collection.obeys.symbols
         self.remarks = remarks  # for the user, once all the stacks are taken
 

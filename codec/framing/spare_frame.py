@@ -4,6 +4,7 @@ What all the pages of a payload share, their *family*, is XORed with a hash of t
 checksum: a damaged page comes out in a family of its own.
 """
 
+import hashlib
 from typing import NamedTuple
 
 import numpy as np
@@ -98,6 +99,15 @@ class Spares(NamedTuple):
 
     def part(self, numbers: Ints | Mask) -> "Spares":
         return Spares(self.families[numbers], self.indices[numbers], self.payloads[numbers])
+
+    def are_whole(self, some: Mask) -> Mask:
+        """Which of some frames hold all of a payload, and its hash."""
+        whole: Mask = some & (data_pages(self.families) == 1)
+        for number in np.flatnonzero(whole):
+            data = self.payloads[number].tobytes()
+            length = int.from_bytes(data[-ENDING:-HASH_BYTES])
+            whole[number] = hashlib.sha256(data[:length]).digest()[:HASH_BYTES] == data[-HASH_BYTES:]
+        return whole
 
 
 def padded(payloads: Cells, indices: Ints) -> Cells:

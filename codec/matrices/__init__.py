@@ -1,6 +1,6 @@
 """A page in memory, its file formats, and checking it against a constraint."""
 
-from codec.matrices.folder import joined
+from codec.matrices.folder import check_numbering, joined
 from codec.matrices.images.croppings import NO_PAGE, Cropping, croppings, is_picture
 from codec.matrices.images.shades import SHADES, scale_remark
 from codec.matrices.page import Page, Soft, only_page, sound_pages
@@ -27,6 +27,7 @@ __all__ = [
     "Violation",
     "check_format_holds",
     "check_matrix_target",
+    "check_numbering",
     "croppings",
     "is_dna",
     "is_picture",

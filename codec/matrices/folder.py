@@ -1,13 +1,14 @@
 """A folder of matrix files of any kinds, read as one input."""
 
 import os
-from collections.abc import Callable, Iterable, Iterator
+import re
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from itertools import chain
 from pathlib import Path
 from typing import IO
 
-from codec.base import TilesatError, matrix_files_among, may_be_text, pages_among
+from codec.base import PathLike, TilesatError, matrix_files_among, may_be_text, pages_among
 from codec.matrices.formats import A_PDF
 from codec.matrices.stack import Stack
 from codec.matrices.text.file import NoMatrixError
@@ -41,6 +42,28 @@ def joined(files: Iterable[tuple[str, Iterator[Stack | TilesatError]]]) -> Itera
             if stack.like.flaw:
                 stack = replace(stack, like=replace(stack.like, flaw=f"{name}: {stack.like.flaw}"))
             yield stack
+
+
+def check_numbering(sources: Sequence[PathLike]) -> None:
+    """For pages that only their order joins: files whose names differ only in their last number must count up by 1."""
+    latest: dict[str, int] = {}  # of each such series
+    for source in map(os.fsdecode, sources):
+        paths = [source]
+        if os.path.isdir(source):
+            paths = [os.path.join(source, name) for name in pages_among(os.listdir(source))]
+        for path in paths:
+            numbered = re.fullmatch(r"(.*?)([0-9]+)[^0-9/\\]*", path, re.DOTALL)
+            if not numbered:
+                continue
+            series, number = numbered[1], int(numbered[2])
+            starts_a_folder = path != source and os.path.basename(series) == "page-"
+            due = latest.get(series, 0 if starts_a_folder and number else number - 1) + 1
+            if number != due:
+                raise TilesatError(
+                    f"{path} stands where number {due} is due, and only their order joins bare pages; "
+                    "give them all in turn, with an empty file for each that is lost"
+                )
+            latest[series] = number
 
 
 def _files(folder: Path, read: ReadStream) -> Iterator[tuple[str, Iterator[Stack | TilesatError]]]:

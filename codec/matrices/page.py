@@ -17,6 +17,7 @@ class Page:
     width: int
     packed: bool = False
     fingerprint: str | None = None  # of the collection that wrote it, where the file notes that
+    mode: str | None = None  # how it was written, likewise: "framed", "raw", or as in "bare fixed transposed"
     flaw: str | None = None  # why some cells are guesses; only a repair or a salvage may go on with such a page
     greys: Ints | None = None  # the pixels of a flawed image, for another reading of it; -1 is transparent
     scale: int = 1  # of the image that it was read from

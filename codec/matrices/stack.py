@@ -152,4 +152,4 @@ def _joined(stacks: list[Stack]) -> Stack:
 
 def _kind(page: Page) -> tuple[object, ...]:
     source = page.fingerprint, page.scale, page.guessed, page.unscaled, page.strand, page.gaps, page.empty_columns
-    return page.width, page.height, page.packed, *source
+    return page.width, page.height, page.packed, page.mode, *source

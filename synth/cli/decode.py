@@ -15,7 +15,10 @@ from synth.cli.shared.coding import BareOption, Bits, ImageScale, Raw, counted, 
 from synth.cli.shared.common import Force
 
 EXAMPLE = "Example: tilesat encode --text Hello | tilesat decode -"
-_NO_COLLECTION = f"with no -c, the built-in {DEFAULT} is used; if encode had another collection, give that one"
+_NO_COLLECTION = (
+    f"with no -c, the built-in {DEFAULT} is used unless an image names another; give the one that encode had"
+)
+_WHICH = f"The one that encode had. [default: the built-in that an image names, or {DEFAULT}]"
 
 
 def decode(
@@ -24,7 +27,7 @@ def decode(
     ],
     given: Annotated[
         str | None,
-        typer.Option("--collection", "-c", metavar="COLLECTION", help=f"The one that encode had. [default: {DEFAULT}]"),
+        typer.Option("--collection", "-c", metavar="COLLECTION", help=_WHICH),
     ] = None,
     output: Annotated[str, typer.Option("--output", "-o", metavar="FILE", help="Where the payload goes.")] = "-",
     salvage: Annotated[
@@ -53,8 +56,7 @@ def decode(
         told = Bare.checked(bare, fixed, None if page is None else common.size_of(page, "--page"), transpose)
     except TilesatError as error:
         raise typer.BadParameter(str(error)) from None
-    collection = DEFAULT if given is None else given
-    one_standard_input(collection, *matrices)
+    one_standard_input(given or DEFAULT, *matrices)
     to_terminal = is_stdout(output) and sys.stdout.isatty()
     remarks: list[str] = []
     try:
@@ -62,7 +64,7 @@ def decode(
             decode_to(
                 matrices,
                 output,
-                collection,
+                given,
                 salvage=salvage,
                 force=force,
                 raw="bits" if bits else "ascii" if raw else None,

@@ -1,93 +1,124 @@
-"""Telling by their cells which damaged pages are copies of sound ones or blank, and which may be of another payload."""
+"""Telling by their cells which damaged pages are nearly a payload's own, which are blank, and which are neither."""
 
 import math
+from collections.abc import Iterable
 from itertools import count
 from typing import NamedTuple
 
 import numpy as np
 
-from codec.base import Cells
+from codec.base import Cells, Ints, Mask, Size
 from codec.framing.recovering.batches import Recovered
 from codec.framing.recovering.readings import ink
-from codec.matrices import Page, is_dna, reverse_complement
+from codec.matrices import Page, Stack, is_dna, reverse_complement
 from codec.tiling import Tiler
 
-_MOST_PAGES = 256  # that are sampled, of the sound ones and of the damaged ones
-_SIDE = 64  # cells of a sample
-_ALIKE, _DEVIATIONS = 0.3, 4  # a copy agrees with its page in this share of the cells in which chance would not
-_BLANK = 1 / 16  # of the ink of a sound page
+MOST_PAGES = 256  # that are sampled, of the sound ones and of the damaged ones
+_CORNER, _SIDE = (16, 128), 64  # a sample is a page's corner, where even a short frame lies, and a grid over all of it
+_SAMPLE = math.prod(_CORNER) + _SIDE**2
 _NO_CELL = 255
+_COPY = 1 / 5  # of its ink, a copy may have wrong. Another page has half or more.
+_BLANK = 1 / 16  # of the ink of a sound page
+_STRETCH, _DENSE = 64, 6  # so many cells of so many in a row are other data, and no noise
 
 
 class Damaged(NamedTuple):
     copies: int
-    strangers: int  # neither copies nor blank
-    illegible: bool  # some of those don't even start with tiles
+    strangers: int
+    unread: int  # files that can't be opened, and pictures in which no page was found
 
 
 class Likeness:
     def __init__(self, tiler: Tiler) -> None:
-        self._tiler, self._unopened = tiler, 0
-        self._sound: list[Cells] = []
-        self._damaged: list[tuple[list[Cells], bool]] = []  # a sample under each turn, and whether it is legible
+        self._tiler = tiler
+        self._sound: dict[int, Cells] = {}  # by place
+        self._damaged: dict[int, tuple[Cells, bool, bool]] = {}  # each turn's sample; if it is a read; if unread
+        self.written: dict[int, tuple[Size, int]] = {}  # the size and the share of parity, for those sound ones
 
     def add(self, recovered: Recovered) -> None:
-        stack, sound = recovered.upright, bool(recovered.found.frames)
+        places, found, stack = recovered.places, recovered.found, recovered.upright
+        sound = bool(found.frames) and not found.fault
+        numbers = found.numbers[: MOST_PAGES - len(self._sound if sound else self._damaged)]
+        if not len(numbers) or not (stack or found.fault):
+            return
         if stack is None:
-            self._unopened += 1
-            return
-        numbers = recovered.found.numbers[: _MOST_PAGES - len(self._sound if sound else self._damaged)]
-        if not len(numbers):
-            return
-        symbols, width = self._tiler.collection.obeys.symbols, stack.like.width
-        if stack.like.strand and is_dna(symbols):  # a base too few shifts the rest, so both ends are compared
-            reads = stack.part(numbers)
-            ends = np.hstack([reads.rows[..., :_SIDE], reverse_complement(reads, symbols).rows[..., :_SIDE]])
-            if sound:
-                self._sound += list(ends)
-            else:
-                self._damaged += [([each, each[::-1]], False) for each in ends]
+            self._damaged[int(places[0])] = np.empty((0, _SAMPLE), np.uint8), False, recovered.unread
         elif sound:
-            stride = self._stride(width)
-            rows = stack.rows[numbers, : _SIDE * stride : stride]
-            cells = Page(rows.reshape(-1, rows.shape[2]), width, stack.like.packed).cells()[:, ::stride]
-            self._sound += list(cells.reshape(*rows.shape[:2], -1).copy())
+            samples = dict(zip(places.tolist(), self._sampled(stack, numbers), strict=False))
+            self._sound |= samples
+            self.written |= dict.fromkeys(samples, ((stack.like.width, stack.like.height), found.share))
         else:
-            self._damaged += [(self._turns(page.cells()), recovered.legible) for page in stack.part(numbers)]
+            for place, number in zip(places.tolist(), numbers.tolist(), strict=False):
+                turns = self._turned(stack.part(slice(number, number + 1)))
+                self._damaged[place] = turns, stack.like.strand, recovered.unread
 
-    def _turns(self, cells: Cells) -> list[Cells]:
+    def _turned(self, one: Stack) -> Cells:
+        """[turn, cell]"""
+        cells, symbols = one.cells()[0], self._tiler.collection.obeys.symbols
         turns = [np.rot90(side, turn) for side in (cells, cells.T) for turn in range(4)]
-        strides = [self._stride(each.shape[1]) for each in turns]
-        return [each[: _SIDE * n : n, ::n].copy() for each, n in zip(turns, strides, strict=True)]
+        if one.like.strand:
+            turns = [cells, reverse_complement(one, symbols).cells()[0]] if is_dna(symbols) else [cells]
+        return np.vstack([self._sampled(Stack.of(Page(each, each.shape[1]))) for each in turns])
 
-    def _stride(self, width: int) -> int:
-        """One that is in step with the tiles might meet only cells that are the same on every page."""
-        return next(n for n in count(width // _SIDE + 1) if math.gcd(n, math.prod(self._tiler.step)) == 1)
+    def _sampled(self, stack: Stack, numbers: Ints | slice = slice(None)) -> Cells:
+        """[page, cell]"""
+        width, samples = stack.like.width, []
+        # A grid that is in step with the tiles might meet only cells that are the same on every page.
+        stride = next(n for n in count(width // _SIDE + 1) if math.gcd(n, math.prod(self._tiler.step)) == 1)
+        parts = [((1, _SAMPLE), 1)] if stack.like.height == 1 else [(_CORNER, 1), ((_SIDE, _SIDE), stride)]
+        for (down, across), step in parts:
+            rows = stack.rows[numbers, : down * step : step]
+            cells = np.unpackbits(rows, axis=2, count=width) if stack.like.packed else rows
+            cells = cells[..., : across * step : step]
+            sample = np.full((len(cells), down, across), _NO_CELL, np.uint8)
+            sample[:, : cells.shape[1], : cells.shape[2]] = cells
+            samples.append(sample.reshape(len(cells), -1))
+        return np.hstack(samples)
 
-    def damaged(self) -> Damaged:
-        sound = np.stack([_padded(cells) for cells in self._sound])
-        # Moved by a tile, a page is as like another as chance and the collection make it.
-        moved = np.stack([_padded(np.roll(cells, self._tiler.step[::-1], (0, 1))) for cells in self._sound])
-        least_ink = _BLANK * min(map(ink, self._sound))
-        copies, strangers = 0, []
-        for readings, legible in self._damaged:
-            if ink(readings[0]) <= least_ink:
+    def damaged(self, own: set[int], missing: Iterable[Stack]) -> Damaged:
+        """Beside a payload's pages: the sound ones at the places `own`, and the `missing` ones, laid again."""
+        sound = [sample for place, sample in self._sound.items() if place in own]
+        pages = np.vstack([np.empty((0, _SAMPLE), np.uint8), *sound, *map(self._sampled, missing)])
+        least_ink = _BLANK * min((ink(sample[sample != _NO_CELL]) for sample in sound), default=0)
+        copies = strangers = unread = 0
+        for place, (turns, is_read, is_unread) in self._damaged.items():
+            if place in own or (len(turns) and _is_blank(turns[0], least_ink, is_unread)):
                 continue
-            if any(_is_among(cells, sound, moved) for cells in readings):
+            if any(_is_among(sample, pages, is_read) for sample in turns):
                 copies += 1
+            elif is_unread:
+                unread += 1
             else:
-                strangers.append(legible)
-        return Damaged(copies, len(strangers) + self._unopened, bool(self._unopened) or not all(strangers))
+                strangers += 1
+        return Damaged(copies, strangers, unread)
 
 
-def _is_among(cells: Cells, sound: Cells, moved: Cells) -> bool:
-    area = np.s_[:, : cells.shape[0], : cells.shape[1]]
-    shared, same, by_chance = (
-        each.sum(axis=(1, 2)) for each in (sound[area] != _NO_CELL, sound[area] == cells, moved[area] == cells)
-    )
-    least = np.maximum(_DEVIATIONS / np.sqrt(shared), _ALIKE)
-    return bool((same - by_chance > least * (shared - by_chance)).any())
+def _is_blank(sample: Cells, least_ink: float, is_picture: bool) -> bool:
+    """A scan may have a dark edge or a hole. But among cells, one dense patch may be all of a short frame."""
+    cells = sample[sample != _NO_CELL]
+    inked = cells != np.bincount(cells).argmax()
+    return ink(cells) <= least_ink and (is_picture or _in_stretches(inked).max() < _DENSE)
 
 
-def _padded(cells: Cells) -> Cells:
-    return np.pad(cells, [(0, _SIDE - side) for side in cells.shape], constant_values=_NO_CELL)
+def _is_among(sample: Cells, pages: Cells, is_read: bool) -> bool:
+    """A blot turns cells into one symbol, and other data into any. So the most frequent wrong symbol is let off."""
+    known = sample != _NO_CELL
+    cells = sample[known]
+    wrong = pages[:, known] != cells
+    if is_read and len(pages):  # a base too few or too many shifts the rest
+        lacking = np.count_nonzero(pages[0] != _NO_CELL) - len(cells)
+        wrong &= pages[:, np.arange(len(cells)) + lacking] != cells
+    by_symbol = np.stack([wrong & (cells == symbol) for symbol in np.unique(cells)])  # [symbol, page, cell]
+    near = _but_the_largest(by_symbol.sum(axis=2)) < _COPY * ink(cells) * len(cells)
+    return bool((_but_the_largest(_in_stretches(by_symbol[:, near])).max(axis=1) < _DENSE).any())
+
+
+def _but_the_largest(counts: Ints) -> Ints:
+    return np.asarray(counts.sum(axis=0) - counts.max(axis=0))
+
+
+def _in_stretches(marks: Mask) -> Ints:
+    """How many are marked in the stretch that ends at each cell."""
+    counts = marks.cumsum(axis=-1)
+    counts[..., _STRETCH:] -= counts[..., :-_STRETCH].copy()
+    return counts

@@ -135,6 +135,13 @@ class SparedPayload:
             self.identity = self._file.read(HASH_BYTES)
         self.whole = bool(self._enough.all()) and self._hash() == self.identity
 
+    def all_pages(self, most: int) -> tuple[Family, bytes]:
+        """Of a whole payload: its family, and the data of its first pages, spare or not."""
+        grid = self._family.grid
+        fill_in(self._file, grid, self._present, ~self._present)
+        self._file.seek(0)
+        return self._family, self._file.read(most * grid.quota)
+
     def _chunks(self, length: int) -> Iterator[bytes]:
         self._file.seek(0)
         for start in range(0, length, CHUNK):

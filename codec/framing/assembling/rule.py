@@ -1,42 +1,48 @@
 """Which payload an input holds, and when it is refused. docs/coding.md states the same rule.
 
-1. A frame counts only if it is confirmed: by its CRC-32, or, where its check is short, by other pages of its family.
-2. The input's payload is the one with the most different pages. It must be whole.
-3. With no spares it stands no foreign page. With spares it stands no other whole payload.
-4. Its pages must outnumber those that may be of another payload: foreign ones, and damaged ones unlike its own.
+1. A page is sound if a CRC-32 confirms its frame; or, where its check is short, other pages or the payload's hash.
+2. The payload is the one with the most different pages. It must be whole, and no other may be.
+3. More pages must speak for it than against it. With no spares, one foreign page is too many.
 """
 
 import math
+from collections.abc import Callable
 from itertools import count
 
 import numpy as np
 
-from codec.base import MOST_NAMED, Ints, Mask
+from codec.base import MOST_NAMED, Ints, Mask, Size
+from codec.framing.assembling.likeness import MOST_PAGES
 from codec.framing.assembling.notes import Notes, in_words
 from codec.framing.assembling.payloads import LinkedPayload, SparedPayload
 from codec.framing.assembling.store import SOUND, Store, contents, run_starts
-from codec.framing.spare_frame import FAMILY_BITS, SHORT, Family, data_pages
+from codec.framing.spare_frame import FAMILY_BITS, Family, data_pages
+from codec.matrices import Stack
 
 Payload = LinkedPayload | SparedPayload
+Lay = Callable[[Size, int, Family, bytes], Stack]  # gives the pages of this size and share that hold this data
 _MOST_FAMILIES = 200  # that are put together, to see whether they are whole
 _ACCIDENT = 2.0**-16  # the chance with which damaged pages may pass for a family
 _MANY_PAYLOADS = "the input holds more than one whole payload, so some pages are foreign; give those of one"
 _TRIM = "give the collection that wrote the strands, and trim off primers and adapters"
-_UNCONFIRMED = "a frame with spares has too short a check to stand alone, and no other page bears it out"
+UNCONFIRMED = "it is damaged, or one page of a payload with spares whose others are missing"
 
 
-def judge(store: Store, notes: Notes) -> tuple[Payload | None, list[str]]:
+def judge(store: Store, notes: Notes, lay: Lay) -> tuple[Payload | None, list[str]]:
     """The input's payload, unless there is none or it has all gone straight out; and why it is refused, if it is."""
     recovery = notes.recovery
     if store.is_all_out(recovery.pages):
         return None, []
     entries = store.entries()
-    payload, same, others = _payloads(store, entries, notes)
+    payload, same, others = _payloads(store, entries)
     if not payload:
         return None, _faults_of_no_payload(notes)
     own, foreign = _sides(entries, payload, same, others)
     notes.foreign = _copies(entries[foreign])
-    recovery.set_aside = max(0, recovery.pages - _copies(entries[own & (entries["state"] == SOUND)]))
+    sound = entries[own & (entries["state"] == SOUND)]
+    unconfirmed = np.setdiff1d(notes.damaged.pop(UNCONFIRMED, []), sound["place"]).astype(int).tolist()
+    notes.damaged |= {UNCONFIRMED: unconfirmed} if unconfirmed else {}
+    recovery.set_aside = max(0, recovery.pages - _copies(sound))
     if isinstance(payload, SparedPayload):
         fault = payload.fault() or (_MANY_PAYLOADS if others else None)
         recovery.missing_pages, recovery.rebuilt_pages, recovery.spare_load = payload.toll
@@ -44,17 +50,14 @@ def judge(store: Store, notes: Notes) -> tuple[Payload | None, list[str]]:
             return payload, [fault, *notes.set_aside_in_words()]
     elif not payload.whole or notes.foreign:
         return payload, _faults_with_no_spares(payload, entries[foreign], notes)
-    return payload, _outnumbered(_copies(entries[own]), notes)
+    return payload, _outvoted(payload, sound, notes, lay)
 
 
-def _payloads(store: Store, entries: np.ndarray, notes: Notes) -> tuple[Payload | None, list[int], list[int]]:
+def _payloads(store: Store, entries: np.ndarray) -> tuple[Payload | None, list[int], list[int]]:
     """The input's payload; the families that hold it; and those that hold other whole ones."""
     families, pages, starts = _families(entries)
     copies, places = np.add.reduceat(entries["copies"], starts), np.minimum.reduceat(entries["place"], starts)
     confirmed = _confirmed(families, pages)
-    if len(families) == 1 == notes.recovery.pages and families[0] >= 0 and not notes.reads:
-        form, grid, _, _ = Family.unpacked(int(families[0]))
-        confirmed[0] = form is not SHORT and grid.groups == 1  # a lone page with all its zeros has nothing to outvote
     may_be_whole = (families < 0) | (pages >= data_pages(families))
     order = np.lexsort((places, ~copies, ~confirmed, -pages))
     chosen: Payload | None = None
@@ -124,21 +127,23 @@ def _faults_with_no_spares(payload: LinkedPayload, foreign: np.ndarray, notes: N
     return faults or ["a page is missing"]
 
 
-def _outnumbered(own: int, notes: Notes) -> list[str]:
+def _outvoted(payload: Payload, own: np.ndarray, notes: Notes, lay: Lay) -> list[str]:
     """A stray whole payload is not what the user wants from an input that is mostly of another."""
-    if notes.recovery.set_aside < own:
+    sound, recovery = _copies(own), notes.recovery
+    if recovery.set_aside < sound:
         return []
-    damaged, foreign = notes.likeness.damaged(), notes.foreign
-    rivals = foreign + max(0, damaged.strangers - notes.recovery.missing_pages)
-    if rivals < own + damaged.copies or (rivals == own + damaged.copies and rivals > foreign and damaged.illegible):
+    places, missing = set(own["place"].tolist()), []
+    written = [each for place, each in notes.likeness.written.items() if place in places]
+    if isinstance(payload, SparedPayload) and recovery.missing_pages and written:
+        missing = [lay(*written[0], *payload.all_pages(MOST_PAGES))]
+    copies, strangers, unread = notes.likeness.damaged(places, missing)
+    against = notes.foreign + strangers + max(0, unread - recovery.missing_pages)
+    if sound + copies > against:
         return []
-    verb = "is" if own == 1 else "are"
-    fault = f"only {own:,} of {notes.counted(notes.recovery.pages)} {verb} of the one whole payload"
-    if foreign:
-        fault += f", and {foreign:,} are of others"
-    if rivals > foreign:
-        fault += ", and the damaged ones are no copies of those, so they may be of the payload that is wanted"
-    return [fault, *notes.damage_in_words()]
+    fault = (
+        f"only {sound:,} of {notes.counted(recovery.pages)} {'is' if sound == 1 else 'are'} of the one whole payload"
+    )
+    return [f"{fault}, and {against:,} may be of another; to have it, leave those out", *notes.damage_in_words()]
 
 
 def _faults_of_no_payload(notes: Notes) -> list[str]:
@@ -149,7 +154,7 @@ def _faults_of_no_payload(notes: Notes) -> list[str]:
     if notes.is_pool:
         cause = notes.flaw if 2 * notes.unreadable > notes.reads else _TRIM
         return [*notes.damage_in_words(), f"no read is sound: {cause}"]
-    return notes.damage_in_words() or [_UNCONFIRMED]
+    return notes.damage_in_words() or ["no page is sound"]
 
 
 def _copies(entries: np.ndarray) -> int:

@@ -7,7 +7,7 @@ from itertools import chain, islice
 
 from codec.base import Ints, TilesatError
 from codec.framing.recovering.batches import History, Recovered
-from codec.framing.recovering.checking import TOO_TALL, Found, examine, failed
+from codec.framing.recovering.checking import MISMATCH, TOO_TALL, Found, examine, failed
 from codec.framing.recovering.readings import Reading, Way, starts_well, top_of, ways_to_mend
 from codec.matrices import NO_PAGE, VIEWS, Cropping, Page, Stack, View, croppings, is_picture
 from codec.repair import Effort, is_hopeless
@@ -102,7 +102,7 @@ def cropped_and_mended(case: FailedPage) -> Iterator[Reading]:
 
 
 def reason(case: FailedPage, places: Ints) -> Recovered:
-    """Blame a reading in which a check holds; failing that, one that at least starts well."""
+    """Blame a reading in which a check holds, or else the usual one. The best guess serves only to compare cells."""
     readings = [(case.usual, case.examined)]
     if not case.examined.frames and case.is_open:
         readings += case.promising
@@ -110,19 +110,21 @@ def reason(case: FailedPage, places: Ints) -> Recovered:
             transposed = Reading(case.page, Way(View(not case.usual.way.view.transposed)))
             readings.append((transposed, _examined(case, transposed)))
     reading, found = max(readings, key=lambda pair: (bool(pair[1].frames), *_looks(case.tiler, pair[0])))
-    how = case.history.how(reading.way.view, reading.words)
-    legible = starts_well(case.tiler, reading)
-    fault = found.fault
-    if case.has_parity and not found.frames:
+    how, fault = case.history.how(reading.way.view, reading.words), found.fault
+    if found.frames:
+        fault = f"{fault} (the matrix was read as: {how})" if how and fault != reading.page.flaw else fault
+    elif case.has_parity:
         fault = _PAST_REPAIR if case.picture else f"{_PAST_REPAIR} ({case.examined.fault})"
-    elif not found.frames and not legible and _shows_no_page(case):
+    elif case.picture or (_shows_no_cells(case.page) and not starts_well(case.tiler, reading)):
         fault = NO_PAGE
-    elif fault and fault == reading.page.flaw:
-        fault = fault if found.frames else f"{_NO_GUESS_HOLDS}: {fault}"
-    elif fault and how:
-        fault = f"{fault} (the matrix was read as: {how})"
-    upright = _upright(case, reading)
-    return Recovered(places, found._replace(fault=fault), upright, how if found.frames else "", legible)
+    elif fault == case.page.flaw:
+        fault = f"{_NO_GUESS_HOLDS}: {fault}"
+    elif reading is not case.usual or (how and case.is_open):
+        fault = MISMATCH
+    elif how:
+        fault = f"{fault} (the other pages were read as: {how})"
+    upright, unread = _upright(case, reading), case.picture and not found.frames
+    return Recovered(places, found._replace(fault=fault), upright, how if found.frames else "", unread)
 
 
 def _looks(tiler: Tiler, reading: Reading) -> tuple[bool, bool]:
@@ -130,10 +132,10 @@ def _looks(tiler: Tiler, reading: Reading) -> tuple[bool, bool]:
     return starts_well(tiler, reading), bool(tiler.width and top_of(tiler, reading.page, reading.way.view))
 
 
-def _shows_no_page(case: FailedPage) -> bool:
-    """For a page that has no legible reading: whether it is an image whose pixels don't look like cells at all."""
-    top = case.page.cells(0, _BLANK_ROWS)
-    return case.picture or (case.page.unscaled and bool(case.page.flaw or top.min() == top.max()))
+def _shows_no_cells(page: Page) -> bool:
+    """Whether it is an image whose pixels don't look like cells at all."""
+    top = page.cells(0, _BLANK_ROWS)
+    return page.unscaled and bool(page.flaw or top.min() == top.max())
 
 
 def _croppings(case: FailedPage) -> Iterator[Cropping]:

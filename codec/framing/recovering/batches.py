@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from codec.base import Ints, TilesatError, ordered_map
-from codec.framing.recovering.checking import Found, sound_bodies, sound_frames
+from codec.framing.recovering.checking import Found, borne_out, sound_bodies, sound_frames
 from codec.framing.recovering.readings import Way
 from codec.framing.spare_frame import Spares
 from codec.matrices import Page, Stack, Stacks, View, is_dna, is_picture, restacked, reverse_complement
@@ -20,6 +20,8 @@ _MENDING_WORK = 16  # a page with doubtful cells takes about so many times as lo
 _MOST_FAILURES, _SAMPLED = 20, 16
 _MOST_MENDING_ROUNDS = 2  # of a whole batch; pages that are each turned their own way would take one each
 _OPENING_LINES = 3
+_MOST_SEEN = 64
+_NONE_SEEN = np.empty((0, 2), np.int64)
 
 
 class Batch(NamedTuple):
@@ -34,7 +36,7 @@ class Recovered(NamedTuple):
     found: Found
     upright: Stack | None = None  # the pages that `found` numbers, as they were read; None if they can't be opened
     how: str = ""  # in what way that differs from the plain reading
-    legible: bool = False  # a damaged page starts with tiles of the collection
+    unread: bool = False  # its file can't be opened, or it is a picture in which no page was found
 
 
 @dataclass
@@ -47,13 +49,17 @@ class History:
     patient: bool  # every failed page gets all the attempts, however many fail
     shares: set[int] = field(default_factory=set)  # of the pages that have held
     failures: int = 0  # since an attempt last worked, or a page with spares held
+    seen: Ints = field(default_factory=_NONE_SEEN.copy)  # [frame]: the family and the index of some with spares
 
     def held(self, way: Way, found: Found) -> None:
-        if not found.doubtful:
+        if not found.doubtful or not self.shares:
             self.way = Way(way.view, found.fixed, found.share)
+        if not found.doubtful:
             self.shares.add(found.share)
-            if isinstance(found.frames, Spares):
-                self.failures = 0
+        if isinstance(found.frames, Spares):
+            latest = np.stack([found.frames.families[:3], found.frames.indices[:3]], axis=1)
+            self.seen = np.vstack([self.seen, latest])[-_MOST_SEEN:]
+            self.failures *= found.doubtful
 
     def worth_attempts(self) -> bool:
         """They are slow. After many pages have failed in all of them, only a sample of the others gets them."""
@@ -71,7 +77,7 @@ class History:
         return ", ".join([*turns, *words])
 
 
-def check_batch(tiler: Tiler, stack: Stack, way: Way) -> Batch:
+def check_batch(tiler: Tiler, stack: Stack, way: Way, seen: Ints) -> Batch:
     """The stack must be in the tiler's alphabet."""
     if stack.like.strand:
         way = Way(View(), way.fixed)
@@ -79,11 +85,11 @@ def check_batch(tiler: Tiler, stack: Stack, way: Way) -> Batch:
     with suppress(TilesatError):  # `examine` will meet it again
         upright = way.view.of(stack, tiler.alphabet)
         if upright.like.strand or (upright.like.height == 1 and is_dna(tiler.collection.obeys.symbols)):
-            found = _sound_strands(tiler, upright, way.fixed)
+            found = _sound_strands(tiler, upright, way.fixed, seen)
         elif way.share:
-            found = _mended_frames(tiler, upright, way.share)
+            found = _mended_frames(tiler, upright, way.share, seen)
         elif not stack.like.flaw:
-            found = sound_frames(tiler, upright, way.fixed)
+            found = sound_frames(tiler, upright, way.fixed, seen)
     return Batch(stack, way, upright, found)
 
 
@@ -97,7 +103,7 @@ def check_in_batches(stacks: Stacks, history: History) -> Iterator[Batch | Tiles
         way = history.way
         if way.share and is_picture(stack.like):  # its pixels are not worth mending
             way = way._replace(share=0)
-        return [check_batch(tiler, part, way) for part in stack.in_alphabet(tiler.alphabet)]
+        return [check_batch(tiler, part, way, history.seen) for part in stack.in_alphabet(tiler.alphabet)]
 
     def work(stack: Stack | TilesatError) -> int:
         if isinstance(stack, TilesatError):
@@ -110,7 +116,7 @@ def check_in_batches(stacks: Stacks, history: History) -> Iterator[Batch | Tiles
         yield from parts
 
 
-def _sound_strands(tiler: Tiler, stack: Stack, fixed_first: bool) -> list[Found]:
+def _sound_strands(tiler: Tiler, stack: Stack, fixed_first: bool, seen: Ints) -> list[Found]:
     """A strand that gives no frame, or a doubtful one, is read the other way round too."""
     symbols, found, waiting = tiler.collection.obeys.symbols, [], np.ones(len(stack), bool)
     for backwards in (False, True) if is_dna(symbols) else (False,):
@@ -119,7 +125,7 @@ def _sound_strands(tiler: Tiler, stack: Stack, fixed_first: bool) -> list[Found]
             break
         reads = reverse_complement(stack.part(numbers), symbols) if backwards else stack
         with suppress(TilesatError):  # no matrix has this width
-            for each in sound_frames(tiler, reads, fixed_first, strands=True):
+            for each in sound_frames(tiler, reads, fixed_first, seen, strands=True):
                 found.append(each._replace(numbers=numbers[each.numbers]))
                 waiting[numbers[each.numbers]] &= each.doubtful
     return found
@@ -129,7 +135,7 @@ def is_pool(tiler: Tiler, lines: list[Stack]) -> bool:
     """Whether the first lines of a text are strands, and not the rows of one matrix."""
     copies, opening = Counter[tuple[int, int]](), set()  # of each family and index
     for stack in (part for each in lines for part in each.in_alphabet(tiler.alphabet)):
-        for found in _sound_strands(tiler, stack, False):
+        for found in _sound_strands(tiler, stack, False, _NONE_SEEN):
             if not isinstance(found.frames, Spares) or stack.records is None:
                 return True
             pages = list(zip(found.frames.families.tolist(), found.frames.indices.tolist(), strict=True))
@@ -141,23 +147,23 @@ def is_pool(tiler: Tiler, lines: list[Stack]) -> bool:
     return two_of_a_family or any(copies[page] > 1 for page in opening)
 
 
-def _mended_frames(tiler: Tiler, stack: Stack, share: int) -> list[Found]:
+def _mended_frames(tiler: Tiler, stack: Stack, share: int, seen: Ints) -> list[Found]:
     """The pages that are sound or can be mended. The stack must be upright, and in the tiler's alphabet."""
     parity = Parity(tiler, (stack.like.width, stack.like.height), share)
-    found = [] if stack.soft is not None else list(sound_bodies(tiler, stack, share))
-    waiting = np.delete(np.arange(len(stack)), [number for each in found for number in each.numbers.tolist()])
-    unmended = {number: guesses(parity, stack.page(number)) for number in waiting.tolist()}
+    found = [] if stack.soft is not None else list(borne_out(sound_bodies(tiler, stack, share), seen))
+    settled = {number for each in found if not each.doubtful for number in each.numbers.tolist()}
+    unmended = {number: guesses(parity, stack.page(number)) for number in range(len(stack)) if number not in settled}
     while True:
         guessed = [(number, guess) for number, more in unmended.items() if (guess := next(more, None))]
         if not guessed:
             break
         like = Page(guessed[0][1].cells, stack.like.width, fingerprint=stack.like.fingerprint)
         bodies = Stack(np.stack([guess.cells for _, guess in guessed]), like).in_alphabet(tiler.alphabet)[0]
-        for sound in sound_bodies(tiler, bodies, share, cropped=True):
+        for sound in borne_out(sound_bodies(tiler, bodies, share, cropped=True), seen):
             numbers, right = zip(*(guessed[at] for at in sound.numbers.tolist()), strict=True)
             found.append(sound._replace(numbers=np.array(numbers), mendings=[guess[1:] for guess in right]))
-            for number in numbers:
+            for number in () if sound.doubtful else numbers:
                 del unmended[number]
     if stack.soft is not None and not found:  # the doubt may lie in the tail alone, and be more than its checks stand
-        found = [each._replace(mendings=[(0, 1.0)]) for each in sound_bodies(tiler, stack, share)]
+        found = [each._replace(mendings=[(0, 1.0)]) for each in borne_out(sound_bodies(tiler, stack, share), seen)]
     return found

@@ -1,7 +1,8 @@
 """The one check of a frame. It takes a whole stack of upright pages, and gives their frames or the reasons against."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
@@ -17,10 +18,8 @@ from codec.tiling import Intervals, Tiled, Tiler, tiles_and_faults
 Range = tuple[int, int]  # a first byte, and one past the last
 TOO_TALL = "the matrix has rows after its last"
 _CUT = "the matrix is cut short, or damaged near its start: it holds {} of the {} bytes that its frame announces"
-_MISMATCH = (
-    "the checksum fails: a cell is damaged, the matrix is cropped or needs --raw, or another collection wrote it"
-)
-_AGREEING = 3  # different strands of one family, in one stack
+MISMATCH = "the checksum fails: a cell is damaged, the matrix is cropped or needs --raw, or another collection wrote it"
+_AGREEING, _AGREEING_STRANDS = 2, 3  # different pages of one family. A strand's check is the shortest.
 
 
 class Found(NamedTuple):
@@ -35,12 +34,31 @@ class Found(NamedTuple):
     mendings: Sequence[tuple[int, float]] = ()  # of each page: the cells corrected, and how near its limit it was
     doubtful: bool = False  # the frames may be accidents, so the pages are worth other readings too
 
+    def part(self, some: Mask) -> "Found":
+        frames, mendings = self.frames and self.frames.part(some), list(compress(self.mendings, some))
+        return self._replace(numbers=self.numbers[some], frames=frames, mendings=mendings)
+
 
 def failed(fault: str) -> Found:
     return Found(np.array([0]), fault=fault)
 
 
-def sound_frames(tiler: Tiler, stack: Stack, fixed_first: bool, strands: bool = False) -> list[Found]:
+def borne_out(founds: Iterable[Found], seen: Ints, least: int = _AGREEING) -> Iterator[Found]:
+    """A frame with a short check is doubtful until its hash, or other pages here or `seen`, bear it out."""
+    for found in founds:
+        if not isinstance(found.frames, Spares):
+            yield found
+            continue
+        families = np.unique(np.append(found.frames.families, seen[:, 0]), return_inverse=True)[1]
+        pages = distinct(families << 32 | np.append(found.frames.indices, seen[:, 1]))
+        alone = np.bincount(pages >> 32)[families[: len(found.numbers)]] < least
+        alone &= ~found.frames.are_whole(alone)
+        for some, doubtful in (~alone, False), (alone, True):
+            if some.any():
+                yield (found if some.all() else found.part(some))._replace(doubtful=doubtful)
+
+
+def sound_frames(tiler: Tiler, stack: Stack, fixed_first: bool, seen: Ints, strands: bool = False) -> list[Found]:
     """The pages for which every check holds. Nothing marks the mode: a page is in the one whose checks hold."""
     tiled = Tiled(tiler, stack)
     found, waiting = [], np.array(tiled.tilings.sound)
@@ -48,7 +66,8 @@ def sound_frames(tiler: Tiler, stack: Stack, fixed_first: bool, strands: bool = 
         numbers = np.flatnonzero(waiting)
         if not len(numbers):
             break
-        for each in _fixed(tiled, numbers) if fixed else _weighted(tiled, numbers, stack, strands):
+        founds = _fixed(tiled, numbers) if fixed else _weighted(tiled, numbers, stack, strands)
+        for each in borne_out(founds, seen, _AGREEING_STRANDS if strands else _AGREEING):
             if not each.fault:
                 found.append(each)
                 waiting[each.numbers] &= each.doubtful
@@ -68,7 +87,7 @@ def sound_bodies(tiler: Tiler, stack: Stack, share: int, cropped: bool = False) 
     sizes = frame.closed_sizes(intervals)
     for stated, alike in _by_share(intervals, numbers):  # it may be another share that gives the same tail
         yield from (each for each in _with_headers(tiled, intervals, sizes, alike, stated) if not each.fault)
-        for each in _with_spares(tiled, intervals, sizes, alike, spare_frame.WITH_PARITY, False):
+        for each in _with_spares(tiled, intervals, sizes, alike, spare_frame.WITH_PARITY):
             yield each._replace(share=stated)
 
 
@@ -79,7 +98,7 @@ def examine(tiler: Tiler, page: Page) -> Found:
     except TilesatError as error:
         return failed(page.flaw or str(error))
     intervals, only = tiled.tilings.intervals(False), np.array([0])
-    found = next(_with_headers(tiled, intervals, frame.closed_sizes(intervals), only, 0), failed(_MISMATCH))
+    found = next(_with_headers(tiled, intervals, frame.closed_sizes(intervals), only, 0), failed(MISMATCH))
     if not found.frames and tiler.fixed_bits:
         found = next(_fixed(tiled, only, damaged=True), found)
     # A cut or a wrong collection upsets the margins too, so they are blamed only when all else holds.
@@ -92,9 +111,9 @@ def _weighted(tiled: Tiled, numbers: Ints, stack: Stack, strands: bool) -> Itera
     closed = numbers[sizes[numbers] > 0]
     if len(closed):
         yield from _with_headers(tiled, intervals, sizes, closed, 0)
-        yield from _with_spares(tiled, intervals, sizes, closed, spare_frame.PLAIN, stack.like.strand)
+        yield from _with_spares(tiled, intervals, sizes, closed, spare_frame.PLAIN)
     if strands:
-        yield from _with_spares(tiled, intervals, sizes, closed, SHORT, True)
+        yield from _with_spares(tiled, intervals, sizes, closed, SHORT)
         return
     # The tail of a page with parity is made of tiles too, so its share can be read before its body is known.
     for share, alike in _by_share(intervals, numbers):
@@ -103,22 +122,14 @@ def _weighted(tiled: Tiled, numbers: Ints, stack: Stack, strands: bool) -> Itera
                 yield each._replace(numbers=alike[each.numbers])
 
 
-def _with_spares(
-    tiled: Tiled, intervals: Intervals, sizes: Ints, numbers: Ints, form: Form, doubted: bool
-) -> Iterator[Found]:
-    """If their short checks are `doubted`, frames are doubtful unless others here are of their family."""
+def _with_spares(tiled: Tiled, intervals: Intervals, sizes: Ints, numbers: Ints, form: Form) -> Iterator[Found]:
     numbers = numbers[spare_frame.may_have_form(form, intervals.low[numbers, 0], sizes[numbers])]
     salt = frame.salt(tiled.tiler.fingerprint, tiled.layout.size)
     for size in np.unique(sizes[numbers]).tolist():
         pages = numbers[sizes[numbers] == size]
         spares, good = spare_frame.parse_spares(form, frame.scramble(intervals.low[pages, :size], False), salt)
-        alone = good & doubted
-        if doubted:
-            families = np.unique(spares.families, return_inverse=True)[1]
-            alone &= np.bincount(distinct(families << 32 | spares.indices) >> 32)[families] < _AGREEING
-        for some, doubtful in (good & ~alone, False), (alone, True):
-            if some.any():
-                yield Found(pages[some], spares.part(some), doubtful=doubtful)
+        if good.any():
+            yield Found(pages[good], spares.part(good), doubtful=True)
 
 
 def _with_headers(tiled: Tiled, intervals: Intervals, sizes: Ints, numbers: Ints, share: int) -> Iterator[Found]:

@@ -6,7 +6,7 @@ from typing import IO
 
 import numpy as np
 
-from codec.base import Cells, Ints, TilesatError, engine, ordered_map, read_up_to, temporary_file
+from codec.base import Cells, Ints, Size, TilesatError, engine, ordered_map, read_up_to, temporary_file
 from codec.framing import frame, spare_frame
 from codec.framing.sizes import CHUNK, SPOOL_IN_MEMORY
 from codec.framing.spare_frame import ENDING, MOST_DOUBLINGS, PLAIN, SHORT, WITH_PARITY, Family, Form
@@ -14,6 +14,7 @@ from codec.framing.writing.options import Spare
 from codec.framing.writing.pages import PageWriter
 from codec.matrices import Stack, is_dna
 from codec.repair import Grid, fill_in
+from codec.tiling import Tiler
 
 # The work for each byte grows with a group's size. Small pages cost more than that anyway, and are lost at random.
 _GROUP_ROWS, _SMALL_QUOTA = 1024, 256
@@ -52,9 +53,9 @@ class SparedWriter:
             family = Family(form, grid, (spare_rows - 1) % (1 << form.spare_rows) + 1, tag)
             self._summary = _promise(grid, spare_rows)
             file.seek(0)
-            lanes = self._pages.lanes
+            pages, lanes = self._pages, self._pages.lanes
             batches = ((first, file.read(lanes * grid.quota)) for first in range(0, present.size, lanes))
-            yield from ordered_map(lambda batch: self._laid(family, *batch), batches, lambda _: self._pages.work)
+            yield from ordered_map(lambda batch: _laid(pages, family, *batch), batches, lambda _: pages.work)
 
     def _grouped(self, size: int) -> tuple[Form, Grid]:
         if self._strands and (quota := SHORT.quota(self._pages.lucky_room())) >= 2:
@@ -68,15 +69,21 @@ class SparedWriter:
             raise TilesatError(f"--spare takes up to {most << MOST_DOUBLINGS:,} pages of data; choose a larger page")
         return self._form, Grid(1 << doublings, -(-size // (quota << doublings)), quota)
 
-    def _laid(self, family: Family, first: int, data: bytes) -> Stack:
-        pages, payloads = self._pages, np.frombuffer(data, np.uint8).reshape(-1, family.grid.quota)
-        salt, indices = frame.salt(pages.tiler.fingerprint, pages.layout.size), first + np.arange(len(payloads))
-        payloads = spare_frame.padded(payloads, indices)
 
-        def streams_of(some: Ints, seed: int) -> Cells:
-            return family.streams(indices[some], payloads[some], pages.share, salt, seed)
+def lay_again(tiler: Tiler, size: Size, share: int, family: Family, data: bytes) -> Stack:
+    """The first pages of a payload that has been read."""
+    return _laid(PageWriter(tiler, size, share=share), family, 0, data)
 
-        return pages.write(len(indices), streams_of, family.form.seeds)
+
+def _laid(pages: PageWriter, family: Family, first: int, data: bytes) -> Stack:
+    payloads = np.frombuffer(data, np.uint8).reshape(-1, family.grid.quota)
+    salt, indices = frame.salt(pages.tiler.fingerprint, pages.layout.size), first + np.arange(len(payloads))
+    payloads = spare_frame.padded(payloads, indices)
+
+    def streams_of(some: Ints, seed: int) -> Cells:
+        return family.streams(indices[some], payloads[some], pages.share, salt, seed)
+
+    return pages.write(len(indices), streams_of, family.form.seeds)
 
 
 def _promise(grid: Grid, spare_rows: int) -> str:

@@ -22,7 +22,7 @@ from codec.matrices.page import Page, Soft
 
 NO_PAGE = (
     "no page was found in the picture: a page needs 3 or more pixels to a cell, a tilt of at most 3 degrees and no "
-    "perspective, and the collection that wrote it"
+    "perspective, the collection that wrote it, and parity for any wrong cell"
 )
 _MOST_PIXEL_CELLS = 1 << 22  # in a picture that is tried at a cell to a pixel, though it does not look so
 _SAMPLE = np.s_[::7, ::7]

@@ -16,6 +16,8 @@ SHADES = np.array(
 )
 _LEAST_CELLS = 12  # a smaller picture of blocks could as well be a matrix of that size
 _BAND_PIXELS = 1 << 22
+_MODE = "framed|raw|bare (?:weighted|fixed)(?: transposed)?"
+_NOTE = rf"tilesat(?: collection ([0-9a-f]{{16}}))? scale ([1-9][0-9]{{0,5}})(?: ({_MODE}))?"
 NEAR = 0.25  # how far a grey may be from its symbol's, as a share of the way to the next
 
 
@@ -29,8 +31,8 @@ class Expected:
 
 
 def note(page: Page, scale: int) -> str:
-    words = ["tilesat", *([f"collection {page.fingerprint}"] if page.fingerprint else []), f"scale {scale}"]
-    return " ".join(words)
+    words = ["tilesat", page.fingerprint and f"collection {page.fingerprint}", f"scale {scale}", page.mode]
+    return " ".join(filter(None, words))
 
 
 def scale_remark(page: Page) -> str:
@@ -125,12 +127,13 @@ def picture_to_page(picture: Page, comment: str, expected: Expected, stained: Ma
 
 
 def _at_its_scale(picture: Page, comment: str, scale: int | None) -> Page:
-    """Undo any enlargement, and keep the fingerprint that the comment notes.
+    """Undo any enlargement, and keep the fingerprint and the mode that the comment notes.
 
     The caller's scale holds in any case, and the comment's if it fits the picture. Only then is one guessed.
     """
-    noted = re.search(r"tilesat(?: collection ([0-9a-f]{16}))? scale ([1-9][0-9]{0,5})", comment)
-    picture = replace(picture, fingerprint=noted[1] if noted else None)
+    noted = re.search(_NOTE, comment)
+    if noted:
+        picture = replace(picture, fingerprint=noted[1], mode=noted[3])
     if scale:
         if page := _shrunk(picture, scale, 1):
             return page

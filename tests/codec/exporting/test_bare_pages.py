@@ -2,6 +2,8 @@
 
 import json
 import random
+from functools import partial
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -132,3 +134,46 @@ def test_what_is_refused(tilesat, command, status, message):
     ran = tilesat(*(files.get(word, word) for word in command.split()))
     assert (ran.status, ran.data) == (status, b"")
     assert message in " ".join(ran.err.split())
+
+
+SMALL = "-c", TESTS / SQUARES, "--page", "40x40"
+
+
+@pytest.mark.parametrize("gone", [1, 2, 4])
+def test_a_gap_in_the_numbers_of_the_files_is_refused(tilesat, gone):
+    tilesat("encode", *SMALL, "--bare", "--fixed", "-o", "pages", stdin=bytes(range(250)))
+    files = sorted(Path("pages").iterdir())
+    decode = partial(tilesat, "decode", *SMALL, "--bare", "--fixed")
+    whole, size = decode("pages").data, page_bytes(SQUARES, (40, 40), True)
+    assert (whole[:250], decode(*files[1:3]).data) == (bytes(range(250)), whole[size : 3 * size])
+    assert decode(*files[::-1]).status == decode(files[0], "pages").status == 1
+    lost = files.pop(gone - 1)
+    lost.unlink()
+    for inputs in [["pages"]] + [files] * (gone > 1):
+        ran = decode(*inputs)
+        assert (ran.status, ran.data, f"number {gone} is due" in ran.err) == (1, b"", True)
+    lost.touch()
+    assert decode("pages", "--salvage").data == whole[: (gone - 1) * size] + bytes(size) + whole[gone * size :]
+
+
+@pytest.mark.parametrize("options", ["", "--fixed", "--spare 1", "--repair 20", "--transpose", "--fixed --transpose"])
+@pytest.mark.parametrize("name", ["m.txt", "pages"])
+def test_framed_pages_are_not_read_as_bare(tilesat, name, options):
+    assert tilesat("encode", *SMALL, *options.split(), "-o", name, stdin=bytes(90)).status == 0
+    for mode in [], ["--fixed"]:
+        ran = tilesat("decode", name, *SMALL, "--bare", *mode)
+        assert (ran.status, ran.data, "frame" in ran.err) == (1, b"", True)
+    with pytest.raises(codec.TilesatError, match="a frame whose check holds"):
+        codec.decode(codec.read_matrix(name), collection(SQUARES), bare=True)
+
+
+@pytest.mark.parametrize("name", ["m.pbm", "m.pgm", "pages"])
+def test_an_image_is_read_only_in_the_mode_that_it_notes(tilesat, name):
+    modes = [[], ["--fixed"], ["--transpose"], ["--fixed", "--transpose"]]
+    for written in modes:
+        tilesat("encode", *SMALL, "--bare", *written, "-o", name, "--force", stdin=b"bare")
+        for told in modes:
+            ran = tilesat("decode", name, *SMALL, "--bare", *told)
+            assert (ran.data[:4], "notes that it is bare" in ran.err) == (
+                (b"bare", False) if told == written else (b"", True)
+            )

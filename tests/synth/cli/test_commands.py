@@ -102,7 +102,7 @@ def test_bad_input_gets_one_message_and_no_output(tilesat, harm, collection, mes
 @pytest.mark.parametrize("name", ["m.png", "m.pbm", "pages"])
 def test_an_image_says_which_collection_it_needs(tilesat, name):
     tilesat("encode", "--text", "x", "-c", "hard-square", "-o", name, "--scale", 4)
-    ran = tilesat("decode", name)
+    ran = tilesat("decode", name, "-c", "rll:1,3")
     assert codec.load_collection("hard-square").fingerprint in ran.err
     assert "-c hard-square" in ran.err
     assert tilesat("decode", name, "-c", "hard-square").out == "x"

@@ -138,7 +138,7 @@ def test_damaged_pages_that_the_spares_make_up_for_are_no_rivals():
 def test_a_lone_frame_with_a_short_check_does_not_outvote_sound_ones():
     plain, spared = (codec.encode(PAYLOAD[:size], FREE, page=(26, 24), spare=n) for size, n in ((90, None), (900, 2)))
     assert codec.decode([spared[5], *plain], FREE) == PAYLOAD[:90]
-    with pytest.raises(DamageError, match="are missing"):
+    with pytest.raises(DamageError, match="whose others are missing"):
         codec.decode([spared[5]], FREE)
-    with pytest.raises(DamageError, match=r"^page 2 is missing, and any after it$"):
+    with pytest.raises(DamageError, match=r"^page 1: it is damaged, or .*; page 2 is missing, and any after it$"):
         codec.decode([spared[5], plain[0]], FREE)

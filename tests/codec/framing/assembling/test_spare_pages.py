@@ -1,7 +1,6 @@
 """A payload with spare pages comes back from any of them but so many, and never as another payload."""
 
 import re
-from contextlib import suppress
 
 import numpy as np
 import pytest
@@ -99,10 +98,14 @@ def test_foreign_pages_are_set_aside_unless_they_have_a_claim():
 
 def test_a_flip_is_noticed_unless_it_only_renames_the_family():
     page, trailer = encode(b"abc", 1)[0], range(8 * 21, 8 * 28)  # after the lead byte and 20 of data
-    for cell in range(0, page.size, 7):
-        with suppress(DamageError):
-            assert codec.decode(page ^ (np.arange(page.size) == cell).reshape(page.shape), FREE) == b"abc"
-            assert cell in trailer
+    unnoticed = {}
+    for cell in [None, *range(0, page.size, 7)]:
+        try:
+            unnoticed[cell] = codec.decode(page ^ (np.arange(page.size) == cell).reshape(page.shape), FREE)
+        except DamageError:
+            assert cell is not None
+    assert set(unnoticed.values()) == {b"abc"}
+    assert set(unnoticed) <= {None, *trailer}
 
 
 def test_with_no_page_size_the_spares_are_a_small_part(tilesat):

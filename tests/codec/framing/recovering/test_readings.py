@@ -1,7 +1,6 @@
 """Matrices that other tools have turned, framed or recoloured, and pages in any order."""
 
 import random
-from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
@@ -10,6 +9,7 @@ from PIL import Image
 
 import codec
 from codec import Collection, Constraint, DamageError, TilesatError
+from codec.collections import built_ins
 from codec.framing import sizes
 from codec.framing.assembling import store
 from codec.framing.recovering import attempts
@@ -110,9 +110,11 @@ def test_check_and_raw_never_guess(tilesat):
     assert "violations" in tilesat("check", "rll:1,3", "white.png", "--most", 1).err
     assert "is grey" in tilesat("check", "rll:1,3", "near.png").err
     raw = codec.encode_bits("1001000" * 20, width=30)
-    for other in 1 - raw, raw.T, np.pad(raw, 4):
-        with suppress(TilesatError):
-            assert codec.decode_bits(other) != codec.decode_bits(raw)
+    assert codec.decode_bits(raw) == "1001000" * 20
+    assert codec.decode_bits(raw.T, transpose=True) == "1001000" * 20 != codec.decode_bits(raw.T)
+    for other in 1 - raw, np.pad(raw, 4):
+        with pytest.raises(TilesatError, match="no tile of the collection"):
+            codec.decode_bits(other)
 
 
 def test_a_collection_of_squares_reads_its_own_picture_and_other_tools(tilesat):
@@ -286,3 +288,31 @@ def test_a_picture_that_holds_no_page_says_so(tilesat, shown, name):
     Image.fromarray(pixels.astype(np.uint8)).save(name)
     ran = tilesat("decode", name, "-c", "hard-square")
     assert (ran.status, "no page was found in the picture" in ran.err, "JPEG" in ran.err) == (1, True, False)
+
+
+def test_a_guess_that_failed_is_not_reported_as_the_reading(tilesat):
+    pixels = np.pad(enlarged(SHADES[codec.encode(PAYLOAD[:150], "hard-square")], 4), 20, constant_values=255)
+    height, width = pixels.shape
+    corners = 0, 0, -6, height, width + 6, height, width, 0  # so slight a slant that some guesses start with tiles
+    Image.fromarray(pixels).transform((width, height), Image.Transform.QUAD, corners, fillcolor=255).save("m.png")
+    ran = tilesat("decode", "m.png", "-c", "hard-square")
+    assert (ran.status, "no page was found" in ran.err, "read as" in ran.err) == (1, True, False)
+
+
+@pytest.mark.parametrize("turns", [1, 2, 3])
+def test_nor_is_the_likeliest_turn_of_a_damaged_matrix(turns):
+    matrix = MATRIX.copy()
+    matrix[-9:-7, 30] = 1
+    with pytest.raises(DamageError, match=r"^the checksum fails[^(]*$"):
+        codec.decode(np.rot90(matrix, turns))
+
+
+@pytest.mark.parametrize("name", built_ins())
+def test_with_no_collection_an_image_gets_the_built_in_that_it_names(tilesat, name):
+    assert codec.load_collection(name).obeys.symbols == "01"  # the file is read before its collection is known
+    for target, options in ("m.png", []), ("m.pbm", ["--raw"]):
+        tilesat("encode", "--text", "named", "-c", name, "-o", target, *options)
+        assert tilesat("decode", target, *options).out == "named"
+    codec.decode_file("m.png", "out")
+    assert Path("out").read_bytes() == b"named"
+    assert tilesat("decode", "m.png", "-c", "rll:1,3").status == (name != "rll:1,3")
