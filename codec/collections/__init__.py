@@ -17,11 +17,12 @@ from codec.collections.file import (
 )
 from codec.collections.layers import NO_LAYERS, Layers
 from codec.collections.lines import spell
+from codec.collections.states.closing import Closing, Closings, Ending
 from codec.collections.states.collection import StateCollection, reached_tiles
 from codec.collections.states.helix import Helix, row_length
 from codec.collections.states.look_ahead import LookAhead, differs, lines_of
 from codec.collections.states.sets import Sets, distinct_sets
-from codec.collections.states.table import StateTable
+from codec.collections.states.table import Control, StateTable, Sync
 from codec.collections.states.window import HIDDEN, Window, reach_of, window_of
 from codec.collections.templates.template import FREE, Pins, Template
 
@@ -33,8 +34,12 @@ __all__ = [
     "NO_LAYERS",
     "UNIT",
     "Certificate",
+    "Closing",
+    "Closings",
     "Collection",
     "Contexts",
+    "Control",
+    "Ending",
     "Helix",
     "Layers",
     "LookAhead",
@@ -42,6 +47,7 @@ __all__ = [
     "Sets",
     "StateCollection",
     "StateTable",
+    "Sync",
     "Template",
     "Window",
     "block_contexts",

@@ -26,9 +26,11 @@ from codec.collections.collection import Collection
 from codec.collections.lines import json_lines, whole_numbers
 from codec.collections.states.collection import StateCollection
 from codec.collections.states.file import table_from_json, table_lines, table_to_json, table_version
+from codec.collections.states.link_keys import link_keys_to_json
 from codec.constraints import Constraint, constraint_from_json, constraint_to_json, preset, version_needed
 
 FORMAT = "tilesat-collection"
+_VERSION = 5
 DEFAULT = "rll:1,3"
 _NO_COLLECTION = f'this is not a collection, which is JSON with "format": "{FORMAT}"; `tilesat synth` makes one'
 BUILT_IN_FOLDER = Path(__file__).parent
@@ -101,6 +103,7 @@ def collection_bytes(collection: Collection) -> bytes:
     if table:
         fields |= {key: _compact(value) for key, value in table_to_json(table).items()}
         fields["tiles"] = json_lines(table_lines(table))
+        fields |= {key: _compact(value) for key, value in link_keys_to_json(table).items()}
     else:
         fields["tiles"] = json_lines(block_lines(collection.tiles))
     if (collection.weights != 1).any():
@@ -120,8 +123,8 @@ def _compact(value: object) -> bytes:
 def _from_json(value: object) -> Collection:
     if not isinstance(value, dict) or value.get("format") != FORMAT:
         raise TilesatError(_NO_COLLECTION)
-    if (version := whole_number(value.get("version"), '"version"')) not in (1, 2, 3, 4):
-        raise TilesatError(f"the collection has version {version}, but this tilesat reads versions 1 to 4")
+    if (version := whole_number(value.get("version"), '"version"')) not in range(1, _VERSION + 1):
+        raise TilesatError(f"the collection has version {version}, but this tilesat reads versions 1 to {_VERSION}")
     for key, kind in (("constraint", dict), ("tile", dict), ("tiles", list)):
         if not isinstance(value.get(key), kind):
             raise TilesatError(f'"{key}" is missing, or is not {"a list" if kind is list else "an object"}')

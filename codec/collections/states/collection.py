@@ -11,8 +11,10 @@ from numpy.typing import ArrayLike
 from codec.base import Mask, TilesatError, check_tile_size
 from codec.collections.certificate import Certificate
 from codec.collections.collection import Collection, checked_least, checked_weights
+from codec.collections.states.link_keys import link_keys_digested
 from codec.collections.states.table import StateTable
-from codec.collections.states.verify import verify_candidates, verify_links, verify_rules
+from codec.collections.states.verify import verify_candidates, verify_links
+from codec.collections.states.verify_runs import check_link_ranges, verify_runs
 from codec.constraints import Constraint
 
 MOST_LEAD = 64
@@ -32,6 +34,7 @@ class StateCollection(Collection):
         certificate: Certificate | None = None,
     ) -> None:
         _check_ranges(table, constraint.alphabet)
+        check_link_ranges(table, constraint.alphabet)
         self.constraint = self.obeys = constraint
         self.min_candidates = checked_least(min_candidates)
         self.provenance = dict(provenance or {})
@@ -43,7 +46,9 @@ class StateCollection(Collection):
         self.tiles.flags.writeable = self.weights.flags.writeable = False
         verify_candidates(table)
         verify_links(table, self.min_candidates)
-        verify_rules(table, constraint)
+        verify_runs(table, constraint)
+        if certificate and table.data is not None:
+            raise TilesatError('a collection with "data" is for the fixed mode, and has no certificate')
         self._contexts = table.contexts
         self._step = self.tile_size
         self._certify(certificate)
@@ -66,6 +71,7 @@ class StateCollection(Collection):
         digest.update(table.cells.tobytes())
         if table.skew or table.runs_on or table.rows > 1:
             digest.update(np.array([table.skew, table.runs_on, table.rows], ">u4").data)
+        digest.update(link_keys_digested(table))
         return digest.hexdigest()[:16]
 
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from codec.base import Cells, Ints, Size, TilesatError, quoted, whole_number
 from codec.collections.lines import cells_of_text, parse_lines, text_of_cells, whole_numbers
+from codec.collections.states.link_keys import link_keys_from_json
 from codec.collections.states.table import StateTable
 
 _LISTS = {"states": ("upper", "lower"), "words": ("first", "last", "frequency")}
@@ -14,6 +15,8 @@ _SPACE = ord(" ")
 
 def table_version(table: StateTable) -> int:
     """The first version of the format that can hold it."""
+    if table.data is not None or table.controls or table.sync or table.closing:
+        return 5
     return 4 if table.skew or table.runs_on or table.rows > 1 or table.looks_ahead else 2
 
 
@@ -21,7 +24,7 @@ def table_to_json(table: StateTable) -> dict[str, Any]:
     keys: dict[str, Any] = {"kind": "states"}
     if table.one_width:
         keys["width"] = table.tile_size[0]
-    if table.runs_on:
+    if table.runs_on or (table.one_stream and table_version(table) >= 5):
         keys["stream"] = True
     keys["lead"] = table.lead
     if table.skew:
@@ -50,7 +53,7 @@ def table_from_json(value: dict[str, Any], size: Size, version: int) -> StateTab
     if not isinstance(value.get("stream"), bool | None):
         raise TilesatError(f'"stream" must be true or false, not {quoted(value["stream"])}')
     width, step = size[0], size[0] * size[1]
-    lists = {}
+    lists: dict[str, Any] = {}
     for key, names in _LISTS.items():
         for name in names:
             numbers = value[key].get(name) if isinstance(value.get(key), dict) else None
@@ -77,6 +80,7 @@ def table_from_json(value: dict[str, Any], size: Size, version: int) -> StateTab
         one_stream=bool(value.get("stream")),
         rows=size[1],
         **lists,
+        **(link_keys_from_json(value) if version >= 5 else {}),
     )
 
 

@@ -4,15 +4,31 @@ import hashlib
 from bisect import bisect_right
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
 from codec.base import Cells, Ints, Mask, Size, TilesatError
 from codec.collections.contexts import Contexts, Overlaps, interior_contexts, rank_blocks
+from codec.collections.states.closing import Candidates, Closing, Closings
 from codec.collections.states.look_ahead import LookAhead, differs, look_ahead_of
+from codec.collections.states.periodic import Periodic
 
-_MOST_SETS = 4096
-_OF_A_TILE = ("state", "word", "cells", "next_state", "next_word")
+_OF_A_TILE = ("state", "word", "cells", "next_state", "next_word", "data")
+
+
+class Control(NamedTuple):
+    """What a stream writes in place of data. No page holds it."""
+
+    cells: Cells  # [state, cell]: one position, or for a sync word one or more
+    next_state: Ints  # [state]
+
+
+class Sync(NamedTuple):
+    """Control 0 is then a sync word: it holds one of the marks, and nothing else does."""
+
+    marks: tuple[Cells, ...]
+    end: int  # the cells of the word, up to the mark's last
 
 
 @dataclass(frozen=True)
@@ -41,6 +57,11 @@ class StateTable:
     skew: int = 0  # below `step`
     one_stream: bool = False  # no row depends on another, so the stream is cut at any width
     rows: int = 1
+    # For links. These need `one_stream` or `one_width`.
+    data: Ints | None = None  # what each tile carries, in place of its rank in its context
+    controls: tuple[Control, ...] = ()
+    sync: Sync | None = None
+    closing: Closing | None = None
 
     @property
     def step(self) -> int:
@@ -66,7 +87,7 @@ class StateTable:
     @cached_property
     def always_closes(self) -> bool:
         """Whether any number of words can wait to be read."""
-        return all(self.queue_length(n + self.lead) == n for n in range(1, len(self.closing.sets) + 1))
+        return all(self.queue_length(n + self.lead) == n for n in range(1, len(self._paths.sets) + 1))
 
     @cached_property
     def piece(self) -> Ints:
@@ -87,7 +108,8 @@ class StateTable:
     def in_order(self) -> "StateTable":
         if self.order is None:
             return self
-        return replace(self, **{name: getattr(self, name)[self.order] for name in _OF_A_TILE})
+        columns = {name: getattr(self, name) for name in _OF_A_TILE}
+        return replace(self, **{name: column[self.order] for name, column in columns.items() if column is not None})
 
     @cached_property
     def looks_ahead(self) -> bool:
@@ -117,53 +139,100 @@ class StateTable:
                 return tiles
             met[following] = True
 
+    @property
+    def twin_states(self) -> bool:
+        """Whether a decoder needs the next position to tell which state a tile left."""
+        return self.looks_ahead and self.look_ahead.twin_states
+
     @cached_property
-    def closing(self) -> "Closing":
+    def numbers(self) -> Ints:
+        """For the tiles in order: each one's place among its context's candidates, which is its data in fixed mode."""
+        if self.data is not None:
+            return self.data
+        context = self.contexts.served[3]
+        return np.arange(len(context)) - np.searchsorted(context, context)
+
+    @cached_property
+    def with_controls(self) -> "StateTable":
+        """The table of an endless stream, in order: each control but a sync word is a tile, with its symbol as data."""
+        first = 1 if self.sync else 0
+        controls, states = self.controls[first:], np.arange(len(self.upper))
+        symbols = (1 << self.contexts.sure_bits()) + first + np.arange(len(controls))
+        state = np.concatenate([self.state, *(states for _ in controls)])
+        word = np.zeros(len(state), np.int64)
+        return replace(
+            self,
+            state=state,
+            word=word,
+            cells=np.concatenate([self.cells, *(control.cells for control in controls)]),
+            next_state=np.concatenate([self.next_state, *(control.next_state for control in controls)]),
+            next_word=word,
+            data=np.concatenate([self.numbers, symbols.repeat(len(states))]),
+            controls=(),
+            sync=None,
+            closing=None,
+        ).in_order()
+
+    @cached_property
+    def mark_of(self) -> Ints:
+        """For each state, the number of the mark that ends at the right cell of its sync word, or -1."""
+        found = np.full(len(self.upper), -1)
+        for number, mark in enumerate(self.sync.marks if self.sync else ()):
+            if self.sync and len(mark) <= self.sync.end:
+                held = self.controls[0].cells[:, self.sync.end - len(mark) : self.sync.end]
+                found[(held == mark).all(axis=1)] = number
+        return found
+
+    @cached_property
+    def after_marks(self) -> Ints:
+        """For each mark, the state after a sync word that holds it, or -1 if none does."""
+        after = np.full(len(self.sync.marks) if self.sync else 0, -1)
+        if self.sync:
+            after[self.mark_of] = self.controls[0].next_state
+        return after
+
+    @cached_property
+    def candidates(self) -> Candidates:
+        """For the tiles in order, if they have one word."""
+        order = slice(None) if self.data is None else np.lexsort((self.data, self.state))
+        return Candidates(self.state[order], self.cells[order], self.next_state[order])
+
+    @cached_property
+    def closings(self) -> Closings | None:
+        return Closings(self.closing, self.candidates, self.start, self.twin_states) if self.closing else None
+
+    @cached_property
+    def _paths(self) -> Periodic:
+        """For each n, the corners from which exactly n words lead to the start state's lower corner."""
         count = 1 + max(int(corners.max()) for corners in (self.upper, self.lower, self.first, self.last))
-        sets = [np.arange(count) == self.lower[self.start]]
-        seen: dict[bytes, int] = {}
-        while (key := np.packbits(sets[-1]).tobytes()) not in seen:
-            if len(seen) == _MOST_SETS:
-                raise TilesatError(f"the lengths of the paths of words do not repeat within {_MOST_SETS:,}")
-            seen[key] = len(seen)
-            sets.append(np.bincount(self.first[sets[-1][self.last]], minlength=count) > 0)
-        closing = Closing(sets[:-1], seen[key])
-        if not any(corners[self.upper[self.start]] for corners in closing.sets[closing.repeat_from :]):
+
+        def earlier(corners: Mask) -> Mask:
+            return np.bincount(self.first[corners[self.last]], minlength=count) > 0
+
+        paths = Periodic.of(np.arange(count) == self.lower[self.start], earlier, "the lengths of the paths of words")
+        if not any(corners[self.upper[self.start]] for corners in paths.sets[paths.repeat_from :]):
             raise TilesatError("no long path of words leads from the start state's upper corner to its lower one")
-        return closing
+        return paths
 
     def queue_length(self, positions: int) -> int:
         """How many words wait to be read, in the shortest helix with this many positions to a row, or more."""
         length = max(1, positions - self.lead)
-        while not self.closing.sets[self.closing.index(length)][self.upper[self.start]]:
+        while not self._paths[length][self.upper[self.start]]:
             length += 1
         return length
 
     def row_above(self, positions: int) -> list[int]:
         """Those words, at the start."""
-        closing, corner, length = self.closing, int(self.upper[self.start]), self.queue_length(positions)
+        paths, corner, length = self._paths, int(self.upper[self.start]), self.queue_length(positions)
         draws = np.frombuffer(hashlib.shake_128(b"tilesat row").digest(4 * length), ">u4").tolist()
         options: dict[tuple[int, int], tuple[list[int], list[int]]] = {}
         words, last = [], self.last.tolist()
         for remaining, draw in zip(range(length - 1, -1, -1), draws, strict=True):
-            if (key := (corner, closing.index(remaining))) not in options:
+            if (key := (corner, paths.index(remaining))) not in options:
                 fitting = np.flatnonzero(self.first == corner)
-                fitting = fitting[closing.sets[key[1]][self.last[fitting]]]
+                fitting = fitting[paths.sets[key[1]][self.last[fitting]]]
                 options[key] = fitting.tolist(), np.cumsum(self.frequency[fitting]).tolist()
             choices, ends = options[key]
             words.append(choices[bisect_right(ends, draw % ends[-1])])
             corner = last[words[-1]]
         return words
-
-
-@dataclass(frozen=True)
-class Closing:
-    """For each n, the corners from which exactly n words lead to the start state's lower corner."""
-
-    sets: list[Mask]
-    repeat_from: int
-
-    def index(self, length: int) -> int:
-        if length < len(self.sets):
-            return length
-        return self.repeat_from + (length - self.repeat_from) % (len(self.sets) - self.repeat_from)

@@ -20,6 +20,13 @@ from codec.constraints import Constraint, Rule, rules_of, sums_of
 _NO_MATCH = 1 << 13  # more misses than a window has cells
 
 
+class BrokenRule(TilesatError):
+    """Its arguments are the rule and the context, both in words."""
+
+    def __str__(self) -> str:
+        return "the tiles do not rule out {}, ending in a tile of {}".format(*self.args)
+
+
 def verify_candidates(table: StateTable) -> None:
     """A decoder must be able to tell the candidates of each context apart. The tiles must be in order."""
     if not table.looks_ahead:
@@ -68,16 +75,14 @@ def verify_rules(table: StateTable, constraint: Constraint) -> None:
             if table.one_width and end % table.tile_size[0] < matches.rules[0].width - 1:
                 continue  # the window would start before its row does
             if broken := matches.broken(_Carrier(Links(table, matches.best), columns, matches).whole(end)):
-                raise TilesatError(
-                    f"the tiles do not rule out {broken[0].name}, ending in a tile of {_context(table, broken[1])}"
-                )
+                raise BrokenRule(broken[0].name, _context(table, broken[1]))
     for running in sums_of(constraint):
         for sign, limit in ((1, running.most), (-1, running.least)):
             if limit is not None and (tile := overstep(table, columns, running, sign, limit)) is not None:
-                raise TilesatError(
-                    f"the tiles do not rule out a stretch of a {'column' if running.down else 'row'} where "
-                    f"{running.name} add up to {'more' if sign > 0 else 'less'} than {limit}, "
-                    f"ending in a tile of {_context(table, tile)}"
+                raise BrokenRule(
+                    f"a stretch of a {'column' if running.down else 'row'} where "
+                    f"{running.name} add up to {'more' if sign > 0 else 'less'} than {limit}",
+                    _context(table, tile),
                 )
 
 

@@ -1,0 +1,179 @@
+"""Verifying what a table has for links: its data, controls, sync words and endings.
+
+Those differ in length. So the table is unrolled into one whose tiles are single cells, or single rows of a strip.
+Its paths are the runs of docs/format.md, and the verifier of any other table then proves the constraint of them.
+"""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from codec.base import Cells, Ints, Mask, TilesatError
+from codec.collections.lines import spell
+from codec.collections.states.closing import MOST_POSITIONS, Ending
+from codec.collections.states.look_ahead import differs
+from codec.collections.states.table import StateTable
+from codec.collections.states.verify import BrokenRule, verify_candidates, verify_rules
+from codec.constraints import Constraint
+
+MOST_MARKS, LONGEST_MARK = 16, 256
+
+
+class _Edges(NamedTuple):
+    """Ways to go from state to state, which all write as many cells."""
+
+    state: Ints
+    cells: Cells  # [edge, cell]
+    next_state: Ints
+
+
+def check_link_ranges(table: StateTable, alphabet: int) -> None:
+    states = len(table.upper)
+    marks = table.sync.marks if table.sync else ()
+    endings = table.closing.endings if table.closing else ()
+    if (table.data is not None or table.controls) and not (table.one_stream or table.one_width):
+        raise TilesatError('"data" and "controls" need "stream" or "width"')
+    if table.closing and not table.one_stream:
+        raise TilesatError('"closing" needs "stream"')
+    if table.data is not None and len(table.data) != len(table.cells):
+        raise TilesatError(f'there are {len(table.cells)} tiles, but {len(table.data)} numbers under "data"')
+    for number, (cells, next_state) in enumerate(table.controls):
+        positions, rest = divmod(cells.shape[1], table.step)
+        if len(cells) != states or not 0 <= next_state.min() <= next_state.max() < states:
+            raise TilesatError(f"control {number} must go from each of the {states} states to one of them")
+        if rest or not 1 <= positions <= (MOST_POSITIONS if table.sync and not number else 1):
+            raise TilesatError(f"control {number} must write one position; only a sync word may write several")
+    if table.sync:
+        if not table.controls or not 1 <= table.sync.end <= table.controls[0].cells.shape[1]:
+            raise TilesatError('"end" under "sync" must count some of the cells of control 0')
+        if not 1 <= len(marks) <= MOST_MARKS or not all(1 <= len(mark) <= LONGEST_MARK for mark in marks):
+            raise TilesatError(f'"sync" must have 1 to {MOST_MARKS} marks, each of 1 to {LONGEST_MARK} cells')
+    if table.closing:
+        if not 0 <= table.closing.positions <= MOST_POSITIONS:
+            raise TilesatError(f'"positions" under "closing" must be from 0 to {MOST_POSITIONS:,}')
+        longest = (table.closing.positions + 1) * table.step - 1
+        if not endings or not all(0 <= state < states and len(cells) <= longest for state, cells in endings):
+            raise TilesatError(f'"closing" must have endings, each of a state of the table and at most {longest} cells')
+        if len({(state, len(cells)) for state, cells in endings}) < len(endings):
+            raise TilesatError("two endings have the same state and length")
+    written = [*marks, *(control.cells for control in table.controls), *(ending.cells for ending in endings)]
+    if (highest := max((int(cells.max()) for cells in written if cells.size), default=0)) >= alphabet:
+        raise TilesatError(f"the symbol {highest} is outside the range 0 to {alphabet - 1}")
+
+
+def verify_runs(table: StateTable, constraint: Constraint) -> None:
+    """For tiles in order."""
+    if table.data is not None or table.controls:
+        _verify_numbers(table)
+    if table.controls:
+        verify_candidates(table.with_controls)
+    if not table.controls and not table.closing:
+        verify_rules(table, constraint)
+        return
+    _verify_edges(table, list(_edges_of(table)), constraint)
+    if table.sync:
+        _verify_sync_words(table)
+        _verify_marks(table)
+
+
+def runs_obey(table: StateTable, endings: list[Ending], constraint: Constraint) -> bool:
+    """Whether the table's tiles and these endings keep to the constraint."""
+    try:
+        _verify_edges(
+            table, [_Edges(table.state, table.cells, table.next_state), *_to_start(table, endings)], constraint
+        )
+    except TilesatError:
+        return False
+    return True
+
+
+def _verify_edges(table: StateTable, edges: list[_Edges], constraint: Constraint) -> None:
+    try:
+        verify_rules(_unrolled(table, edges, table.tile_size[0] if table.one_width else 1), constraint)
+    except BrokenRule as error:  # its state is one of the unrolled table's, which no user has seen
+        raise TilesatError(f"the tiles, controls and endings do not rule out {error.args[0]}") from None
+
+
+def _verify_numbers(table: StateTable) -> None:
+    states = len(table.upper)
+    each = len(table.cells) // states
+    slots = table.state * each + table.numbers
+    within = (table.numbers >= 0) & (table.numbers < each)
+    if each < 2 or each.bit_count() > 1 or not within.all() or (np.bincount(slots, minlength=each * states) != 1).any():
+        raise TilesatError('with "data" or "controls", each state needs one tile for each value of one or more bits')
+
+
+def _verify_sync_words(table: StateTable) -> None:
+    words, next_state = table.controls[0]
+    if (table.mark_of < 0).any():
+        raise TilesatError(f'the sync word of state {table.mark_of.argmin()} has no mark that ends where "end" says')
+    if (table.after_marks[table.mark_of] != next_state).any():
+        raise TilesatError("two sync words hold the same mark, but leave different states")
+    stream = table.with_controls
+    if stream.twin_states:
+        own = (stream.cells == words[stream.state, : table.step]).all(axis=1)
+        if not (counts := np.bincount(stream.state[own], minlength=len(words))).all():
+            raise TilesatError(f"the sync word of state {counts.argmin()} must start as one of that state's tiles")
+
+
+def _verify_marks(table: StateTable) -> None:
+    """The sync words are unrolled first, each by itself, so that the cell where its mark ends is known."""
+    assert table.sync
+    cells = _unrolled(table, list(_edges_of(table)), 1)
+    states = len(table.upper)
+    for number, mark in enumerate(table.sync.marks):
+        matched: Mask = np.ones(len(cells.upper), bool)
+        for symbol in mark.tolist():
+            ends_here = matched[cells.state] & (cells.cells[:, 0] == symbol)
+            matched = np.bincount(cells.next_state[ends_here], minlength=len(matched)) > 0
+        ends_here[(table.sync.end - 1) * states + np.flatnonzero(table.mark_of == number)] = False
+        if ends_here.any():
+            raise TilesatError(
+                f"the tiles, controls and endings can hold the mark {spell(mark[None])} out of its place"
+            )
+
+
+def _edges_of(table: StateTable) -> Iterator[_Edges]:
+    """The controls first."""
+    for control in table.controls:
+        yield _Edges(np.arange(len(table.upper)), *control)
+    yield _Edges(table.state, table.cells, table.next_state)
+    yield from _to_start(table, list(table.closing.endings) if table.closing else [])
+
+
+def _to_start(table: StateTable, endings: list[Ending]) -> Iterator[_Edges]:
+    for length in sorted({len(ending.cells) for ending in endings}):
+        states, cells = zip(*(ending for ending in endings if len(ending.cells) == length), strict=True)
+        yield _Edges(np.array(states), np.array(cells), np.full(len(states), table.start))
+
+
+def _together(parts: list[_Edges]) -> _Edges:
+    return _Edges._make(np.concatenate(column) for column in zip(*parts, strict=True))
+
+
+def _unrolled(table: StateTable, groups: list[_Edges], unit: int) -> StateTable:
+    """With tiles of `unit` cells. Neighbouring edges of one state share their new states for as long as they agree."""
+    count = len(table.upper)
+    parts: list[_Edges] = []
+    for state, cells, next_state in groups:
+        starts = range(0, cells.shape[1], unit)
+        for start in starts[:-1]:
+            piece = cells[:, start : start + unit]
+            new = differs(state, *piece.T)
+            after = count - 1 + np.cumsum(new)
+            parts.append(_Edges(state[new], piece[new], after[new]))
+            state, count = after, int(after[-1]) + 1
+        if starts:
+            parts.append(_Edges(state, cells[:, starts[-1] :], next_state))
+    edges = _together(parts)
+
+    # After an ending of no cells, a state may write all that the start may.
+    for skipping in (group.state for group in groups if not group.cells.shape[1]):
+        first = np.tile(np.flatnonzero(edges.state == table.start), len(skipping))
+        state = skipping.repeat(len(first) // len(skipping))
+        edges = _together([edges, _Edges(state, edges.cells[first], edges.next_state[first])])
+
+    word, corners = np.zeros(len(edges.state), np.int64), np.zeros(count, np.int64)
+    return replace(table, **edges._asdict(), word=word, next_word=word, upper=corners, lower=corners, rows=1, data=None)
