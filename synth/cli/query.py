@@ -11,6 +11,7 @@ from codec.drawing import side_by_side
 from synth.cli.shared import common
 from synth.cli.shared.common import Force
 from synth.cli.shared.constraint_options import ConstraintArgument, Stated, takes_constraint
+from synth.runtime.options import proof_paths
 
 _MOST_COUNTED, _MOST_CELLS = 10_000, 1_000_000
 
@@ -25,6 +26,9 @@ def query(
     top: Annotated[str | None, typer.Option(metavar="ROWS", help="The top overlap, like 0101/1000/0010.")] = None,
     min_candidates: Annotated[int, typer.Option(metavar="K", min=1, help="How many candidates to ask for.")] = 1,
     dimacs: Annotated[str | None, typer.Option(metavar="FILE", help="Write the question as a CNF.")] = None,
+    proof: Annotated[
+        str | None, typer.Option(metavar="PREFIX", help="Write it as PREFIX.cnf, with a .drat proof or a .model.")
+    ] = None,
     most: Annotated[int, typer.Option(metavar="N", min=0, help="Draw at most this many candidates.")] = 24,
     force: Force = False,
     *,
@@ -34,13 +38,21 @@ def query(
     size = common.size_of(tile, "--tile")
     loaded = stated.load(constraint)
     from synth.jobs import queries
+    from synth.sat.evidence import write_files
     from synth.tiles.blocks.spec import TileSpec
 
-    if dimacs is not None:
-        check_not_input(dimacs, constraint)
-        check_target(dimacs, force)
+    for path in [*([] if dimacs is None else [dimacs]), *proof_paths(proof)]:
+        check_not_input(path, constraint)
+        check_target(path, force)
+    if dimacs is not None or proof is not None:
         spec = TileSpec(loaded, size)
-        write_bytes(dimacs, queries.context_dimacs(spec, queries.context_cells(spec, left, top), min_candidates), force)
+        question = queries.context_formula(spec, queries.context_cells(spec, left, top), min_candidates)
+        if dimacs is not None:
+            write_bytes(dimacs, question.dimacs(), force)
+        if proof is not None:
+            files = {proof + end: data for end, data in queries.evidence(question).items()}
+            write_files(files, force)
+            common.tell(f"wrote {' and '.join(files)}")
     limit = max(min(_MOST_COUNTED, _MOST_CELLS // math.prod(size)), min_candidates, most)
     tiles = queries.query(loaded, size, left=left, top=top, most=limit)
     enough = len(tiles) >= min_candidates

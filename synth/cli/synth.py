@@ -84,9 +84,7 @@ def synth(
     solver: Annotated[str, typer.Option(metavar="NAME", help=f"One of {', '.join(SOLVERS)}.")] = SOLVERS[0],
     proof: Annotated[
         str | None,
-        typer.Option(
-            metavar="PREFIX", help="If it is impossible, or a code with fewer states is, write PREFIX.cnf and .drat."
-        ),
+        typer.Option(metavar="PREFIX", help="Write the solver's formulas, each with its proof or its model."),
     ] = None,
     output: Annotated[
         str | None, typer.Option("--output", "-o", metavar="FILE", help="The collection file: .json, .json.gz or -.")

@@ -1,18 +1,20 @@
 """Asking the oracle about one context."""
 
-import math
+from collections.abc import Callable
+from typing import TypeVar
 
 import numpy as np
 
 from codec.base import Cells, PathLike, Size, TilesatError, about, as_size, plural
 from codec.collections import verify_size
-from codec.constraints import DIGITS, Constraint, Spelling, load_constraint, parse_row
+from codec.constraints import Constraint, Spelling, load_constraint, parse_row
 from synth.runtime.budget import Budget, Stopped
 from synth.sat.copies import Copies
+from synth.sat.evidence import Files, Question, solved
 from synth.sat.oracle import Oracle
-from synth.sat.solver import at_least, dimacs
 from synth.tiles.blocks.spec import TileSpec
 
+T = TypeVar("T")
 _MOST_COPIES, _MOST_CLAUSES = 100, 20_000_000
 
 
@@ -30,12 +32,21 @@ def query(
     [[[1, 0], [0, 0]], [[1, 0], [0, 1]]]
     """
     spec = TileSpec(load_constraint(constraint), as_size(tile, "tile"))
-    fixed, budget = context_cells(spec, left, top), Budget()
+    fixed = context_cells(spec, left, top)
+    tiles = _until_ctrl_c(lambda budget: Oracle(spec, budget).candidates(fixed, most))
+    return tiles[np.lexsort(tiles.reshape(len(tiles), spec.cells).T[::-1])]
+
+
+def evidence(question: Question) -> Files:
+    return _until_ctrl_c(lambda budget: solved(question, budget))
+
+
+def _until_ctrl_c(work: Callable[[Budget], T]) -> T:
+    budget = Budget()
     try:
-        tiles = budget.run(lambda: Oracle(spec, budget).candidates(fixed, most))
+        return budget.run(lambda: work(budget))
     except Stopped:
         raise KeyboardInterrupt from None
-    return tiles[np.lexsort(tiles.reshape(len(tiles), spec.cells).T[::-1])]
 
 
 def context_cells(spec: TileSpec, left: str | None, top: str | None) -> list[tuple[int, int]]:
@@ -62,32 +73,19 @@ def context_cells(spec: TileSpec, left: str | None, top: str | None) -> list[tup
     return list(fixed.items())
 
 
-def context_dimacs(spec: TileSpec, fixed: list[tuple[int, int]], least: int) -> bytes:
-    """A CNF that is satisfiable exactly when the context has at least `least` candidates."""
+def context_formula(spec: TileSpec, fixed: list[tuple[int, int]], least: int) -> Question:
+    """It is satisfiable exactly when the context has at least `least` candidates."""
     if least > _MOST_COPIES:
-        raise TilesatError(f"--dimacs makes a copy of the tile for each candidate, so K is limited to {_MOST_COPIES}")
+        raise TilesatError(f"the formula has a copy of the tile for each candidate, so K is limited to {_MOST_COPIES}")
     oracle = Oracle(spec, Budget())
-    count, alphabet = oracle.variables.count, spec.constraint.alphabet
-    clauses = oracle.clauses + [[literal] for literal in oracle.literals(fixed)]
-    meaning = "c + 1 is true when cell c is 1" if alphabet == 2 else f"{alphabet}c + s + 1 is true when cell c is s"
-    comments = [
-        "tilesat: at least {} of the {}x{} tiles of {} fit this context".format(
-            least, *spec.size, ascii(spec.constraint.name)
-        ),
-        f"cells count from 0, row by row; variable {meaning}",
-    ]
-    if not DIGITS.startswith(spec.constraint.symbols):
-        comments.append(f"the symbols {spec.constraint.symbols} count from 0")
-    if oracle.variables.top > count:
-        comments.append(f"variables {count + 1} to {oracle.variables.top} help to count the windows")
+    cnf = oracle.cnf
+    cnf.add("context", [[literal] for literal in oracle.literals(fixed)])
     if least > 1:
-        if len(clauses) * least > _MOST_CLAUSES:
+        if len(cnf.clauses) * least > _MOST_CLAUSES:
             raise TilesatError(f"{least} copies of this tile are past the limit of {_MOST_CLAUSES:,} clauses")
-        copies = Copies(clauses, 0, count, oracle.variables.top)
-        top = oracle.variables.top * least + count * math.comb(least, 2)  # for each copy, and for each pair of copies
-        counted = range(top + 1, top + least + 1)
-        clauses = [clause for flag in counted for clause in copies.another([flag])]
-        clauses += at_least(counted, least, [], counted[-1])[0]
-        comments.append(f"there are {least} copies of the tile; variables {counted[0]} to {counted[-1]} each say that")
-        comments.append(f"one differs from all before it, and the last clauses ask for at least {least} of those")
-    return dimacs(clauses, comments, count)
+        copies = Copies(cnf, 0, oracle.variables.count)
+        copies.ask_for(least)
+        cnf = copies.cnf
+    return Question(
+        cnf, spec.constraint, "do at least {} valid tiles of {}x{} fit this context?".format(least, *spec.size)
+    )

@@ -1,10 +1,12 @@
 """A request for a collection, from its plans to a verified answer."""
 
+import os
 from dataclasses import replace
 from typing import Literal
 
-from codec.base import PathLike, Size, as_int, as_size, check_not_input, check_target, cores, open_output
+from codec.base import PathLike, Size, as_int, as_size, check_not_input, check_target, cores
 from codec.constraints import Constraint, load_constraint
+from synth.jobs.proofs import gathered, verdicts_of
 from synth.jobs.verdicts import answer, attempts_of, refuted, winner
 from synth.runtime.budget import Budget, Stopped
 from synth.runtime.options import (
@@ -16,10 +18,10 @@ from synth.runtime.options import (
     check_limits,
     proof_paths,
 )
-from synth.runtime.workers import Workers
+from synth.sat.evidence import write_files
 from synth.search.attempts import Attempts
 from synth.search.objectives import OBJECTIVES
-from synth.search.proof import ToProve, refute
+from synth.search.proof import Verdict
 from synth.search.result import Progress, Status, Synthesis
 from synth.search.shrinking import too_many
 from synth.search.strategy import pursue
@@ -97,10 +99,22 @@ def run_synthesis(
     proof: PathLike | None = None,
     force: bool = False,
 ) -> Synthesis:
-    options.check_tile(tile)
-    paths = proof_paths(proof)
-    for path in paths:
+    for path in proof_paths(proof):
         check_target(path, force)
+    seconds = budget.left
+    result, verdicts = search(constraint, tile, options, jobs, budget)
+    if proof is None:
+        return result
+    files, note = gathered(verdicts, options, os.fspath(proof), jobs, seconds, budget)
+    write_files(files, force)
+    return replace(result, note="; ".join(filter(None, [result.note, note])))
+
+
+def search(
+    constraint: Constraint, tile: Size | None, options: Options, jobs: int, budget: Budget
+) -> tuple[Synthesis, dict[str, Verdict]]:
+    """The answer, and what it says that the solver decided."""
+    options.check_tile(tile)
     tried, stopped = Attempts(constraint, OBJECTIVES[options.objective], options, jobs, budget), None
     try:
         budget.run(lambda: pursue(tried, tile))
@@ -111,37 +125,14 @@ def run_synthesis(
         for plan, progress in dict(tried.standings).items()
     }
     attempts = attempts_of(reached)
-
-    def with_proof(note: str, to_prove: ToProve) -> str:
-        return note + _write_proof(to_prove, options, paths, force, min(jobs, 1), budget) if paths else note
-
     if plan := winner(reached, options):
-        found, draft = answer(constraint, plan, reached[plan], options, budget), reached[plan].draft
-        if draft and draft.refuted:
-            found = replace(found, note=with_proof(found.note, ToProve(plan, draft.refuted)))
-        return replace(found, stopped=stopped, attempts=attempts, capacity=tried.capacity)
-    if refutation := refuted(reached, options, tile is not None):
+        found = answer(constraint, plan, reached[plan], options, budget)
+        result = replace(found, stopped=stopped, attempts=attempts, capacity=tried.capacity)
+    elif refutation := refuted(reached, options, tile is not None):
         plan, note = refutation
-        note = with_proof(note, ToProve(plan))
-        return Synthesis(Status.IMPOSSIBLE, note, method=plan.method, attempts=attempts, decided_by="solver")
-    nothing = too_many(options.max_tiles) if options.max_tiles else "none of the attempts found a collection"
-    note = attempts[0].note if len(attempts) == 1 else stopped or nothing
-    return Synthesis(Status.UNDECIDED, note, stopped=stopped, attempts=attempts)
-
-
-def _write_proof(to_prove: ToProve, options: Options, paths: list[str], force: bool, jobs: int, budget: Budget) -> str:
-    budget.report("writing the proof")
-
-    def work() -> tuple[bytes, bytes]:
-        with Workers(jobs, budget) as workers:
-            return next(texts for _, texts in workers.results(refute, options, [to_prove]))
-
-    try:
-        formula, refutation = budget.run(work)
-    except Stopped as stop:
-        return f"; no proof was written, because {'it was ' * (str(stop) == 'interrupted')}{stop}"
-    with open_output(paths[0], force) as first, open_output(paths[1], force) as second:
-        first.write(formula)
-        first.flush()
-        second.write(refutation)
-    return f"; the proof is in {paths[0]} and {paths[1]}"
+        result = Synthesis(Status.IMPOSSIBLE, note, method=plan.method, attempts=attempts, decided_by="solver")
+    else:
+        nothing = too_many(options.max_tiles) if options.max_tiles else "none of the attempts found a collection"
+        note = attempts[0].note if len(attempts) == 1 else stopped or nothing
+        result = Synthesis(Status.UNDECIDED, note, stopped=stopped, attempts=attempts)
+    return result, verdicts_of(reached, plan, options)

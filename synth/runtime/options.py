@@ -1,5 +1,6 @@
 """What a synthesis is asked for. This module is light, so that the command line can import it at start."""
 
+import glob
 import os
 from dataclasses import dataclass
 from typing import Literal, get_args
@@ -114,4 +115,9 @@ def check_limits(time_limit: float | None, jobs: int | None) -> None:
 
 
 def proof_paths(prefix: PathLike | None) -> list[str]:
-    return [] if prefix is None else [os.fspath(prefix) + suffix for suffix in (".cnf", ".drat")]
+    """The files that `--proof` may write: those of the answer, and any that are there and could be an attempt's."""
+    if prefix is None:
+        return []
+    stem, ends = os.fspath(prefix), (".cnf", ".drat", ".model")
+    there = [path for end in ends for path in sorted(glob.glob(f"{glob.escape(stem)}.*{end}"))]
+    return [stem + end for end in (*ends, ".found.cnf", ".found.model")] + there

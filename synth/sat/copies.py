@@ -1,45 +1,64 @@
 """Several models at once: copies of a formula that share its first variables and differ in the rest.
 
 Variables
-    own      each copy's version of the variables that are not shared
-    helpers  each copy's version of the variables after those, which never make two copies distinct
-    differs  for two copies and one own variable: they disagree on it
+    copy(i, v)        the copy i's own version of the variable v
+    new(i)            where copies are counted: the copy i differs from all before it
+    differs(i, j, v)  the copies i and j disagree on v; helpers never make two copies distinct
 
 Clauses
-    valid     each copy satisfies the formula
-    distinct  each copy differs somewhere from each earlier one
+    distinct  each copy, or each new one, differs somewhere from each earlier one
+    differs   such a variable implies that one copy has v and the other has not
+    enough    where copies are counted: K of them are new
+
+Each copy also has the groups of the formula that it copies.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable
+from itertools import groupby
 
+from synth.sat.cnf import Cnf
 from synth.sat.solver import Clause
 
 
 class Copies:
-    def __init__(self, clauses: list[Clause], shared: int, variables: int, top: int) -> None:
-        self._clauses = clauses
-        self._shared = shared
-        self._own = range(shared + 1, variables + 1)
-        self._each = top - shared  # own variables and helpers
+    """Of the original's variables, those up to `shared` are shared, and those after `told` are helpers."""
+
+    def __init__(
+        self, original: Cnf, shared: int, told: int, add: Callable[[list[Clause]], None] | None = None
+    ) -> None:
+        self.cnf = Cnf(f"{original.legend}\n{__doc__}", add)
+        self._original, self._shared = original, shared
+        self._names = list(original.names())
+        self._own = range(shared + 1, told + 1)
         self._offsets: list[int] = []
-        self.top = shared
+        for name in self._names[:shared]:
+            self.cnf.variables(name)
 
     def __len__(self) -> int:
         return len(self._offsets)
 
-    def another(self, guard: Sequence[int] = ()) -> list[Clause]:
-        """The clauses of one more copy. It must be distinct only where `guard` holds."""
-        offset = self.top - self._shared
-        self.top += self._each
-        clauses = [
-            [v if abs(v) <= self._shared else v + offset if v > 0 else v - offset for v in clause]
-            for clause in self._clauses
-        ]
-        for other in self._offsets:
-            differs = range(self.top + 1, self.top + len(self._own) + 1)
-            self.top += len(differs)
-            clauses.append([*(-literal for literal in guard), *differs])
+    def another(self, counted: bool = False) -> list[int]:
+        """Add one more copy. If it is `counted`, it need be distinct only where the variable that this gives holds."""
+        cnf, shared, number = self.cnf, self._shared, [str(len(self))]
+        offset = cnf.top - shared
+        cnf.variables("copy", number, self._names[shared:])
+        for group, run in groupby(
+            zip(self._original.groups, self._original.clauses, strict=True), lambda pair: pair[0]
+        ):
+            moved = (
+                [v if abs(v) <= shared else v + offset if v > 0 else v - offset for v in clause] for _, clause in run
+            )
+            cnf.add(group, moved)
+        new: list[int] = cnf.variables("new", number).tolist() if counted else []
+        for earlier, other in enumerate(self._offsets):
+            own = [self._names[v - 1] for v in self._own]
+            differs = cnf.variables("differs", number, [str(earlier)], own).ravel().tolist()
+            cnf.add("distinct", [[*(-flag for flag in new), *differs]])
             for flag, v in zip(differs, self._own, strict=True):
-                clauses += ([-flag, v + offset, v + other], [-flag, -v - offset, -v - other])
+                cnf.add("differs", [[-flag, v + offset, v + other], [-flag, -v - offset, -v - other]])
         self._offsets.append(offset)
-        return clauses
+        return new
+
+    def ask_for(self, count: int) -> None:
+        """So many copies, of which a cardinality bound asks that all be new."""
+        self.cnf.at_least("enough", [flag for _ in range(count) for flag in self.another(counted=True)], count)

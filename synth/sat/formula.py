@@ -1,28 +1,35 @@
 """The collection formula: a model is a choice of overlaps under which every context has K candidates.
 
 Variables
-    selector   one for each overlap: it is in O_H or O_V
-    gate       one for each pair of a right and a bottom overlap: the tiles that end in it are usable
-    no_traps   switches the trap clauses on
+    horizontal(a)   the overlap a is in O_H; for state tiles, the state a is kept
+    vertical(b)     the overlap b is in O_V; for state tiles, the word b is kept
+    no_traps        switches the trap clauses on
+    gate(a, b)      the tiles whose right overlap is a and whose bottom overlap is b are usable
+                    if the collection is closed, a gate names its tiles' left and top overlaps too
 
 Clauses
-    nonempty   some horizontal and some vertical selector holds
-    gate       a gate implies its overlaps' selectors; if closed, those of the left and top overlap too
-    context    a context's selectors imply that at least K of its tiles' gates hold
-    partner    where there are no edge contexts: a state has a word with its corner
+    nonempty   some horizontal and some vertical overlap is chosen
+    unused     an overlap that no tile leaves behind is not chosen; a closed collection needs no such clause
+    partner    for state tiles: a chosen state has a chosen word with its corner
+    gate       a gate implies each overlap that it names
+    edge       for the paper's tiles: a chosen overlap has K usable tiles that take it on their left, or at their top
+    context    chosen a and b that agree on their corner have K usable tiles that take a on the left and b at the top
+    others     where a counter would be huge: a context has a usable tile beyond a certain few, which are fewer than K
     trap       a cycle of edge contexts has a way out
 
-Context and trap clauses may wait until a model breaks them. UNSAT on a part holds for the whole
-formula, but a model counts only after `refine` finds nothing broken.
+A gate counts once for each of its tiles. All but the first three groups may wait until a model breaks them. UNSAT on a
+part holds for the whole formula, but a model counts only once it breaks nothing.
 """
 
-from collections.abc import Callable
+import math
+from collections.abc import Callable, Sequence
 from functools import cached_property
 
 import numpy as np
 
 from codec.base import Ints, Mask
-from synth.sat.solver import Clause, at_least
+from synth.sat.cnf import Cnf
+from synth.sat.solver import Clause, Solver
 from synth.tiles.graph import OverlapGraph, number_rows
 from synth.tiles.traps import forced_cycles
 
@@ -31,33 +38,61 @@ _LARGEST_COUNTER = 20_000  # literals times K
 _LARGEST_AT_ONCE = 1_000_000  # tiles times K
 
 
+def whole_size(graph: OverlapGraph, least: int) -> int:
+    """About how many clauses the complete formula has."""
+    across, down = (np.bincount(side, minlength=graph.corners) for side in np.split(graph.corner, [graph.split]))
+    sizes = np.concatenate([graph.context_sizes, graph.edge_counts(np.ones(len(graph), bool)) * graph.edges])
+    counters = 2 * least * (sizes - least).clip(min=0).sum() if least > 1 else 0
+    return int(across @ down + 2 * len(graph) + counters)
+
+
 class Formula:
-    def __init__(self, graph: OverlapGraph, least: int, closed: bool, add: Callable[[list[Clause]], None]) -> None:
+    """Its clauses go to `add`. Given the `names` of the overlaps, its `cnf` keeps them too, to be written."""
+
+    def __init__(
+        self,
+        graph: OverlapGraph,
+        least: int,
+        closed: bool,
+        add: Callable[[list[Clause]], None],
+        names: Sequence[str] | None = None,
+    ) -> None:
         self.graph = graph
         self.least = least
         self.closed = closed
-        self._add = add
+        self.cnf = cnf = Cnf(__doc__, add, keep=names is not None)
         sides = [graph.right, graph.bottom, *([graph.left, graph.top] if closed else [])]
         gate = number_rows(np.stack(sides, axis=1)) if closed else graph.exits.of_tile
         self._needs = np.empty((int(gate.max(initial=-1)) + 1, len(sides)), np.int64)
         self._needs[gate] = np.stack(sides, axis=1) + 1
         self._defined: set[int] = set()  # gates
-        self.no_traps = graph.overlaps + 1
-        self.gate_of_tile: Ints = gate + self.no_traps + 1
-        self._top = self.no_traps + len(self._needs)
+
+        across = cnf.variables("horizontal", names[: graph.split] if names else graph.split)
+        down = cnf.variables("vertical", names[graph.split :] if names else graph.overlaps - graph.split)
+        self.no_traps = int(cnf.variables("no_traps"))
+        gates = [", ".join(names[each - 1] for each in needs) for needs in self._needs.tolist()] if names else None
+        self.gate_of_tile: Ints = cnf.variables("gate", gates or len(self._needs))[gate]
 
         self.allowed: Mask = np.ones(graph.overlaps, bool) if closed else graph.left_behind()
-        add([list(range(1, graph.split + 1)), list(range(graph.split + 1, graph.overlaps + 1))])
-        add([[-overlap - 1] for overlap in np.flatnonzero(~self.allowed).tolist()])
+        cnf.add("nonempty", [across.tolist(), down.tolist()])
+        cnf.add("unused", [[-overlap - 1] for overlap in np.flatnonzero(~self.allowed).tolist()])
         if not graph.edges:
             words: dict[int, list[int]] = {}
             for selector, corner in enumerate(graph.corner[graph.split :].tolist(), graph.split + 1):
                 words.setdefault(corner, []).append(selector)
             states = enumerate(graph.corner[: graph.split].tolist(), 1)
-            add([[-selector, *words.get(corner, ())] for selector, corner in states])
+            cnf.add("partner", [[-selector, *words.get(corner, ())] for selector, corner in states])
 
     def usable(self, selected: Mask) -> Mask:
         return self.graph.interior(selected) if self.closed or not self.graph.edges else self.graph.usable(selected)
+
+    def decide(self, solver: Solver, conflicts: float = math.inf) -> bool | None:
+        """Solve and refine until a model breaks nothing. None if a solve takes more than `conflicts` conflicts."""
+        self.front_load()
+        while answer := solver.solve((), conflicts):
+            if not self.refine(solver.true_among(self.graph.overlaps)):
+                break
+        return answer
 
     def refine(self, selected: Mask, traps: bool = False) -> bool:
         """Add clauses that this choice breaks, and say whether there were any."""
@@ -122,27 +157,29 @@ class Formula:
     def _require(self, edges: Ints, across: Ints, down: Ints, usable: Mask | None) -> bool:
         context = self.graph.contexts.find(across, down, self.graph.overlaps)
         hopeless = (context < 0) | (self.graph.context_sizes[context] < self.least)
-        self._add((-1 - np.stack([across[hopeless], down[hopeless]], axis=1)).tolist())
+        self.cnf.add("context", (-1 - np.stack([across[hopeless], down[hopeless]], axis=1)).tolist())
         guards = [[edge + 1] for edge in edges.tolist()]
         guards += (1 + np.stack([across[~hopeless], down[~hopeless]], axis=1)).tolist()
         groups = [*edges.tolist(), *(self.graph.overlaps + context[~hopeless]).tolist()]
         for guard, group in zip(guards, groups, strict=True):
-            tiles, least = self._tiles_of(group), self.least
+            tiles, least, name = self._tiles_of(group), self.least, "edge" if len(guard) == 1 else "context"
             if usable is not None and least <= len(tiles) and len(tiles) * (least - 1) > _LARGEST_COUNTER:
                 # A counter would be huge. If the usable tiles are too few, ask for one of the others.
                 if usable[tiles].sum() >= least:
                     continue
-                tiles, least = tiles[~usable[tiles]], 1
+                tiles, least, name = tiles[~usable[tiles]], 1, "others"
             self._define(gates := self.gate_of_tile[tiles].tolist())
-            clauses, self._top = at_least(gates if least > 1 else sorted(set(gates)), least, guard, self._top)
-            self._add(clauses)
+            self.cnf.at_least(name, gates if least > 1 else sorted(set(gates)), least, guard)
         return bool(len(edges) or len(across))
 
     def _define(self, gates: list[int]) -> None:
         if new := sorted(set(gates) - self._defined):
             self._defined.update(new)
             needs = self._needs[np.array(new) - self.no_traps - 1].tolist()
-            self._add([[-gate, selector] for gate, selectors in zip(new, needs, strict=True) for selector in selectors])
+            self.cnf.add(
+                "gate",
+                [[-gate, selector] for gate, selectors in zip(new, needs, strict=True) for selector in selectors],
+            )
 
     def _forbid_traps(self, selected: Mask, usable: Mask) -> bool:
         graph = self.graph
@@ -154,5 +191,5 @@ class Formula:
             others = np.concatenate([self._tiles_of(overlap) for overlap in cycle])
             others = others[~usable[others]]
             self._define(ways_out := sorted(set(self.gate_of_tile[others].tolist())))
-            self._add([[-self.no_traps, *(-overlap - 1 for overlap in cycle), *ways_out]])
+            self.cnf.add("trap", [[-self.no_traps, *(-overlap - 1 for overlap in cycle), *ways_out]])
         return bool(cycles)

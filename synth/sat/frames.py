@@ -24,14 +24,14 @@ class FrameFormula:
         self.own = [number[y % step_y, x % step_x] for y, x in product(range(height), range(width))]
         self.frame_cells = len(torus) - max(0, step_x - ow) * max(0, step_y - oh)
         self._frame_places = torus[: self.frame_cells]
-        self._variables = CellVariables(spec.constraint.alphabet, len(torus))
+        self._variables = CellVariables(spec.constraint.symbols, torus)
         self._frame_variables = self.frame_cells * self._variables.each
         wrapped = [
             Placement(tuple((self.own[cell], symbols) for cell, symbols in spots), slack)
             for spots, slack in spec.placements()
         ]
-        valid = self._variables.valid(wrapped)
-        self.copies = Copies(valid, self._frame_variables, self._variables.count, self._variables.top)
+        self._variables.keep_to(wrapped)
+        self.copies = Copies(self._variables.cnf, self._frame_variables, self._variables.count, solver.add)
 
     def frame(self) -> Frame:
         """That of the last model."""

@@ -174,10 +174,3 @@ def maximize(hard: Iterable[Clause], literals: Ints, weights: Ints, budget: Budg
     if model is None or optimizer.interrupted:
         budget.check()  # RC2 gives None for an interruption too
     return None if model is None else {literal for literal in model if literal > 0}
-
-
-def dimacs(clauses: Sequence[Clause], comments: Iterable[str], variables: int = 0) -> bytes:
-    variables = max(variables, max((abs(literal) for clause in clauses for literal in clause), default=0))
-    lines = [*(f"c {comment}" for comment in comments), f"p cnf {variables} {len(clauses)}"]
-    lines += (" ".join(map(str, [*clause, 0])) for clause in clauses)
-    return "\n".join([*lines, ""]).encode("ascii", "backslashreplace")

@@ -30,6 +30,7 @@ class Claim:
 
     text: str
     proved: bool
+    no_k: int | None = None  # the K that it calls impossible, for `--proof`
 
 
 @dataclass(frozen=True)
@@ -91,23 +92,14 @@ class Chooser:
                 solver.add([literal] for literal in assumed)
                 yield formula.usable(selected)
 
-    def any(self, conflicts: float = math.inf, log: list[Clause] | None = None) -> Mask | None:
-        """None if a solve takes more than `conflicts` conflicts. `log` collects the clauses."""
+    def any(self, conflicts: float = math.inf) -> Mask | None:
+        """None if a solve takes more than `conflicts` conflicts."""
         with Solver(self.options.solver, self.budget) as solver:
-
-            def add(clauses: list[Clause]) -> None:
-                solver.add(clauses)
-                if log is not None:
-                    log.extend(clauses)
-
-            formula = Formula(self.graph, self.least, self.options.closed, add)
-            formula.front_load()
-            while answer := solver.solve((), conflicts):
-                if not formula.refine(selected := solver.true_among(self.graph.overlaps)):
-                    return formula.usable(selected)
-            if answer is None:
-                return None
-            raise NoCollection
+            formula = Formula(self.graph, self.least, self.options.closed, solver.add)
+            answer = formula.decide(solver, conflicts)
+            if answer is False:
+                raise NoCollection
+            return formula.usable(solver.true_among(self.graph.overlaps)) if answer else None
 
     def first(self, conflicts: float, fitted: Fitting) -> Iterator[Known]:
         """One choice; or none, if it is too hard or cannot be `fitted`."""
@@ -133,7 +125,11 @@ class Chooser:
             if ceiling <= least:  # it was only undecided
                 ceiling = math.inf
             proved = exact and refuted and ceiling == least + 1
-            claim = Claim(f"K = {least + 1} is {'proved impossible' if proved else 'undecided'}", proved)
+            claim = Claim(
+                f"K = {least + 1} is {'proved impossible' if proved else 'undecided'}",
+                proved,
+                least + 1 if proved else None,
+            )
             yield Known(best.usable, least, (claim,))
             if ceiling == least + 1:
                 return

@@ -27,9 +27,9 @@ class TooLarge(Exception):
 class NoChoice(Exception):
     """A search ended with no collection and no refutation. The message says why."""
 
-    def __init__(self, why: str, fewest: float = 0) -> None:
+    def __init__(self, why: str, fewest: float = 0, no_k: int | None = None) -> None:
         super().__init__(why)
-        self.fewest = fewest  # as in `Progress`
+        self.fewest, self.no_k = fewest, no_k  # as in `Progress`
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -161,7 +161,9 @@ def _restart(work: _Work, restart: int, budget: Budget) -> Iterator[_Result]:
                 last = choice, standing
     except NoChoice as reason:
         if not last:
-            yield _Result(2 * restart, Progress(Status.UNDECIDED, str(reason), fewest=reason.fewest), False)
+            yield _Result(
+                2 * restart, Progress(Status.UNDECIDED, str(reason), fewest=reason.fewest, no_k=reason.no_k), False
+            )
     if last and not restart:
         with suppress(NoChoice):
             if part := objective.best_part(chooser, *last):
@@ -209,7 +211,9 @@ def _found(choice: Choice, draft: Draft, claims: tuple[Claim, ...]) -> Progress:
     claims += choice.claims
     proved = all(claim.proved for claim in claims) if claims else None
     note = "; ".join(claim.text for claim in claims)
-    return Progress(Status.FOUND, note, replace(draft, decided_by=choice.decided_by), proved, fewest=choice.fewest)
+    no_k = next((claim.no_k for claim in claims if claim.no_k), None)
+    draft = replace(draft, decided_by=choice.decided_by)
+    return Progress(Status.FOUND, note, draft, proved, fewest=choice.fewest, no_k=no_k)
 
 
 def certified(constraint: Constraint, plan: Plan, draft: Draft, options: Options) -> Collection:

@@ -121,6 +121,7 @@ class Progress:
     no_tiles: bool = False  # not one block of this size is valid
     listed: int | None = None  # tiles; None if there were too many
     fewest: float = 0  # for the fixed objective: the largest K that seems in reach, be it a power of two or not
+    no_k: int | None = None  # a K above the one asked for, which the note calls impossible
 
     @property
     def rate(self) -> float:

@@ -46,7 +46,7 @@ def nom(spec: TileSpec, options: Options, thorough: bool, budget: Budget) -> Ite
         formula = FrameFormula(spec, solver)
         for tried in range(_FRAMES // effort):
             while len(formula.copies) < min(len(best) + 1, _MOST_COPIES):
-                solver.add(formula.copies.another())
+                formula.copies.another()
             if stale > _PATIENCE and len(current):
                 noise = random.integers(spec.constraint.alphabet, size=(1, *best.shape[1:]), dtype=np.uint8)
                 current, stale = noise, 0

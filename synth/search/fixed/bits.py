@@ -169,9 +169,9 @@ def _refuted(listing: Listing, chooser: Chooser, best: Choice | None, least: int
     if left_open:
         text += " without look-ahead"
     if not best:
-        raise NoChoice(text, fewest)
+        raise NoChoice(text, fewest, least if exact else None)
     if not exact:
         return best
     rate, *others = best.claims
     proved = least == 2 * best.least and not left_open
-    return replace(best, claims=(replace(rate, proved=proved), *others, Claim(text, True)))
+    return replace(best, claims=(replace(rate, proved=proved), *others, Claim(text, True, least)))

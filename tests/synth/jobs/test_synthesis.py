@@ -159,11 +159,6 @@ def test_an_outside_checker_accepts_the_proofs(tmp_path, constraint, size, least
         assert not check_proof(cnf, "\n".join([*lines[: len(lines) // 20], "0"])).ok
 
 
-def test_no_proof_is_written_for_a_collection_that_exists(tmp_path):
-    assert synth.synthesize("kings", (3, 3), proof=tmp_path / "p").status == "found"
-    assert not list(tmp_path.iterdir())
-
-
 def test_the_verifier_sees_every_result(monkeypatch):
     lone = Draft(np.array([[[0, 1], [0, 0]]], np.uint8), np.ones(1, int), 1, synth.Rate(1.0, 0.0))
     monkeypatch.setattr(attempts, "follow", lambda *_: [Progress(synth.Status.FOUND, draft=lone)])

@@ -9,7 +9,7 @@ from pysat.solvers import Solver
 
 import synth
 from codec import TilesatError, load_constraint
-from synth.jobs.queries import context_cells, context_dimacs
+from synth.jobs.queries import context_cells, context_formula
 from synth.runtime.budget import Budget
 from synth.runtime.workers import Workers
 from synth.sat.oracle import Oracle
@@ -75,7 +75,7 @@ def test_queries_and_their_dimacs_agree_with_brute_force(name):
         fits = [b.tolist() for b in blocks if b[0].tolist() == [corner, *beside] and b[1, 0] == below]
         assert synth.query(constraint, (3, 2), left=left, top=top).tolist() == fits
         for least in range(1, 5):
-            cnf = CNF(from_string=context_dimacs(spec, context_cells(spec, left, top), least).decode())
+            cnf = CNF(from_string=context_formula(spec, context_cells(spec, left, top), least).dimacs().decode())
             with Solver(bootstrap_with=cnf.clauses) as solver:
                 assert solver.solve() == (len(fits) >= least)
 

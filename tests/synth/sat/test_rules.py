@@ -14,7 +14,7 @@ import codec
 import synth
 from codec import Collection, Constraint, TilesatError, load_constraint
 from codec.collections.blocks.verify import verify_obeys, verify_tiles
-from synth.jobs.queries import context_cells, context_dimacs
+from synth.jobs.queries import context_cells, context_formula
 from synth.runtime.budget import Budget
 from synth.sat.oracle import Oracle
 from synth.search.blocks.narrowing import aligned, cropped, short_part
@@ -45,7 +45,7 @@ def test_the_oracle_the_count_and_the_verifier_equal_brute_force(typed, which):
 
 def test_a_window_is_counted_and_not_expanded():
     dna = load_constraint(symbols="ACGT", window=["10x1:GC:4..6"])
-    assert len(Oracle(TileSpec(dna, (10, 1)), Budget()).clauses) < 300
+    assert len(Oracle(TileSpec(dna, (10, 1)), Budget()).cnf.clauses) < 300
     exact = sum(math.comb(10, k) for k in (4, 5, 6)) * 2**10
     assert 10 ** log10_tiles(TileSpec(dna, (10, 1)), Budget()) == pytest.approx(exact, rel=0.1)
 
@@ -62,7 +62,7 @@ def test_copies_in_dimacs_differ_in_cells_and_not_in_helpers():
         fits = [s for s in range(4) if not naive.violations(constraint, [[*map("ACGT".index, left.upper()), s]])]
         assert synth.query(constraint, (4, 1), left=left)[:, 0, 3].tolist() == fits
         for least in {max(1, len(fits)), len(fits) + 1}:
-            cnf = CNF(from_string=context_dimacs(spec, context_cells(spec, left, None), least).decode())
+            cnf = CNF(from_string=context_formula(spec, context_cells(spec, left, None), least).dimacs().decode())
             with Solver(bootstrap_with=cnf.clauses) as solver:
                 assert solver.solve() == (len(fits) >= least)
 

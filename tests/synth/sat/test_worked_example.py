@@ -45,7 +45,7 @@ def test_the_tiles_and_their_contexts():
 
 def test_the_clauses_of_a_context():
     oracle, cells = Oracle(spec := TileSpec(CONSTRAINT, (2, 2)), Budget()), {"a": 1, "b": 2, "c": 3, "d": 4}
-    assert clauses(ORACLE[0], cells) == set(map(frozenset, oracle.clauses))
+    assert clauses(ORACLE[0], cells) == set(map(frozenset, oracle.cnf.clauses))
     assert clauses(ORACLE[1], cells) == {frozenset([x]) for x in oracle.literals(context_cells(spec, "0/0", "00"))}
 
 
