@@ -1,8 +1,10 @@
 // Reads a page position by position, one each clock. It takes the beats that the encoder gives, and ignores the cells
 // that those do not show. It goes on after damage, and every later word of data keeps its place.
 //
-// Both sides move a beat at a rising edge where valid and ready are high. code-README.md says where each cell comes from.
+// Both sides move a beat at a rising edge where valid and ready are high.
+// code-README.md says where each cell comes from.
 
+`timescale 1ns / 1ps
 `default_nettype none
 
 module code_decoder (clk, rst, in_valid, in_ready, in_cells, out_valid, out_ready, out_data, out_damaged, out_last);
@@ -24,7 +26,9 @@ module code_decoder (clk, rst, in_valid, in_ready, in_cells, out_valid, out_read
     output wire out_damaged;  // the encoder cannot have written the cells that they come from
     output reg out_last;  // the page's last bits
 
-    wire advance = !out_valid || out_ready;  // all stages move together
+    `MEMORIES
+
+    wire advance = !rst && (!out_valid || out_ready);  // all stages move together
     wire move = advance && in_valid;
     assign in_ready = advance;
 
@@ -33,33 +37,14 @@ module code_decoder (clk, rst, in_valid, in_ready, in_cells, out_valid, out_read
     `ifdef GRID
     `include "tiles.vh"
     `else
+    `ifdef STATELESS
+    `include "stateless.vh"
+    `else
     `include "sets.vh"
     `endif
-
-    // ---- Tables ----
-
-    `ifndef GRID
-    initial entries[0] = 0;
-
     `endif
-    `ifdef INTERLEAVED
-    initial fallbacks[0] = 0;
 
-    `endif
-    `ifdef HAS_CHOICES
-    initial choices[0] = 0;
-
-    `endif
-    `ifdef FIRST_LINE
-    initial first_line[0] = 0;
-
-    `endif
-    `ifndef EVERY_KEY
-    initial shifts[0] = 0;
-
-    initial slots[0] = 0;
-
-    `endif
+    `TABLES
 endmodule
 
 `default_nettype wire

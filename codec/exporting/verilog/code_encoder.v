@@ -1,8 +1,17 @@
-// Writes a page position by position, one each clock. A position's context is the link from its left plus the link
-// from above. Its data chooses one of that context's transitions, which gives its cells and the links that it leaves.
+// Writes a page position by position, one each clock.
+`ifdef HAS_WORDS
+// A position's context is the link from its left plus the link from above. Its data chooses one of that context's
+// transitions, which gives its cells and the links that it leaves.
+`else
+`ifdef HAS_LINKS
+// A position's data and the link from its left choose a transition, which gives its cells and the next link.
+`endif
+`endif
 //
-// Both sides move a beat at a rising edge where valid and ready are high. code-README.md says where each cell goes.
+// Both sides move a beat at a rising edge where valid and ready are high.
+// code-README.md says where each cell goes.
 
+`timescale 1ns / 1ps
 `default_nettype none
 
 module code_encoder (clk, rst, in_valid, in_ready, in_data, out_valid, out_ready, out_cells, out_shown, out_last);
@@ -23,14 +32,16 @@ module code_encoder (clk, rst, in_valid, in_ready, in_data, out_valid, out_ready
     output reg [CELLS-1:0] out_shown;  // which of them go on the page
     output reg out_last;  // the page's last position
 
+    `MEMORIES
+
     wire step;  // the next position is laid
     wire move = step;
 
     `include "scan.vh"
 
+    `ifdef HAS_LINKS
     // ---- Links ----
 
-    localparam CONTEXT_BITS = 0;
     localparam RIGHT_BITS = 0;
     localparam [RIGHT_BITS-1:0] START_LINK = 0;
 
@@ -56,39 +67,44 @@ module code_encoder (clk, rst, in_valid, in_ready, in_data, out_valid, out_ready
     wire [DOWN_BITS-1:0] above = fresh ? first_link : line_out;
     `endif
 
+    localparam CONTEXT_BITS = 0;
     wire [CONTEXT_BITS-1:0] links =
         {{CONTEXT_BITS - RIGHT_BITS{1'b0}}, left} + {{CONTEXT_BITS - DOWN_BITS{1'b0}}, above};
-    `else
-    wire [CONTEXT_BITS-1:0] links = {{CONTEXT_BITS - RIGHT_BITS{1'b0}}, left};
+    `endif
     `endif
 
     // ---- Laying a position ----
 
-    localparam TRANSITIONS = 0;
-    `ifdef HAS_WORDS
-    localparam TRANSITION_BITS = CELLS * CELL_BITS + RIGHT_BITS + DOWN_BITS;
+    wire room = !rst && (!out_valid || out_ready);
+    `ifdef ALL_CARRY
+    wire [DATA_BITS-1:0] choice = in_data;
+    assign in_ready = room;
+    assign step = room && in_valid;
     `else
-    localparam TRANSITION_BITS = CELLS * CELL_BITS + RIGHT_BITS;
-    `endif
-    reg [TRANSITION_BITS-1:0] transitions [0:TRANSITIONS-1];
-    reg [TRANSITION_BITS-1:0] transition;
-    `ifdef HAS_WORDS
-    assign {out_cells, right, down} = transition;
-    `else
-    assign {out_cells, right} = transition;
-    `endif
-
     // A position that carries no data takes its first transition, and waits for data only if it opens a page.
     wire [DATA_BITS-1:0] choice = carries ? in_data : {DATA_BITS{1'b0}};
-    wire room = !out_valid || out_ready;
     assign in_ready = room && carries;
     assign step = room && (in_valid || !(carries || out_last));
+    `endif
+
+    `ifdef HAS_WORDS
+    reg [CELLS*CELL_BITS+RIGHT_BITS+DOWN_BITS-1:0] transition;
+    assign {out_cells, right, down} = transition;
+    always @(posedge clk) if (step) transition <= transitions({links, choice});
+    `else
+    `ifdef HAS_LINKS
+    reg [CELLS*CELL_BITS+RIGHT_BITS-1:0] transition;
+    assign {out_cells, right} = transition;
+    always @(posedge clk) if (step) transition <= transitions({left, choice});
+    `else
+    reg [CELLS*CELL_BITS-1:0] transition;
+    assign out_cells = transition;
+    always @(posedge clk) if (step) transition <= transitions(choice);
+    `endif
+    `endif
 
     always @(posedge clk) begin
-        if (step) begin
-            transition <= transitions[{links, choice}];
-            out_shown <= shown_cells;
-        end
+        if (step) out_shown <= shown_cells;
         if (rst) begin
             out_valid <= 1'b0;
             out_last <= 1'b1;
@@ -98,13 +114,7 @@ module code_encoder (clk, rst, in_valid, in_ready, in_data, out_valid, out_ready
         end
     end
 
-    // ---- Tables ----
-
-    initial transitions[0] = 0;
-    `ifdef FIRST_LINE
-
-    initial first_line[0] = 0;
-    `endif
+    `TABLES
 endmodule
 
 `default_nettype wire

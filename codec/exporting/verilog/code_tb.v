@@ -1,10 +1,13 @@
-// Checks the encoder and the decoder against the test vectors, which must be in the current folder, and prints PASS or
-// FAIL. The three pages follow each other. They run twice: at full speed, where each side must take a position each
-// clock; and, after a reset in the middle of a page, with random stalls on both sides of both modules.
+// Checks the encoder and the decoder against the test vectors, which must be in the current folder. It prints PASS, or
+// prints FAIL and exits with an error. The three pages follow each other. They run twice: at full speed, where each side
+// must take a position each clock; and, after a reset in the middle of a page, with random stalls on all sides.
+`ifdef JOINS
+// The encoder's cells must obey the constraint as one line, across the joins of the pages.
+`endif
 //
-// Three pages cannot reach every entry of a large table, so the tables' checksum is compared too. A synthesized netlist
-// has no tables to read: define NETLIST for that.
+// A synthesized netlist has no tables to read: define NETLIST for that.
 
+`timescale 1ns / 1ps
 `default_nettype none
 
 module code_tb;
@@ -18,6 +21,12 @@ module code_tb;
     localparam POSITIONS = 0;
     localparam PAGES = 3;
     localparam LATENCY = 8;  // clocks, at most
+
+    wire data_in_ready, cells_in_ready;
+    wire any_ready = data_in_ready || cells_in_ready;
+    `include "clock.vh"
+
+    `include "verdict.vh"
 
     // ---- Where a cell of a position lies: its number on the page, or -1 if the position does not show it ----
 
@@ -60,7 +69,6 @@ module code_tb;
     reg [CELLS*CELL_BITS-1:0] cells [0:PAGES*POSITIONS-1];
     reg [CELLS*CELL_BITS-1:0] shown_bits [0:PAGES*POSITIONS-1];
     reg [CELLS-1:0] shown [0:PAGES*POSITIONS-1];
-    integer other_faults = 0;
 
     task load(input integer page, input [8*80:1] bytes_name, input [8*80:1] cells_name);
         integer bytes_file, cells_file, length, beat, at, which;
@@ -82,26 +90,21 @@ module code_tb;
                     at = place_of(beat % POSITIONS, which);
                     shown[beat][CELLS-1 - which] = at >= 0;
                     shown_bits[beat][(CELLS-1 - which)*CELL_BITS +: CELL_BITS] = {CELL_BITS{at >= 0}};
-                    cells[beat][(CELLS-1 - which)*CELL_BITS +: CELL_BITS] = at >= 0 ? page_cells[at] : $random;
+                    cells[beat][(CELLS-1 - which)*CELL_BITS +: CELL_BITS] =
+                        at >= 0 ? page_cells[at][CELL_BITS-1:0] : {CELL_BITS{$random < 0}};
                 end
         end
     endtask
 
-    // ---- The two modules, each between a source and a sink ----
-
-    reg clk = 1'b0, rst = 1'b1, stalls = 1'b0;
-    always #1 clk = !clk;
-
-    function willing(input unused);
-        willing = !stalls || {$random} % 4 != 0;
-    endfunction
+    // ---- The two modules, each between a source and a sink that keeps what it gets ----
 
     reg data_in_valid, cells_out_ready;
     reg [DATA_BITS-1:0] data_in;
-    wire data_in_ready, cells_out_valid, cells_out_last;
+    wire cells_out_valid, cells_out_last;
     wire [CELLS*CELL_BITS-1:0] cells_out;
     wire [CELLS-1:0] shown_out;
-    integer data_sent, cells_seen, encoder_faults = 0;
+    reg [CELLS+CELLS*CELL_BITS:0] encoded [0:PAGES*POSITIONS-1];
+    integer data_sent, cells_seen;
 
     code_encoder encoder (
         .clk(clk), .rst(rst), .in_valid(data_in_valid), .in_ready(data_in_ready), .in_data(data_in),
@@ -111,30 +114,29 @@ module code_tb;
 
     always @(posedge clk) begin
         if (rst) begin
-            data_sent = 0;
-            cells_seen = 0;
-            {data_in_valid, cells_out_ready} <= 2'b00;
+            {data_sent, cells_seen, data_in_valid, cells_out_ready} <= 0;
         end else begin
-            if (data_in_valid && data_in_ready) data_sent = data_sent + 1;
             if (!data_in_valid || data_in_ready) begin
-                if (data_sent < PAGES * WORDS && willing(0)) {data_in_valid, data_in} <= {1'b1, data[data_sent]};
-                else {data_in_valid, data_in} <= {1'b0, ~data_in};
+                {data_in_valid, data_in} <= {1'b0, ~data_in};
+                if (data_sent < PAGES * WORDS && willing(0)) begin
+                    {data_in_valid, data_in} <= {1'b1, data[data_sent]};
+                    data_sent <= data_sent + 1;
+                end
             end
             if (cells_out_valid !== 1'b0 && cells_out_ready) begin
-                if (((cells_out ^ cells[cells_seen]) & shown_bits[cells_seen]) !== 0 || shown_out !== shown[cells_seen]
-                    || cells_out_last !== (cells_seen % POSITIONS == POSITIONS - 1))
-                    encoder_faults = encoder_faults + 1;
-                cells_seen = cells_seen + 1;
+                encoded[cells_seen] <= {cells_out_last, shown_out, cells_out};
+                cells_seen <= cells_seen + 1;
             end
-            cells_out_ready <= willing(0);
+            cells_out_ready <= willing(1);
         end
     end
 
     reg cells_in_valid, data_out_ready;
     reg [CELLS*CELL_BITS-1:0] cells_in;
-    wire cells_in_ready, data_out_valid, data_out_damaged, data_out_last;
+    wire data_out_valid, data_out_damaged, data_out_last;
     wire [DATA_BITS-1:0] data_out;
-    integer cells_sent, data_seen, decoder_faults = 0, alarms = 0;
+    reg [DATA_BITS+1:0] decoded [0:PAGES*WORDS-1];
+    integer cells_sent, data_seen;
 
     code_decoder decoder (
         .clk(clk), .rst(rst), .in_valid(cells_in_valid), .in_ready(cells_in_ready), .in_cells(cells_in),
@@ -144,75 +146,63 @@ module code_tb;
 
     always @(posedge clk) begin
         if (rst) begin
-            cells_sent = 0;
-            data_seen = 0;
-            {cells_in_valid, data_out_ready} <= 2'b00;
+            {cells_sent, data_seen, cells_in_valid, data_out_ready} <= 0;
         end else begin
-            if (cells_in_valid && cells_in_ready) cells_sent = cells_sent + 1;
             if (!cells_in_valid || cells_in_ready) begin
-                if (cells_sent < PAGES * POSITIONS && willing(0)) {cells_in_valid, cells_in} <= {1'b1, cells[cells_sent]};
-                else {cells_in_valid, cells_in} <= {1'b0, ~cells_in};
+                {cells_in_valid, cells_in} <= {1'b0, ~cells_in};
+                if (cells_sent < PAGES * POSITIONS && willing(2)) begin
+                    {cells_in_valid, cells_in} <= {1'b1, cells[cells_sent]};
+                    cells_sent <= cells_sent + 1;
+                end
             end
             if (data_out_valid !== 1'b0 && data_out_ready) begin
-                if (data_out_damaged !== 1'b0) alarms = alarms + 1;
-                else if (data_out !== data[data_seen]) decoder_faults = decoder_faults + 1;
-                if (data_out_last !== (data_seen % WORDS == WORDS - 1)) decoder_faults = decoder_faults + 1;
-                data_seen = data_seen + 1;
+                decoded[data_seen] <= {data_out_last, data_out_damaged, data_out};
+                data_seen <= data_seen + 1;
             end
-            data_out_ready <= willing(0);
+            data_out_ready <= willing(3);
         end
     end
 
-    // ---- The tables ----
+    // ---- What they gave ----
 
-    localparam WIDEST = 0;  // bits of an entry
-    localparam CHECKSUM = 0;
-    reg [WIDEST+63:0] checksum = 0;
-
-    task add(input [WIDEST-1:0] entry);
-        checksum = (checksum * 48271 + entry) % 2147483647;
-    endtask
-
-    task check_tables;
-        integer at;
+    task compare;
+        integer beat;
+        reg its_last, its_damaged;
+        reg [CELLS-1:0] its_shown;
+        reg [CELLS*CELL_BITS-1:0] its_cells;
+        reg [DATA_BITS-1:0] its_data;
         begin
-            `ifndef NETLIST
-            for (at = 0; at < encoder.TRANSITIONS; at = at + 1) add(encoder.transitions[at]);
-            `ifdef FIRST_LINE
-            for (at = 0; at < encoder.FIRST_LINKS; at = at + 1) add(encoder.first_line[at]);
-            `endif
-            `ifndef GRID
-            for (at = 0; at < decoder.ENTRIES; at = at + 1) add(decoder.entries[at]);
-            `endif
-            `ifdef INTERLEAVED
-            for (at = 0; at < decoder.FALLBACKS; at = at + 1) add(decoder.fallbacks[at]);
-            `endif
-            `ifdef HAS_CHOICES
-            for (at = 0; at < decoder.CHOICES; at = at + 1) add(decoder.choices[at]);
-            `endif
-            `ifdef FIRST_LINE
-            for (at = 0; at < decoder.FIRST_LINKS; at = at + 1) add(decoder.first_line[at]);
-            `endif
-            `ifndef EVERY_KEY
-            for (at = 0; at < 2 ** decoder.BUCKET_BITS; at = at + 1) add(decoder.shifts[at]);
-            for (at = 0; at < 2 ** decoder.SLOT_BITS; at = at + 1) add(decoder.slots[at]);
-            `endif
-            if (checksum !== CHECKSUM) begin
-                $display("a table differs from what was exported");
-                other_faults = other_faults + 1;
+            for (beat = 0; beat < PAGES * POSITIONS; beat = beat + 1) begin
+                {its_last, its_shown, its_cells} = encoded[beat];
+                if (((its_cells ^ cells[beat]) & shown_bits[beat]) !== 0 || its_shown !== shown[beat]
+                    || its_last !== (beat % POSITIONS == POSITIONS - 1))
+                    wrong_positions = wrong_positions + 1;
             end
-            `endif
+            for (beat = 0; beat < PAGES * WORDS; beat = beat + 1) begin
+                {its_last, its_damaged, its_data} = decoded[beat];
+                if (its_damaged !== 1'b0) alarms = alarms + 1;
+                else if (its_data !== data[beat]) wrong_words = wrong_words + 1;
+                if (its_last !== (beat % WORDS == WORDS - 1)) wrong_words = wrong_words + 1;
+            end
         end
     endtask
+    `ifdef JOINS
+
+    `include "rules.vh"
+
+    task check_joins;
+        integer beat, which;
+        begin
+            checked = 0;
+            for (beat = 0; beat < PAGES * POSITIONS; beat = beat + 1)
+                for (which = CELLS - 1; which >= 0; which = which - 1)
+                    if (shown[beat][which]) check_cell(encoded[beat][which*CELL_BITS +: CELL_BITS]);
+            report_breaches;
+        end
+    endtask
+    `endif
 
     // ---- The runs ----
-
-    task start(input with_stalls);
-        begin
-            @(negedge clk) rst = 1'b1;
-            @(negedge clk) {rst, stalls} = {1'b0, with_stalls};
-        end
-    endtask
 
     task finish_within(input integer clocks);
         integer clock;
@@ -224,6 +214,7 @@ module code_tb;
                 $display("after %0d clocks: %0d positions and %0d words came out", clock, cells_seen, data_seen);
                 other_faults = other_faults + 1;
             end
+            compare;
         end
     endtask
 
@@ -232,19 +223,15 @@ module code_tb;
         load(1, "code-zeros.bin", "code-zeros.cells");
         load(2, "code-ones.bin", "code-ones.cells");
         start(1'b0);
-        check_tables;
         finish_within(PAGES * POSITIONS + LATENCY);
+        `ifdef JOINS
+        check_joins;
+        `endif
         start(1'b1);
         repeat (POSITIONS / 2 + 1) @(negedge clk);
         start(1'b1);
         finish_within(8 * (PAGES * POSITIONS + LATENCY));
-        if (encoder_faults + decoder_faults + alarms + other_faults == 0) begin
-            $display("PASS");
-        end else begin
-            $display("%0d wrong positions, %0d wrong words, %0d marked as damaged", encoder_faults, decoder_faults, alarms);
-            $display("FAIL");
-        end
-        $finish;
+        conclude;
     end
 endmodule
 

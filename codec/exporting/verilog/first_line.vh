@@ -1,7 +1,6 @@
     // A page's first FIRST_LINKS positions have none above them, and read a table instead.
     localparam FIRST_LINKS = 0;
     localparam FIRST_PLACE_BITS = 0;
-    reg [DOWN_BITS-1:0] first_line [0:FIRST_LINKS-1];
     reg [DOWN_BITS-1:0] first_link;
     reg [FIRST_PLACE_BITS-1:0] first_place;
     reg fresh;
@@ -12,7 +11,7 @@
 
     always @(posedge clk) begin
         first_place <= next_first_place;
-        first_link <= first_line[next_first_place];
+        first_link <= first_line(next_first_place);
         if (restart) fresh <= 1'b1;
         else if (step && first_line_ends) fresh <= 1'b0;
     end

@@ -1,6 +1,6 @@
     localparam PIECE_BITS = 0;
     `ifdef EVERY_KEY
-    // A piece is the cells of a position. They are so few that they serve as its number.
+    // A piece is the cells of a position. They are few enough to serve as its number.
     wire [PIECE_BITS-1:0] piece = key;
     wire [ROLE_BITS-1:0] piece_role = role;
     wire piece_valid = in_valid;
@@ -12,8 +12,6 @@
     localparam BUCKET_BITS = SLOT_BITS - 1;
     localparam [BUCKET_BITS*KEY_BITS-1:0] BUCKET_MASKS = 0;
     localparam [SLOT_BITS*KEY_BITS-1:0] SLOT_MASKS = 0;
-    reg [SLOT_BITS-1:0] shifts [0:2**BUCKET_BITS-1];
-    reg [KEY_BITS+PIECE_BITS-1:0] slots [0:2**SLOT_BITS-1];
 
     reg [KEY_BITS-1:0] key_1, key_2, slot_key;
     reg [ROLE_BITS-1:0] role_1, role_2, piece_role;
@@ -35,8 +33,8 @@
 
     always @(posedge clk) begin
         if (advance) begin
-            shift <= shifts[bucket];
-            {slot_key, slot_piece} <= slots[slot];
+            shift <= shifts(bucket);
+            {slot_key, slot_piece} <= slots(slot);
             piece <= slot_key == key_2 ? slot_piece : NO_PIECE;
             {key_1, key_2} <= {key, key_1};
             {role_1, role_2, piece_role} <= {role, role_1, role_2};

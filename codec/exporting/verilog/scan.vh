@@ -70,9 +70,9 @@
         shown;
 
     `ifdef DECODER
-    localparam [ROW_BITS-1:0] CLOSING_ROW = 0;
-    localparam [COLUMN_BITS-1:0] CLOSING_COLUMN = 0;
-    wire closes = row == CLOSING_ROW && column == CLOSING_COLUMN;  // the page's data is then complete
+    localparam [ROW_BITS-1:0] COMPLETING_ROW = 0;
+    localparam [COLUMN_BITS-1:0] COMPLETING_COLUMN = 0;
+    wire closes = row == COMPLETING_ROW && column == COMPLETING_COLUMN;  // the page's data is then complete
     `else
     wire [CELLS-1:0] shown_cells;
     genvar each;
@@ -96,31 +96,36 @@
         end
     end
     `else
-    // The positions write the page's cells in order, and run on from one row into the next. Those up to LAST_DATA
-    // carry data. The page may crop the last one.
+    // The positions write the page's cells in order, and run on from one row into the next.
     localparam POSITION_BITS = 0;
-    localparam [POSITION_BITS-1:0] LAST_DATA = 0;
     localparam [POSITION_BITS-1:0] LAST_POSITION = 0;
 
     reg [POSITION_BITS-1:0] position;
-    reg carries;
     wire last = (position & LAST_POSITION) == LAST_POSITION;  // counting up, no earlier one has all these bits
     `ifdef DECODER
-    localparam [POSITION_BITS-1:0] CLOSING_POSITION = 0;
-    wire closes = (position & CLOSING_POSITION) == CLOSING_POSITION;  // the page's data is then complete
+    localparam [POSITION_BITS-1:0] COMPLETING_POSITION = 0;
+    wire closes = (position & COMPLETING_POSITION) == COMPLETING_POSITION;  // the page's data is then complete
     `else
-    localparam [CELLS-1:0] LAST_SHOWN = 0;
+    localparam [CELLS-1:0] LAST_SHOWN = 0;  // the page may crop its last position
     wire [CELLS-1:0] shown_cells = LAST_SHOWN | {CELLS{!last}};
     `endif
 
     always @(posedge clk) begin
-        if (rst || (move && last)) begin
-            position <= 0;
-            carries <= 1'b1;
-        end else if (move) begin
-            position <= position + 1'b1;
-            if ((position & LAST_DATA) == LAST_DATA) carries <= 1'b0;
-        end
+        if (rst || (move && last)) position <= 0;
+        else if (move) position <= position + 1'b1;
     end
+    `ifdef ALL_CARRY
+    `ifdef DECODER
+    wire carries = 1'b1;
+    `endif
+    `else
+
+    localparam [POSITION_BITS-1:0] LAST_DATA = 0;  // later positions carry no data
+    reg carries;
+    always @(posedge clk) begin
+        if (rst || (move && last)) carries <= 1'b1;
+        else if (move && (position & LAST_DATA) == LAST_DATA) carries <= 1'b0;
+    end
+    `endif
     `endif
     `endif

@@ -21,8 +21,8 @@
 
     // ---- Its entry ----
 
-    // The decoder has links of its own. Each stands for a set of the encoder's, among which it cannot tell. The two
-    // links and a symbol lead to an entry. These wires are what the last position's entry holds.
+    // The decoder has links of its own. Each stands for a set of the encoder's, among which it cannot tell.
+    // These wires are what the last position's entry holds.
     localparam RIGHT_BITS = 0;
     wire [RIGHT_BITS-1:0] right;
     `ifdef HAS_WORDS
@@ -90,28 +90,23 @@
     localparam ENTRY_BITS = RIGHT_BITS + 1 + FOUND_BITS;
     `endif
 
-    localparam ENTRIES = 0;
     `ifdef INTERLEAVED
     // The entries of all links from the left are interleaved, to save room. Where an entry has another owner, the
     // cells are damaged, and a fallback makes the best of them alone.
-    localparam FALLBACKS = 0;
     localparam SYMBOL_BITS = 0;
-    reg [RIGHT_BITS+ENTRY_BITS-1:0] entries [0:ENTRIES-1];
-    reg [ENTRY_BITS-1:0] fallbacks [0:FALLBACKS-1];
     reg [RIGHT_BITS-1:0] owner, asker;
     reg [ENTRY_BITS-1:0] owned, fallback;
     wire [ENTRY_BITS-1:0] entry = owner == asker ? owned : fallback;
     always @(posedge clk) begin
         if (step) begin
-            {owner, owned} <= entries[place];
-            fallback <= fallbacks[symbol[SYMBOL_BITS-1:0]];
+            {owner, owned} <= entries(place);
+            fallback <= fallbacks(symbol[SYMBOL_BITS-1:0]);
             asker <= left;
         end
     end
     `else
-    reg [ENTRY_BITS-1:0] entries [0:ENTRIES-1];
     reg [ENTRY_BITS-1:0] entry;
-    always @(posedge clk) if (step) entry <= entries[place];
+    always @(posedge clk) if (step) entry <= entries(place);
     `endif
     `ifdef HAS_WORDS
     assign {right, down, missed, found} = entry;
@@ -149,8 +144,6 @@
     wire [GROUP_BITS+MARK_BITS-1:0] marked = {last_group, left_mark};
     `endif
 
-    localparam CHOICES = 0;
-    reg [DATA_BITS:0] choices [0:CHOICES-1];
     reg [DATA_BITS:0] choice;  // its highest bit says that the group has no transition with these marks
     reg choice_missed;
     assign out_data = choice[DATA_BITS-1:0];
@@ -164,7 +157,7 @@
             `endif
         end
         if (advance) begin
-            choice <= choices[marked];
+            choice <= choices(marked);
             {choice_missed, out_last} <= {any_missed, entry_closes};
         end
         if (rst) begin

@@ -31,14 +31,12 @@
 
     // ---- Its choice. A tile's cells hold its context, so it only matters which neighbours it has ----
 
-    localparam CHOICES = 0;
-    reg [DATA_BITS:0] choices [0:CHOICES-1];
     reg [DATA_BITS:0] choice;
     assign {out_damaged, out_data} = choice;
 
     always @(posedge clk) begin
         if (advance) begin
-            choice <= choices[{piece, !piece_topmost, !piece_leftmost}];
+            choice <= choices({piece, !piece_topmost, !piece_leftmost});
             out_last <= piece_closes;
         end
         if (rst) out_valid <= 1'b0;

@@ -21,15 +21,17 @@ def exported(folder, name, width, height):
 
 
 def bench(folder, *sources):
+    """What it prints up to its verdict, which its exit status must match."""
     ran = run("iverilog", "-g2005", "-o", "bench", *(sources or ["-Wall", *SOURCES]), "code_tb.v", cwd=folder)
     assert (ran.returncode, ran.stderr) == (0, b"")
-    return run("vvp", "bench", cwd=folder).stdout.decode()
+    ran = run("vvp", "bench", cwd=folder)
+    assert bool(ran.returncode) == (ran.stdout != b"PASS\n")
+    return ran.stdout.decode().partition("FATAL")[0]
 
 
 def check_modules(folder):
     assert bench(folder) == "PASS\n"
-    for source in SOURCES:
-        quietly("verilator", "--lint-only", "-Wall", source, cwd=folder)
+    quietly("verilator", "--lint-only", "-Wall", "--timing", "code_tb.v", *SOURCES, cwd=folder)
     script = f"read_verilog {' '.join(SOURCES)}; proc; check -assert; select -assert-none t:$*latch* t:$sr"
     quietly("yosys", "-q", "-p", script, cwd=folder)
 
@@ -77,22 +79,22 @@ def test_a_built_in_and_random_constraints(tmp_path):
             assert bench(tmp_path) == "PASS\n"
 
 
-def changed(text, table, place):
-    """The lowest bit of one entry."""
-    found = re.search(rf"{table}\[ *{place}\] = [^;]*?([0-9a-f])}}?;", text)
+def changed(text, table, which):
+    """The lowest bit of one value of a table."""
+    found = list(re.finditer(rf"\b{table}(?:\[ *\d+\])? = [^;]*?([0-9a-f])}}?;", text))[which]
     return text[: found.start(1)] + f"{int(found[1], 16) ^ 1:x}" + text[found.end(1) :]
 
 
 @pytest.mark.parametrize("name", [LOOK_UP, "data/kings-3-8.json.gz", "golden/aligned.json"])
 def test_the_bench_fails_when_an_entry_of_any_table_changes(tmp_path, name):
     exported(tmp_path, name, 19, 7)
-    for source in (tmp_path / source for source in SOURCES):
+    tables = re.findall(r"add\(.* (\w+coder)\.(\w+)", (tmp_path / "code_tb.v").read_text())
+    assert len(tables) >= 3
+    for module, table in tables:
+        source = tmp_path / f"code_{module}.v"
         text = source.read_text()
-        last_places = dict(re.findall(r"(\w+)\[ *(\d+)\] = ", text))
-        assert last_places
-        for table, place in last_places.items():
-            source.write_text(changed(text, table, place))
-            assert bench(tmp_path).endswith("FAIL\n"), table
+        source.write_text(changed(text, table, 0))
+        assert bench(tmp_path).endswith("FAIL\n"), table
         source.write_text(text)
 
 
@@ -100,9 +102,16 @@ def test_the_vectors_alone_notice_each_transition_of_a_look_up_code(tmp_path):
     """The choice among them is seeded; a page of this size takes each many times."""
     exported(tmp_path, LOOK_UP, 120, 60)
     text = (tmp_path / SOURCES[0]).read_text()
-    for place in np.random.default_rng(0).choice(32, 2, replace=False):
-        (tmp_path / SOURCES[0]).write_text(changed(text, "transitions", place))
+    for which in np.random.default_rng(0).choice(16, 2, replace=False):
+        (tmp_path / SOURCES[0]).write_text(changed(text, "transitions", which))
         assert re.match(r"[1-9]\d* wrong positions, 0 wrong words", bench(tmp_path, "-DNETLIST", *SOURCES))
+
+
+@pytest.mark.parametrize("source", SOURCES)
+def test_the_bench_fails_if_a_module_is_ready_in_reset(tmp_path, source):
+    exported(tmp_path, LOOK_UP, 19, 7)
+    (tmp_path / source).write_text((tmp_path / source).read_text().replace("!rst && ", ""))
+    assert bench(tmp_path).startswith("in_ready is high in reset")
 
 
 def test_the_bench_fails_without_its_vectors(tmp_path):
@@ -136,11 +145,21 @@ def test_a_look_up_code_is_small_and_its_gates_pass_the_bench(tmp_path):
     assert bench(tmp_path, "-DNETLIST", *(f"{module}_gates.v" for module in MODULES)) == "PASS\n"
 
 
+@pytest.mark.parametrize(("name", "needs_an_fpga"), [("data/kings-3-8.json.gz", False), ("rll:0,2", True)])
+def test_the_report_says_when_a_table_is_filled_by_initial(tmp_path, name, needs_an_fpga):
+    facts = exported(tmp_path, name, 41, 6)
+    assert (
+        any(re.search(r"^ *initial", (tmp_path / source).read_text(), re.MULTILINE) for source in SOURCES)
+        == needs_an_fpga
+    )
+    assert any("needs an FPGA" in note for note in facts.notes) == needs_an_fpga
+
+
 def test_large_tables_and_lines_become_block_memory(tmp_path):
     exported(tmp_path, "golden/version-2/flash.json.gz", 512, 2)
     for module in MODULES:
         cells = synthesized(tmp_path, module, "")
-        assert cells["SB_RAM40_4K"] >= 3  # the table, the line and the first line
+        assert cells["SB_RAM40_4K"] >= 2  # the table and the line
         assert sum(count for kind, count in cells.items() if kind.startswith("SB_DFF")) < 150
 
 
