@@ -1,9 +1,10 @@
-"""Bare pages, and the C and the Verilog that write and read them."""
+"""Bare pages and endless streams, and the C and the Verilog that write and read them."""
 
 from codec.exporting.bare import BarePages
 from codec.exporting.bare_streams import Bare, read_bare, write_bare
 from codec.exporting.folder import LANGUAGES, Exported, check_options, export
 from codec.exporting.sources import DEFAULT_NAME
+from codec.exporting.stream import Stream
 
 __all__ = [
     "DEFAULT_NAME",
@@ -11,6 +12,7 @@ __all__ = [
     "Bare",
     "BarePages",
     "Exported",
+    "Stream",
     "check_options",
     "export",
     "read_bare",

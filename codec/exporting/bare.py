@@ -31,6 +31,11 @@ class BarePages:
         if not self.page_bytes:
             raise TilesatError(self._why_no_byte())
 
+    @property
+    def rate(self) -> float:
+        """Bits a cell."""
+        return 8 * self.page_bytes / (self.size[0] * self.size[1])
+
     def _why_no_byte(self) -> str:
         page = f"a bare page of {self.size[0]}x{self.size[1]}"
         if self.fixed:

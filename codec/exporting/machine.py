@@ -6,8 +6,9 @@ from functools import cached_property
 import numpy as np
 
 from codec.base import Cells, Ints
-from codec.collections import Helix, StateCollection, rank_blocks
+from codec.collections import Helix, StateCollection, StateTable, rank_blocks
 from codec.exporting.bare import BarePages
+from codec.exporting.stream import Stream
 
 _SHORT_KEY, _FULL_KEY = 6, 8  # bits, up to which it pays to list every key: always, and if half of them are pieces
 
@@ -25,34 +26,59 @@ class Grid:
 class Machine:
     """A piece is the cells that one position writes. Its key is those cells as one number, with the first highest."""
 
-    def __init__(self, pages: BarePages) -> None:
-        self.pages, self.tiler, self.fixed = pages, pages.tiler, pages.fixed
-        self.width, self.height = pages.size
+    def __init__(self, code: BarePages | Stream) -> None:
+        self._code, self.tiler = code, code.tiler
+        self.stream = code if isinstance(code, Stream) else None
+        self.fixed = isinstance(code, Stream) or code.fixed
         self.data_bits = self.tiler.fixed_bits if self.fixed else 0
         self.cell_bits = (self.tiler.alphabet - 1).bit_length()
-        collection, layout = self.tiler.collection, pages.layout
-        self.piece_size = collection.tile_size
-
-        every = self.tiler.fixed if self.fixed else self.tiler.weighted
-        taken = every.start < every.end
-        self.tile, self.kind, self.rank = every.tile[taken], every.kind[taken], every.rank[taken]
-        self.context, self.start = every.context[taken], every.start[taken]
-        self.right, self.down = every.right[taken], every.down[taken]
-        self.first: Ints = np.append(np.flatnonzero(self.rank == 0), len(self.tile))
-        self.cells: Cells = collection.tiles[self.tile].reshape(len(self.tile), -1)
-
+        self.piece_size = self.tiler.collection.tile_size
         self.scan: Helix | Grid
-        self.table = collection.table if isinstance(collection, StateCollection) else None
+        self.table: StateTable | None
+        if isinstance(code, Stream):
+            self._take_stream(code)
+        else:
+            self._take_pages(code)
+        self.first: Ints = np.append(np.flatnonzero(self.rank == 0), len(self.tile))
+
         if self.table:
             self.scan = Helix.of(self.table, self.width)
             self.start_link = int(self.table.contexts.base[self.table.start])
             self.first_line: Ints = self.table.contexts.rank[self.scan.words]
         else:
+            layout = self.pages.layout
             self.scan = Grid(
                 layout.rows, layout.columns, layout.rows + layout.cut_row, layout.columns + layout.cut_column
             )
             self.start_link = 0
             self.first_line = np.zeros(self.scan.all_columns, np.int64)
+
+    def _take_pages(self, pages: BarePages) -> None:
+        collection = self.tiler.collection
+        self.table = collection.table if isinstance(collection, StateCollection) else None
+        self.width, self.height = pages.size
+        every = self.tiler.fixed if self.fixed else self.tiler.weighted
+        taken = every.start < every.end
+        self.tile, self.kind, self.rank = every.tile[taken], every.kind[taken], every.rank[taken]
+        self.context, self.start = every.context[taken], every.start[taken]
+        self.right, self.down = every.right[taken], every.down[taken]
+        self.cells: Cells = collection.tiles[self.tile].reshape(len(self.tile), -1)
+
+    def _take_stream(self, stream: Stream) -> None:
+        """With one word, a context is a state. A transition's rank is its symbol."""
+        self.table = table = stream.table
+        self.width, self.height = self.piece_size
+        tiles = np.lexsort((table.numbers, table.state))
+        self.tile = tiles[table.numbers[tiles] < stream.symbols]
+        self.rank, self.context = table.numbers[self.tile], table.state[self.tile]
+        self.right, self.down = table.next_state[self.tile], table.next_word[self.tile]
+        self.cells = table.cells[self.tile]
+
+    @property
+    def pages(self) -> BarePages:
+        """Not for a stream."""
+        assert isinstance(self._code, BarePages)
+        return self._code
 
     @property
     def key_bits(self) -> int:
@@ -126,13 +152,39 @@ class Machine:
 
     @property
     def no_choice(self) -> int:
-        """A choice is a position's bits in fixed mode, and else its transition. This number marks damage."""
+        """A choice is a position's bits or symbol in fixed mode, and else its transition. This number marks damage."""
+        if self.stream:
+            return 1 << (self.stream.symbols - 1).bit_length()
         return 1 << self.data_bits if self.fixed else len(self.tile)
 
     @cached_property
     def choice(self) -> Ints:
         """For each transition."""
         return self.rank if self.fixed else np.arange(len(self.tile))
+
+    @cached_property
+    def meanings(self) -> Ints | None:
+        """[sight]: its choice, if that is the same in every state, so that a decoder needs no state."""
+        if not self.fixed or self.has_words or self.has_hidden or self.looks_ahead:
+            return None
+        meanings = np.full(self.sights, self.no_choice)
+        meanings[self.piece] = self.choice
+        return meanings if np.array_equal(meanings[self.piece], self.choice) else None
+
+    @property
+    def entry_states(self) -> list[int]:
+        """Those that a decoder may be put in: the start, and then the state after each of a stream's marks."""
+        assert self.table
+        stream = self.stream
+        after_marks = [stream.next_states[state, stream.first_control] for _, state in stream.marks] if stream else []
+        return [self.table.start, *map(int, after_marks)]
+
+    @property
+    def sync_pieces(self) -> Ints:
+        """The sync words of one codeword."""
+        if not self.stream or not self.stream.sync:
+            return np.zeros(0, np.int64)
+        return np.unique(self.piece[self.choice == self.stream.first_control])
 
     def choices_by_kind(self) -> Ints:
         """The whole decoder of the paper's tiles in fixed mode: [kind of context, sight]."""

@@ -38,8 +38,10 @@ def reach_of(machine: Machine, reader: Reader | None) -> Reach | None:
     if spreads is None:
         return None
     positions, span = max(map(len, spreads)), max(max(spread) - min(spread) + 1 for spread in spreads)
-    page = machine.pages.page_bytes
-    return Reach(min(positions * machine.data_bits, 8 * page), min((span * machine.data_bits + 6) // 8 + 1, page))
+    reach = Reach(positions * machine.data_bits, (span * machine.data_bits + 6) // 8 + 1)
+    if machine.stream:
+        return reach
+    return Reach(min(reach.bits, 8 * machine.pages.page_bytes), min(reach.span, machine.pages.page_bytes))
 
 
 def _along_helix(machine: Machine, helix: Helix, reader: Reader) -> list[set[int]] | None:

@@ -46,7 +46,9 @@ class Reader:
         self.lefts, self.aboves = map(len, self._closure.sets)
         self.first_line = np.array([self._closure.number(WORDS, frozenset([word])) for word in helix.words.tolist()])
         self.placing = placed(np.array(list(self._closure.entries)), self.lefts, self.aboves, self.symbols)
-        self.start_link = int(self.placing.link[0])
+        entries = [self._closure.number(STATES, frozenset([state])) for state in machine.entry_states]
+        self.entry_links: list[int] = self.placing.link[entries].tolist()
+        self.start_link = self.entry_links[0]
 
     def _listed_groups(self) -> list[Group]:
         machine, table = self._machine, self._table
@@ -77,7 +79,8 @@ class Reader:
 
     def _started(self, groups: list[Group]) -> Closure:
         closure = Closure(groups)
-        closure.number(STATES, frozenset([self._table.start]))
+        for state in self._machine.entry_states:
+            closure.number(STATES, frozenset([state]))
         for word in np.unique(self._helix.words).tolist():
             closure.number(WORDS, frozenset([word]))
         return closure

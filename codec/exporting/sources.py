@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 DEFAULT_NAME = "code"
-_DIRECTIVE = re.compile(r'\s*[#`](ifdef|ifndef|if|else|endif|include)\b\s*"?([\w.]*)')
+_DIRECTIVE = re.compile(r'\s*[#`](ifdef|ifndef|if|else|endif|include)\b\s*"?([\w./]*)')
 _FOLDER = Path(__file__).parent
 
 
@@ -56,7 +56,7 @@ def _lines(path: Path, switches: Mapping[str, bool]) -> list[str]:
         if settled or False in within:
             continue
         if word == "include" and argument.endswith((".c", ".vh")):
-            lines += _lines(path.with_name(argument), switches)
+            lines += _lines(path.parent / argument, switches)
         else:
             lines.append(line)
     return lines

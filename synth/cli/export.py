@@ -16,11 +16,15 @@ EXAMPLE = "Example: tilesat export rll:1,3 --to c --page 64x64 --fixed -o firmwa
 def export(
     collection: CollectionArgument,
     to: Annotated[str, typer.Option(metavar="|".join(exporting.LANGUAGES), help="The language.")],
-    page: Annotated[str, typer.Option(metavar="WxH", help="The size of the device's pages.")],
     output: Annotated[str, typer.Option("--output", "-o", metavar="DIR", help="The folder; it is made if need be.")],
+    page: Annotated[
+        str | None, typer.Option(metavar="WxH", help="The size of the device's pages. With none, an endless stream.")
+    ] = None,
     fixed: Annotated[
-        bool, typer.Option("--fixed", help="The same bits at every position; damage stays local. Verilog needs it.")
+        bool,
+        typer.Option("--fixed", help="The same bits at every position. Verilog and streams need it."),
     ] = False,
+    lanes: Annotated[int, typer.Option(metavar="N", help="Positions a clock, for a stream in Verilog.")] = 1,
     name: Annotated[
         str, typer.Option("--name", metavar="NAME", help="Starts the names of the files, functions and modules.")
     ] = exporting.DEFAULT_NAME,
@@ -29,19 +33,23 @@ def export(
 ) -> None:
     """Write a code's encoder and decoder in C or Verilog.
 
-    They come with test vectors, and write the same pages as `tilesat encode --bare`.
+    They come with test vectors, and write the same pages or stream as `tilesat encode --bare`.
     """
-    size = common.size_of(page, "--page")
+    size = None if page is None else common.size_of(page, "--page")
     try:
-        exporting.check_options(output, to, fixed, name)
+        exporting.check_options(output, to, size, fixed, lanes, name)
     except TilesatError as error:
         raise typer.BadParameter(str(error)) from None
-    done = exporting.export(collection, output, to=to, page=size, fixed=fixed, name=name, force=force)
+    done = exporting.export(collection, output, to=to, page=size, fixed=fixed, lanes=lanes, name=name, force=force)
     if as_json:
         common.print_json(dataclasses.asdict(done) | {"files": list(map(str, done.files)), "reach": done.reach})
         return
+    if done.page_bytes is None:
+        holds = "stream", done.codeword
+    else:
+        holds = "page", f"{plural(done.page_bytes, 'byte')}, whatever they are: {done.rate:.5f} bit a cell"
     lines = [
-        ("page", f"{plural(done.page_bytes, 'byte')}, whatever they are: {done.rate:.5f} bit a cell"),
+        holds,
         ("tables", plural(done.table_bytes, "byte")),
         ("working memory", done.memory),
         ("reach of an error", done.reach),

@@ -8,14 +8,16 @@ import numpy as np
 
 from codec.base import Ints
 from codec.exporting.limits import check_table_bytes
+from codec.exporting.sources import Sources, assembled
 
+_FILES = "code.h", "code.c", "code-example.c", "code-README.md"
 _CONSTANT = re.compile(r"^#define (\w+) 0\b", re.MULTILINE)
 _TYPE = re.compile(r"^typedef uint8_t (\w+);", re.MULTILINE)
 _TABLE = re.compile(r"^((?://.*\n)*)static const uint8_t (\w+)(\[.*\]) IN_FLASH = \{0\};(.*)\n", re.MULTILINE)
 _FETCH = re.compile(r"FETCH\((\w+)\[([^\]]*)\](?:\[[^\]]*\])?\)")
 _SYMBOLS = "symbols[] = {0}"
 # Whatever indexes these also indexes another table, so no variable falls idle if they give way to a number.
-_MAY_BE_A_NUMBER = re.compile(r"\w+_(links|marks|line)|flips")
+_MAY_BE_A_NUMBER = re.compile(r"\w+_(links|marks|line|states)|flips")
 _LINE = 116
 _POINTER_BYTES = 8
 
@@ -24,19 +26,20 @@ _POINTER_BYTES = 8
 class Blanks:
     """A constant is defined as 0 in the sources, a type as uint8_t, and a table as {0}."""
 
-    symbols: str = ""
+    symbols: str  # how text spells the cells
     constants: dict[str, int] = field(default_factory=dict)
     types: dict[str, int] = field(default_factory=dict)  # the largest value of each
     tables: dict[str, np.ndarray] = field(default_factory=dict)
 
-    def filled(self, files: dict[str, str]) -> tuple[dict[str, str], int]:
-        """The files, and the bytes of their tables."""
+    def sources(self, folder: str, switches: dict[str, bool], stack_bytes: int) -> Sources:
+        files = {name: assembled(f"c/{folder}/{name}", switches) for name in _FILES}
         declared = (blank[2] for blank in _TABLE.finditer(files["code.c"]))
         tables = [self.tables[name] for name in declared if self._plainly(name, "index") is None]
-        table_bytes = sum(table.size * bytes_for(int(table.max())) for table in tables)
+        table_bytes = sum(table.size * _bytes_for(int(table.max())) for table in tables)
         check_table_bytes(table_bytes)
         self.constants["TABLE_BYTES"] = table_bytes
-        return {name: self._filled(text) for name, text in files.items()}, table_bytes
+        files = {name: self._filled(text) for name, text in files.items()}
+        return Sources(files, table_bytes, _struct_bytes(files["code.h"]) + stack_bytes, stack_bytes)
 
     def _filled(self, text: str) -> str:
         text = _CONSTANT.sub(lambda blank: f"#define {blank[1]} {self.constants[blank[1]]}", text)
@@ -63,7 +66,7 @@ class Blanks:
         return f"{comment}{declaration} = {{{remark}\n{_listed(values)}\n}};\n"
 
 
-def struct_bytes(header: str) -> int:
+def _struct_bytes(header: str) -> int:
     """The size of the largest struct of a filled header, where a pointer has eight bytes."""
     lengths = dict(re.findall(r"^#define (\w+) (\d+)", header, re.MULTILINE))
     sizes = {f"uint{8 * size}_t": size for size in (1, 2, 4, 8)}
@@ -80,12 +83,16 @@ def struct_bytes(header: str) -> int:
     return max(size for name, size in sizes.items() if name.endswith(("coder", "aligner")))
 
 
-def bytes_for(largest: int) -> int:
+def _bytes_for(largest: int) -> int:
     return next(size for size in (1, 2, 4, 8) if largest < 1 << 8 * size)
 
 
 def _type_for(largest: int) -> str:
-    return f"uint{8 * bytes_for(largest)}_t"
+    return f"uint{8 * _bytes_for(largest)}_t"
+
+
+def _number(value: int) -> str:
+    return f"{value}u" if value >> 63 else str(value)
 
 
 def _character(symbol: str) -> str:
@@ -97,9 +104,9 @@ def _listed(values: Ints) -> str:
     if values.ndim == 2 and values.shape[1] > _LINE // 4:
         return "\n".join(f"    {{\n{textwrap.indent(_listed(row), '    ')}\n    }}," for row in values)
     if values.ndim == 2:
-        items = ["{" + ", ".join(map(str, row)) + "}," for row in values.tolist()]
+        items = ["{" + ", ".join(map(_number, row)) + "}," for row in values.tolist()]
     else:
-        items = [f"{value}," for value in values.tolist()]
+        items = [f"{_number(value)}," for value in values.tolist()]
     width = max(map(len, items))
     count = 1 << (max(1, _LINE // (width + 1)).bit_length() - 1)
     lines = (items[start : start + count] for start in range(0, len(items), count))

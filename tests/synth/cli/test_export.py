@@ -76,6 +76,6 @@ def test_a_table_too_large_for_a_device(tilesat, tmp_path, monkeypatch, limit):
 
 def test_the_wheel_has_the_sources():
     """It takes whatever git does not ignore."""
-    sources = [path for path in (TESTS.parent / "codec/exporting").glob("*/*.*") if "__pycache__" not in path.parts]
+    sources = [path for path in (TESTS.parent / "codec/exporting").rglob("*.*") if "__pycache__" not in path.parts]
     assert {".c", ".h", ".v", ".vh", ".md"} <= {path.suffix for path in sources}
     assert subprocess.run(["git", "check-ignore", *sources], cwd=TESTS, capture_output=True).stdout == b""

@@ -7,7 +7,7 @@
 //
 // Exit status: 0 done; 1 damaged input, or an error of reading or writing; 2 wrong usage.
 
-#include "filter.c"
+#include "../filter.c"
 
 static uint8_t bytes[CODE_PAGE_BYTES];
 static uint8_t cells[CODE_PAGE_WIDTH];

@@ -11,7 +11,7 @@
 
 #include <stddef.h>
 
-#include "flash.c"
+#include "../flash.c"
 
 #define STEP 0  // cells from one position to the next
 #define START_LINK 0
@@ -43,7 +43,7 @@
 #ifdef GRID
 #include "grid.c"
 #else
-#include "stream.c"
+#include "scan.c"
 #endif
 
 // ---- Whole pages ----

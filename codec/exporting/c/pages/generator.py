@@ -1,22 +1,21 @@
-"""Filling in the C sources for one machine."""
+"""Filling in the C sources of bare pages."""
 
 import numpy as np
 
 from codec.collections import Helix
-from codec.exporting.c.filling import Blanks, struct_bytes
+from codec.exporting.c.filling import Blanks
 from codec.exporting.machine import Grid, Machine
 from codec.exporting.reader import Reader
-from codec.exporting.sources import Sources, assembled
+from codec.exporting.sources import Sources
 
-_FILES = "code.h", "code.c", "code-example.c", "code-README.md"
 _KEY_BITS = 32
 # Bytes of stack, with room to spare for what compilers take when they optimize. The tests measure it.
 _FIXED_STACK, _WEIGHTED_STACK = 192, 320
 
 
-def c_sources(machine: Machine, reader: Reader | None) -> Sources:
+def page_sources(machine: Machine, reader: Reader | None) -> Sources:
     switches = _switches(machine, reader)
-    blanks = Blanks()
+    blanks = Blanks(machine.tiler.collection.constraint.symbols)
     _fill_page(blanks, machine)
     if isinstance(machine.scan, Grid):
         _fill_grid(blanks, machine, machine.scan)
@@ -33,11 +32,9 @@ def c_sources(machine: Machine, reader: Reader | None) -> Sources:
         blanks.constants["SYMBOLS"] = machine.sights
         blanks.tables["choices"] = machine.choices_by_kind()
 
-    blanks.symbols = machine.tiler.collection.constraint.symbols
-    files, table_bytes = blanks.filled({name: assembled(f"c/{name}", switches) for name in _FILES})
     stack_bytes = _FIXED_STACK if machine.fixed else _WEIGHTED_STACK
     stack_bytes += blanks.constants.get("KEYS", 0) * _KEY_BITS // 8
-    return Sources(files, table_bytes, struct_bytes(files["code.h"]) + stack_bytes, stack_bytes)
+    return blanks.sources("pages", switches, stack_bytes)
 
 
 def _switches(machine: Machine, reader: Reader | None) -> dict[str, bool]:
@@ -47,6 +44,7 @@ def _switches(machine: Machine, reader: Reader | None) -> dict[str, bool]:
         "FIXED": machine.fixed,
         "GRID": grid,
         "ONE_BIT": one_bit,
+        "LONG_ENTRIES": False,
         "EVERY_KEY": machine.every_key,
         "BINARY_RUN": machine.cell_bits == 1 and not grid,
         "HAS_WORDS": machine.has_words,

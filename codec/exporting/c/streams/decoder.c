@@ -1,0 +1,175 @@
+// ---- Decoding ----
+
+#define WORD_BITS (CODE_WORD_CELLS * CODE_CELL_BITS)
+#define WORD_MASK ((code_word)((code_word)-1 >> (8 * sizeof(code_word) - WORD_BITS)))
+#ifdef SEARCHES
+
+// The codewords that may come, rising.
+#define PIECES 0
+static const uint8_t known_words[PIECES] IN_FLASH = {0};
+
+// A word's place among those, or PIECES if it is none of them.
+static inline size_t piece_of(code_word word)
+{
+    size_t piece = 0;
+    for (size_t count = PIECES; count > 1; count -= count / 2) {
+        size_t middle = piece + count / 2;
+        piece = FETCH(known_words[middle]) <= word ? middle : piece;
+    }
+    return FETCH(known_words[piece]) == word ? piece : PIECES;
+}
+#else
+
+// Each word's number among the codewords that may come. All others share one more.
+static const uint8_t pieces[] IN_FLASH = {0};
+#endif
+#ifdef HAS_LINKS
+
+// The decoder's link stands for a set of the encoder's states, among which it cannot tell. The link and a codeword
+// lead to an entry of the tables below.
+#define READ_START_LINK 0
+#define LEFT_SCALE 0
+#ifdef INTERLEAVED
+
+// The entries of all links are interleaved, to save room. Where an entry has another owner, the cells are damaged;
+// the first entries, one for each codeword, then make the best of the cells alone.
+static const uint8_t owners[] IN_FLASH = {0};
+#endif
+
+#ifdef FORGETS
+// The next link. It depends on the codeword alone, so damage is soon forgotten.
+#else
+// The link that each entry leaves.
+#endif
+static const uint8_t read_right_links[] IN_FLASH = {0};
+#endif
+
+#ifdef LOOKS_AHEAD
+// Several symbols may share a codeword, so an entry gives only a group of them. Those leave different states, which
+// the next entry reveals by its mark. A group plus that mark is a place in `choices`.
+#define NO_GROUP 0u
+static const uint8_t groups[] IN_FLASH = {0};
+static const uint8_t left_marks[] IN_FLASH = {0};
+#else
+#ifdef HAS_LINKS
+// Each entry's symbol.
+#else
+// A codeword means the same in every state.
+#endif
+#endif
+static const uint8_t choices[] IN_FLASH = {0};
+
+#ifdef HAS_DECODER
+void code_decoder_start(code_decoder *decoder)
+{
+#ifdef HAS_LINKS
+    decoder->link = READ_START_LINK;
+#endif
+#ifdef LOOKS_AHEAD
+    decoder->group = NO_GROUP;
+#endif
+#ifdef LONG_SYNC
+    decoder->progress = NO_PROGRESS;
+    decoder->skipping = decoder->oldest = decoder->held = 0;
+#endif
+}
+#endif
+
+#ifdef LONG_SYNC
+#ifdef HAS_LINKS
+static code_symbol read_word(code_decoder *decoder, code_word word)
+#else
+static code_symbol read_word(code_word word)
+#endif
+#else
+#ifdef HAS_LINKS
+code_symbol code_decode(code_decoder *decoder, code_word word)
+#else
+code_symbol code_decode(code_word word)
+#endif
+#endif
+{
+#ifdef SEARCHES
+    size_t piece = piece_of(word & WORD_MASK);
+#else
+    size_t piece = FETCH(pieces[word & WORD_MASK]);
+#endif
+#ifdef HAS_LINKS
+    size_t entry = (size_t)decoder->link * LEFT_SCALE + piece;
+#ifdef INTERLEAVED
+    entry = FETCH(owners[entry]) == decoder->link ? entry : piece;
+#endif
+#ifdef FORGETS
+    decoder->link = (code_read_link)FETCH(read_right_links[piece]);
+#else
+    decoder->link = (code_read_link)FETCH(read_right_links[entry]);
+#endif
+#ifdef LOOKS_AHEAD
+    size_t place = (size_t)decoder->group + FETCH(left_marks[entry]);
+    decoder->group = (code_group)FETCH(groups[entry]);
+    return (code_symbol)FETCH(choices[place]);
+#else
+    return (code_symbol)FETCH(choices[entry]);
+#endif
+#else
+    return (code_symbol)FETCH(choices[piece]);
+#endif
+}
+#ifdef LONG_SYNC
+#ifdef HAS_LINKS
+
+// The decoder's link after control 0, for each mark.
+static const uint8_t sync_links[MARKS] IN_FLASH = {0};
+#endif
+
+// Reads the oldest codeword of the window. The second of control 0 stands for all of it.
+static code_symbol read_oldest(code_decoder *decoder)
+{
+    code_word word = decoder->window[decoder->oldest];
+    decoder->oldest = (uint16_t)(decoder->oldest + 1 == CODE_WINDOW ? 0 : decoder->oldest + 1);
+    decoder->held--;
+    if (decoder->skipping == 0)
+#ifdef HAS_LINKS
+        return read_word(decoder, word);
+#else
+        return read_word(word);
+#endif
+    return decoder->skipping-- == CODE_CONTROL_WORDS - 1 ? CODE_CONTROL(0) : CODE_NOTHING;
+}
+
+code_symbol code_decode(code_decoder *decoder, code_word word)
+{
+    size_t mark = NO_PROGRESS;
+    for (unsigned cell = 1; cell <= CODE_WORD_CELLS; cell++) {
+        size_t value = (size_t)(word >> (CODE_WORD_CELLS - cell) * CODE_CELL_BITS) & CELL_MASK;
+        decoder->progress = (uint16_t)FETCH(progress_after[decoder->progress][value]);
+        mark = cell == END_CELLS ? decoder->progress : mark;
+    }
+    size_t newest = (size_t)decoder->oldest + decoder->held++;
+    decoder->window[newest < CODE_WINDOW ? newest : newest - CODE_WINDOW] = word;
+    if (decoder->held < CODE_WINDOW)
+        return CODE_NOTHING;
+
+    code_symbol symbol = read_oldest(decoder);
+    if (mark < MARKS) {  // then that was the first codeword of control 0
+        decoder->skipping = CODE_CONTROL_WORDS - 1;
+#ifdef HAS_LINKS
+        decoder->link = (code_read_link)FETCH(sync_links[mark]);
+#endif
+#ifdef LOOKS_AHEAD
+        decoder->group = NO_GROUP;
+#else
+        symbol = CODE_NOTHING;
+#endif
+    }
+    return symbol;
+}
+
+code_symbol code_decode_rest(code_decoder *decoder)
+{
+    code_symbol symbol = CODE_NOTHING;
+    while (symbol == CODE_NOTHING && decoder->held > 0)
+        symbol = read_oldest(decoder);
+    return symbol;
+}
+#endif
