@@ -24,7 +24,7 @@ static void write_cells(const uint8_t *cells, size_t count)
 }
 
 // The next cell of a text, or an end. Spaces, `#` comments, the lines between pages and a byte order mark say nothing.
-static int read_symbol(void)
+static int read_text_cell(void)
 {
     static int comment;
     for (int character; (character = getchar()) != EOF;) {

@@ -39,7 +39,7 @@ static size_t read_row(void)
         return fread(cells, 1, sizeof cells, stdin);
     size_t length = 0;
     unsigned long own_line = line;
-    for (int cell; (cell = read_symbol()) != END_OF_INPUT && (cell != END_OF_LINE || length == 0);) {
+    for (int cell; (cell = read_text_cell()) != END_OF_INPUT && (cell != END_OF_LINE || length == 0);) {
         own_line = line;
         if (cell != END_OF_LINE && length++ < sizeof cells)
             cells[length - 1] = (uint8_t)cell;

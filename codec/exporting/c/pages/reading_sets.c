@@ -82,7 +82,7 @@ static inline void keep(code_decoder *decoder, const cursor *at)
 #endif
 }
 
-static inline void read_symbol(cursor *at, size_t symbol, int carries)
+static inline void read_position(cursor *at, size_t symbol, int carries)
 {
 #ifdef READS_WORDS
     code_decoder *decoder = at->decoder;
@@ -130,7 +130,7 @@ static void read_data(code_decoder *decoder, const uint8_t *cells, uint32_t coun
     cursor at;
     take_up(&at, decoder);
     for (const uint8_t *end = cells + count * STEP; cells != end; cells += STEP)
-        read_symbol(&at, piece_at(cells, &at.sink), 1);
+        read_position(&at, piece_at(cells, &at.sink), 1);
     keep(decoder, &at);
 }
 #ifdef LOOKS_AHEAD
@@ -139,7 +139,7 @@ static void read_idle(code_decoder *decoder, const uint8_t *cells)
 {
     cursor at;
     take_up(&at, decoder);
-    read_symbol(&at, IDLE_SYMBOLS + piece_at(cells, &at.sink), 0);
+    read_position(&at, IDLE_SYMBOLS + piece_at(cells, &at.sink), 0);
     keep(decoder, &at);
 }
 #endif
@@ -149,7 +149,7 @@ static void read_hidden(code_decoder *decoder)
 {
     cursor at;
     take_up(&at, decoder);
-    read_symbol(&at, HIDDEN_SYMBOL, 0);
+    read_position(&at, HIDDEN_SYMBOL, 0);
     keep(decoder, &at);
 }
 #endif

@@ -50,7 +50,7 @@ static int read_number(unsigned long long *number, unsigned width)
 
 // ---- Sending ----
 
-static void send_word(code_word word)
+static void send_codeword(code_word word)
 {
     if (as_numbers) {
         printf("%llx\n", (unsigned long long)word);
@@ -70,19 +70,19 @@ static void send_word(code_word word)
 #endif
 }
 
-static void send_symbol(unsigned long long symbol)
+static void send_one(unsigned long long symbol)
 {
 #ifdef HAS_CONTROLS
     if (symbol >= CODE_DATA_SYMBOLS && symbol < CODE_CONTROL(CODE_CONTROLS)) {
         code_word words[CODE_CONTROL_WORDS];
         unsigned count = code_encode_control(&encoder, (unsigned)(symbol - CODE_DATA_SYMBOLS), words);
         for (unsigned word = 0; word < count; word++)
-            send_word(words[word]);
+            send_codeword(words[word]);
         return;
     }
 #endif
     if (symbol < CODE_DATA_SYMBOLS)
-        send_word(code_encode(&encoder, (code_symbol)symbol));
+        send_codeword(code_encode(&encoder, (code_symbol)symbol));
     else
         fail("this code has no symbol", symbol);
 }
@@ -91,7 +91,7 @@ static void send_bits(unsigned value, unsigned count)
 {
     bits = bits << count | value;
     for (bit_count += count; bit_count >= CODE_DATA_BITS; bit_count -= CODE_DATA_BITS)
-        send_symbol(bits >> (bit_count - CODE_DATA_BITS) & (CODE_DATA_SYMBOLS - 1));
+        send_one(bits >> (bit_count - CODE_DATA_BITS) & (CODE_DATA_SYMBOLS - 1));
 }
 
 static void finish_block(void)
@@ -109,7 +109,7 @@ static int send_bytes(unsigned long long block)
     int byte = getchar(), any = byte != EOF;
     while (byte != EOF && !ferror(stdout)) {
 #ifdef HAS_SYNC
-        send_symbol(CODE_CONTROL(0));
+        send_one(CODE_CONTROL(0));
 #endif
         unsigned long long sent = 0;
         do {
@@ -126,12 +126,12 @@ static void send_all(unsigned long long block)
     code_encoder_start(&encoder);
     if (as_numbers) {
         for (unsigned long long symbol; read_number(&symbol, 32);)
-            send_symbol(symbol);
+            send_one(symbol);
     } else if (!send_bytes(block)) {
         return;
     }
 #ifdef LOOKS_AHEAD
-    send_symbol(0);
+    send_one(0);
 #endif
 #ifndef HAS_ROWS
     if (as_text)
@@ -159,7 +159,7 @@ static void close_block(void)
     bit_count = 0;
 }
 
-static void receive_symbol(code_symbol symbol)
+static void receive_one(code_symbol symbol)
 {
 #ifdef WAITS
     if (symbol == CODE_NOTHING)
@@ -189,12 +189,12 @@ static void receive_symbol(code_symbol symbol)
 #endif
 }
 
-static void receive_word(code_word word)
+static void receive_codeword(code_word word)
 {
 #ifdef HAS_DECODER
-    receive_symbol(code_decode(&decoder, word));
+    receive_one(code_decode(&decoder, word));
 #else
-    receive_symbol(code_decode(word));
+    receive_one(code_decode(word));
 #endif
 }
 
@@ -202,7 +202,7 @@ static int read_cell(void)
 {
     int cell;
     do
-        cell = as_text ? read_symbol() : getchar();
+        cell = as_text ? read_text_cell() : getchar();
     while (as_text && cell == END_OF_LINE);
     if (cell >= (int)sizeof symbols) {
         fail("a cell that is no symbol, near byte", received);
@@ -221,7 +221,7 @@ static void receive_cells(void)
     for (int cell; (cell = read_cell()) != END_OF_INPUT && !ferror(stdout); cells++) {
         code_aligner_give(&aligner, (uint32_t)cell, 1);
         for (code_word word; code_aligner_take(&aligner, &word); words++)
-            receive_word(word);
+            receive_codeword(word);
         if (code_aligner_slips(&aligner) != slips)
             fail("cells were lost or gained before cell", cells);
         slips = code_aligner_slips(&aligner);
@@ -237,7 +237,7 @@ static void receive_cells(void)
     for (int cell; (cell = read_cell()) != END_OF_INPUT && !ferror(stdout);) {
         word = (code_word)((code_word)(word << CODE_CELL_BITS) | (unsigned)cell);
         if (++cells % CODE_WORD_CELLS == 0)
-            receive_word(word);
+            receive_codeword(word);
     }
     if (cells % CODE_WORD_CELLS != 0)
         fail("the input ends within a codeword, at cell", cells);
@@ -251,13 +251,13 @@ static void receive_all(void)
 #endif
     if (as_numbers) {
         for (unsigned long long word; read_number(&word, CODE_WORD_CELLS * CODE_CELL_BITS);)
-            receive_word((code_word)word);
+            receive_codeword((code_word)word);
     } else {
         receive_cells();
     }
 #ifdef LONG_SYNC
     for (code_symbol symbol; (symbol = code_decode_rest(&decoder)) != CODE_NOTHING;)
-        receive_symbol(symbol);
+        receive_one(symbol);
 #endif
     close_block();
 }

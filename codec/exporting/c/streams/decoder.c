@@ -77,9 +77,9 @@ void code_decoder_start(code_decoder *decoder)
 
 #ifdef LONG_SYNC
 #ifdef HAS_LINKS
-static code_symbol read_word(code_decoder *decoder, code_word word)
+static code_symbol read_codeword(code_decoder *decoder, code_word word)
 #else
-static code_symbol read_word(code_word word)
+static code_symbol read_codeword(code_word word)
 #endif
 #else
 #ifdef HAS_LINKS
@@ -130,9 +130,9 @@ static code_symbol read_oldest(code_decoder *decoder)
     decoder->held--;
     if (decoder->skipping == 0)
 #ifdef HAS_LINKS
-        return read_word(decoder, word);
+        return read_codeword(decoder, word);
 #else
-        return read_word(word);
+        return read_codeword(word);
 #endif
     return decoder->skipping-- == CODE_CONTROL_WORDS - 1 ? CODE_CONTROL(0) : CODE_NOTHING;
 }

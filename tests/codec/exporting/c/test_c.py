@@ -126,8 +126,8 @@ def test_several_codes_in_one_folder_and_program_a_page_at_a_time(tmp_path):
 
 
 def test_no_name_of_its_own_ends_like_a_public_one():
-    sources = "".join(path.read_text() for path in Path(exporting.c.__file__).parent.rglob("*.[ch]"))
-    names = set(re.findall(r"\w+", re.sub(r"//.*", "", sources)))
+    sources = "".join(path.read_text() for path in Path(exporting.__file__).parent.rglob("*.[ch]"))
+    names = set(re.findall(r"\w+", re.sub(r"(//|#if).*", "", sources))) - {"pgm_read_word"}
     endings = tuple({name[len("code") :] for name in names if name.lower().startswith("code_")})
     assert [name for name in names if name.endswith(endings) and not name.lower().startswith("code_")] == []
 
