@@ -20,10 +20,10 @@ from codec.collections.lines import spell
 from codec.collections.states.closing import Closing, Closings, Ending
 from codec.collections.states.collection import StateCollection, reached_tiles
 from codec.collections.states.helix import Helix, row_length
-from codec.collections.states.look_ahead import LookAhead, differs, lines_of
-from codec.collections.states.sets import Sets, distinct_sets
+from codec.collections.states.levels import SIDES, STATES, WORDS, Level
+from codec.collections.states.sets import Sets, differs, distinct_sets, lines_of
 from codec.collections.states.table import Control, StateTable, Sync
-from codec.collections.states.window import HIDDEN, Window, reach_of, window_of
+from codec.collections.states.window import HIDDEN, Window, reach_of, symbols_of, window_of
 from codec.collections.templates.template import FREE, Pins, Template
 
 __all__ = [
@@ -32,7 +32,10 @@ __all__ = [
     "FREE",
     "HIDDEN",
     "NO_LAYERS",
+    "SIDES",
+    "STATES",
     "UNIT",
+    "WORDS",
     "Certificate",
     "Closing",
     "Closings",
@@ -42,7 +45,7 @@ __all__ = [
     "Ending",
     "Helix",
     "Layers",
-    "LookAhead",
+    "Level",
     "Pins",
     "Sets",
     "StateCollection",
@@ -67,6 +70,7 @@ __all__ = [
     "spell",
     "step_of",
     "sure_bits",
+    "symbols_of",
     "verify_certificate",
     "verify_size",
     "window_of",

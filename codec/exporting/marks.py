@@ -8,66 +8,64 @@ from collections import defaultdict
 
 import numpy as np
 
-from codec.base import Ints
-from codec.exporting.closure import STATES, WORDS, Group, Members
+from codec.base import Ints, Mask
+from codec.collections import Sets, StateTable, distinct_sets
 from codec.exporting.limits import check_table_bytes
 from codec.exporting.machine import Machine
 
-_NO_DATA, _DAMAGED = 0, 1  # the first two groups
+_NO_DATA, _DAMAGED, _OTHERS = range(3)  # the first groups
 
 
 class Marks:
     """A position's choice is `choices[group + left_mark + upper_mark]`, each from the entry of its own position."""
 
     def __init__(
-        self,
-        machine: Machine,
-        sets: tuple[list[Members], list[Members]],
-        leaves: Ints,
-        found: list[Group | None],
-        content: Ints,
+        self, machine: Machine, table: StateTable, rivals: list[Sets], found: Ints, carries: Mask, missed: Mask
     ) -> None:
-        of_state, of_word = _coloured(sets[STATES]), _coloured(sets[WORDS])
-        word_marks = 1 << max(of_word.values()).bit_length()
-        self.group_size = word_marks << max(of_state.values()).bit_length()
-        spot = [of_state[state] * word_marks + of_word[word] for state, word in leaves.tolist()]
+        """For each place: a transition of its group, whether that `carries` data, and whether damage leads there."""
+        of_state, of_word = _coloured(rivals[0], len(table.upper)), _coloured(rivals[1], len(table.first))
+        word_marks = 1 << int(of_word.max()).bit_length()
+        self.group_size = word_marks << int(of_state.max()).bit_length()
+        self.upper_marks: Ints = of_word[table.word[machine.tile[found]]]
+        self.left_marks: Ints = of_state[table.state[machine.tile[found]]] * word_marks
+        if not machine.looks_below:  # with one word in the line, the next position is the one below too
+            self.left_marks += self.upper_marks
 
-        # A table is listed as the pairs of a spot in it and the choice there.
-        choice = machine.choice.tolist()
-        data = {group.transitions for group in found if group and group.symbol < machine.sights}
-        table_of = {group: tuple((spot[each], choice[each]) for each in group) for group in data}
-        first = {table for group, table in table_of.items() if not machine.rank[group[0]]}
-        tables = sorted(set(table_of.values()), key=lambda table: (table not in first, table[0][1], table))
-        self.later_groups = (_DAMAGED + 1 + len(first)) * self.group_size  # these hold no first candidate
-        number = {table: number for number, table in enumerate(tables, _DAMAGED + 1)}
-        check_table_bytes(len(tables) * self.group_size)
-        choices = np.full((_DAMAGED + 1 + len(tables), self.group_size), machine.no_choice)
-        for table in tables:
-            spots, chosen = zip(*table, strict=True)
-            choices[number[table], spots] = chosen
-        self.choices: Ints = choices.ravel()
+        # A group's table is a set of items, each a spot in it and the choice there.
+        spot = of_state[table.next_state[machine.tile]] * word_marks + of_word[table.next_word[machine.tile]]
+        items, item = np.unique(np.stack([spot, machine.choice], axis=1), axis=0, return_inverse=True)
+        group = np.unique(machine.context * machine.sights + machine.piece, return_inverse=True)[1]
+        tables, table_of = distinct_sets(group, item, len(items))
+        later = ~np.isin(group[found], group[machine.rank == 0])
 
-        def fields(group: Group | None) -> tuple[int, int, int]:
-            if not group:
-                return _DAMAGED, 0, 0
-            own = number[table_of[group.transitions]] if group.symbol < machine.sights else _NO_DATA
-            return own, of_state[group.takes[STATES]], of_word[group.takes[WORDS]]
+        # A table that damage leads to stands once more, with each choice marked. Only fixed mode has a use for those.
+        listed = carries & (machine.fixed | ~missed)
+        keys = np.stack([missed, later, machine.choice[found], table_of[group[found]]], axis=1)
+        rows, row = np.unique(keys[listed], axis=0, return_inverse=True)
+        row_missed, row_later, _, row_table = rows.T
+        check_table_bytes(len(rows) * self.group_size)
+        self.groups: Ints = np.where(missed, _DAMAGED, _NO_DATA) * self.group_size
+        self.groups[listed] = (_OTHERS + row) * self.group_size
+        # From this one on, the groups are damaged or hold no first candidate.
+        self.later_groups = (_OTHERS + int(np.count_nonzero(row_missed + row_later == 0))) * self.group_size
 
-        group, left, upper = np.array(list(map(fields, found)))[content].T
-        self.groups: Ints = group * self.group_size
-        self.upper_marks: Ints = upper
-        # With one word in the line, the next position is the one below too.
-        self.left_marks: Ints = left * word_marks + (0 if machine.looks_below else upper)
+        places, row = Sets.one_each(row_table).around(tables.holder)
+        spots, chosen = items[tables.member[places]].T
+        self.choices: Ints = np.full((_OTHERS + len(rows)) * self.group_size, machine.no_choice)
+        self.choices[(_OTHERS + row) * self.group_size + spots] = chosen + row_missed[row] * machine.no_choice
 
 
-def _coloured(sets: list[Members]) -> defaultdict[int, int]:
+def _coloured(sets: Sets, members: int) -> Ints:
     """Greedily, a number for each member that differs from those of the others in its sets."""
+    contents: defaultdict[int, set[int]] = defaultdict(set)
     rivals: defaultdict[int, set[int]] = defaultdict(set)
-    for members in sets:
-        for member in members:
-            rivals[member] |= members
-    colours: defaultdict[int, int] = defaultdict(int)
+    pairs = list(zip(sets.member.tolist(), sets.holder.tolist(), strict=True))
+    for member, holder in pairs:
+        contents[holder].add(member)
+    for member, holder in pairs:
+        rivals[member] |= contents[holder]
+    colours: dict[int, int] = {}
     for member in sorted(rivals, key=lambda each: (-len(rivals[each]), each)):
         used = {colours[rival] for rival in rivals[member] if rival in colours}
         colours[member] = min(set(range(len(used) + 1)) - used)
-    return colours
+    return np.array([colours.get(member, 0) for member in range(members)])

@@ -1,183 +1,218 @@
-"""The decoder of state tiles as a device runs it: one look-up for each position, whatever its cells.
+"""The decoder of state tiles as a device runs it: all its levels in one look-up for each position.
 
-The decoder's links are the numbers of sets of states and of words. A symbol is what it sees of a position: a sight, or
-a sight of a position that is known to carry no data, or that the position is hidden.
+A link of this decoder stands for one set of each level: of states from the left, and of words from above. The levels
+are those of the window, which tell the data, and then one that checks each position against those before it.
+A symbol is a sight, or a sight of a position that is known to carry no data, or that the position is hidden.
 """
 
-import math
-from collections import defaultdict
-from functools import cached_property
+from functools import cached_property, partial
+from typing import NamedTuple
 
 import numpy as np
 
 from codec.base import Ints, Mask, TilesatError
-from codec.collections import Helix, StateTable
-from codec.exporting.closure import SIDES, STATES, WORDS, Both, Closure, Group, left_by
+from codec.collections import (
+    HIDDEN,
+    SIDES,
+    STATES,
+    WORDS,
+    Helix,
+    Level,
+    Sets,
+    StateTable,
+    Window,
+    lines_of,
+    symbols_of,
+)
 from codec.exporting.limits import MOST_ENTRIES, too_large
 from codec.exporting.machine import Machine
 from codec.exporting.marks import Marks
 from codec.exporting.placing import placed
 
-# The entries that only a damaged page needs may be this many, or this many times the others.
-_RECOVERY_ENTRIES, _RECOVERY_SHARE = 1 << 15, 3
-_RECOVERY_WORK = 2_000_000  # groups looked at
+# With the entries that only a damaged page needs, a table may have this many, or this many times the others.
+_DAMAGE_ENTRIES, _DAMAGE_SHARE = 1 << 15, 8
+
+
+class _Found(NamedTuple):
+    """For some look-ups."""
+
+    group: Ints  # the best guess, after damage
+    missed: Mask
+    leaves: list[Ints]  # for each side: [look-up, level]: a set, or -1 where damage hides it
+
+
+class _Levels:
+    """The first `depth` levels of a window, and the check; and the links that they hold on clean pages."""
+
+    def __init__(self, window: Window, depth: int, starts: list[Ints]) -> None:
+        self.levels, self.groups = window.levels[:depth], window.levels[0].groups
+        self._meaning = window.meaning
+        self.proved = window.proved and depth == len(window.levels)
+        self.forgets = True  # the links that a position leaves depend on its symbol alone
+        # Where a file gives each codeword one meaning, that is so that the decoder needs no state.
+        stateless = self.proved and depth == 1 and window.table.data is not None and not window.table.looks_ahead
+        if not stateless:
+            self._add_check(window)
+        self.starts = [
+            np.stack([level.sets[side].holding[starts[side]] for level in self.levels], axis=1) for side in SIDES
+        ]
+        self.links = [_distinct_rows(start) for start in self.starts]
+        self.clean_entries = 0
+        while self._grow():
+            pass
+
+    def _add_check(self, window: Window) -> None:
+        if window.checking_level:
+            self.levels = [self.levels[0], window.checking_level]
+            return
+        # This level takes the sets that it leaves itself, so it knows all that the page has told so far.
+        self.levels.append(Level(self.groups, [known.sets for known in self.groups.known]))
+        self.forgets = False
+
+    def _grow(self) -> bool:
+        """Add the links that those so far lead to, and say whether any is new."""
+        found = self.find(*self.fitting(self.levels[-1]))
+        self.clean_entries = int(np.count_nonzero(~found.missed))
+        if self.clean_entries > MOST_ENTRIES:
+            raise TilesatError(too_large(f"the decoder's table would have over {MOST_ENTRIES:,} entries"))
+        count = sum(map(len, self.links))
+        for side in SIDES:
+            self.links[side] = _distinct_rows(np.vstack([self.links[side], found.leaves[side][~found.missed]]))
+        return sum(map(len, self.links)) > count
+
+    def fitting(self, level: Level) -> tuple[Ints, Ints, Ints]:
+        """Each link from the left, link from above and symbol for which this level has a line."""
+        lefts, aboves = (Sets.one_each(links[:, self.levels.index(level)]) for links in self.links)
+        left, above, line = lines_of(lefts, aboves, level.takes[STATES], level.takes[WORDS], level.symbol)
+        return left, above, level.symbol[line]
+
+    @cached_property
+    def entries(self) -> tuple[Ints, Ints, Ints]:
+        """The look-ups that tell more than their symbol does alone."""
+        return self.fitting(self.levels[min(1, len(self.levels) - 1)])
+
+    def find(self, left: Ints, above: Ints, symbol: Ints, depth: int | None = None) -> _Found:
+        """By the first `depth` levels, or by all."""
+        group, fits = np.zeros(len(symbol), np.int64), np.ones(len(symbol), bool)
+        leaves = [np.full((len(symbol), len(self.levels)), -1) for _ in SIDES]
+        windowed = len(self.levels) - (not self.forgets)
+        for number, level in enumerate(self.levels[:depth]):
+            line, found = level.find(self.links[STATES][left, number], self.links[WORDS][above, number], symbol)
+            fits &= found
+            if number == windowed and self.proved:  # the check never overrules the window
+                fits &= self._meaning[level.group[line]] == self._meaning[group]
+            group[fits] = level.group[line[fits]]
+            for side in SIDES if number + 1 < windowed else ():
+                leaves[side][fits, number + 1] = level.leaves[side].number[line[fits]]
+        for side in SIDES:
+            leaves[side][:, 0] = 0
+            if not self.forgets:  # after a miss, the check goes on from the best guess
+                leaves[side][:, -1] = self.groups.known[side].number[group]
+        return _Found(group, ~fits, leaves)
+
+    def nearest_links(self, side: int, sets: Ints) -> Ints:
+        """For each row of sets, a link that agrees with it for the most levels from the first.
+
+        So a level's set is right wherever its own triangle of positions is, whatever the deeper ones have met.
+        """
+        link_of: dict[tuple[int, ...], int] = {}
+        for link, row in enumerate(self.links[side].tolist()):
+            for depth in range(len(row) + 1):
+                link_of[tuple(row[:depth])] = link
+        rows, row_of = np.unique(sets, axis=0, return_inverse=True)
+        nearest = []
+        for row in map(tuple, rows.tolist()):
+            while row not in link_of:
+                row = row[:-1]
+            nearest.append(link_of[row])
+        return np.array(nearest)[row_of]
+
+
+def _distinct_rows(rows: Ints) -> Ints:
+    """In the order in which they come."""
+    return rows[np.sort(np.unique(rows, axis=0, return_index=True)[1])]
+
+
+def _levels_for(window: Window, starts: list[Ints]) -> _Levels:
+    """All the window's, unless that takes too many entries."""
+    for depth in range(len(window.levels), 1, -1):
+        try:
+            levels = _Levels(window, depth, starts)
+            if len(levels.entries[0]) <= min(max(_DAMAGE_ENTRIES, _DAMAGE_SHARE * levels.clean_entries), MOST_ENTRIES):
+                return levels
+        except TilesatError:  # far too many
+            continue
+    return _Levels(window, 1, starts)
 
 
 class Reader:
-    """Its tables are indexed by places, which `placing` finds from two sets and a symbol."""
+    """Its tables are indexed by places, which `placing` finds from two links and a symbol."""
 
     def __init__(self, machine: Machine, table: StateTable, helix: Helix) -> None:
-        self._machine, self._table, self._helix = machine, table, helix
+        self._machine = machine
         # Before a hidden position the decoder must know the very state and word. A first candidate tells it those.
         self.idle_symbols = machine.sights if machine.has_hidden and machine.looks_ahead else 0
         self.symbols = machine.sights + self.idle_symbols + machine.has_hidden
-        self._groups = self._listed_groups()
-        self._by_symbol: dict[int, list[Group]] = defaultdict(list)
-        for group in self._groups:
-            self._by_symbol[group.symbol].append(group)
+        window_of = Window.of if machine.fixed else partial(Window.of, deepest=1)  # only fixed mode outlasts damage
+        self.window = window_of(table, machine.has_hidden, np.sort(machine.tile))
+        self._levels = levels = _levels_for(self.window, [np.array(machine.entry_states), helix.words])
+        self.forgets, self.proved = levels.forgets, levels.proved
+        self.lefts, self.aboves = map(len, levels.links)
 
-        forgetting = None if machine.has_hidden else self._forgetting()
-        self.forgets = forgetting is not None  # the links that a position leaves depend on its symbol alone
-        self.clean = forgetting or self._exact()
-        self._closure = self.clean
-        self._trusted: set[int] = set()  # after damage, these symbols leave all the sets that they may
-        if machine.fixed and not self.forgets:
-            self._add_recovery()
-        self.lefts, self.aboves = map(len, self._closure.sets)
-        self.first_line = np.array([self._closure.number(WORDS, frozenset([word])) for word in helix.words.tolist()])
-        self.placing = placed(np.array(list(self._closure.entries)), self.lefts, self.aboves, self.symbols)
-        entries = [self._closure.number(STATES, frozenset([state])) for state in machine.entry_states]
-        self.entry_links: list[int] = self.placing.link[entries].tolist()
+        left, above, symbol = levels.entries
+        keys = np.stack([left, above, self._own_symbols(symbol)], axis=1)
+        self.placing = placed(keys, self.lefts, self.aboves, self.symbols)
+        self.entry_links: list[int] = self.placing.link[levels.nearest_links(STATES, levels.starts[STATES])].tolist()
         self.start_link = self.entry_links[0]
+        self.first_line = levels.nearest_links(WORDS, levels.starts[WORDS])
 
-    def _listed_groups(self) -> list[Group]:
-        machine, table = self._machine, self._table
-        takes = list(zip(table.state[machine.tile].tolist(), table.word[machine.tile].tolist(), strict=True))
-        pieces = machine.piece.tolist()
-        members: dict[tuple[tuple[int, int], int], list[int]] = defaultdict(list)
-        for transition, key in enumerate(zip(takes, pieces, strict=True)):
-            members[key].append(transition)
-        for first in machine.first[:-1].tolist():
-            if self.idle_symbols:
-                members[takes[first], self.idle_symbols + pieces[first]] = [first]
-            if machine.has_hidden:
-                members[takes[first], self.symbols - 1] = [first]
-        states, words = self._leaves.T.tolist()
-        return [
-            Group(context, symbol, (frozenset(states[t] for t in each), frozenset(words[t] for t in each)), tuple(each))
-            for (context, symbol), each in members.items()
-        ]
+        # A place with no entry makes the best of its symbol alone.
+        anywhere = np.zeros(self.symbols, np.int64)
+        alone = levels.find(anywhere, anywhere, self._stand_ins(), depth=1)
+        found, content = levels.find(left, above, symbol), self.placing.content
+        self._group = np.append(alone.group, found.group)[content]
+        self.missed: Mask = np.append(np.ones(self.symbols, bool), found.missed)[content]  # only damage leads there
+        links = [levels.nearest_links(side, np.vstack([alone.leaves[side], found.leaves[side]])) for side in SIDES]
+        self.right: Ints = self.placing.link[links[STATES][content]]
+        self.down: Ints = links[WORDS][content]
 
     @cached_property
-    def _leaves(self) -> Ints:
-        """[transition]: its next state and its next word."""
-        return np.stack([self._table.next_state, self._table.next_word], axis=1)[self._machine.tile]
+    def _transitions(self) -> Ints:
+        """[place]: one of its group."""
+        transition = np.full(len(self.window.table.state), -1)
+        transition[self._machine.tile] = np.arange(len(self._machine.tile))
+        return np.asarray(transition[self._levels.groups.tile[self._group]])
 
-    @cached_property
-    def _left_by_symbol(self) -> dict[int, Both]:
-        return {symbol: left_by(groups) for symbol, groups in self._by_symbol.items()}
+    def _own_symbols(self, symbols: Ints) -> Ints:
+        """From those of the levels. A device numbers its pieces in its own way."""
+        machine, pieces = self._machine, self.window.table.piece[self._machine.tile]
+        own = np.zeros(int(symbols_of(pieces, idle=True).max()) + 2, np.int64)
+        own[symbols_of(pieces, idle=False)] = machine.piece
+        own[symbols_of(pieces, idle=True)] = machine.piece + self.idle_symbols
+        own[symbols_of(np.array(HIDDEN), idle=True)] = self.symbols - 1
+        return own[symbols]
 
-    def _started(self, groups: list[Group]) -> Closure:
-        closure = Closure(groups)
-        for state in self._machine.entry_states:
-            closure.number(STATES, frozenset([state]))
-        for word in np.unique(self._helix.words).tolist():
-            closure.number(WORDS, frozenset([word]))
-        return closure
-
-    def _forgetting(self) -> Closure | None:
-        """With the sets that each symbol may leave in any context, if those still tell every context."""
-        for side, twins in enumerate((self._machine.twin_states, self._machine.twin_words)):
-            if not twins and any(len(both[side]) > 1 for both in self._left_by_symbol.values()):
-                return None
-        closure = self._started([group._replace(leaves=self._left_by_symbol[group.symbol]) for group in self._groups])
-        if closure.close(MOST_ENTRIES, _RECOVERY_WORK) and not closure.doubtful:
-            return closure
-        return None
-
-    def _exact(self) -> Closure:
-        closure = self._started(self._groups)
-        if not closure.close(MOST_ENTRIES, math.inf):
-            raise TilesatError(too_large(f"the decoder's table would have over {MOST_ENTRIES:,} entries"))
-        return closure
-
-    def _add_recovery(self) -> None:
-        """The sets that follow where only a position's own symbol is trusted, unless they are too many.
-
-        A hidden position tells nothing, and so leads to the most sets. Without those, damage may linger by the margin.
-        """
-        every = set(self._by_symbol)
-        most = min(max(_RECOVERY_ENTRIES, _RECOVERY_SHARE * len(self.clean.entries)), MOST_ENTRIES)
-        for trusted in [every, every - {self.symbols - 1}] if self._machine.has_hidden else [every]:
-            closure = Closure(self._groups)
-            for side in SIDES:
-                for members in self.clean.sets[side]:  # these keep their numbers
-                    closure.number(side, members)
-            for symbol in sorted(trusted):
-                closure.numbers(self._left_by_symbol[symbol])
-            if closure.close(most, _RECOVERY_WORK, trusted):
-                self._closure, self._trusted = closure, trusted
-                return
-
-    @cached_property
-    def _stand_ins(self) -> list[int]:
-        """For each symbol, the number of a clean page's entry with it; or, if there is none, with a symbol like it."""
-        keys = list(self._closure.entries)
-        clean = [(number, key[2]) for number, key in enumerate(keys) if key in self.clean.entries]
-        of_symbol = {symbol: number for number, symbol in reversed(clean)}
-        known = np.array(list(of_symbol))
-        alike = (each if each in of_symbol else int(known[np.argmin(known ^ each)]) for each in range(self.symbols))
-        return [of_symbol[symbol] for symbol in alike]
-
-    @cached_property
-    def _fallbacks(self) -> list[tuple[int, int]]:
-        """For each symbol, the links to go on with after damage: all that it may leave, or else its stand-in's."""
-        entries = list(self._closure.entries.values())
-        fallbacks = [entries[number].leaves for number in self._stand_ins]
-        for symbol in self._trusted:
-            fallbacks[symbol] = self._closure.numbers(self._left_by_symbol[symbol])
-        return fallbacks
-
-    @property
-    def remembering(self) -> set[int]:
-        """The symbols that do not always leave the same links. Only those can pass damage on."""
-        entries = self._closure.entries.items()
-        return {symbol for (_, _, symbol), entry in entries if entry.leaves != self._fallbacks[symbol]}
-
-    @cached_property
-    def sets_left(self) -> Ints:
-        """[place]: the numbers of the two sets that it leaves."""
-        leaves = [*self._fallbacks, *(entry.leaves for entry in self._closure.entries.values())]
-        return np.asarray(np.array(leaves)[self.placing.content])
-
-    @property
-    def right(self) -> Ints:
-        return np.asarray(self.placing.link[self.sets_left[:, STATES]])
-
-    @property
-    def down(self) -> Ints:
-        return self.sets_left[:, WORDS]
-
-    @cached_property
-    def _found(self) -> list[Group | None]:
-        """As `placing.content` numbers them. Only damage leads to none."""
-        return [*([None] * self.symbols), *(entry.group for entry in self._closure.entries.values())]
+    def _stand_ins(self) -> Ints:
+        """For each symbol, that of the levels. One that no page has gets one with like bits, which saves gates."""
+        symbols = self.window.levels[0].symbol
+        known = self._own_symbols(symbols)
+        stand_ins = np.full(self.symbols, -1)
+        stand_ins[known] = symbols
+        for unknown in np.flatnonzero(stand_ins < 0):
+            stand_ins[unknown] = symbols[np.argmin(known ^ unknown)]
+        return stand_ins
 
     def choices(self) -> Ints:
-        """[place], where no transitions share their cells."""
-        choice, none = self._machine.choice.tolist(), self._machine.no_choice
-        choices = [choice[group.transitions[0]] if group else none for group in self._found]
-        return np.asarray(np.array(choices)[self.placing.content])
+        """[place], where no transitions share their cells. After damage, it is the best guess plus `no_choice`."""
+        return np.asarray(self._machine.choice[self._transitions] + self.missed * self._machine.no_choice)
 
     def marks(self, guessing: bool = False) -> Marks:
-        """What stands for `choices` under look-ahead. `guessing` fills the places that no entry fits with stand-ins."""
-        content = self.placing.content
-        if guessing:
-            stand_ins = self.symbols + np.array(self._stand_ins)
-            content = np.where(content < self.symbols, stand_ins[content % self.symbols], content)
-        return Marks(self._machine, self.clean.sets, self._leaves, self._found, content)
-
-    @property
-    def missed(self) -> Mask:
-        """[place]: whether only damage leads there."""
-        return np.asarray(np.array([group is None for group in self._found])[self.placing.content])
+        """What stands for `choices` under look-ahead. With `guessing`, no choice says that its place is `missed`."""
+        levels, table = self._levels, self.window.table
+        rivals = []
+        for side, count in enumerate((len(table.upper), len(table.first))):
+            sets = levels.levels[-1].sets[side]
+            held = np.isin(sets.holder, levels.links[side][:, -1])
+            rivals.append(Sets(sets.member[held] % count, sets.holder[held]))
+        carries = self._own_symbols(levels.groups.symbol[self._group]) < self._machine.sights
+        return Marks(self._machine, table, rivals, self._transitions, carries, self.missed & (not guessing))

@@ -1,11 +1,11 @@
 """Sets of states or of words: what a decoder knows while it cannot yet tell which one a position has."""
 
 from dataclasses import dataclass
-from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
-from codec.base import MAX_TILES, Ints, TilesatError, distinct
+from codec.base import MAX_TILES, Ints, Mask, TilesatError, distinct
 
 MOST_PAIRS = 4 * MAX_TILES
 
@@ -18,28 +18,24 @@ class Sets:
     member: Ints
     holder: Ints
 
+    @staticmethod
+    def one_each(members: Ints) -> "Sets":
+        """Set n has just `members[n]`."""
+        order = np.argsort(members, kind="stable")
+        return Sets(members[order], order)
+
     def __len__(self) -> int:
         return int(self.holder.max()) + 1
-
-    def among(self, numbers: Ints) -> tuple["Sets", Ints]:
-        """Just these sets, which need not cover all members, and their new numbers."""
-        kept, numbers = np.unique(numbers, return_inverse=True)
-        pairs = np.isin(self.holder, kept)
-        return Sets(self.member[pairs], np.searchsorted(kept, self.holder[pairs])), numbers
 
     @property
     def single(self) -> bool:
         """Whether every set has one member."""
         return len(self) == len(self.member)
 
-    @cached_property
-    def _starts(self) -> Ints:
-        return np.searchsorted(self.member, np.arange(self.member[-1] + 2))
-
     @property
     def holding(self) -> Ints:
         """For each member, one set that holds it."""
-        return self.holder[self._starts[:-1]]
+        return self.holder[differs(self.member)]
 
     @property
     def example(self) -> Ints:
@@ -59,32 +55,37 @@ class Sets:
 
     def around(self, members: Ints) -> tuple[Ints, Ints]:
         """Each pair of a place in `members` and a set that holds the member there."""
-        counts = np.diff(self._starts)[members]
+        holders = np.bincount(self.member, minlength=members.max() + 1)
+        starts, counts = (np.cumsum(holders) - holders)[members], holders[members]
         if counts.sum() > MOST_PAIRS:
             raise TilesatError(f"the decoder's table would be past the limit of {MOST_PAIRS:,} lines")
         places = np.arange(len(members)).repeat(counts)
         within = np.arange(len(places)) - (np.cumsum(counts) - counts)[places]
-        return places, self.holder[self._starts[members][places] + within]
+        return places, self.holder[starts[places] + within]
 
 
-def distinct_sets(owner: Ints, member: Ints, members: int) -> tuple[Sets, Ints]:
-    """Each owner, counting from 0, has a set of members. Gives the distinct sets, and the number of each owner's.
+class Owned(NamedTuple):
+    """Some sets, and which of them each owner has."""
 
-    A member that nobody owns gets a set of its own.
-    """
+    sets: Sets
+    number: Ints
+
+
+def distinct_sets(owner: Ints, member: Ints, members: int) -> Owned:
+    """Each owner, counting from 0, has a set of members. A member that nobody owns gets a set of its own."""
     owner, member = np.divmod(distinct(owner * members + member), members)
     number = _alike(owner, member, members)
     alone = np.flatnonzero(np.bincount(member, minlength=members) == 0)
     holder = np.append(number[owner], number.max() + 1 + np.arange(len(alone)))
     count = int(holder.max()) + 1
-    return Sets(*np.divmod(distinct(np.append(member, alone) * count + holder), count)), number
+    return Owned(Sets(*np.divmod(distinct(np.append(member, alone) * count + holder), count)), number)
 
 
-def largest_sets(owner: Ints, member: Ints, members: int) -> tuple[Sets, Ints]:
-    """The same, with only the sets that no other holds. Each owner gets one that holds its own."""
-    sets, of_owner = distinct_sets(owner, member, members)
+def largest_sets(owned: Owned) -> Owned:
+    """Only the sets that no other holds. Each owner gets one that holds its own."""
+    sets, members = owned.sets, int(owned.sets.member[-1]) + 1
     if len(sets.member) == members:  # no two overlap
-        return sets, of_owner
+        return owned
     by_set = np.argsort(sets.holder, kind="stable")
     parts = np.split(sets.member[by_set], np.flatnonzero(np.diff(sets.holder[by_set])) + 1)
     contents = [frozenset(part.tolist()) for part in parts]
@@ -100,7 +101,23 @@ def largest_sets(owner: Ints, member: Ints, members: int) -> tuple[Sets, Ints]:
                 holders[each].append(len(kept))
             kept.append(own)
     member = np.arange(members).repeat([len(each) for each in holders])
-    return Sets(member, np.array([number for each in holders for number in each])), around[of_owner]
+    return Owned(Sets(member, np.array([number for each in holders for number in each])), around[owned.number])
+
+
+def lines_of(states: Sets, words: Sets, state: Ints, word: Ints, symbol: Ints) -> tuple[Ints, Ints, Ints]:
+    """Each set of states, set of words and row of the three columns that they hold, sorted by the sets and symbol."""
+    row, state_set = states.around(state)
+    places, word_set = words.around(word[row])
+    row, state_set = row[places], state_set[places]
+    order = np.lexsort((symbol[row], state_set * len(words) + word_set))
+    return state_set[order], word_set[order], row[order]
+
+
+def differs(*columns: Ints) -> Mask:
+    """For each row of these columns: whether it is the first, or differs from the row before."""
+    changed = np.ones(len(columns[0]), bool)
+    changed[1:] = np.logical_or.reduce([column[1:] != column[:-1] for column in columns])
+    return changed
 
 
 def _alike(owner: Ints, member: Ints, members: int) -> Ints:

@@ -11,8 +11,9 @@ import numpy as np
 from codec.base import Cells, Ints, Mask, Size, TilesatError
 from codec.collections.contexts import Contexts, Overlaps, interior_contexts, rank_blocks
 from codec.collections.states.closing import Candidates, Closing, Closings
-from codec.collections.states.look_ahead import LookAhead, differs, look_ahead_of
+from codec.collections.states.look_ahead import LookAhead, look_ahead_of
 from codec.collections.states.periodic import Periodic
+from codec.collections.states.sets import differs
 
 _OF_A_TILE = ("state", "word", "cells", "next_state", "next_word", "data")
 

@@ -12,7 +12,7 @@ import numpy as np
 
 from codec.base import Ints, TilesatError
 from codec.collections.states.links import Links
-from codec.collections.states.look_ahead import differs
+from codec.collections.states.sets import differs
 from codec.collections.states.table import StateTable
 from codec.collections.states.verify_lines import overstep, surely_kept
 from codec.constraints import Constraint, Rule, rules_of, sums_of

@@ -13,7 +13,7 @@ import numpy as np
 from codec.base import Cells, Ints, Mask, TilesatError
 from codec.collections.lines import spell
 from codec.collections.states.closing import MOST_POSITIONS, Ending
-from codec.collections.states.look_ahead import differs
+from codec.collections.states.sets import differs
 from codec.collections.states.table import StateTable
 from codec.collections.states.verify import BrokenRule, verify_candidates, verify_rules
 from codec.constraints import Constraint
