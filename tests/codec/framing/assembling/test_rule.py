@@ -142,3 +142,24 @@ def test_a_lone_frame_with_a_short_check_does_not_outvote_sound_ones():
         codec.decode([spared[5]], FREE)
     with pytest.raises(DamageError, match=r"^page 1: it is damaged, or .*; page 2 is missing, and any after it$"):
         codec.decode([spared[5], plain[0]], FREE)
+
+
+@pytest.mark.parametrize("layout", [{}, {"width": 150}, {"page": (120, 90)}])
+@pytest.mark.parametrize("fixed", [False, True])
+def test_damaged_copies_do_not_speak_for_a_stray_that_looks_much_like_them(fixed, layout):
+    """Short payloads on large pages have most of their cells in common."""
+    wanted, stray = (np.squeeze(codec.encode(each, NAME, fixed=fixed, **layout)) for each in (b"hello", b"world"))
+    damaged = wanted.copy()
+    damaged[3, 9] ^= 1
+    with pytest.raises(DamageError, match=r"only 1 of 4 pages|foreign|not the same data"):
+        codec.decode([damaged, damaged, damaged, stray], NAME)
+    assert codec.decode([damaged, damaged, damaged, wanted], NAME) == b"hello"
+
+
+def test_a_missing_page_is_stood_for_by_its_like_or_by_a_file_with_no_page(tilesat):
+    ours, theirs = (codec.encode(each, NAME, page=(40, 40), spare=1) for each in (b"ours", b"theirs"))
+    with pytest.raises(DamageError, match="only 1 of 2 pages"):
+        codec.decode([ours[0], *harmed(theirs[1:])], NAME)
+    codec.write_matrix(ours, "pages")
+    Path("pages/page-00001.png").write_bytes(b"")
+    assert tilesat("decode", "pages", "-c", NAME).data == b"ours"
