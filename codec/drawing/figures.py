@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from matplotlib import colormaps, rc_context
 from matplotlib.axes import Axes
+from matplotlib.collections import PatchCollection
 from matplotlib.colors import LogNorm
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch, Rectangle
@@ -16,11 +17,14 @@ from matplotlib.ticker import MaxNLocator
 from codec.base import Cells, Ints, PathLike, Size, TilesatError, open_output, printable
 from codec.collections import Collection, StateCollection, step_of
 from codec.constraints import DIGITS
+from codec.drawing.neighbourhoods import UNLAID, Neighbourhood, caption_of, percent
 from codec.matrices import SHADES
 
 FIGURE_FORMATS = ("png", "pdf", "svg")
 ACCENT = "#D55E00"
 _WIDTH = 7.0  # inches: a page's text width
+_CELL, _LETTER = 0.14, 0.43  # of a context's picture: a cell in inches, and a character of its text in cells
+_TINT = np.array([0.62, 0.78, 0.92])  # of a cell that varies
 _MOST_RULED, _MOST_NUMBERED, _MOST_DRAWN = 120, 48, 2000
 
 
@@ -150,7 +154,67 @@ def gallery_figure(collection: Collection, shown: Cells) -> Figure:
     axes.set_axis_off()
     _name_shades(figure, axes, sheet, collection.obeys.symbols)
     part = f"{len(shown):,} of {len(collection):,}" if len(shown) < len(collection) else f"All {len(shown):,}"
-    if isinstance(collection, StateCollection):
-        part = f"The cells of {len(collection):,} state"
     set_title(axes, f"{part} tiles of {width}×{height} for {collection.obeys.name}")
     return figure
+
+
+def contexts_figure(collection: StateCollection, shown: list[Neighbourhood]) -> Figure:
+    """Each context as a typical neighbourhood, with its candidates below its position."""
+    symbols, (rows, _) = collection.obeys.symbols, shown[0].cells.shape
+    width, height = collection.tile_size
+    widest = 1 + max(_picture_width(each, width) for each in shown)
+    right = max(widest, _WIDTH / _CELL)
+    across = int(right // widest)
+    figure = Figure()
+    axes = figure.add_axes((0, 0, 1, 1))
+    squares: list[Rectangle] = []
+    top = 0.0
+    for first in range(0, len(shown), across):
+        band = shown[first : first + across]
+        for number, each in enumerate(band):
+            squares += _draw_context(axes, each, number * right / across, top, symbols)
+        top += rows + 3.2 + max((height + 0.3) * len(each.candidates) + bool(each.others) for each in band)
+    axes.add_collection(PatchCollection(squares, match_original=True))
+    figure.set_size_inches((right + 0.5) * _CELL, top * _CELL)
+    axes.set(xlim=(-0.5, right), ylim=(top, 0))
+    axes.set_axis_off()
+    set_title(axes, f"{caption_of(collection, shown)}, for {collection.obeys.name}")
+    key = "Each heading says how often its context arises. The position is orange, and its candidates and their shares"
+    key += " stand below it.\nThe neighbourhood is from a sample matrix. Blue cells vary, and the others never did."
+    axes.text(0, top, key, fontsize=7, va="top", color="0.3")
+    return figure
+
+
+def _picture_width(shown: Neighbourhood, tile_width: int) -> float:
+    label = max(len(candidate.label) for candidate in shown.candidates)
+    texts = len(f"{shown.title}: 100%") * _LETTER, shown.column + len(shown.others) * _LETTER
+    return max(shown.cells.shape[1], shown.column + tile_width + 0.3 + label * _LETTER, *texts)
+
+
+def _draw_context(axes: Axes, shown: Neighbourhood, left: float, top: float, symbols: str) -> list[Rectangle]:
+    """Writes the text, and gives the squares, which are far quicker to draw all at once."""
+    squares = []
+
+    def write(x: float, y: float, text: str, **style: Any) -> None:
+        axes.text(x, y, text, fontsize=6.5, va="center", parse_math=False, **style)
+
+    def fill(x: float, y: float, cells: Ints | Cells, always: Any) -> None:
+        for row, column in np.argwhere(cells != UNLAID).tolist():
+            grey = SHADES[cells[row, column]] / 255
+            colour = np.full(3, grey) if always[row, column] else _TINT * (0.55 + 0.45 * grey) + 0.08 * grey
+            squares.append(Rectangle((x + column, y + row), 1, 1, fc=tuple(colour), ec="0.6", lw=0.4))
+            if symbols != "01":
+                ink = "white" if colour.mean() < 0.5 else "black"
+                write(x + column + 0.5, y + row + 0.55, symbols[cells[row, column]], ha="center", color=ink)
+
+    write(left, top + 0.8, f"{shown.title}: {percent(shown.met)}")
+    fill(left, top + 1.5, shown.cells, shown.always)
+    (height, width), x, y = shown.candidates[0].cells.shape, left + shown.column, top + 1.5 + len(shown.cells)
+    squares.append(Rectangle((x, y - height), width, height, fc=(ACCENT, 0.3), ec=ACCENT, lw=1.3))
+    y += 0.5
+    for cells, label in shown.candidates:
+        fill(x, y, cells.astype(np.int64), np.ones(cells.shape, bool))
+        write(x + width + 0.3, y + height / 2, label)
+        y += height + 0.3
+    write(x, y + 0.4, shown.others)
+    return squares

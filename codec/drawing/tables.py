@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from codec.base import Ints
-from codec.collections import StateCollection, contexts_of, spell
+from codec.base import Cells, Ints
+from codec.collections import StateCollection, StateTable, contexts_of, spell
 
 Table = list[list[str]]
 _WIDTH = 78  # characters
@@ -16,17 +16,21 @@ def is_small_code(collection: StateCollection, most: int) -> bool:
 
 
 def code_tables(collection: StateCollection) -> list[Table]:
-    """A small code as textbooks give it: the codeword and the next state, for each data word and state.
+    """A small code as textbooks give it: the codeword and the next state, for each data word or control, and state.
 
     Each table has as many of the states as fit on a line.
     """
     table, bits = collection.table, contexts_of(collection).sure_bits()
-    firsts = np.searchsorted(table.state, np.arange(len(table.upper))).tolist()
     data = ["data", *(f"{value:0{bits}b}" for value in range(1 << bits))]
+    data += ["sync" if table.sync and not number else f"control {number}" for number in range(len(table.controls))]
+    by_data = np.lexsort((table.numbers, table.state))
     columns = []
-    for state, first in enumerate(firsts):
-        tiles = range(first, first + (1 << bits))
-        columns.append([f"state {state}", *(f"{_cells(collection, n)} -> {table.next_state[n]}" for n in tiles)])
+    for state, first in enumerate(np.searchsorted(table.state, np.arange(len(table.upper))).tolist()):
+        entries = [(collection.tiles[n], table.next_state[n]) for n in by_data[first : first + (1 << bits)]]
+        entries += [(_in_rows(table, each.cells[state]), each.next_state[state]) for each in table.controls]
+        columns.append(
+            [f"state {state}", *(f"{spell(cells, collection.obeys.symbols)} -> {to}" for cells, to in entries)]
+        )
     longest = max(len(entry) for column in columns for entry in column)
     across = max(1, (_WIDTH - max(map(len, data))) // (longest + 2))
     return [
@@ -45,14 +49,14 @@ def code_caption(collection: StateCollection) -> str:
 def tile_table(collection: StateCollection, numbers: Ints) -> Table:
     """These tiles, one to a line, with the data that each carries in fixed mode, if there is one."""
     table, bits = collection.table, contexts_of(collection).sure_bits()
-    context = table.contexts.served[3]
     lines = [["state", "word", "data", "cells", "next state", "next word"]]
-    for n, rank in zip(numbers.tolist(), (numbers - np.searchsorted(context, context[numbers])).tolist(), strict=True):
+    for n, rank in zip(numbers.tolist(), table.numbers[numbers].tolist(), strict=True):
         data = "-" if rank >> bits else f"{rank:0{bits}b}"
-        entries = table.state[n], table.word[n], data, _cells(collection, n), table.next_state[n], table.next_word[n]
+        cells = spell(collection.tiles[n], collection.obeys.symbols)
+        entries = table.state[n], table.word[n], data, cells, table.next_state[n], table.next_word[n]
         lines.append(list(map(str, entries)))
     return lines if bits else [line[:2] + line[3:] for line in lines]
 
 
-def _cells(collection: StateCollection, tile: int) -> str:
-    return spell(collection.tiles[tile], collection.obeys.symbols)
+def _in_rows(table: StateTable, cells: Cells) -> Cells:
+    return cells.reshape(-1, table.tile_size[0]) if table.one_width else cells[None]

@@ -5,7 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from codec.base import Cells
+from codec.collections import spell
 from codec.constraints import DIGITS, Pattern, cells_in
+from codec.drawing.neighbourhoods import UNLAID, Neighbourhood, percent
 
 
 def draw_matrix(cells: Cells, blocks: bool, symbols: str = DIGITS) -> str:
@@ -23,6 +25,19 @@ def draw_pattern(pattern: Pattern) -> list[str]:
     rows = list(map(cells_in, pattern))
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     return [" ".join(map(str.center, row, widths)) for row in rows]
+
+
+def draw_context(shown: Neighbourhood, symbols: str) -> list[str]:
+    """Its neighbourhood, where _ marks the position; and below that its candidates, each with its share."""
+    height, width = shown.candidates[0].cells.shape
+    lines = ["".join(symbols[cell] for cell in row if cell != UNLAID) for row in shown.cells.tolist()]
+    lines[-height:] = [line + "_" * width for line in lines[-height:]]
+    indent = " " * shown.column
+    for cells, label in shown.candidates:
+        first, *others = spell(cells, symbols).split("/")
+        lines += [f"{indent}{first}  {label}", *(indent + row for row in others)]
+    lines = [f"{shown.title}: {percent(shown.met)}", *lines, *[indent + shown.others] * bool(shown.others)]
+    return [line.ljust(max(map(len, lines))) for line in lines]
 
 
 def black_on_white(drawing: str) -> str:

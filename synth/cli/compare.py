@@ -39,6 +39,9 @@ def compare(
     ] = None,
     pdf: Annotated[bool, typer.Option("--pdf", help="Write the plots as PDF too.")] = False,
     latex: Annotated[bool, typer.Option("--latex", help="Write the tables as LaTeX too.")] = False,
+    proof: Annotated[
+        bool, typer.Option("--proof", help="Write each row's formula in proofs/, with its proof or its model.")
+    ] = False,
     seed: Seed = 0,
     jobs: Jobs = None,
     scheduler: Annotated[
@@ -57,6 +60,8 @@ def compare(
         raise typer.BadParameter("--no-states needs --tile")
     sizes = [] if tile is None else [common.size_of(text, "--tile") for text in tile.strip(", ").split(",")]
     ks = [common.count_of(text, "--min-candidates") for text in min_candidates.strip(", ").split(",")]
+    if stated.name and len(constraints or ()) > 1:
+        raise typer.BadParameter("--name is for one constraint; for several, give each a JSON file with its name")
     sources: list[str | None] = [*constraints] if constraints else [None]
     asked = [stated.load(source, announce=True) for source in sources]
 
@@ -64,7 +69,7 @@ def compare(
     from synth.sweep.run import Request, check_not_replaced, run_sweep
 
     check_not_replaced(output, sources)
-    request = Request(asked, sizes, ks, states, seed, time_limit)
+    request = Request(asked, sizes, ks, states, seed, time_limit, proof)
     try:
         with common.progress_line() as progress:
             sweep = run_sweep(request, Report(output, pdf, latex), jobs, scheduler, force, Budget(report=progress))
@@ -86,7 +91,7 @@ def _print_sections(sections: "list[Section]") -> None:
     from synth.entropy.result import capacity_text
     from synth.sweep import tables
     from synth.sweep.conclusion import conclusion
-    from synth.sweep.rows import technique, tile_of
+    from synth.sweep.rows import shown_once, technique, tile_of
 
     if len(sections) > 1:
         _print_table(tables.overview_table(sections))
@@ -95,7 +100,9 @@ def _print_sections(sections: "list[Section]") -> None:
         print(f"{name}: capacity {capacity_text(section.capacity)}" if section.capacity else name)
         _print_table(tables.rows_table(section.rows))
         _print_table(tables.costs_table(section.rows))
-        noted = [row for row in section.rows if row.note and (row.status == "undecided" or row.method == "best")]
+        noted = [
+            row for row in shown_once(section.rows) if row.note and (row.status == "undecided" or row.method == "best")
+        ]
         notes = "\n".join(printable(f"{tile_of(row)}, {technique(row)}: {row.note}") for row in noted)
         for paragraph in filter(None, [notes, conclusion(section.rows)]):
             print(paragraph, end="\n\n")

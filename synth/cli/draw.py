@@ -13,10 +13,13 @@ from codec.collections import DEFAULT, Collection, StateCollection, load_collect
 from codec.constraints import DIGITS, Constraint
 from codec.drawing import (
     black_on_white,
+    caption_of,
     code_caption,
     code_tables,
+    draw_context,
     draw_matrix,
     is_small_code,
+    neighbourhoods,
     side_by_side,
     tile_table,
 )
@@ -38,6 +41,8 @@ FigureOption = Annotated[
 ]
 PageOption = Annotated[int, typer.Option("--page", metavar="N", min=1, help="Which page to draw.")]
 _MOST_CELLS = 1 << 20
+_TILES, _CONTEXTS = 240, 48
+_KEY = "Each has how often it arises, typical cells around its position _, and its candidates' shares."
 
 
 def print_drawing(pages: Iterable[Page], symbols: str = DIGITS) -> None:
@@ -118,34 +123,59 @@ def candidates(
 def tiles(
     collection: CollectionArgument,
     output: FigureOption = None,
-    most: Annotated[int, typer.Option(metavar="N", min=1, help="Draw an even sample of this many at most.")] = 240,
+    most: Annotated[
+        int | None,
+        typer.Option(metavar="N", min=1, help=f"[default: a sample of {_TILES} tiles, or {_CONTEXTS} contexts]"),
+    ] = None,
+    as_table: Annotated[
+        bool, typer.Option("--table", help="List state tiles with their links, one to a line.")
+    ] = False,
     force: Force = False,
 ) -> None:
-    """Draw a collection's tiles, or a small code's table."""
+    """Draw a collection's tiles, or a small code's table.
+
+    State tiles are drawn by their commonest contexts: each as a typical neighbourhood, with its candidates.
+    """
     check_not_input(output or "-", collection)
     loaded = load_collection(collection)
-    small_code = isinstance(loaded, StateCollection) and is_small_code(loaded, most)
+    if not isinstance(loaded, StateCollection):
+        _draw_blocks(loaded, most or _TILES, output, force)
+    elif as_table:
+        _draw_text(common.aligned(tile_table(loaded, _even_sample(len(loaded), most or _TILES))), output, force)
+    elif is_small_code(loaded, most or _TILES):
+        _draw_text("\n\n".join([*map(common.aligned, code_tables(loaded)), code_caption(loaded)]), output, force)
+    else:
+        _draw_contexts(loaded, most or _CONTEXTS, output, force)
+
+
+def _draw_blocks(collection: Collection, most: int, output: str | None, force: bool) -> None:
+    shown = collection.tiles[_even_sample(len(collection), most)]
     if output is None:
-        print(_tiles_text(loaded, most))
+        print(side_by_side([spell(tile, collection.obeys.symbols).split("/") for tile in shown]))
         return
     from codec.drawing import figures
 
-    if small_code:
-        figure = figures.text_figure(_tiles_text(loaded, most))
-    else:
-        # Many state tiles write the same cells, so a figure shows each run of cells once.
-        shown = np.unique(loaded.tiles, axis=0) if isinstance(loaded, StateCollection) else loaded.tiles
-        figure = figures.gallery_figure(loaded, shown[_even_sample(len(shown), most)])
-    figures.save_figure(figure, output, force)
+    figures.save_figure(figures.gallery_figure(collection, shown), output, force)
 
 
-def _tiles_text(collection: Collection, most: int) -> str:
-    numbers = _even_sample(len(collection), most)
-    if not isinstance(collection, StateCollection):
-        return side_by_side([spell(tile, collection.obeys.symbols).split("/") for tile in collection.tiles[numbers]])
-    if is_small_code(collection, most):
-        return "\n\n".join([*map(common.aligned, code_tables(collection)), code_caption(collection)])
-    return common.aligned(tile_table(collection, numbers))
+def _draw_text(text: str, output: str | None, force: bool) -> None:
+    if output is None:
+        print(text)
+        return
+    from codec.drawing import figures
+
+    figures.save_figure(figures.text_figure(text), output, force)
+
+
+def _draw_contexts(collection: StateCollection, most: int, output: str | None, force: bool) -> None:
+    shown = neighbourhoods(collection, most)
+    if output is None:
+        print(side_by_side([draw_context(each, collection.obeys.symbols) for each in shown]))
+        print(f"\n{caption_of(collection, shown)}.\n{_KEY}")
+        return
+    from codec.drawing import figures
+
+    figures.save_figure(figures.contexts_figure(collection, shown), output, force)
 
 
 def _even_sample(count: int, most: int) -> Ints:

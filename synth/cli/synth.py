@@ -18,7 +18,7 @@ from synth.runtime.options import SOLVERS, Method, Objective, Options, proof_pat
 
 EXAMPLE = "Example: tilesat synth --forbid 11 --forbid 1/1 -o mine.json"
 _GROUPS = {
-    "The constraint": "constraint forbid window sums allow symmetry alphabet symbols",
+    "The constraint": "constraint forbid window sums allow symmetry alphabet symbols name",
     "What to look for": "min_candidates objective max_tiles look_ahead uniform",
     "The paper's tiles": "tile method closed",
     "State tiles": "step memory lead in_cells width rows",

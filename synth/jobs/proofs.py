@@ -33,6 +33,10 @@ def verdicts_of(reached: Mapping[Plan, Progress], answer: Plan | None, options: 
     return verdicts
 
 
+def of_the_answer(verdicts: dict[str, Verdict]) -> dict[str, Verdict]:
+    return {middle: verdict for middle, verdict in verdicts.items() if middle in (_ANSWER, _FOUND)}
+
+
 def _refutations(plan: Plan, progress: Progress, options: Options) -> Iterator[Verdict]:
     if progress.draft and progress.draft.refuted:
         yield NoSmallCode(plan, progress.draft.refuted)

@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import re
 import time
 from collections.abc import Iterator
 from dataclasses import asdict, dataclass, field
@@ -11,15 +12,17 @@ from codec.base import Size, TilesatError
 from codec.collections import Collection, StateCollection, collection_bytes, gzipped, spell
 from codec.constraints import Constraint, constraint_to_json
 from synth.entropy.capacity import THOROUGH, run_capacity
+from synth.jobs.proofs import gathered, of_the_answer
 from synth.jobs.stalls import analyse_stalls
 from synth.jobs.summary import measure, summarise
-from synth.jobs.synthesis import run_synthesis
+from synth.jobs.synthesis import search
 from synth.rates.rate import Rate
 from synth.rates.worst_case.certify import STUDY, prove
 from synth.runtime.budget import Budget
 from synth.runtime.options import Options
 from synth.runtime.provenance import release
 from synth.runtime.workers import Crash, Workers
+from synth.sat.evidence import Files
 from synth.search.result import Draft, Status
 from synth.search.worst_case.hardening import WORK, Hardener
 
@@ -36,6 +39,7 @@ class Case:
     least: int
     seed: int
     time_limit: float
+    proof: bool = False  # whether to write the solver's evidence for its row
 
     @property
     def question(self) -> str:
@@ -55,6 +59,17 @@ class Case:
     def label(self) -> str:
         return "{}x{}".format(*self.tile) if self.tile else self.kind
 
+    @property
+    def stem(self) -> str:
+        """Of its files' names."""
+        what = "nom" if self.kind == "nom" else f"k{self.least}"
+        return f"{slug(self.constraint.name)}_{self.label}_{what}_{self.key[:6]}"
+
+
+def slug(name: str) -> str:
+    """A name that is safe in any file system and any link."""
+    return re.sub("[^a-z0-9]+", "-", name.lower())[:40].strip("-") or "constraint"
+
 
 def _digest(facts: list[Any]) -> str:
     return hashlib.sha256(json.dumps(facts).encode()).hexdigest()[:12]
@@ -67,6 +82,7 @@ class Outcome:
     timed_out: bool = False
     failed: bool = False
     collection: bytes | None = field(default=None, repr=False)  # the gzipped file
+    proofs: Files = field(default_factory=dict, repr=False)  # by their places in the folder
 
 
 def failure(error: BaseException) -> Outcome:
@@ -83,21 +99,26 @@ def run_case(jobs: int, case: Case, budget: Budget) -> Iterator[Outcome]:
         return
     options = Options(case.least, method="auto" if case.kind == "best" else case.kind, seed=case.seed)
     try:
-        result = run_synthesis(case.constraint, case.tile, options, jobs, limited)
+        result, verdicts = search(case.constraint, case.tile, options, jobs, limited)
     except TilesatError as error:
         yield Outcome({"status": Status.UNDECIDED.value, "note": str(error), "decided_by": None})
         return
     seconds, timed_out = time.monotonic() - started, limited.left <= 0
-    facts: dict[str, Any] = {"status": result.status.value, "note": result.note}
+    notes = [result.note]
+    proofs: Files = {}
+    if result.collection and result.stopped:
+        notes.append(f"the best when {result.stopped}")
+    if case.proof:
+        proofs, where = gathered(of_the_answer(verdicts), options, f"proofs/{case.stem}", jobs, case.time_limit, budget)
+        notes.append(where)
+    facts: dict[str, Any] = {"status": result.status.value, "note": "; ".join(filter(None, notes))}
     facts["decided_by"] = result.decided_by
     if not result.collection or not result.rate:
-        yield Outcome(facts, seconds, timed_out)
+        yield Outcome(facts, seconds, timed_out, proofs=proofs)
         return
-    if result.stopped:
-        facts["note"] = "; ".join(filter(None, [result.note, f"the best when {result.stopped}"]))
     facts["found_by"] = result.method
     facts |= _measured(result.collection, result.rate, options, budget)
-    yield Outcome(facts, seconds, timed_out, collection=gzipped(collection_bytes(result.collection)))
+    yield Outcome(facts, seconds, timed_out, collection=gzipped(collection_bytes(result.collection)), proofs=proofs)
 
 
 def _measured(collection: Collection, rate: Rate, options: Options, budget: Budget) -> dict[str, Any]:

@@ -16,7 +16,7 @@ class Comparison:
     least: int
     plain: Row  # under C2
     strong: Row  # with `least` candidates
-    worst_under_c2: float  # the most that any row for C2 proves for every payload
+    under_c2: Sequence[Row] = ()  # every row for C2 that has a collection
 
     @property
     def cost(self) -> float | None:
@@ -32,22 +32,25 @@ class Comparison:
         return self.cost / self.plain.rate_tuned
 
     @property
+    def worst_under_c2(self) -> float:
+        """The most that any row for C2 proves for every payload."""
+        return max((row.best_worst_case_rate or 0 for row in self.under_c2), default=0)
+
+    @property
     def gains_worst_case(self) -> bool:
         return (self.strong.best_worst_case_rate or 0) >= self.worst_under_c2 + _VISIBLE
 
     def gains(self) -> list[str]:
-        """What the stronger code has and the code under C2 lacks."""
-        plain, strong = self.plain, self.strong
+        """What the stronger code has, and no row for C2 does."""
+        strong, stalls = self.strong, {row.stall for row in self.under_c2}
+        fixed = max((row.guaranteed_rate or 0 for row in self.under_c2), default=0)
         gains = []
-        if plain.stall == "possible":
-            gains.append("no stall")
-        if plain.stall == "unknown":
-            gains.append("a proof that it never stalls")
-        if plain.edge_traps and not strong.edge_traps:
+        if "never" not in stalls:
+            gains.append("a proof that it never stalls" if "unknown" in stalls else "no stall")
+        if all(row.edge_traps for row in self.under_c2) and not strong.edge_traps:
             gains.append("no edge traps")
-        if (strong.guaranteed_rate or 0) > (plain.guaranteed_rate or 0):
-            higher = "higher " if plain.guaranteed_rate else ""
-            gains.append(f"a {higher}fixed rate of {strong.guaranteed_rate:.4f}")
+        if (strong.guaranteed_rate or 0) > fixed:
+            gains.append(f"a {'higher ' * bool(fixed)}fixed rate of {strong.guaranteed_rate:.4f}")
         if self.gains_worst_case:
             gains.append(f"a proved worst case of {proved(strong.best_worst_case_rate)}")
         return gains
@@ -69,12 +72,12 @@ def comparisons(rows: Sequence[Row]) -> list[Comparison]:
     if 1 not in ks:
         return []
     plain = best_row(rows, 1)
-    worst = max(row.best_worst_case_rate or 0 for row in rows if row.min_candidates == 1)
+    under_c2 = [row for row in rows if row.min_candidates == 1 and row.rate_tuned is not None]
     found = []
     for least in ks[1:]:
         # A search under C2 may well find more candidates than it asked for.
         already_strong = (plain.fewest_candidates or 1) >= least
-        found.append(Comparison(least, plain, plain if already_strong else best_row(rows, least), worst))
+        found.append(Comparison(least, plain, plain if already_strong else best_row(rows, least), under_c2))
     return found
 
 
@@ -130,11 +133,29 @@ def _sentences(comparison: Comparison) -> list[str]:
         shared.append(f"has a fixed rate of {plain.guaranteed_rate:.4f}")
     if shared:
         sentences.append(f"The code under C2 {_listed(shared)}.")
+    sentences += _had_by_others(comparison)
     sentences.append(
         f"Tuned for the worst payload, the codes under C2 prove up to {proved(comparison.worst_under_c2)}, "
         f"and the code under {technique(strong)} proves {proved(strong.best_worst_case_rate)}."
     )
     return sentences
+
+
+def _had_by_others(comparison: Comparison) -> list[str]:
+    """Why something that the best code under C2 lacks is no gain."""
+    plain, strong, sentences = comparison.plain, comparison.strong, []
+    safe = [row for row in comparison.under_c2 if row.stall == "never"]
+    if safe and plain.stall != "never":
+        sentences.append(f"Under C2, {_with_mean(max(safe, key=mean_of))}, never stall either.")
+    fixed = [row for row in comparison.under_c2 if (row.guaranteed_rate or 0) >= (strong.guaranteed_rate or 0)]
+    if fixed and plain not in fixed:
+        best = max(fixed, key=mean_of)
+        sentences.append(f"Under C2, {_with_mean(best)}, have a fixed rate of {best.guaranteed_rate:.4f}.")
+    return sentences
+
+
+def _with_mean(row: Row) -> str:
+    return f"{code_of(row)}, with a mean of {row.rate_tuned:.5f}"
 
 
 def _listed(items: Sequence[str]) -> str:

@@ -16,11 +16,11 @@ from codec.constraints import DIGITS, constraint_to_json
 from codec.drawing.figures import save_figure, stall_figure
 from synth.entropy.result import capacity_text
 from synth.sweep import tables
+from synth.sweep.cases import slug
 from synth.sweep.conclusion import conclusion
 from synth.sweep.latex import as_latex
 from synth.sweep.plots import rate_figure, worst_case_figure
-from synth.sweep.rows import Section, technique, tile_of
-from synth.sweep.store import slug
+from synth.sweep.rows import Section, shown_once, technique, tile_of
 from synth.sweep.tables import Table, plain_markdown
 
 _KEY = """\
@@ -28,8 +28,9 @@ _KEY = """\
 
 C2 asks for one candidate in every context, and strengthened C2 for two, or for K. NOM is the fixed-frame technique of
 Nakamura, Ota and Morita. A row with a size has the paper's tiles, "states" has state tiles, and "best" has the best
-code that any method found. A rate is the best that was found, and a better one may exist. "Impossible" means that the
-solver refuted that very case. "Decided by" says whether the solver chose the tiles, or scores did.
+code that any method found; where that is the code of "states", it is shown once. A rate is the best that was found,
+and a better one may exist. "Impossible" means that the solver refuted that very case. "Decided by" says whether the
+solver chose the tiles, or scores did.
 
 O_H and O_V count the different right and bottom overlaps of the tiles. A context is forced if it has one candidate, and
 an edge trap is a run of such contexts along the top row or the left column. With equal weights every candidate is as
@@ -79,7 +80,9 @@ class Report:
         parts += filter(None, [conclusion(rows)])
         parts.append(self._plot(f"{stem}-rates", rate_figure(rows, capacity), "Rate against tile area"))
         parts += self._table(f"{stem}-rows", tables.rows_table(rows))
-        notes = [f"- {tile_of(row)}, {technique(row)}: {plain_markdown(row.note)}." for row in rows if row.note]
+        notes = [
+            f"- {tile_of(row)}, {technique(row)}: {plain_markdown(row.note)}." for row in shown_once(rows) if row.note
+        ]
         if notes:
             parts.append("\n".join(notes))
         parts += self._table(f"{stem}-costs", tables.costs_table(rows), "### What more candidates cost and gain")

@@ -1,5 +1,6 @@
 """A sweep's results, one row to a case."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from codec.constraints import Constraint
@@ -59,6 +60,16 @@ class Section:
 def has_size(row: Row) -> bool:
     """Whether the row is for the paper's tiles at a size that the sweep set."""
     return row.method in ("search", "nom")
+
+
+def shown_once(rows: Sequence[Row]) -> list[Row]:
+    """Without each row for state tiles that the row for the best code repeats."""
+
+    def outcome(row: Row) -> tuple[int, str, str | None]:
+        return row.min_candidates, row.status, row.fingerprint
+
+    best = {outcome(row) for row in rows if row.method == "best"}
+    return [row for row in rows if row.method != "states" or outcome(row) not in best]
 
 
 def tile_of(row: Row) -> str:

@@ -37,12 +37,14 @@ def compare(
     states: bool = False,
     pdf: bool = False,
     latex: bool = False,
+    proof: bool = False,
 ) -> list[Row]:
     """Sweep constraints × tile sizes × K into `folder`, as `tilesat compare` does, and return the rows.
 
     `states` adds two rows for each K: one of state tiles, and one of the best code by any method, whose `method` is
     "best". With no `tiles`, those run too, and the sizes are chosen. `pdf` and `latex` write the plots and the tables
-    in those forms too. A case that crashed is undecided, with a note that starts with "failed".
+    in those forms too, and `proof` the solver's formulas, with their proofs and models. A case that crashed is
+    undecided, with a note that starts with "failed".
 
     >>> import tempfile
     >>> with tempfile.TemporaryDirectory() as folder:
@@ -55,7 +57,7 @@ def compare(
     check_not_replaced(Path(folder), sources)
     sizes, ks = [as_size(tile, "each tile") for tile in tiles], [as_int(k, "each K") for k in min_candidates]
     seconds = None if time_limit is None else float(time_limit)
-    request = Request(loaded, sizes, ks, states or not sizes, as_int(seed, "seed"), seconds)
+    request = Request(loaded, sizes, ks, states or not sizes, as_int(seed, "seed"), seconds, bool(proof))
     sweep = run_sweep(request, Report(Path(folder), pdf, latex), jobs, scheduler, force, Budget())
     return [row for section in sweep.sections for row in section.rows]
 
@@ -76,6 +78,7 @@ class Request:
     states: bool  # whether to look beyond the sizes: for state tiles, and for the best code by any method
     seed: int = 0
     time_limit: float | None = None
+    proof: bool = False
 
     def __post_init__(self) -> None:
         check_limits(self.time_limit, None)
@@ -95,7 +98,9 @@ class Request:
 
         def case(kind: Kind, least: int, size: Size = (0, 0)) -> Case:
             usual = SECONDS_WITH_NO_TILE if kind == "best" else SECONDS_FOR_A_CASE
-            return Case(constraint, kind, size, least, self.seed, self.time_limit or usual)
+            return Case(
+                constraint, kind, size, least, self.seed, self.time_limit or usual, self.proof and kind != "capacity"
+            )
 
         ks, (ow, oh) = sorted(set(self.ks)), constraint.overlap
         cases = [replace(case("capacity", 0), seed=0)]
@@ -116,7 +121,7 @@ class Request:
         words += ["--min-candidates", ",".join(map(str, sorted(set(self.ks)))), "--seed", str(self.seed)]
         if self.time_limit:
             words += ["--time-limit", f"{self.time_limit:g}"]
-        flags = {"--no-states": not self.states, "--pdf": report.pdf, "--latex": report.latex}
+        flags = {"--no-states": not self.states, "--pdf": report.pdf, "--latex": report.latex, "--proof": self.proof}
         words += [flag for flag, given in flags.items() if given]
         return shlex.join([*words, "-o", "FOLDER"])
 

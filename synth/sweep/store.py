@@ -2,23 +2,18 @@
 
 import hashlib
 import json
-import re
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from codec.base import PARTS, TilesatError, write_bytes
 from codec.constraints import Constraint, constraint_to_json, preset
-from synth.sweep.cases import Case, Outcome
+from synth.sweep.cases import Case, Outcome, slug
 
 _REPORTED = "sweep.json"  # the cases that the report covers
 OUTPUTS = ("results.csv", "results.json", "report.md", _REPORTED)
-
-
-def slug(name: str) -> str:
-    """A name that is safe in any file system and any link."""
-    return re.sub("[^a-z0-9]+", "-", name.lower())[:40].strip("-") or "constraint"
 
 
 class Store:
@@ -59,6 +54,8 @@ class Store:
             limited = outcome.timed_out or case.kind == "best"
             if limited and saved["time_limit"] != str(float(case.time_limit)):
                 return None
+            if case.proof and not self._has_proofs(saved):
+                return None
             name = outcome.facts.get("collection")
             kept = (self.folder / name).read_bytes() if name else b""
             return outcome if saved["check"] == _check(outcome, kept) else None
@@ -71,14 +68,18 @@ class Store:
             return outcome
         data = outcome.collection or b""
         if data:
-            what = "nom" if case.kind == "nom" else f"k{case.least}"
-            name = f"collections/{slug(case.constraint.name)}_{case.label}_{what}_{case.key[:6]}.json.gz"
+            name = f"collections/{case.stem}.json.gz"
             write_bytes(self.folder / name, data, force=True)
             outcome = replace(outcome, facts=outcome.facts | {"collection": name}, collection=None)
+        for name, text in outcome.proofs.items():
+            (self.folder / name).parent.mkdir(exist_ok=True)
+            write_bytes(self.folder / name, text, force=True)
+        proofs = {name: hashlib.sha256(text).hexdigest() for name, text in outcome.proofs.items()}
         record = {"facts": outcome.facts, "seconds": outcome.seconds, "timed_out": outcome.timed_out}
         record |= {"time_limit": str(float(case.time_limit)), "check": _check(outcome, data)}
+        record |= {"proofs": proofs if case.proof else None}
         write_bytes(self._record(case), json.dumps(record, indent=1).encode(), force=True)
-        return outcome
+        return replace(outcome, proofs={})
 
     def source_of(self, constraint: Constraint) -> str:
         """A preset's name, or else a file in the folder that holds the constraint."""
@@ -91,6 +92,13 @@ class Store:
         (self.folder / name).parent.mkdir(exist_ok=True)
         write_bytes(self.folder / name, data, force=True)
         return name
+
+    def _has_proofs(self, saved: dict[str, Any]) -> bool:
+        """Whether they were asked for, and are as they were written. An "impossible" must have one."""
+        if saved["proofs"] is None or (saved["facts"]["status"] == "impossible" and not saved["proofs"]):
+            return False
+        digests = {name: hashlib.sha256((self.folder / name).read_bytes()).hexdigest() for name in saved["proofs"]}
+        return bool(digests == saved["proofs"])
 
     def _record(self, case: Case) -> Path:
         return self.folder / "cases" / f"{case.key}.json"

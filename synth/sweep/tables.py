@@ -11,7 +11,7 @@ from codec.base import printable
 from synth.entropy.result import is_estimated, rounded_up
 from synth.jobs.summary import percent
 from synth.sweep.conclusion import Comparison, comparisons, proved, verdict
-from synth.sweep.rows import Row, Section, code_of, technique, tile_of
+from synth.sweep.rows import Row, Section, code_of, shown_once, technique, tile_of
 
 
 class Table(NamedTuple):
@@ -46,15 +46,17 @@ def costs_table(rows: Sequence[Row]) -> Table:
         "best worst case (C2)", "best worst case (K)", "fixed (C2)", "fixed (K)",
     )  # fmt: skip
     under_c2 = {tile_of(row): row for row in rows if row.min_candidates == 1 and row.method != "nom"}
-    lines = []
+    lines, shown = [], shown_once(rows)
     for strong in rows:
         plain = under_c2.get(tile_of(strong))
         if strong.min_candidates == 1 or not plain:
             continue
+        if plain not in shown and strong not in shown:
+            continue
         pair = plain, strong
         line = [tile_of(strong), str(strong.min_candidates)]
         line += [_mean(row) or row.status for row in pair]
-        line += _cost(Comparison(strong.min_candidates, plain, strong, plain.best_worst_case_rate or 0))
+        line += _cost(Comparison(strong.min_candidates, plain, strong))
         line += [proved(row.worst_case_rate) for row in pair]
         line += [proved(row.best_worst_case_rate) for row in pair]
         line += [_fixed(row) for row in pair]
@@ -67,7 +69,7 @@ def rows_table(rows: Sequence[Row]) -> Table:
         "tile", "technique", "status", "decided by", "tiles", "O_H, O_V", "contexts", "forced",
         "equal weights", "tuned weights", "worst case", "best worst case", "fixed", "of capacity", "seconds",
     )  # fmt: skip
-    return Table(headings, list(map(cells_of_row, rows)))
+    return Table(headings, list(map(cells_of_row, shown_once(rows))))
 
 
 def cells_of_row(row: Row) -> list[str]:
@@ -92,7 +94,7 @@ def cells_of_row(row: Row) -> list[str]:
 def stalls_table(rows: Sequence[Row]) -> Table:
     lines = [
         [tile_of(row), technique(row), str(row.edge_traps), f"{row.stall}: {row.stall_explanation}"]
-        for row in rows
+        for row in shown_once(rows)
         if row.stall
     ]
     return Table(("tile", "technique", "edge traps", "a stall in the interior"), lines)

@@ -1,7 +1,9 @@
 """Getting a constraint from a preset, a file or inline parts."""
 
 import os
+from bisect import bisect
 from collections.abc import Callable, Sequence
+from itertools import accumulate
 from pathlib import Path
 from typing import TypeVar
 
@@ -17,7 +19,7 @@ from codec.base import (
     quoted,
     read_text,
 )
-from codec.constraints.constraint import Constraint, from_parts, parts_of
+from codec.constraints.constraint import Constraint, from_parts, parts_of, renamed
 from codec.constraints.parts import Parts, with_symmetries
 from codec.constraints.patterns import parse_grid, spell_grid, trimmed
 from codec.constraints.rules import rules_of
@@ -29,6 +31,7 @@ from codec.constraints.sums import parse_sum, spell_sum
 from codec.constraints.windows import parse_window, spell_window
 
 T = TypeVar("T")
+_LONGEST_NAME = 60  # characters
 
 
 def load_constraint(
@@ -41,12 +44,13 @@ def load_constraint(
     window: Sequence[str] = (),
     allow: Sequence[str] = (),
     sum: Sequence[str] = (),
+    name: str | None = None,
 ) -> Constraint:
     """A preset or a file, with any more patterns to `forbid`, limits on a `window` or a `sum`, and blocks to `allow`.
 
     Each `symmetry` adds the images of all those: "transpose", "rotate", "mirror", "all", "complement" or
     "reverse-complement". Input that can be read in two ways is refused.
-    A limit that forbids nothing gives a `UserWarning`.
+    A limit that forbids nothing gives a `UserWarning`. With no `name`, a short one is made from the parts.
 
     >>> load_constraint("RLL(1,3)").name
     'rll:1,3'
@@ -69,7 +73,7 @@ def load_constraint(
         if symbols is None and alphabet in (None, base.alphabet):
             spelling = Spelling(base.symbols)
         if not (has_parts or symmetry) and spelling.symbols == base.symbols:
-            return _usable(base)
+            return _usable(renamed(base, name) if name else base)
         names, parts = [base.name], _respelt(base, alphabet, None if symbols is None else spelling.symbols)
     inline = Parts(
         _each("--forbid", forbid, lambda text: trimmed(parse_grid(text, spelling))),
@@ -84,8 +88,8 @@ def load_constraint(
     if (source is None and not names) or (source is not None and stated.alphabet != base.alphabet):
         names.append(f"{stated.alphabet} symbols")
     closed = with_symmetries(parts_of(stated), symmetry, stated.symbols)
-    names += ["in any direction" if name == "all" else name for name in symmetry]
-    return _usable(from_parts(closed, spelling, ", ".join(names)))
+    names += ["in any direction" if each == "all" else each for each in symmetry]
+    return _usable(from_parts(closed, spelling, name or _joined(names)))
 
 
 def _usable(constraint: Constraint) -> Constraint:
@@ -107,6 +111,16 @@ def _names(parts: Parts, spelling: Spelling) -> list[str]:
     names += ["window " + spell_window(window, spelling) for window in parts.windows]
     names += ["sum " + spell_sum(stated, spelling) for stated in parts.sums]
     return names + [plural(len(parts.allowed), "allowed block")] * bool(parts.allowed)
+
+
+def _joined(names: list[str]) -> str:
+    """As many as fit a title, and how many more there are."""
+    if len(whole := ", ".join(names)) <= _LONGEST_NAME:
+        return whole
+    room = _LONGEST_NAME - len(f" and {len(names):,} more")
+    fitting = max(1, bisect(list(accumulate(len(name) + 2 for name in names)), room + 2))
+    shown, more = ", ".join(names[:fitting]), len(names) - fitting
+    return (shown if len(shown) <= room else shown[: room - 3] + "...") + f" and {more:,} more" * bool(more)
 
 
 def _respelt(base: Constraint, alphabet: int | None, symbols: str | None) -> Parts:

@@ -59,6 +59,9 @@ class Stated:
     symbols: Annotated[
         str | None, typer.Option("--symbols", metavar="LETTERS", help="Symbols of your own, like ACGT.")
     ] = None
+    name: Annotated[
+        str | None, typer.Option("--name", metavar="TEXT", help="What reports and figures call the constraint.")
+    ] = None
 
     def is_constraint(self) -> bool:
         """Whether the options alone state one."""
@@ -79,6 +82,7 @@ class Stated:
                 symmetry=[name.strip() for value in self.symmetry or () for name in value.split(",")],
                 alphabet=self.alphabet,
                 symbols=self.symbols,
+                name=self.name,
             )
         if announce:
             common.tell(f"understood{f' {source} as' if source else ''}: {in_words(constraint)}")

@@ -6,8 +6,8 @@ from codec import Constraint
 from synth.sweep.cases import Case, Outcome
 from synth.sweep.conclusion import comparisons, conclusion
 from synth.sweep.latex import as_latex, plain_latex
-from synth.sweep.rows import Row, Section, rows_of
-from synth.sweep.tables import Table, costs_table, overview_table
+from synth.sweep.rows import Row, Section, rows_of, shown_once
+from synth.sweep.tables import Table, costs_table, overview_table, stalls_table
 
 CONSTRAINT = Constraint(["11"])
 
@@ -68,6 +68,29 @@ def test_a_worst_case_that_another_row_for_c2_proves_is_no_gain():
     assert [compared.gains_worst_case for compared in comparisons(rows)] == [False]
     assert [compared.gains_worst_case for compared in comparisons(rows[1:])] == [True]
     assert "synth --objective worst-case" in conclusion(rows[1:])
+
+
+@pytest.mark.parametrize(
+    ("other", "gains", "said"),
+    [
+        ({"guaranteed_rate": 0.25, "stall": "never", "edge_traps": 0}, [], "have a fixed rate of 0.2500"),
+        ({"guaranteed_rate": 0.125}, ["no stall", "no edge traps", "a higher fixed rate of 0.2500"], ""),
+        ({"stall": "never"}, ["no edge traps", "a fixed rate of 0.2500"], "with a mean of 0.30000, never stall"),
+        ({"stall": "unknown", "edge_traps": 0}, ["a proof that it never stalls", "a fixed rate of 0.2500"], ""),
+    ],
+)
+def test_what_any_row_for_c2_has_is_no_gain(other, gains, said):
+    stalling = {"stall": "possible", "edge_traps": 1}
+    rows = [row(1, 0.3, "search", 4, **stalling | other), row(1, 0.5, **stalling), row(2, 0.4)]
+    assert [compared.gains() for compared in comparisons([*rows, Row("c", 2, 2, "search", 1, "impossible")])] == [gains]
+    assert said in conclusion(rows)
+
+
+@pytest.mark.parametrize(("repeated", "lines", "costs"), [({1, 2}, 2, 1), ({1}, 3, 2), (set(), 4, 2)])
+def test_a_best_row_that_repeats_the_states_row_is_shown_once(repeated, lines, costs):
+    rows = [row(k, 0.5, "states", fingerprint=str(k)) for k in (1, 2)]
+    rows += [row(k, 0.5, fingerprint=str(k) if k in repeated else "other") for k in (1, 2)]
+    assert (len(stalls_table(rows).lines), len(shown_once(rows)), len(costs_table(rows).lines)) == (lines, lines, costs)
 
 
 def test_the_conclusion_rests_on_the_best_rows():

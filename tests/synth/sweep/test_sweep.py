@@ -1,6 +1,7 @@
 import csv
 import json
 import math
+import re
 import shlex
 import shutil
 import subprocess
@@ -12,6 +13,7 @@ from types import SimpleNamespace
 import psutil
 import pytest
 from distributed import Client
+from dratify import check_proof, parse_dimacs
 
 import codec
 import synth
@@ -357,3 +359,15 @@ def test_state_tiles_are_searched_alone_only_where_others_are_best(tilesat, monk
     # Over several constraints, both the output and the report open with one table.
     assert [line.split()[0] for line in ran.out.splitlines()[:3]] == ["constraint", "kings", "hard-square"]
     assert Path("out/report.md").read_text().split("\n\n")[1].count("| undecided | undecided |") == 2
+
+
+def test_each_row_gets_its_proof_or_its_model(tilesat, in_process, roughly, no_drawing):
+    sweep = "compare", "hard-square", "--tile=2x2", "--no-states", "-o", "out"
+    assert tilesat(*sweep).status == tilesat(*sweep, "--proof").status == 0
+    found, impossible = (re.findall(r"proofs/\S+", row["note"]) for row in results(Path("out"))["rows"])
+    cnf, proof = (Path("out", name).read_text() for name in impossible)
+    assert check_proof(parse_dimacs(cnf), proof).ok
+    assert Path("out", found[1]).read_text().startswith("s SATISFIABLE")
+    Path("out", impossible[1]).write_text("damaged")
+    assert tilesat(*sweep, "--proof").status == 0
+    assert Path("out", impossible[1]).read_text() == proof

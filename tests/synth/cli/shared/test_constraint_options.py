@@ -112,3 +112,22 @@ def test_figures_name_their_shades_in_the_cells_or_in_a_key():
     assert written(figures.matrix_figure(np.tile(levels, (1, 9)))) == DIGITS
     assert written(figures.gallery_figure(LETTERS, LETTERS.tiles[:3])) == "ACCAC$"
     assert written(figures.matrix_figure(np.eye(3, dtype=np.uint8))) == ""
+
+
+@pytest.mark.parametrize(
+    ("patterns", "name"),
+    [
+        (["11", "1/1"], "no 11, no 1/1"),
+        ([f"1{n:09b}" for n in range(100)], "no 1000000000, no 1000000001, no 1000000010 and 97 more"),
+        (["1" * 64], "no " + "1" * 43 + "..."),
+    ],
+)
+def test_a_constraints_own_name_is_short(tilesat, patterns, name):
+    assert json.loads(tilesat("constraint", "--json", *(f"--forbid={each}" for each in patterns)).out)["name"] == name
+
+
+@pytest.mark.parametrize("constraint", ["kings", "--forbid=11"])
+def test_a_given_name_is_stored_with_the_code(tilesat, in_process, roughly, constraint):
+    assert tilesat("synth", constraint, "--tile=2x2", "--name", "My medium", "-o", "c.json").status == 0
+    assert "for My medium," in tilesat("verify", "c.json").out
+    assert tilesat("compare", "kings", "hard-square", "--name=both", "-o", "out").status == 2
