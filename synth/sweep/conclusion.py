@@ -72,7 +72,7 @@ def comparisons(rows: Sequence[Row]) -> list[Comparison]:
     if 1 not in ks:
         return []
     plain = best_row(rows, 1)
-    under_c2 = [row for row in rows if row.min_candidates == 1 and row.rate_tuned is not None]
+    under_c2 = [row for row in rows if technique(row) == "C2" and row.rate_tuned is not None]
     found = []
     for least in ks[1:]:
         # A search under C2 may well find more candidates than it asked for.
