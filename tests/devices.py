@@ -12,7 +12,7 @@ import numpy as np
 
 import codec
 import synth
-from codec.exporting import BarePages, export
+from codec.exporting import BarePages, Stream, export
 from codec.tiling import tiler_for
 from tests import tables
 from tests.shapes import state_collection
@@ -22,6 +22,7 @@ ZIG = [sys.executable, "-m", "ziglang", "cc"]
 CC = ["cc"] if shutil.which("cc") else ZIG
 STRICT = ["-std=c99", "-Wall", "-Wextra", "-pedantic", "-Werror"]
 CORTEX_M0 = ["-target", "thumb-freestanding-eabi", "-mcpu=cortex_m0", "-ffreestanding", "-Os"]
+EIGHT_TEN, ONE_SEVEN, MFM = (f"golden/version-5/{name}" for name in ("eight-ten.json", "one-seven.json", "mfm.json"))
 
 # Each has a shape, the fewest candidates, and whether it is for one width.
 _SEARCHED = {
@@ -167,6 +168,85 @@ def check_firmware(firmware):
         assert np.unpackbits(read ^ data[-2], axis=1).sum(axis=1).max() <= facts.reach_bits
         assert max(np.ptp(np.flatnonzero(each)) + 1 for each in wrong if each.any()) <= facts.reach_bytes
     return np.unpackbits(read ^ data[-2], axis=1).sum(axis=1)
+
+
+class Link:
+    """A collection exported to C as a stream, with its example built as a `Firmware`'s is."""
+
+    def __init__(self, code, folder, *flags):
+        self.code, self.folder = code, folder
+        self.stream = Stream(tiler_for(code))
+        self.facts = export(code, folder, to="c", fixed=True, force=True)
+        quietly(*CC, *STRICT, *sanitizers(), *flags, "-o", "example", "example.c", "code.c", cwd=folder)
+
+    def filter(self, *arguments, given):
+        """What the example writes, and its complaints."""
+        ran = run(self.folder / "example", *arguments, stdin=given)
+        said = ran.stderr.decode()
+        assert all(line.startswith("error: ") for line in said.splitlines()), said
+        assert ran.returncode == bool(said)
+        return ran.stdout, said
+
+    def symbols(self, codewords):
+        """From [codeword, cell]. Those that are marked as damaged keep that bit."""
+        bits = (self.code.constraint.alphabet - 1).bit_length()
+        keys = (sum(cell << bits * place for place, cell in enumerate(word[::-1])) for word in codewords.tolist())
+        written, _ = self.filter("symbols", given="".join(f"{key:x}\n" for key in keys).encode())
+        return np.array([int(line, 16) for line in written.split()])
+
+
+def check_link(link):
+    """It equals the Python coder, stands any cells at all, keeps to its reach, and finds its way again."""
+    stream, vectors = link.stream, {path.name: path.read_bytes() for path in link.facts.files}
+    for forth, back, data, cells in [
+        ("words", "symbols", "stream.symbols", "stream.words"),
+        ("encode", "decode", "random.bin", "random.cells"),
+    ]:
+        assert link.filter(forth, given=vectors[data]) == (vectors[cells], "")
+        assert link.filter(back, given=vectors[cells]) == (vectors[data], "")
+    cells = np.frombuffer(vectors["random.cells"], np.uint8)
+    assert codec.check(link.code.obeys, cells.reshape(-1, tiler_for(link.code).width or len(cells))) == []
+    noise = np.random.default_rng(0)
+    assert link.filter("decode", given=noise.integers(0, link.code.constraint.alphabet, 9000, np.uint8).tobytes())[1]
+    assert link.filter("decode", given=noise.bytes(2000))[1]
+    _check_stream_reach(link)
+    if stream.sync:
+        _check_slips(link)
+
+
+def _check_stream_reach(link):
+    """Each cell of some codewords is wrong in turn, far enough apart that the errors can't meet."""
+    stream, alphabet, draw = link.stream, link.code.constraint.alphabet, np.random.default_rng(1)
+    if link.facts.reach_bits is None or stream.sync_length > 1:  # a wrong cell may make a mark
+        return
+    apart = 4 + 8 * link.facts.reach_bytes // stream.data_bits
+    symbols = draw.integers(0, stream.first_control, (20 * stream.step, 2 * apart))
+    codewords = stream.lay(symbols.ravel().tolist())
+    hurt = np.arange(len(symbols)) * 2 * apart + apart, np.arange(len(symbols)) % stream.step
+    codewords[hurt] = (codewords[hurt] + draw.integers(1, alphabet, len(symbols))) % alphabet
+    wrong = link.symbols(codewords).reshape(symbols.shape) % stream.first_control != symbols
+    assert 0 < wrong.sum(axis=1).max() * stream.data_bits <= link.facts.reach_bits
+
+
+def _check_slips(link):
+    """Blocks that follow a slip are right, wherever in the block before them it was."""
+    stream, size = link.stream, 5
+    block_cells = stream.lay(stream.symbols_of(bytes(size))).size - stream.step * stream.table.looks_ahead
+    mark_start = stream.sync.end - max(len(mark) for mark, _ in stream.marks)
+    payload = random.Random(0).randbytes(3 * size * block_cells)
+    cells, _ = link.filter("encode", "--sync-every", size, given=payload)
+    assert link.filter("decode", given=cells) == (payload, "")
+    for offset in range(1, block_cells + mark_start + 1, 1 + block_cells // 16):
+        assert link.filter("decode", given=cells[offset:])[0].endswith(payload[size:])
+    for gained in (False, True):
+        slipped = bytearray(cells)
+        for place in reversed(range(block_cells)):  # in every third block, each at a place of its own
+            at = (3 * place + 1) * block_cells + place
+            slipped[at : at + 1] = slipped[at : at + 1] * 2 * gained
+        data, said = link.filter("decode", given=bytes(slipped))
+        assert "cells were lost or gained" in said
+        for start in range(2 * size, len(payload) - size, 3 * size):  # the last byte may look ahead at a slip
+            assert payload[start : start + 2 * size - 1] in data
 
 
 def check_source(folder):

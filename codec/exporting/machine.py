@@ -11,6 +11,7 @@ from codec.exporting.bare import BarePages
 from codec.exporting.stream import Stream
 
 _SHORT_KEY, _FULL_KEY = 6, 8  # bits, up to which it pays to list every key: always, and if half of them are pieces
+_KEYS_A_PIECE = 8
 
 
 @dataclass(frozen=True)
@@ -122,6 +123,17 @@ class Machine:
             return True
         return self.key_bits <= _FULL_KEY and 2 * (int(self._distinct.max()) + 1) >= 1 << self.key_bits
 
+    @property
+    def lists_keys(self) -> bool:
+        """Whether a processor finds a key's piece in a table, and not by a search."""
+        return 1 << self.key_bits <= max(1 << _FULL_KEY, _KEYS_A_PIECE * len(self.pieces))
+
+    def key_pieces(self) -> Ints:
+        """That table. A key that is no piece gets the last sight."""
+        pieces = np.full(1 << self.key_bits, len(self.pieces))
+        pieces[self.keys(self.pieces)] = np.arange(len(self.pieces))
+        return pieces
+
     @cached_property
     def piece(self) -> Ints:
         """For each transition. Pieces are numbered in dictionary order."""
@@ -162,15 +174,6 @@ class Machine:
         """For each transition."""
         return self.rank if self.fixed else np.arange(len(self.tile))
 
-    @cached_property
-    def meanings(self) -> Ints | None:
-        """[sight]: its choice, if that is the same in every state, so that a decoder needs no state."""
-        if not self.fixed or self.has_words or self.has_hidden or self.looks_ahead:
-            return None
-        meanings = np.full(self.sights, self.no_choice)
-        meanings[self.piece] = self.choice
-        return meanings if np.array_equal(meanings[self.piece], self.choice) else None
-
     @property
     def entry_states(self) -> list[int]:
         """Those that a decoder may be put in: the start, and then the state after each of a stream's marks."""
@@ -180,11 +183,12 @@ class Machine:
         return [self.table.start, *map(int, after_marks)]
 
     @property
-    def sync_pieces(self) -> Ints:
-        """The sync words of one codeword."""
+    def sync_pieces(self) -> dict[int, int]:
+        """The sync words of one codeword, each with the state that it leaves."""
         if not self.stream or not self.stream.sync:
-            return np.zeros(0, np.int64)
-        return np.unique(self.piece[self.choice == self.stream.first_control])
+            return {}
+        syncs = self.choice == self.stream.first_control
+        return dict(zip(self.piece[syncs].tolist(), self.right[syncs].tolist(), strict=True))
 
     def choices_by_kind(self) -> Ints:
         """The whole decoder of the paper's tiles in fixed mode: [kind of context, sight]."""

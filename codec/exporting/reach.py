@@ -1,5 +1,6 @@
 """How far one wrong cell reaches on a device, in fixed mode."""
 
+import math
 from typing import NamedTuple
 
 from codec.exporting.machine import Machine
@@ -22,7 +23,8 @@ def reach_of(machine: Machine, reader: Reader | None) -> Reach | None:
         spoilt, line = {(right, row) for right in range(across) for row in range(down)}, machine.pages.layout.columns
     positions = [right + row * line for right, row in spoilt]
     spanned_bits = (max(positions) - min(positions) + 1) * machine.data_bits
-    reach = Reach(len(spoilt) * machine.data_bits, (spanned_bits + 6) // 8 + 1)
+    latest_start = 8 - math.gcd(machine.data_bits, 8)  # of a position's bits, within a byte
+    reach = Reach(len(spoilt) * machine.data_bits, (latest_start + spanned_bits + 7) // 8)
     if machine.stream:
         return reach
     return Reach(min(reach.bits, 8 * machine.pages.page_bytes), min(reach.span, machine.pages.page_bytes))

@@ -176,6 +176,12 @@ class Reader:
         self.right: Ints = self.placing.link[links[STATES][content]]
         self.down: Ints = links[WORDS][content]
 
+        # A sync word holds whatever came before it.
+        seen = np.append(np.arange(self.symbols), keys[:, 2])[content]
+        for piece, state in machine.sync_pieces.items():
+            self.missed[seen == piece] = False
+            self.right[seen == piece] = self.entry_links[machine.entry_states.index(state)]
+
     @cached_property
     def _transitions(self) -> Ints:
         """[place]: one of its group."""

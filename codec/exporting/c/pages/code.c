@@ -40,6 +40,14 @@
 #endif
 #endif
 
+#ifdef HAS_LAYERS
+#include "layers.c"
+
+#endif
+#ifdef CLOSES
+#include "closing.c"
+
+#endif
 #ifdef GRID
 #include "grid.c"
 #else

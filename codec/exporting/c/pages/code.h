@@ -9,6 +9,9 @@ extern "C" {
 
 // A page holds CODE_PAGE_BYTES bytes, whatever they are. Its cells stand row by row, each in a byte of its own,
 // as a number below CODE_ALPHABET.
+#ifdef HAS_LAYERS
+// Every page has the pinned cells of the collection's template.
+#endif
 #define CODE_PAGE_BYTES 0
 #define CODE_PAGE_WIDTH 0
 #define CODE_PAGE_HEIGHT 0
@@ -17,6 +20,9 @@ extern "C" {
 
 // CODE_DAMAGED means that the encoder cannot have written the cells. A page has no checksum, so damage that turns it
 // into another page goes unnoticed. The cells of a margin carry nothing, and are not checked.
+#ifdef CLOSES
+// Nor are the page's last few, which close it: pages obey the constraint when they are joined end to end, in any order.
+#endif
 #ifdef FIXED
 // The decoder goes on after damage, and every later bit keeps its place.
 #else
@@ -101,6 +107,9 @@ struct code_decoder {
     uint32_t link;
 #endif
     uint32_t filled;  // how much of `held` has come in
+#ifdef HAS_LAYERS
+    uint32_t layer;   // of the position in `held`
+#endif
 #ifdef LOOKS_AHEAD
     uint32_t group;   // of the last position
 #endif

@@ -12,11 +12,13 @@ static void start_reading(code_source *source, const uint8_t *bytes)
 
 // The transitions stand choice by choice, so that finding one need not wait for a multiplication of the last link.
 #define CONTEXTS 0
+#ifdef HAS_IDLE
 
 static inline size_t first_transition(size_t context)
 {
     return context;
 }
+#endif
 
 // Zeros follow the page's bytes.
 static inline size_t choose(code_source *source, size_t context)

@@ -45,10 +45,15 @@ def _switches(machine: Machine, reader: Reader | None) -> dict[str, bool]:
         "GRID": grid,
         "ONE_BIT": one_bit,
         "LONG_ENTRIES": False,
-        "EVERY_KEY": machine.every_key,
-        "BINARY_RUN": machine.cell_bits == 1 and not grid,
+        "LISTS_KEYS": machine.lists_keys,
+        "BINARY_RUN": machine.cell_bits == 1 and machine.key_bits <= _KEY_BITS and not grid,
         "HAS_WORDS": machine.has_words,
         "HAS_HIDDEN": machine.has_hidden,
+        "READS_HIDDEN": machine.has_hidden,
+        "HAS_IDLE": True,
+        "HAS_LAYERS": False,
+        "CLOSES": False,
+        "NARROWS": not one_bit,
         "RUNS_ON": not (grid or machine.has_hidden),
         "RETRACES": not (machine.fixed or reader),
         "READS_TILES": machine.fixed and grid,
@@ -116,8 +121,9 @@ def _fill_pieces(blanks: Blanks, machine: Machine) -> None:
     padded = np.pad(machine.pieces, ((0, 0), (0, keys * key_cells - cells)))
     blanks.constants |= {"PIECES": count, "PIECE_CELLS": cells, "CELL_BITS": machine.cell_bits}
     blanks.constants |= {"KEYS": keys, "KEY_CELLS": key_cells}
-    blanks.tables["piece_cells"] = machine.pieces
-    blanks.tables["piece_keys"] = np.array(machine.keys(padded.reshape(-1, key_cells))).reshape(count, keys)
+    blanks.tables["piece_keys"] = np.array(machine.keys(padded.reshape(-1, key_cells)))
+    if machine.lists_keys:
+        blanks.tables["key_pieces"] = machine.key_pieces()
 
 
 def _fill_transitions(blanks: Blanks, machine: Machine) -> None:
@@ -125,6 +131,7 @@ def _fill_transitions(blanks: Blanks, machine: Machine) -> None:
     blanks.constants["TRANSITIONS"] = len(machine.tile)
     blanks.tables |= {
         "first_transitions": machine.first,
+        "by_piece": np.lexsort((machine.piece, machine.context)),
         "first_slots": np.append(machine.start, 0),
         "pieces": machine.piece[order],
         "right_links": machine.right[order],
@@ -138,8 +145,8 @@ def _fill_one_bit(blanks: Blanks, machine: Machine) -> None:
     blanks.tables |= {
         "splits": machine.start[last],
         "flips": 1 - machine.piece[last],
-        "right_links": machine.right[both],
-        "down_links": machine.down[both],
+        "right_links": machine.right[both].ravel(),
+        "down_links": machine.down[both].ravel(),
     }
 
 

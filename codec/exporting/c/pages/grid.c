@@ -24,8 +24,10 @@ static void lay_row_of_positions(code_encoder *encoder)
         lay_data(encoder, encoder->held, COLUMNS);
         encoder->place = COLUMNS;
     }
+#ifdef HAS_IDLE
     for (; encoder->place < CODE_LINE_LENGTH; encoder->place++)
         lay_idle(encoder, encoder->held + encoder->place * STEP);
+#endif
     encoder->used = encoder->row == 0 ? 0 : SHARED_ROWS;
 }
 

@@ -11,6 +11,11 @@ static const uint8_t right_links[] IN_FLASH = {0};
 static const uint8_t down_links[] IN_FLASH = {0};
 #endif
 
+static inline uint32_t piece_of(size_t transition)
+{
+    return FETCH(pieces[transition]);
+}
+
 // Lays `count` positions that carry data, side by side.
 static void lay_data(code_encoder *encoder, uint8_t *cells, uint32_t count)
 {
@@ -27,11 +32,12 @@ static void lay_data(code_encoder *encoder, uint8_t *cells, uint32_t count)
         size_t transition = choose(&source, link);
 #endif
         link = FETCH(right_links[transition]);
-        paint(cells, FETCH(pieces[transition]));
+        paint(cells, piece_of(transition));
     }
     encoder->source = source;
     encoder->link = (uint32_t)link;
 }
+#ifdef HAS_IDLE
 
 // A position that carries no data takes its context's first transition.
 static void lay_idle(code_encoder *encoder, uint8_t *cells)
@@ -43,5 +49,6 @@ static void lay_idle(code_encoder *encoder, uint8_t *cells)
     size_t transition = first_transition(encoder->link);
 #endif
     encoder->link = FETCH(right_links[transition]);
-    paint(cells, FETCH(pieces[transition]));
+    paint(cells, piece_of(transition));
 }
+#endif

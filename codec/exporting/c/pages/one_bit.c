@@ -11,11 +11,11 @@ static const uint8_t splits[CONTEXTS] IN_FLASH = {0};
 static const uint8_t flips[CONTEXTS] IN_FLASH = {0};
 
 // The link that each leaves for the next position.
-static const uint8_t right_links[CONTEXTS][2] IN_FLASH = {0};
+static const uint8_t right_links[2 * CONTEXTS] IN_FLASH = {0};
 #ifdef HAS_WORDS
 
 // The link that each leaves for the position below.
-static const uint8_t down_links[CONTEXTS][2] IN_FLASH = {0};
+static const uint8_t down_links[2 * CONTEXTS] IN_FLASH = {0};
 #endif
 
 // The choices are as good as random, and a branch on them would often be mispredicted. So these loops select by masks,
@@ -33,8 +33,8 @@ static void lay_data(code_encoder *encoder, uint8_t *cells, uint32_t count)
 #else
         size_t context = link;
 #endif
-        size_t first_link = FETCH(right_links[context][0]);
-        size_t second_link = FETCH(right_links[context][1]);
+        size_t first_link = FETCH(right_links[2 * context]);
+        size_t second_link = FETCH(right_links[2 * context + 1]);
         uint64_t below = (source.span >> SLOT_BITS) * FETCH(splits[context]);
         uint64_t above = source.span - below, rest = source.offset - below;
         uint64_t first = 0 - (rest >> 63);  // all ones if the first transition is taken
@@ -43,7 +43,7 @@ static void lay_data(code_encoder *encoder, uint8_t *cells, uint32_t count)
         source.span = above ^ ((above ^ below) & first);
         source.offset = rest + (below & first);
 #ifdef HAS_WORDS
-        line[x] = FETCH(down_links[context][taken]);
+        line[x] = FETCH(down_links[2 * context + taken]);
 #endif
         cells[x] = (uint8_t)(taken ^ FETCH(flips[context]));
         refill(&source);
@@ -51,6 +51,7 @@ static void lay_data(code_encoder *encoder, uint8_t *cells, uint32_t count)
     encoder->source = source;
     encoder->link = (uint32_t)link;
 }
+#ifdef HAS_IDLE
 
 // A position that carries no data takes the first transition that has slots.
 static void lay_idle(code_encoder *encoder, uint8_t *cells)
@@ -60,12 +61,13 @@ static void lay_idle(code_encoder *encoder, uint8_t *cells)
 #else
     uint32_t context = encoder->link;
 #endif
-    encoder->link = FETCH(right_links[context][0]);
+    encoder->link = FETCH(right_links[2 * context]);
 #ifdef HAS_WORDS
-    encoder->line[encoder->place] = FETCH(down_links[context][0]);
+    encoder->line[encoder->place] = FETCH(down_links[2 * context]);
 #endif
     cells[0] = (uint8_t)((FETCH(splits[context]) == 0) ^ FETCH(flips[context]));
 }
+#endif
 
 static void read_data(code_decoder *decoder, const uint8_t *cells, uint32_t count)
 {
@@ -87,9 +89,9 @@ static void read_data(code_decoder *decoder, const uint8_t *cells, uint32_t coun
         sink.low -= change & second;
         sink.span = (sink.span & second) + change;
         all |= cells[x];
-        link = FETCH(right_links[context][cell]);  // a context with one cell has the same links for both
+        link = FETCH(right_links[2 * context + cell]);  // a context with one cell has the same links for both
 #ifdef HAS_WORDS
-        line[x] = FETCH(down_links[context][cell]);
+        line[x] = FETCH(down_links[2 * context + cell]);
 #endif
         drain(&sink);
     }
@@ -97,7 +99,37 @@ static void read_data(code_decoder *decoder, const uint8_t *cells, uint32_t coun
     decoder->sink = sink;
     decoder->link = (uint32_t)link;
 }
-#ifdef HAS_HIDDEN
+#ifdef HAS_LAYERS
+
+// The same tables, a transition at a time.
+
+static size_t first_transition(size_t context)
+{
+    return 2 * context;
+}
+
+static uint32_t first_slot_of(size_t transition)
+{
+    return transition % 2 ? FETCH(splits[transition / 2]) : 0;
+}
+
+static uint32_t piece_of(size_t transition)
+{
+    return (uint32_t)(transition % 2 ^ FETCH(flips[transition / 2]));
+}
+
+static void paint(uint8_t *cells, uint32_t piece)
+{
+    cells[0] = (uint8_t)piece;
+}
+
+static uint32_t piece_at(const uint8_t *cells, code_sink *sink)
+{
+    sink->damage |= cells[0] >> 1;
+    return cells[0] & 1u;
+}
+#endif
+#ifdef READS_HIDDEN
 
 static void read_hidden(code_decoder *decoder)
 {
@@ -106,9 +138,9 @@ static void read_hidden(code_decoder *decoder)
 #else
     uint32_t context = decoder->link;
 #endif
-    decoder->link = FETCH(right_links[context][0]);
+    decoder->link = FETCH(right_links[2 * context]);
 #ifdef HAS_WORDS
-    decoder->line[decoder->place] = FETCH(down_links[context][0]);
+    decoder->line[decoder->place] = FETCH(down_links[2 * context]);
 #endif
 }
 #endif

@@ -2,8 +2,6 @@
 
 #define PIECES 0
 #define PIECE_CELLS 0
-#define CELL_BITS 0
-#define CELL_MASK ((1u << CELL_BITS) - 1)
 
 #ifdef GRID
 // A piece is a whole tile, and stands in rows that are PITCH cells apart.
@@ -11,7 +9,9 @@
 #define PITCH 0
 #define SPOT(cell) ((cell) / PIECE_COLUMNS * PITCH + (cell) % PIECE_COLUMNS)
 #else
+#ifndef BINARY_RUN
 #define SPOT(cell) (cell)
+#endif
 #endif
 
 // The loops over a piece's cells are short, and much quicker when written out.
@@ -27,55 +27,50 @@
 #define RESTRICT restrict
 #endif
 
-#ifdef EVERY_KEY
-// A piece's number is its cells, read as one number with the first cell highest.
-
-// Copying them from here is quicker than shifting them out of it.
-static const uint8_t piece_cells[PIECES][PIECE_CELLS] IN_FLASH = {0};
-
-static inline void paint(uint8_t *RESTRICT cells, uint32_t piece)
-{
-    UNROLLED
-    for (uint32_t cell = 0; cell < PIECE_CELLS; cell++)
-        cells[SPOT(cell)] = (uint8_t)FETCH(piece_cells[piece][cell]);
-}
-
-#ifdef BINARY_RUN
-// The cells are read as the bytes of one number, and a multiplication gathers their lowest bits in its top byte.
-static inline uint32_t piece_at(const uint8_t *cells, code_sink *sink)
-{
-    uint32_t halves[2] = {0, 0};
-    UNROLLED
-    for (uint32_t cell = 0; cell < PIECE_CELLS; cell++)
-        halves[cell / 4] |= (uint32_t)cells[cell] << 8 * (cell % 4);
-    sink->damage |= (halves[0] | halves[1]) & 0xFEFEFEFEu;
-    return (uint32_t)((halves[0] << 4 | halves[1]) * 0x08040201u) >> (32 - PIECE_CELLS);
-}
-#else
-static inline uint32_t piece_at(const uint8_t *cells, code_sink *sink)
-{
-    uint32_t piece = 0, all = 0;
-    UNROLLED
-    for (uint32_t cell = 0; cell < PIECE_CELLS; cell++) {
-        piece = (piece << CELL_BITS) + cells[SPOT(cell)];
-        all |= cells[SPOT(cell)];
-    }
-    sink->damage |= all >> CELL_BITS;
-    return piece % PIECES;
-}
-#endif
-#else
-// The pieces are in dictionary order. Each is packed into keys, with the first cell of a key highest.
+// A piece's cells are packed into KEYS numbers, with the first cell of each highest.
 #define KEYS 0
 #define KEY_CELLS 0
-#define SHIFT(cell) ((KEY_CELLS - 1 - (cell) % KEY_CELLS) * CELL_BITS)
 
-static const uint8_t piece_keys[PIECES][KEYS] IN_FLASH = {0};
+// The pieces are in dictionary order, and these are their keys.
+static const uint8_t piece_keys[PIECES * KEYS] IN_FLASH = {0};
 
 static inline uint32_t key_of(uint32_t piece, uint32_t key)
 {
-    return FETCH(piece_keys[piece][key]);
+    return FETCH(piece_keys[piece * KEYS + key]);
 }
+
+#ifdef BINARY_RUN
+// A multiplication by this spreads four bits over the bytes of a number, or gathers them in its top byte.
+#define SPREAD ((uint32_t)0x08040201u)
+
+static inline void paint(uint8_t *RESTRICT cells, uint32_t piece)
+{
+    uint32_t key = key_of(piece, 0) << (32 - PIECE_CELLS);
+    UNROLLED
+    for (uint32_t cell = 0; cell < PIECE_CELLS; cell++) {
+        uint32_t four = (key << cell / 4 * 4 >> 28) * SPREAD >> 3 & 0x01010101u;
+        cells[cell] = (uint8_t)(four >> 8 * (cell % 4));
+    }
+}
+
+static inline void read_keys(const uint8_t *cells, uint32_t keys[KEYS], code_sink *sink)
+{
+    uint32_t fours[(PIECE_CELLS + 7) / 8 * 2] = {0}, key = 0, all = 0;
+    UNROLLED
+    for (uint32_t cell = 0; cell < PIECE_CELLS; cell++)
+        fours[cell / 4] |= (uint32_t)cells[cell] << 8 * (cell % 4);
+    UNROLLED
+    for (uint32_t four = 0; four < (PIECE_CELLS + 3) / 4; four += 2) {
+        key |= ((fours[four] << 4 | fours[four + 1]) * SPREAD & 0xFF000000u) >> 4 * four;
+        all |= fours[four] | fours[four + 1];
+    }
+    sink->damage |= all & 0xFEFEFEFEu;
+    keys[0] = key >> (32 - PIECE_CELLS);
+}
+#else
+#define CELL_BITS 0
+#define CELL_MASK ((1u << CELL_BITS) - 1)
+#define SHIFT(cell) ((KEY_CELLS - 1 - (cell) % KEY_CELLS) * CELL_BITS)
 
 static inline void paint(uint8_t *RESTRICT cells, uint32_t piece)
 {
@@ -84,6 +79,30 @@ static inline void paint(uint8_t *RESTRICT cells, uint32_t piece)
         cells[SPOT(cell)] = (uint8_t)(key_of(piece, cell / KEY_CELLS) >> SHIFT(cell) & CELL_MASK);
 }
 
+// `keys` must be zeros.
+static inline void read_keys(const uint8_t *cells, uint32_t keys[KEYS], code_sink *sink)
+{
+    uint32_t all = 0;
+    UNROLLED
+    for (uint32_t cell = 0; cell < PIECE_CELLS; cell++) {
+        keys[cell / KEY_CELLS] |= (uint32_t)(cells[SPOT(cell)] & CELL_MASK) << SHIFT(cell);
+        all |= cells[SPOT(cell)];
+    }
+    sink->damage |= all >> CELL_BITS;
+}
+#endif
+
+#ifdef LISTS_KEYS
+// Each key's piece, or PIECES if it is none.
+static const uint8_t key_pieces[] IN_FLASH = {0};
+
+static inline uint32_t piece_at(const uint8_t *cells, code_sink *sink)
+{
+    uint32_t key = 0;
+    read_keys(cells, &key, sink);
+    return FETCH(key_pieces[key]);
+}
+#else
 // The first key in which a piece differs from `keys`, or else its last.
 static inline uint32_t deciding_key(uint32_t piece, const uint32_t keys[KEYS])
 {
@@ -96,13 +115,8 @@ static inline uint32_t deciding_key(uint32_t piece, const uint32_t keys[KEYS])
 // PIECES if these cells are no piece.
 static inline uint32_t piece_at(const uint8_t *cells, code_sink *sink)
 {
-    uint32_t keys[KEYS] = {0}, all = 0;
-    UNROLLED
-    for (uint32_t cell = 0; cell < PIECE_CELLS; cell++) {
-        keys[cell / KEY_CELLS] |= (uint32_t)cells[SPOT(cell)] << SHIFT(cell);
-        all |= cells[SPOT(cell)];
-    }
-    sink->damage |= all >> CELL_BITS;
+    uint32_t keys[KEYS] = {0};
+    read_keys(cells, keys, sink);
 
     uint32_t piece = 0, key;
     for (uint32_t count = PIECES; count > 1; count -= count / 2) {

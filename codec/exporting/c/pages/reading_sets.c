@@ -143,7 +143,7 @@ static void read_idle(code_decoder *decoder, const uint8_t *cells)
     keep(decoder, &at);
 }
 #endif
-#ifdef HAS_HIDDEN
+#ifdef READS_HIDDEN
 
 static void read_hidden(code_decoder *decoder)
 {

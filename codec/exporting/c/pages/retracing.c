@@ -2,15 +2,19 @@
 
 #define READ_START_LINK START_LINK
 
-// A context's transitions are in the order of their pieces. If none has this piece, any will do to go on with.
+// Each context's transitions, in the order of their pieces.
+static const uint8_t by_piece[TRANSITIONS] IN_FLASH = {0};
+
+// If none of the context's has this piece, any will do to go on with.
 static inline size_t transition_with(uint32_t piece, size_t context, code_sink *sink)
 {
-    size_t transition = first_transition(context);
-    for (size_t count = first_transition(context + 1) - transition; count > 1; count -= count / 2) {
-        size_t middle = transition + count / 2;
-        transition = FETCH(pieces[middle]) <= piece ? middle : transition;
+    size_t place = first_transition(context);
+    for (size_t count = first_transition(context + 1) - place; count > 1; count -= count / 2) {
+        size_t middle = place + count / 2;
+        place = piece_of(FETCH(by_piece[middle])) <= piece ? middle : place;
     }
-    sink->damage |= FETCH(pieces[transition]) != piece;
+    size_t transition = FETCH(by_piece[place]);
+    sink->damage |= piece_of(transition) != piece;
     return transition;
 }
 
@@ -35,7 +39,7 @@ static void read_data(code_decoder *decoder, const uint8_t *cells, uint32_t coun
     decoder->sink = sink;
     decoder->link = (uint32_t)link;
 }
-#ifdef HAS_HIDDEN
+#ifdef READS_HIDDEN
 
 // A position that the page does not show whole took its context's first transition.
 static void read_hidden(code_decoder *decoder)

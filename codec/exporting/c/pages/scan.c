@@ -28,7 +28,11 @@ static int is_shown(uint32_t start)
 #ifdef HAS_HIDDEN
     return start < (uint32_t)STRIDE * CODE_PAGE_HEIGHT && start % STRIDE + STEP <= CODE_PAGE_WIDTH;
 #else
+#ifdef CLOSES
+    return start < CLOSING_START;
+#else
     return start + STEP <= CODE_PAGE_CELLS;
+#endif
 #endif
 }
 
@@ -92,6 +96,9 @@ void code_encoder_start(code_encoder *encoder, const uint8_t *bytes)
 static void lay_cells(code_encoder *encoder, uint8_t *cells, uint32_t length)
 {
     uint32_t start = encoder->row * STRIDE, at = 0;
+#ifdef HAS_LAYERS
+    size_t run = FETCH(first_runs[encoder->row]);
+#endif
     while (at < length) {
         if (encoder->used < STEP) {
 #ifdef HAS_HIDDEN
@@ -104,7 +111,18 @@ static void lay_cells(code_encoder *encoder, uint8_t *cells, uint32_t length)
             at++;
             continue;
         }
+#ifdef CLOSES
+        if (start + at >= CLOSING_START) {
+            cells[at] = closing_cell(encoder->link, start + at - CLOSING_START);
+            at++;
+            continue;
+        }
+#endif
         uint32_t count = run_length(start + at, length - at);
+#ifdef HAS_LAYERS
+        run = run_at(run, at);
+        count = free_positions(count, run, at);
+#endif
 #ifdef HAS_WORDS
         count = within_line(count, encoder->place);
 #endif
@@ -112,10 +130,18 @@ static void lay_cells(code_encoder *encoder, uint8_t *cells, uint32_t length)
             lay_data(encoder, cells + at, count);
             at += count * STEP;
         } else {
+#ifdef HAS_LAYERS
+            lay_narrowed(encoder, encoder->held, FETCH(run_layers[run]), carries_data(start + at));
+#else
+#ifdef HAS_IDLE
             if (carries_data(start + at))
                 lay_data(encoder, encoder->held, 1);
             else
                 lay_idle(encoder, encoder->held);
+#else
+            lay_data(encoder, encoder->held, 1);
+#endif
+#endif
             encoder->used = 0;
         }
 #ifdef HAS_WORDS
@@ -158,13 +184,17 @@ void code_decoder_start(code_decoder *decoder, uint8_t *bytes)
 
 static void read_held(code_decoder *decoder, uint32_t start)
 {
+#ifdef HAS_LAYERS
+    read_narrowed(decoder, carries_data(start));
+#else
     if (carries_data(start))
         read_data(decoder, decoder->held, 1);
+#endif
 #ifdef LOOKS_AHEAD
     else if (is_shown(start))
         read_idle(decoder, decoder->held);
 #endif
-#ifdef HAS_HIDDEN
+#ifdef READS_HIDDEN
     else
         read_hidden(decoder);
 #endif
@@ -177,8 +207,18 @@ static void read_held(code_decoder *decoder, uint32_t start)
 static void read_cells(code_decoder *decoder, const uint8_t *cells, uint32_t length)
 {
     uint32_t start = decoder->row * STRIDE, at = 0;
+#ifdef HAS_LAYERS
+    size_t run = FETCH(first_runs[decoder->row]);
+#endif
     while (at < length) {
         uint32_t count = decoder->filled > 0 ? 0 : run_length(start + at, length - at);
+#ifdef HAS_LAYERS
+        if (decoder->filled == 0) {
+            run = run_at(run, at);
+            count = free_positions(count, run, at);
+            decoder->layer = FETCH(run_layers[run]);
+        }
+#endif
 #ifdef HAS_WORDS
         count = within_line(count, decoder->place);
 #endif

@@ -102,6 +102,17 @@ static void finish_writing(code_sink *sink)
     else
         settle(sink);
 }
+#ifdef NARROWS
+
+// Narrows a span to the share of some slots, and gives the part below that. A context's last share, after which the
+// slots start from 0 again, also gets what the rounding leaves over.
+static inline uint64_t narrow(uint64_t *span, uint32_t first_slot, uint32_t end)
+{
+    uint64_t unit = *span >> SLOT_BITS, below = unit * first_slot;
+    *span = (end == 0 ? *span : unit * end) - below;
+    return below;
+}
+#endif
 #ifndef ONE_BIT
 
 #define CONTEXTS 0
@@ -114,14 +125,9 @@ static inline size_t first_transition(size_t context)
     return FETCH(first_transitions[context]);
 }
 
-// Narrows a span to a transition's share, and gives the part below that. A context's last transition, after which
-// the slots start from 0 again, also gets what the rounding leaves over.
-static inline uint64_t narrow(uint64_t *span, size_t transition)
+static inline uint32_t first_slot_of(size_t transition)
 {
-    uint64_t unit = *span >> SLOT_BITS, below = unit * FETCH(first_slots[transition]);
-    uint32_t end = FETCH(first_slots[transition + 1]);
-    *span = (end == 0 ? *span : unit * end) - below;
-    return below;
+    return FETCH(first_slots[transition]);
 }
 
 // A binary search, so that no processor has to divide.
@@ -131,9 +137,9 @@ static inline size_t choose(code_source *source, size_t context)
     size_t transition = first_transition(context);
     for (size_t count = first_transition(context + 1) - transition; count > 1; count -= count / 2) {
         size_t middle = transition + count / 2;
-        transition = unit * FETCH(first_slots[middle]) <= source->offset ? middle : transition;
+        transition = unit * first_slot_of(middle) <= source->offset ? middle : transition;
     }
-    source->offset -= narrow(&source->span, transition);
+    source->offset -= narrow(&source->span, first_slot_of(transition), first_slot_of(transition + 1));
     refill(source);
     return transition;
 }
@@ -144,7 +150,7 @@ static inline void put(code_sink *sink, size_t transition)
         sink->damage = 1;
         return;
     }
-    sink->low += narrow(&sink->span, transition);
+    sink->low += narrow(&sink->span, first_slot_of(transition), first_slot_of(transition + 1));
     drain(sink);
 }
 #endif

@@ -52,6 +52,7 @@ void code_decoder_start(code_decoder *decoder);
 code_symbol code_decode(code_decoder *decoder, code_word word);
 #else
 // A codeword means the same wherever it stands, so decoding needs no state.
+#define CODE_NO_STATE 1
 code_symbol code_decode(code_word word);
 #endif
 #ifdef LONG_SYNC

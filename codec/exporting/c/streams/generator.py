@@ -10,7 +10,6 @@ from codec.exporting.sources import Sources
 from codec.exporting.stream import Stream
 
 _MOST_WORD_BITS = 64
-_FEW_WORDS, _WORDS_A_PIECE = 256, 8  # a table with an entry for every word may have this many, or so many to a piece
 _STACK = 96
 
 
@@ -44,7 +43,7 @@ def _switches(stream: Stream, machine: Machine, reader: Reader) -> dict[str, boo
         "HAS_DECODER": has_links or stream.sync_length > 1,
         "FORGETS": reader.forgets,
         "INTERLEAVED": reader.placing.owners is not None,
-        "SEARCHES": 1 << machine.key_bits > max(_FEW_WORDS, _WORDS_A_PIECE * len(machine.pieces)),
+        "SEARCHES": not machine.lists_keys,
         "LONG_DATA": stream.data_bits > 8,
         "LONG_ENTRIES": machine.key_bits > 32,
         "HAS_ROWS": stream.table.one_width,
@@ -103,8 +102,7 @@ def _fill_decoder(blanks: Blanks, machine: Machine, reader: Reader) -> None:
 
 def _fill_pieces(blanks: Blanks, machine: Machine, has_links: bool) -> None:
     """With no links, one look-up leads from a word to its symbol."""
-    pieces = np.full(1 << machine.key_bits, len(machine.pieces))
-    pieces[blanks.tables["known_words"]] = np.arange(len(machine.pieces))
+    pieces = machine.key_pieces()
     if not has_links:
         blanks.tables["choices"] = blanks.tables["choices"][pieces]
         pieces = np.arange(len(pieces))

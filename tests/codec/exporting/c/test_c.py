@@ -47,7 +47,7 @@ def test_random_constraints(tmp_path):
 
 def test_an_error_in_a_look_up_code_reaches_three_positions(tmp_path):
     firmware = Firmware(collection(LOOK_UP), (67, 9), FIXED, tmp_path, "-O2")
-    assert (firmware.facts.reach_bits, firmware.facts.reach_bytes) == (12, 3)
+    assert (firmware.facts.reach_bits, firmware.facts.reach_bytes) == (12, 2)
     assert check_firmware(firmware).max() > 4
 
 
