@@ -27,7 +27,7 @@ from codec.base import (
 from codec.collections import DEFAULT, Collection, built_ins, load_collection
 from codec.exporting import Bare, read_bare
 from codec.framing.assembling.notes import Notes, Recovery
-from codec.framing.assembling.rule import UNCONFIRMED, judge
+from codec.framing.assembling.rule import judge
 from codec.framing.assembling.store import Store, seekable_output
 from codec.framing.raw import raw_payload
 from codec.framing.recovering import attempts
@@ -35,14 +35,15 @@ from codec.framing.recovering.batches import Batch, History, Recovered, check_ba
 from codec.framing.recovering.checking import Found, borne_out, failed
 from codec.framing.recovering.readings import Way
 from codec.framing.recovering.signs import unframed
-from codec.framing.spare_frame import Spares
 from codec.framing.writing.options import Raw
 from codec.framing.writing.spared import lay_again
-from codec.matrices import NO_PAGE, Stack, Stacks, View, check_numbering, is_dna, is_picture, joined, read_stacks
+from codec.matrices import Stack, Stacks, View, check_numbering, is_dna, joined, read_stacks
 from codec.tiling import Tiler, tiler_for
 
 Report = Callable[[Recovery], object] | None
-_MOST_PUT_OFF = 4
+# What one failed page gives. It pauses with None at a doubtful frame, so that later pages can bear that out.
+Search = Iterator[Recovered | None]
+_MOST_PUT_OFF = 8
 
 # A page whose check fails is tried in this order. An attempt offers readings, and the first whose check holds is taken.
 ATTEMPTS = (
@@ -85,16 +86,8 @@ def decode_to(
         damage = None
         if raw:
             output.write(raw_payload(tiler, stacks, transpose, raw, tell))
-        elif bare:
-            damage = read_bare(tiler, unframed(tiler, stacks, bare.mode), output, bare)
-            if damage and not salvage:
-                raise DamageError(str(damage))
         else:
-            notes, damage = assemble(tiler, recover(tiler, stacks, transpose, patient=salvage), output, salvage)
-            for remark in notes.remarks(whole=not damage):
-                tell(remark)
-            if report:
-                report(notes.recovery)
+            damage = decode_pages(tiler, stacks, output, transpose, report, bare, salvage, tell)
     if damage:  # only now, so that what survives is kept
         raise DamageError(f"{name}: {damage}", damage.lost)
 
@@ -106,15 +99,21 @@ def decode_pages(
     transpose: bool = False,
     report: Report = None,
     bare: Bare | None = None,
-) -> None:
-    """Steps 2 and 3, for pages in memory. After a `DamageError`, what `output` holds is of no use."""
+    salvage: bool = False,
+    tell: Callable[[str], object] = lambda _: None,
+) -> DamageError | None:
+    """Steps 2 and 3. A salvage gives its damage back. If that is raised instead, `output` holds nothing of use."""
     if bare:
-        if damage := read_bare(tiler, unframed(tiler, stacks, bare.mode), output, bare):
+        damage = read_bare(tiler, unframed(tiler, stacks, bare.mode), output, bare)
+        if damage and not salvage:
             raise DamageError(str(damage))
-        return
-    notes, _ = assemble(tiler, recover(tiler, stacks, transpose, patient=False), output, salvage=False)
+        return damage
+    notes, damage = assemble(tiler, recover(tiler, stacks, transpose, patient=salvage), output, salvage)
+    for remark in notes.remarks(whole=not damage):
+        tell(remark)
     if report:
         report(notes.recovery)
+    return damage
 
 
 def read(sources: Sequence[PathLike], tiler: Tiler, scale: int | None, pools: bool) -> Iterator[Stack | TilesatError]:
@@ -139,8 +138,7 @@ def _as_named(default: Tiler, stacks: Stacks) -> tuple[Tiler, Stacks]:
 def recover(tiler: Tiler, stacks: Stacks, transpose: bool, patient: bool) -> Iterator[Recovered]:
     """Step 2. Pages are checked in batches, in the way that held last. Those that fail get the `ATTEMPTS`."""
     history = History(tiler, View(transpose), Way(View(transpose)), patient)
-    first = 1
-    put_off: list[Iterator[Recovered]] = []
+    first, put_off = 1, list[Search]()
     for batch in check_in_batches(stacks, history):
         if isinstance(batch, TilesatError):
             yield Recovered(np.array([first]), failed(str(batch)), unread=True)
@@ -150,16 +148,14 @@ def recover(tiler: Tiler, stacks: Stacks, transpose: bool, patient: bool) -> Ite
         places = first + np.arange(len(batch.stack)) if records is None else records["number"]
         first += len(places)
         yield from _recover_batch(batch, places, history, put_off)
-    yield from chain(*put_off)
+    yield from filter(None, chain(*put_off))
 
 
-def _recover_batch(
-    batch: Batch, places: Ints, history: History, put_off: list[Iterator[Recovered]]
-) -> Iterator[Recovered]:
+def _recover_batch(batch: Batch, places: Ints, history: History, put_off: list[Search]) -> Iterator[Recovered]:
     for rounds in count(1):
         waiting, strands = np.ones(len(places), bool), batch.stack.like.strand
         for found in batch.found:
-            if strands or not found.doubtful:
+            if strands or not found.doubtful:  # the rule weighs doubtful reads, once it has them all
                 history.held(batch.way, found)
                 waiting[found.numbers] &= found.doubtful
                 yield Recovered(places[found.numbers], found, batch.upright, history.how(batch.way.view))
@@ -168,72 +164,46 @@ def _recover_batch(
             yield Recovered(places[numbers], Found(numbers), batch.upright)
             return
         while len(numbers) and not history.has_a_new_way(batch, rounds):
-            results = _recover_page(batch, numbers[:1], places[numbers[:1]], history)
-            result = next(results)
-            results = chain([result], results)
-            # The next page will likely bear the frame out, and spare it the other attempts.
-            if result.found.doubtful and not history.shares and len(put_off) < _MOST_PUT_OFF:
-                put_off.append(results)
+            search = _search(batch, numbers[:1], places[numbers[:1]], history)
+            if recovered := next(search):
+                yield recovered
             else:
-                yield from results
+                put_off.append(search)
+            if len(put_off) > _MOST_PUT_OFF:
+                yield from filter(None, put_off.pop(0))
             numbers = numbers[1:]
         if not len(numbers):
             return
-        batch, places = (
-            check_batch(history.tiler, batch.stack.part(numbers), history.way, history.seen),
-            places[numbers],
-        )
+        batch = check_batch(history.tiler, batch.stack.part(numbers), history.way, history.seen)
+        places = places[numbers]
 
 
-def _recover_page(batch: Batch, number: Ints, place: Ints, history: History) -> Iterator[Recovered]:
-    """Any doubtful frames, and then what settles the page: a frame that is sure, or a reason."""
+def _search(batch: Batch, number: Ints, place: Ints, history: History) -> Search:
     page = batch.stack.page(int(number[0]))
     try:
         history.tiler.check_fingerprint(page)
     except TilesatError as error:
         yield Recovered(place, failed(str(error)))
         return
-    case = attempts.FailedPage(page, batch.way, history) if history.worth_attempts() else None
-    doubted: dict[int, Recovered] = {}  # by family, since several readings may give one frame
-    for checked, found, words in _holding(batch, number, case, history):
-        history.held(checked.way, found)
-        result = Recovered(place, found, checked.upright, history.how(checked.way.view, words))
-        if found.doubtful and isinstance(found.frames, Spares):
-            if doubted.setdefault(int(found.frames.families[0]), result) is not result:
-                continue
-            yield result
-            found = next(borne_out([found], history.seen))  # other pages may have come by now
-            history.held(checked.way, found)
-            result = result._replace(found=found._replace(frames=None), upright=None)
-        if not found.doubtful:
-            history.failures = 0
-            yield result
-            return
-    history.failures += 1
-    if case:
-        result = attempts.reason(case, place)
-    else:
-        fault = NO_PAGE if is_picture(page) else page.flaw or "damaged, or another collection wrote it"
-        result = Recovered(place, Found(number, fault=fault), batch.upright, unread=fault == NO_PAGE)
-    if doubted and not result.found.frames:  # the payload's hash may yet confirm it
-        first = next(iter(doubted.values()))
-        result = result._replace(
-            found=result.found._replace(fault=UNCONFIRMED, mendings=first.found.mendings), how=first.how
-        )
-    yield result
-
-
-def _holding(
-    batch: Batch, number: Ints, case: attempts.FailedPage | None, history: History
-) -> Iterator[tuple[Batch, Found, Sequence[str]]]:
-    """Each reading of one page in which a check holds, from the batch's own on."""
-    for found in batch.found:
-        if number[0] in found.numbers:
-            yield batch, found.part(found.numbers == number[0]), ()
-    for reading in chain.from_iterable(attempt(case) for attempt in ATTEMPTS) if case else ():
-        checked = check_batch(history.tiler, Stack.of(reading.page), reading.way, history.seen)
+    case, doubted = attempts.FailedPage(page, batch.way, history), False
+    worth = history.worth_attempts()
+    readings = chain.from_iterable(attempt(case) for attempt in ATTEMPTS if worth)
+    checks = (
+        (check_batch(history.tiler, Stack.of(each.page), each.way, history.seen), each.words) for each in readings
+    )
+    for checked, words in chain([(batch.part(number), ())], checks):
         for found in sorted(checked.found, key=lambda found: found.doubtful):
-            yield checked, found, reading.words
+            if found.doubtful:
+                history.held(checked.way, found)
+                yield None
+                found, doubted = next(borne_out([found], history.seen)), True
+            if not found.doubtful:
+                history.held(checked.way, found)
+                history.failures = 0
+                yield Recovered(place, found, checked.upright, history.how(checked.way.view, words))
+                return
+    history.failures += 1
+    yield attempts.reason(case, place, doubted) if worth else attempts.at_a_glance(case, place)
 
 
 def assemble(

@@ -39,7 +39,7 @@ class Likeness:
         places, found, stack = recovered.places, recovered.found, recovered.upright
         sound = bool(found.frames) and not found.fault
         numbers = found.numbers[: MOST_PAGES - len(self._sound if sound else self._damaged)]
-        if not len(numbers) or not (stack or found.fault):
+        if not len(numbers):
             return
         if stack is None:
             self._damaged[int(places[0])] = np.empty((0, _SAMPLE), np.uint8), False, recovered.unread

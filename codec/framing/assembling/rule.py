@@ -11,11 +11,12 @@ from itertools import count
 
 import numpy as np
 
-from codec.base import MOST_NAMED, Ints, Mask, Size
+from codec.base import Ints, Mask, Size
+from codec.framing.assembling import faults
 from codec.framing.assembling.likeness import MOST_PAGES
-from codec.framing.assembling.notes import Notes, in_words
+from codec.framing.assembling.notes import Notes
 from codec.framing.assembling.payloads import LinkedPayload, SparedPayload
-from codec.framing.assembling.store import SOUND, Store, contents, run_starts
+from codec.framing.assembling.store import SOUND, Store, contents, copies_of, run_starts
 from codec.framing.spare_frame import FAMILY_BITS, Family, data_pages
 from codec.matrices import Stack
 
@@ -24,8 +25,6 @@ Lay = Callable[[Size, int, Family, bytes], Stack]  # gives the pages of this siz
 _MOST_FAMILIES = 200  # that are put together, to see whether they are whole
 _ACCIDENT = 2.0**-16  # the chance with which damaged pages may pass for a family
 _MANY_PAYLOADS = "the input holds more than one whole payload, so some pages are foreign; give those of one"
-_TRIM = "give the collection that wrote the strands, and trim off primers and adapters"
-UNCONFIRMED = "it is damaged, or one page of a payload with spares whose others are missing"
 
 
 def judge(store: Store, notes: Notes, lay: Lay) -> tuple[Payload | None, list[str]]:
@@ -36,20 +35,18 @@ def judge(store: Store, notes: Notes, lay: Lay) -> tuple[Payload | None, list[st
     entries = store.entries()
     payload, same, others = _payloads(store, entries)
     if not payload:
-        return None, _faults_of_no_payload(notes)
-    own, foreign = _sides(entries, payload, same, others)
-    notes.foreign = _copies(entries[foreign])
-    sound = entries[own & (entries["state"] == SOUND)]
-    unconfirmed = np.setdiff1d(notes.damaged.pop(UNCONFIRMED, []), sound["place"]).astype(int).tolist()
-    notes.damaged |= {UNCONFIRMED: unconfirmed} if unconfirmed else {}
-    recovery.set_aside = max(0, recovery.pages - _copies(sound))
+        return None, faults.of_no_payload(notes)
+    sound = entries[np.isin(entries["family"], same) & (entries["state"] == SOUND)]
+    foreign = _foreign(entries, payload, same, others)
+    notes.foreign = copies_of(foreign)
+    recovery.set_aside = max(0, recovery.pages - copies_of(sound))
     if isinstance(payload, SparedPayload):
         fault = payload.fault() or (_MANY_PAYLOADS if others else None)
         recovery.missing_pages, recovery.rebuilt_pages, recovery.spare_load = payload.toll
         if fault:
             return payload, [fault, *notes.set_aside_in_words()]
     elif not payload.whole or notes.foreign:
-        return payload, _faults_with_no_spares(payload, entries[foreign], notes)
+        return payload, faults.with_no_spares(payload, foreign, notes)
     return payload, _outvoted(payload, sound, notes, lay)
 
 
@@ -92,44 +89,17 @@ def _confirmed(families: Ints, pages: Ints) -> Mask:
     return np.asarray((families < 0) | (pages >= enough))
 
 
-def _sides(entries: np.ndarray, payload: Payload, same: list[int], others: list[int]) -> tuple[Mask, Mask]:
-    """Which entries are the payload's own, and which are foreign. The rest are accidents.
-
-    A frame that holds just what a page of the payload holds is never foreign: a read may be wrong in its family alone.
-    """
-    alike = np.isin(contents(entries), contents(payload.pages))
-    own = np.isin(entries["family"], same) | (alike & (entries["family"] < 0))
-    families, pages, _ = _families(entries[~own & ~alike])
+def _foreign(entries: np.ndarray, payload: Payload, same: list[int], others: list[int]) -> np.ndarray:
+    """The entries of other payloads. A frame with just the data of a page is none: a read's family may be wrong."""
+    entries = entries[~np.isin(entries["family"], same) & ~np.isin(contents(entries), contents(payload.pages))]
+    families, pages, _ = _families(entries)
     foreign = np.append(families[_confirmed(families, pages)], np.array(others, np.int64))
-    return own, ~own & ~alike & np.isin(entries["family"], foreign)
-
-
-def _faults_with_no_spares(payload: LinkedPayload, foreign: np.ndarray, notes: Notes) -> list[str]:
-    total, spared, linked = notes.recovery.pages, foreign[foreign["family"] >= 0], foreign[foreign["family"] < 0]
-    if total == 1 and notes.damaged and payload.is_single:
-        return list(notes.damaged)
-    faults, places = notes.damage_in_words(), sorted(linked["place"].tolist() + payload.strays)
-    named = set[int]()
-    if notes.is_pool:  # a read's place says nothing of which strand it was
-        bad = notes.recovery.set_aside - notes.foreign - sum(map(len, notes.damaged.values()))
-        if bad > 0:
-            faults.insert(0, f"{notes.counted(bad)}: bad, since no checksum holds, either way round")
-        if places:
-            faults.append(f"{notes.counted(_copies(linked) + len(payload.strays))}: foreign, from another payload")
-    else:
-        damaged = [place for each in notes.damaged.values() for place in each]
-        named = {*places, *(damaged if 2 * len(damaged) < total + MOST_NAMED else ())}  # nor do those of very many
-        if places:  # first, since a long list of damage is cut short
-            faults.insert(0, f"{in_words(places)}: foreign, from another payload")
-    faults += payload.faults(named, total)
-    if len(spared):
-        faults.append(f"{notes.counted(_copies(spared))}: foreign, from a payload with spare pages")
-    return faults or ["a page is missing"]
+    return entries[np.isin(entries["family"], foreign)]
 
 
 def _outvoted(payload: Payload, own: np.ndarray, notes: Notes, lay: Lay) -> list[str]:
     """A stray whole payload is not what the user wants from an input that is mostly of another."""
-    sound, recovery = _copies(own), notes.recovery
+    sound, recovery = copies_of(own), notes.recovery
     if recovery.set_aside < sound:
         return []
     places, missing = set(own["place"].tolist()), []
@@ -140,22 +110,4 @@ def _outvoted(payload: Payload, own: np.ndarray, notes: Notes, lay: Lay) -> list
     against = notes.foreign + strangers + max(0, unread - recovery.missing_pages)
     if sound + copies > against:
         return []
-    fault = (
-        f"only {sound:,} of {notes.counted(recovery.pages)} {'is' if sound == 1 else 'are'} of the one whole payload"
-    )
-    return [f"{fault}, and {against:,} may be of another; to have it, leave those out", *notes.damage_in_words()]
-
-
-def _faults_of_no_payload(notes: Notes) -> list[str]:
-    if not notes.recovery.pages:
-        return ["there is no matrix in the input"]
-    if notes.recovery.pages == 1 and notes.damaged:
-        return list(notes.damaged)
-    if notes.is_pool:
-        cause = notes.flaw if 2 * notes.unreadable > notes.reads else _TRIM
-        return [*notes.damage_in_words(), f"no read is sound: {cause}"]
-    return notes.damage_in_words() or ["no page is sound"]
-
-
-def _copies(entries: np.ndarray) -> int:
-    return int(entries["copies"].sum())
+    return faults.of_a_minority(sound, against, notes)

@@ -141,6 +141,10 @@ def contents(entries: np.ndarray) -> Ints:
     return np.asarray(entries["index"].astype(np.int64) << 32 | entries["digest"])
 
 
+def copies_of(entries: np.ndarray) -> int:
+    return int(entries["copies"].sum())
+
+
 def best_first(entries: np.ndarray) -> tuple[np.ndarray, Ints]:
     """A family's entries by index, and where each index starts: with its soundest, then its most frequent frame."""
     entries = entries[np.lexsort((entries["place"], ~entries["copies"], entries["state"], entries["index"]))]

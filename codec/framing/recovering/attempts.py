@@ -22,6 +22,7 @@ _MOST_PIXELS = 1 << 22  # of a picture that may have a cell to each
 _BLANK_ROWS = 8  # more than a page starts with
 _MOST_EXAMINED = 4  # other readings of a damaged page
 _NO_GUESS_HOLDS = "no check holds for the likeliest symbols, and there is doubt"
+_UNCONFIRMED = "it is damaged, or one page of a payload with spares whose others are missing"
 _PAST_REPAIR = "the damage is more than its parity can repair"
 
 
@@ -101,7 +102,13 @@ def cropped_and_mended(case: FailedPage) -> Iterator[Reading]:
             yield from _mendings(case, cropping, set(), effort)
 
 
-def reason(case: FailedPage, places: Ints) -> Recovered:
+def at_a_glance(case: FailedPage, places: Ints) -> Recovered:
+    """The reason for a page that got no attempts."""
+    fault = NO_PAGE if case.picture else case.page.flaw or "damaged, or another collection wrote it"
+    return Recovered(places, failed(fault), _upright(case, case.usual), unread=case.picture)
+
+
+def reason(case: FailedPage, places: Ints, doubted: bool) -> Recovered:
     """Blame a reading in which a check holds, or else the usual one. The best guess serves only to compare cells."""
     readings = [(case.usual, case.examined)]
     if not case.examined.frames and case.is_open:
@@ -113,6 +120,8 @@ def reason(case: FailedPage, places: Ints) -> Recovered:
     how, fault = case.history.how(reading.way.view, reading.words), found.fault
     if found.frames:
         fault = f"{fault} (the matrix was read as: {how})" if how and fault != reading.page.flaw else fault
+    elif doubted and not case.picture:
+        fault = _UNCONFIRMED
     elif case.has_parity:
         fault = _PAST_REPAIR if case.picture else f"{_PAST_REPAIR} ({case.examined.fault})"
     elif case.picture or (_shows_no_cells(case.page) and not starts_well(case.tiler, reading)):

@@ -30,6 +30,10 @@ class Batch(NamedTuple):
     upright: Stack
     found: list[Found]  # for the pages whose checks hold in that way
 
+    def part(self, number: Ints) -> "Batch":
+        """With only what one page gave."""
+        return self._replace(found=[each.part(each.numbers == number) for each in self.found if number in each.numbers])
+
 
 class Recovered(NamedTuple):
     places: Ints  # of some pages in the input, from 1

@@ -107,7 +107,7 @@ def harmed(page, alphabet, chance):
 
 
 def mix(seed):
-    """One payload or two, each with some pages sound, some damaged and some left out. Gives what decode made of them."""
+    """What decode makes of one payload or two, each with some pages sound, some damaged and some left out."""
     chance = random.Random(seed)
     kind = chance.choice(list(KINDS))
     code, size = code_of(kind), KINDS[kind][1]
