@@ -48,9 +48,20 @@ def search(listed, overlaps):
         yield dict(potential)
 
 
+def reached(c, listed):
+    states = {(0, c.start)}
+    for _ in c.overlaps[0]:
+        states |= {leaves[0] for _, takes, leaves, _ in listed if takes[0] in states}
+    return [candidate for candidate in listed if candidate[1][0] in states]
+
+
 def weighted_bytes(c, document, width, height):
     """For the paper's tiles, and for state tiles with no skew and no look-ahead."""
-    listed = list(candidates(c))
+    every = list(candidates(c))
+    return sure_bytes(c, document, width, height, every) or sure_bytes(c, document, width, height, reached(c, every))
+
+
+def sure_bytes(c, document, width, height, listed):
     overlaps = [(side, overlap) for side in (0, 1) for overlap in c.overlaps[side]]
     stored = document.get("worst_case")
     found = [dict.fromkeys(overlaps, 0), *([] if stored else search(listed, overlaps))]
@@ -67,8 +78,8 @@ def weighted_bytes(c, document, width, height):
                 (rows - 1) * (columns - 1) * bits - (rows - 1) * (max(h) - min(h)) - (columns - 1) * (max(v) - min(v))
             )
         queue = c.first_queue(width)
-        loss = max(-gain(potential, takes, leaves) for _, takes, leaves, first in listed if first)
+        loss = max(-gain(potential, takes, leaves) for _, takes, leaves, first in candidates(c) if first)
         ends = max(h) - h[c.start] + sum(max(v) - v[word] for word in queue)
         return rows * columns * bits - ends - rows * (len(queue) + c.lead - columns) * loss
 
-    return max(sure_sum(*certificate) for certificate in certificates if certificate[0] > 0) // 2**23
+    return max([0, *(sure_sum(*certificate) for certificate in certificates if certificate[0] > 0)]) // 2**23

@@ -17,7 +17,7 @@ from tests.devices import TESTS, collection, payloads, size_for
 from tests.naive_decoder import bare, coder
 
 GOLDEN = TESTS / "golden" / "bare"
-MANIFEST = json.loads((GOLDEN / "manifest.json").read_text())
+MANIFEST = [entry for path in sorted(GOLDEN.glob("manifest*.json")) for entry in json.loads(path.read_text())]
 SQUARES = "golden/version-3/certified-blocks.json"
 
 
@@ -36,7 +36,14 @@ def test_golden_pages_are_read_and_written_alike(entry):
 
 
 @pytest.mark.parametrize(
-    "name", [SQUARES, "golden/line.json", "golden/version-2/periodic.json", "golden/version-3/certified-states.json"]
+    "name",
+    [
+        SQUARES,
+        "golden/line.json",
+        "golden/bare/unreached.json",
+        "golden/version-2/periodic.json",
+        "golden/version-3/certified-states.json",
+    ],
 )
 def test_the_manual_says_all_of_the_format(name):
     document = naive_decoder.document_of(TESTS / name)
