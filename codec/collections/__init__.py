@@ -23,6 +23,7 @@ from codec.collections.states.helix import Helix, row_length
 from codec.collections.states.levels import SIDES, STATES, WORDS, Level
 from codec.collections.states.sets import Sets, differs, distinct_sets, lines_of
 from codec.collections.states.table import Control, StateTable, Sync
+from codec.collections.states.verify_runs import LONGEST_MARK, MOST_MARKS
 from codec.collections.states.window import HIDDEN, Window, reach_of, symbols_of, window_of
 from codec.collections.templates.template import FREE, Pins, Template
 
@@ -31,6 +32,8 @@ __all__ = [
     "DEFAULT",
     "FREE",
     "HIDDEN",
+    "LONGEST_MARK",
+    "MOST_MARKS",
     "NO_LAYERS",
     "SIDES",
     "STATES",

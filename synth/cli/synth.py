@@ -20,6 +20,7 @@ EXAMPLE = "Example: tilesat synth --forbid 11 --forbid 1/1 -o mine.json"
 _GROUPS = {
     "The constraint": "constraint forbid window sums allow symmetry alphabet symbols name",
     "What to look for": "min_candidates objective max_tiles look_ahead uniform",
+    "For a link": "controls sync",
     "The paper's tiles": "tile method closed",
     "State tiles": "step memory lead in_cells width rows",
     "Effort": "time_limit seed jobs solver",
@@ -75,6 +76,13 @@ def synth(
     look_ahead: Annotated[
         bool, typer.Option(help="With --objective fixed: the decoder may wait for the next position and the one below.")
     ] = True,
+    controls: Annotated[
+        int | None, typer.Option(metavar="N", help="With --objective fixed: so many codewords that are no data.")
+    ] = None,
+    sync: Annotated[
+        list[str] | None,
+        typer.Option(metavar="CELLS", help="A mark that only control 0 writes. Repeat it for several marks."),
+    ] = None,
     uniform: Annotated[bool, typer.Option("--uniform", help="Keep equal weights.")] = False,
     time_limit: Annotated[
         float | None, typer.Option(metavar="SECONDS", callback=common.positive, help="[default: 60; with --tile, 600]")
@@ -101,7 +109,8 @@ def synth(
     )
     try:
         sizes = memory, lead, step, width, max_tiles, rows
-        options = Options(least, objective, closed, method, uniform, seed, solver.lower(), *sizes, in_cells, look_ahead)
+        look_up = look_ahead, controls, tuple(sync) if sync else None
+        options = Options(least, objective, closed, method, uniform, seed, solver.lower(), *sizes, in_cells, *look_up)
         options.check_tile(size)
     except TilesatError as error:
         raise typer.BadParameter(str(error)) from None

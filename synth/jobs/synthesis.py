@@ -1,6 +1,7 @@
 """A request for a collection, from its plans to a verified answer."""
 
 import os
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Literal
 
@@ -20,6 +21,7 @@ from synth.runtime.options import (
 )
 from synth.sat.evidence import write_files
 from synth.search.attempts import Attempts
+from synth.search.lookup.link import marks_of
 from synth.search.objectives import OBJECTIVES
 from synth.search.proof import Verdict
 from synth.search.result import Progress, Status, Synthesis
@@ -50,6 +52,8 @@ def synthesize(
     in_cells: bool = False,
     rows: int | None = None,
     look_ahead: bool = True,
+    controls: int | None = None,
+    sync: str | Sequence[str] = (),
 ) -> Synthesis:
     """Search for a collection. The arguments are those of `tilesat synth`, and `tile` is (width, height).
 
@@ -75,6 +79,8 @@ def synthesize(
         solver,
         in_cells=bool(in_cells),
         look_ahead=bool(look_ahead),
+        controls=None if controls is None else as_int(controls, "controls"),
+        sync=(sync,) if isinstance(sync, str) else tuple(sync) or None,
         **sizes,
     )
     check_limits(time_limit, jobs)
@@ -115,6 +121,7 @@ def search(
 ) -> tuple[Synthesis, dict[str, Verdict]]:
     """The answer, and what it says that the solver decided."""
     options.check_tile(tile)
+    marks_of(options, constraint)
     tried, stopped = Attempts(constraint, OBJECTIVES[options.objective], options, jobs, budget), None
     try:
         budget.run(lambda: pursue(tried, tile))

@@ -11,6 +11,7 @@ Objective = Literal["rate", "tiles", "worst-case", "fixed"]
 Method = Literal["auto", "search", "narrow", "align", "nom", "states"]
 # The back ends that have assumptions, cores and conflict budgets. Kissat and Lingeling lack some.
 SOLVERS = ("cadical195", "cadical153", "glucose3", "glucose4", "glucose42", "maplechrono", "maplesat", "minisat22")
+MOST_CONTROLS = 1024
 SECONDS_WITH_A_TILE = 600.0
 SECONDS_WITH_NO_TILE = 60.0
 SECONDS_FOR_A_CASE = 300.0
@@ -34,6 +35,13 @@ class Options:
     rows: int | None = None  # of a position, with a `width`
     in_cells: bool = False  # `memory` and `lead` count cells, and not steps
     look_ahead: bool = True  # for the fixed objective: candidates may share their cells
+    # For a link, with the fixed objective. The marks are as the user spelt them.
+    controls: int | None = None
+    sync: tuple[str, ...] | None = None
+
+    @property
+    def for_a_link(self) -> bool:
+        return bool(self.controls or self.sync)
 
     @property
     def shaped(self) -> bool:
@@ -69,9 +77,11 @@ class Options:
 
     @property
     def states_only(self) -> bool:
-        return self.method == "states" or self.shaped or self.width is not None
+        return self.method == "states" or self.shaped or self.width is not None or self.for_a_link
 
     def check_tile(self, tile: Size | None) -> None:
+        if tile and self.for_a_link:
+            raise TilesatError("--tile is for the paper's tiles, which have no controls and no sync; use --step")
         if tile and self.states_only:
             raise TilesatError(
                 "--tile is for the paper's tiles; state tiles take --memory, --lead and --step, or --width"
@@ -92,6 +102,10 @@ class Options:
                 raise TilesatError(f"the {name} must be from {lowest} to {MAX_TILE_SIDE}, not {value}{advice}")
         if self.objective == "fixed" and least == "max":
             raise TilesatError("--objective fixed finds its own K, so it takes no --min-candidates max")
+        if self.controls is not None and not 0 <= self.controls <= MOST_CONTROLS:
+            raise TilesatError(f"the number of controls must be from 0 to {MOST_CONTROLS:,}, not {self.controls}")
+        if self.for_a_link and self.objective != "fixed":
+            raise TilesatError("--controls and --sync need --objective fixed")
         if self.max_tiles is not None and self.max_tiles < (fewest := self.least):
             why = ", which one context needs as its candidates" * (fewest > 1)
             raise TilesatError(f"max_tiles must be at least {fewest:,}{why}; not {self.max_tiles}")

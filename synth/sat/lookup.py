@@ -8,93 +8,96 @@ Variables
     writes(e, w)    e has a tile with w
     follows(w, f)   some tile with w goes to f
     apart(f, g)     f and g never write the same codeword, so the next one tells which of them was taken
+    tied(e, m)      for "in order": the rows of e and the next state agree before m
 
 Clauses
     somewhere    each state may stand in some state of the matcher
     allowed      wherever e may stand, the matcher allows what e writes
     lead on      if e may stand in m and has the tile (e, w, f), then f may stand where w leads m
     told apart   two states that may follow one codeword are apart; the `Form` says which two count
-    enough       each state has at least K tiles
+    enough       each state has at least K tiles; with no look-ahead, it writes at least K codewords, each by a tile
 
 Two more groups only spare the solver from trying one code in many guises, so a refutation still covers every code.
     widest       what may stand in m may stand in any state of the matcher that allows all that m does
     in order     the rows of `may` fall in dictionary order, since states can be renamed
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import combinations, pairwise
 from typing import NamedTuple
 
 import numpy as np
 
 from codec.base import Ints, Mask
-from synth.sat.solver import Clause, at_least
+from synth.sat.cnf import Cnf
+from synth.sat.solver import Clause
 from synth.tiles.states.automata import DEAD
 
 _LARGEST_SEQUENTIAL = 10_000  # literals times K
 
 
 class Form(NamedTuple):
-    """What a decoder may use. With a `window` it tells the state from the codewords at hand; else it must track it."""
+    """How a decoder finds the state. With a `window`, the codewords on its two sides tell it; else it is tracked.
+
+    A code whose data alone is told by a few codewords, and not its state, is of no form with a window.
+    """
 
     look_ahead: bool
     window: bool
 
     def __str__(self) -> str:
-        if self.window:
-            return f"code that is decoded from {'three' if self.look_ahead else 'two'} neighbouring codewords"
-        return f"code with {'one position of' if self.look_ahead else 'no'} look-ahead"
+        code = f"code with {'at most one position of' if self.look_ahead else 'no'} look-ahead"
+        return f"{code} whose state is told by the codewords before and after it" if self.window else code
 
 
 class LookupFormula:
     """`leads` is the matcher: [matcher's state, codeword] gives its next state, or DEAD."""
 
-    def __init__(self, leads: Ints, states: int, least: int, form: Form) -> None:
+    def __init__(self, leads: Ints, states: int, least: int, form: Form, spelt: Sequence[str] = ()) -> None:
         self._leads, self._states, self._least, self._form = leads, states, least, form
-        self._top = 0
-        places, codewords = leads.shape
-        self._tile = self._variables(states, codewords, states)
-        self._may = self._variables(states, places)
-        self._writes = self._variables(states, codewords)
-        self._follows = self._variables(codewords, states)
-        self._apart = self._variables(states, states)
+        self.cnf = cnf = Cnf(__doc__)
+        places, codewords = len(leads), spelt or leads.shape[1]
+        self._tile = cnf.variables("tile", states, codewords, states)
+        self._may = cnf.variables("may", states, places)
+        self._writes = cnf.variables("writes", states, codewords)
+        self._follows = cnf.variables("follows", codewords, states)
+        self._apart = cnf.variables("apart", states, states)
+        cnf.add("somewhere", self._may.tolist())
+        cnf.add("allowed", self._allowed())
+        cnf.add("lead on", self._lead_on())
+        cnf.add("told apart", self._told_apart())
+        self._enough()
+        cnf.add("widest", self._widest())
+        cnf.add("in order", self._in_order())
 
     @property
-    def tiles(self) -> int:
-        """The variables from 1 to this are tile(e, w, f), with f running fastest."""
-        return self._tile.size
+    def chosen(self) -> int:
+        """The variables from 1 to this are all that `code` and `fullest` need of a model."""
+        return self._tile.size + self._may.size
 
-    def clauses(self) -> Iterator[Clause]:
-        yield from self._may.tolist()
-        yield from self._allowed()
-        yield from self._lead_on()
-        yield from self._told_apart()
-        yield from self._enough()
-        yield from self._widest()
-        yield from self._in_order()
-
-    def guess(self, copies: Ints) -> Iterator[Clause]:
+    def guess(self, copies: Ints) -> None:
         """Further clauses: so many states stand in each state of the matcher, and those are apart.
 
         With a good guess a model comes far sooner. But some codes are lost, so a refutation then proves nothing.
         """
         for standing, count in zip(self._may.T.tolist(), copies.tolist(), strict=True):
-            clauses, self._top = at_least(standing, count, [], self._top)
-            yield from clauses
+            self.cnf.at_least("guess", standing, count)
         for f, g in combinations(range(self._states) if self._form.look_ahead else (), 2):
-            yield from _each(-self._may[f], -self._may[g], self._apart[f, g])
+            self.cnf.add("guess", _each(-self._may[f], -self._may[g], self._apart[f, g]))
 
     def code(self, model: Mask) -> tuple[Ints, Ints, Ints]:
         """The state, codeword and next state of each state's first K tiles."""
-        chosen = model[: self.tiles].reshape(self._states, -1)
+        chosen = model[self._tile - 1].reshape(self._states, -1)
         chosen = chosen & (chosen.cumsum(axis=1) <= self._least)
         state, codeword, next_state = np.nonzero(chosen.reshape(self._tile.shape))
         return state, codeword, next_state
 
-    def _variables(self, *shape: int) -> Ints:
-        numbers = self._top + 1 + np.arange(np.prod(shape)).reshape(shape)
-        self._top += numbers.size
-        return numbers
+    def fullest(self, model: Mask) -> tuple[Ints, Ints, Ints]:
+        """With no look-ahead: a tile for each codeword that a state could write. It keeps the state if it can."""
+        may = np.pad(model[self._may - 1], ((0, 0), (0, 1)))  # the last column stands for DEAD
+        fits = np.array([may[:, self._leads[places[:-1]]].all(axis=1).T for places in may])  # [e, w, f]
+        state, codeword = np.nonzero(fits.any(axis=2))
+        return state, codeword, np.where(fits[state, codeword, state], state, fits[state, codeword].argmax(axis=1))
 
     def _allowed(self) -> Iterator[Clause]:
         yield from _each(-self._tile, self._writes[:, :, None])
@@ -118,20 +121,23 @@ class LookupFormula:
             if not self._form.look_ahead:
                 yield from _each(-self._tile[..., f], -self._tile[..., g])
 
-    def _enough(self) -> Iterator[Clause]:
-        for tiles in self._tile:
-            compact = tiles.size * self._least > _LARGEST_SEQUENTIAL
-            clauses, self._top = at_least(tiles.ravel().tolist(), self._least, [], self._top, compact)
-            yield from clauses
+    def _enough(self) -> None:
+        counted = self._tile
+        if not self._form.look_ahead:  # a far smaller counter will do
+            counted = self._writes
+            self.cnf.add("enough", _each(-self._writes, *np.moveaxis(self._tile, 2, 0)))
+        for own in counted:
+            compact = own.size * self._least > _LARGEST_SEQUENTIAL
+            self.cnf.at_least("enough", own.ravel().tolist(), self._least, compact=compact)
 
     def _widest(self) -> Iterator[Clause]:
         narrow, wide = np.nonzero(_within(self._leads) & ~np.eye(len(self._leads), dtype=bool))
         yield from _each(-self._may[:, narrow], self._may[:, wide])
 
     def _in_order(self) -> Iterator[Clause]:
-        for upper, lower in pairwise(self._may):
-            tied = self._variables(len(upper) + 1)  # the two rows are equal before this place
-            yield [tied[0]]
+        ties = self.cnf.variables("tied", self._states - 1, len(self._leads) + 1)
+        for (upper, lower), tied in zip(pairwise(self._may), ties, strict=True):
+            yield [int(tied[0])]
             yield from _each(-tied[:-1], upper, -lower)
             yield from _each(-tied[:-1], upper, tied[1:])
             yield from _each(-tied[:-1], -lower, tied[1:])

@@ -7,18 +7,18 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from codec.base import Cells
+from codec.base import Cells, plural
 from codec.collections import StateTable, spell
 from synth.runtime.budget import Budget
 from synth.runtime.options import Options
 from synth.runtime.workers import Workers
-from synth.sat.cnf import Cnf
 from synth.sat.evidence import Files, Question, refutation, solved
 from synth.sat.formula import Formula, whole_size
 from synth.sat.oracle import Oracle
 from synth.sat.solver import Solver
 from synth.search.blocks.kind import BlockListing, BlockPlan
 from synth.search.kind import Plan
+from synth.search.lookup.link import Link
 from synth.search.lookup.small import SmallCodes
 from synth.search.result import Draft, Refuted
 from synth.search.states.kind import StateListing, StatePlan
@@ -78,12 +78,17 @@ class NoSmallCode(Verdict):
     def evidence(self, options: Options, budget: Budget) -> Files:
         plan, refuted = self.plan, self.refuted
         assert isinstance(plan, StatePlan)
-        listed = plan.listing(Workers(0, budget), budget).tiles
-        formula = SmallCodes(listed, refuted.least, options.solver, budget).formula(refuted.form, refuted.states)
-        cnf, clauses = Cnf(None), [list(map(int, clause)) for clause in formula.clauses()]
-        cnf.variables("v", max(abs(literal) for clause in clauses for literal in clause))
-        cnf.add("all", clauses)
-        return refutation(Question(cnf, plan.local, f"for {plan.name} and K = {refuted.least}, {refuted}"), budget)
+        link = Link(plan, options, budget)
+        listed = link.listed(plan.listing(Workers(0, budget), budget).tiles)
+        formula = SmallCodes(listed, refuted.least, options.solver, budget).formula(
+            refuted.form, refuted.states, plan.local.symbols
+        )
+        asks = f"has some {refuted.form} {plural(refuted.states, 'state')} and K = {refuted.least}, for {plan.name}?"
+        data = [f"the matcher also refuses the sync mark {mark!a}" for mark in options.sync or ()]
+        graph = listed.graph
+        for left, right, cells in zip(graph.left, graph.right, listed.cells[graph.ids], strict=True):
+            data.append(f"in the matcher, {spell(cells[None], plan.local.symbols)} leads from {left} to {right}")
+        return refutation(Question(formula.cnf, plan.local, asks, data), budget)
 
 
 @dataclass(frozen=True)

@@ -107,10 +107,11 @@ class StateTable:
         return None if rising.all() else np.lexsort(keys[::-1])
 
     def in_order(self) -> "StateTable":
-        if self.order is None:
-            return self
+        return self if self.order is None else self.part(self.order)
+
+    def part(self, tiles: Ints | Mask) -> "StateTable":
         columns = {name: getattr(self, name) for name in _OF_A_TILE}
-        return replace(self, **{name: column[self.order] for name, column in columns.items() if column is not None})
+        return replace(self, **{name: column[tiles] for name, column in columns.items() if column is not None})
 
     @cached_property
     def looks_ahead(self) -> bool:
@@ -152,6 +153,13 @@ class StateTable:
             return self.data
         context = self.contexts.served[3]
         return np.arange(len(context)) - np.searchsorted(context, context)
+
+    @cached_property
+    def stateless(self) -> bool:
+        """For the tiles in order: whether the same cells always carry the same data, in one line of positions."""
+        meaning = np.zeros(len(self.piece), np.int64)
+        meaning[self.piece] = self.numbers
+        return len(self.first) == 1 and bool((meaning[self.piece] == self.numbers).all())
 
     @cached_property
     def with_controls(self) -> "StateTable":

@@ -15,7 +15,7 @@ from synth.rates.rate import Rate
 from synth.search.choice import Chooser, Claim, NoCollection
 from synth.search.fixed.peeling import peeled
 from synth.search.kind import Choice, Listing, NoChoice
-from synth.search.lookup.choosing import LookUps
+from synth.search.lookup.choosing import LookUps, is_stateless
 from synth.search.shrinking import spare, too_many
 from synth.search.states.kind import StateListing
 
@@ -33,9 +33,9 @@ def most_bits(listing: Listing, chooser: Chooser) -> Iterator[Choice]:
     best, fewest = None, 0.0
     if isinstance(listing, StateListing):
         codes = LookUps(listing, chooser)
-        best, fewest = codes.best(needed), codes.richest
-        if best:
-            best = _with_rate(replace(best, fewest=fewest))
+        fewest = codes.richest
+        for code in codes.ever_better(needed):
+            best = _with_rate(replace(code, fewest=fewest))
             yield best
         if not _worth_peeling(listing, chooser, best, needed, fewest):
             if not best:
@@ -47,6 +47,8 @@ def most_bits(listing: Listing, chooser: Chooser) -> Iterator[Choice]:
 def _worth_peeling(listing: StateListing, chooser: Chooser, best: Choice | None, needed: int, in_reach: float) -> bool:
     """Peeling and the solver may give up other overlaps than the copies did, and only they can refute."""
     tiles, one_word = len(listing.graph), len(listing.tiles.words) == 1
+    if chooser.options.for_a_link:
+        return False
     if not listing.plan.to_beat:
         return not (best and one_word and chooser.options.look_ahead)
     if one_word:  # there is nothing to give up but states, and copies have tried that
@@ -68,6 +70,8 @@ def _with_no_look_ahead(
         choice = Choice(listing, graph.subset(usable), _power_below(fewest), "scores", fewest=max(fewest, in_reach))
         kept = _kept(choice, chooser)
         wins_a_tie = chooser.options.look_ahead  # the best so far may look ahead, for no gain
+        if kept and best and kept.least == best.least and is_stateless(best):
+            kept = None
         if kept and (not best or _merit(kept) > _merit(best) or (wins_a_tie and _merit(kept) == _merit(best))):
             best = kept
             yield best
@@ -94,6 +98,8 @@ def _merit(choice: Choice) -> tuple[int, int]:
 
 def _none_found(chooser: Chooser, least: int, fewest: float) -> NoChoice:
     most = chooser.options.max_tiles
+    if chooser.options.for_a_link:
+        return NoChoice(f"no code with K = {least} or more was found that has these controls and sync words", fewest)
     return NoChoice(too_many(most) if most else f"K = {least} is undecided", fewest)
 
 

@@ -49,10 +49,14 @@ class FixedRate(Objective):
         return replace(standing, note=f"{rate_claim(bits, plan.cells)}; {standing.note}", draft=draft)
 
     def near_the_best(self, drafts: dict[Plan, Draft]) -> list[Plan]:
-        """Of those with the best rate, the smallest under which a wrong cell has a bounded reach; or else all."""
+        """Of those with the best rate, all whose decoder has no state; or else the smallest under which a wrong cell
+        has a bounded reach; or else all.
+        """
         best = max(draft.rate.value for draft in drafts.values())
         tied = [plan for plan, draft in drafts.items() if draft.rate.value == best]
         if len(tied) > 1:
+            if stateless := [plan for plan in tied if (table := drafts[plan].table) and table.in_order().stateless]:
+                return stateless
             for plan in sorted(tied, key=lambda plan: len(drafts[plan].tiles)):
                 table = drafts[plan].table
                 if table is None or reach_of(table) is not None:  # the paper's tiles show their own contexts

@@ -10,12 +10,12 @@ from codec.collections import reach_of
 from synth.runtime.workers import Workers
 from synth.search.attempts import Attempts
 from synth.search.fixed.targets import aimed, leaders
-from synth.search.lookup.choosing import LARGEST_CODE
+from synth.search.lookup.choosing import LARGEST_CODE, most_tiles
 from synth.search.lookup.codes import CAPS
 from synth.search.states.plans import Counted
 from synth.tiles.states.listing import StateTiles
 
-_CHEAP = 10_000  # tiles
+_CHEAP, _SOLVABLE = 10_000, 2048  # tiles of a listing, and of a code
 _FINALISTS = 4  # steps with the best rate, the shortest first, that get the solver's time
 
 
@@ -42,7 +42,8 @@ def with_one_word(attempts: Attempts, counted: list[Counted], workers: Workers) 
 
     # With no rate to beat, a plan is no longer one of many, and so the solver looks for its fewest states.
     leading, smallest = leaders(attempts), _size_to_beat(attempts)
-    finalists = [plan for plan in cheap if plan in leading and outlooks[plan].tiles <= smallest]
+    solvable = cheap + [plan for plan in costly if outlooks[plan].tiles <= _SOLVABLE]
+    finalists = [plan for plan in solvable if plan in leading and outlooks[plan].tiles <= smallest]
     attempts.follow(finalists[:_FINALISTS], workers)
 
 
@@ -68,10 +69,10 @@ def _size_to_beat(attempts: Attempts) -> float:
 def _outlook(attempts: Attempts, small: StateTiles, counted: Counted) -> _Outlook:
     """Franaszek's algorithm, on the small tiles. It counts weight alone, so its bits err only on the high side."""
     graph, plan, options = small.graph, counted.plan, attempts.options
-    most = options.max_tiles or LARGEST_CODE
+    most = most_tiles(options)
     step = csr_array((np.ones(len(graph)), (graph.left, graph.right)), shape=(graph.split, graph.split))
-    # Two levels of a running sum have no tile in common, so they share no copies, and only the solver merges them.
-    unshared = bool(plan.constraint.sums or plan.narrowing.sums) and counted.tiles > _CHEAP
+    # Two levels of a running sum have no tile in common, so they share no copies. That tells only in a large code.
+    summed = bool(plan.constraint.sums or plan.narrowing.sums)
 
     runs = step
     for _ in range(plan.cells // small.shape.step - 1):
@@ -88,7 +89,7 @@ def _outlook(attempts: Attempts, small: StateTiles, counted: Counted) -> _Outloo
                 copies = np.minimum(copies, runs @ copies // least)
             if not copies.any():
                 break
-            tiles = least * int(copies.sum() if unshared else copies.max())
+            tiles = least * int(copies.sum() if summed and most == LARGEST_CODE and least > _SOLVABLE else copies.max())
         if 0 < tiles <= most:
             return _Outlook(bits, tiles)
     return _Outlook(0, 0)

@@ -1,23 +1,22 @@
 """The solver's small codes, for tiles with one word: ask for one state, then two, until there is a code."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
-import numpy as np
-
 from codec.base import Cells, Ints
+from codec.collections import spell
 from synth.runtime.budget import Budget
 from synth.sat.lookup import Form, LookupFormula
 from synth.sat.solver import Solver
 from synth.search.result import Refuted
-from synth.tiles.graph import OverlapGraph
-from synth.tiles.states.automata import DEAD
 from synth.tiles.states.listing import StateTiles
 
+PLAIN = Form(look_ahead=False, window=False)  # each tile of a state has a codeword of its own
 MOST_STATES, _MOST_TILES = 10, 512  # of a code
 _LARGEST_FORMULA = 20_000  # states squared, times the listed tiles
-_MOST_PLACES = 64  # states of the matcher
+_EASIER = 8  # times those limits, and that on a small table, for the plain form
+_MOST_PLACES = 128  # states of the matcher
 _CONFLICTS, _WITH_A_GUESS = 25_000, 8_000  # of one query
 _SMALL_TABLE = 128  # tiles; the solver seldom decides a larger code unless it does so at once
 _AT_ONCE = 500  # conflicts, for such a code, and once a refutation has been out of reach
@@ -34,9 +33,11 @@ class _Answer(NamedTuple):
     refuted: bool
 
 
-def fits_the_solver(tiles: StateTiles, states: int, least: int) -> bool:
-    small_code = states <= MOST_STATES and states * least <= _MOST_TILES
-    return small_code and states**2 * len(tiles.graph) <= _LARGEST_FORMULA and tiles.graph.split <= _MOST_PLACES
+def fits_the_solver(tiles: StateTiles, states: int, least: int, form: Form) -> bool:
+    room = _EASIER if form == PLAIN else 1
+    small_code = states <= MOST_STATES and states * least <= room * _MOST_TILES
+    small_formula = states**2 * len(tiles.graph) <= room * _LARGEST_FORMULA
+    return small_code and small_formula and tiles.graph.split <= _MOST_PLACES
 
 
 @dataclass(frozen=True)
@@ -48,17 +49,18 @@ class SmallCodes:
     solver: str
     budget: Budget
 
-    def fewest(self, form: Form, counts: range, guess: Ints) -> Small:
+    def fewest(self, form: Form, counts: range, guess: Ints | None = None) -> Small:
         """A code with the first of these numbers of states that the solver finds one for.
 
-        `guess` is a number of copies for each of the matcher's states.
+        `guess` is a number of copies for each of the matcher's states. A plain code comes with all the tiles that
+        its states could have, which may be more than K.
         """
         refuted, undecided = None, 0
         for states in counts:
-            if undecided == _PATIENCE or not fits_the_solver(self.listed, states, self.least):
+            if undecided == _PATIENCE or not fits_the_solver(self.listed, states, self.least, form):
                 break
-            small = states * self.least <= _SMALL_TABLE
-            if states >= guess.max():
+            small = states * self.least <= _SMALL_TABLE * (_EASIER if form == PLAIN else 1)
+            if guess is not None and states >= guess.max():
                 found = self._ask(form, states, guess, _WITH_A_GUESS if small else _AT_ONCE).tiles
                 if found:
                     return Small(found, refuted)
@@ -71,28 +73,25 @@ class SmallCodes:
                 undecided += 1
         return Small(None, refuted)
 
-    def formula(self, form: Form, states: int) -> LookupFormula:
-        return LookupFormula(self._matcher[1], states, self.least, form)
+    def formula(self, form: Form, states: int, symbols: str | None = None) -> LookupFormula:
+        """With the `symbols`, its codewords have names."""
+        names = [spell(codeword[None], symbols) for codeword in self.matcher[0]] if symbols else []
+        return LookupFormula(self.matcher[1], states, self.least, form, names)
 
     @cached_property
-    def _matcher(self) -> tuple[Cells, Ints]:
+    def matcher(self) -> tuple[Cells, Ints]:
         """The codewords, and where each leads from each state."""
-        graph = self.listed.graph
-        codewords, codeword = np.unique(self.listed.cells[graph.ids], axis=0, return_inverse=True)
-        leads = np.full((graph.split, len(codewords)), DEAD)
-        leads[graph.left, codeword.ravel()] = graph.right
-        return codewords, leads
+        return self.listed.leads()
 
     def _ask(self, form: Form, states: int, guess: Ints | None, conflicts: int) -> _Answer:
         formula = self.formula(form, states)
+        if guess is not None:
+            formula.guess(guess)
         with Solver(self.solver, self.budget) as solver:
-            solver.add(formula.clauses())
-            if guess is not None:
-                solver.add(formula.guess(guess))
+            solver.add(formula.cnf.clauses)
             answer = solver.solve((), conflicts)
             if not answer:
                 return _Answer(None, answer is False)
-            state, codeword, next_state = formula.code(solver.true_among(formula.tiles))
-        word, corners = np.full(len(state), states), np.zeros(states + 1, np.int64)
-        graph = OverlapGraph(np.arange(len(word)), state, word, next_state, word, corners[word], corners, states, False)
-        return _Answer(replace(self.listed, cells=self._matcher[0][codeword], graph=graph, far_corner=corners), False)
+            model = solver.true_among(formula.chosen)
+        state, codeword, next_state = formula.fullest(model) if form == PLAIN else formula.code(model)
+        return _Answer(self.listed.with_one_word(state, self.matcher[0][codeword], next_state, states), False)

@@ -177,7 +177,7 @@ class StateListing(Listing):
         if len(graph) > _WORTH_MERGING * len(choice.graph):
             return choice
         smaller = replace(choice, graph=graph, scores=choice.scores and choice.scores.merged(stand_in))
-        return smaller if self._provable(self._laid(smaller)) else choice
+        return smaller if self.provable(self._laid(smaller)) else choice
 
     def cut_down(self, chooser: Chooser, choice: Choice, most: int, restart: int) -> Choice | None:
         def choose_among(graph: OverlapGraph, before: Choice) -> Weighed | None:
@@ -201,7 +201,7 @@ class StateListing(Listing):
     def equal(self, choice: Choice, rate: Rate | None) -> Draft | None:
         if not (table := self._laid(choice)):
             return None
-        if self.plan.narrowing.halvings and not self._provable(table):
+        if self.plan.narrowing.halvings and not self.provable(table):
             return None
         weights = np.ones(len(table.cells), np.int64)
         rate = rate or simulate_states(table, weights, _GLANCE_SIDE, 0)
@@ -235,7 +235,7 @@ class StateListing(Listing):
         part = reached_part(self.table, graph, choice.scores.frequency if choice.scores else common_overlaps(graph))
         return part.table if part else None
 
-    def _provable(self, table: StateTable | None) -> bool:
+    def provable(self, table: StateTable | None) -> bool:
         """The verifier knows each state by the most that it may have matched, so it cannot always see what is true."""
         try:
             return bool(table and StateCollection(self.plan.constraint, table))
@@ -243,5 +243,5 @@ class StateListing(Listing):
             return False
 
     def _check_halves(self, table: StateTable | None) -> None:
-        if self.plan.narrowing.halvings and not self._provable(table):
+        if self.plan.narrowing.halvings and not self.provable(table):
             raise NoChoice("the verifier cannot prove the whole windows from the halves")

@@ -89,9 +89,9 @@ def minimize(table: Ints, output: Ints) -> tuple[Ints, Ints]:
     return name[block[table[members]]], output[members]
 
 
-def check_pairs(count: int, what: str) -> None:
+def check_pairs(count: int, what: str, cause: str = "running sums") -> None:
     if count > _MOST_PAIRS:
-        raise TooManyStates(f"with its running sums, the matcher has too many {what}")
+        raise TooManyStates(f"with its {cause}, the matcher has too many {what}")
 
 
 class Joined(NamedTuple):

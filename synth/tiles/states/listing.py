@@ -56,6 +56,19 @@ class StateTiles:
     base: int  # of that packing
     width: int | None = None  # of the strip, if each tile is one or more of its rows
 
+    def leads(self) -> tuple[Cells, Ints]:
+        """With one word: the codewords in dictionary order, and for [state, codeword] the next state or DEAD."""
+        codewords, codeword = np.unique(self.cells[self.graph.ids], axis=0, return_inverse=True)
+        leads = np.full((self.graph.split, len(codewords)), DEAD)
+        leads[self.graph.left, codeword.ravel()] = self.graph.right
+        return codewords, leads
+
+    def with_one_word(self, state: Ints, cells: Cells, next_state: Ints, states: int) -> "StateTiles":
+        """Other tiles of this shape, between so many states."""
+        word, corners = np.full(len(state), states), np.zeros(states + 1, np.int64)
+        graph = OverlapGraph(np.arange(len(word)), state, word, next_state, word, corners[word], corners, states, False)
+        return replace(self, cells=cells, graph=graph, far_corner=corners)
+
 
 class _Steps(NamedTuple):
     """Ways to write a few cells."""

@@ -49,10 +49,10 @@ def decodable_codes(codewords, states, least, form):
 def solved(leads, states, least, form):
     formula = LookupFormula(leads, states, least, form)
     with Solver("cadical195", Budget()) as solver:
-        solver.add(formula.clauses())
+        solver.add(formula.cnf.clauses)
         if not solver.solve():
             return None
-        tiles = list(zip(*(part.tolist() for part in formula.code(solver.true_among(formula.tiles))), strict=True))
+        tiles = list(zip(*(part.tolist() for part in formula.code(solver.true_among(formula.chosen))), strict=True))
     return [[(w, f) for e, w, f in tiles if e == state] for state in range(states)]
 
 

@@ -86,7 +86,7 @@ def test_look_ahead_can_be_declined(name, step, bits):
 
 def test_fewer_states_are_refuted_with_a_proof(tmp_path):
     result = found("rll:h=2,10", max_tiles=12, proof=tmp_path / "p")
-    assert "no code that is decoded from three neighbouring codewords has 2 states or fewer" in result.note
+    assert "whose state is told by the codewords before and after it has 2 states or fewer" in result.note
     assert check_proof(parse_dimacs((tmp_path / "p.cnf").read_text()), (tmp_path / "p.drat").read_text()).ok
 
 
@@ -96,14 +96,14 @@ def test_among_equal_rates_the_smallest_table_wins():
 
 
 def test_a_running_sum_has_a_code_whose_decoder_tracks_the_state():
-    result = found(codec.load_constraint(sum=["rows:1=1,0=-1:-4..4"]), max_tiles=32)
-    assert (result.fixed_rate, reach_of(result.collection.table)) == ((3, 4), None)
-    assert "no code with one position of look-ahead has one state" in result.note
+    result = found(codec.load_constraint(sum=["rows:1=1,0=-1:-3..3"]), step=3)
+    assert (result.fixed_rate, reach_of(result.collection.table)) == ((2, 3), None)
+    assert "no code with at most one position of look-ahead has" in result.note
 
 
 def test_a_bounded_reach_beats_a_smaller_table():
-    tracking = found(codec.load_constraint(sum=["rows:1=1,0=-1:-4..4"]), memory=0, lead=0, step=4).collection.table
-    bounded = found("rll:h=0,3", memory=0, lead=0, step=8).collection.table
+    tracking = found(codec.load_constraint(sum=["rows:1=1,0=-1:-3..3"]), memory=0, lead=0, step=3).collection.table
+    bounded = found("rll:h=1,inf", memory=0, lead=0, step=6).collection.table
     tables = {"tracking": tracking, "bounded": bounded}
     drafts = {name: Draft(table.cells, None, 8, Rate(0.75, 0.0), table) for name, table in tables.items()}
     assert (len(tracking.cells) < len(bounded.cells), FixedRate().near_the_best(drafts)) == (True, ["bounded"])
