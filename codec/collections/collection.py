@@ -14,6 +14,7 @@ from codec.collections.blocks.verify import verify_contexts, verify_obeys, verif
 from codec.collections.certificate import Certificate, verify_certificate
 from codec.collections.contexts import Contexts, rank_blocks
 from codec.collections.lines import spell
+from codec.collections.templates.template import Template
 from codec.constraints import Constraint
 
 
@@ -23,12 +24,15 @@ class Collection:
     `tiles` is indexed [tile, row, column], and is kept in dictionary order with its `weights`.
     `obeys` is the constraint that every matrix obeys. It is `constraint` unless one was narrowed.
     `certificate` proves the worst-case rate, if the collection was made for that; else it is None.
+    `template` has the `pins` of every page, their `size` and whether a page `abuts`, if it was made for one.
 
     >>> tiles = [[[0, 0, 0]], [[0, 0, 1]], [[0, 1, 0]], [[1, 0, 0]], [[1, 0, 1]]]
     >>> collection = Collection(Constraint(["11"]), tiles, min_candidates=2)
     >>> len(collection), collection.tile_size
     (5, (3, 1))
     """
+
+    template: Template | None = None
 
     def __init__(
         self,

@@ -27,6 +27,7 @@ from codec.collections.lines import json_lines, whole_numbers
 from codec.collections.states.collection import StateCollection
 from codec.collections.states.file import table_from_json, table_lines, table_to_json, table_version
 from codec.collections.states.link_keys import link_keys_to_json
+from codec.collections.templates.file import template_from_json, template_text
 from codec.constraints import Constraint, constraint_from_json, constraint_to_json, preset, version_needed
 
 FORMAT = "tilesat-collection"
@@ -91,7 +92,7 @@ def collection_bytes(collection: Collection) -> bytes:
     version = max(
         table_version(table) if table else 1, version_needed(collection.constraint), version_needed(collection.obeys)
     )
-    head: dict[str, Any] = {"format": FORMAT, "version": version}
+    head: dict[str, Any] = {"format": FORMAT, "version": max(version, 5) if collection.template else version}
     head["constraint"] = constraint_to_json(collection.constraint)
     if collection.obeys != collection.constraint:
         head["obeys"] = constraint_to_json(collection.obeys)
@@ -110,6 +111,8 @@ def collection_bytes(collection: Collection) -> bytes:
         fields["weights"] = _compact(collection.weights.tolist())
     if collection.certificate:
         fields[KEY] = _compact(certificate_to_json(collection.certificate))
+    if collection.template:
+        fields["template"] = template_text(collection.template)
     data = b"{\n" + b",\n".join(b' "%s": %s' % (key.encode(), value) for key, value in fields.items()) + b"\n}\n"
     if len(data) > MAX_COLLECTION_BYTES:
         raise TilesatError(f"the collection's file would be past the limit of {MAX_COLLECTION_BYTES >> 20} MB")
@@ -137,13 +140,18 @@ def _from_json(value: object) -> Collection:
         "provenance": value["provenance"] if isinstance(value.get("provenance"), dict) else None,
         "certificate": None if value.get(KEY) is None else certificate_from_json(value[KEY]),
     }
+    has_template = version >= 5 and value.get("template") is not None
     if version > 1 and value.get("kind") is not None:
         if value["kind"] != "states" or value.get("obeys") is not None:
             raise TilesatError('the only "kind" is "states", which has no "obeys"')
         collection = StateCollection(constraint, table_from_json(value, (width, height), version), **common)
         if version < table_version(collection.table):
             raise TilesatError("tiles of several rows, or of one context that have the same cells, need version 4")
+        if has_template:
+            return collection.with_template(template_from_json(value["template"], collection.table))
         return collection
+    if has_template:
+        raise TilesatError('a "template" needs state tiles')
     tiles = blocks_from_json(value["tiles"], width, height)
     obeys = None if value.get("obeys") is None else _constraint(value["obeys"], version)
     return Collection(constraint, tiles, obeys=obeys, **common)

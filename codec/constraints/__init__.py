@@ -13,9 +13,10 @@ from codec.constraints.sources.json_form import (
 )
 from codec.constraints.sources.loading import is_plainly_constraint, load_constraint
 from codec.constraints.sources.presets import PRESETS, preset
-from codec.constraints.spelling import DIGITS, AmbiguousError, Spelling
+from codec.constraints.spelling import ANY, DIGITS, AmbiguousError, Spelling
 
 __all__ = [
+    "ANY",
     "DIGITS",
     "PRESETS",
     "AmbiguousError",

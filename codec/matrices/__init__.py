@@ -8,6 +8,8 @@ from codec.matrices.readers import read_matrix_file, read_stacks, read_to_check
 from codec.matrices.stack import Stack, Stacks, pages_in, restacked, stacks_of, unstacked
 from codec.matrices.strands.checking import PoolScan
 from codec.matrices.strands.reads import is_dna, record_name, reverse_complement
+from codec.matrices.templates import check_template_size, load_template
+from codec.matrices.text.notation import free_mark
 from codec.matrices.views import VIEWS, View
 from codec.matrices.violations import Violation, scan
 from codec.matrices.writers import FORMATS, check_format_holds, check_matrix_target, write_matrix_file
@@ -28,10 +30,13 @@ __all__ = [
     "check_format_holds",
     "check_matrix_target",
     "check_numbering",
+    "check_template_size",
     "croppings",
+    "free_mark",
     "is_dna",
     "is_picture",
     "joined",
+    "load_template",
     "only_page",
     "pages_in",
     "read_matrix_file",

@@ -50,7 +50,7 @@ def _read_unzipped(
     encoding = encoding_of(head)
     opening = head.decode(encoding, "replace").lstrip("\ufeff \t\r\n")
     if head.startswith(b"\x93NUMPY"):
-        yield from read_npy(stream)
+        yield from read_npy(stream, expected.template)
     elif head.startswith(b"\x89PNG"):
         from codec.matrices.images.png import read_png
 
@@ -73,7 +73,7 @@ def _read_unzipped(
     elif len(re.findall("[\0-\b\x0e-\x19]", opening)) > 2 + len(opening) // 30:
         raise NoMatrixError("there is no matrix here: the file is not text, and no .npy, PBM, PGM or PNG")
     else:
-        yield from _read_text(stream, encoding, expected.symbols, is_pool)
+        yield from _read_text(stream, encoding, expected, is_pool)
 
 
 def _is_netpbm(opening: str, symbols: str) -> bool:
@@ -82,9 +82,9 @@ def _is_netpbm(opening: str, symbols: str) -> bool:
     return bool(re.match(r"(?:#[^\r\n]*+\s++)*+P[1-6]" + size, opening))
 
 
-def _read_text(source: IO[bytes], encoding: str, symbols: str | None, is_pool: IsPool | None) -> Iterator[Stack]:
+def _read_text(source: IO[bytes], encoding: str, expected: Expected, is_pool: IsPool | None) -> Iterator[Stack]:
     head, stream = looked_at(source, _TEXT_HEAD)
     opening = io.TextIOWrapper(io.BytesIO(head), encoding, "replace").read()
     text = io.TextIOWrapper(stream, encoding, "replace")
-    pool = read_pool(opening, len(head) < _TEXT_HEAD, text, symbols, is_pool)
-    return pool or map(Stack.of, read_text_pages(text, symbols))
+    pool = read_pool(opening, len(head) < _TEXT_HEAD, text, expected.symbols, is_pool)
+    return pool or map(Stack.of, read_text_pages(text, expected.symbols, expected.template))

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.lib import format as npy_format
 
 from codec.base import TilesatError, bytes_left, read_up_to, temporary_file
-from codec.matrices.stack import Stack, check_shape, stacks_in
+from codec.matrices.stack import Stack, check_shape, stacks_in, templates_in
 
 _HEADER_BYTES = 128
 _STACK_BYTES = 1 << 20
@@ -33,7 +33,7 @@ def write_npy(stream: IO[bytes], stacks: Iterable[Stack], paged: bool) -> None:
     stream.write(_header(shape if paged else shape[1:]))
 
 
-def read_npy(stream: IO[bytes]) -> Iterator[Stack]:
+def read_npy(stream: IO[bytes], template: bool) -> Iterator[Stack]:
     try:
         with warnings.catch_warnings(action="ignore"):
             first_version = npy_format.read_magic(stream) == (1, 0)
@@ -50,7 +50,7 @@ def read_npy(stream: IO[bytes]) -> Iterator[Stack]:
         raise _cut(promised, left)
     arrays = _by_columns(stream, shape, dtype) if by_columns else _by_rows(stream, shape, dtype)
     for pages in arrays:
-        yield from stacks_in(pages)
+        yield from templates_in(pages) if template else stacks_in(pages)
     if stream.read(1):
         raise TilesatError("the .npy file goes on after the array that its header promises")
 

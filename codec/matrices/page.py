@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from codec.base import MAX_ALPHABET, Cells, Ints, Mask, TilesatError, about_page
 
 Soft = NDArray[np.float32]
+FREE_CELL = 254  # in a page that is read as a template
 
 
 @dataclass(frozen=True)
@@ -116,6 +117,10 @@ def page_of(values: np.ndarray) -> Page:
             soft = softened(values)
             return Page(nearest(soft, MAX_ALPHABET), values.shape[1], flaw=flaw, soft=soft)
     return Page(cells, values.shape[1])
+
+
+def with_free_cells(page: Page, free: Mask) -> Page:
+    return replace(page, rows=np.where(free, np.uint8(FREE_CELL), page.rows))
 
 
 def sound_pages(pages: Iterable[Page | TilesatError], first: int = 1) -> Iterator[Page]:

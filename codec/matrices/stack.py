@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from codec.base import Cells, Ints, TilesatError, check_matrix_size
-from codec.matrices.page import Page, Soft, page_of
+from codec.matrices.page import Page, Soft, page_of, with_free_cells
 
 _HELD_BYTES = 1 << 25  # a stack that is being gathered grows no further
 RECORD = np.dtype([("number", np.int64), ("header", object)])  # from 1; a strand alone on its line has no header
@@ -85,6 +85,13 @@ def stacks_in(values: np.ndarray) -> list[Stack]:
         if not tall.flaw:
             return [Stack(tall.rows.reshape(values.shape), first)]
     return [Stack.of(page) for page in (first, *map(page_of, values[1:]))]
+
+
+def templates_in(values: np.ndarray) -> list[Stack]:
+    """As `stacks_in`, where a negative cell is free."""
+    if values.dtype.kind not in "if":
+        return stacks_in(values)
+    return [Stack.of(with_free_cells(page_of(page.clip(min=0)), page < 0)) for page in values]
 
 
 def stacks_of(matrix: ArrayLike, any_sizes: bool = False) -> list[Stack]:

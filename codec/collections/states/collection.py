@@ -2,6 +2,7 @@
 
 import hashlib
 from collections.abc import Mapping
+from copy import copy
 from functools import cached_property
 from typing import Any
 
@@ -15,6 +16,8 @@ from codec.collections.states.link_keys import link_keys_digested
 from codec.collections.states.table import StateTable
 from codec.collections.states.verify import verify_candidates, verify_links
 from codec.collections.states.verify_runs import check_link_ranges, verify_runs
+from codec.collections.templates.template import Template
+from codec.collections.templates.verify import verify_template
 from codec.constraints import Constraint
 
 MOST_LEAD = 64
@@ -53,6 +56,14 @@ class StateCollection(Collection):
         self._step = self.tile_size
         self._certify(certificate)
 
+    def with_template(self, template: Template) -> "StateCollection":
+        """The same tiles, for pages with these pins. The template is verified."""
+        verify_template(template, self.table, self.constraint)
+        pinned = copy(self)
+        pinned.template, pinned.provenance = template, dict(self.provenance)
+        vars(pinned).pop("fingerprint", None)
+        return pinned
+
     def __repr__(self) -> str:
         return f"<Collection of {len(self)} state tiles for {self.obeys.name!r}>"
 
@@ -72,6 +83,8 @@ class StateCollection(Collection):
         if table.skew or table.runs_on or table.rows > 1:
             digest.update(np.array([table.skew, table.runs_on, table.rows], ">u4").data)
         digest.update(link_keys_digested(table))
+        if self.template:
+            digest.update(b"template" + self.template.digest())
         return digest.hexdigest()[:16]
 
 

@@ -1,5 +1,6 @@
 """The key of a collection file that holds a template."""
 
+import json
 from typing import Any
 
 import numpy as np
@@ -10,15 +11,14 @@ from codec.collections.states.table import StateTable
 from codec.collections.templates.template import FREE, Pins, Template
 from codec.constraints import DIGITS
 
-KEY = "template"
 _CELLS = DIGITS + "."  # FREE is the last
 
 
-def template_to_json(template: Template) -> dict[str, Any]:
+def template_text(template: Template) -> bytes:
+    """JSON, with the pins one row to a line."""
     starts = np.flatnonzero(np.diff(template.layer, prepend=-1))
     frame = {"frame": {"columns": template.frame[0], "rows": template.frame[1]}} if template.frame else {}
-    return {
-        "pins": _spelt(template.pins),
+    keys = {
         **frame,
         "length": template.length,
         "start": template.start,
@@ -34,11 +34,14 @@ def template_to_json(template: Template) -> dict[str, Any]:
             "lengths": np.diff(starts, append=len(template.layer)).tolist(),
         },
     }
+    lines = [f'"pins": {json.dumps(_spelt(template.pins), indent=3).removesuffix("]")}  ]']
+    lines += [f'"{key}": {json.dumps(value, separators=(",", ":"))}' for key, value in keys.items()]
+    return ("{\n  " + ",\n  ".join(lines) + "\n }").encode()
 
 
 def template_from_json(value: object, table: StateTable) -> Template:
     """It has the right shapes, but is yet to be verified."""
-    with about(f'"{KEY}"'):
+    with about('"template"'):
         value = _object(value, "it")
         layers, runs = _object(value.get("layers"), '"layers"'), _object(value.get("runs"), '"runs"')
         cells = _pins(layers.get("cells"), '"cells" under "layers"')
@@ -101,7 +104,7 @@ def _sets(texts: object, what: str, members: int) -> Mask:
     digits = _digits(texts, what, DIGITS[:16]).view(np.uint8)
     if digits.shape[1] != (wanted := 2 * -(-members // 8)):
         raise TilesatError(f"each of {what} must have {wanted} hex digits, not {digits.shape[1]}")
-    bits = np.unpackbits(digits[:, ::2] << 4 | digits[:, 1::2], axis=1).view(bool)
+    bits = np.unpackbits(np.asarray(digits[:, ::2] << 4 | digits[:, 1::2], np.uint8), axis=1).view(bool)
     if bits[:, members:].any():
         raise TilesatError(f"one of {what} has a member past the last, which is {members - 1}")
     return np.ascontiguousarray(bits[:, :members])

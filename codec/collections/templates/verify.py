@@ -15,8 +15,8 @@ MOST_LAYER_TILES = 1 << 31  # layers times tiles
 
 def verify_template(template: Template, table: StateTable, constraint: Constraint) -> None:
     """The table must be verified already: then whatever its tiles write obeys the constraint, hidden cells too."""
-    if table.looks_ahead or table.one_width:
-        raise TilesatError('a template goes with neither look-ahead nor a "width"')
+    if table.looks_ahead or table.one_width or table.data is not None or table.controls or table.closing:
+        raise TilesatError('a template goes with no look-ahead, "width", "data", "controls" or "closing"')
     _verify_ranges(template, table, constraint.alphabet)
     _verify_start(template, table)
     _verify_pins(template, table.step)

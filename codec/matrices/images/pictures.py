@@ -6,15 +6,16 @@ import warnings
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from typing import IO
 
 import numpy as np
 from PIL import Image, ImageOps, UnidentifiedImageError
 
 from codec.base import MAX_PIXELS, Cells, Mask, TilesatError, read_up_to
-from codec.matrices.images.shades import Expected, bands, page_of_greys, picture_to_page
+from codec.matrices.images.shades import Expected, bands, enlarged, noted_scale, page_of_greys, picture_to_page
 from codec.matrices.images.tiff import tiff_pages
-from codec.matrices.page import Page, first_place
+from codec.matrices.page import Page, first_place, with_free_cells
 
 _TINT = 64  # red, green and blue that differ by no more than this still count as a grey
 _BLURRED = "a JPEG image blurs its cells, and only the checksum of `decode` can confirm a guess at them"
@@ -63,15 +64,41 @@ def page_of_image(
     image: Image.Image, clear: Mask | None, comment: str, expected: Expected, flaw: str | None = None
 ) -> Page:
     """`clear` marks the pixels that are not opaque."""
+    if expected.template:
+        return _template_of_image(image, clear, comment, expected.alphabet, flaw)
+    picture, tints = _picture(image, clear, expected.alphabet, flaw)
+    return picture_to_page(picture, comment, expected, None if tints is None else tints > _TINT)
+
+
+def _template_of_image(image: Image.Image, clear: Mask | None, comment: str, alphabet: int, flaw: str | None) -> Page:
+    """A transparent pixel is free. Pins often come in blocks, so no scale is guessed."""
+    clear = np.zeros((image.height, image.width), bool) if clear is None else clear
+    has_alpha = image.mode == "P" or image.mode.endswith("A")
+    if has_alpha and (faint := clear & (np.asarray(image.convert("RGBA").getchannel("A")) > 0)).any():
+        flaw = f"the pixel at {first_place(faint)} is partly transparent, so it is neither pinned nor free"
+    page = with_free_cells(_picture(image, None, alphabet, flaw, unseen=clear)[0], clear)
+    scale = noted_scale(comment)
+    cells = page.rows[::scale, ::scale]
+    if np.array_equal(enlarged(cells, scale), page.rows):
+        return replace(page, rows=cells, width=cells.shape[1])
+    return replace(page, flaw=page.flaw or f"the image notes a scale of {scale}, but is not made of such squares")
+
+
+def _picture(
+    image: Image.Image, clear: Mask | None, alphabet: int, flaw: str | None, unseen: Mask | None = None
+) -> tuple[Page, Cells | None]:
+    """A page of its pixels, and their tints. Those that are `unseen` count as white."""
     image.info.pop("transparency", None)
     if image.mode == "P" and (beyond := np.asarray(image) >= len(image.getpalette() or ()) // 3).any():
         raise TilesatError(f"the pixel at {first_place(beyond)} has a colour that the image's palette lacks")
     greys, tints = _greys_and_tints(image)
+    if unseen is not None:
+        greys[unseen] = 255
+        tints = None if tints is None else tints * ~unseen
     for wrong, what in (clear, "transparent"), (tints, "coloured"):
         if not flaw and wrong is not None and wrong.any():
             flaw = f"the pixel at {first_place(wrong > 0)} is {what}, so it is no symbol"
-    picture = page_of_greys(greys, expected.alphabet, flaw, clear)
-    return picture_to_page(picture, comment, expected, None if tints is None else tints > _TINT)
+    return page_of_greys(greys, alphabet, flaw, clear), tints
 
 
 def _greys_and_tints(image: Image.Image) -> tuple[Cells, Cells | None]:

@@ -28,6 +28,7 @@ class Expected:
     alphabet: int
     symbols: str | None = None
     scale: int | None = None
+    template: bool = False  # cells may be free
 
 
 def note(page: Page, scale: int) -> str:
@@ -124,6 +125,11 @@ def picture_to_page(picture: Page, comment: str, expected: Expected, stained: Ma
     soft = soft_of_greys(greys, expected.alphabet)
     soft[2 * counts < page.scale**2] = np.nan
     return replace(page, rows=np.where(np.isnan(soft), page.rows, nearest(soft, expected.alphabet)), soft=soft)
+
+
+def noted_scale(comment: str) -> int:
+    noted = re.search(_NOTE, comment)
+    return int(noted[2]) if noted else 1
 
 
 def _at_its_scale(picture: Page, comment: str, scale: int | None) -> Page:

@@ -63,9 +63,9 @@ def _lines(cells: Cells, words: list[str], separator: str) -> bytes:
     return lines.tobytes().replace(b"\0", b"")
 
 
-def read_text_pages(text: IO[str], symbols: str | None) -> Iterator[Page]:
+def read_text_pages(text: IO[str], symbols: str | None, template: bool = False) -> Iterator[Page]:
     found, doubtful, title = False, [], None
-    for rows in _sections(text, symbols):
+    for rows in _sections(text, symbols, template):
         if isinstance(rows, Rows):
             rows.take_blotted()
         page, title = rows.page(), rows.title
@@ -80,9 +80,9 @@ def read_text_pages(text: IO[str], symbols: str | None) -> Iterator[Page]:
     yield from [] if found else doubtful
 
 
-def _sections(text: IO[str], symbols: str | None) -> Iterator[Rows | UndeclaredRows]:
+def _sections(text: IO[str], symbols: str | None, template: bool) -> Iterator[Rows | UndeclaredRows]:
     def begin() -> Rows | UndeclaredRows:
-        return Rows(notations(symbols), len(symbols)) if symbols else UndeclaredRows()
+        return Rows(notations(symbols, template), len(symbols)) if symbols else UndeclaredRows()
 
     rows = begin()
 

@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from codec.base import quoted
-from codec.constraints import DIGITS, Spelling
-from codec.matrices.page import Soft, nearest, softened
+from codec.constraints import ANY, DIGITS, Spelling
+from codec.matrices.page import FREE_CELL, Soft, nearest, softened
 
 SEPARATORS = " \t,;"
 BAD = 255  # an unreadable cell
@@ -42,12 +42,17 @@ class Row(NamedTuple):
 
 
 class Notation:
-    """A cell is one of `symbols`; or, where it stands apart, a number below `numbers`."""
+    """A cell is one of `symbols`; or, where it stands apart, a number below `numbers`.
 
-    def __init__(self, symbols: str, numbers: int, wanted: str) -> None:
-        self.symbols, self.numbers, self._wanted = symbols, numbers, wanted
+    In a template it may also be free: that is the character `free`, or a negative number.
+    """
+
+    def __init__(self, symbols: str, numbers: int, wanted: str, free: str = "") -> None:
+        self.symbols, self.numbers, self._free = symbols, numbers, free
+        self._wanted = f"{wanted}, or {free} if it is free" if free else wanted
         # A constraint's don't-cares are no cells of a matrix.
         self._values = {c: cell.bit_length() - 1 for c, cell in Spelling(symbols).characters.items() if cell > 0}
+        self._values |= dict.fromkeys(free, FREE_CELL)
         self._table = bytes(self._values.get(chr(code), BAD) for code in range(256))
 
     def read(self, line: str) -> Row:
@@ -59,11 +64,12 @@ class Notation:
         words = self.split(line) or [""]
         if isinstance(words, str):
             return self.read_bare(words)
-        if len(different := set(words)) > _FEW_WORDS and self.numbers:
+        if len(different := set(words)) > _FEW_WORDS and self.numbers and not self._free:
             with suppress(ValueError):
                 return self._measured(np.fromiter(map(float, words), float, len(words)), words)
         values = {word: self._value(word) for word in different}
-        signs = {word: float(word[0] != "-") for word in different if self.numbers and _SIGN.fullmatch(word)}
+        signed = self.numbers and not self._free
+        signs = {word: float(word[0] != "-") for word in different if signed and _SIGN.fullmatch(word)}
         if 0 in signs.values() and all(math.isnan(values[word]) for word in different - signs.keys()):
             row = self._measured(np.array([signs.get(word, math.nan) for word in words]), words)
             return row._replace(soft=None, signs=True)
@@ -85,8 +91,9 @@ class Notation:
         return Row(cells) if column < 0 else Row(cells, self._flaw(line, column), 1 - cells.count(BAD) / len(cells))
 
     def _measured(self, values: np.ndarray, words: list[str]) -> Row:
-        row = self._nearest(values)
-        if not (wrong := (np.frombuffer(row.cells, np.uint8) != values) | (values == BAD)).any():
+        free = (values == FREE_CELL) & bool(self._free)
+        row = self._nearest(np.where(free, 0, values))
+        if not (wrong := (np.frombuffer(row.cells, np.uint8) != values) & ~free | (values == BAD)).any():
             return Row(row.cells)
         return row._replace(flaw=self._flaw(words, int(wrong.argmax())), good=1 - row.cells.count(BAD) / len(values))
 
@@ -145,6 +152,8 @@ class Notation:
             value = float({"true": "1", "false": "0"}.get(word.lower()) or _NEGATIVE.sub(r"-\1\2", word))
         except ValueError:
             return math.nan
+        if self._free and self.numbers and value < 0:
+            return float(FREE_CELL)
         padded = len(word) > 1 and word.isdigit() and value < 10  # "01" may be two cells whose separator is lost
         if padded or not self.numbers or (value.is_integer() and not 0 <= value < self.numbers):
             return math.nan
@@ -157,16 +166,22 @@ def _has_decimal_commas(line: str) -> bool:
 
 
 @cache
-def notations(symbols: str) -> tuple[Notation, ...]:
+def notations(symbols: str, template: bool = False) -> tuple[Notation, ...]:
     """The ways to write these symbols: as themselves first. A page keeps to one."""
+    free = free_mark(symbols) if template else ""
     if Spelling(symbols).levels:
         # Levels past the alphabet are read too, so that a row of them is an error, and never a title.
         if len(symbols) <= 10:
-            return (Notation(DIGITS[:10], 10, "a symbol from 0 to 9"),)
-        return (Notation(DIGITS, len(DIGITS), f"a symbol from 0 to {symbols[-1]}, or its number"),)
+            return (Notation(DIGITS[:10], 10, "a symbol from 0 to 9", free),)
+        return (Notation(DIGITS, len(DIGITS), f"a symbol from 0 to {symbols[-1]}, or its number", free),)
     digits = "" if re.search("[0-9]", symbols) else DIGITS[:10]
-    numbers = Notation(digits, len(symbols), f"a number from 0 to {len(symbols) - 1}, like the first")
-    return Notation(symbols, 0, f"one of {symbols}"), numbers
+    numbers = Notation(digits, len(symbols), f"a number from 0 to {len(symbols) - 1}, like the first", free)
+    return Notation(symbols, 0, f"one of {symbols}", free), numbers
+
+
+def free_mark(symbols: str) -> str:
+    """A full stop, unless that is a symbol: then the first don't-care that is none."""
+    return Spelling(symbols).write(ANY)
 
 
 def is_word(line: str) -> bool:
