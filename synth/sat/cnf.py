@@ -78,6 +78,11 @@ class Cnf:
             self._counters.append(_Counter(literals, bound, guard, compact))
             self._families.append(("helper", ([str(len(self._counters))], self.top - before)))
 
+    def leave_out(self, group: str) -> None:
+        """For a group that has no counter."""
+        self.clauses = [clause for clause, its in zip(self.clauses, self.groups, strict=True) if its != group]
+        self.groups = [its for its in self.groups if its != group]
+
     def names(self) -> Iterator[str]:
         """Of the variables from 1 on."""
         for family, axes in self._families:

@@ -14,12 +14,13 @@ from synth.runtime.options import Options
 from synth.runtime.workers import Workers
 from synth.sat.evidence import Files, Question, refutation, solved
 from synth.sat.formula import Formula, whole_size
+from synth.sat.lookup import Form
 from synth.sat.oracle import Oracle
 from synth.sat.solver import Solver
 from synth.search.blocks.kind import BlockListing, BlockPlan
 from synth.search.kind import Plan
 from synth.search.lookup.link import Link
-from synth.search.lookup.small import SmallCodes
+from synth.search.lookup.small import SmallCodes, fits_the_solver
 from synth.search.result import Draft, Refuted
 from synth.search.states.kind import StateListing, StatePlan
 from synth.tiles.graph import OverlapGraph
@@ -76,24 +77,13 @@ class NoSmallCode(Verdict):
         return f"{self.plan.name}, K{self.refuted.least}, {self.refuted.states} states"
 
     def evidence(self, options: Options, budget: Budget) -> Files:
-        plan, refuted = self.plan, self.refuted
-        assert isinstance(plan, StatePlan)
-        link = Link(plan, options, budget)
-        listed = link.listed(plan.listing(Workers(0, budget), budget).tiles)
-        formula = SmallCodes(listed, refuted.least, options.solver, budget).formula(
-            refuted.form, refuted.states, plan.local.symbols
-        )
-        asks = f"has some {refuted.form} {plural(refuted.states, 'state')} and K = {refuted.least}, for {plan.name}?"
-        data = [f"the matcher also refuses the sync mark {mark!a}" for mark in options.sync or ()]
-        graph = listed.graph
-        for left, right, cells in zip(graph.left, graph.right, listed.cells[graph.ids], strict=True):
-            data.append(f"in the matcher, {spell(cells[None], plan.local.symbols)} leads from {left} to {right}")
-        return refutation(Question(formula.cnf, plan.local, asks, data), budget)
+        codes = _small_codes(self.plan, self.refuted.least, options, budget)
+        return refutation(_look_up_question(self.plan, codes, self.refuted.form, self.refuted.states, options), budget)
 
 
 @dataclass(frozen=True)
 class Found(Verdict):
-    """The solver chose this collection. The model chooses just its overlaps."""
+    """The solver chose this collection. The model chooses just its overlaps, or a small code's tiles."""
 
     draft: Draft
 
@@ -102,6 +92,25 @@ class Found(Verdict):
         return "found"
 
     def evidence(self, options: Options, budget: Budget) -> Files:
+        return self._as_a_small_code(options, budget) or self._as_a_collection(options, budget)
+
+    def _as_a_small_code(self, options: Options, budget: Budget) -> Files:
+        """Nothing unless it is a code of the kind and size that the look-up formula finds."""
+        table = self.draft.table
+        if options.objective != "fixed" or not table or len(table.first) > 1:
+            return {}
+        codes = _small_codes(self.plan, self.draft.least, options, budget)
+        form, states = Form(table.looks_ahead, window=False), len(table.upper)
+        if len(codes.listed.words) > 1 or not fits_the_solver(codes.listed, states, codes.least, form):
+            return {}
+        question = _look_up_question(self.plan, codes, form, states, options)
+        question.cnf.leave_out("in order")  # the table has numbered its states anew
+        spelt = (spell(cells[None], self.plan.local.symbols) for cells in table.cells)
+        tiles = {f"tile({e}, {w}, {f})" for e, w, f in zip(table.state, spelt, table.next_state, strict=True)}
+        names = enumerate(question.cnf.names(), 1)
+        return solved(question, budget, [v if name in tiles else -v for v, name in names if name.startswith("tile(")])
+
+    def _as_a_collection(self, options: Options, budget: Budget) -> Files:
         own = _own(self.plan, self.draft)
         for tiles in self._choices(own, budget):
             if whole_size(tiles.graph, self.draft.least) <= _MOST_CLAUSES:
@@ -118,6 +127,21 @@ class Found(Verdict):
         if isinstance(self.plan, BlockPlan) and self.plan.method != "nom":
             yield _listed(self.plan, budget)
         yield own
+
+
+def _small_codes(plan: Plan, least: int, options: Options, budget: Budget) -> SmallCodes:
+    assert isinstance(plan, StatePlan)
+    listed = Link(plan, options, budget).listed(plan.listing(Workers(0, budget), budget).tiles)
+    return SmallCodes(listed, least, options.solver, budget)
+
+
+def _look_up_question(plan: Plan, codes: SmallCodes, form: Form, states: int, options: Options) -> Question:
+    graph, symbols = codes.listed.graph, plan.local.symbols
+    asks = f"has some {form} {plural(states, 'state')} and K = {codes.least}, for {plan.name}?"
+    data = [f"the matcher also refuses the sync mark {mark!a}" for mark in options.sync or ()]
+    for left, right, cells in zip(graph.left, graph.right, codes.listed.cells[graph.ids], strict=True):
+        data.append(f"in the matcher, {spell(cells[None], symbols)} leads from {left} to {right}")
+    return Question(codes.formula(form, states, symbols).cnf, plan.local, asks, data)
 
 
 @dataclass(frozen=True)

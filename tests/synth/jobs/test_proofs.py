@@ -142,8 +142,8 @@ def test_the_model_is_the_collection_that_was_written(tilesat):
 @pytest.mark.parametrize(
     "request_",
     [
+        "rll:h=2,10 --objective fixed --max-tiles 12",
         "hard-square --objective fixed --tile 3x3",
-        "hard-square --method search --min-candidates 2 --max-tiles 20",
         "hard-square --tile 2x2 --closed --min-candidates max",
         "kings --memory 0 --lead 0 --step 2 --min-candidates max",
         "kings --tile 5x5 --method nom",
@@ -152,7 +152,7 @@ def test_the_model_is_the_collection_that_was_written(tilesat):
 )
 def test_each_refutation_that_is_printed_has_its_proof(tilesat, request_):
     answer = json.loads(tilesat("synth", *request_.split(), "--proof=p", "--json").out)
-    claims = "proved impossible|or fewer|has one state"
+    claims = "proved impossible|no code "
     stated = {(each["note"], str(each["tile_size"]), each["status"]) for each in answer["attempts"]}
     count = sum((status == "impossible") + len(re.findall(claims, note)) for note, _, status in stated)
     proofs = [path.with_suffix("") for path in Path().glob("*.drat")]
@@ -161,6 +161,13 @@ def test_each_refutation_that_is_printed_has_its_proof(tilesat, request_):
     if answer["status"] == "found" and answer["decided_by"] == "solver":
         assert model_of("p.found")
     assert list(Path().glob("*.cnf"))
+
+
+def test_the_model_of_a_small_code_is_its_table(tilesat):
+    tilesat("synth", "rll:h=1,inf", "--objective=fixed", "--step=3", "--proof=p", "-o", "c.json")
+    lines = map(str.split, json.loads(Path("c.json").read_text())["tiles"])
+    tiles = {f"tile({state}, {cells}, {after})" for state, _, cells, after, _ in lines}
+    assert {name for name in model_of("p.found") if name.startswith("tile")} == tiles
 
 
 def test_it_says_when_there_is_nothing_to_write(tilesat):
