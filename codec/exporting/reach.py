@@ -14,7 +14,7 @@ class Reach(NamedTuple):
 
 def reach_of(machine: Machine, reader: Reader | None) -> Reach | None:
     """None if no bound is proved."""
-    if not machine.fixed or (reader and not reader.proved):
+    if not machine.fixed or (reader and not reader.window.proved):
         return None
     if reader:
         spoilt, line = reader.window.spoilt, len(machine.first_line)

@@ -5,6 +5,7 @@ are those of the window, which tell the data, and then one that checks each posi
 A symbol is a sight, or a sight of a position that is known to carry no data, or that the position is hidden.
 """
 
+from contextlib import suppress
 from functools import cached_property, partial
 from typing import NamedTuple
 
@@ -42,15 +43,13 @@ class _Found(NamedTuple):
 
 
 class _Levels:
-    """The first `depth` levels of a window, and the check; and the links that they hold on clean pages."""
+    """The levels of a window, and the check; and the links that they hold on clean pages."""
 
-    def __init__(self, window: Window, depth: int, starts: list[Ints]) -> None:
-        self.levels, self.groups = window.levels[:depth], window.levels[0].groups
-        self._meaning = window.meaning
-        self.proved = window.proved and depth == len(window.levels)
+    def __init__(self, window: Window, starts: list[Ints]) -> None:
+        self.window, self.levels, self.groups = window, list(window.levels), window.levels[0].groups
         self.forgets = True  # the links that a position leaves depend on its symbol alone
         # Where a file gives each codeword one meaning, that is so that the decoder needs no state.
-        stateless = self.proved and depth == 1 and window.table.data is not None and not window.table.looks_ahead
+        stateless = window.proved and len(window.levels) == 1 and window.table.data is not None and not window.table.looks_ahead
         if not stateless:
             self._add_check(window)
         self.starts = [
@@ -99,8 +98,8 @@ class _Levels:
         for number, level in enumerate(self.levels[:depth]):
             line, found = level.find(self.links[STATES][left, number], self.links[WORDS][above, number], symbol)
             fits &= found
-            if number == windowed and self.proved:  # the check never overrules the window
-                fits &= self._meaning[level.group[line]] == self._meaning[group]
+            if number == windowed and self.window.proved:  # the check never overrules the window
+                fits &= self.window.meaning[level.group[line]] == self.window.meaning[group]
             group[fits] = level.group[line[fits]]
             for side in SIDES if number + 1 < windowed else ():
                 leaves[side][fits, number + 1] = level.leaves[side].number[line[fits]]
@@ -134,15 +133,12 @@ def _distinct_rows(rows: Ints) -> Ints:
 
 
 def _levels_for(window: Window, starts: list[Ints]) -> _Levels:
-    """All the window's, unless that takes too many entries."""
-    for depth in range(len(window.levels), 1, -1):
-        try:
-            levels = _Levels(window, depth, starts)
-            if len(levels.entries[0]) <= min(max(_DAMAGE_ENTRIES, _DAMAGE_SHARE * levels.clean_entries), MOST_ENTRIES):
-                return levels
-        except TilesatError:  # far too many
-            continue
-    return _Levels(window, 1, starts)
+    """With the whole window, unless that takes too many entries."""
+    with suppress(TilesatError):  # far too many
+        levels = _Levels(window, starts)
+        if len(levels.entries[0]) <= min(max(_DAMAGE_ENTRIES, _DAMAGE_SHARE * levels.clean_entries), MOST_ENTRIES):
+            return levels
+    return _Levels(window.unproved(), starts)
 
 
 class Reader:
@@ -154,9 +150,9 @@ class Reader:
         self.idle_symbols = machine.sights if machine.has_hidden and machine.looks_ahead else 0
         self.symbols = machine.sights + self.idle_symbols + machine.has_hidden
         window_of = Window.of if machine.fixed else partial(Window.of, deepest=1)  # only fixed mode outlasts damage
-        self.window = window_of(table, machine.has_hidden, np.sort(machine.tile))
-        self._levels = levels = _levels_for(self.window, [np.array(machine.entry_states), helix.words])
-        self.forgets, self.proved = levels.forgets, levels.proved
+        window = window_of(table, machine.has_hidden, np.sort(machine.tile))
+        self._levels = levels = _levels_for(window, [np.array(machine.entry_states), helix.words])
+        self.window, self.forgets = levels.window, levels.forgets
         self.lefts, self.aboves = map(len, levels.links)
 
         left, above, symbol = levels.entries

@@ -55,10 +55,18 @@ class Level:
         self.symbol = groups.symbol[self.group]
 
     def clash(self, meaning: Ints) -> tuple[int, int] | None:
-        """Two groups that fit one line and differ in their `meaning`. If there are none, the level tells it."""
-        clashes = differs(meaning[self._fitting]) & ~self._opens
-        place = int(clashes.argmax())
-        return (int(self._fitting[place - 1]), int(self._fitting[place])) if clashes[place] else None
+        """Two groups that fit one line and differ in their `meaning`, if there are any."""
+        places = self._clashes(meaning)
+        return (int(self._fitting[places[0] - 1]), int(self._fitting[places[0]])) if len(places) else None
+
+    def in_doubt(self, meaning: Ints) -> int:
+        """How many groups fit a line with such a clash. If none does, the level tells the `meaning`."""
+        line = np.cumsum(self._opens) - 1
+        doubtful = np.isin(line, line[self._clashes(meaning)], kind="table")
+        return int(np.count_nonzero(np.bincount(self._fitting[doubtful])))
+
+    def _clashes(self, meaning: Ints) -> Ints:
+        return np.flatnonzero(differs(meaning[self._fitting]) & ~self._opens)
 
     @cached_property
     def leaves(self) -> list[Owned]:

@@ -86,20 +86,22 @@ def largest_sets(owned: Owned) -> Owned:
     sets, members = owned.sets, int(owned.sets.member[-1]) + 1
     if len(sets.member) == members:  # no two overlap
         return owned
-    by_set = np.argsort(sets.holder, kind="stable")
-    parts = np.split(sets.member[by_set], np.flatnonzero(np.diff(sets.holder[by_set])) + 1)
-    contents = [frozenset(part.tolist()) for part in parts]
+    sizes = np.bincount(sets.holder)
+    starts = np.cumsum(sizes) - sizes
+    listed = sets.member[np.argsort(sets.holder, kind="stable")]
+    order = np.lexsort((listed[starts], -sizes))  # the largest first
 
     kept: list[frozenset[int]] = []
     holders: list[list[int]] = [[] for _ in range(members)]
-    around = np.zeros(len(contents), np.int64)
-    for number in sorted(range(len(contents)), key=lambda n: (-len(contents[n]), min(contents[n]))):
-        own = contents[number]
-        around[number] = next((other for other in holders[min(own)] if own <= kept[other]), len(kept))
-        if around[number] == len(kept):
+    around = np.zeros(len(sets), np.int64)
+    for number, start, size in zip(order.tolist(), starts[order].tolist(), sizes[order].tolist(), strict=True):
+        own = listed[start : start + size].tolist()
+        holder = next((other for other in holders[own[0]] if kept[other].issuperset(own)), len(kept))
+        around[number] = holder
+        if holder == len(kept):
             for each in own:
-                holders[each].append(len(kept))
-            kept.append(own)
+                holders[each].append(holder)
+            kept.append(frozenset(own))
     member = np.arange(members).repeat([len(each) for each in holders])
     return Owned(Sets(member, np.array([number for each in holders for number in each])), around[owned.number])
 

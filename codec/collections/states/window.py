@@ -6,7 +6,7 @@ position before and at the position whose word it reads. So level k sees a trian
 If at some level the tiles that remain always agree, those cells tell the data, whatever damage lies outside them.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import product
 
@@ -22,14 +22,17 @@ HIDDEN = -1  # in place of the piece of a position that is not shown whole
 _BEFORE, _DATA, _IDLE, _HIDDEN = _ROLES = range(4)
 # Past these, no bound is sought.
 _DEEPEST = 64
-_MOST_WORK, _WORK_A_GROUP = 1 << 21, 16  # pairs of a line and a group, in all levels
+_LITTLE_WORK, _MOST_WORK = 1 << 19, 1 << 24  # pairs of a line and a group, in all levels
+_SHARE_LEFT = 0.875
 _SPARE_SETS = 4096  # more than there are states, or words
-_GUESSING_DEPTH = 3  # the levels that are kept then
 
 
 @dataclass(frozen=True)
 class Window:
-    """If it is `proved`, the last level's group has the data of the true one; under look-ahead it is the true one."""
+    """If it is `proved`, the last level's group has the data of the true one; under look-ahead it is the true one.
+
+    If not, it has level 0 alone, which only guesses.
+    """
 
     table: StateTable
     margins: bool
@@ -50,12 +53,15 @@ class Window:
         meaning = np.where(groups.symbol == _HIDDEN, 0, meaning[groups.tile])
         members = (np.arange(len(left.sets.holding)) for left in groups.leaves)
         levels = [Level(groups, [Sets(every, np.zeros_like(every)) for every in members])]
-        while levels[-1].clash(meaning):
-            deeper = _deeper(levels) if len(levels) < deepest else None
-            if deeper is None:
-                return Window(table, margins, levels[:_GUESSING_DEPTH], meaning, proved=False)
+        doubts = [levels[0].in_doubt(meaning)]
+        while doubts[-1] and len(levels) < deepest and _is_hopeful(levels, doubts) and (deeper := _deeper(levels[-1])):
             levels.append(deeper)
-        return Window(table, margins, levels, meaning, proved=True)
+            doubts.append(deeper.in_doubt(meaning))
+        window = Window(table, margins, levels, meaning, proved=True)
+        return window.unproved() if doubts[-1] else window
+
+    def unproved(self) -> "Window":
+        return replace(self, levels=self.levels[:1], proved=False)
 
     @property
     def spoilt(self) -> set[tuple[int, int]]:
@@ -76,8 +82,8 @@ class Window:
     def checking_level(self) -> Level | None:
         """Level 1, if it finds all damage too: it names the group, and is in doubt only where look-ahead will tell."""
         first, twins = self.levels[0], _twins(self.table)
-        second = self.levels[1] if len(self.levels) > 1 else _deeper([first])
-        if second is None or second.clash(first.groups.tile):
+        second = self.levels[1] if len(self.levels) > 1 else _deeper(first)
+        if second is None or second.in_doubt(first.groups.tile):
             return None
         return second if all(twins[side] or second.sets[side].single for side in SIDES) else None
 
@@ -114,19 +120,23 @@ def reach_of(table: StateTable, margins: bool = False) -> int | None:
     return window.reach if window.proved else None
 
 
-def _deeper(levels: list[Level]) -> Level | None:
-    """The next level, unless it would tell no more, or be too large."""
-    last = levels[-1]
+def _is_hopeful(levels: list[Level], doubts: list[int]) -> bool:
+    """Whether to try one more level. Once they are costly, each must settle a good share of the groups in doubt."""
     work = sum(level.work for level in levels)
-    if work > _MOST_WORK + _WORK_A_GROUP * len(last.groups.tile):
-        return None
+    if len(levels) == 1:
+        return True
+    if work > _MOST_WORK or all(map(_are_same, levels[-1].sets, levels[-2].sets)):
+        return False
+    return work < _LITTLE_WORK or doubts[-1] < _SHARE_LEFT * doubts[-2]
+
+
+def _deeper(level: Level) -> Level | None:
+    """The next, unless it is too large."""
     try:
-        sets = [left.sets for left in last.leaves]
+        sets = [left.sets for left in level.leaves]
         if any(len(each) > len(each.holding) + _SPARE_SETS for each in sets):
             return None
-        if len(levels) > 1 and all(map(_are_same, sets, last.sets)):
-            return None
-        return Level(last.groups, sets)
+        return Level(level.groups, sets)
     except TilesatError:  # too many lines
         return None
 
@@ -159,8 +169,9 @@ def _groups_of(table: StateTable, margins: bool, tiles: Ints) -> Groups:
 
     takes, leaves = [table.state[tile], table.word[tile]], [table.next_state[tile], table.next_word[tile]]
     members = list(counts)
+    left_by = role, np.minimum(role, _IDLE)  # nothing heeds whether a word was left by a hidden position
     for side in np.flatnonzero(twins):
-        leaves[side] += role * counts[side]
+        leaves[side] += left_by[side] * counts[side]
         members[side] *= len(_ROLES)
     groups = Groups.of(differs(context[tile], symbol), tile, symbol, takes, leaves, members)
 
