@@ -49,7 +49,9 @@ class _Levels:
         self.window, self.levels, self.groups = window, list(window.levels), window.levels[0].groups
         self.forgets = True  # the links that a position leaves depend on its symbol alone
         # Where a file gives each codeword one meaning, that is so that the decoder needs no state.
-        stateless = window.proved and len(window.levels) == 1 and window.table.data is not None and not window.table.looks_ahead
+        stateless = (
+            window.proved and len(window.levels) == 1 and window.table.data is not None and not window.table.looks_ahead
+        )
         if not stateless:
             self._add_check(window)
         self.starts = [
