@@ -2,7 +2,6 @@
 
 from typing import NamedTuple
 
-from codec.base import TilesatError
 from codec.collections import Helix
 from codec.exporting.bare import BarePages
 from codec.exporting.c.pages.generator import page_sources
@@ -13,7 +12,8 @@ from codec.exporting.reader import Reader
 from codec.exporting.sources import Sources
 from codec.exporting.stream import Stream
 from codec.exporting.vectors import page_vectors, stream_vectors
-from codec.exporting.verilog.generator import verilog_sources
+from codec.exporting.verilog.pages import generator as verilog_pages
+from codec.exporting.verilog.streams import generator as verilog_streams
 
 
 class Generated(NamedTuple):
@@ -28,10 +28,10 @@ def generate(code: BarePages | Stream, language: str, lanes: int) -> Generated:
     reader = None
     if machine.table and isinstance(machine.scan, Helix) and (machine.fixed or machine.looks_ahead):
         reader = Reader(machine, machine.table, machine.scan)
-    if language == "verilog":
-        if machine.stream or lanes > 1:
-            raise TilesatError("Verilog needs a --page")
-        sources = verilog_sources(machine, reader)
+    if reader and machine.stream and language == "verilog":
+        sources = verilog_streams.stream_sources(machine.stream, machine, reader, lanes)
+    elif language == "verilog":
+        sources = verilog_pages.page_sources(machine, reader)
     elif reader and machine.stream:
         sources = stream_sources(machine.stream, machine, reader)
     else:

@@ -2,15 +2,26 @@
 
 import numpy as np
 
+from codec.base import Ints, Mask
 from codec.exporting.machine import Machine
 from codec.exporting.reader import Reader
 from codec.exporting.verilog.hashing import perfect_hash
 from codec.exporting.verilog.module import Module, binary, joined
-from codec.exporting.verilog.tables import ANY, MOST_IN_LOGIC, Table, index_bits, value_bits
+from codec.exporting.verilog.tables import MOST_IN_LOGIC, Table, index_bits, value_bits
+
+
+def is_stateless(machine: Machine, reader: Reader | None) -> bool:
+    return reader is not None and reader.lefts == 1 and not machine.has_words and not machine.looks_ahead
+
+
+def lane_bits(machine: Machine) -> int:
+    """Those of the data, or of a control's number if that has more."""
+    controls = machine.stream.controls if machine.stream else 0
+    return max(machine.data_bits, index_bits(controls))
 
 
 def fill_decoder(decoder: Module, machine: Machine, reader: Reader | None) -> None:
-    stateless = reader is not None and reader.lefts == 1 and not machine.has_words and not machine.looks_ahead
+    stateless = is_stateless(machine, reader)
     decoder.switches |= {"STATELESS": stateless, "EVERY_KEY": machine.every_key}
     if not reader:
         _fill_tile_reader(decoder, machine)
@@ -29,17 +40,38 @@ def _fill_tile_reader(decoder: Module, machine: Machine) -> None:
 
 
 def _fill_stateless(decoder: Module, machine: Machine, reader: Reader) -> None:
-    """Whether cells are a codeword is a table of its own. So the data's is free to hold anything where they are not."""
-    data = np.where(reader.missed, ANY, reader.choices())[: machine.sights]
+    """Each question has a table of its own. So that of the data is free to hold anything where the cells are none."""
+    choices = reader.choices()[: machine.sights]
     if 1 << machine.key_bits <= MOST_IN_LOGIC:
         decoder.switches["EVERY_KEY"] = True
         decoder.constants["PIECE_BITS"] = machine.key_bits
-        of_pieces, data = data[: len(machine.pieces)], np.full(1 << machine.key_bits, ANY)
-        data[machine.keys(machine.pieces)] = of_pieces
+        of_pieces, choices = choices[: len(machine.pieces)], np.full(1 << machine.key_bits, machine.no_choice)
+        choices[machine.keys(machine.pieces)] = of_pieces
     else:
         _fill_pieces(decoder, machine)
-    decoder.tables["data_of"] = Table((machine.data_bits, data))
-    decoder.tables["is_data"] = Table((1, data != ANY))
+
+    damaged, control, value = _said(machine, choices)
+    is_data, is_control = ~damaged & ~control, ~damaged & control
+    decoder.tables["is_data"] = Table((1, is_data))
+    decoder.tables["data_of"] = Table((lane_bits(machine), value), used=is_data)
+    decoder.switches["READS_CONTROLS"] = bool(is_control.any())
+    if is_control.any():
+        decoder.tables["is_control"] = Table((1, is_control))
+        decoder.tables["control_of"] = Table((lane_bits(machine), value), used=is_control)
+
+
+def _said(machine: Machine, choices: Ints) -> tuple[Mask, Mask, Ints]:
+    """Whether each is damaged, whether it is a control, and its data or its number."""
+    damaged, symbol = np.divmod(choices, machine.no_choice)
+    control = symbol >> machine.data_bits > 0
+    value = symbol - (control << machine.data_bits)
+    return damaged > 0, control, value % (1 << lane_bits(machine))
+
+
+def _said_fields(machine: Machine, choices: Ints) -> list[tuple[int, Ints]]:
+    damaged, control, value = _said(machine, choices)
+    control_bits = 1 if machine.stream and machine.stream.controls else 0
+    return [(1, damaged.astype(int)), (control_bits, control.astype(int)), (lane_bits(machine), value)]
 
 
 def _fill_reader(decoder: Module, machine: Machine, reader: Reader) -> None:
@@ -59,10 +91,10 @@ def _fill_reader(decoder: Module, machine: Machine, reader: Reader) -> None:
         if machine.looks_below:
             fields.append((mark_bits, marks.upper_marks))
             line_bits += 2 + group_bits + mark_bits
-        choices = Table((machine.data_bits + 1, marks.choices))
+        choices = Table(*_said_fields(machine, marks.choices))
         decoder.constants |= {"GROUP_BITS": group_bits, "MARK_BITS": mark_bits}
     else:
-        fields.append((machine.data_bits + 1, reader.choices()))
+        fields += _said_fields(machine, reader.choices())
 
     if placing.owners is None:
         decoder.tables["entries"] = Table(*fields)

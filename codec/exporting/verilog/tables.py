@@ -9,34 +9,35 @@ from numpy.typing import NDArray
 
 from codec.base import Ints, Mask
 
-ANY = -1  # a value that nothing depends on
 MOST_IN_LOGIC = 2048  # entries
+_ANY = -1  # a bit that nothing depends on
 _FEW_ENTRIES = 512  # a table of no more shows each entry's fields
 _WORTH_TURNING = 0.8  # of the multiplexers
 _LINE = 104
 _MULTIPLIER, _PRIME = 48271, (1 << 31) - 1  # of the test bench's checksum
 
-Bits = NDArray[np.int8]  # 0, 1 or ANY
+Bits = NDArray[np.int8]  # 0, 1 or _ANY
 
 
 class Table:
-    """Its fields, from the highest, are each a width and a value for every entry."""
+    """Its fields, from the highest, are each a width and a value for every entry. Only those that are `used` count."""
 
-    def __init__(self, *fields: tuple[int, Ints | Mask | Sequence[int]]) -> None:
+    def __init__(self, *fields: tuple[int, Ints | Mask | Sequence[int]], used: Mask | None = None) -> None:
         self._widths = [width for width, _ in fields if width]
         self._columns = [list(map(int, values)) for width, values in fields if width]
         self.width, self.length = sum(self._widths), len(self._columns[0])
+        self._used = np.ones(self.length, bool) if used is None else used
         self.place_bits = index_bits(self.length)
         self.is_memory = self.length > MOST_IN_LOGIC
 
     @cached_property
     def entries(self) -> list[int]:
-        """With a value in place of each ANY."""
+        """As the module has them, the unused ones too."""
         if not self.is_memory:
             return [int("".join(map(str, row)), 2) for row in self._bits[: self.length].tolist()]
         entries = [0] * self.length
         for width, values in zip(self._widths, self._columns, strict=True):
-            entries = [entry << width | max(value, 0) for entry, value in zip(entries, values, strict=True)]
+            entries = [entry << width | value for entry, value in zip(entries, values, strict=True)]
         return entries
 
     def declaration(self, name: str) -> str:
@@ -50,12 +51,12 @@ class Table:
     def _bits(self) -> Bits:
         """[place, bit from the highest], for every place that an address can name."""
         columns = [
-            [ANY if value == ANY else value >> shift & 1 for value in values]
+            [value >> shift & 1 for value in values]
             for width, values in zip(self._widths, self._columns, strict=True)
             for shift in reversed(range(width))
         ]
-        bits = np.full((self.width, 1 << self.place_bits), ANY, np.int8)
-        bits[:, : self.length] = columns
+        bits = np.full((self.width, 1 << self.place_bits), _ANY, np.int8)
+        bits[:, : self.length] = np.where(self._used, columns, _ANY)
         return np.stack([_settled(column) for column in bits], axis=1)
 
     def _function(self, name: str) -> list[str]:
@@ -126,7 +127,7 @@ def _in_lines(items: list[str]) -> list[str]:
 
 
 def _settled(column: Bits) -> Bits:
-    """One bit of every entry, with each ANY chosen so that it depends on few bits of the address."""
+    """One bit of every entry, with each free one chosen so that it depends on few bits of the address."""
     shape = (2,) * index_bits(len(column))
     cube = column.reshape(shape)
     for axis in range(cube.ndim):
@@ -138,7 +139,7 @@ def _settled(column: Bits) -> Bits:
 
 def _mirrored(column: Bits) -> Bits:
     """The same within each half, and each half of that: where two can be alike, they need no multiplexer."""
-    if len(column) == 1 or ANY not in column:
+    if len(column) == 1 or _ANY not in column:
         return np.maximum(column, 0)
     low, high = np.split(column, 2)
     if _agree(low, high):
@@ -147,7 +148,7 @@ def _mirrored(column: Bits) -> Bits:
 
 
 def _agree(one: Bits, other: Bits) -> bool:
-    return bool(((one == other) | (one == ANY) | (other == ANY)).all())
+    return bool(((one == other) | (one == _ANY) | (other == _ANY)).all())
 
 
 def _turned(bits: Bits, turn: int) -> Bits:

@@ -156,7 +156,7 @@ def test_the_report_says_when_a_table_is_filled_by_initial(tmp_path, name, needs
 
 
 def test_large_tables_and_lines_become_block_memory(tmp_path):
-    exported(tmp_path, "golden/version-2/flash.json.gz", 512, 2)
+    exported(tmp_path, "data/kings-3-8.json.gz", 4096, 3)
     for module in MODULES:
         cells = synthesized(tmp_path, module, "")
         assert cells["SB_RAM40_4K"] >= 2  # the table and the line

@@ -24,9 +24,9 @@ module code_tb;
 
     wire data_in_ready, cells_in_ready;
     wire any_ready = data_in_ready || cells_in_ready;
-    `include "clock.vh"
+    `include "../bench/clock.vh"
 
-    `include "verdict.vh"
+    `include "../bench/verdict.vh"
 
     // ---- Where a cell of a position lies: its number on the page, or -1 if the position does not show it ----
 
@@ -188,7 +188,7 @@ module code_tb;
     endtask
     `ifdef JOINS
 
-    `include "rules.vh"
+    `include "../bench/rules.vh"
 
     task check_joins;
         integer beat, which;

@@ -1,0 +1,1 @@
+"""What the test benches of pages and of streams share."""
