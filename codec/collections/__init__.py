@@ -17,7 +17,7 @@ from codec.collections.file import (
 )
 from codec.collections.layers import NO_LAYERS, Layers
 from codec.collections.lines import spell
-from codec.collections.states.closing import Closing, Closings, Ending
+from codec.collections.states.closing import MOST_CLOSING, Candidates, Closing, Closings, Ending, needs_joining
 from codec.collections.states.collection import StateCollection, reached_tiles
 from codec.collections.states.helix import Helix, row_length
 from codec.collections.states.levels import SIDES, STATES, WORDS, Level
@@ -33,12 +33,14 @@ __all__ = [
     "FREE",
     "HIDDEN",
     "LONGEST_MARK",
+    "MOST_CLOSING",
     "MOST_MARKS",
     "NO_LAYERS",
     "SIDES",
     "STATES",
     "UNIT",
     "WORDS",
+    "Candidates",
     "Certificate",
     "Closing",
     "Closings",
@@ -65,6 +67,7 @@ __all__ = [
     "gzipped",
     "lines_of",
     "load_collection",
+    "needs_joining",
     "rank_blocks",
     "reach_of",
     "reached_tiles",

@@ -8,8 +8,14 @@ import numpy as np
 
 from codec.base import Cells, Ints, Mask
 from codec.collections.states.periodic import Periodic
+from codec.constraints import Constraint, base_partners, rows_alone
 
-MOST_POSITIONS = 4096
+MOST_CLOSING = 4096  # positions
+
+
+def needs_joining(constraint: Constraint) -> bool:
+    """Under a constraint on rows alone, pages follow each other in one line. But strands of DNA are molecules apart."""
+    return rows_alone(constraint) and base_partners(constraint.symbols) is None
 
 
 class Ending(NamedTuple):
@@ -57,7 +63,7 @@ class Closings:
         whole, rest = divmod(cells, self._step)
         if whole <= self.positions:
             return False
-        return bool(self._with_a_closing(rest)[-1][self.last_states(whole - self.positions)].all())
+        return bool(self.with_a_closing(rest)[-1][self.last_states(whole - self.positions)].all())
 
     def last_states(self, positions: int) -> Mask:
         """Those that so many positions can leave. Under twins, the last position holds its first candidate."""
@@ -66,10 +72,14 @@ class Closings:
         left = self.candidates.next_state[self._firsts[self._met[positions - 1]]]
         return np.bincount(left, minlength=len(self._firsts)) > 0
 
+    def lasting_states(self) -> list[Mask]:
+        """`last_states` for the large pages of one period."""
+        return [self.last_states(len(self._met.sets) + 1 + more) for more in range(self._met.period)]
+
     def cells(self, cells: int) -> Cells:
         """[state, cell]: the closing of a page of so many cells. A state that has none gets other cells."""
         step, rest = self._step, cells % self._step
-        closable = self._with_a_closing(rest)
+        closable = self.with_a_closing(rest)
         found = np.zeros((len(self._firsts), self.positions * step + rest), np.uint8)
         going = state = np.arange(len(found))
         for done, further in enumerate(range(self.positions, -1, -1)):
@@ -117,7 +127,7 @@ class Closings:
             found.setdefault(len(ending.cells), []).append(ending)
         return found
 
-    def _with_a_closing(self, rest: int) -> list[Mask]:
+    def with_a_closing(self, rest: int) -> list[Mask]:
         """For each number of positions up to the closing's, the states that close in so many and `rest` cells."""
         if rest not in self._closable:
             sets = [self._endings(rest)[0] >= 0]

@@ -12,7 +12,7 @@ import numpy as np
 
 from codec.base import Cells, Ints, Mask, TilesatError
 from codec.collections.lines import spell
-from codec.collections.states.closing import MOST_POSITIONS, Ending
+from codec.collections.states.closing import MOST_CLOSING, Ending
 from codec.collections.states.sets import differs
 from codec.collections.states.table import StateTable
 from codec.collections.states.verify import BrokenRule, verify_candidates, verify_rules
@@ -43,7 +43,7 @@ def check_link_ranges(table: StateTable, alphabet: int) -> None:
         positions, rest = divmod(cells.shape[1], table.step)
         if len(cells) != states or not 0 <= next_state.min() <= next_state.max() < states:
             raise TilesatError(f"control {number} must go from each of the {states} states to one of them")
-        if rest or not 1 <= positions <= (MOST_POSITIONS if table.sync and not number else 1):
+        if rest or not 1 <= positions <= (MOST_CLOSING if table.sync and not number else 1):
             raise TilesatError(f"control {number} must write one position; only a sync word may write several")
     if table.sync:
         if not table.controls or not 1 <= table.sync.end <= table.controls[0].cells.shape[1]:
@@ -51,8 +51,8 @@ def check_link_ranges(table: StateTable, alphabet: int) -> None:
         if not 1 <= len(marks) <= MOST_MARKS or not all(1 <= len(mark) <= LONGEST_MARK for mark in marks):
             raise TilesatError(f'"sync" must have 1 to {MOST_MARKS} marks, each of 1 to {LONGEST_MARK} cells')
     if table.closing:
-        if not 0 <= table.closing.positions <= MOST_POSITIONS:
-            raise TilesatError(f'"positions" under "closing" must be from 0 to {MOST_POSITIONS:,}')
+        if not 0 <= table.closing.positions <= MOST_CLOSING:
+            raise TilesatError(f'"positions" under "closing" must be from 0 to {MOST_CLOSING:,}')
         longest = (table.closing.positions + 1) * table.step - 1
         if not endings or not all(0 <= state < states and len(cells) <= longest for state, cells in endings):
             raise TilesatError(f'"closing" must have endings, each of a state of the table and at most {longest} cells')
