@@ -30,8 +30,6 @@ _MOST_CLAUSES = 5_000_000  # of a formula with a model, which must be written wh
 
 @dataclass(frozen=True)
 class Verdict(ABC):
-    plan: Plan
-
     @property
     @abstractmethod
     def name(self) -> str:
@@ -51,6 +49,7 @@ class Verdict(ABC):
 class NoCollectionHas(Verdict):
     """No collection of the plan's tiles has `least` candidates."""
 
+    plan: Plan
     least: int
 
     @property
@@ -70,6 +69,7 @@ class NoCollectionHas(Verdict):
 
 @dataclass(frozen=True)
 class NoSmallCode(Verdict):
+    plan: Plan
     refuted: Refuted
 
     @property
@@ -85,6 +85,7 @@ class NoSmallCode(Verdict):
 class Found(Verdict):
     """The solver chose this collection. The model chooses just its overlaps, or a small code's tiles."""
 
+    plan: Plan
     draft: Draft
 
     @property
