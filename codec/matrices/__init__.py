@@ -1,7 +1,7 @@
 """A page in memory, its file formats, and checking it against a constraint."""
 
 from codec.matrices.folder import check_numbering, joined
-from codec.matrices.images.croppings import NO_PAGE, Cropping, croppings, is_picture
+from codec.matrices.images.croppings import NO_PAGE, Cropping, croppings, is_picture, looks_like_a_page
 from codec.matrices.images.shades import SHADES, scale_remark
 from codec.matrices.page import Page, Soft, only_page, sound_pages
 from codec.matrices.readers import read_matrix_file, read_stacks, read_to_check
@@ -37,6 +37,7 @@ __all__ = [
     "is_picture",
     "joined",
     "load_template",
+    "looks_like_a_page",
     "only_page",
     "pages_in",
     "read_matrix_file",

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable
+from functools import cache
 from itertools import count
 from typing import NamedTuple
 
@@ -19,6 +20,7 @@ _SAMPLE = math.prod(_CORNER) + _SIDE**2
 _NO_CELL = 255
 _COPY = 1 / 5  # of its ink, a copy may have wrong. Another page has half or more.
 _BLANK = 1 / 16  # of the ink of a sound page
+_WORD_BITS = 24  # two strands seldom share so long a word by chance
 _STRETCH, _DENSE = 64, 6  # so many cells of so many in a row are other data, and no noise
 
 
@@ -80,11 +82,13 @@ class Likeness:
         sound = [sample for place, sample in self._sound.items() if place in own]
         pages = np.vstack([np.empty((0, _SAMPLE), np.uint8), *sound, *map(self._sampled, missing)])
         least_ink = _BLANK * min((ink(sample[sample != _NO_CELL]) for sample in sound), default=0)
+        length = math.ceil(_WORD_BITS / math.log2(self._tiler.alphabet))
+        words = cache(lambda: {word for page in pages for word in _words(page, length)})
         copies = strangers = unread = 0
         for place, (turns, is_read, is_unread) in self._damaged.items():
             if place in own or (len(turns) and _is_blank(turns[0], least_ink, is_unread)):
                 continue
-            if any(_is_among(sample, pages, is_read) for sample in turns):
+            if any(_is_read_of(each, words(), length) if is_read else _is_among(each, pages) for each in turns):
                 copies += 1
             elif is_unread:
                 unread += 1
@@ -100,17 +104,26 @@ def _is_blank(sample: Cells, least_ink: float, is_picture: bool) -> bool:
     return ink(cells) <= least_ink and (is_picture or _in_stretches(inked).max() < _DENSE)
 
 
-def _is_among(sample: Cells, pages: Cells, is_read: bool) -> bool:
+def _is_among(sample: Cells, pages: Cells) -> bool:
     """A blot turns cells into one symbol, and other data into any. So the most frequent wrong symbol is let off."""
     known = sample != _NO_CELL
     cells = sample[known]
     wrong = pages[:, known] != cells
-    if is_read and len(pages):  # a base too few or too many shifts the rest
-        lacking = np.count_nonzero(pages[0] != _NO_CELL) - len(cells)
-        wrong &= pages[:, np.arange(len(cells)) + lacking] != cells
     by_symbol = np.stack([wrong & (cells == symbol) for symbol in np.unique(cells)])  # [symbol, page, cell]
     near = _but_the_largest(by_symbol.sum(axis=2)) < _COPY * ink(cells) * len(cells)
     return bool((_but_the_largest(_in_stretches(by_symbol[:, near])).max(axis=1) < _DENSE).any())
+
+
+def _is_read_of(sample: Cells, words: set[bytes], length: int) -> bool:
+    """A base too few or too many shifts the rest. So a cell is right if it lies in a word that the payload has."""
+    known = [word in words for word in _words(sample, length)]
+    wrong = np.convolve(known or [False], np.ones(length)) == 0
+    return bool(2 * _in_stretches(wrong).max() < min(_STRETCH, len(wrong)))
+
+
+def _words(sample: Cells, length: int) -> list[bytes]:
+    cells = sample[sample != _NO_CELL].tobytes()
+    return [cells[start : start + length] for start in range(len(cells) - length + 1)]
 
 
 def _but_the_largest(counts: Ints) -> Ints:

@@ -9,7 +9,7 @@ from codec.base import Ints, TilesatError
 from codec.framing.recovering.batches import History, Recovered
 from codec.framing.recovering.checking import MISMATCH, TOO_TALL, Found, examine, failed
 from codec.framing.recovering.readings import Reading, Way, starts_well, top_of, ways_to_mend
-from codec.matrices import NO_PAGE, VIEWS, Cropping, Page, Stack, View, croppings, is_picture
+from codec.matrices import NO_PAGE, VIEWS, Cropping, Page, Stack, View, croppings, is_picture, looks_like_a_page
 from codec.repair import Effort, is_hopeless
 from codec.tiling import Tiled, Tiler
 
@@ -37,6 +37,7 @@ class FailedPage:
         self.has_parity = bool(history.way.share) and not self.picture
         self.is_open = self.picture or not history.shares  # no other page has shown how it is to be read
         self.promising: list[tuple[Reading, Found]] = []  # the first that start with tiles, examined
+        self.likeliest: Page | None = None  # the first cropping of a picture that looks like a page
         self.spent = 0  # cells
         self._starts: dict[tuple[int, bytes], bool] = {}  # many readings differ only in their last rows
 
@@ -70,6 +71,8 @@ def found_in_a_picture(case: FailedPage) -> Iterator[Reading]:
     """The first cropping of a scan is nearly always right but for a few cells, so each is mended before the next."""
     if case.picture:
         for number, cropping in enumerate(_croppings(case)):
+            if number < _LIKELY and not case.likeliest and looks_like_a_page(cropping.page):
+                case.likeliest = cropping.page
             yield from _views(case, cropping)
             has_no_parity = any(found.frames for _, found in case.promising)
             if number < _MOST_MENDED_IN_A_PICTURE and not has_no_parity:
@@ -132,8 +135,10 @@ def reason(case: FailedPage, places: Ints, doubted: bool) -> Recovered:
         fault = MISMATCH
     elif how:
         fault = f"{fault} (the other pages were read as: {how})"
-    upright, unread = _upright(case, reading), case.picture and not found.frames
-    return Recovered(places, found._replace(fault=fault), upright, how if found.frames else "", unread)
+    unread = case.picture and not found.frames
+    if unread and reading.page is case.page and case.likeliest:
+        reading = Reading(case.likeliest, Way(View()))
+    return Recovered(places, found._replace(fault=fault), _upright(case, reading), how if found.frames else "", unread)
 
 
 def _looks(tiler: Tiler, reading: Reading) -> tuple[bool, bool]:

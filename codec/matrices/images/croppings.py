@@ -56,6 +56,11 @@ def is_picture(page: Page) -> bool:
     return cells.size > _MOST_PIXEL_CELLS and page.soft is not None and not _is_crisp(page.soft[_SAMPLE])
 
 
+def looks_like_a_page(page: Page) -> bool:
+    """Whether a cropping has clear cells, and no paper around them."""
+    return (page.soft is None or _is_crisp(page.soft)) and not _has_a_border(_SHADES[page.cells()])
+
+
 def _is_crisp(soft: Soft) -> bool:
     return bool(np.mean(np.abs(soft - np.rint(soft)) < NEAR) >= _CRISP)
 

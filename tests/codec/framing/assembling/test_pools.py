@@ -145,6 +145,12 @@ def test_a_stray_strand_among_bad_reads_of_another_order_is_refused(tilesat):
     assert tilesat("decode", "-", "-c", DNA, stdin=FORMS["fastq.gz"](own + stray)).data == b"stray"
 
 
+def test_reads_with_several_slips_still_speak_for_their_strand(tilesat):
+    random, strands = np.random.default_rng(0), ordered(tilesat, payload=PAYLOAD[:60])
+    bad = [with_a_slip(with_a_slip(with_a_slip(strand, random), random), random) for strand in strands * 20]
+    assert tilesat("decode", "-", "-c", DNA, stdin=FORMS["fastq.gz"](bad + strands)).data == PAYLOAD[:60]
+
+
 @pytest.mark.parametrize(
     "payload", [bytes(900), b"\xff" * 900, bytes(range(24)) * 40], ids=["zeros", "ones", "repeats"]
 )

@@ -299,6 +299,17 @@ def test_a_guess_that_failed_is_not_reported_as_the_reading(tilesat):
     assert (ran.status, "no page was found" in ran.err, "read as" in ran.err) == (1, True, False)
 
 
+def test_a_smudged_picture_speaks_for_its_own_payload_only(tilesat, monkeypatch):
+    monkeypatch.setattr(attempts, "_MOST_CELLS", 1 << 22)  # the first croppings will do
+    for name in "own", "stray":
+        codec.write_matrix(codec.encode(name.encode() * 30, "hard-square"), f"{name}.png")
+    smudged = codec.read_matrix("own.png")
+    smudged[5:9, 5:12] = 1
+    Image.fromarray(np.pad(enlarged(SHADES[smudged], 3), 300, constant_values=255)).save("sheet.png")
+    assert tilesat("decode", "own.png", "sheet.png", "-c", "hard-square").data == b"own" * 30
+    assert "only 1 of 2 pages" in tilesat("decode", "stray.png", "sheet.png", "-c", "hard-square").err
+
+
 @pytest.mark.parametrize("turns", [1, 2, 3])
 def test_nor_is_the_likeliest_turn_of_a_damaged_matrix(turns):
     matrix = MATRIX.copy()
