@@ -10,6 +10,7 @@ from synth.runtime.workers import Workers
 from synth.search.attempts import Attempts
 from synth.search.choice import Chooser, Known
 from synth.search.fixed.bits import most_bits, rate_claim
+from synth.search.fixed.repeating import with_shorter_steps
 from synth.search.fixed.sizes import towards_whole_bits
 from synth.search.kind import Choice, Listing, Plan
 from synth.search.objective import Objective
@@ -21,6 +22,7 @@ class FixedRate(Objective):
 
     def try_plans(self, attempts: Attempts, workers: Workers) -> None:
         towards_whole_bits(attempts, workers)
+        with_shorter_steps(attempts, lambda shorter: towards_whole_bits(shorter, workers))
 
     def asks_first(self, listing: Listing, least: int) -> bool:
         return False
