@@ -12,6 +12,7 @@ import numpy as np
 
 import codec
 import synth
+from codec.collections import AFRESH, IDLE
 from codec.exporting import BarePages, Stream, export
 from codec.tiling import tiler_for
 from tests import tables
@@ -102,21 +103,14 @@ class Firmware:
 
 def likeliest_payload(pages):
     """The bytes that take each context's likeliest candidate for as long as they last, and so fill a page slowest."""
-    tiler, width = pages.tiler, pages.size[0]
-    moves = tiler.weighted
+    moves, scan = pages.tiler.weighted, pages.layout
     slots = moves.end - moves.start
-    if hasattr(tiler, "helix"):
-        helix, table = tiler.helix(width), tiler.collection.table
-        carries = helix.carrying(0, helix.cutoff(pages.layout.rows)).tolist()
-        link, line, columns = table.contexts.base[table.start], list(table.contexts.rank[helix.words]), None
-    else:
-        carries, columns = [True] * pages.layout.positions, pages.layout.columns
-        link, line = 0, [0] * columns
+    link, line = scan.link, list(scan.above)
     low, span, read = 0, 1 << 48, 48
-    for position, carrying in enumerate(carries):
-        context = line.pop(0) + (0 if columns and not position % columns else link)
+    for kind in scan.kinds(0, scan.cutoff).tolist():
+        context = line.pop(0) + (0 if kind & AFRESH else link)
         move = moves.first[context]
-        if carrying:
+        if not kind & IDLE:
             move += slots[move : moves.first[context + 1]].argmax()
             unit, start, end = span >> 24, int(moves.start[move]), int(moves.end[move])
             low, span = low + unit * start, (span if end == 1 << 24 else unit * end) - unit * start

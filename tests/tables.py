@@ -7,7 +7,7 @@ import numpy as np
 
 import codec
 from codec.collections import StateCollection, StateTable
-from codec.tiling import tiler_for
+from codec.tiling import Laying, tiler_for
 from tests.shapes import state_collection
 
 # The textbook's code of rate 2/3 with no 11. Each line is a state, a word, cells, a next state and a next word.
@@ -117,13 +117,14 @@ def sample(name):
 def laid(collection, width, height, stream, fixed=False):
     """The matrix that a stream chooses, with no frame."""
     tiler = tiler_for(collection)
-    layout, laying = tiler.layout(width, height), tiler.lay([stream], width, fixed)
+    layout = tiler.layout(width, height)
+    laying = Laying(tiler, [stream], layout, fixed)
     laying.extend(layout.rows)
     return tiler.page(laying.cells(layout, [0])[0], width).cells()
 
 
 def each_cell_changed(matrix, alphabet):
-    """For each cell, the matrix with that one wrong, as `Tiler.read` takes them."""
+    """For each cell, the matrix with that one wrong, as `Tilings` takes them."""
     changed = (matrix.reshape(1, -1) + np.eye(matrix.size, dtype=np.uint8)) % alphabet
     changed = changed.reshape(-1, *matrix.shape)
     return np.packbits(changed, axis=2) if alphabet == 2 else changed

@@ -7,7 +7,7 @@ integers that stay within int64, so both ways give the same result.
 import inspect
 import threading
 from collections.abc import Callable
-from typing import Any, cast
+from typing import Any, TypeVar, cast
 
 import numpy as np
 
@@ -19,7 +19,15 @@ _WORTH_COMPILING = 250_000  # steps of plain Python that take about as long as i
 _interpreted = 0
 _compiled: dict[Callable[..., int], Callable[..., int]] = {}
 _loaded: set[tuple[object, ...]] = set()  # each loop with the kinds of arguments that it has been compiled for
+_helpers: list[Callable[..., Any]] = []  # those that numba has yet to be told of
 _lock = threading.Lock()
+Helper = TypeVar("Helper", bound=Callable[..., Any])
+
+
+def helper(function: Helper) -> Helper:
+    """Let loops call it. numba's cache does not notice a change to a helper in another file than the loop's."""
+    _helpers.append(function)
+    return function
 
 
 def run(loop: Callable[..., int], steps: int, /, **arguments: Any) -> int:
@@ -44,7 +52,7 @@ def _kind(value: Any) -> object:
     """What numba's choice of a compiled form depends on. It is quicker to find than numba's own type."""
     if isinstance(value, np.ndarray):
         return value.dtype, value.ndim, value.flags.c_contiguous, value.flags.f_contiguous, value.flags.writeable
-    return len(value) if isinstance(value, tuple) else type(value)
+    return tuple(map(_kind, value)) if isinstance(value, tuple) else type(value)
 
 
 def _first_call(compiled: Callable[..., int], loop: Callable[..., int], arguments: dict[str, Any]) -> int:
@@ -68,8 +76,14 @@ def expect(steps: int) -> None:
 
 
 def _interpret(loop: Callable[..., int], arguments: dict[str, Any]) -> int:
-    # Indexing a memoryview gives Python integers; numpy's own would overflow at their width.
-    return loop(**{name: a.data if isinstance(a, np.ndarray) else a for name, a in arguments.items()})
+    return loop(**{name: _plain(value) for name, value in arguments.items()})
+
+
+def _plain(value: Any) -> Any:
+    """Indexing a memoryview gives Python integers; numpy's own would overflow at their width."""
+    if isinstance(value, tuple):
+        return tuple(map(_plain, value))
+    return value.data if isinstance(value, np.ndarray) else value
 
 
 def _compile(loop: Callable[..., int]) -> Callable[..., int]:
@@ -95,8 +109,10 @@ def _compile_afresh(loop: Callable[..., int], arguments: dict[str, Any]) -> Call
 
 
 def _jit(loop: Callable[..., int], cache: bool) -> Any:
-    import numba
+    import numba.extending
 
+    while _helpers:
+        numba.extending.register_jitable(error_model="numpy", forceinline=True)(_helpers.pop())
     return numba.njit(cache=cache, nogil=True, error_model="numpy")(loop)
 
 

@@ -17,9 +17,10 @@ from codec.collections.file import (
 )
 from codec.collections.layers import NO_LAYERS, Layers
 from codec.collections.lines import spell
+from codec.collections.scan import AFRESH, CROPPED, IDLE, NARROWED, TOP, Scan, row_length
 from codec.collections.states.closing import MOST_CLOSING, Candidates, Closing, Closings, Ending, needs_joining
 from codec.collections.states.collection import StateCollection, reached_tiles
-from codec.collections.states.helix import Helix, row_length
+from codec.collections.states.helix import Helix
 from codec.collections.states.levels import SIDES, STATES, WORDS, Level
 from codec.collections.states.sets import Sets, differs, distinct_sets, lines_of
 from codec.collections.states.table import Control, StateTable, Sync
@@ -28,16 +29,21 @@ from codec.collections.states.window import HIDDEN, Window, reach_of, symbols_of
 from codec.collections.templates.template import FREE, Pins, Template
 
 __all__ = [
+    "AFRESH",
     "BUILT_IN_FOLDER",
+    "CROPPED",
     "DEFAULT",
     "FREE",
     "HIDDEN",
+    "IDLE",
     "LONGEST_MARK",
     "MOST_CLOSING",
     "MOST_MARKS",
+    "NARROWED",
     "NO_LAYERS",
     "SIDES",
     "STATES",
+    "TOP",
     "UNIT",
     "WORDS",
     "Candidates",
@@ -52,6 +58,7 @@ __all__ = [
     "Layers",
     "Level",
     "Pins",
+    "Scan",
     "Sets",
     "StateCollection",
     "StateTable",

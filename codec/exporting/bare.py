@@ -7,7 +7,7 @@ import numpy as np
 from codec.base import Cells, Size, TilesatError
 from codec.exporting.guarantee import guaranteed_bits, proves_a_rate
 from codec.matrices import Stack
-from codec.tiling import Interval, Tiler, Tilings
+from codec.tiling import Interval, Laying, Tiler, Tilings, faults_of, unfixed
 
 _WRONG_END = "its cells do not end as the bytes of a page do: a cell is damaged, or it is no bare page of this mode"
 
@@ -23,6 +23,7 @@ class BarePages:
     def __init__(self, tiler: Tiler, size: Size, fixed: bool) -> None:
         self.tiler, self.size, self.fixed = tiler, size, fixed
         self.layout = tiler.layout(*size)
+        tiler.check_closes(self.layout)
         if fixed:
             tiler.check_fixed()
             self.page_bytes = self.layout.positions * tiler.fixed_bits // 8
@@ -55,14 +56,14 @@ class BarePages:
         """As many pages as it fills, and at least one. The last is filled with zeros."""
         count = max(1, -(-len(payload) // self.page_bytes))
         streams = np.frombuffer(payload.ljust(count * self.page_bytes, b"\0"), np.uint8).reshape(count, -1)
-        laying = self.tiler.lay(streams, self.size[0], self.fixed)
+        laying = Laying(self.tiler, streams, self.layout, self.fixed)
         laying.extend(self.layout.rows)
         rows = laying.cells(self.layout, range(count))
         return Stack(rows, self.tiler.page(rows[0], self.size[0]))
 
     def read(self, rows: Cells) -> list[PageRead]:
         """`rows` is [page, row, byte], as in a stack that is in the collection's alphabet."""
-        tilings = self.tiler.read(rows, self.layout)
+        tilings = Tilings(self.tiler, rows, self.layout, self.fixed)
         intervals = tilings.intervals(self.fixed)
         return [self._read(tilings, page, intervals[page]) for page in range(len(rows))]
 
@@ -70,10 +71,10 @@ class BarePages:
         data = interval.low[: self.page_bytes].tobytes().ljust(self.page_bytes, b"\0")
         rest = interval.low[self.page_bytes :].tobytes()
         if not tilings.sound[page]:
-            faults = tilings.faults(page)
+            faults = faults_of(tilings, page)
             fault = faults.tiles or faults.margin
         else:
-            fault = tilings.unfixed(page) if self.fixed else None
+            fault = unfixed(tilings, page) if self.fixed else None
         if not any(rest):
             return PageRead(data, fault)
         # Zeros follow the bytes, so they are the interval's lower end rounded up, which must still lie within it.

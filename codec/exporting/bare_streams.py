@@ -19,7 +19,7 @@ from codec.base import (
 )
 from codec.exporting.bare import BarePages, PageRead
 from codec.matrices import Stack, Stacks, restacked
-from codec.tiling import Tiler, batch_size, positions_in
+from codec.tiling import Tiler
 
 
 class Bare(NamedTuple):
@@ -43,11 +43,11 @@ class Bare(NamedTuple):
 
 def write_bare(pages: BarePages, stream: IO[bytes]) -> Iterator[Stack]:
     """An empty payload takes one page too."""
-    lanes = batch_size(pages.tiler, pages.size)
+    lanes = pages.tiler.batch_size(pages.size)
     batch = partial(read_up_to, stream, lanes * pages.page_bytes)
     first = batch()
     engine.expect(len(first) // pages.page_bytes * pages.layout.positions)
-    work = lanes * positions_in(pages.tiler, pages.size)
+    work = lanes * pages.tiler.work(pages.size)
     return ordered_map(pages.lay, chain([first], iter(batch, b"")), lambda _: work)
 
 
@@ -86,7 +86,7 @@ def _read_pages(tiler: Tiler, stacks: Stacks, bare: Bare) -> Iterator[PageRead]:
             raise first
         size = first.like.width, first.like.height
     pages = BarePages(tiler, size, bare.fixed)
-    lanes = batch_size(tiler, size)
+    lanes = tiler.batch_size(size)
 
     def read(stack: Stack | TilesatError) -> list[PageRead]:
         if isinstance(stack, TilesatError):
@@ -101,7 +101,7 @@ def _read_pages(tiler: Tiler, stacks: Stacks, bare: Bare) -> Iterator[PageRead]:
         return [PageRead(data, like.flaw or fault) for data, fault in pages.read(stack.rows)]
 
     batches = restacked(chain([first], upright), lambda _: lanes)
-    return chain.from_iterable(ordered_map(read, batches, lambda _: lanes * positions_in(tiler, size)))
+    return chain.from_iterable(ordered_map(read, batches, lambda _: lanes * tiler.work(size)))
 
 
 def _upright(tiler: Tiler, stacks: Stacks, transpose: bool) -> Iterator[Stack | TilesatError]:

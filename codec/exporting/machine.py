@@ -48,9 +48,7 @@ class Machine:
             self.first_line: Ints = self.table.contexts.rank[self.scan.words]
         else:
             layout = self.pages.layout
-            self.scan = Grid(
-                layout.rows, layout.columns, layout.rows + layout.cut_row, layout.columns + layout.cut_column
-            )
+            self.scan = Grid(layout.rows, layout.columns, layout.rows + layout.cut_row, layout.turn)
             self.start_link = 0
             self.first_line = np.zeros(self.scan.all_columns, np.int64)
 

@@ -23,4 +23,4 @@ def bits_a_position(tiler: Tiler, width: int | None) -> float:
     """Roughly, in a matrix of this width, or a wide one."""
     width = tiler.width or min(width or _SAMPLE_WIDTH, _SAMPLE_WIDTH)
     sample = sample_of(tiler, width)
-    return sample.bits / (sample.rows * tiler.layout(width, tiler.size_of(1, 1)[1]).columns)
+    return sample.bits / (sample.rows * tiler.with_rows(width, 1).columns)

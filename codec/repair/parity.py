@@ -5,12 +5,14 @@ import math
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property, lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
 from codec.base import Cells, Ints, Size, TilesatError
+from codec.collections import IDLE, Scan
 from codec.repair.checks import LAYERS, LEAST_Z, Checks, prime_up_to
-from codec.tiling import Layout, Tail, Tiler
+from codec.tiling import Laying, Tiler
 
 WHOLE = 200  # a share counts in halves of a percent
 SHARES = range(2, 101)
@@ -36,17 +38,17 @@ class Sample:
 
 def sample_of(tiler: Tiler, width: int) -> Sample:
     if not (sample := _samples.get((tiler.fingerprint, width))):
-        columns = tiler.layout(width, tiler.size_of(1, 1)[1]).columns
+        columns = tiler.with_rows(width, 1).columns
         rows = max(4, -(-_SAMPLE_POSITIONS // columns))
-        layout = tiler.layout(width, tiler.size_of(1, 2 * rows)[1])
+        layout = tiler.with_rows(width, 2 * rows)
         # No position takes more than three bytes.
-        laying = tiler.lay([hashlib.shake_128(b"tilesat sample").digest(3 * layout.positions + 6)], width, False)
+        laying = Laying(tiler, [hashlib.shake_128(b"tilesat sample").digest(3 * layout.positions + 6)], layout)
         laying.extend(layout.rows)
-        cells = tiler.page(laying.cells(layout, [0])[0], width).cells(rows * tiler.step[1])
+        cells = tiler.page(laying.cells(layout.opened(), [0])[0], width).cells(rows * tiler.step[1])
         if len(_samples) >= _MOST_SAMPLES:
             _samples.clear()
         bits = int(laying.carried[0, -1] - laying.carried[0, rows - 1])
-        positions = layout.positions - tiler.layout(width, tiler.size_of(1, rows)[1]).positions
+        positions = layout.positions - layout.with_rows(rows).positions
         sample = _samples[tiler.fingerprint, width] = Sample(rows, positions, bits, cells)
     return sample
 
@@ -61,6 +63,20 @@ def body_size(tiler: Tiler, size: Size, share: int) -> Size:
     return size[0], tiler.size_of(1, rows - tail_rows(rows, share))[1]
 
 
+class Tail(NamedTuple):
+    """The positions that follow the body, where parity chooses the tiles."""
+
+    kinds: Ints
+    origins: Ints  # for each that carries data: the first cell that it adds, counted through the page row by row
+
+
+def _tail_of(scan: Scan, share: int) -> Tail:
+    start = min(scan.with_rows(scan.rows - tail_rows(scan.rows, share)).opened().end, scan.end)
+    kinds = scan.kinds(start, scan.end)
+    rows, columns = scan.origins(start + np.flatnonzero(kinds & IDLE == 0))
+    return Tail(kinds, rows * scan.width + columns)
+
+
 class Parity:
     """The parts and the checks of the pages of one size and share."""
 
@@ -72,9 +88,9 @@ class Parity:
         self.depth = (tiler.alphabet - 1).bit_length()  # the bits of a cell
         self.position_bits = tiler.step[0] * tiler.step[1] * self.depth
         self.sample = sample_of(tiler, size[0])
-        self.tail = tiler.tail(self.layout, self.layout.rows - self.tail_rows)
+        self.tail = _tail_of(self.layout, share)
         self._check_height()
-        self.body: Layout = tiler.layout(*body_size(tiler, size, share))
+        self.body = self.layout.with_rows(self.layout.rows - self.tail_rows).opened()
         positions = len(self.tail.origins)
         z = prime_up_to(self._checks_a_position * positions // LAYERS)
         lines = 1
@@ -98,7 +114,7 @@ class Parity:
         if len(self.tail.origins) >= positions and self.layout.rows >= self._rows_with_tail(1):
             return
         rows = self._rows_with_tail(self.tiler.rows_for(width, positions))
-        while len(self._tail_at(rows).origins) < positions:  # under a skew, rows differ in their positions
+        while len(_tail_of(self.layout.with_rows(rows), self.share).origins) < positions:  # under a skew, rows differ
             rows += 1
         raise TilesatError(
             f"{refusal}: parity takes whole rows of tiles, with room for {least} checks, so at that width it "
@@ -108,10 +124,6 @@ class Parity:
     def _rows_with_tail(self, tail: int) -> int:
         """The fewest rows of which the share comes to so many."""
         return max(2, -(-(tail * WHOLE - WHOLE // 2) // self.share))
-
-    def _tail_at(self, rows: int) -> Tail:
-        layout = self.tiler.layout(self.layout.size[0], self.tiler.size_of(1, rows)[1])
-        return self.tiler.tail(layout, rows - tail_rows(rows, self.share))
 
     @cached_property
     def spelling(self) -> Cells:

@@ -11,7 +11,7 @@ from codec.collections import rank_blocks
 from codec.matrices import Stack
 from codec.repair.parity import Parity
 from codec.repair.steering_loop import FIELDS, FIRST_BEAM, NOISES, WIDEST, steer
-from codec.tiling import Laying, Moves
+from codec.tiling import Laying, Transitions
 
 _UNIT = 256  # of a cost, to a bit
 _NOISE = 96  # at most this is added at random, or the cheapest moves would settle into a pattern that has no freedom
@@ -26,20 +26,23 @@ class Steering:
 
     def __init__(self, parity: Parity) -> None:
         self._parity = parity
-        moves, checks = parity.tiler.moves(), parity.checks
+        tiler, checks = parity.tiler, parity.checks
+        moves, tiles, _ = self._lines = tiler.open_lines
+        cells = tiler.collection.tiles[:, tiler.overlap[1] :, tiler.overlap[0] :].reshape(len(tiler.collection), -1)
         # A piece is the cells that a move adds. `ones` lists the bits of each piece that are 1.
-        piece = rank_blocks(np.ascontiguousarray(moves.cells.T)[None], parity.tiler.alphabet)
+        piece = rank_blocks(np.ascontiguousarray(cells.T)[None], tiler.alphabet)
         example = np.zeros(piece.max() + 1, np.int64)
         example[piece] = np.arange(len(piece))
-        owner, ones = np.nonzero(parity.spelling[moves.cells[example]].reshape(len(example), -1))
+        owner, ones = np.nonzero(parity.spelling[cells[example]].reshape(len(example), -1))
         # `closed` counts the checks that are closed before each whole position, and after the last.
         closed = np.arange(0, checks.tail + 1, parity.position_bits) * checks.count // checks.tail
         taps = checks.of_tail(np.arange(checks.tail))
         taps -= closed[:-1].repeat(parity.position_bits)[:, None]
         effects = np.bitwise_or.reduce(1 << taps, axis=1)
+        table = np.stack([moves.right, moves.down, piece[tiles], _costs(moves)], axis=1)
         self._tables = {
             "first": moves.first.astype(np.int64),
-            "table": np.stack([moves.right, moves.down, piece, _costs(moves)], axis=1).astype(np.int32).reshape(-1),
+            "table": table.astype(np.int32).reshape(-1),
             "ones": np.ascontiguousarray(ones),
             "ones_from": np.searchsorted(owner, np.arange(len(example) + 1)),
             "closed": closed,
@@ -52,12 +55,13 @@ class Steering:
 
     def finish(self, laying: Laying, lanes: Sequence[int]) -> tuple[Cells, np.ndarray]:
         """Whole pages from these lanes, in which just the body is laid; and about what share of checks each misses."""
-        parity, frontier = self._parity, laying.frontier()
+        parity, lines = self._parity, self._lines
         bodies = laying.cells(parity.body, lanes)
         cells = Stack(bodies, parity.tiler.page(bodies[0], parity.body.size[0])).cells()
-        chosen = np.empty((len(lanes), len(parity.tail.carries)), np.int64)
+        links, above = laying.lanes.frontier(lanes)
+        chosen = np.empty((len(lanes), len(parity.tail.kinds)), np.int64)
         misses = np.zeros((len(lanes), 2), np.int64)
-        stretch = _LONGEST_STRETCH if self._one_word else min(frontier.above.shape[1], _LONGEST_STRETCH)
+        stretch = _LONGEST_STRETCH if self._one_word else min(above.shape[1], _LONGEST_STRETCH)
         moves_a_path = _MOVES_A_BIT * parity.position_bits
         care = _care(parity)
         widest = care * WIDEST
@@ -65,13 +69,12 @@ class Steering:
             steer,
             chosen.size * care * FIRST_BEAM * parity.position_bits,
             owed=parity.checks.owed(parity.body_bits(parity.planes(cells))),
-            links=frontier.links[list(lanes)].astype(np.int64),
-            above=np.ascontiguousarray(frontier.above[list(lanes)]),
+            links=lines.link(links),
+            above=above,
             chosen=chosen,
             misses=misses,
-            carries=parity.tail.carries,
-            turn=frontier.turn,
-            helix=int(frontier.helix),
+            kinds=parity.tail.kinds,
+            kept=parity.layout.layers.kept,
             stretch=stretch,
             ahead=min(
                 stretch // 2, -(-_CHECKS_AHEAD * parity.checks.tail // parity.checks.count // parity.position_bits)
@@ -84,7 +87,7 @@ class Steering:
             memo=np.zeros(2 * self._pieces, np.int64),
             **self._tables,
         )
-        pages = laying.finished(parity.layout, lanes, chosen.reshape(len(lanes), -1, frontier.turn))
+        pages = laying.finished(parity.layout, lanes, lines.tile[chosen], lines.transitions.right[chosen[:, -1]])
         return pages, misses[:, 0] / misses[:, 1]
 
 
@@ -94,6 +97,7 @@ def _care(parity: Parity) -> int:
     return max(1, min(math.prod(parity.tiler.step), _MOST_CARE, _CAREFUL_MOVES >> checks_a_position))
 
 
-def _costs(moves: Moves) -> Ints:
+def _costs(moves: Transitions) -> Ints:
     """A move has many slots because it leaves much freedom, above all to the next row. So the likely ones are cheap."""
-    return np.asarray(_UNIT * np.log2(moves.slots.max() / moves.slots), np.int64)
+    slots = moves.end - moves.start
+    return np.asarray(_UNIT * np.log2(slots.max() / slots), np.int64)

@@ -5,7 +5,8 @@ and a cost. Each position closes some checks. Paths that owe to those are droppe
 """
 
 from codec.base import Buffer
-from codec.tiling import INDEX
+from codec.collections import AFRESH, IDLE, NARROWED
+from codec.tiling import INDEX, keeps, next_kept
 
 LINK, OWED, COST, ORIGIN, FIELDS = 0, 1, 2, 3, 4  # of a path; its origin is its last move and the path before that
 PARENT_BITS = 8
@@ -33,9 +34,8 @@ def steer(
     effects: Buffer,
     mends: Buffer,
     noise: Buffer,
-    carries: Buffer,
-    turn: int,
-    helix: int,
+    kinds: Buffer,
+    kept: Buffer,
     stretch: int,
     ahead: int,
     moves_a_path: int,
@@ -59,26 +59,29 @@ def steer(
             stop, beam = min(start + stretch, positions), width // _FINE
             settled = stop if stop == positions else stop - ahead
             paths[LINK], paths[OWED], paths[COST], alive = link, debt, 0, 1
-            ring, x, whole = start % delay, start % turn, done
+            ring, whole = start % delay, done
             opened = closed[whole]
             for at in range(start, stop):
-                check, free = closed[whole] & INDEX, carries[at & INDEX]
+                check, kind = closed[whole] & INDEX, kinds[at & INDEX]
+                free = not kind & IDLE
                 closing = (closed[whole + 1] - check if free else 0) & 63
                 due, mask, up = 0, (1 << closing) - 1, above[page, ring]
                 for bit in range(closing):
                     due |= (1 if owed[page, check + bit] else 0) << bit
-                keep_link = -1 if helix or x < turn - 1 else 0
+                keep_link = 0 if kind & AFRESH else -1
                 stamp += 1
                 count = 0
                 for missing in range(2):
                     tried = 0
                     for path in range(alive):
                         p = (FIELDS * path) & INDEX
-                        context = (paths[p + LINK] + up) & INDEX
-                        lowest = first[context]
+                        context = ((paths[p + LINK] & keep_link) + up) & INDEX
+                        lowest = next_kept(kept, kind, first[context], first[context + 1])
                         highest = first[context + 1] if free else lowest + 1
                         before, cost = paths[p + OWED] ^ due, paths[p + COST]
                         for move in range(lowest, highest):
+                            if kind >= NARROWED and not keeps(kept, kind, move):
+                                continue
                             m = (4 * move) & INDEX
                             piece = table[m + 2] & INDEX
                             if memo[2 * piece] != stamp:
@@ -92,7 +95,7 @@ def steer(
                                     if left >> bit & 1:
                                         left, price = left ^ mends[check + bit], price + MISS
                             g = (FIELDS * count) & INDEX
-                            grown[g + LINK], grown[g + OWED] = table[m] & keep_link, left >> closing
+                            grown[g + LINK], grown[g + OWED] = table[m], left >> closing
                             grown[g + COST] = price + noise[(at * 61 + move) & (NOISES - 1)]
                             grown[g + ORIGIN] = move << PARENT_BITS | path
                             count += 0 if left & mask else 1
@@ -118,7 +121,7 @@ def steer(
                     paths[p + COST], trail[row, 2 * path] = grown[p + COST], grown[p + ORIGIN]
                     trail[row, 2 * path + 1] = grown[p + OWED]
                 whole += 1 if free else 0
-                ring, x = ring + 1 if ring + 1 < delay else 0, x + 1 if x + 1 < turn else 0
+                ring = ring + 1 if ring + 1 < delay else 0
             best = 0
             for path in range(1, alive):
                 best = path if paths[FIELDS * path + COST] < paths[FIELDS * best + COST] else best
@@ -130,12 +133,12 @@ def steer(
                 origin = trail[(at - start) & INDEX, (2 * best) & INDEX]
                 move = (origin >> PARENT_BITS) & INDEX
                 if at == settled - 1:
-                    link, debt = table[4 * move] if helix or settled % turn else 0, trail[at - start, 2 * best + 1]
+                    link, debt = table[4 * move], trail[at - start, 2 * best + 1]
                 chosen[page, at], best = move, origin & _PARENT
             ring = start % delay
             for at in range(start, settled):
                 above[page, ring & INDEX] = table[(4 * chosen[page, at] + 1) & INDEX]
                 ring = ring + 1 if ring + 1 < delay else 0
-                done += 1 if carries[at & INDEX] else 0
+                done += 0 if kinds[at & INDEX] & IDLE else 1
             start = settled
     return 0

@@ -1,4 +1,4 @@
-"""The range coder's arithmetic, as far as it is the same for every kind of tile."""
+"""The range coder's arithmetic. Every value stays within int64."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -6,17 +6,32 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from codec.base import Cells, Ints
+from codec.base import Buffer, Cells, Ints, engine
 
 PRECISION = 24  # a context's candidates share the slots 0 to 2^24
 SLOTS = 1 << PRECISION
 DIGIT = 24  # the coder reads and writes three bytes at a time
-FIRST_SPAN = 1 << 48
+FIRST_SPAN, FIRST_DIGITS = 1 << 48, 2
 LEAST_SPAN = 1 << 38  # between positions, 0 <= offset < span and LEAST_SPAN <= span < 2^62
-WIDE = (1 << 62) - 1
-INDEX = (1 << 40) - 1
+# Masking with these changes no value, but tells the compiler that it is a signed integer and not negative.
+WIDE, INDEX = (1 << 62) - 1, (1 << 40) - 1
 
 Streams = Sequence[bytes | Cells] | Cells  # each is continued by zeros for ever
+_POWERS = 1 << np.arange(63)
+
+
+@engine.helper
+def share(span: int, slots: int) -> int:
+    """The part of a span that its first so many slots have. The last slot also gets what is left over."""
+    left_over = span & (SLOTS - 1) & -(slots >> PRECISION)
+    return (span >> PRECISION) * slots + left_over
+
+
+@engine.helper
+def step(span: int, start: int, end: int) -> tuple[int, int]:
+    """The coder's step, in either direction: the part of the span that lies below these slots, and their own part."""
+    below = share(span, start)
+    return below, share(span, end) - below
 
 
 def slot_ends(weight: Ints, context: Ints, counts: Ints) -> Ints:
@@ -29,12 +44,6 @@ def slot_ends(weight: Ints, context: Ints, counts: Ints) -> Ints:
     if total.max() >> (62 - PRECISION):
         return np.asarray(rank + 1 + running.astype(object) * spare // total, np.int64)
     return np.asarray(rank + 1 + running * spare // total)
-
-
-def guide_of(start: Ints, end: Ints, shift: int) -> NDArray[np.uint32]:
-    """For each context and each leading part of a slot, the first candidate that could hold the slot."""
-    first, last = (-(-bound >> shift) for bound in (start, end))
-    return np.arange(len(first), dtype=np.uint32).repeat(last - first)
 
 
 def digits_of(streams: Streams) -> NDArray[np.uint32]:
@@ -50,18 +59,27 @@ def digits_of(streams: Streams) -> NDArray[np.uint32]:
     return np.asarray(unaligned >> 8, np.uint32)
 
 
-def first_offsets(digits: NDArray[np.uint32]) -> Ints:
-    """Each stream's offset within FIRST_SPAN, which takes two digits."""
-    return np.asarray((digits[:, 0].astype(np.int64) << DIGIT) + digits[:, 1])
+def add_sums(sums: Buffer, places: Buffer, counts: Buffer, octets: Buffer) -> int:
+    """Add `counts` + 1 sums to each lane's number: the first at its last digit, `places`, and the rest at new ones."""
+    for lane in range(len(sums)):
+        carry, first = 0, 3 * places[lane]
+        for later in range(counts[lane], 0, -1):
+            carry += sums[lane, later & INDEX]
+            for byte in (2, 1, 0):
+                octets[lane, (first + 3 * later + byte) & INDEX] = carry & 0xFF
+                carry >>= 8
+        carry += sums[lane, 0]
+        at = first + 2
+        while carry and at >= 0:
+            carry += octets[lane, at]
+            octets[lane, at] = carry & 0xFF
+            carry, at = carry >> 8, at - 1
+    return 0
 
 
 def carried_bits(marks: Ints) -> Ints:
     """From pairs of a span and the digits read: the largest n with span <= 2^(bits read - n)."""
-    span = marks[..., 0] - 1
-    length = np.zeros_like(span)
-    for shift in (32, 16, 8, 4, 2, 1):
-        length += shift * (span >> (length + shift) > 0)
-    return np.asarray(DIGIT * marks[..., 1] - (length + 1))
+    return np.asarray(DIGIT * marks[..., 1] - np.searchsorted(_POWERS, marks[..., 0]))
 
 
 @dataclass(frozen=True)
@@ -79,10 +97,9 @@ class Intervals:
     """The intervals of several matrices of one size."""
 
     low: Cells  # [matrix, byte], of which three count for each digit read
-    marks: Ints  # [matrix, row]: the span and the digits read after that row; of a huge matrix, the last two only
+    marks: Ints  # [matrix, 2]: the span and the digits read, before the last row and after it
 
     def __getitem__(self, matrix: int) -> Interval:
-        last_rows = self.marks[matrix, -2:].tolist()
-        carried = [0, *(DIGIT * read - (span - 1).bit_length() for span, read in last_rows)]
-        span, read = last_rows[-1]
-        return Interval(self.low[matrix, : 3 * read], span, carried[-1], carried[-2])
+        before, after = (DIGIT * read - (span - 1).bit_length() for span, read in self.marks[matrix].tolist())
+        span, read = self.marks[matrix, -1].tolist()
+        return Interval(self.low[matrix, : 3 * read], span, after, before)

@@ -2,32 +2,32 @@
 
 from codec.base import Ints, TilesatError, engine
 from codec.matrices import Page, Stack
-from codec.tiling.tiler import Faults, Tiler, Tilings
+from codec.tiling.blame import Faults, faults_of
+from codec.tiling.reading import Tilings
+from codec.tiling.tiler import Tiler
 
 
-class Tiled:
-    """A stack, recognised as tiles. It must be in the tiler's alphabet."""
-
-    def __init__(self, tiler: Tiler, stack: Stack) -> None:
-        tiler.check_fingerprint(stack.like)
-        self.tiler, self.layout = tiler, tiler.layout(stack.like.width, stack.like.height)
-        engine.expect(5 * len(stack) * self.layout.positions // 2)
-        self.tilings = tiler.read(stack.rows, self.layout)
+def tilings_of(tiler: Tiler, stack: Stack, fixed: bool = False, body: bool = False) -> Tilings:
+    """The stack must be in the tiler's alphabet. It is read in the likely mode first, or as the `body` of its pages."""
+    tiler.check_fingerprint(stack.like)
+    scan = tiler.layout(stack.like.width, stack.like.height)
+    engine.expect(5 * len(stack) * scan.positions // 2)
+    return Tilings(tiler, stack.rows, scan.opened() if body else scan, fixed and tiler.fixed_bits > 0)
 
 
-def tiles_and_faults(tiler: Tiler, page: Page) -> tuple[Tiled, Faults]:
+def tiles_and_faults(tiler: Tiler, page: Page) -> tuple[Tilings, Faults]:
     """One page, whose tiles need not be sound."""
     page = page.in_alphabet(tiler.alphabet)
-    tiled = Tiled(tiler, Stack.of(page))
-    return tiled, Faults(page.flaw) if page.flaw or tiled.tilings.sound[0] else tiled.tilings.faults(0)
+    tilings = tilings_of(tiler, Stack.of(page))
+    return tilings, Faults(page.flaw) if page.flaw else faults_of(tilings, 0)
 
 
 def sound_tiling(tiler: Tiler, page: Page) -> Tilings:
     """The tiles of a page that must be sound."""
-    tiled, faults = tiles_and_faults(tiler, page)
+    tilings, faults = tiles_and_faults(tiler, page)
     if faults.tiles or faults.margin:
         raise TilesatError(faults.tiles or faults.margin)
-    return tiled.tilings
+    return tilings
 
 
 def candidate_counts(tiler: Tiler, page: Page) -> Ints:

@@ -1,121 +1,30 @@
-"""The interface that both kinds of tile offer: lay streams of bits as matrices, and read the streams back."""
+"""A collection made ready for coding: its tables, and the scan of each size of page."""
 
 import math
-from abc import ABC, abstractmethod
-from collections.abc import Sequence
-from dataclasses import dataclass
-from functools import cached_property
-from typing import NamedTuple
+from bisect import bisect_left
+from dataclasses import replace
+from functools import cached_property, lru_cache
+from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-from codec.base import Cells, Ints, Mask, Size, TilesatError, check_matrix_size
-from codec.collections import Collection, built_ins, contexts_of, step_of
+from codec.base import Cells, Mask, Size, TilesatError, check_matrix_size
+from codec.collections import Collection, Scan, StateCollection, built_ins, contexts_of, reach_of, row_length, step_of
+from codec.constraints import rows_alone
 from codec.matrices import Page
-from codec.tiling.moves import Frontier, Moves
-from codec.tiling.ranges import Intervals, Streams
+from codec.tiling import bit_walk
+from codec.tiling.decoder import Decoder
+from codec.tiling.lines import Lines, open_lines
+from codec.tiling.raster import Parts
 from codec.tiling.transitions import Transitions
+from codec.tiling.walk import LANES
 
-LANES = 8  # as many matrices as it pays to interleave
-
-
-@dataclass(frozen=True)
-class Layout:
-    size: Size
-    columns: int  # of whole positions; under a skew or look-ahead, a row may have a few more or fewer with data
-    rows: int
-    cut_column: int  # 1 if a column of cropped tiles follows, else 0
-    cut_row: int
-    positions: int  # those that carry data
+_BATCH_POSITIONS, _BATCH_CELLS = 1 << 19, 1 << 23  # enough that the Python around a batch does not count
+_MOST_POSITIONS = 1 << 23  # for which a full set of lanes is worth its memory
 
 
-@dataclass(frozen=True)
-class Faults:
-    """In words, what is wrong with a matrix's whole positions, and with its margins."""
-
-    tiles: str | None = None
-    margin: str | None = None
-
-
-def margin_fault(row: int, column: int) -> str:
-    return f"the cell at row {row + 1}, column {column + 1} is damaged: it is not what the encoder puts in a margin"
-
-
-class Tail(NamedTuple):
-    """The positions that follow the first rows of a matrix, where parity chooses the tiles."""
-
-    carries: Mask  # for each: whether it may take any candidate, and not just the first
-    origins: Ints  # for each that may: the first cell that it adds, counted through the matrix row by row
-
-
-class Laying(ABC):
-    """One matrix for each stream, all of one width, and growing downwards on request. A lane is one of them."""
-
-    carried: Ints  # [lane, row]: the whole bits that the rows so far have carried
-    open_rows = 1  # the last rows, on which the next one depends, or whose cells it may still change
-
-    @abstractmethod
-    def extend(self, rows: int) -> None:
-        """Lay more rows of positions."""
-
-    def has_choice(self, lane: int, rows: int) -> bool:
-        """False if the last `rows` rows carried bits on the edges only. Not every kind of tile has edges."""
-        return self.last_choice(lane) >= len(self.carried[lane]) - rows
-
-    def last_choice(self, lane: int) -> int:
-        """The last row that had a choice off the edges, or -1."""
-        return len(self.carried[lane]) - 1
-
-    @abstractmethod
-    def forget(self, rows: int) -> None:
-        """Drop the first rows, but no open one, once `cells` has given them. The others count from 0 again."""
-
-    @abstractmethod
-    def cells(self, layout: Layout, lanes: Sequence[int]) -> Cells:
-        """The first rows of these lanes as matrices: [matrix, row, byte], each like `Page.rows`."""
-
-    @abstractmethod
-    def frontier(self) -> Frontier:
-        """After one row or more."""
-
-    @abstractmethod
-    def finished(self, layout: Layout, lanes: Sequence[int], moves: Ints) -> Cells:
-        """Like `cells`, for the rows so far and then these moves: one for each position of the `Tail`.
-
-        They are [one of `lanes`, turn, position], by the frontier's `turn`. It lays no more.
-        """
-
-
-class Tilings(ABC):
-    """Matrices of one size, recognised as tiles."""
-
-    sound: Mask  # [matrix]: every position holds a candidate, and the margins are right
-
-    @property
-    def sound_start(self) -> Mask:
-        """[matrix]: it is sound, or may be the top of a taller one that is."""
-        return self.sound
-
-    @abstractmethod
-    def intervals(self, fixed: bool) -> Intervals:
-        """In fixed mode, a position with no candidate reads as zeros, so that later bits keep their places."""
-
-    @abstractmethod
-    def faults(self, matrix: int) -> Faults:
-        """Why a matrix is not sound."""
-
-    @abstractmethod
-    def unfixed(self, matrix: int) -> str | None:
-        """Where a sound matrix has a candidate that fixed mode never takes, in words."""
-
-    @abstractmethod
-    def candidate_counts(self, matrix: int) -> Ints:
-        """[row, column]: how many candidates each data position of a sound matrix had. A shorter row ends in 0."""
-
-
-class Tiler(ABC):
-    """A collection made ready for coding."""
+class Tiler:
+    """Each table is made when it is first used."""
 
     def __init__(self, collection: Collection) -> None:
         self.collection = collection
@@ -123,33 +32,54 @@ class Tiler(ABC):
         self.alphabet = collection.constraint.alphabet
         self.step = step_of(collection)
         self.overlap = collection.tile_size[0] - self.step[0], collection.tile_size[1] - self.step[1]
-        self.width: int | None = None  # the only width that the collection is for, if there is one
-        self.least_width = collection.tile_size[0]
+        self.table = table = collection.table if isinstance(collection, StateCollection) else None
+        self.width = collection.tile_size[0] if table and table.one_width else None  # the only one, if there is one
+        self.least_width = 1 if table and table.one_stream else collection.tile_size[0]
+        self.parts = Parts(table.cells[:, None] if table else collection.tiles, self.alphabet)
+        self._scans: dict[int, Scan] = {}  # by width
 
-    @property
-    @abstractmethod
-    def weighted(self) -> Transitions: ...
+    @cached_property
+    def weighted(self) -> Transitions:
+        return self._transitions(0)
 
-    @property
-    @abstractmethod
+    @cached_property
     def fixed(self) -> Transitions:
         """It is an error if the collection has no such mode."""
+        self.check_fixed()
+        return self._transitions(self.fixed_bits)
 
-    @abstractmethod
-    def lay(self, streams: Streams, width: int, fixed: bool) -> Laying:
-        """Any number of streams, with no row laid yet."""
+    def _transitions(self, fixed_bits: int) -> Transitions:
+        data = self.table.data if self.table else None
+        return Transitions(contexts_of(self.collection), self.collection.weights, fixed_bits, data)
 
-    @abstractmethod
-    def read(self, matrices: Cells, layout: Layout) -> Tilings:
-        """`matrices` is [matrix, row, byte], each like `Page.rows` after `in_alphabet`."""
+    def mode(self, fixed: bool) -> Transitions:
+        return self.fixed if fixed else self.weighted
 
-    @abstractmethod
-    def slots(self, fixed: bool) -> tuple[NDArray[np.uint32], Mask]:
-        """[kind of context, tile]: the first slot and the end; and whether that mode ever takes the tile there."""
+    @cached_property
+    def decoder(self) -> Decoder:
+        return Decoder(self.weighted, self.parts, self.table)
 
-    @abstractmethod
-    def moves(self) -> Moves:
-        """Those of the weighted mode."""
+    @cached_property
+    def open_lines(self) -> Lines:
+        """Those among which parity chooses."""
+        if self.table and self.table.looks_ahead and self.table.look_ahead.twin_words:
+            return open_lines(self.table, self.weighted)
+        return Lines(self.weighted, self.weighted.tile)
+
+    @cached_property
+    def _one_bit(self) -> bool:
+        """Whether a tile is one binary cell, which names it."""
+        table = self.table
+        return bool(table and table.step == 1 and self.alphabet == 2 and not table.looks_ahead and table.data is None)
+
+    @cached_property
+    def _bit_tables(self) -> dict[str, Any] | None:
+        pairs = bit_walk.pairs_of(self.weighted, self.collection.tiles.reshape(-1))
+        return None if pairs is None else {"pairs": pairs, "first": self.weighted.first}
+
+    def bit_tables(self, lanes: int, fixed: bool) -> dict[str, Any] | None:
+        """Those of `bit_walk`, if it suits."""
+        return self._bit_tables if self._one_bit and not fixed and lanes >= bit_walk.FEWEST_LANES else None
 
     @cached_property
     def fixed_bits(self) -> int:
@@ -163,15 +93,31 @@ class Tiler(ABC):
         return max(int(contexts.counts(kind).max(initial=0)) for kind in (1, 2, 3))
 
     @cached_property
+    def free(self) -> Mask:
+        """For each tile: whether its interior context has another candidate."""
+        contexts = contexts_of(self.collection)
+        return np.asarray(contexts.counts(3)[contexts.served[3]] > 1)
+
+    @cached_property
     def goes_blank(self) -> bool:
         """Whether the zeros after a stream choose first candidates for ever. They do if no share leaves a remainder."""
         slots = self.weighted.end - self.weighted.start
         return not (slots & (slots - 1)).any()
 
     @property
-    def quick_lanes(self) -> int:
-        """How many matrices to give at once, if the loops keep no more than their packed rows; else 0."""
-        return 0
+    def tiles_over_a_cell(self) -> int:
+        return math.prod(-(-side // step) for side, step in zip(self.collection.tile_size, self.step, strict=True))
+
+    def error_reach(self, margins: bool) -> int | None:
+        """The most bits that one wrong cell can spoil in fixed mode; None if no bound is proved, or there is no mode.
+
+        With `margins` it holds at every width, and else at those that hide no cell. The paper's tiles are read one by
+        one, so a cell spoils just those that cover it.
+        """
+        if not self.fixed_bits:
+            return None
+        positions = reach_of(self.table, margins) if self.table else self.tiles_over_a_cell
+        return positions and positions * self.fixed_bits
 
     def check_fixed(self) -> None:
         if not self.fixed_bits:
@@ -194,20 +140,39 @@ class Tiler(ABC):
         """One of the matrices that a `Laying` gives."""
         return Page(rows, width, self.alphabet == 2, self.fingerprint)
 
-    def size_of(self, columns: int, rows: int) -> Size:
-        """A matrix of about so many positions, at a width that wastes no cell."""
-        return columns * self.step[0] + self.overlap[0], rows * self.step[1] + self.overlap[1]
+    def layout(self, width: int, height: int) -> Scan:
+        self._check_own_width(width)
+        tile_width, tile_height = self.collection.tile_size
+        if width < self.least_width or height < tile_height:
+            raise TilesatError(f"a {width}x{height} matrix is smaller than one {tile_width}x{tile_height} tile")
+        check_matrix_size(width, height)
+        if width not in self._scans:
+            self._scans[width] = Scan.of(self.collection, (width, height))
+        scan = replace(self._scans[width], height=height)
+        if not scan.carries.any():
+            raise TilesatError(
+                f"at a width of {width} no position carries data, since its decoder would look past the edge; "
+                f"use a width such as {scan.length}"
+            )
+        return scan
+
+    def with_rows(self, width: int, rows: int) -> Scan:
+        """Of a page with so many rows of positions."""
+        return self.layout(width, rows * self.step[1] + self.overlap[1])
 
     def rows_for(self, width: int, positions: int) -> int:
         """The fewest rows of positions in which so many carry data."""
-        return -(-positions // self.layout(width, self.collection.tile_size[1]).columns)
+        scan = self.with_rows(width, 1)
+        return max(1, bisect_left(range(1 << 48), positions, key=lambda rows: scan.with_rows(rows).positions))
 
-    def tail(self, layout: Layout, rows: int) -> Tail:
-        """After this many rows of positions."""
-        tops = self.overlap[1] + self.step[1] * np.arange(rows, layout.rows)
-        lefts = self.overlap[0] + self.step[0] * np.arange(layout.columns)
-        origins = (tops[:, None] * layout.size[0] + lefts).ravel()
-        return Tail(np.ones(len(origins), bool), origins)
+    def size_of(self, columns: int, rows: int) -> Size:
+        """A matrix of about so many positions, at a width that wastes no cell."""
+        width, height = columns * self.step[0] + self.overlap[0], rows * self.step[1] + self.overlap[1]
+        if not (table := self.table):
+            return width, height
+        widths = range(width + table.skew, self.step[0] - 1, -self.step[0])
+        whole = (each for each in widths if row_length(table, each) == each)
+        return next(whole, None) or row_length(table, self.step[0]), height
 
     def check_width(self, width: int) -> None:
         self._check_own_width(width)
@@ -216,6 +181,12 @@ class Tiler(ABC):
             why = f": no matrix is smaller than one {tile_width}x{tile_height} tile" if self.least_width > 1 else ""
             raise TilesatError(f"the width must be at least {self.least_width}, not {width}{why}")
 
+    def check_closes(self, scan: Scan) -> None:
+        if not scan.closes:
+            taller = scan.closing_rows(scan.rows)
+            advice = f"; a {scan.width}x{taller} one can" if taller else ""
+            raise TilesatError(f"a {scan.width}x{scan.height} page cannot end so that it joins the next{advice}")
+
     def _check_own_width(self, width: int) -> None:
         if self.width not in (None, width):
             raise TilesatError(
@@ -223,25 +194,30 @@ class Tiler(ABC):
                 f"would not be avoided. A file of {self.width} rows needs --transpose, with sizes given as before that"
             )
 
-    def error_reach(self, margins: bool) -> int | None:
-        """The most bits that one wrong cell can spoil in fixed mode; None if no bound is proved, or there is no mode.
-
-        With `margins` it holds at every width, and else at those that hide no cell. The paper's tiles are read one by
-        one, so a cell spoils just those that cover it.
-        """
-        covering = (-(-side // step) for side, step in zip(self.collection.tile_size, self.step, strict=True))
-        return math.prod(covering) * self.fixed_bits or None
-
     def width_remarks(self, width: int, fixed: bool) -> list[str]:
         """Warnings of what the collection promises at other widths only."""
-        return []
+        if not self.table or (length := row_length(self.table, width)) == width:
+            return []
+        remarks = []
+        if rows_alone(self.collection.obeys):
+            remarks.append("the rows obey the constraint, but not when they are joined end to end")
+        if fixed and self.error_reach(margins=False) and not self.error_reach(margins=True):
+            remarks.append("no bound is proved on how far one wrong cell reaches")
+        skew = f" plus {self.table.skew}" if self.table.skew else ""
+        advice = f"use a multiple of {self.step[0]}{skew}, such as {length}"
+        return [f"warning: at a width of {width} {', and '.join(remarks)}; {advice}"] if remarks else []
 
-    def layout(self, width: int, height: int) -> Layout:
-        self._check_own_width(width)
-        columns, spare_x = divmod(width - self.overlap[0], self.step[0])
-        rows, spare_y = divmod(height - self.overlap[1], self.step[1])
-        if width < self.least_width or rows < 1:
-            tile_width, tile_height = self.collection.tile_size
-            raise TilesatError(f"a {width}x{height} matrix is smaller than one {tile_width}x{tile_height} tile")
-        check_matrix_size(width, height)
-        return Layout((width, height), columns, rows, int(spare_x > 0), int(spare_y > 0), rows * columns)
+    def work(self, size: Size) -> int:
+        """Roughly the positions of a page of any size, as a measure of time and memory. Eight single bits are one."""
+        return max(1, math.prod(size) // (math.prod(self.step) * (8 if self._one_bit else 1)))
+
+    def batch_size(self, size: Size) -> int:
+        """How many pages to lay or read at once."""
+        positions, lanes = self.work(size), bit_walk.GROUP if self._one_bit else LANES
+        many = min(_BATCH_POSITIONS // positions, _BATCH_CELLS // math.prod(size)) // lanes * lanes
+        return max(many, min(lanes, _MOST_POSITIONS // positions), 1)
+
+
+@lru_cache(maxsize=2)  # making its tables takes longer than coding a short payload
+def tiler_for(collection: Collection) -> Tiler:
+    return Tiler(collection)

@@ -5,10 +5,9 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from codec.base import Cells, Ints, Mask
+from codec.base import Ints
 from codec.collections import Contexts
-from codec.tiling.moves import Moves
-from codec.tiling.ranges import PRECISION, SLOTS, guide_of, slot_ends
+from codec.tiling.ranges import PRECISION, slot_ends
 
 
 class Transitions:
@@ -16,13 +15,13 @@ class Transitions:
 
     A context's number is the link from the left plus the link from above. The paper's tiles have contexts of four
     kinds, numbered from the top left one on, and a missing neighbour gives the link 0. State tiles have interior
-    contexts only, so there a transition's number is its tile's.
+    contexts only, so there a transition's number is its tile's, unless their `data` gives them another order.
 
     With `fixed_bits`, a context's first 2^fixed_bits candidates share its slots equally, and the others get none.
     """
 
-    def __init__(self, contexts: Contexts, weights: Ints, fixed_bits: int = 0) -> None:
-        self.fixed_bits = fixed_bits
+    def __init__(self, contexts: Contexts, weights: Ints, fixed_bits: int = 0, data: Ints | None = None) -> None:
+        self.fixed_bits, self._data = fixed_bits, data
         self._contexts, self._weights = contexts, weights
         self._kind_starts = np.cumsum([0, *contexts.totals])
         self._has_edges = contexts.totals[0] > 0
@@ -33,6 +32,8 @@ class Transitions:
 
     def _listed(self) -> tuple[Ints, Ints]:
         served = self._contexts.served
+        if self._data is not None:
+            return np.lexsort((self._data, served[3])), served[3]
         if not self._has_edges:
             return np.arange(len(self._weights)), served[3]
         members = [np.flatnonzero(of_kind >= 0) for of_kind in served]
@@ -77,29 +78,33 @@ class Transitions:
         return np.where(self.kind % 2, inside, self._kind_starts[2] + overlap) if self._has_edges else inside
 
     @cached_property
-    def guide(self) -> NDArray[np.uint32]:
-        """For each context and each leading part of a slot, the first transition that could hold the slot."""
-        return guide_of(self.start, self.end, self.guide_shift)
+    def guide(self) -> NDArray[np.uint32] | None:
+        """For each context and each leading part of a slot, the first transition that could hold the slot.
 
-    @cached_property
-    def taken(self) -> Mask:
-        """[kind, tile]: whether the tile has slots there. One more tile stands for an unknown one, and has none."""
-        taken = np.zeros((4, len(self._weights) + 1), bool)
-        taken[self.kind, self.tile] = self.start < self.end
-        return taken
-
-    @cached_property
-    def slots(self) -> NDArray[np.uint32]:
-        """[kind, tile]: its first slot and its end.
-
-        A tile that is not `taken` reads as the first candidate, so that in fixed mode later bits keep their places.
+        There is none where the walk needs no search: in fixed mode, or with at most two candidates.
         """
-        slots = np.zeros((*self.taken.shape, 2), np.uint32)
-        slots[self.kind, self.tile] = np.stack([self.start, self.end], axis=1)
-        slots[~self.taken] = 0, SLOTS >> self.fixed_bits
-        return slots
+        if self.fixed_bits or self.counts.max() <= 2:
+            return None
+        first, last = (-(-bound >> self.guide_shift) for bound in (self.start, self.end))
+        return np.arange(len(first), dtype=np.uint32).repeat(last - first)
 
-    def moves(self, added: Cells) -> Moves:
-        """`added` is [tile, cell]: those that each tile adds to what its neighbours have written."""
-        right, down = self.right.astype(np.uint32), self.down.astype(np.uint32)
-        return Moves(self.first, right, down, self.end - self.start, added[self.tile])
+    @cached_property
+    def entries(self) -> NDArray[np.uint32]:
+        """For `walk.write`, labelled with their tiles.
+
+        With no guide they come once more, and then each context has as many: 2^fixed_bits, or else two.
+        """
+        listed = np.arange(len(self.tile))
+        if self.fixed_bits:
+            listed = np.append(listed, np.flatnonzero(self.rank < 1 << self.fixed_bits))
+        elif self.guide is None:
+            listed = np.append(listed, np.stack([self.first[:-1], self.first[1:] - 1], axis=1))
+        return packed_entries(*(column[listed] for column in (self.end, self.right, self.down, self.tile)))
+
+
+def packed_entries(*columns: Ints) -> NDArray[np.uint32]:
+    """In one flat array, after a blank entry."""
+    entries = np.zeros((len(columns[0]) + 1, len(columns)), np.uint32)
+    for place, column in enumerate(columns):
+        entries[1:, place] = column
+    return entries.reshape(-1)

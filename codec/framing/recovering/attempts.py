@@ -11,7 +11,7 @@ from codec.framing.recovering.checking import MISMATCH, TOO_TALL, Found, examine
 from codec.framing.recovering.readings import Reading, Way, starts_well, top_of, ways_to_mend
 from codec.matrices import NO_PAGE, VIEWS, Cropping, Page, Stack, View, croppings, is_picture, looks_like_a_page
 from codec.repair import Effort, is_hopeless
-from codec.tiling import Tiled, Tiler
+from codec.tiling import Tiler, tilings_of
 
 _MOST_MENDED, _MOST_MENDED_IN_A_PICTURE = 16, 128  # croppings in which parity is looked for
 _LIKELY, _PLAUSIBLE = 4, 32  # croppings of a page whose size a check bears out, and of one that is in place
@@ -57,7 +57,7 @@ class FailedPage:
             return False
         key = top.like.width, top.rows.tobytes()
         if key not in self._starts:
-            self._starts[key] = bool(Tiled(self.tiler, top).tilings.sound_start[0])
+            self._starts[key] = bool(tilings_of(self.tiler, top).sound_start[0])
         return self._starts[key]
 
 

@@ -14,7 +14,7 @@ from codec.framing.recovering.readings import Way
 from codec.framing.spare_frame import Spares
 from codec.matrices import Page, Stack, Stacks, View, is_dna, is_picture, restacked, reverse_complement
 from codec.repair import Parity, guesses
-from codec.tiling import Tiler, batch_size, positions_in
+from codec.tiling import Tiler
 
 _MENDING_WORK = 16  # a page with doubtful cells takes about so many times as long
 _MOST_FAILURES, _SAMPLED = 20, 16
@@ -112,10 +112,10 @@ def check_in_batches(stacks: Stacks, history: History) -> Iterator[Batch | Tiles
     def work(stack: Stack | TilesatError) -> int:
         if isinstance(stack, TilesatError):
             return 1
-        each = positions_in(tiler, (stack.like.width, stack.like.height))
+        each = tiler.work((stack.like.width, stack.like.height))
         return len(stack) * each * (_MENDING_WORK if stack.like.flaw else 1)
 
-    batches = restacked(stacks, lambda page: batch_size(tiler, (page.width, page.height)))
+    batches = restacked(stacks, lambda page: tiler.batch_size((page.width, page.height)))
     for parts in ordered_map(check, batches, work):
         yield from parts
 

@@ -13,7 +13,7 @@ from codec.framing.header_frame import BLOCK, LONGEST_HEADER, Frames, Header, Ki
 from codec.framing.spare_frame import SHORT, Form, Spares
 from codec.matrices import Page, Stack
 from codec.repair import SHARES, body_size
-from codec.tiling import Intervals, Tiled, Tiler, tiles_and_faults
+from codec.tiling import Intervals, Tiler, Tilings, tiles_and_faults, tilings_of, unfixed
 
 Range = tuple[int, int]  # a first byte, and one past the last
 TOO_TALL = "the matrix has rows after its last"
@@ -60,13 +60,13 @@ def borne_out(founds: Iterable[Found], seen: Ints, least: int = _AGREEING) -> It
 
 def sound_frames(tiler: Tiler, stack: Stack, fixed_first: bool, seen: Ints, strands: bool = False) -> list[Found]:
     """The pages for which every check holds. Nothing marks the mode: a page is in the one whose checks hold."""
-    tiled = Tiled(tiler, stack)
-    found, waiting = [], np.array(tiled.tilings.sound)
+    tilings = tilings_of(tiler, stack, fixed_first)
+    found, waiting = [], np.array(tilings.sound)
     for fixed in (fixed_first, not fixed_first) if tiler.fixed_bits else (False,):
         numbers = np.flatnonzero(waiting)
         if not len(numbers):
             break
-        founds = _fixed(tiled, numbers) if fixed else _weighted(tiled, numbers, stack, strands)
+        founds = _fixed(tilings, numbers) if fixed else _weighted(tilings, numbers, stack, strands)
         for each in borne_out(founds, seen, _AGREEING_STRANDS if strands else _AGREEING):
             if not each.fault:
                 found.append(each)
@@ -79,52 +79,52 @@ def sound_bodies(tiler: Tiler, stack: Stack, share: int, cropped: bool = False) 
     if not cropped:
         height = body_size(tiler, (stack.like.width, stack.like.height), share)[1]
         stack = stack.with_cells(stack.rows[:, :height], None)
-    tiled = Tiled(tiler, stack)
-    numbers = np.flatnonzero(tiled.tilings.sound)
+    tilings = tilings_of(tiler, stack, body=True)
+    numbers = np.flatnonzero(tilings.sound)
     if not len(numbers):
         return
-    intervals = tiled.tilings.intervals(False)
+    intervals = tilings.intervals(False)
     sizes = frame.closed_sizes(intervals)
     for stated, alike in _by_share(intervals, numbers):  # it may be another share that gives the same tail
-        yield from (each for each in _with_headers(tiled, intervals, sizes, alike, stated) if not each.fault)
-        for each in _with_spares(tiled, intervals, sizes, alike, spare_frame.WITH_PARITY):
+        yield from (each for each in _with_headers(tilings, intervals, sizes, alike, stated) if not each.fault)
+        for each in _with_spares(tilings, intervals, sizes, alike, spare_frame.WITH_PARITY):
             yield each._replace(share=stated)
 
 
 def examine(tiler: Tiler, page: Page) -> Found:
     """The same check on one page whose tiles need not be sound: what is wrong with it, and what survives."""
     try:
-        tiled, faults = tiles_and_faults(tiler, page)
+        tilings, faults = tiles_and_faults(tiler, page)
     except TilesatError as error:
         return failed(page.flaw or str(error))
-    intervals, only = tiled.tilings.intervals(False), np.array([0])
-    found = next(_with_headers(tiled, intervals, frame.closed_sizes(intervals), only, 0), failed(MISMATCH))
+    intervals, only = tilings.intervals(False), np.array([0])
+    found = next(_with_headers(tilings, intervals, frame.closed_sizes(intervals), only, 0), failed(MISMATCH))
     if not found.frames and tiler.fixed_bits:
-        found = next(_fixed(tiled, only, damaged=True), found)
+        found = next(_fixed(tilings, only, damaged=True), found)
     # A cut or a wrong collection upsets the margins too, so they are blamed only when all else holds.
     return found._replace(fault=faults.tiles or found.fault or faults.margin)
 
 
-def _weighted(tiled: Tiled, numbers: Ints, stack: Stack, strands: bool) -> Iterator[Found]:
-    intervals = tiled.tilings.intervals(False)
+def _weighted(tilings: Tilings, numbers: Ints, stack: Stack, strands: bool) -> Iterator[Found]:
+    intervals = tilings.intervals(False)
     sizes = frame.closed_sizes(intervals)
     closed = numbers[sizes[numbers] > 0]
     if len(closed):
-        yield from _with_headers(tiled, intervals, sizes, closed, 0)
-        yield from _with_spares(tiled, intervals, sizes, closed, spare_frame.PLAIN)
+        yield from _with_headers(tilings, intervals, sizes, closed, 0)
+        yield from _with_spares(tilings, intervals, sizes, closed, spare_frame.PLAIN)
     if strands:
-        yield from _with_spares(tiled, intervals, sizes, closed, SHORT)
+        yield from _with_spares(tilings, intervals, sizes, closed, SHORT)
         return
     # The tail of a page with parity is made of tiles too, so its share can be read before its body is known.
     for share, alike in _by_share(intervals, numbers):
         with suppress(TilesatError):  # the page has no room for a tail
-            for each in sound_bodies(tiled.tiler, stack.part(alike), share):
+            for each in sound_bodies(tilings.tiler, stack.part(alike), share):
                 yield each._replace(numbers=alike[each.numbers])
 
 
-def _with_spares(tiled: Tiled, intervals: Intervals, sizes: Ints, numbers: Ints, form: Form) -> Iterator[Found]:
+def _with_spares(tilings: Tilings, intervals: Intervals, sizes: Ints, numbers: Ints, form: Form) -> Iterator[Found]:
     numbers = numbers[spare_frame.may_have_form(form, intervals.low[numbers, 0], sizes[numbers])]
-    salt = frame.salt(tiled.tiler.fingerprint, tiled.layout.size)
+    salt = frame.salt(tilings.tiler.fingerprint, tilings.scan.size)
     for size in np.unique(sizes[numbers]).tolist():
         pages = numbers[sizes[numbers] == size]
         spares, good = spare_frame.parse_spares(form, frame.scramble(intervals.low[pages, :size], False), salt)
@@ -132,7 +132,7 @@ def _with_spares(tiled: Tiled, intervals: Intervals, sizes: Ints, numbers: Ints,
             yield Found(pages[good], spares.part(good), doubtful=True)
 
 
-def _with_headers(tiled: Tiled, intervals: Intervals, sizes: Ints, numbers: Ints, share: int) -> Iterator[Found]:
+def _with_headers(tilings: Tilings, intervals: Intervals, sizes: Ints, numbers: Ints, share: int) -> Iterator[Found]:
     """Weighted frames. Pages whose checksum fails are left out."""
     heads = frame.scramble(intervals.low[:, :LONGEST_HEADER], False)
     for stated, alike in _by_header(heads, numbers, share):
@@ -147,10 +147,10 @@ def _with_headers(tiled: Tiled, intervals: Intervals, sizes: Ints, numbers: Ints
                 break
             clear = frame.scramble(_rows(intervals.low, pages)[:, :size], False)
             frames = Frames.under(header, clear, clear[:, size - 4 - header.length : -4])
-            sums = header_frame.checksums(clear[:, :-4], header.salt(tiled.tiler.fingerprint, tiled.layout.size))
+            sums = header_frame.checksums(clear[:, :-4], header.salt(tilings.tiler.fingerprint, tilings.scan.size))
             held_up = (sums == clear[:, -4:]).all(axis=1) & frames.legal()
-            closed = (sizes[pages] == size) | (share > 0 and tiled.tiler.goes_blank)  # then noise may follow
-            too_tall = _too_tall(tiled, intervals, pages, header, 8 * size + 1)
+            closed = (sizes[pages] == size) | (share > 0 and tilings.tiler.goes_blank)  # then noise may follow
+            too_tall = _too_tall(tilings, intervals, pages, header, 8 * size + 1)
             for some, fault in (
                 (held_up & closed & ~too_tall, None),
                 (held_up & closed & too_tall, TOO_TALL),
@@ -161,10 +161,10 @@ def _with_headers(tiled: Tiled, intervals: Intervals, sizes: Ints, numbers: Ints
             pages = pages[~held_up]
 
 
-def _fixed(tiled: Tiled, numbers: Ints, damaged: bool = False) -> Iterator[Found]:
+def _fixed(tilings: Tilings, numbers: Ints, damaged: bool = False) -> Iterator[Found]:
     """Fixed frames whose head holds. That of a `damaged` page may hold at one of its ends only."""
-    intervals = tiled.tilings.intervals(True)
-    clear = frame.scramble(intervals.low[:, : tiled.layout.positions * tiled.tiler.fixed_bits // 8], True)
+    intervals = tilings.intervals(True)
+    clear = frame.scramble(intervals.low[:, : tilings.scan.positions * tilings.tiler.fixed_bits // 8], True)
     if not damaged:  # the head stands at both ends
         numbers = numbers[(clear[numbers, :1] == clear[numbers, -1:]).all(axis=1)]
     if not clear.size or not len(numbers):
@@ -177,16 +177,16 @@ def _fixed(tiled: Tiled, numbers: Ints, damaged: bool = False) -> Iterator[Found
             payloads = header_frame.without_block_checks(_rows(clear, pages)[:, start:], stated.length)
             for header in stated.versions():
                 frames = Frames.under(header, end[pages, :start], payloads)
-                salt = header.salt(tiled.tiler.fingerprint, tiled.layout.size)
+                salt = header.salt(tilings.tiler.fingerprint, tilings.scan.size)
                 held_up = (header_frame.fixed_heads(frames, salt) == end[pages, :start]).all(axis=1) & frames.legal()
                 if held_up.any():
-                    yield from _fixed_data(tiled, intervals, clear, pages[held_up], frames.part(held_up), salt)
+                    yield from _fixed_data(tilings, intervals, clear, pages[held_up], frames.part(held_up), salt)
                 if held_up.all():
                     break
 
 
 def _fixed_data(
-    tiled: Tiled, intervals: Intervals, clear: Cells, pages: Ints, frames: Frames, salt: bytes
+    tilings: Tilings, intervals: Intervals, clear: Cells, pages: Ints, frames: Frames, salt: bytes
 ) -> Iterator[Found]:
     header, capacity, size = frames.like, clear.shape[1], frames.like.frame_size(True)
     exact = np.zeros(len(pages), bool)
@@ -195,8 +195,8 @@ def _fixed_data(
         exact = (header_frame.fixed_streams(frames, salt, capacity) == low[:, :capacity]).all(axis=1)
         exact &= ~low[:, capacity : 3 * intervals.marks[0, -1, 1]].any(axis=1)
     # A candidate that this mode never takes reads as the first one.
-    unfixed = [tiled.tilings.unfixed(page) if tiled.tilings.sound[page] else None for page in pages.tolist()]
-    good = exact & np.array([not fault for fault in unfixed]) & ~_too_tall(tiled, intervals, pages, header, 8 * size)
+    strays = tilings.has_strays[pages] & tilings.sound[pages]
+    good = exact & ~strays & ~_too_tall(tilings, intervals, pages, header, 8 * size)
     if good.any():
         yield Found(pages[good], frames if good.all() else frames.part(good), fixed=True)
     for at in np.flatnonzero(~good).tolist():
@@ -207,7 +207,7 @@ def _fixed_data(
             fault, held = _CUT.format(capacity, size), frames.payloads.shape[1]
             believed = len(lost) * BLOCK < held  # the head's check is short, so a block must bear it out
             lost.append((held, header.length))
-        yield Found(pages[[at]], one if believed else None, unfixed[at] or fault, lost)
+        yield Found(pages[[at]], one if believed else None, unfixed(tilings, pages[at]) if strays[at] else fault, lost)
 
 
 def _lost_blocks(one: Frames, salt: bytes, clear: Cells) -> list[Range]:
@@ -217,13 +217,11 @@ def _lost_blocks(one: Frames, salt: bytes, clear: Cells) -> list[Range]:
     return [(n * BLOCK, min((n + 1) * BLOCK, one.like.length)) for n in np.unique(wrong // (BLOCK + 2)).tolist()]
 
 
-def _too_tall(tiled: Tiled, intervals: Intervals, pages: Ints, header: Header, bits: int) -> Mask:
+def _too_tall(tilings: Tilings, intervals: Intervals, pages: Ints, header: Header, bits: int) -> Mask:
     """A single matrix with no parity ends with the first row that is enough."""
     if header.kind != Kind.SINGLE or header.share:
         return np.zeros(len(pages), bool)
-    if tiled.layout.cut_row or tiled.layout.rows == 1:
-        return np.full(len(pages), bool(tiled.layout.cut_row))
-    return frame.carry(intervals.marks[pages, -2], bits)
+    return frame.carry(intervals.marks[pages, 0], bits) | tilings.scan.cut_row
 
 
 def _rows(array: Cells, numbers: Ints) -> Cells:

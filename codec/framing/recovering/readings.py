@@ -13,7 +13,7 @@ from codec.framing.header_frame import LONGEST_HEADER, Header, parse_header
 from codec.framing.sizes import bits_a_position
 from codec.matrices import Page, Stack, View
 from codec.repair import SHARES, WHOLE, Effort, clues, is_noisy, sample_of
-from codec.tiling import Tiled, Tiler
+from codec.tiling import Tiler, tilings_of
 
 _PROBE_POSITIONS = 256
 _TELLING_POSITIONS = 32  # fewer may well be tiles by chance
@@ -39,8 +39,8 @@ def starts_well(tiler: Tiler, reading: Reading) -> bool:
     top = top_of(tiler, reading.page, reading.way.view)
     if not top:
         return False
-    tiled = Tiled(tiler, top)
-    if tiled.layout.positions < _TELLING_POSITIONS or not tiled.tilings.sound_start[0]:
+    tilings = tilings_of(tiler, top)
+    if tilings.scan.positions < _TELLING_POSITIONS or not tilings.sound_start[0]:
         return False
     return 2 * ink(top.cells()) >= ink(sample_of(tiler, top.like.width).cells)  # or else it is nearly blank
 
@@ -87,7 +87,7 @@ def _first_bytes(tiler: Tiler, page: Page, view: View) -> Cells:
     with suppress(TilesatError):
         top = top_of(tiler, page, view)
         if top:
-            low = Tiled(tiler, top).tilings.intervals(False)[0].low
+            low = tilings_of(tiler, top).intervals(False)[0].low
             return np.asarray(frame.scramble(low[None, :LONGEST_HEADER], False)[0])
     return np.zeros(2, np.uint8)
 

@@ -13,7 +13,7 @@ from codec.framing.header_frame import LONGEST_HEADER, Frames, Header, Kind, fix
 from codec.framing.spare_frame import PLAIN
 from codec.matrices import Stack
 from codec.repair import Parity, Steering, safe_count
-from codec.tiling import Laying, TallLaying, Tiler, batch_size, positions_in
+from codec.tiling import Laying, Tiler
 
 _SAMPLE_POSITIONS = 3_000_000
 _FEWEST_SAMPLES, _MOST_SAMPLES = 4, 48
@@ -31,8 +31,8 @@ class PageWriter:
         self.tiler, self.size, self.fixed, self.share = tiler, size, fixed, share
         self.parity = Parity(tiler, size, share) if share else None
         self.layout = self.parity.body if self.parity else tiler.layout(*size)
-        self.lanes = batch_size(tiler, size)
-        self.work = self.lanes * positions_in(tiler, size) * (_STEERING_WORK if share else 1)  # of a batch
+        self.lanes = tiler.batch_size(size)
+        self.work = self.lanes * tiler.work(size) * (_STEERING_WORK if share else 1)  # of a batch
         self.missed = 0.0  # the share of its checks that the worst page so far has missed
 
     @cached_property
@@ -67,7 +67,7 @@ class PageWriter:
         noise = frame.keystream(0, longest + samples)
         yields, stalls = [], 0
         for starts in batched(range(samples), self.lanes):
-            laying = tiler.lay([noise[start:] for start in starts], layout.size[0], False)
+            laying = Laying(tiler, [noise[start:] for start in starts], layout)
             laying.extend(layout.rows)
             yields += laying.carried[:, -1].tolist()
             stalls += sum(stalled(tiler, laying, lane, layout.columns) for lane in range(len(starts)))
@@ -142,7 +142,7 @@ class PageWriter:
         waiting, missed = np.arange(count), np.full(count, np.inf)
         for seed in range(seeds):
             streams = streams_of(waiting, seed)
-            laying = tiler.lay(self._with_noise(streams) if filled else streams, layout.size[0], self.fixed)
+            laying = Laying(tiler, self._with_noise(streams) if filled else streams, layout, self.fixed)
             laying.extend(layout.rows)
             bits = 0 if self.fixed else 8 * streams.shape[1] - 7  # the last byte is the closing bit
             if len(fitting := np.flatnonzero(laying.carried[:, -1] >= bits)):
@@ -189,7 +189,7 @@ def least_band(columns: int) -> int:
     return max(_BAND_ROWS, _BAND_POSITIONS // columns)
 
 
-def stalled(tiler: Tiler, laying: Laying | TallLaying, lane: int, columns: int) -> bool:
+def stalled(tiler: Tiler, laying: Laying, lane: int, columns: int) -> bool:
     """Whether the latest rows have no free interior position, or carry too few bits to be of use."""
     rows = laying.carried.shape[1]
     band = max(least_band(columns), rows // 8)

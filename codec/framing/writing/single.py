@@ -5,9 +5,8 @@ from collections.abc import Callable, Sequence
 from contextlib import suppress
 from typing import IO, NamedTuple
 
-import numpy as np
-
 from codec.base import MAX_MATRIX_CELLS, MAX_MATRIX_WIDTH, Cells, Size, TilesatError, bytes_left, engine, read_up_to
+from codec.collections import Scan
 from codec.framing import frame
 from codec.framing.header_frame import Frames, Header, Kind, fixed_streams, weighted_streams
 from codec.framing.sizes import bits_a_position, default_page
@@ -16,10 +15,13 @@ from codec.framing.writing.paged import LOOKAHEAD
 from codec.framing.writing.pages import PageWriter, StallError, least_band, stalled
 from codec.matrices import Page, Stack
 from codec.repair import MOST_CELLS, WHOLE, Parity, tail_rows
-from codec.tiling import Layout, TallLaying, Tiler
+from codec.tiling import Laying, Tiler
 
 _DOUBT = 1.1  # a sample's rate may be this far below a large matrix's
 _SIZING_PASSES = 6
+_SNUG = 50  # to lay a matrix again is not worth less than one part in so many
+_MOST_SPREAD = 4  # the columns to either side of a square's that are worth a look
+_LEAST_RATE = 1 / 128  # bits a position, as a guess where a sample carried none
 _SQUARE_ENOUGH = 140  # the long side, in hundredths of the short one
 _FEWEST_CHECKS = 128  # a short payload gets a matrix with room for these, since fewer mend next to nothing
 _MOST_GROWTH = 2  # past the size that the payload should need, a collection has stalled
@@ -27,8 +29,8 @@ _USUAL_PAGES, _LEAST_SIDE = 20, 48
 
 
 class _Fit(NamedTuple):
-    laying: TallLaying
-    layout: Layout
+    laying: Laying
+    scan: Scan
     used: int  # positions that the data took
 
 
@@ -44,17 +46,18 @@ def write_single(tiler: Tiler, payload: bytes, width: int | None, fixed: bool) -
         return write_stream(tiler, lambda w, seed: weighted_streams(frames, salt(w), seed)[0], bits, width, frame.SEEDS)
     positions = -(-8 * header.frame_size(fixed=True) // tiler.fixed_bits)
     width = width or tiler.width or _square_widths(tiler, positions)[0]
-    layout = _layout(tiler, width, tiler.rows_for(width, positions))
-    capacity = layout.positions * tiler.fixed_bits // 8
-    laying = TallLaying(tiler, tiler.lay(fixed_streams(frames, salt(width), capacity), width, True), width)
-    laying.extend(layout.rows)
-    return tiler.page(laying.cells(layout.rows), width)
+    scan = _closing(tiler, width, tiler.rows_for(width, positions))
+    capacity = scan.positions * tiler.fixed_bits // 8
+    laying = Laying(tiler, fixed_streams(frames, salt(width), capacity), scan, fixed=True)
+    laying.extend(scan.rows)
+    return tiler.page(laying.cells(scan, [0])[0], width)
 
 
 def write_stream(tiler: Tiler, stream: Callable[[int, int], Cells], bits: int, width: int | None, seeds: int) -> Page:
     """The matrix that carries the first `bits` bits of `stream(width, seed)`, for the first seed that works."""
     engine.expect(3 * bits // 2)
-    width, positions = width or tiler.width, _guess_positions(tiler, bits)
+    width = width or tiler.width
+    positions = math.ceil(bits / max(bits_a_position(tiler, width), _LEAST_RATE))
     best = None
     tried: set[int] = set()
     # What a stream needs is known only once it is laid, so near-square widths are tried until one fits snugly.
@@ -68,61 +71,56 @@ def write_stream(tiler: Tiler, stream: Callable[[int, int], Cells], bits: int, w
             break
         tried.add(chosen)
         best = min(best or fit, fit, key=_badness)
-        if _badness(best)[0] == _SQUARE_ENOUGH and best.layout.positions - best.used <= best.layout.columns // 8:
+        unused = best.scan.positions - best.used
+        if _badness(best)[0] == _SQUARE_ENOUGH and unused <= max(best.scan.columns // 8, best.used // _SNUG):
             break
         positions = fit.used + math.isqrt(fit.used) // 16
     if best is None:
         raise StallError
-    return tiler.page(best.laying.cells(best.layout.rows), best.layout.size[0])
+    return tiler.page(best.laying.cells(best.scan, [0])[0], best.scan.width)
 
 
 def _badness(fit: _Fit) -> tuple[int, int]:
-    short, long = sorted(fit.layout.size)
+    short, long = sorted(fit.scan.size)
     return max(100 * long // short, _SQUARE_ENOUGH), short * long
 
 
-def _layout(tiler: Tiler, width: int, rows: int) -> Layout:
-    return tiler.layout(width, tiler.size_of(1, rows)[1])
-
-
-def _guess_positions(tiler: Tiler, bits: int) -> int:
-    side = min(math.isqrt(bits) // 2 + 1, 128)
-    width = tiler.width or tiler.size_of(side, 1)[0]
-    layout = _layout(tiler, width, -(-side * side // _layout(tiler, width, 1).columns))
-    probe = tiler.lay([frame.keystream(0, 3 * layout.positions)], width, False)  # no position takes over three bytes
-    probe.extend(layout.rows)
-    return max(1, bits * layout.positions // max(int(probe.carried[0, -1]), side))
+def _closing(tiler: Tiler, width: int, rows: int) -> Scan:
+    """The least page with these rows of positions or more."""
+    scan = tiler.with_rows(width, rows)
+    return tiler.with_rows(width, scan.closing_rows(rows) or rows)
 
 
 def _square_widths(tiler: Tiler, positions: int) -> Sequence[int]:
     """Widths that give a near-square matrix with room for these positions, smallest matrix first."""
     middle = max(1, math.isqrt(positions * tiler.step[1] // tiler.step[0]))
-    choices = range(max(1, middle - middle // 16), middle + middle // 16 + 2)
+    spread = min(middle // 16, _MOST_SPREAD)
+    choices = range(middle - spread, middle + spread + 2)
     sizes = [tiler.size_of(columns, -(-positions // columns)) for columns in choices]
     return [width for width, _ in sorted(sizes, key=math.prod)]
 
 
 def _grow(tiler: Tiler, stream: Cells, bits: int, width: int, expected: int) -> _Fit | None:
     """Lay rows until they carry `bits` bits; None if the tiling stalls first."""
-    laying = TallLaying(tiler, tiler.lay([stream], width, False), width)
-    columns = _layout(tiler, width, 1).columns
+    scan = tiler.with_rows(width, 1)
+    laying, columns = Laying(tiler, [stream], scan), scan.columns
     least = least_band(columns)
-    rows = 0
-    while not rows or laying.carried[0, -1] < bits:
+    rows = carried = 0
+    while carried < bits:
         if stalled(tiler, laying, 0, columns):
             return None
         # Double the rows until the expected end is near, so that a stall is seen early.
-        wanted = expected // columns - rows + 2 if rows * columns < expected else rows // 4 + 1
-        band = min(wanted, 3 * rows + least + 1)
-        _layout(tiler, width, rows + band)
-        laying.extend(band, enough=bits)
-        rows += band
-        if (carried := int(laying.carried[0, -1])) and rows > least:
+        wanted = max(expected // columns - rows, 0) + rows // 16 + least // 8
+        laying.extend(min(wanted, 3 * rows + 4 * least), enough=bits)
+        rows, carried = laying.carried.shape[1], int(laying.carried[0, -1])
+        tiler.with_rows(width, rows)  # it may be past the limit
+        if carried and rows > least:
             expected = rows * columns * bits // carried
-    rows = int(np.searchsorted(laying.carried[0], bits)) + 1
-    before, after = [0, *laying.carried[0, max(0, rows - 2) : rows].tolist()][-2:]
-    used = (rows - 1) * columns + columns * (bits - before) // (after - before)
-    return _Fit(laying, _layout(tiler, width, rows), max(1, used))
+    before = int(laying.carried[0, -2]) if rows > 1 else 0
+    used = scan.with_rows(rows - 1).positions + columns * (bits - before) // (carried - before)
+    scan = _closing(tiler, width, rows)
+    laying.extend(scan.rows - rows)
+    return _Fit(laying, scan, max(1, used))
 
 
 def needs_pages(tiler: Tiler, length: int, share: int) -> bool:
@@ -143,7 +141,7 @@ def _positions(tiler: Tiler, size: int, share: int, width: int | None = None) ->
 def _near_square(tiler: Tiler, positions: float, width: int | None) -> tuple[int, int]:
     """A width, and the rows of positions."""
     width = width or tiler.width or tiler.size_of(math.ceil(math.sqrt(positions * tiler.step[1] / tiler.step[0])), 1)[0]
-    return width, math.ceil(positions / _layout(tiler, width, 1).columns)
+    return width, math.ceil(positions / tiler.with_rows(width, 1).columns)
 
 
 def _tall_enough(tiler: Tiler, width: int, rows: int, share: int) -> Size:
@@ -161,11 +159,10 @@ def write_with_parity(tiler: Tiler, payload: bytes, width: int | None, share: in
     size = frames.like.frame_size()
     width, guess = _near_square(tiler, _positions(tiler, size, share, width), width)
     # The body is laid once to learn how many rows it takes. The first seed is the one that the page will try first.
-    laying = tiler.lay(weighted_streams(frames, frames.like.salt(tiler.fingerprint, (width, 0)), 0), width, False)
-    laying.extend(max(1, guess - tail_rows(guess, share)))
-    while laying.carried[0, -1] <= 8 * size and laying.carried.shape[1] < _MOST_GROWTH * guess:
-        laying.extend(guess // 16 + 1)
-    rows = body = int((laying.carried[0] <= 8 * size).sum()) + 1
+    stream = weighted_streams(frames, frames.like.salt(tiler.fingerprint, (width, 0)), 0)
+    laying = Laying(tiler, stream, tiler.with_rows(width, 1).opened())
+    laying.extend(_MOST_GROWTH * guess, enough=8 * size + 1)
+    rows = body = laying.carried.shape[1]
     del laying
     while rows - tail_rows(rows, share) < body:
         rows += body - rows + tail_rows(rows, share)
@@ -184,7 +181,7 @@ def page_for_spares(tiler: Tiler, length: int, share: int) -> Size:
 def whole_payload(start: bytes, rest: IO[bytes], tiler: Tiler, options: EncodeOptions, most_cells: int) -> bytes:
     """For one matrix. What plainly can't fit is refused before it is read, let alone laid."""
     width = options.width or 1
-    _layout(tiler, width, 1)
+    tiler.with_rows(width, 1)
     cells = min(
         most_cells,
         MOST_CELLS if options.share else math.inf,

@@ -5,9 +5,9 @@ import math
 import numpy as np
 
 from codec.base import Cells, Ints
-from codec.collections import Contexts, block_contexts
+from codec.collections import Contexts, Scan, block_contexts
 from codec.constraints import Constraint
-from codec.tiling import Tables, Walk
+from codec.tiling import Choosing, Transitions
 from synth.rates.rate import LANES, Rate, mean_rate
 from synth.runtime.budget import Budget
 
@@ -23,11 +23,11 @@ class Simulator:
 
     def quick(self, weights: Ints, side: int) -> Rate:
         """A rate for comparing weights; all get the same random bits."""
-        return self._measure(Tables(self._contexts, weights), weights, side, LANES, 0)
+        return self._measure(Transitions(self._contexts, weights), weights, side, LANES, 0)
 
     def precise(self, weights: Ints, budget: Budget) -> Rate:
         """Fresh bits, in ever larger matrices until the edges no longer sway the result."""
-        tables = Tables(self._contexts, weights)
+        tables = Transitions(self._contexts, weights)
         side, last = _FIRST_SIDE, None
         while True:
             budget.check()
@@ -37,16 +37,16 @@ class Simulator:
                 return rate
             side, last = 2 * side, rate
 
-    def _measure(self, tables: Tables, weights: Ints, side: int, matrices: int, seed: int) -> Rate:
+    def _measure(self, tables: Transitions, weights: Ints, side: int, matrices: int, seed: int) -> Rate:
         # A position counts for its context's entropy: the mean of the bits that it takes, without their noise.
         context = self._contexts.served[3] + 1
         share = weights / np.bincount(context, weights)[context]
         entropy = np.where(context > 0, np.bincount(context, -share * np.log2(share))[context], 0)
         length = int(side * side * (entropy.max() + 0.5) / 8) + 8 * side
         random = np.random.default_rng(seed)
-        means = []
+        scan, means = Scan.of_blocks((1, 1), (1, 1), (side, side)), []
         for _ in range(matrices // LANES):
-            walk = Walk(tables, [random.bytes(length) for _ in range(LANES)], side)
-            walk.extend(side)
-            means += [entropy[grid[side // 4 :, side // 4 :]].mean() / self._cells for grid in walk.grids]
+            streams = [random.bytes(length) for _ in range(LANES)]
+            grids = Choosing(tables, scan, streams).choose(scan, np.array([scan.end]))[0].reshape(-1, side, side)
+            means += [entropy[grid[side // 4 :, side // 4 :]].mean() / self._cells for grid in grids]
         return mean_rate(means)

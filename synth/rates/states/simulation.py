@@ -3,8 +3,8 @@
 import numpy as np
 
 from codec.base import Floats, Ints
-from codec.collections import StateTable
-from codec.tiling import Helix, StateTables, StateWalk
+from codec.collections import Scan, StateTable
+from codec.tiling import Choosing, Transitions
 from synth.rates.rate import LANES, Rate, mean_rate
 
 
@@ -12,9 +12,9 @@ def simulate_states(table: StateTable, weights: Ints, side: int, seed: int, pote
     """The rate of state tiles, in matrices of `side` × `side` positions.
 
     With a `potential` for each state and then each word, a position also counts for the potential that it gains.
-    Those gains cancel along the helix, so the mean is the same, and good potentials take out most of the noise.
+    Those gains cancel along the stream, so the mean is the same, and good potentials take out most of the noise.
     """
-    tables = StateTables(table, weights)
+    tables = Transitions(table.contexts, weights)
     share = weights / np.bincount(tables.context, weights)[tables.context]
     bits = -np.log2(share)
     length = int(side * side * (np.bincount(tables.context, share * bits).max() + 0.5) / 8) + 8 * side
@@ -22,16 +22,26 @@ def simulate_states(table: StateTable, weights: Ints, side: int, seed: int, pote
         of_state, of_word = np.split(potential, [len(table.upper)])
         bits += of_state[table.next_state] + of_word[table.next_word] - of_state[table.state] - of_word[table.word]
     worth = np.bincount(tables.context, share * bits)[tables.context]
-    helix = _bare_helix(table, side)
-    rows = max(4, side * side // helix.turn)
+    scan = _bare_scan(table, side)
     random = np.random.default_rng(seed)
-    walk = StateWalk(tables, helix, [random.bytes(length + length // side * table.lead) for _ in range(2 * LANES)])
-    walk.extend(rows)
-    return mean_rate([worth.take(grid[rows // 4 * helix.turn :]).mean() / table.step for grid in walk.laid])
+    streams = [random.bytes(length + length // side * table.lead) for _ in range(2 * LANES)]
+    laid, _ = Choosing(tables, scan, streams).choose(scan, np.array([scan.end]))
+    return mean_rate([worth.take(grid[scan.rows // 4 * scan.turn :]).mean() / table.step for grid in laid])
 
 
-def _bare_helix(table: StateTable, side: int) -> Helix:
+def _bare_scan(table: StateTable, side: int) -> Scan:
     """One in which every position carries data. Neither a skew nor look-ahead changes what a position is worth."""
     words = np.array(table.row_above(1 if table.one_width else side))
-    length = (len(words) + table.lead) * table.step
-    return Helix(length, length, table.step, 1, words, ())
+    turn = len(words) + table.lead
+    return Scan(
+        width=turn,
+        height=max(4, side * side // turn),
+        length=turn,
+        step=1,
+        drop=1,
+        columns=turn,
+        link=int(table.contexts.base[table.start]),
+        above=table.contexts.rank[words],
+        words=words,
+        shown=np.ones(1, bool),
+    )

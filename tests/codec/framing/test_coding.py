@@ -12,7 +12,7 @@ from codec import Collection, Constraint, TilesatError
 from codec.base import engine
 from codec.framing.raw import ascii_to_bits
 from codec.framing.writing import paged
-from codec.tiling.kinds import tiler_for
+from codec.tiling import Laying, tiler_for
 from tests import naive
 
 PAYLOADS = [b"", b"x", bytes(70), b"\xff" * 70, random.Random(0).randbytes(70)]
@@ -92,7 +92,7 @@ def test_candidates_are_chosen_by_weight(weights):
 @pytest.mark.parametrize("byte", [0, 255])
 def test_the_extreme_streams_are_legal(byte):
     tiler = tiler_for(codec.load_collection())
-    laying = tiler.lay([bytes([byte]) * 2000], 63, False)
+    laying = Laying(tiler, [bytes([byte]) * 2000], tiler.layout(63, 63))
     laying.extend(20)
     page = tiler.page(laying.cells(tiler.layout(63, 63), [0])[0], 63)
     assert not naive.violations(tiler.collection.constraint, page.cells())

@@ -9,8 +9,7 @@ import pytest
 import codec
 import synth
 from codec.collections import reach_of
-from codec.tiling import tiler_for
-from codec.tiling.states.tracing import Tracer
+from codec.tiling import Tilings, tiler_for
 from synth.cli.shared import reports
 from tests.tables import NAMES, each_cell_changed, laid, sample, table_of
 
@@ -28,7 +27,7 @@ def test_no_wrong_cell_reaches_further_than_is_proved(name):
     whole, height = tiler.size_of(4, 5)
     for width in [tiler.width] if tiler.width else [whole, whole - 1, whole + 1]:
         layout, matrix = tiler.layout(width, height), laid(collection, width, height, STREAM, fixed=True)
-        low = tiler.read(each_cell_changed(matrix, tiler.alphabet), layout).intervals(True).low
+        low = Tilings(tiler, each_cell_changed(matrix, tiler.alphabet), layout).intervals(True).low
         bits = np.unpackbits(low, axis=1, count=layout.positions * tiler.fixed_bits)
         wrong = (bits != np.unpackbits(np.frombuffer(STREAM, np.uint8), count=bits.shape[1])).sum(axis=1)
         assert wrong.max() <= tiler.error_reach(margins=width != whole)
@@ -74,11 +73,10 @@ def test_synth_leaves_the_reach_to_inspect_unless_the_rate_is_fixed(tilesat):
 
 
 @pytest.mark.parametrize("name", ["rows, looking ahead", "twins and skew"])
-def test_with_no_proof_a_decoder_that_looks_ahead_still_finds_its_way_back(monkeypatch, name):
-    monkeypatch.setattr(Tracer, "window", lambda *_, **__: None)
+def test_with_no_proof_a_decoder_that_looks_ahead_still_finds_its_way_back(name):
     tiler = tiler_for(sample(name))
     width, height = tiler.width or 19, 24 * tiler.step[1]
     layout, matrix = tiler.layout(width, height), laid(sample(name), width, height, STREAM, fixed=True)
-    low = tiler.read(each_cell_changed(matrix, 2)[: 3 * width], layout).intervals(True).low
+    low = Tilings(tiler, each_cell_changed(matrix, 2)[: 3 * width], layout).intervals(True).low
     end = layout.positions * tiler.fixed_bits // 8
     assert (low[:, end // 2 : end] == np.frombuffer(STREAM[end // 2 : end], np.uint8)).all()

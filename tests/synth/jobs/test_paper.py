@@ -8,9 +8,7 @@ import pytest
 import synth
 from codec.collections.collection import contexts_of
 from codec.matrices.page import Page
-from codec.tiling import candidate_counts
-from codec.tiling.blocks.walk import Walk
-from codec.tiling.kinds import tiler_for
+from codec.tiling import Laying, candidate_counts, tiler_for
 from results.paper import matrix_with_counts
 from synth.jobs.stalls import periodic_tiling
 from synth.runtime.budget import Budget
@@ -62,7 +60,8 @@ def test_it_has_no_stall_of_period_2_or_4(paper, side):
 
 
 def test_its_real_yield_matches_its_reported_rate(paper, summary):
-    walk = Walk(tiler_for(paper).weighted, [np.random.default_rng(seed).bytes(50_000) for seed in range(8)], 2000)
+    streams, tiler = [np.random.default_rng(seed).bytes(50_000) for seed in range(8)], tiler_for(paper)
+    walk = Laying(tiler, streams, tiler.layout(*tiler.size_of(2000, 2000)))
     walk.extend(2000)
     rate = summary.rate
     assert walk.carried[:, -1].mean() / 2000**2 == pytest.approx(rate.value, abs=5 * rate.error)

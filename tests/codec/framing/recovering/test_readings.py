@@ -15,8 +15,7 @@ from codec.framing.assembling import store
 from codec.framing.recovering import attempts
 from codec.framing.writing import paged
 from codec.matrices import SHADES, croppings
-from codec.tiling import tiler_for
-from codec.tiling.blocks.tiler import BlockTiler, _Tilings
+from codec.tiling import Tilings, tiler_for
 
 PAYLOAD = random.Random(0).randbytes(300)
 MATRIX = codec.encode(PAYLOAD, width=70)
@@ -64,8 +63,8 @@ def test_decode_finds_the_reading_and_says_which(tilesat, said):
 
 
 def test_a_plain_matrix_gets_no_remark_and_one_reading(tilesat, monkeypatch):
-    reads, read = [], BlockTiler.read
-    monkeypatch.setattr(BlockTiler, "read", lambda *arguments: reads.append(len(arguments[1])) or read(*arguments))
+    reads, read = [], Tilings.__init__
+    monkeypatch.setattr(Tilings, "__init__", lambda *arguments: reads.append(len(arguments[2])) or read(*arguments))
     codec.write_matrix(PAGES, "m.pbm")
     ran = tilesat("decode", "m.pbm")
     assert (ran.data, ran.err, reads) == (PAYLOAD, "", [len(PAGES)])
@@ -192,8 +191,8 @@ def test_batches_change_nothing(monkeypatch, fixed):
     payload = random.Random(1).randbytes(3000 if fixed else 30_000)
     pages = codec.encode(payload, page=(64, 64), fixed=fixed)
     assert len(pages) > 130
-    monkeypatch.setattr("codec.tiling.batches._BATCH_POSITIONS", 0)
-    monkeypatch.setattr("codec.tiling.batches.LANES", 3)
+    monkeypatch.setattr("codec.tiling.tiler._BATCH_POSITIONS", 0)
+    monkeypatch.setattr("codec.tiling.tiler.LANES", 3)
     assert np.array_equal(codec.encode(payload, page=(64, 64), fixed=fixed), pages)
     assert codec.decode(pages) == payload
     monkeypatch.undo()
@@ -202,9 +201,9 @@ def test_batches_change_nothing(monkeypatch, fixed):
 
 def test_fixed_pages_are_not_each_tried_as_weighted(monkeypatch):
     pages, modes = codec.encode(PAYLOAD, page=(64, 64), fixed=True), []
-    monkeypatch.setattr("codec.tiling.batches._BATCH_POSITIONS", 0)
-    intervals = _Tilings.intervals
-    monkeypatch.setattr(_Tilings, "intervals", lambda self, fixed: modes.append(fixed) or intervals(self, fixed))
+    monkeypatch.setattr("codec.tiling.tiler._BATCH_POSITIONS", 0)
+    intervals = Tilings.intervals
+    monkeypatch.setattr(Tilings, "intervals", lambda self, fixed: modes.append(fixed) or intervals(self, fixed))
     assert codec.decode(pages) == PAYLOAD
     assert modes == [False] + [True] * -(-len(pages) // 8)
 

@@ -14,7 +14,7 @@ import synth
 from codec import Constraint
 from codec.collections import StateCollection, contexts_of, step_of, sure_bits
 from codec.framing import sure_quota
-from codec.tiling import tiler_for
+from codec.tiling import Tilings, tiler_for
 from synth.entropy.capacity import Stage, run_capacity
 from synth.jobs.synthesis import run_synthesis
 from synth.rates.worst_case.certify import GLANCE, STUDY, prove
@@ -53,7 +53,7 @@ def carried(collection, matrices):
     """By each of these that is a tiling, as the decoder counts."""
     tiler, (_, height, width) = tiler_for(collection), matrices.shape
     rows = np.packbits(matrices, axis=2) if tiler.alphabet == 2 else matrices
-    tilings = tiler.read(np.ascontiguousarray(rows), tiler.layout(width, height))
+    tilings = Tilings(tiler, np.ascontiguousarray(rows), tiler.layout(width, height))
     spans, digits = tilings.intervals(False).marks[tilings.sound, -1].T
     return 24 * digits - np.ceil(np.log2(spans))
 

@@ -11,10 +11,10 @@ from hypothesis import strategies as st
 
 import codec
 from codec import TilesatError
-from codec.collections import Helix, StateCollection, collection_bytes, sure_bits
+from codec.collections import StateCollection, collection_bytes, sure_bits
 from codec.framing import PageWriter
 from codec.repair import safe_count
-from codec.tiling import Faults, tall, tiler_for
+from codec.tiling import Faults, Laying, Tilings, faults_of, lanes, tiler_for
 from synth.rates.worst_case.certify import GLANCE, prove
 from synth.runtime.budget import Budget
 from tests import naive, naive_decoder
@@ -59,7 +59,7 @@ def test_the_encoders_own_widths_hide_no_cell(name):
     collection = sample(name)
     single, spared = codec.encode(PAYLOAD, collection), codec.encode(PAYLOAD, collection, spare=1)
     for width in single.shape[1], spared[0].shape[1]:
-        assert Helix.of(collection.table, width).length == width
+        assert tiler_for(collection).with_rows(width, 1).length == width
     assert codec.decode(spared[1:], collection) == PAYLOAD
 
 
@@ -101,14 +101,14 @@ def test_a_changed_cell_is_a_fault_or_another_stream(name):
     tiler = tiler_for(sample(name))
     for width in widths_of(sample(name)):
         matrix = laid(sample(name), width, 7, PAYLOAD)
-        clean = tiler.read(np.packbits(matrix[None], axis=2), tiler.layout(width, 7)).intervals(False)[0]
-        tilings = tiler.read(each_cell_changed(matrix, 2), tiler.layout(width, 7))
+        clean = Tilings(tiler, np.packbits(matrix[None], axis=2), tiler.layout(width, 7)).intervals(False)[0]
+        tilings = Tilings(tiler, each_cell_changed(matrix, 2), tiler.layout(width, 7))
         intervals = tilings.intervals(False)
         for number, sound in enumerate(tilings.sound):
             if sound:
                 assert intervals[number].low.tobytes() != clean.low.tobytes()
             else:
-                assert tilings.faults(number) != Faults()
+                assert faults_of(tilings, number) != Faults()
 
 
 @pytest.mark.parametrize("name", ["skew", "twins and skew"])
@@ -123,9 +123,7 @@ def test_a_turned_matrix_is_recognised_by_its_top(name):
 )
 def test_bands_give_the_same_matrix_and_payload(monkeypatch, name, width, positions):
     matrix = codec.encode(PAYLOAD, sample(name), width=width)
-    monkeypatch.setattr(tall, "BAND_POSITIONS", positions)
-    monkeypatch.setattr(tall, "_FEW_BANDS", 1)
-    monkeypatch.setattr(tall.TallTilings, "_whole", None)  # a sound matrix is never read whole
+    monkeypatch.setattr(lanes, "BAND_POSITIONS", positions)
     assert np.array_equal(codec.encode(PAYLOAD, sample(name), width=width), matrix)
     assert codec.decode(matrix, sample(name)) == PAYLOAD
 
@@ -136,7 +134,7 @@ def test_no_stream_carries_less_than_a_certificate_makes_sure(name):
     certificate = prove(collection, GLANCE, Budget())
     for width in widths_of(collection):
         layout = tiler.layout(width, 41)
-        laying = tiler.lay([b"", b"\xff" * 400, PAYLOAD * 10], width, False)
+        laying = Laying(tiler, [b"", b"\xff" * 400, PAYLOAD * 10], layout)
         laying.extend(layout.rows)
         assert sure_bits(collection, certificate, layout.size) <= laying.carried[:, -1].min()
     assert sure_bits(collection, certificate, tiler.size_of(3, 41) if not tiler.width else layout.size) > 0

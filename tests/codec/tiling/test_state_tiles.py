@@ -13,9 +13,10 @@ from codec import DamageError, TilesatError
 from codec.base import engine
 from codec.collections import collection_bytes
 from codec.matrices import Page
-from codec.tiling import candidate_counts, tiler_for
+from codec.tiling import Laying, Tilings, candidate_counts, tiler_for
 from tests import naive, naive_decoder
 from tests.shapes import state_collection
+from tests.tables import laid
 
 PAYLOAD = random.Random(0).randbytes(900)
 SHAPES = [
@@ -59,10 +60,7 @@ def test_every_mode_comes_back_and_obeys(case):
 )
 def test_random_constraints_shapes_and_widths(constraint, shape, least, width, payload):
     assume(collection := state_collection(constraint, shape, least, most=3000))
-    laying = tiler_for(collection).lay([random.Random(payload).randbytes(200)], width, False)
-    laying.extend(8)
-    laid = tiler_for(collection).page(laying.cells(tiler_for(collection).layout(width, 8), [0])[0], width)
-    assert not naive.violations(constraint, laid.cells())
+    assert not naive.violations(constraint, laid(collection, width, 8, random.Random(payload).randbytes(200)))
     try:
         matrix = codec.encode(payload, collection, width=width)
     except TilesatError as error:
@@ -88,8 +86,8 @@ def test_a_matrix_of_the_rarest_tiles_is_read_whole():
     collection = state_collection("hard-square", (1, 1, 1))
     skewed = type(collection)(collection.obeys, collection.table, weights=np.where(collection.tiles[:, 0, 0], 10**6, 1))
     tiler, blank = tiler_for(skewed), np.zeros((1, 40, 5), np.uint8)
-    interval = tiler.read(blank, tiler.layout(40, 40)).intervals(False)[0]
-    laying = tiler.lay([interval.low], 40, False)
+    interval = Tilings(tiler, blank, tiler.layout(40, 40)).intervals(False)[0]
+    laying = Laying(tiler, [interval.low], tiler.layout(40, 40))
     laying.extend(40)
     assert interval.carried > 18 * 39 * 39
     assert np.array_equal(laying.cells(tiler.layout(40, 40), [0]), blank)

@@ -7,7 +7,7 @@ import pytest
 
 import codec
 from codec import Collection, Constraint, DamageError
-from codec.tiling import range_encoder, tall, tiler_for
+from codec.tiling import Laying, Tiler, lanes, tiler_for
 from tests.shapes import state_collection
 
 PAYLOAD = random.Random(0).randbytes(200)
@@ -20,12 +20,6 @@ COLLECTIONS = {
     "states of four bits": lambda: state_collection("hard-square", (1, 1, 4), 2),
     "states of three symbols": lambda: state_collection("colouring:3", (1, 3, 1), 1),
 }
-
-
-def in_bands(monkeypatch, positions):
-    monkeypatch.setattr(tall, "BAND_POSITIONS", positions)
-    monkeypatch.setattr(tall, "_FEW_BANDS", 1)
-    monkeypatch.setattr(range_encoder, "_MARKED_CELLS", positions % 2 << 30)
 
 
 def outcome(matrix, collection):
@@ -44,25 +38,24 @@ def test_bands_give_the_same_matrix_payload_and_faults(monkeypatch, name, positi
     harmed = matrices[1].copy()
     harmed[len(harmed) // 2, -1] = not harmed[len(harmed) // 2, -1]
     fault = outcome(harmed, collection)
-    in_bands(monkeypatch, positions)
+    monkeypatch.setattr(lanes, "BAND_POSITIONS", positions)
     assert outcome(harmed, collection) == fault != PAYLOAD
-    monkeypatch.setattr(tall.TallTilings, "_whole", None)  # a sound matrix is never read whole
     for mode, matrix in zip(modes, matrices, strict=True):
         assert np.array_equal(codec.encode(PAYLOAD, collection, **mode), matrix)
         assert codec.decode(matrix, collection) == PAYLOAD
 
 
 def test_a_stall_shows_alike_in_bands(monkeypatch):
-    tiler = tiler_for(COLLECTIONS["blocks of four symbols"]())
-    tiler.free = np.arange(4) == 0  # as if only the rarest tile had a rival
+    tiler = Tiler(COLLECTIONS["blocks of four symbols"]())
+    tiler.fixed_bits, tiler.free = 0, np.arange(4) == 0  # as if only the rarest tile had a rival
 
     def choices():
-        laying, seen = tall.TallLaying(tiler, tiler.lay([PAYLOAD], 3, False), 3), []
+        laying, seen = Laying(tiler, [PAYLOAD], tiler.layout(3, 1)), []
         for _ in range(20):
             laying.extend(7)
             seen += [laying.has_choice(0, rows) for rows in range(1, 8)]
         return laying.carried.tolist(), seen
 
     whole = choices()
-    in_bands(monkeypatch, 9)
+    monkeypatch.setattr(lanes, "BAND_POSITIONS", 9)
     assert choices() == whole and set(whole[1]) == {False, True}

@@ -1,1 +1,0 @@
-"""The paper's tiles: blocks of cells that overlap."""

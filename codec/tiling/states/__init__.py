@@ -1,1 +1,0 @@
-"""State tiles: a table that is run along one helix."""
