@@ -175,8 +175,8 @@ def read(
                             key += twins[0][seen[(now + beside) & mask & INDEX, lane], 1]
                             key += twins[0][seen[(now + below) & mask & INDEX, lane], 2]
                             taken = _find(twins[1], key)
-                            if taken == unknown:
-                                coder[MISS, lane] = min(coder[MISS, lane], now)
+                            if taken == unknown and coder[MISS, lane] > now + ahead:  # or else a guess is to blame
+                                coder[MISS, lane] = now
                             entry = ENTRY * taken
 
                         if fixed_bits:
