@@ -19,15 +19,19 @@ CODES = {
     "kings": ("--objective fixed --max-tiles 200", True),
     "rll:1,3": (None, False),
 }
+EIGHT_TEN = "--sum rows:1=1,0=-1:-6..6 --forbid 000000 --forbid 111111 --objective fixed --step 10"
+STREAMS = {
+    "8/10": f"{EIGHT_TEN} --controls 12 --sync 0011111 --sync 1100000",
+    "(1,7) with a mark": "rll:h=1,7 --objective fixed --step 6 --sync 1000000010000000100000001",
+}
 MODULES = "code_encoder", "code_decoder"
 
 
 @cache
 def collection_of(name: str) -> codec.Collection:
-    options, _ = CODES[name]
-    if options is None:
+    if name in CODES and CODES[name][0] is None:
         return codec.load_collection(name)
-    with searching(f"{name} {options}") as (_, path):
+    with searching(STREAMS.get(name) or f"{name} {CODES[name][0]}") as (_, path):
         return codec.load_collection(path)
 
 
@@ -40,8 +44,12 @@ def in_c(name: str) -> dict:
     from results.speed import native_seconds  # it needs `constriction`, which writing the figures does not
 
     with tempfile.TemporaryDirectory() as folder:
-        facts = codec.export(collection_of(name), folder, to="c", page=PAGE, fixed=CODES[name][1])
-        _output("cc", "-std=c99", "-O2", "-I.", "-o", "timer", FOLDER / "export_timer.c", "code.c", cwd=folder)
+        if name in STREAMS:
+            facts, timer = codec.export(collection_of(name), folder, to="c", fixed=True), "stream_timer.c"
+        else:
+            facts = codec.export(collection_of(name), folder, to="c", page=PAGE, fixed=CODES[name][1])
+            timer = "export_timer.c"
+        _output("cc", "-std=c99", "-O2", "-I.", "-o", "timer", FOLDER / timer, "code.c", cwd=folder)
         rounds = []
         for _ in range(REPEATS):
             native = len(PAYLOAD) / native_seconds(PAYLOAD) / 1e6
@@ -72,12 +80,16 @@ def in_verilog(name: str) -> dict:
 
 
 def _c_line(name: str, row: dict) -> list[object]:
-    options, fixed = CODES[name]
-    code = f"`{name} {options}`" if options else f"`{name}`, the built-in"
+    if name in STREAMS:
+        code, mode = f"`{STREAMS[name]}`", "stream"
+    else:
+        options, fixed = CODES[name]
+        code = f"`{name} {options}`" if options else f"`{name}`, the built-in"
+        mode = "fixed" if fixed else "weighted"
     speeds = (row[way] for way in ("encode", "decode"))
     return [
         code,
-        "fixed" if fixed else "weighted",
+        mode,
         f"{row['rate']:.4f}",
         *(f"{row[key]:,}" for key in ("tiles", "table_bytes", "state_bytes")),
         f"{row['reach_bits']} bits" if row["reach_bits"] else "the page",
@@ -100,7 +112,8 @@ def section() -> str:
 ## Exported code
 
 From `results/export.py`, on pages of {size(PAGE)}. The rate holds for every payload. Speeds are MB of payload a
-second on one core, with a byte to a cell, from {compiler} with `-O2`. In brackets is the ratio to
+second on one core, from {compiler} with `-O2`. A page has a byte to a cell, and a stream
+takes a call for each codeword, with no aligner. In brackets is the ratio to
 `constriction`'s ANS coder, whose runs alternate with these: {native:.1f} MB/s. Each is the median of five.
 
 {table(headings, [_c_line(name, row) for name, row in c.items()])}
@@ -111,4 +124,8 @@ The Verilog of the same codes, for an iCE40 by Yosys {next(iter(verilog.values()
 
 
 if __name__ == "__main__":
-    measure_rows("export", c=(CODES, in_c), verilog=([name for name, (_, fixed) in CODES.items() if fixed], in_verilog))
+    measure_rows(
+        "export",
+        c=([*CODES, *STREAMS], in_c),
+        verilog=([name for name, (_, fixed) in CODES.items() if fixed], in_verilog),
+    )

@@ -23,7 +23,7 @@ ZIG = [sys.executable, "-m", "ziglang", "cc"]
 CC = ["cc"] if shutil.which("cc") else ZIG
 STRICT = ["-std=c99", "-Wall", "-Wextra", "-pedantic", "-Werror"]
 CORTEX_M0 = ["-target", "thumb-freestanding-eabi", "-mcpu=cortex_m0", "-ffreestanding", "-Os"]
-EIGHT_TEN, ONE_SEVEN, MFM = (f"golden/version-5/{name}" for name in ("eight-ten.json", "one-seven.json", "mfm.json"))
+EIGHT_TEN, ONE_SEVEN = "data/eight-ten.json.gz", "data/one-seven.json.gz"
 
 # Each has a shape, the fewest candidates, and whether it is for one width.
 _SEARCHED = {

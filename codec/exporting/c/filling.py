@@ -35,7 +35,7 @@ class Blanks:
         files = {name: assembled(f"c/{folder}/{name}", switches) for name in _FILES}
         declared = (blank[2] for blank in _TABLE.finditer(files["code.c"]))
         tables = [self.tables[name] for name in declared if self._plainly(name, "index") is None]
-        table_bytes = sum(table.size * _bytes_for(int(table.max())) for table in tables)
+        table_bytes = sum(table.size * bytes_for(int(table.max())) for table in tables)
         check_table_bytes(table_bytes)
         self.constants["TABLE_BYTES"] = table_bytes
         files = {name: self._filled(text) for name, text in files.items()}
@@ -83,12 +83,12 @@ def _struct_bytes(header: str) -> int:
     return max(size for name, size in sizes.items() if name.endswith(("coder", "aligner")))
 
 
-def _bytes_for(largest: int) -> int:
+def bytes_for(largest: int) -> int:
     return next(size for size in (1, 2, 4, 8) if largest < 1 << 8 * size)
 
 
 def _type_for(largest: int) -> str:
-    return f"uint{8 * _bytes_for(largest)}_t"
+    return f"uint{8 * bytes_for(largest)}_t"
 
 
 def _number(value: int) -> str:

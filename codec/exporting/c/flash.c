@@ -7,14 +7,17 @@
 #endif
 #define IN_FLASH PROGMEM
 #ifdef LONG_ENTRIES
-#define READ_LONG(at) (pgm_read_dword(at) | (sizeof *(at) > 4 ? (uint64_t)pgm_read_dword((const char *)(at) + 4) << 32 : 0))
-#else
-#define READ_LONG pgm_read_dword
-#endif
+#define HIGH_HALF(entry) (sizeof(entry) == 8 ? (uint64_t)pgm_read_dword((const char *)&(entry) + 4) << 32 : 0)
 #define FETCH(entry)                                                           \
     ((__typeof__((entry) + 0u))(sizeof(entry) == 1   ? pgm_read_byte(&(entry)) \
                                 : sizeof(entry) == 2 ? pgm_read_word(&(entry)) \
-                                                     : READ_LONG(&(entry))))
+                                                     : pgm_read_dword(&(entry)) | HIGH_HALF(entry)))
+#else
+#define FETCH(entry)                                                           \
+    ((__typeof__((entry) + 0u))(sizeof(entry) == 1   ? pgm_read_byte(&(entry)) \
+                                : sizeof(entry) == 2 ? pgm_read_word(&(entry)) \
+                                                     : pgm_read_dword(&(entry))))
+#endif
 #else
 #define IN_FLASH
 #define FETCH(entry) (entry)

@@ -110,10 +110,8 @@ struct code_decoder {
     code_group group;  // of the last codeword
 #endif
 #ifdef LONG_SYNC
-    uint16_t progress;  // towards a mark
     uint16_t skipping;  // so many codewords of control 0 are still to leave the window
-    uint16_t oldest;    // in the window
-    uint16_t held;
+    uint16_t held;      // so many at its end are still to be read
     code_word window[CODE_WINDOW];
 #endif
 };
@@ -121,7 +119,7 @@ struct code_decoder {
 #ifdef HAS_SYNC
 
 struct code_aligner {
-    uint32_t raw;  // the lowest `raw_count` cells are still to be looked at
+    uint32_t raw;  // its highest `raw_count` cells are still to be looked at
     uint32_t slips;
     code_word word;     // its lowest `filled` cells start the next codeword
     uint16_t progress;  // towards a mark

@@ -69,17 +69,18 @@ void code_decoder_start(code_decoder *decoder)
     decoder->group = NO_GROUP;
 #endif
 #ifdef LONG_SYNC
-    decoder->progress = NO_PROGRESS;
-    decoder->skipping = decoder->oldest = decoder->held = 0;
+    decoder->skipping = decoder->held = 0;
+    for (size_t place = 0; place < CODE_WINDOW; place++)
+        decoder->window[place] = 0;
 #endif
 }
 #endif
 
 #ifdef LONG_SYNC
 #ifdef HAS_LINKS
-static code_symbol read_codeword(code_decoder *decoder, code_word word)
+static inline code_symbol read_codeword(code_decoder *decoder, code_word word)
 #else
-static code_symbol read_codeword(code_word word)
+static inline code_symbol read_codeword(code_word word)
 #endif
 #else
 #ifdef HAS_LINKS
@@ -123,10 +124,9 @@ static const uint8_t sync_links[MARKS] IN_FLASH = {0};
 #endif
 
 // Reads the oldest codeword of the window. The second of control 0 stands for all of it.
-static code_symbol read_oldest(code_decoder *decoder)
+static inline code_symbol read_oldest(code_decoder *decoder)
 {
-    code_word word = decoder->window[decoder->oldest];
-    decoder->oldest = (uint16_t)(decoder->oldest + 1 == CODE_WINDOW ? 0 : decoder->oldest + 1);
+    code_word word = decoder->window[CODE_WINDOW - decoder->held];
     decoder->held--;
     if (decoder->skipping == 0)
 #ifdef HAS_LINKS
@@ -139,17 +139,13 @@ static code_symbol read_oldest(code_decoder *decoder)
 
 code_symbol code_decode(code_decoder *decoder, code_word word)
 {
-    size_t mark = NO_PROGRESS;
-    for (unsigned cell = 1; cell <= CODE_WORD_CELLS; cell++) {
-        size_t value = (size_t)(word >> (CODE_WORD_CELLS - cell) * CODE_CELL_BITS) & CELL_MASK;
-        decoder->progress = (uint16_t)FETCH(progress_after[decoder->progress][value]);
-        mark = cell == END_CELLS ? decoder->progress : mark;
-    }
-    size_t newest = (size_t)decoder->oldest + decoder->held++;
-    decoder->window[newest < CODE_WINDOW ? newest : newest - CODE_WINDOW] = word;
-    if (decoder->held < CODE_WINDOW)
+    for (size_t place = 0; place != HEAD_WORDS; place++)
+        decoder->window[place] = decoder->window[place + 1];
+    decoder->window[HEAD_WORDS] = word;
+    if (++decoder->held < CODE_WINDOW)
         return CODE_NOTHING;
 
+    size_t mark = mark_in(decoder->window);
     code_symbol symbol = read_oldest(decoder);
     if (mark < MARKS) {  // then that was the first codeword of control 0
         decoder->skipping = CODE_CONTROL_WORDS - 1;

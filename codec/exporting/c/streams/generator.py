@@ -114,9 +114,11 @@ def _fill_marks(blanks: Blanks, stream: Stream, machine: Machine, end: int) -> N
     end_cells = end - head_words * stream.step
     blanks.constants |= {"MARKS": len(stream.marks), "HEAD_WORDS": head_words, "END_CELLS": end_cells}
     blanks.constants |= {"CODE_HELD_WORDS": head_words, "CODE_WINDOW": head_words + 1}
-    heads = _keys(machine, stream.sync_words[[state for _, state in stream.marks], : head_words + 1])
-    heads[:, -1] >>= (stream.step - end_cells) * machine.cell_bits
-    blanks.tables["sync_heads"] = heads.ravel()
+    heads = stream.sync_words[[state for _, state in stream.marks], : head_words + 1]
+    masks = np.zeros_like(heads)
+    for mask, (mark, _) in zip(masks, stream.marks, strict=True):
+        mask.flat[end - len(mark) : end] = (1 << machine.cell_bits) - 1
+    blanks.tables |= {"sync_heads": _keys(machine, heads).ravel(), "mark_masks": _keys(machine, masks).ravel()}
     marks = [mark.tobytes() for mark, _ in stream.marks]
     blanks.tables["progress_after"] = _matcher(marks, 1 << machine.cell_bits)
 

@@ -67,6 +67,17 @@ def test_each_kind_of_decoder(tmp_path, name, fixed, size, level):
     check_page(tmp_path, codec.export(code, tmp_path, to="c", page=size, fixed=fixed), code.constraint.alphabet, level)
 
 
+@pytest.mark.parametrize(
+    ("name", "level"), [(devices.EIGHT_TEN, "-Os"), (devices.EIGHT_TEN, "-O2"), (devices.ONE_SEVEN, "-O2")]
+)
+def test_a_stream_through_its_aligner(tmp_path, name, level):
+    facts = codec.export(collection(name), tmp_path, to="c", fixed=True)
+    vectors = ""
+    for array, file in (("symbols", "stream.symbols"), ("codewords", "stream.words")):
+        vectors += in_flash(array, (int(line, 16) for line in (tmp_path / file).read_text().split()), "uint16_t")
+    assert 0 < simulated(tmp_path, "avr_stream.c", vectors, level) <= facts.stack_bytes
+
+
 @pytest.mark.parametrize("compiler", [["avr-gcc", *STRICT], ["avr-g++", "-Wall", "-Wextra", "-Werror"]])
 @pytest.mark.parametrize("size", [(256, 256), (1024, 1024)])
 def test_a_large_page_compiles_and_no_table_goes_to_ram(tmp_path, compiler, size):
