@@ -50,6 +50,9 @@ class Form(NamedTuple):
         return f"{code} whose state is told by the codewords before and after it" if self.window else code
 
 
+PLAIN = Form(look_ahead=False, window=False)  # each tile of a state has a codeword of its own
+
+
 class LookupFormula:
     """`leads` is the matcher: [matcher's state, codeword] gives its next state, or DEAD."""
 
@@ -83,7 +86,7 @@ class LookupFormula:
         for standing, count in zip(self._may.T.tolist(), copies.tolist(), strict=True):
             self.cnf.at_least("guess", standing, count)
         for f, g in combinations(range(self._states) if self._form.look_ahead else (), 2):
-            self.cnf.add("guess", _each(-self._may[f], -self._may[g], self._apart[f, g]))
+            self.cnf.add("guess", each(-self._may[f], -self._may[g], self._apart[f, g]))
 
     def code(self, model: Mask) -> tuple[Ints, Ints, Ints]:
         """The state, codeword and next state of each state's first K tiles."""
@@ -100,47 +103,47 @@ class LookupFormula:
         return state, codeword, np.where(fits[state, codeword, state], state, fits[state, codeword].argmax(axis=1))
 
     def _allowed(self) -> Iterator[Clause]:
-        yield from _each(-self._tile, self._writes[:, :, None])
+        yield from each(-self._tile, self._writes[:, :, None])
         place, codeword = np.nonzero(self._leads == DEAD)
-        yield from _each(-self._may[:, place], -self._writes[:, codeword])
+        yield from each(-self._may[:, place], -self._writes[:, codeword])
 
     def _lead_on(self) -> Iterator[Clause]:
         place, codeword = np.nonzero(self._leads != DEAD)
         may_next = self._may[:, self._leads[place, codeword]].T
-        yield from _each(-self._may[:, place, None], -self._tile[:, codeword], may_next)
+        yield from each(-self._may[:, place, None], -self._tile[:, codeword], may_next)
 
     def _told_apart(self) -> Iterator[Clause]:
         if self._form.window:
-            yield from _each(-self._tile, self._follows)
+            yield from each(-self._tile, self._follows)
         # A decoder that knows its state need only tell apart what follows a codeword in that state.
         rivals = self._follows if self._form.window else self._tile
         for f, g in combinations(range(self._states), 2):
             apart = self._apart[f, g]
-            yield from _each(-rivals[..., f], -rivals[..., g], apart)
-            yield from _each(-apart, -self._writes[f], -self._writes[g])
+            yield from each(-rivals[..., f], -rivals[..., g], apart)
+            yield from each(-apart, -self._writes[f], -self._writes[g])
             if not self._form.look_ahead:
-                yield from _each(-self._tile[..., f], -self._tile[..., g])
+                yield from each(-self._tile[..., f], -self._tile[..., g])
 
     def _enough(self) -> None:
         counted = self._tile
         if not self._form.look_ahead:  # a far smaller counter will do
             counted = self._writes
-            self.cnf.add("enough", _each(-self._writes, *np.moveaxis(self._tile, 2, 0)))
+            self.cnf.add("enough", each(-self._writes, *np.moveaxis(self._tile, 2, 0)))
         for own in counted:
             compact = own.size * self._least > _LARGEST_SEQUENTIAL
             self.cnf.at_least("enough", own.ravel().tolist(), self._least, compact=compact)
 
     def _widest(self) -> Iterator[Clause]:
         narrow, wide = np.nonzero(_within(self._leads) & ~np.eye(len(self._leads), dtype=bool))
-        yield from _each(-self._may[:, narrow], self._may[:, wide])
+        yield from each(-self._may[:, narrow], self._may[:, wide])
 
     def _in_order(self) -> Iterator[Clause]:
         ties = self.cnf.variables("tied", self._states - 1, len(self._leads) + 1)
         for (upper, lower), tied in zip(pairwise(self._may), ties, strict=True):
             yield [int(tied[0])]
-            yield from _each(-tied[:-1], upper, -lower)
-            yield from _each(-tied[:-1], upper, tied[1:])
-            yield from _each(-tied[:-1], -lower, tied[1:])
+            yield from each(-tied[:-1], upper, -lower)
+            yield from each(-tied[:-1], upper, tied[1:])
+            yield from each(-tied[:-1], -lower, tied[1:])
 
 
 def _within(leads: Ints) -> Mask:
@@ -155,7 +158,7 @@ def _within(leads: Ints) -> Mask:
         within[:-1, :-1] = after_one
 
 
-def _each(*literals: Ints) -> list[Clause]:
+def each(*literals: Ints) -> list[Clause]:
     """A clause for each place of these arrays, broadcast against each other."""
     clauses: list[Clause] = np.stack(np.broadcast_arrays(*literals), axis=-1).reshape(-1, len(literals)).tolist()
     return clauses

@@ -13,7 +13,7 @@ from codec.collections import StateTable, reach_of
 from synth.rates.rate import Rate
 from synth.runtime.budget import Budget
 from synth.runtime.options import Options
-from synth.sat.lookup import Form
+from synth.sat.lookup import PLAIN, Form
 from synth.search.choice import Chooser, Claim, NoCollection
 from synth.search.holding import holding
 from synth.search.kind import Choice, NoChoice
@@ -21,7 +21,8 @@ from synth.search.lookup.codes import Copier
 from synth.search.lookup.copies import Sides, by_weight, thinned
 from synth.search.lookup.link import Link
 from synth.search.lookup.meanings import NONE, meanings
-from synth.search.lookup.small import MOST_STATES, PLAIN, Small, SmallCodes, fits_the_solver
+from synth.search.lookup.small import MOST_STATES, Small, SmallCodes, fits_the_solver
+from synth.search.lookup.two_parts import TwoPartCodes
 from synth.search.result import DecidedBy, Draft
 from synth.search.states.kind import StateListing
 from synth.search.states.tables import common_overlaps, reached_part
@@ -154,7 +155,17 @@ class LookUps:
         small = self._small_codes(data).fewest(PLAIN, range(1, most + 1))
         found = small.tiles and self._with_meanings(small.tiles, data)
         choice = replace(found, decided_by="solver") if found else rival
-        return choice and self._with_refutation(choice, small)
+        return choice and self._with_refutation(self._in_two_parts(choice, data), small)
+
+    def _in_two_parts(self, choice: Choice, data: int) -> Choice:
+        """A code that takes fewer gates, with as few states and as short a sync word; else the one that is given."""
+        codes, states = self._small_codes(data), len(choice.graph) // data
+        if not self._hasty and fits_the_solver(self._listed, states, codes.least, PLAIN):
+            for tiles, meaning in TwoPartCodes(codes, data, states).found():
+                found = self._choice(tiles, data, "solver", meaning)
+                if found and _sync_cells(found) <= _sync_cells(choice):
+                    return found
+        return choice
 
     def _with_meanings(self, tiles: StateTiles, data: int) -> Choice | None:
         options, budget = self.chooser.options, self.chooser.budget
@@ -231,6 +242,11 @@ class LookUps:
 
 def is_stateless(choice: Choice) -> bool:
     return isinstance(choice.listing, _Finished) and choice.listing.code.stateless
+
+
+def _sync_cells(choice: Choice) -> int:
+    table = _table(choice)
+    return int(table.controls[0].cells.shape[1]) if table and table.sync else 0
 
 
 def _table(choice: Choice) -> StateTable | None:

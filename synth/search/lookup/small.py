@@ -7,12 +7,11 @@ from typing import NamedTuple
 from codec.base import Cells, Ints
 from codec.collections import spell
 from synth.runtime.budget import Budget
-from synth.sat.lookup import Form, LookupFormula
+from synth.sat.lookup import PLAIN, Form, LookupFormula
 from synth.sat.solver import Solver
 from synth.search.result import Refuted
 from synth.tiles.states.listing import StateTiles
 
-PLAIN = Form(look_ahead=False, window=False)  # each tile of a state has a codeword of its own
 MOST_STATES, _MOST_TILES = 10, 512  # of a code
 _LARGEST_FORMULA = 20_000  # states squared, times the listed tiles
 _EASIER = 8  # times those limits, and that on a small table, for the plain form
