@@ -1,6 +1,5 @@
-"""For `make hdl`: the exported Verilog under Icarus, Verilator and Yosys."""
+"""For `make hdl`: the Verilog of pages under Icarus, Verilator and Yosys."""
 
-import json
 import re
 
 import numpy as np
@@ -9,7 +8,8 @@ import pytest
 import codec
 from codec.exporting import export
 from tests import devices
-from tests.devices import Firmware, collection, quietly, run
+from tests.chips import bench, check_gates, check_modules, edit, look_up_tables, synthesized
+from tests.devices import Firmware, collection, run
 
 LOOK_UP = "golden/bare/look-up.json"
 MODULES = "code_encoder", "code_decoder"
@@ -18,29 +18,6 @@ SOURCES = [f"{module}.v" for module in MODULES]
 
 def exported(folder, name, width, height):
     return export(collection(name), folder, to="verilog", page=(width, height), fixed=True, force=True)
-
-
-def bench(folder, *sources):
-    """What it prints up to its verdict, which its exit status must match."""
-    ran = run("iverilog", "-g2005", "-o", "bench", *(sources or ["-Wall", *SOURCES]), "code_tb.v", cwd=folder)
-    assert (ran.returncode, ran.stderr) == (0, b"")
-    ran = run("vvp", "bench", cwd=folder)
-    assert bool(ran.returncode) == (ran.stdout != b"PASS\n")
-    return ran.stdout.decode().partition("FATAL")[0]
-
-
-def check_modules(folder):
-    assert bench(folder) == "PASS\n"
-    quietly("verilator", "--lint-only", "-Wall", "--timing", "code_tb.v", *SOURCES, cwd=folder)
-    script = f"read_verilog {' '.join(SOURCES)}; proc; check -assert; select -assert-none t:$*latch* t:$sr"
-    quietly("yosys", "-q", "-p", script, cwd=folder)
-
-
-def synthesized(folder, module, options):
-    """How many cells of each type."""
-    script = f"read_verilog {module}.v; synth_ice40 {options} -top {module}; tee -q -o cells.json stat -json"
-    quietly("yosys", "-q", "-p", f"{script}; write_verilog -noattr {module}_gates.v", cwd=folder)
-    return json.loads((folder / "cells.json").read_text())["design"]["num_cells_by_type"]
 
 
 @pytest.mark.parametrize(
@@ -110,7 +87,7 @@ def test_the_vectors_alone_notice_each_transition_of_a_look_up_code(tmp_path):
 @pytest.mark.parametrize("source", SOURCES)
 def test_the_bench_fails_if_a_module_is_ready_in_reset(tmp_path, source):
     exported(tmp_path, LOOK_UP, 19, 7)
-    (tmp_path / source).write_text((tmp_path / source).read_text().replace("!rst && ", ""))
+    edit(tmp_path / source, "!rst && ", "")
     assert bench(tmp_path).startswith("in_ready is high in reset")
 
 
@@ -138,11 +115,9 @@ def test_on_damaged_cells_it_gives_what_the_c_does(tmp_path, name):
 
 def test_a_look_up_code_is_small_and_its_gates_pass_the_bench(tmp_path):
     exported(tmp_path, LOOK_UP, 256, 256)
-    assert sum(synthesized(tmp_path, module, "-nobram")["SB_LUT4"] for module in MODULES) <= 400
+    assert look_up_tables(tmp_path) <= 400
     exported(tmp_path, LOOK_UP, 31, 9)
-    script = "".join(f"design -reset; read_verilog {m}.v; synth -top {m}; write_verilog {m}_gates.v; " for m in MODULES)
-    quietly("yosys", "-q", "-p", script, cwd=tmp_path)
-    assert bench(tmp_path, "-DNETLIST", *(f"{module}_gates.v" for module in MODULES)) == "PASS\n"
+    check_gates(tmp_path)
 
 
 @pytest.mark.parametrize(("name", "needs_an_fpga"), [("data/kings-3-8.json.gz", False), ("rll:0,2", True)])
