@@ -56,7 +56,8 @@ class TwoPartCodes:
     def _code(self, formula: TwoPartFormula, model: Mask, parts: Parts) -> tuple[StateTiles, Ints] | None:
         """None if the heads or the controls can't be given one meaning each, which for two states they always can."""
         state, codeword, next_state = formula.fullest(model)
-        high = self._meanings(*np.nonzero(formula.heads(model)), self._heads(parts), parts.highs)
+        writer, head = np.nonzero(formula.heads(model))
+        high = self._meanings(writer, head, self._heads(parts), parts.highs)
         if high is None:
             return None
         high, low = high[state, parts.head[codeword]], formula.low_bits(model)[parts.tail[codeword]]
