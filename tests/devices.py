@@ -12,7 +12,7 @@ import numpy as np
 
 import codec
 import synth
-from codec.collections import AFRESH, IDLE
+from codec.collections import AFRESH, IDLE, StateCollection
 from codec.exporting import BarePages, Stream, export
 from codec.tiling import tiler_for
 from tests import tables
@@ -136,6 +136,10 @@ def one_wrong_cell_each(page, alphabet, seed=0):
     return pages.reshape(-1, *page.shape)
 
 
+def _has_data(code):
+    return isinstance(code, StateCollection) and code.table.data is not None
+
+
 def check_firmware(firmware):
     """It equals bare pages and reads them, stands any cells at all, and keeps to the reach that it reports."""
     pages, code, facts = firmware.pages, firmware.code, firmware.facts
@@ -143,6 +147,8 @@ def check_firmware(firmware):
     cells = firmware.encode(payload)
     assert np.array_equal(cells, pages.lay(payload).cells())
     assert codec.check(code.obeys, cells) == []
+    if pages.layout.closings:
+        assert codec.check(code.obeys, cells[np.random.default_rng(0).integers(0, len(cells), 50)].reshape(1, -1)) == []
     data, damaged = firmware.decode(cells)
     assert (data.tobytes(), damaged) == (payload.ljust(data.size, b"\0"), [])
 
@@ -153,9 +159,9 @@ def check_firmware(firmware):
     hurt = one_wrong_cell_each(cells[-2], alphabet)
     read, damaged = firmware.decode(hurt)
     wrong = read != data[-2]
-    # Wrong bytes go unnoticed only if the encoder writes that very cell for them.
+    # Wrong bytes go unnoticed only if the encoder writes that very cell for them. With no state, any codeword will do.
     unnoticed = np.setdiff1d(np.flatnonzero(wrong.any(axis=1)), damaged)
-    if len(unnoticed):
+    if len(unnoticed) and not (pages.fixed and facts.reach_bits == facts.data_bits and _has_data(code)):
         for cell, page in zip(unnoticed, firmware.encode(read[unnoticed].tobytes()), strict=True):
             assert page.flat[cell] == hurt[cell].flat[cell]
     if facts.reach_bits is not None:

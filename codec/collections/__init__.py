@@ -20,7 +20,6 @@ from codec.collections.lines import spell
 from codec.collections.scan import AFRESH, CROPPED, IDLE, NARROWED, TOP, Scan, row_length
 from codec.collections.states.closing import MOST_CLOSING, Candidates, Closing, Closings, Ending, needs_joining
 from codec.collections.states.collection import StateCollection, reached_tiles
-from codec.collections.states.helix import Helix
 from codec.collections.states.levels import SIDES, STATES, WORDS, Level
 from codec.collections.states.sets import Sets, differs, distinct_sets, lines_of
 from codec.collections.states.table import Control, StateTable, Sync
@@ -54,7 +53,6 @@ __all__ = [
     "Contexts",
     "Control",
     "Ending",
-    "Helix",
     "Layers",
     "Level",
     "Pins",

@@ -22,7 +22,7 @@ from codec.base import (
     printable,
     quoted,
 )
-from codec.collections import Collection, Helix, StateCollection, contexts_of, load_collection
+from codec.collections import Collection, contexts_of, load_collection
 from codec.constraints import in_words
 from codec.exporting.bare import BarePages
 from codec.exporting.limits import MOST_ENTRIES, MOST_PAGE_CELLS, too_large
@@ -190,11 +190,9 @@ def _check_transitions(tiler: Tiler, fixed: bool) -> None:
 
 
 def _check_page(tiler: Tiler, size: Size) -> None:
-    tiler.layout(*size)
-    collection, length = tiler.collection, size[0]
-    if size[0] * size[1] <= MOST_PAGE_CELLS and isinstance(collection, StateCollection):
-        length = Helix.of(collection.table, size[0]).length
-    if length * size[1] > MOST_PAGE_CELLS:
+    """The first count spares a huge page its scan."""
+    width, height = size
+    if width * height > MOST_PAGE_CELLS or tiler.layout(width, height).length * height > MOST_PAGE_CELLS:
         raise TilesatError(f"a page of {size[0]}x{size[1]} is past a device's limit of {MOST_PAGE_CELLS:,} cells")
 
 

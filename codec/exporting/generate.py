@@ -2,7 +2,6 @@
 
 from typing import NamedTuple
 
-from codec.collections import Helix
 from codec.exporting.bare import BarePages
 from codec.exporting.c.pages.generator import page_sources
 from codec.exporting.c.streams.generator import stream_sources
@@ -26,8 +25,8 @@ def generate(code: BarePages | Stream, language: str, lanes: int) -> Generated:
     machine = Machine(code)
     # The other decoders need no table of their own, or one that is plain from the encoder's.
     reader = None
-    if machine.table and isinstance(machine.scan, Helix) and (machine.fixed or machine.looks_ahead):
-        reader = Reader(machine, machine.table, machine.scan)
+    if machine.table and (machine.fixed or machine.looks_ahead):
+        reader = Reader(machine, machine.table)
     if reader and machine.stream and language == "verilog":
         sources = verilog_streams.stream_sources(machine.stream, machine, reader, lanes)
     elif language == "verilog":

@@ -1,27 +1,16 @@
 """The encoder as a device runs it: the transitions that its mode takes, and where a page's positions lie."""
 
-from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
 from codec.base import Cells, Ints
-from codec.collections import Helix, StateCollection, StateTable, rank_blocks
+from codec.collections import Scan, StateCollection, StateTable, rank_blocks
 from codec.exporting.bare import BarePages
 from codec.exporting.stream import Stream
 
 _SHORT_KEY, _FULL_KEY = 6, 8  # bits, up to which it pays to list every key: always, and if half of them are pieces
 _KEYS_A_PIECE = 8
-
-
-@dataclass(frozen=True)
-class Grid:
-    """The positions of the paper's tiles."""
-
-    rows: int  # of whole positions
-    columns: int
-    all_rows: int  # with the margin's
-    all_columns: int
 
 
 class Machine:
@@ -34,28 +23,20 @@ class Machine:
         self.data_bits = self.tiler.fixed_bits if self.fixed else 0
         self.cell_bits = (self.tiler.alphabet - 1).bit_length()
         self.piece_size = self.tiler.collection.tile_size
-        self.scan: Helix | Grid
+        self.scan: Scan
         self.table: StateTable | None
         if isinstance(code, Stream):
             self._take_stream(code)
         else:
             self._take_pages(code)
         self.first: Ints = np.append(np.flatnonzero(self.rank == 0), len(self.tile))
-
-        if self.table:
-            self.scan = Helix.of(self.table, self.width)
-            self.start_link = int(self.table.contexts.base[self.table.start])
-            self.first_line: Ints = self.table.contexts.rank[self.scan.words]
-        else:
-            layout = self.pages.layout
-            self.scan = Grid(layout.rows, layout.columns, layout.rows + layout.cut_row, layout.turn)
-            self.start_link = 0
-            self.first_line = np.zeros(self.scan.all_columns, np.int64)
+        self.width, self.height = self.scan.size
+        self.start_link, self.first_line = self.scan.link, self.scan.above
 
     def _take_pages(self, pages: BarePages) -> None:
         collection = self.tiler.collection
         self.table = collection.table if isinstance(collection, StateCollection) else None
-        self.width, self.height = pages.size
+        self.scan = pages.layout
         every = self.tiler.fixed if self.fixed else self.tiler.weighted
         taken = every.start < every.end
         self.tile, self.kind, self.rank = every.tile[taken], every.kind[taken], every.rank[taken]
@@ -66,7 +47,7 @@ class Machine:
     def _take_stream(self, stream: Stream) -> None:
         """With one word, a context is a state. A transition's rank is its symbol."""
         self.table = table = stream.table
-        self.width, self.height = self.piece_size
+        self.scan = Scan.of_states(table, self.piece_size).opened()
         tiles = np.lexsort((table.numbers, table.state))
         self.tile = tiles[table.numbers[tiles] < stream.symbols]
         self.rank, self.context = table.numbers[self.tile], table.state[self.tile]
@@ -91,7 +72,7 @@ class Machine:
     @property
     def has_hidden(self) -> bool:
         """Whether some positions that the page does not show whole come before some that it does."""
-        return isinstance(self.scan, Helix) and self.scan.length > self.width
+        return not self.scan.afresh and self.scan.length > self.width
 
     @property
     def twin_states(self) -> bool:

@@ -17,7 +17,6 @@ from codec.collections import (
     SIDES,
     STATES,
     WORDS,
-    Helix,
     Level,
     Sets,
     StateTable,
@@ -146,14 +145,14 @@ def _levels_for(window: Window, starts: list[Ints]) -> _Levels:
 class Reader:
     """Its tables are indexed by places, which `placing` finds from two links and a symbol."""
 
-    def __init__(self, machine: Machine, table: StateTable, helix: Helix) -> None:
+    def __init__(self, machine: Machine, table: StateTable) -> None:
         self._machine = machine
         # Before a hidden position the decoder must know the very state and word. A first candidate tells it those.
         self.idle_symbols = machine.sights if machine.has_hidden and machine.looks_ahead else 0
         self.symbols = machine.sights + self.idle_symbols + machine.has_hidden
         window_of = Window.of if machine.fixed else partial(Window.of, deepest=1)  # only fixed mode outlasts damage
         window = window_of(table, machine.has_hidden, np.sort(machine.tile))
-        self._levels = levels = _levels_for(window, [np.array(machine.entry_states), helix.words])
+        self._levels = levels = _levels_for(window, [np.array(machine.entry_states), machine.scan.words])
         self.window, self.forgets = levels.window, levels.forgets
         self.lefts, self.aboves = map(len, levels.links)
 

@@ -2,9 +2,11 @@
 
 import numpy as np
 
-from codec.collections import Helix
+from codec.base import Cells, Ints
+from codec.collections import Scan, StateCollection, Template
 from codec.exporting.c.filling import Blanks
-from codec.exporting.machine import Grid, Machine
+from codec.exporting.c.pages.layers import fill_layers
+from codec.exporting.machine import Machine
 from codec.exporting.reader import Reader
 from codec.exporting.sources import Sources
 
@@ -14,18 +16,24 @@ _FIXED_STACK, _WEIGHTED_STACK = 192, 320
 
 
 def page_sources(machine: Machine, reader: Reader | None) -> Sources:
-    switches = _switches(machine, reader)
-    blanks = Blanks(machine.tiler.collection.constraint.symbols)
+    collection, scan = machine.tiler.collection, machine.scan
+    template = collection.template if isinstance(collection, StateCollection) else None
+    switches = _switches(machine, reader, template)
+    blanks = Blanks(collection.constraint.symbols)
     _fill_page(blanks, machine)
-    if isinstance(machine.scan, Grid):
-        _fill_grid(blanks, machine, machine.scan)
+    if scan.afresh:
+        _fill_grid(blanks, machine, scan)
     else:
-        _fill_stream(blanks, machine, machine.scan)
+        _fill_scan(blanks, machine, scan)
+    if scan.closings:
+        _fill_closing(blanks, machine, scan.closings.cells(scan.width * scan.height))
     if switches["ONE_BIT"]:
         _fill_one_bit(blanks, machine)
     else:
         _fill_pieces(blanks, machine)
         _fill_transitions(blanks, machine)
+    if template:
+        fill_layers(blanks, machine, template, _both(machine) if switches["ONE_BIT"] else np.arange(len(machine.tile)))
     if reader:
         _fill_reader(blanks, machine, reader)
     if switches["READS_TILES"]:
@@ -37,9 +45,10 @@ def page_sources(machine: Machine, reader: Reader | None) -> Sources:
     return blanks.sources("pages", switches, stack_bytes)
 
 
-def _switches(machine: Machine, reader: Reader | None) -> dict[str, bool]:
-    grid = isinstance(machine.scan, Grid)
-    one_bit = not (machine.fixed or grid or reader) and machine.key_bits == 1
+def _switches(machine: Machine, reader: Reader | None, template: Template | None) -> dict[str, bool]:
+    scan, grid = machine.scan, machine.scan.afresh
+    in_order = machine.table is not None and machine.table.data is None  # of their cells
+    one_bit = machine.key_bits == 1 and in_order and not (machine.fixed or reader)
     return {
         "FIXED": machine.fixed,
         "GRID": grid,
@@ -49,12 +58,12 @@ def _switches(machine: Machine, reader: Reader | None) -> dict[str, bool]:
         "BINARY_RUN": machine.cell_bits == 1 and machine.key_bits <= _KEY_BITS and not grid,
         "HAS_WORDS": machine.has_words,
         "HAS_HIDDEN": machine.has_hidden,
-        "READS_HIDDEN": machine.has_hidden,
-        "HAS_IDLE": True,
-        "HAS_LAYERS": False,
-        "CLOSES": False,
-        "NARROWS": not one_bit,
-        "RUNS_ON": not (grid or machine.has_hidden),
+        "READS_HIDDEN": machine.has_hidden and not template,
+        "HAS_IDLE": scan.end > scan.positions and not template,
+        "HAS_LAYERS": template is not None,
+        "CLOSES": scan.closings is not None and scan.end * scan.step < scan.width * scan.height,
+        "NARROWS": template is not None or not one_bit,
+        "RUNS_ON": not (grid or machine.has_hidden or template),
         "RETRACES": not (machine.fixed or reader),
         "READS_TILES": machine.fixed and grid,
         "READS_SETS": reader is not None,
@@ -83,9 +92,9 @@ def _fill_page(blanks: Blanks, machine: Machine) -> None:
     blanks.types |= {"code_down_link": most_down, "code_read_link": most_down}
 
 
-def _fill_grid(blanks: Blanks, machine: Machine, grid: Grid) -> None:
+def _fill_grid(blanks: Blanks, machine: Machine, grid: Scan) -> None:
     (columns, rows), step = machine.piece_size, machine.tiler.step[0]
-    pitch = (grid.all_columns - 1) * step + columns
+    pitch = (grid.turn - 1) * step + columns
     blanks.constants |= {
         "STEP": step,
         "PIECE_COLUMNS": columns,
@@ -97,21 +106,31 @@ def _fill_grid(blanks: Blanks, machine: Machine, grid: Grid) -> None:
     }
 
 
-def _fill_stream(blanks: Blanks, machine: Machine, helix: Helix) -> None:
-    to_the_right = helix.step if machine.twin_states else 0
-    to_below = helix.step * len(helix.words) if machine.twin_words else 0
+def _fill_scan(blanks: Blanks, machine: Machine, scan: Scan) -> None:
+    to_the_right = scan.step if machine.twin_states else 0
+    to_below = scan.step * len(scan.words) if machine.twin_words else 0
     blanks.constants |= {
-        "STEP": helix.step,
-        "CODE_HELD_CELLS": helix.step,
-        "STRIDE": helix.length,
+        "STEP": scan.step,
+        "CODE_HELD_CELLS": scan.step,
+        "STRIDE": scan.length,
         "TO_THE_RIGHT": to_the_right,
         "TO_BELOW": to_below,
-        "DATA_CELLS": machine.pages.layout.positions * helix.step,
+        "DATA_CELLS": scan.positions * scan.step,
         "RUN_ROWS": machine.height - machine.twin_words,
-        "RUN_START": helix.length - to_below if machine.twin_words else 0,
+        "RUN_START": scan.length - to_below if machine.twin_words else 0,
         "RUN_END": machine.width - to_the_right,
     }
     blanks.tables["first_line"] = machine.first_line
+
+
+def _fill_closing(blanks: Blanks, machine: Machine, cells: Cells) -> None:
+    """`cells` is [state, cell]. With one word, a state is its link."""
+    bits = 1 << (machine.cell_bits - 1).bit_length()
+    spread = np.unpackbits(cells[..., None], axis=2, count=bits, bitorder="little")
+    packed = np.packbits(spread.reshape(len(cells), cells.shape[1] * bits), axis=1, bitorder="little")
+    blanks.constants |= {"CLOSING_START": machine.scan.end * machine.scan.step, "CLOSING_BYTES": packed.shape[1]}
+    blanks.constants["PACKED_BITS"] = bits
+    blanks.tables["closings"] = packed
 
 
 def _fill_pieces(blanks: Blanks, machine: Machine) -> None:
@@ -139,14 +158,19 @@ def _fill_transitions(blanks: Blanks, machine: Machine) -> None:
     }
 
 
+def _both(machine: Machine) -> Ints:
+    """The first and the last transition of each context, in turn."""
+    return np.stack([machine.first[:-1], machine.first[1:] - 1], axis=1).ravel()
+
+
 def _fill_one_bit(blanks: Blanks, machine: Machine) -> None:
-    first, last = machine.first[:-1], machine.first[1:] - 1
-    both = np.stack([first, last], axis=1)
+    both = _both(machine)
+    last = both[1::2]
     blanks.tables |= {
         "splits": machine.start[last],
         "flips": 1 - machine.piece[last],
-        "right_links": machine.right[both].ravel(),
-        "down_links": machine.down[both].ravel(),
+        "right_links": machine.right[both],
+        "down_links": machine.down[both],
     }
 
 

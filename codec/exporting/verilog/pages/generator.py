@@ -1,6 +1,6 @@
 """Filling in the Verilog sources of pages in fixed mode."""
 
-from codec.exporting.machine import Grid, Machine
+from codec.exporting.machine import Machine
 from codec.exporting.reader import Reader
 from codec.exporting.sources import Sources
 from codec.exporting.verilog.decoders import fill_decoder
@@ -28,7 +28,7 @@ def page_sources(machine: Machine, reader: Reader | None) -> Sources:
 
 
 def _switches(machine: Machine, constants: Constants) -> dict[str, bool]:
-    grid = isinstance(machine.scan, Grid)
+    grid = machine.scan.afresh
     return {
         "GRID": grid,
         "SHARES_ROWS": machine.tiler.overlap[1] > 0,

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from codec.collections import Helix
-from codec.exporting.machine import Grid, Machine
+from codec.collections import IDLE, Scan
+from codec.exporting.machine import Machine
 from codec.exporting.verilog.module import Constants, binary
 from codec.exporting.verilog.tables import index_bits
 
@@ -20,57 +20,58 @@ def page_constants(machine: Machine) -> Constants:
         "FIRST_LINKS": length,
         "FIRST_PLACE_BITS": index_bits(length),
     }
-    if isinstance(machine.scan, Grid):
+    if machine.scan.afresh:
         return constants | _grid_constants(machine, machine.scan)
     return constants | _stream_constants(machine, machine.scan)
 
 
-def _grid_constants(machine: Machine, grid: Grid) -> Constants:
+def _grid_constants(machine: Machine, grid: Scan) -> Constants:
     (columns, rows), (step, step_down), (shared, shared_rows) = (
         machine.piece_size,
         machine.tiler.step,
         machine.tiler.overlap,
     )
     row, column = np.indices((rows, columns))
+    all_rows = grid.rows + grid.cut_row
     return {
-        "POSITIONS": grid.all_rows * grid.all_columns,
-        "COLUMNS": grid.all_columns,
+        "POSITIONS": all_rows * grid.turn,
+        "COLUMNS": grid.turn,
         "TILE_COLUMNS": columns,
         "SHARED_COLUMNS": shared,
         "SHARED_ROWS": shared_rows,
         "STEP": step,
-        "ROW_BITS": index_bits(grid.all_rows),
-        "COLUMN_BITS": index_bits(grid.all_columns),
-        "LAST_ROW": grid.all_rows - 1,
+        "ROW_BITS": index_bits(all_rows),
+        "COLUMN_BITS": index_bits(grid.turn),
+        "LAST_ROW": all_rows - 1,
         "LAST_WHOLE_ROW": grid.rows - 1,
-        "LAST_COLUMN": grid.all_columns - 1,
+        "LAST_COLUMN": grid.turn - 1,
         "LAST_WHOLE_COLUMN": grid.columns - 1,
         "OWN_ROWS": binary(row >= shared_rows),
         "OWN_COLUMNS": binary(column >= shared),
-        "LOWEST_SHOWN": binary((grid.all_rows - 1) * step_down + row < machine.height),
-        "RIGHTMOST_SHOWN": binary((grid.all_columns - 1) * step + column < machine.width),
+        "LOWEST_SHOWN": binary((all_rows - 1) * step_down + row < machine.height),
+        "RIGHTMOST_SHOWN": binary((grid.turn - 1) * step + column < machine.width),
         "FROM_THE_LEFT": binary((column < shared).repeat(machine.cell_bits)),
     }
 
 
-def _stream_constants(machine: Machine, helix: Helix) -> Constants:
-    positions, cutoff = helix.end(machine.height), helix.cutoff(machine.pages.layout.rows)
-    recent = max(0, cutoff - len(helix.carries))
-    last_data = recent + int(np.flatnonzero(helix.carrying(recent, cutoff))[-1])
-    completing = last_data + helix.ahead
+def _stream_constants(machine: Machine, scan: Scan) -> Constants:
+    positions, cutoff = scan.end, scan.cutoff
+    recent = max(0, cutoff - len(scan.carries))
+    last_data = recent + int(np.flatnonzero(scan.kinds(recent, cutoff) & IDLE == 0)[-1])
+    completing = last_data + scan.ahead
     return {
         "POSITIONS": positions,
-        "STEP": helix.step,
-        "STRIDE": helix.length,
-        "TO_BELOW": helix.step * len(helix.words),
+        "STEP": scan.step,
+        "STRIDE": scan.length,
+        "TO_BELOW": scan.step * len(scan.words),
         "ROW_BITS": index_bits(machine.height),
-        "COLUMN_BITS": (2 * (helix.length + helix.step)).bit_length(),
+        "COLUMN_BITS": (2 * (scan.length + scan.step)).bit_length(),
         "LAST_ROW": machine.height - 1,
-        "COMPLETING_ROW": completing * helix.step // helix.length,
-        "COMPLETING_COLUMN": completing * helix.step % helix.length,
+        "COMPLETING_ROW": completing * scan.step // scan.length,
+        "COMPLETING_COLUMN": completing * scan.step % scan.length,
         "POSITION_BITS": index_bits(positions),
         "LAST_DATA": last_data,
         "LAST_POSITION": positions - 1,
         "COMPLETING_POSITION": completing,
-        "LAST_SHOWN": binary((positions - 1) * helix.step + np.arange(helix.step) < machine.width * machine.height),
+        "LAST_SHOWN": binary((positions - 1) * scan.step + np.arange(scan.step) < machine.width * machine.height),
     }

@@ -33,6 +33,8 @@ LOOK_UP = "golden/bare/look-up.json"
         ("twins and skew", WEIGHTED, 34, 13),
         ("twins and skew", FIXED, 34, 13),
         ("data/kings-3-8.json.gz", FIXED, 41, 9),
+        (devices.ONE_SEVEN, FIXED, 31, 7),
+        (devices.EIGHT_TEN, WEIGHTED, 46, 7),
     ],
 )
 def test_it_equals_bare_pages_and_stands_damage(tmp_path, name, fixed, width, height):
