@@ -24,7 +24,7 @@ from codec.collections.states.levels import SIDES, STATES, WORDS, Level
 from codec.collections.states.sets import Sets, differs, distinct_sets, lines_of
 from codec.collections.states.table import Control, StateTable, Sync
 from codec.collections.states.verify_runs import LONGEST_MARK, MOST_MARKS
-from codec.collections.states.window import HIDDEN, Window, reach_of, symbols_of, window_of
+from codec.collections.states.window import HIDDEN, Window, reach_of, symbols_of
 from codec.collections.templates.template import FREE, Pins, Template
 
 __all__ = [
@@ -84,5 +84,4 @@ __all__ = [
     "symbols_of",
     "verify_certificate",
     "verify_size",
-    "window_of",
 ]

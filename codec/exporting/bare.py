@@ -7,7 +7,7 @@ import numpy as np
 from codec.base import Cells, Size, TilesatError
 from codec.exporting.guarantee import guaranteed_bits, proves_a_rate
 from codec.matrices import Stack
-from codec.tiling import Interval, Laying, Tiler, Tilings, faults_of, unfixed
+from codec.tiling import Interval, Laying, Tiler, Tilings, faults_of, salvaged, unfixed
 
 _WRONG_END = "its cells do not end as the bytes of a page do: a cell is damaged, or it is no bare page of this mode"
 
@@ -64,7 +64,7 @@ class BarePages:
     def read(self, rows: Cells) -> list[PageRead]:
         """`rows` is [page, row, byte], as in a stack that is in the collection's alphabet."""
         tilings = Tilings(self.tiler, rows, self.layout, self.fixed)
-        intervals = tilings.intervals(self.fixed)
+        intervals = salvaged(tilings, np.arange(len(rows))) if self.fixed else tilings.intervals(False)
         return [self._read(tilings, page, intervals[page]) for page in range(len(rows))]
 
     def _read(self, tilings: Tilings, page: int, interval: Interval) -> PageRead:

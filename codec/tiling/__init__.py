@@ -4,6 +4,7 @@ from codec.tiling.blame import Faults, faults_of, unfixed
 from codec.tiling.laying import Choosing, Laying
 from codec.tiling.ranges import INDEX, LEAST_SPAN, SLOTS, Interval, Intervals, slot_ends
 from codec.tiling.reading import Tilings
+from codec.tiling.salvage import salvaged
 from codec.tiling.tiled import candidate_counts, sound_tiling, tiles_and_faults, tilings_of
 from codec.tiling.tiler import Tiler, tiler_for
 from codec.tiling.transitions import Transitions
@@ -25,6 +26,7 @@ __all__ = [
     "faults_of",
     "keeps",
     "next_kept",
+    "salvaged",
     "slot_ends",
     "sound_tiling",
     "tiler_for",

@@ -85,7 +85,9 @@ class Decoder:
         self._tables: dict[str, Any] = {"first": transitions.first, "contexts": transitions.context}
         self._tables |= {"openings": openings, "serving": None, "twins": None}
         if table:
-            tiles = np.append(self.lines.tile, self.lines.tile[guesses])
+            examples = self.lines.tile[guesses]
+            self._pieces, self._examples = table.piece[examples], parts.values[:, examples]
+            tiles = np.append(self.lines.tile, examples)
             columns = [*parts.values[:, tiles], np.append(lines.context, np.full(len(guesses), reached))]
             index, factors = index_of(columns, [*parts.bounds, reached + 1], np.arange(unknown)[-len(tiles) :], unknown)
             self._tables["twins"] = self._twins(table, transitions.tile, unknown) if table.looks_ahead else None
@@ -96,6 +98,12 @@ class Decoder:
             serving[_EDGES[transitions.kind], transitions.tile] = own
         self.factors = factors[: len(parts.bounds)]  # of the parts, in a key
         self._tables |= {"lines": index, "context_factor": int(factors[-1])}
+
+    def pieces(self, keys: Ints) -> Ints:
+        """Of state tiles, from the keys of their cells. Cells that no tile has get some piece."""
+        known = _keys(list(self._examples), self.factors)
+        order = np.argsort(known)
+        return self._pieces[order].take(np.searchsorted(known[order], keys), mode="clip")
 
     def _twins(self, table: StateTable, tiles: Ints, unknown: int) -> tuple[Ints, Index]:
         """A tile is named by its group, and by the state and the word that later positions take, where those are twins.

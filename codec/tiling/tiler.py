@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from codec.base import Cells, Mask, Size, TilesatError, check_matrix_size
-from codec.collections import Collection, Scan, StateCollection, built_ins, contexts_of, reach_of, row_length, step_of
+from codec.collections import Collection, Scan, StateCollection, Window, built_ins, contexts_of, row_length, step_of
 from codec.constraints import rows_alone
 from codec.matrices import Page
 from codec.tiling import bit_walk
@@ -37,6 +37,7 @@ class Tiler:
         self.least_width = 1 if table and table.one_stream else collection.tile_size[0]
         self.parts = Parts(table.cells[:, None] if table else collection.tiles, self.alphabet)
         self._scans: dict[int, Scan] = {}  # by width
+        self._windows: dict[bool, Window] = {}
 
     @cached_property
     def weighted(self) -> Transitions:
@@ -108,6 +109,15 @@ class Tiler:
     def tiles_over_a_cell(self) -> int:
         return math.prod(-(-side // step) for side, step in zip(self.collection.tile_size, self.step, strict=True))
 
+    def window(self, margins: bool) -> Window | None:
+        """That of state tiles in fixed mode, for pages with hidden cells or without."""
+        if not self.table:
+            return None
+        margins = margins and self.table.hides_cells
+        if margins not in self._windows:
+            self._windows[margins] = Window.of(self.table, margins)
+        return self._windows[margins]
+
     def error_reach(self, margins: bool) -> int | None:
         """The most bits that one wrong cell can spoil in fixed mode; None if no bound is proved, or there is no mode.
 
@@ -116,7 +126,8 @@ class Tiler:
         """
         if not self.fixed_bits:
             return None
-        positions = reach_of(self.table, margins) if self.table else self.tiles_over_a_cell
+        window = self.window(margins)
+        positions = window.reach if window else self.tiles_over_a_cell
         return positions and positions * self.fixed_bits
 
     def check_fixed(self) -> None:

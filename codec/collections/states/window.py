@@ -75,8 +75,9 @@ class Window:
         return {(right - back, down - up) for right, down in seeing for back, up in waiting}
 
     @property
-    def reach(self) -> int:
-        return len(self.spoilt)
+    def reach(self) -> int | None:
+        """The most positions whose data one wrong cell can spoil, or None if no bound is proved."""
+        return len(self.spoilt) if self.proved else None
 
     @cached_property
     def checking_level(self) -> Level | None:
@@ -87,13 +88,9 @@ class Window:
             return None
         return second if all(twins[side] or second.sets[side].single for side in SIDES) else None
 
-    def tiles(self, pieces: np.ndarray, carries: Mask, words: Ints) -> Ints:
-        """For one matrix: from each position's piece, whether it carries data, and the words that wait at the start.
-
-        Under look-ahead, each is the first of its group.
-        """
-        idle = ~carries & (self.margins and self.table.looks_ahead)
-        symbols = symbols_of(pieces.astype(np.int64), idle)
+    def numbers(self, pieces: Ints, carries: Mask, words: Ints) -> Ints:
+        """Each position's data: from its piece, whether it carries any, and the words that wait at the start."""
+        symbols = symbols_of(pieces, idle=~carries & (self.margins and self.table.looks_ahead))
         starts = np.array([self.table.start]), words
         sets = [np.zeros(len(pieces), np.int64) for _ in SIDES]
         groups = np.zeros(len(pieces), np.int64)
@@ -103,21 +100,28 @@ class Window:
             if level is not self.levels[-1]:
                 for side, (left, number) in enumerate(level.leaves):
                     sets[side] = np.append(left.holding[starts[side]], number[lines])[: len(pieces)]
-        return self.levels[0].groups.tile[groups]
+        tiles = self.levels[0].groups.tile[groups]
+        return self.table.numbers[self._told_apart(tiles, len(words)) if self.table.looks_ahead else tiles]
+
+    def _told_apart(self, firsts: Ints, delay: int) -> Ints:
+        """From the first tile of each position's group, to the one that leaves what later positions take."""
+        table, later = self.table, (np.roll(firsts, -1), np.roll(firsts, -delay))
+        keys = self._keys(firsts, table.state[later[STATES]], table.word[later[WORDS]])
+        return np.searchsorted(self._tile_keys, keys).clip(max=len(table.state) - 1)
+
+    @cached_property
+    def _tile_keys(self) -> Ints:
+        first = self.table.look_ahead.first
+        return self._keys(first[:-1].repeat(np.diff(first)), self.table.next_state, self.table.next_word)
+
+    def _keys(self, firsts: Ints, states: Ints, words: Ints) -> Ints:
+        twin_states, twin_words = _twins(self.table)
+        return (firsts * len(self.table.upper) + states * twin_states) * len(self.table.first) + words * twin_words
 
 
-def window_of(table: StateTable, margins: bool = False) -> Window | None:
-    window = Window.of(table, margins)
-    return window if window.proved else None
-
-
-def reach_of(table: StateTable, margins: bool = False) -> int | None:
-    """The most positions whose data one wrong cell can spoil in fixed mode, or None if no bound is proved.
-
-    That is at the widths that hide no cell; with `margins`, at every width.
-    """
-    window = Window.of(table.in_order(), margins and table.hides_cells)
-    return window.reach if window.proved else None
+def reach_of(table: StateTable) -> int | None:
+    """At the widths that hide no cell."""
+    return Window.of(table.in_order(), margins=False).reach
 
 
 def _is_hopeful(levels: list[Level], doubts: list[int]) -> bool:

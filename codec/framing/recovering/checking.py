@@ -13,7 +13,7 @@ from codec.framing.header_frame import BLOCK, LONGEST_HEADER, Frames, Header, Ki
 from codec.framing.spare_frame import SHORT, Form, Spares
 from codec.matrices import Page, Stack
 from codec.repair import SHARES, body_size
-from codec.tiling import Intervals, Tiler, Tilings, tiles_and_faults, tilings_of, unfixed
+from codec.tiling import Intervals, Tiler, Tilings, salvaged, tiles_and_faults, tilings_of, unfixed
 
 Range = tuple[int, int]  # a first byte, and one past the last
 TOO_TALL = "the matrix has rows after its last"
@@ -169,6 +169,8 @@ def _fixed(tilings: Tilings, numbers: Ints, damaged: bool = False) -> Iterator[F
         numbers = numbers[(clear[numbers, :1] == clear[numbers, -1:]).all(axis=1)]
     if not clear.size or not len(numbers):
         return
+    if (mended := salvaged(tilings, numbers)) is not intervals:
+        intervals, clear = mended, frame.scramble(mended.low[:, : clear.shape[1]], True)
     for end in (clear, clear[:, ::-1]) if damaged else (clear,):
         for stated, pages in _by_header(end[:, :LONGEST_HEADER], numbers, 0):
             start = len(stated.pack()) + 2

@@ -130,14 +130,13 @@ def _error_reach_lines(summary: Summary) -> list[tuple[str, str]]:
     if reach is None:
         return [("error reach", "no bound is proved: with --fixed, one wrong cell may spoil any number of later bits")]
     text = f"with --fixed, one wrong cell spoils at most {plural(reach, 'bit')} of payload, proved"
-    lines = [("error reach", text)]
-    if anywhere != reach:
-        elsewhere = "no bound is proved" if anywhere is None else f"it is at most {plural(anywhere, 'bit')}"
-        lines = [
-            ("error reach", f"{text} at the widths that encode picks"),
-            ("", f"at a width that cuts a position, {elsewhere}"),
-        ]
-    return [*lines, ("", "exported C and Verilog have a decoder of their own, and `tilesat export` gives its reach")]
+    if anywhere == reach:
+        return [("error reach", text)]
+    elsewhere = "no bound is proved" if anywhere is None else f"it is at most {plural(anywhere, 'bit')}"
+    return [
+        ("error reach", f"{text} at the widths that encode picks"),
+        ("", f"at a width that cuts a position, {elsewhere}"),
+    ]
 
 
 def _shares_text(summary: Summary) -> str:

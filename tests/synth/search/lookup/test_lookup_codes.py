@@ -11,7 +11,7 @@ from dratify import check_proof, parse_dimacs
 import codec
 import synth
 from codec.collections import StateCollection, reach_of
-from codec.tiling import Tilings, tiler_for
+from codec.tiling import Tilings, salvaged, tiler_for
 from synth.rates.rate import Rate
 from synth.search.fixed import sizes
 from synth.search.fixed.objective import FixedRate
@@ -46,7 +46,7 @@ def most_spoilt(collection):
     tiler = tiler_for(collection)
     width, height = tiler.size_of(1 if tiler.width else 4, 5)
     layout, matrix = tiler.layout(width, height), laid(collection, width, height, PAYLOAD, fixed=True)
-    low = Tilings(tiler, each_cell_changed(matrix, 2), layout).intervals(True).low
+    low = salvaged(Tilings(tiler, each_cell_changed(matrix, 2), layout), np.arange(matrix.size)).low
     bits = np.unpackbits(low, axis=1, count=layout.positions * tiler.fixed_bits)
     return (bits != np.unpackbits(np.frombuffer(PAYLOAD, np.uint8), count=bits.shape[1])).sum(axis=1).max()
 
