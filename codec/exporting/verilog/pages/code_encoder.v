@@ -73,6 +73,9 @@ module code_encoder (clk, rst, in_valid, in_ready, in_data, out_valid, out_ready
     `endif
     `endif
 
+    `ifdef CLOSES
+    `include "closing.vh"
+    `endif
     // ---- Laying a position ----
 
     wire room = !rst && (!out_valid || out_ready);
@@ -87,19 +90,28 @@ module code_encoder (clk, rst, in_valid, in_ready, in_data, out_valid, out_ready
     assign step = room && (in_valid || !(carries || out_last));
     `endif
 
+    wire [CELLS*CELL_BITS-1:0] laid;
+    `ifdef CLOSES
+    wire lays = step && !closing;
+    assign out_cells = out_closing ? closing_cells : laid;
+    `else
+    wire lays = step;
+    assign out_cells = laid;
+    `endif
+
     `ifdef HAS_WORDS
     reg [CELLS*CELL_BITS+RIGHT_BITS+DOWN_BITS-1:0] transition;
-    assign {out_cells, right, down} = transition;
-    always @(posedge clk) if (step) transition <= transitions({links, choice});
+    assign {laid, right, down} = transition;
+    always @(posedge clk) if (lays) transition <= transitions({links, choice});
     `else
     `ifdef HAS_LINKS
     reg [CELLS*CELL_BITS+RIGHT_BITS-1:0] transition;
-    assign {out_cells, right} = transition;
-    always @(posedge clk) if (step) transition <= transitions({left, choice});
+    assign {laid, right} = transition;
+    always @(posedge clk) if (lays) transition <= transitions({left, choice});
     `else
     reg [CELLS*CELL_BITS-1:0] transition;
-    assign out_cells = transition;
-    always @(posedge clk) if (step) transition <= transitions(choice);
+    assign laid = transition;
+    always @(posedge clk) if (lays) transition <= transitions(choice);
     `endif
     `endif
 

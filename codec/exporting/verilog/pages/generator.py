@@ -1,8 +1,11 @@
 """Filling in the Verilog sources of pages in fixed mode."""
 
+import numpy as np
+
 from codec.exporting.machine import Machine
 from codec.exporting.reader import Reader
 from codec.exporting.sources import Sources
+from codec.exporting.verilog.bench.rules import add_rules
 from codec.exporting.verilog.decoders import fill_decoder
 from codec.exporting.verilog.design import design_of
 from codec.exporting.verilog.module import Constants, Module
@@ -23,7 +26,11 @@ def page_sources(machine: Machine, reader: Reader | None) -> Sources:
     decoder = Module("pages/code_decoder.v", switches | {"DECODER": True}, dict(constants), state_bits=counter_bits)
     bench = Module("pages/code_tb.v", dict(switches), dict(constants))
     _fill_encoder(encoder, machine)
+    if switches["CLOSES"]:
+        _add_closing(encoder, machine)
     fill_decoder(decoder, machine, reader)
+    if switches["JOINS"]:
+        add_rules(bench, machine.tiler.collection.obeys, row_cells=None)
     return design_of({"encoder": encoder, "decoder": decoder}, bench)
 
 
@@ -35,7 +42,8 @@ def _switches(machine: Machine, constants: Constants) -> dict[str, bool]:
         "HAS_WORDS": machine.has_words,
         "HAS_HIDDEN": machine.has_hidden,
         "ALL_CARRY": not grid and not machine.has_hidden and constants["WORDS"] == constants["POSITIONS"],
-        "JOINS": False,
+        "CLOSES": machine.scan.end < machine.scan.opened().end,
+        "JOINS": machine.scan.closings is not None,
         "HAS_ROLES": True,
         "NO_LINE": len(machine.first_line) == 1,
         "LONG_LINE": len(machine.first_line) > 2,
@@ -64,3 +72,20 @@ def _fill_encoder(encoder: Module, machine: Machine) -> None:
         "DOWN_BITS": down_bits,
         "START_LINK": machine.start_link,
     }
+
+
+def _add_closing(encoder: Module, machine: Machine) -> None:
+    """The low bits of a position's number address its beat of the closing, so that needs no counter of its own."""
+    scan = machine.scan
+    assert scan.closings
+    cells = scan.closings.cells(scan.width * scan.height)
+    beats = np.pad(cells, ((0, 0), (0, -cells.shape[1] % scan.step))).reshape(len(cells), -1, scan.step)
+    count = beats.shape[1]
+    part_bits = index_bits(count)
+
+    state, low_bits = np.divmod(np.arange(len(cells) << part_bits), 1 << part_bits)
+    part = (low_bits - scan.end) % (1 << part_bits)
+    keys = machine.keys(beats[state, part % count])
+    used = (part < count) & scan.closings.last_states(scan.end)[state]
+    encoder.tables["closings"] = Table((machine.key_bits, keys), used=used)
+    encoder.constants["PART_BITS"] = part_bits

@@ -55,7 +55,7 @@ def _grid_constants(machine: Machine, grid: Scan) -> Constants:
 
 
 def _stream_constants(machine: Machine, scan: Scan) -> Constants:
-    positions, cutoff = scan.end, scan.cutoff
+    positions, cutoff = scan.opened().end, scan.cutoff  # a closing takes beats too
     recent = max(0, cutoff - len(scan.carries))
     last_data = recent + int(np.flatnonzero(scan.kinds(recent, cutoff) & IDLE == 0)[-1])
     completing = last_data + scan.ahead
@@ -71,6 +71,7 @@ def _stream_constants(machine: Machine, scan: Scan) -> Constants:
         "COMPLETING_COLUMN": completing * scan.step % scan.length,
         "POSITION_BITS": index_bits(positions),
         "LAST_DATA": last_data,
+        "LAST_LAID": scan.end - 1,
         "LAST_POSITION": positions - 1,
         "COMPLETING_POSITION": completing,
         "LAST_SHOWN": binary((positions - 1) * scan.step + np.arange(scan.step) < machine.width * machine.height),

@@ -39,6 +39,8 @@ def exported(folder, name, width, height):
         ("twins and skew", 34, 9),
         ("twins and skew", 9, 31),
         ("wide keys", 75, 7),
+        (devices.EIGHT_TEN, 38, 7),
+        (devices.ONE_SEVEN, 37, 5),
     ],
 )
 def test_the_bench_passes_and_the_tools_are_silent(tmp_path, name, width, height):
@@ -54,6 +56,12 @@ def test_a_built_in_and_random_constraints(tmp_path):
         if fixed:
             export(code, tmp_path, to="verilog", page=size, fixed=True, force=True)
             assert bench(tmp_path) == "PASS\n"
+
+
+def test_the_bench_notices_pages_that_do_not_join(tmp_path):
+    exported(tmp_path, devices.EIGHT_TEN, 38, 7)
+    edit(tmp_path / SOURCES[0], "out_closing ? closing_cells : laid", "laid")
+    assert bench(tmp_path).startswith("the encoder's cells break the constraint")
 
 
 def changed(text, table, which):
