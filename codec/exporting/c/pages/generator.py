@@ -11,8 +11,7 @@ from codec.exporting.reader import Reader
 from codec.exporting.sources import Sources
 
 _KEY_BITS = 32
-# Bytes of stack, with room to spare for what compilers take when they optimize. The tests measure it.
-_FIXED_STACK, _WEIGHTED_STACK = 192, 320
+_STACK = 384  # bytes allowed for an optimized build, besides its keys. The tests measure it
 
 
 def page_sources(machine: Machine, reader: Reader | None) -> Sources:
@@ -40,8 +39,7 @@ def page_sources(machine: Machine, reader: Reader | None) -> Sources:
         blanks.constants["SYMBOLS"] = machine.sights
         blanks.tables["choices"] = machine.choices_by_kind()
 
-    stack_bytes = _FIXED_STACK if machine.fixed else _WEIGHTED_STACK
-    stack_bytes += blanks.constants.get("KEYS", 0) * _KEY_BITS // 8
+    stack_bytes = _STACK + blanks.constants.get("KEYS", 0) * _KEY_BITS // 8
     return blanks.sources("pages", switches, stack_bytes)
 
 

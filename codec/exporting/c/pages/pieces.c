@@ -47,9 +47,15 @@ static inline void paint(uint8_t *RESTRICT cells, uint32_t piece)
 {
     uint32_t key = key_of(piece, 0) << (32 - PIECE_CELLS);
     UNROLLED
-    for (uint32_t cell = 0; cell < PIECE_CELLS; cell++) {
-        uint32_t four = (key << cell / 4 * 4 >> 28) * SPREAD >> 3 & 0x01010101u;
-        cells[cell] = (uint8_t)(four >> 8 * (cell % 4));
+    for (unsigned first = 0; first < PIECE_CELLS; first += 4) {
+        uint32_t four = (key << first >> 28) * SPREAD >> 3 & 0x01010101u;
+        unsigned count = PIECE_CELLS - first < 4 ? PIECE_CELLS - first : 4;
+#if defined(__GNUC__) && defined(__BYTE_ORDER__) && __BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__
+        __builtin_memcpy(cells + first, &four, count);
+#else
+        for (unsigned cell = 0; cell < count; cell++)
+            cells[first + cell] = (uint8_t)(four >> 8 * cell);
+#endif
     }
 }
 

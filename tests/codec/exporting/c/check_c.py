@@ -1,5 +1,7 @@
 """For `make hdl`: the C of every built-in and of every kind of collection, in both modes, under both sanitizers."""
 
+import re
+
 import numpy as np
 import pytest
 
@@ -34,6 +36,27 @@ def test_it_equals_bare_pages_and_stands_damage(tmp_path, name):
         assert synth.inspect(code).worst_case_rate == 0
         with pytest.raises(codec.TilesatError, match="--objective worst-case"):
             codec.export(code, tmp_path, to="c", page=size)
+
+
+@pytest.mark.parametrize("level", ["-O2", "-Os"])
+@pytest.mark.parametrize(
+    ("name", "fixed", "page"),
+    [("twins and skew", False, (34, 13)), ("rll:1,3", True, (32, 25)), (devices.ONE_SEVEN, True, None)],
+)
+def test_the_deepest_call_keeps_within_the_reported_memory(tmp_path, name, fixed, page, level):
+    """The calls for a whole page hold the struct too."""
+    facts = codec.export(collection(name), tmp_path, to="c", page=page, fixed=fixed)
+    devices.quietly("gcc", level, "-c", "-fcallgraph-info=su", "code.c", cwd=tmp_path)
+    graph = (tmp_path / "code.ci").read_text()
+    frames = dict(re.findall(r'title: "([^"]+)" label: "[^"]*?(\d+) bytes', graph))
+    calls = re.findall(r'sourcename: "([^"]+)" targetname: "([^"]+)"', graph)
+
+    def depth(function):
+        deeper = [depth(called) for caller, called in calls if caller == function]
+        return int(frames.get(function, 0)) + max(deeper, default=0)
+
+    assert 0 < max(depth(function) for function in frames if not function.endswith("_page")) <= facts.stack_bytes
+    assert max(map(depth, frames)) <= facts.state_bytes
 
 
 @pytest.mark.parametrize("seed", [2, 3])
