@@ -1,5 +1,6 @@
 """Exported code, built and run as its users would; and the collections that it is tried on."""
 
+import itertools
 import random
 import re
 import shutil
@@ -50,7 +51,12 @@ def manuals_code():
 
 
 def size_for(code, width, height):
-    return tiler_for(code).width or width, height
+    """The code's own size or width, if it has one; and the least height from this one on that closes."""
+    if isinstance(code, StateCollection) and code.template:
+        return code.template.size
+    tiler = tiler_for(code)
+    sizes = ((tiler.width or width, taller) for taller in itertools.count(height))
+    return next(size for size in sizes if tiler.layout(*size).closes)
 
 
 def run(*command, cwd=None, stdin=b""):

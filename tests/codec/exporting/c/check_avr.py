@@ -58,8 +58,9 @@ def test_the_manuals_code_on_the_tallest_page_that_its_report_lets_the_chip_hold
         ("golden/version-3/certified-blocks.json", False, (21, 14), "-O2"),
         ("wide keys", False, (75, 7), "-O2"),
         ("wide keys", True, (400, 100), "-Os"),
-        ("twins and skew", False, (34, 13), "-O1"),
-        ("data/kings-3-8.json.gz", True, (41, 9), "-O3"),
+        ("twins and skew", True, (34, 13), "-O1"),
+        ("data/kings-3-8.json.gz", False, (41, 9), "-O3"),
+        (devices.ONE_SEVEN, False, (31, 7), "-O0"),
     ],
 )
 def test_each_kind_of_decoder(tmp_path, name, fixed, size, level):

@@ -11,9 +11,9 @@ from codec.collections import built_ins
 from codec.exporting.guarantee import proves_a_rate
 from codec.tiling import tiler_for
 from tests import devices, tables
-from tests.devices import TESTS, Firmware, check_firmware, collection, size_for
+from tests.devices import TESTS, Firmware, Link, check_firmware, check_link, collection, size_for
 
-GOLDEN = [path for path in sorted(TESTS.glob("golden/**/*.json*")) if path.name != "manifest.json"]
+GOLDEN = [path for path in sorted(TESTS.glob("golden/**/*.json*")) if not path.name.startswith("manifest")]
 NAMES = [*built_ins(), *(path.relative_to(TESTS).as_posix() for path in GOLDEN), *tables.NAMES, "large steps"]
 
 
@@ -26,7 +26,7 @@ def test_it_equals_bare_pages_and_stands_damage(tmp_path, name):
     code = collection(name)
     size = size_for(code, 35, 23)
     tiler = tiler_for(code)
-    if tiler.fixed_bits:
+    if tiler.fixed_bits and not tiler.layout(*size).layers.at.size:
         check_firmware(Firmware(code, size, True, tmp_path))
         devices.check_source(tmp_path)
     if tiler.fixed_bits or proves_a_rate(tiler):
@@ -36,6 +36,29 @@ def test_it_equals_bare_pages_and_stands_damage(tmp_path, name):
         assert synth.inspect(code).worst_case_rate == 0
         with pytest.raises(codec.TilesatError, match="--objective worst-case"):
             codec.export(code, tmp_path, to="c", page=size)
+
+
+@pytest.mark.parametrize(
+    "name", ["golden/version-2/tracks.json", "golden/version-3/sum.json", "rows, looking ahead", devices.ONE_SEVEN]
+)
+def test_streams(tmp_path, name):
+    check_link(Link(collection(name), tmp_path, "-O2"))
+    devices.check_source(tmp_path)
+
+
+@pytest.mark.parametrize(
+    ("symbols", "options"),
+    [
+        ("ACGT", {"step": 5, "controls": 3, "sync": ["ACGTTGCA"]}),  # a symbol has more than a byte
+        ("012", {"width": 2, "rows": 2, "sync": ["120021"]}),
+    ],
+)
+@pytest.mark.usefixtures("in_process", "roughly")
+def test_streams_of_other_alphabets(tmp_path, symbols, options):
+    constraint = codec.Constraint([3 * symbol for symbol in symbols], symbols=symbols)
+    code = synth.synthesize(constraint, objective="fixed", **options).collection
+    check_link(Link(code, tmp_path))
+    devices.check_source(tmp_path)
 
 
 @pytest.mark.parametrize("level", ["-O2", "-Os"])
