@@ -14,6 +14,7 @@ from codec.collections import (
     contexts_of,
     load_collection,
     rank_blocks,
+    spell,
     step_of,
 )
 from codec.constraints import rows_alone
@@ -79,6 +80,10 @@ class Summary:
     skew: int = 0  # the cells by which each row of positions lies off the last
     one_stream: bool = False  # the rows, joined end to end, obey the constraint at any width
     looks_ahead: bool = False  # some candidates share their cells
+    controls: int = 0  # that an endless stream can send
+    sync_marks: tuple[str, ...] = ()  # control 0 writes one of them
+    sync_positions: int = 0  # that control 0 then takes
+    closing_positions: int | None = None  # that each page gives up, if pages join
     reach_sought: bool = False  # `synth` leaves it to `inspect`, unless the objective is "fixed"
     error_reach: int | None = None
     error_reach_at_any_width: int | None = None
@@ -209,9 +214,23 @@ def summarise(
         certified=collection.certificate is not None,
         decided_by=decider if decider in ("solver", "scores") else None,
         **_form(collection),
+        **_for_links(collection),
         **_tally(counts),
         **shares_of(rate.value, capacity),
     )
+
+
+def _for_links(collection: Collection) -> dict[str, Any]:
+    if not isinstance(collection, StateCollection):
+        return {}
+    table = collection.table
+    facts: dict[str, Any] = {"controls": len(table.controls)}
+    if table.sync:
+        facts["sync_marks"] = tuple(spell(mark[None], collection.obeys.symbols) for mark in table.sync.marks)
+        facts["sync_positions"] = table.controls[0].cells.shape[1] // table.step
+    if table.closing:
+        facts["closing_positions"] = table.closing.positions
+    return facts
 
 
 def _form(collection: Collection) -> dict[str, Any]:

@@ -77,6 +77,9 @@ def sure_bytes(c, document, width, height, listed):
             return (
                 (rows - 1) * (columns - 1) * bits - (rows - 1) * (max(h) - min(h)) - (columns - 1) * (max(v) - min(v))
             )
+        if c.closing:
+            positions = sum(row is not None for row in c.data_rows(width, height))
+            return positions * bits - (max(h) - h[c.start])
         queue = c.first_queue(width)
         loss = max(-gain(potential, takes, leaves) for _, takes, leaves, first in candidates(c) if first)
         ends = max(h) - h[c.start] + sum(max(v) - v[word] for word in queue)

@@ -80,7 +80,7 @@ def context_of(tiles, cells, weight):
 class PaperTiles:
     """A tile is its block."""
 
-    skew = 0
+    skew, closing = 0, None
 
     def __init__(self, document):
         self.symbols = symbols_of(document)
@@ -99,6 +99,9 @@ class PaperTiles:
             self.by_left[self.left(tile)].add(tile)
             self.by_top[self.top(tile)].append(tile)
         self.context, self.leaves = cache(self.context), cache(self.leaves)
+
+    def opened(self):
+        return self
 
     def cutter(self, rows, first, end):
         slices = [slice(y * self.w + first, y * self.w + end) for y in rows]

@@ -10,7 +10,7 @@ from tests.naive_decoder.states import StateTiles
 
 def collection_of(document):
     """The collection that a file's parsed JSON describes. It is taken on trust, not verified."""
-    require(document["format"] == "tilesat-collection" and document["version"] in (1, 2, 3, 4), "not a known format")
+    require(document["format"] == "tilesat-collection" and document["version"] in range(1, 6), "not a known format")
     has_states = document["version"] >= 2 and document.get("kind") == "states"
     return StateTiles(document) if has_states else PaperTiles(document)
 

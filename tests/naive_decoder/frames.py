@@ -8,6 +8,7 @@ from itertools import pairwise
 
 from tests.naive_decoder.coder import before_closing_bit, bits_of, choices, interval, salt_of, scramble, unscramble
 from tests.naive_decoder.collection import require
+from tests.naive_decoder.links import closes
 
 
 def take(source, n):
@@ -26,6 +27,12 @@ def varint(source):
 def goes_blank(c):
     contexts = [c.context(*pair) for pair in c.all_contexts()]
     return all((end - start).bit_count() == 1 for each in contexts for start, end in pairwise(each.starts))
+
+
+def carried_before(c, matrix, carried):
+    """By the tallest matrix that is shorter than this one, and closes."""
+    shorter = range(len(carried) - 2, 0, -1)
+    return carried[next((rows for rows in shorter if closes(c, rows * len(matrix[0]))), 0)]
 
 
 def read_frame(c, matrix, found, fixed):
@@ -76,7 +83,9 @@ def read_version(c, matrix, found, fixed, version):
     closed = low <= int.from_bytes(stream.ljust(read // 8, b"\0")) < low + span
     require(closed or (parity and scrambled.startswith(stream[:-1]) and goes_blank(c)), "wrong checksum or padding")
     if kind == 0 and not parity:
-        require(carried[-2] < needed and (len(matrix) - c.oh) % c.sh == 0, "the matrix ends too late")
+        require(
+            carried_before(c, matrix, carried) < needed and (len(matrix) - c.oh) % c.sh == 0, "the matrix ends too late"
+        )
     return fields, payload
 
 
@@ -109,7 +118,8 @@ def join_frames(found):
 def decode_raw(collection, matrix):
     low, span, read, carried = interval(collection, choices(collection, matrix))
     bits = before_closing_bit(low, span, read)
-    require(carried[-2] < len(bits) + 1 <= carried[-1], "the matrix ends too early or too late")
+    needed = len(bits) + 1
+    require(carried_before(collection, matrix, carried) < needed <= carried[-1], "the matrix ends too early or late")
     require((len(matrix) - collection.oh) % collection.sh == 0, "a raw matrix has no margin row")
     key = bits_of(scramble(bytes(len(bits) // 8 + 1), 0))
     return "".join(str(int(a != b)) for a, b in zip(bits, key, strict=False))

@@ -71,7 +71,7 @@ def failing_checks(c, matrix, share):
     body_bits = [bits[cell][b] for b in range(d) for row in body for cell in row]
     positions = c.added_cells(width, len(matrix), len(body))
     tail_bits = [bit for cells in positions for y, x in cells for bit in bits[matrix[y][x]]]
-    (q, carried), p = sample(c, width), len(positions)
+    (q, carried), p = sample(c.opened(), width), len(positions)
     z = largest_prime(min(len(tail_bits), 11 * carried * p // (12 * q), 4 * carried**2 * p // q**2) // 4)
     lines = len({cells[0][0] for cells in positions}) if t * c.sh <= width else 1
     count, check_at = 4 * z, places_of(z, lines)

@@ -11,8 +11,8 @@ def read_weighted(c, matrix, rows):
     found = interval(c, rows)
     lead, share = first_bytes(found)
     if has_parity(matrix, lead):
-        matrix = body_of(c, matrix, share)
-        found = interval(c, rows[: (len(matrix) - c.oh) // c.sh])
+        matrix, c = body_of(c, matrix, share), c.opened()
+        found = interval(c, choices(c, matrix))
     has_header = 64 <= lead < 112 or 128 <= lead < 176
     return read_frame(c, matrix, found, fixed=False) if has_header else read_spared(c, matrix, found)
 

@@ -1,5 +1,6 @@
 """State tiles: their table, the stream that they write, and reading them back with look-ahead."""
 
+import copy
 import hashlib
 from collections import defaultdict, deque
 from functools import cache
@@ -15,6 +16,7 @@ from tests.naive_decoder.collection import (
     weight_bytes,
     weights_of,
 )
+from tests.naive_decoder.links import closes, closings, hashed_keys
 
 
 class StateTile(NamedTuple):
@@ -42,6 +44,9 @@ class StateTiles:
         fields = map(str.split, document["tiles"])
         tiles = [StateTile(int(a), int(b), cells, int(c), int(d)) for a, b, cells, c, d in fields]
         self.weight = weights_of(document, tiles)
+        self.keys = document if document["version"] >= 5 else {}
+        self.closing = self.keys.get("closing")
+        data = dict(zip(tiles, self.keys.get("data", [0] * len(tiles)), strict=True))
 
         states, words, cells, next_states, next_words = zip(*self.weight, strict=True)
         shape = [len(self.symbols), self.s, self.lead, self.start, int("width" in document)]
@@ -51,10 +56,11 @@ class StateTiles:
         sixth = [self.skew, int(self.stream and self.s > 1), self.sh]
         if sixth != [0, 0, 1]:
             hashed += four_bytes_each(sixth)
+        hashed += hashed_keys(self.keys, [data[tile] for tile in self.weight])
         self.fingerprint = hashlib.sha256(hashed).hexdigest()[:16]
 
         candidates, groups = defaultdict(list), defaultdict(list)
-        for tile in self.weight:
+        for tile in sorted(self.weight, key=data.get):
             candidates[tile[:2]].append(tile)
             groups[tile[:3]].append(tile)
         self.groups = dict(groups)
@@ -66,6 +72,14 @@ class StateTiles:
         self.b = min(map(len, candidates.values())).bit_length() - 1
         self.overlaps = range(len(upper)), range(len(first))
         self.first_queue, self.data_rows = cache(self.first_queue), cache(self.data_rows)
+
+    def opened(self):
+        """With no closing, as the body of a page with parity is laid."""
+        if not self.closing:
+            return self
+        opened = copy.copy(self)
+        opened.closing, opened.data_rows = None, cache(lambda *size: StateTiles.data_rows(opened, *size))
+        return opened
 
     def context(self, state, word):
         return self.contexts[state, word]
@@ -111,12 +125,21 @@ class StateTiles:
         """For each position until the matrix ends: the row of positions with which it comes to carry data, or None."""
         needs = [0, 1 if self.twin_states else 0, len(self.first_queue(width)) if self.twin_words else 0]
         count = -(-height * self.row_length(width) // self.s)
+        if self.closing:
+            return self.closed_rows(width, height)
         shown_from = []  # for each position: the last row of cells that it needs, if it is ever shown
         for t in range(count + max(needs)):
             places = self.places(t, width)
             shown_from.append(places[-1][0] if all(x < width for _, x in places) else height)
         lowest = (max(shown_from[t + ahead] for ahead in needs) for t in range(count))
         return [y // self.sh if y < height else None for y in lowest]
+
+    def closed_rows(self, width, height):
+        """The same before a closing. A position carries data once there is room for all that must follow it."""
+        count = width * height // self.s - self.closing["positions"]
+        after = self.closing["positions"] + self.twin_states
+        rows = [((t + 1 + after) * self.s - 1) // width for t in range(count)]
+        return [row if row < height else None for row in rows]
 
     def lay(self, width, rows, choose):
         """`choose(context, row)` gives the k of each position that carries data."""
@@ -148,6 +171,10 @@ class StateTiles:
             groups.append(group)
             states = {tile.next_state for tile in group}
             queue.append({tile.next_word for tile in group})
+        if self.closing:
+            require(closes(self, width * height), "a size that does not close")
+            rest = "".join(lines)[len(groups) * self.s :]
+            require(closings(self, len(rest))[states.pop()] == rest, "wrong closing")
 
         rows = [[] for _ in range(height // self.sh)]
         for t, (row, group) in enumerate(zip(data_rows, groups, strict=True)):

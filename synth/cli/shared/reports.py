@@ -90,6 +90,7 @@ def summary_text(summary: Summary, symbols: str, with_tiling: bool = True) -> st
         *_worst_case_lines(summary),
         ("fixed rate", _NO_FIXED if fewest < 2 else f"{summary.guaranteed_rate:.4f} bit a cell, guaranteed by --fixed"),
         *_error_reach_lines(summary),
+        *_link_lines(summary),
         *([("capacity", capacity_text(summary.capacity))] if summary.capacity else []),
         *([("chosen by", _DECIDERS[summary.decided_by])] if summary.decided_by else []),
         ("fingerprint", summary.fingerprint),
@@ -105,6 +106,18 @@ def summary_text(summary: Summary, symbols: str, with_tiling: bool = True) -> st
         return aligned(lines)
     drawn = np.tile(stall.tiling, (2, 1 if summary.width else 2))
     return f"{aligned(lines)}\n\n{side_by_side([spell(drawn, symbols).split('/')])}"
+
+
+def _link_lines(summary: Summary) -> list[tuple[str, str]]:
+    lines = []
+    if summary.sync_marks:
+        marks, length = printable(" or ".join(summary.sync_marks)), plural(summary.sync_positions, "position")
+        lines.append(("controls", f"{summary.controls:,}, of which control 0 writes the mark {marks}, in {length}"))
+    elif summary.controls:
+        lines.append(("controls", f"{summary.controls:,}"))
+    if summary.closing_positions is not None:
+        lines.append(("pages", f"join in any order; each gives up {plural(summary.closing_positions, 'position')}"))
+    return lines
 
 
 def _worst_case_lines(summary: Summary) -> list[tuple[str, str]]:

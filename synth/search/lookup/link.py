@@ -6,6 +6,7 @@ from itertools import permutations
 
 import numpy as np
 
+from codec.api import check
 from codec.base import Ints, TilesatError, plural, quoted
 from codec.collections import LONGEST_MARK, MOST_MARKS, Control, StateTable
 from codec.constraints import Constraint, Spelling, parse_row, rows_alone
@@ -26,6 +27,9 @@ def marks_of(options: Options, constraint: Constraint) -> tuple[Mark, ...]:
     marks = {_mark(text, constraint): text for text in options.sync or ()}
     if len(marks) > MOST_MARKS:
         raise TilesatError(f"there may be {MOST_MARKS} sync marks, not {len(marks)}")
+    for mark, text in marks.items():
+        if not options.width and (broken := check(constraint, [mark])):
+            raise TilesatError(f"the sync mark {quoted(text)} breaks the constraint, from its cell {broken[0].column}")
     for short, long in permutations(marks, 2):
         if bytes(short) in bytes(long):
             raise TilesatError(f"the sync mark {quoted(marks[long])} holds {quoted(marks[short])}; give only one")

@@ -1,4 +1,4 @@
-"""The look-up formula and the parting formula, against brute force."""
+"""The look-up, colouring and parting formulas, against brute force."""
 
 import random
 from functools import cache
@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 
 from synth.runtime.budget import Budget
+from synth.sat.colouring import coloured
 from synth.sat.lookup import Form, LookupFormula
 from synth.sat.parting import dealt
 from synth.sat.solver import Solver
@@ -31,13 +32,21 @@ def keeps_to(leads, code):
     return False
 
 
+def tells(pairs):
+    """Whether the first of each pair determines the second."""
+    pairs = set(pairs)
+    return len(dict(pairs)) == len(pairs)
+
+
 def decodable(code, form):
-    writes = [{codeword for codeword, _ in tiles} for tiles in code]
-    if not form.look_ahead and any(len(written) < len(tiles) for written, tiles in zip(writes, code, strict=True)):
-        return False
-    rivals = [[tile for tiles in code for tile in tiles]] if form.window else code
-    pairs = (pair for tiles in rivals for pair in combinations(tiles, 2))
-    return not any(v == w and f != g and writes[f] & writes[g] for (v, f), (w, g) in pairs)
+    """Whether the code is what the report's words for the form say. Each tile of a state carries other data."""
+    runs = [(e, data, w, f, v) for e, tiles in enumerate(code) for data, (w, f) in enumerate(tiles) for v, _ in code[f]]
+    holds = {
+        "code with no look-ahead": lambda: tells(((e, w), data) for e, data, w, _, _ in runs),
+        "code with at most one position of look-ahead": lambda: tells(((e, w, v), data) for e, data, w, _, v in runs),
+        "state is told by the codewords before and after it": lambda: tells(((w, v), f) for _, _, w, f, v in runs),
+    }
+    return all(holds[words]() for words in str(form).split(" whose "))
 
 
 @cache
@@ -77,6 +86,20 @@ def test_the_fewest_states_are_those_of_brute_force(form):
 @pytest.mark.parametrize("form", FORMS)
 def test_two_thirds_with_no_two_ones_takes_two_states_and_look_ahead(form):
     assert [bool(solved(NO_TWO_ONES, states, 4, form)) for states in (1, 2)] == [False, form.look_ahead]
+
+
+def test_the_colouring_agrees_with_brute_force():
+    draw, answers = random.Random(0), set()
+    for _ in range(40):
+        written = [np.array(draw.sample(range(6), draw.randint(3, 4))) for _ in range(5)]
+        with Solver("cadical195", Budget()) as solver:
+            meaning = coloured(solver, written, 6, 3, float("inf"))
+        ways = np.array(list(product(range(3), repeat=6)))
+        possible = np.all([(ways[:, own] == each).any(axis=1) for own in written for each in range(3)], axis=0).any()
+        assert (meaning is not None) == possible
+        assert meaning is None or all({0, 1, 2} <= set(meaning[own]) for own in written)
+        answers.add(bool(possible))
+    assert answers == {True, False}
 
 
 def test_parting_agrees_with_brute_force():

@@ -90,6 +90,19 @@ def test_fewer_states_are_refuted_with_a_proof(tmp_path):
     assert check_proof(parse_dimacs((tmp_path / "p.cnf").read_text()), (tmp_path / "p.drat").read_text()).ok
 
 
+def test_a_refutation_leaves_open_a_code_whose_codewords_tell_only_the_data():
+    """This constraint has a code of three states whose data is whether the cell is 1."""
+    result = found(codec.Constraint(["22", "102", "112", "010"], 3), step=1)
+    assert result.fixed_rate == (1, 1)
+    assert (result.collection.table.stateless, len(result.collection.table.upper)) == (True, 3)
+    assert "decoded from" not in result.note
+
+
+def test_a_shorter_step_counts_when_it_is_repeated():
+    result = found("rll:h=1,inf", step=9, max_tiles=128)
+    assert (result.fixed_rate, len(result.collection)) == ((6, 9), 128)
+
+
 def test_among_equal_rates_the_smallest_table_wins():
     result = found("rll:h=1,3", max_tiles=32)
     assert (result.fixed_rate, len(result.collection)) == ((1, 2), 4)
