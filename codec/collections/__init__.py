@@ -15,6 +15,7 @@ from codec.collections.file import (
     load_collection,
     save_collection,
 )
+from codec.collections.joining import pages_clash
 from codec.collections.layers import NO_LAYERS, Layers
 from codec.collections.lines import spell
 from codec.collections.scan import AFRESH, CROPPED, IDLE, NARROWED, TOP, Scan, row_length
@@ -73,6 +74,7 @@ __all__ = [
     "lines_of",
     "load_collection",
     "needs_joining",
+    "pages_clash",
     "rank_blocks",
     "reach_of",
     "reached_tiles",

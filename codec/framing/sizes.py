@@ -16,7 +16,7 @@ def default_page(tiler: Tiler) -> Size:
     width = tiler.width or _PAGE_SIDE
     layout = tiler.layout(width, min(_PAGE_SIDE**2 // width, _TALLEST_PAGE))
     whole_width, height = tiler.size_of(layout.columns, layout.rows)
-    return tiler.width or whole_width, height
+    return tiler.closing_size((tiler.width or whole_width, height), towards=-1)
 
 
 def bits_a_position(tiler: Tiler, width: int | None) -> float:

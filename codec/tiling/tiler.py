@@ -9,7 +9,17 @@ from typing import Any
 import numpy as np
 
 from codec.base import Cells, Mask, Size, TilesatError, check_matrix_size
-from codec.collections import Collection, Scan, StateCollection, Window, built_ins, contexts_of, row_length, step_of
+from codec.collections import (
+    Collection,
+    Scan,
+    StateCollection,
+    Window,
+    built_ins,
+    contexts_of,
+    pages_clash,
+    row_length,
+    step_of,
+)
 from codec.constraints import rows_alone
 from codec.matrices import Page
 from codec.tiling import bit_walk
@@ -192,11 +202,30 @@ class Tiler:
             why = f": no matrix is smaller than one {tile_width}x{tile_height} tile" if self.least_width > 1 else ""
             raise TilesatError(f"the width must be at least {self.least_width}, not {width}{why}")
 
+    def closing_size(self, size: Size, towards: int = 1) -> Size:
+        """The page of this width that closes, and is nearest in height: from this one up, or else down."""
+        scan = self.layout(*size)
+        rows = None if scan.closes else scan.closing_rows(scan.rows, towards)
+        return scan.with_rows(rows).size if rows else size
+
     def check_closes(self, scan: Scan) -> None:
-        if not scan.closes:
-            taller = scan.closing_rows(scan.rows)
-            advice = f"; a {scan.width}x{taller} one can" if taller else ""
+        if scan.closings and not scan.closes:
+            nearest = scan.closings.nearest(scan.size)
+            advice = "; the nearest size that can is {}x{}".format(*nearest) if nearest else ""
             raise TilesatError(f"a {scan.width}x{scan.height} page cannot end so that it joins the next{advice}")
+
+    def check_joins(self, scan: Scan, fixed: bool) -> None:
+        """For pages that will be written with no frame, as for a link."""
+        self.check_closes(scan)
+        if not pages_clash(self.collection, scan, fixed):
+            return
+        cause, cure = "the paper's tiles start each row afresh", "with --method states"
+        if self.table:
+            cause, cure = "an earlier release made this collection", "again"
+        raise TilesatError(
+            f"these pages could break the constraint where they join, since {cause}. "
+            f"Pages that you have still decode with it. For new ones, run `tilesat synth` {cure}"
+        )
 
     def _check_own_width(self, width: int) -> None:
         if self.width not in (None, width):

@@ -104,7 +104,9 @@ def inspect(collection: Collection | PathLike, *, page: Size | None = None) -> S
 
 def run_inspection(collection: Collection, budget: Budget, page: Size | None = None) -> Summary:
     tiler = tiler_for(collection)
-    page = tiler.layout(*(page or default_page(tiler))).size
+    scan = tiler.layout(*(page or default_page(tiler)))
+    tiler.check_closes(scan)
+    page = scan.size
     budget.report("measuring the rate")
     rate, proof = measure(collection, budget), prove(collection, STUDY, budget)
     capacity, stall = quick_capacity(collection, budget), analyse_stalls(collection, budget, proof)

@@ -1,12 +1,13 @@
 """Closing: the last cells of a page lead back to the start state, so that pages join. docs/format.md specifies it."""
 
+import math
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from codec.base import Cells, Ints, Mask
+from codec.base import Cells, Ints, Mask, Size
 from codec.collections.states.periodic import Periodic
 from codec.constraints import Constraint, base_partners, rows_alone
 
@@ -64,6 +65,15 @@ class Closings:
         if whole <= self.positions:
             return False
         return bool(self.with_a_closing(rest)[-1][self.last_states(whole - self.positions)].all())
+
+    def nearest(self, size: Size) -> Size | None:
+        """The size that closes and has the most nearly as many cells, among those that differ on one side."""
+        width, height = size
+        furthest = self.period + (self.positions + 2) * self._step
+        others = [(width + more, height) for more in range(max(1 - width, -furthest), furthest)]
+        others += [(width, height + more) for more in range(max(1 - height, -furthest), furthest)]
+        others.sort(key=lambda other: (abs(math.prod(other) - width * height), math.prod(other)))
+        return next((other for other in others if self.closes(math.prod(other))), None)
 
     def last_states(self, positions: int) -> Mask:
         """Those that so many positions can leave. Under twins, the last position holds its first candidate."""

@@ -21,10 +21,13 @@ _NO_MATCH = 1 << 13  # more misses than a window has cells
 
 
 class BrokenRule(TilesatError):
-    """Its arguments are the rule and the context, both in words."""
+    rule = ""  # in words
 
-    def __str__(self) -> str:
-        return "the tiles do not rule out {}, ending in a tile of {}".format(*self.args)
+
+def _broken(rule: str, table: StateTable, tile: int) -> BrokenRule:
+    error = BrokenRule(f"the tiles do not rule out {rule}, ending in a tile of {_context(table, tile)}")
+    error.rule = rule
+    return error
 
 
 def verify_candidates(table: StateTable) -> None:
@@ -75,14 +78,15 @@ def verify_rules(table: StateTable, constraint: Constraint) -> None:
             if table.one_width and end % table.tile_size[0] < matches.rules[0].width - 1:
                 continue  # the window would start before its row does
             if broken := matches.broken(_Carrier(Links(table, matches.best), columns, matches).whole(end)):
-                raise BrokenRule(broken[0].name, _context(table, broken[1]))
+                raise _broken(broken[0].name, table, broken[1])
     for running in sums_of(constraint):
         for sign, limit in ((1, running.most), (-1, running.least)):
             if limit is not None and (tile := overstep(table, columns, running, sign, limit)) is not None:
-                raise BrokenRule(
+                raise _broken(
                     f"a stretch of a {'column' if running.down else 'row'} where "
                     f"{running.name} add up to {'more' if sign > 0 else 'less'} than {limit}",
-                    _context(table, tile),
+                    table,
+                    tile,
                 )
 
 

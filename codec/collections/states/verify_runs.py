@@ -4,15 +4,13 @@ Those differ in length. So the table is unrolled into one whose tiles are single
 Its paths are the runs of docs/format.md, and the verifier of any other table then proves the constraint of them.
 """
 
-from collections.abc import Iterator
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from codec.base import Cells, Ints, Mask, TilesatError
 from codec.collections.lines import spell
-from codec.collections.states.closing import MOST_CLOSING, Ending
+from codec.collections.states.closing import MOST_CLOSING
 from codec.collections.states.sets import differs
 from codec.collections.states.table import StateTable
 from codec.collections.states.verify import BrokenRule, verify_candidates, verify_rules
@@ -21,7 +19,7 @@ from codec.constraints import Constraint
 MOST_MARKS, LONGEST_MARK = 16, 256
 
 
-class _Edges(NamedTuple):
+class Edges(NamedTuple):
     """Ways to go from state to state, which all write as many cells."""
 
     state: Ints
@@ -72,28 +70,24 @@ def verify_runs(table: StateTable, constraint: Constraint) -> None:
     if not table.controls and not table.closing:
         verify_rules(table, constraint)
         return
-    _verify_edges(table, list(_edges_of(table)), constraint)
+    try:
+        verify_rules(
+            _unrolled(_edges_of(table), table.start, table.tile_size[0] if table.one_width else None), constraint
+        )
+    except BrokenRule as error:  # its state is one of the unrolled table's, which no user has seen
+        raise TilesatError(f"the tiles, controls and endings do not rule out {error.rule}") from None
     if table.sync:
         _verify_sync_words(table)
         _verify_marks(table)
 
 
-def runs_obey(table: StateTable, endings: list[Ending], constraint: Constraint) -> bool:
-    """Whether the table's tiles and these endings keep to the constraint."""
+def line_obeys(edges: list[Edges], start: int, constraint: Constraint) -> bool:
+    """Whether all paths do. An edge with no cells must lead to the start."""
     try:
-        _verify_edges(
-            table, [_Edges(table.state, table.cells, table.next_state), *_to_start(table, endings)], constraint
-        )
-    except TilesatError:
+        verify_rules(_unrolled(edges, start), constraint)
+    except BrokenRule:
         return False
     return True
-
-
-def _verify_edges(table: StateTable, edges: list[_Edges], constraint: Constraint) -> None:
-    try:
-        verify_rules(_unrolled(table, edges, table.tile_size[0] if table.one_width else 1), constraint)
-    except BrokenRule as error:  # its state is one of the unrolled table's, which no user has seen
-        raise TilesatError(f"the tiles, controls and endings do not rule out {error.args[0]}") from None
 
 
 def _verify_numbers(table: StateTable) -> None:
@@ -121,7 +115,7 @@ def _verify_sync_words(table: StateTable) -> None:
 def _verify_marks(table: StateTable) -> None:
     """The sync words are unrolled first, each by itself, so that the cell where its mark ends is known."""
     assert table.sync
-    cells = _unrolled(table, list(_edges_of(table)), 1)
+    cells = _unrolled(_edges_of(table), table.start)
     states = len(table.upper)
     for number, mark in enumerate(table.sync.marks):
         matched: Mask = np.ones(len(cells.upper), bool)
@@ -135,45 +129,45 @@ def _verify_marks(table: StateTable) -> None:
             )
 
 
-def _edges_of(table: StateTable) -> Iterator[_Edges]:
+def _edges_of(table: StateTable) -> list[Edges]:
     """The controls first."""
-    for control in table.controls:
-        yield _Edges(np.arange(len(table.upper)), *control)
-    yield _Edges(table.state, table.cells, table.next_state)
-    yield from _to_start(table, list(table.closing.endings) if table.closing else [])
-
-
-def _to_start(table: StateTable, endings: list[Ending]) -> Iterator[_Edges]:
+    edges = [Edges(np.arange(len(table.upper)), *control) for control in table.controls]
+    edges.append(Edges(table.state, table.cells, table.next_state))
+    endings = table.closing.endings if table.closing else ()
     for length in sorted({len(ending.cells) for ending in endings}):
         states, cells = zip(*(ending for ending in endings if len(ending.cells) == length), strict=True)
-        yield _Edges(np.array(states), np.array(cells), np.full(len(states), table.start))
+        edges.append(Edges(np.array(states), np.array(cells), np.full(len(states), table.start)))
+    return edges
 
 
-def _together(parts: list[_Edges]) -> _Edges:
-    return _Edges._make(np.concatenate(column) for column in zip(*parts, strict=True))
+def _together(parts: list[Edges]) -> Edges:
+    return Edges._make(np.concatenate(column) for column in zip(*parts, strict=True))
 
 
-def _unrolled(table: StateTable, groups: list[_Edges], unit: int) -> StateTable:
-    """With tiles of `unit` cells. Neighbouring edges of one state share their new states for as long as they agree."""
-    count = len(table.upper)
-    parts: list[_Edges] = []
+def _unrolled(groups: list[Edges], start: int, width: int | None = None) -> StateTable:
+    """With tiles of one cell, or of a strip's row. Edges of one state share new states for as long as they agree."""
+    count, unit = 1 + max(int(max(group.state.max(), group.next_state.max())) for group in groups), width or 1
+    parts: list[Edges] = []
     for state, cells, next_state in groups:
-        starts = range(0, cells.shape[1], unit)
-        for start in starts[:-1]:
-            piece = cells[:, start : start + unit]
+        places = range(0, cells.shape[1], unit)
+        for place in places[:-1]:
+            piece = cells[:, place : place + unit]
             new = differs(state, *piece.T)
             after = count - 1 + np.cumsum(new)
-            parts.append(_Edges(state[new], piece[new], after[new]))
+            parts.append(Edges(state[new], piece[new], after[new]))
             state, count = after, int(after[-1]) + 1
-        if starts:
-            parts.append(_Edges(state, cells[:, starts[-1] :], next_state))
+        if places:
+            parts.append(Edges(state, cells[:, places[-1] :], next_state))
     edges = _together(parts)
 
     # After an ending of no cells, a state may write all that the start may.
-    for skipping in (group.state for group in groups if not group.cells.shape[1]):
-        first = np.tile(np.flatnonzero(edges.state == table.start), len(skipping))
+    for skipping in (np.unique(group.state) for group in groups if not group.cells.shape[1]):
+        first = np.tile(np.flatnonzero(edges.state == start), len(skipping))
         state = skipping.repeat(len(first) // len(skipping))
-        edges = _together([edges, _Edges(state, edges.cells[first], edges.next_state[first])])
+        edges = _together([edges, Edges(state, edges.cells[first], edges.next_state[first])])
 
-    word, corners = np.zeros(len(edges.state), np.int64), np.zeros(count, np.int64)
-    return replace(table, **edges._asdict(), word=word, next_word=word, upper=corners, lower=corners, rows=1, data=None)
+    word, corners, one = np.zeros(len(edges.state), np.int64), np.zeros(count, np.int64), np.zeros(1, np.int64)
+    sides = edges.state, word, edges.cells, edges.next_state, word
+    return StateTable(
+        *sides, corners, corners, one, one, one + 1, start, 0, one_width=bool(width), one_stream=not width
+    )

@@ -71,6 +71,10 @@ class EncodeOptions:
             tiler.check_width(width)
         if self.fixed:
             tiler.check_fixed()
+        if self.page and self.bare:
+            tiler.check_joins(tiler.layout(*self.page), self.fixed)
+        elif self.page:
+            tiler.check_closes(tiler.layout(*self.page))
 
 
 def _amount(value: object, what: str) -> tuple[Fraction | None, bool]:

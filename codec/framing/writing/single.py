@@ -87,8 +87,7 @@ def _badness(fit: _Fit) -> tuple[int, int]:
 
 def _closing(tiler: Tiler, width: int, rows: int) -> Scan:
     """The least page with these rows of positions or more."""
-    scan = tiler.with_rows(width, rows)
-    return tiler.with_rows(width, scan.closing_rows(rows) or rows)
+    return tiler.layout(*tiler.closing_size(tiler.with_rows(width, rows).size))
 
 
 def _square_widths(tiler: Tiler, positions: int) -> Sequence[int]:
@@ -148,9 +147,9 @@ def _tall_enough(tiler: Tiler, width: int, rows: int, share: int) -> Size:
     """The least size with these rows or more at which the share gives a tail."""
     while share and width * tiler.size_of(1, rows)[1] <= MOST_CELLS:
         with suppress(TilesatError):
-            return Parity(tiler, (width, tiler.size_of(1, rows)[1]), share).layout.size
+            return Parity(tiler, tiler.closing_size((width, tiler.size_of(1, rows)[1])), share).layout.size
         rows += 1 + rows // 16
-    return width, tiler.size_of(1, rows)[1]
+    return tiler.closing_size((width, tiler.size_of(1, rows)[1]))
 
 
 def write_with_parity(tiler: Tiler, payload: bytes, width: int | None, share: int) -> tuple[Stack, list[str]]:

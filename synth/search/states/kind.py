@@ -19,6 +19,7 @@ from synth.runtime.budget import Budget
 from synth.runtime.options import Method, Options
 from synth.runtime.workers import Workers
 from synth.search.choice import Chooser, Known, NoCollection
+from synth.search.closing.endings import closed
 from synth.search.kind import Choice, Listing, NoChoice, Plan, TooLarge
 from synth.search.result import Attempt, Draft, Hint, Progress, Status
 from synth.search.shrinking import Weighed, shrink
@@ -120,7 +121,7 @@ class StatePlan(Plan):
         )
         return StateCollection(
             constraint,
-            draft.table,
+            closed(draft.table, constraint),
             min_candidates=draft.least,
             weights=draft.weights,
             provenance=provenance | {"shape": shape},

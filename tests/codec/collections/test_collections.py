@@ -71,7 +71,7 @@ def test_saving_and_loading(tmp_path, made, name):
     ("change", "message"),
     [
         ({"format": "other"}, "not a collection"),
-        ({"version": 5}, "has version 5"),
+        ({"version": 6}, "has version 6"),
         ({"tiles": [], "weights": None}, "no tiles"),
         ({"tiles": ["110/000/000"], "weights": None}, "tile 110/000/000 holds the forbidden pattern 11 at row 1"),
         ({"tiles": ["000/000/000"] * 2, "weights": None}, "listed twice"),
