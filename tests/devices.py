@@ -6,6 +6,7 @@ import re
 import shutil
 import subprocess
 import sys
+from dataclasses import replace
 from functools import cache
 from pathlib import Path
 
@@ -13,9 +14,10 @@ import numpy as np
 
 import codec
 import synth
-from codec.collections import AFRESH, IDLE, StateCollection
+from codec.collections import AFRESH, IDLE, StateCollection, needs_joining
 from codec.exporting import BarePages, Stream, export
 from codec.tiling import tiler_for
+from synth.search.closing.endings import closed, in_one_line
 from tests import tables
 from tests.shapes import state_collection
 
@@ -36,6 +38,18 @@ _SEARCHED = {
 
 @cache
 def collection(name):
+    """As `stored` has it, but with a closing if its pages must join, since no others are written bare."""
+    code = stored(name)
+    if not isinstance(code, StateCollection):
+        return code if code.line else in_one_line(code)
+    if code.table.closing or not needs_joining(code.obeys) or code.table.one_width:
+        return code
+    table = closed(replace(code.table, one_stream=True), code.obeys)
+    return StateCollection(code.obeys, table, min_candidates=code.min_candidates, weights=code.weights)
+
+
+@cache
+def stored(name):
     """A sample of `tables`, a small search, a file under tests/, or a built-in."""
     if name in tables.NAMES:
         return tables.sample(name)

@@ -3,9 +3,9 @@
 The files in golden/ pin version 1 of the format, those in golden/version-2/ pin version 2, and those in
 golden/version-3/ pin version 3, certificates, parity and spares. Their pages have the frame of version 1, and those in
 golden/frame-2/ have that of version 2. So have those in golden/version-4/, which pin skew, one stream, several rows
-and look-ahead. Add to them, but never write them again. Each entry of a manifest
-was made by `tilesat encode -c COLLECTION OPTIONS -o FILE` from its `hex`, `text` or `bits`, unless its
-`note` says otherwise. Any cells in `flipped` were changed afterwards.
+and look-ahead, and those in golden/version-5/, which pin data, controls, sync and closing. Add to them, but never write
+them again. Each entry of a manifest was made by `tilesat encode -c COLLECTION OPTIONS -o FILE` from its `hex`, `text`
+or `bits`, unless its `note` says otherwise. Any cells in `flipped` were changed afterwards.
 """
 
 import functools
@@ -19,13 +19,14 @@ import numpy as np
 import pytest
 
 import codec
+from codec.tiling import tiler_for
 from tests import naive_decoder
 
 ROOT = Path(__file__).parent.parent
 GOLDEN = ROOT / "tests" / "golden"
 BUILT_IN = ROOT / "codec" / "collections"
 INDEX = json.loads((BUILT_IN / "index.json").read_text())
-FOLDERS = ["", "version-2/", "version-3/", "frame-2/", "version-4/"]
+FOLDERS = ["", "version-2/", "version-3/", "frame-2/", "version-4/", "version-5/"]
 
 
 def entries(folder):
@@ -45,12 +46,13 @@ AS_WRITTEN_TODAY = [
     file
     for file in dict.fromkeys(PARITY + SPARES)
     if "note" not in MANIFEST[file]
-    and (file.startswith(("frame-2/", "version-4/")) or "--page" not in MANIFEST[file]["options"])
+    and (file.startswith(("frame-2/", "version-4/", "version-5/")) or "--page" not in MANIFEST[file]["options"])
 ]
 CERTIFIED = [name for name in COLLECTIONS if "certified" in name]
 # The others have contexts with just one candidate.
 FIXED = sorted({entry["collection"] for entry in MANIFEST.values() if "--fixed" in entry["options"]})
 ONLY_WIDTH = {"version-2/tracks.json": 3, "version-4/rows.json": 3, "version-4/rows-ahead.json": 3}
+ONLY_WIDTH["version-5/strip.json"] = 3
 
 
 def source(name):
@@ -135,7 +137,8 @@ def test_naive_decoder_reads_fresh_output(name, fixed, layout):
         width, height = rng.randrange(70, 82), rng.randrange(70, 82)
         if name in ONLY_WIDTH:
             width, height = ONLY_WIDTH[name], width * height // ONLY_WIDTH[name]
-        options = {"default": {}, "width": {"width": width}, "page": {"page": (width, height)}}[layout]
+        page = tiler_for(product(name)).closing_size((width, height))
+        options = {"default": {}, "width": {"width": width}, "page": {"page": page}}[layout]
         matrix = codec.encode(payload, product(name), fixed=fixed, **options)
         assert naive_decoder.decode(naive(name), pages_of(matrix)) == payload
 
@@ -340,10 +343,10 @@ def test_both_read_classes_and_symbols_alike(tmp_path, rules, tiles):
     assert naive_decoder.decode(reference, naive_decoder.read_text(tmp_path / "m.txt", reference.symbols)) == payload
 
 
-@pytest.mark.parametrize("number", range(3))
+@pytest.mark.parametrize("number", range(4))
 def test_documented_example_loads(tmp_path, number):
     examples = re.findall(r"```json\n(.*?)```", (ROOT / "docs" / "format.md").read_text("utf-8"), re.DOTALL)
-    assert [json.loads(example)["version"] for example in examples] == [1, 2, 4]
+    assert [json.loads(example)["version"] for example in examples] == [1, 2, 4, 5]
     path = tmp_path / "example.json"
     path.write_text(examples[number])
     collection, reference = codec.load_collection(path), naive_decoder.load(path)

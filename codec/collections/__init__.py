@@ -17,6 +17,7 @@ from codec.collections.file import (
 )
 from codec.collections.joining import pages_clash
 from codec.collections.layers import NO_LAYERS, Layers
+from codec.collections.line import line_table, with_line
 from codec.collections.lines import spell
 from codec.collections.scan import AFRESH, CROPPED, IDLE, NARROWED, TOP, Scan, row_length
 from codec.collections.states.closing import MOST_CLOSING, Candidates, Closing, Closings, Ending, needs_joining
@@ -71,6 +72,7 @@ __all__ = [
     "differs",
     "distinct_sets",
     "gzipped",
+    "line_table",
     "lines_of",
     "load_collection",
     "needs_joining",
@@ -86,4 +88,5 @@ __all__ = [
     "symbols_of",
     "verify_certificate",
     "verify_size",
+    "with_line",
 ]

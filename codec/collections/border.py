@@ -12,6 +12,7 @@ from codec.collections.states.table import StateTable
 
 def sure_bits(collection: Collection, certificate: Certificate, size: Size) -> int:
     """Whatever the stream. The size must hold a tile."""
+    collection = collection.line or collection
     scan = Scan.of(collection, size)
     if isinstance(collection, StateCollection):
         return max(_sure_along_stream(collection.table, certificate, scan) // UNIT, 0)

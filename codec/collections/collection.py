@@ -33,6 +33,7 @@ class Collection:
     """
 
     template: Template | None = None
+    line: "Collection | None" = None  # for the paper's tiles, if pages join: the state tiles that code its matrices
 
     def __init__(
         self,

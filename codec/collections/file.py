@@ -23,10 +23,11 @@ from codec.base import (
 from codec.collections.blocks.file import block_lines, blocks_from_json
 from codec.collections.certificate import KEY, certificate_from_json, certificate_to_json
 from codec.collections.collection import Collection
+from codec.collections.line import with_line
 from codec.collections.lines import json_lines, whole_numbers
 from codec.collections.states.collection import StateCollection
 from codec.collections.states.file import table_from_json, table_lines, table_to_json, table_version
-from codec.collections.states.link_keys import link_keys_to_json
+from codec.collections.states.link_keys import link_keys_from_json, link_keys_to_json
 from codec.collections.templates.file import template_from_json, template_text
 from codec.constraints import Constraint, constraint_from_json, constraint_to_json, preset, version_needed
 
@@ -92,7 +93,9 @@ def collection_bytes(collection: Collection) -> bytes:
     version = max(
         table_version(table) if table else 1, version_needed(collection.constraint), version_needed(collection.obeys)
     )
-    head: dict[str, Any] = {"format": FORMAT, "version": max(version, 5) if collection.template else version}
+    if collection.template or collection.line:
+        version = max(version, 5)
+    head: dict[str, Any] = {"format": FORMAT, "version": version}
     head["constraint"] = constraint_to_json(collection.constraint)
     if collection.obeys != collection.constraint:
         head["obeys"] = constraint_to_json(collection.obeys)
@@ -107,6 +110,9 @@ def collection_bytes(collection: Collection) -> bytes:
         fields |= {key: _compact(value) for key, value in link_keys_to_json(table).items()}
     else:
         fields["tiles"] = json_lines(block_lines(collection.tiles))
+    if isinstance(collection.line, StateCollection):
+        keys = {"start": collection.line.table.start} | link_keys_to_json(collection.line.table)
+        fields |= {key: _compact(value) for key, value in keys.items()}
     if (collection.weights != 1).any():
         fields["weights"] = _compact(collection.weights.tolist())
     if collection.certificate:
@@ -154,7 +160,10 @@ def _from_json(value: object) -> Collection:
         raise TilesatError('a "template" needs state tiles')
     tiles = blocks_from_json(value["tiles"], width, height)
     obeys = None if value.get("obeys") is None else _constraint(value["obeys"], version)
-    return Collection(constraint, tiles, obeys=obeys, **common)
+    blocks = Collection(constraint, tiles, obeys=obeys, **common)
+    if version >= 5 and (closing := link_keys_from_json(value).get("closing")):
+        return with_line(blocks, whole_number(value.get("start"), '"start"'), closing)
+    return blocks
 
 
 def _constraint(value: object, version: int) -> Constraint:

@@ -118,6 +118,7 @@ def export(
     _check_transitions(tiler, fixed)
     if size:
         _check_page(tiler, size)
+        tiler.check_joins(tiler.layout(*size), fixed)
 
     code = BarePages(tiler, size, fixed) if size else Stream(tiler)
     sources, vectors, reach = generate(code, to, lanes)

@@ -219,9 +219,9 @@ class Tiler:
         self.check_closes(scan)
         if not pages_clash(self.collection, scan, fixed):
             return
-        cause, cure = "the paper's tiles start each row afresh", "with --method states"
-        if self.table:
-            cause, cure = "an earlier release made this collection", "again"
+        cause, cure = "an earlier release made this collection", "again"
+        if self.collection.tile_size[1] > 1:
+            cause, cure = "its tiles are several rows high", "with no --tile, or with one of one row"
         raise TilesatError(
             f"these pages could break the constraint where they join, since {cause}. "
             f"Pages that you have still decode with it. For new ones, run `tilesat synth` {cure}"
@@ -260,4 +260,4 @@ class Tiler:
 
 @lru_cache(maxsize=2)  # making its tables takes longer than coding a short payload
 def tiler_for(collection: Collection) -> Tiler:
-    return Tiler(collection)
+    return Tiler(collection.line or collection)

@@ -223,6 +223,7 @@ def summarise(
 
 
 def _for_links(collection: Collection) -> dict[str, Any]:
+    collection = collection.line or collection
     if not isinstance(collection, StateCollection):
         return {}
     table = collection.table

@@ -86,7 +86,7 @@ def answer(constraint: Constraint, plan: Plan, progress: Progress, options: Opti
             rate = budget.run(lambda: measure(collection, budget))
     return Synthesis(
         Status.FOUND,
-        _note(plan, progress.note, _joining(constraint, plan)),
+        _note(plan, progress.note, _joining(constraint, plan) * (not collection.line)),
         collection,
         rate,
         plan.method,

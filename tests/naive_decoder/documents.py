@@ -5,6 +5,7 @@ import json
 from pathlib import Path
 
 from tests.naive_decoder.collection import PaperTiles, require
+from tests.naive_decoder.links import line_of
 from tests.naive_decoder.states import StateTiles
 
 
@@ -12,6 +13,8 @@ def collection_of(document):
     """The collection that a file's parsed JSON describes. It is taken on trust, not verified."""
     require(document["format"] == "tilesat-collection" and document["version"] in range(1, 6), "not a known format")
     has_states = document["version"] >= 2 and document.get("kind") == "states"
+    if document["version"] >= 5 and "closing" in document and not has_states:
+        return StateTiles(line_of(document))
     return StateTiles(document) if has_states else PaperTiles(document)
 
 

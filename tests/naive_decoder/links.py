@@ -1,6 +1,6 @@
 """What version 5 adds for links: its part of the fingerprint, closing, and endless streams of bytes."""
 
-from tests.naive_decoder.collection import cell_bytes, four_bytes_each, require
+from tests.naive_decoder.collection import cell_bytes, four_bytes_each, overlap_of, require, weights_of
 
 
 def _string(cells):
@@ -20,6 +20,23 @@ def hashed_keys(keys, numbers):
         hashed += b"closing" + four_bytes_each([closing["positions"], len(closing["endings"])])
         hashed += b"".join(four_bytes_each([state]) + _string(cells) for state, cells in closing["endings"])
     return hashed
+
+
+def line_of(document):
+    """The file of state tiles that the paper's tiles with a closing stand for."""
+    ow, weight = overlap_of(document)[0], weights_of(document, document["tiles"])
+    sw = document["tile"]["width"] - ow
+    states = sorted({tile[sw:] for tile in weight})
+    tiles = [tile for tile in weight if tile[:ow] in states]
+    return document | {
+        "tile": {"width": sw, "height": 1},
+        "stream": True,
+        "lead": 0,
+        "states": {"upper": [0] * len(states), "lower": [0] * len(states)},
+        "words": {"first": [0], "last": [0], "frequency": [1]},
+        "tiles": [f"{states.index(tile[:ow])} 0 {tile[ow:]} {states.index(tile[sw:])} 0" for tile in tiles],
+        "weights": [weight[tile] for tile in tiles],
+    }
 
 
 def closings(c, n):

@@ -22,6 +22,7 @@ from synth.search.blocks.listing import FEW_TILES, expected_tiles, list_tiles
 from synth.search.blocks.parts import best_part
 from synth.search.blocks.scores import rank_overlaps
 from synth.search.choice import Chooser, Known, NoCollection
+from synth.search.closing.endings import in_one_line
 from synth.search.kind import Choice, Listing, Plan
 from synth.search.result import Attempt, Draft, Progress, Status
 from synth.search.shrinking import Weighed, shrink
@@ -81,7 +82,7 @@ class BlockPlan(Plan):
     def collection(self, constraint: Constraint, draft: Draft, provenance: dict[str, Any]) -> Collection:
         if self.local != constraint:
             provenance = provenance | {"asked_for": constraint_to_json(constraint)}
-        return Collection(
+        collection = Collection(
             self.local,
             draft.tiles,
             min_candidates=draft.least,
@@ -90,6 +91,7 @@ class BlockPlan(Plan):
             provenance=provenance,
             certificate=draft.certificate,
         )
+        return in_one_line(collection)
 
 
 @dataclass(frozen=True)

@@ -12,7 +12,18 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import connected_components
 
 from codec.base import Ints
-from codec.collections import MOST_CLOSING, Candidates, Closing, Closings, Ending, StateTable, needs_joining
+from codec.collections import (
+    MOST_CLOSING,
+    Candidates,
+    Closing,
+    Closings,
+    Collection,
+    Ending,
+    StateTable,
+    line_table,
+    needs_joining,
+    with_line,
+)
 from codec.constraints import Constraint
 from synth.search.closing.histories import Histories, Loads
 
@@ -40,6 +51,14 @@ def closed(table: StateTable, constraint: Constraint) -> StateTable:
         if best and _merit(best) == (1, 0):
             break
     return replace(table, start=best.start, closing=best.closing) if best else table
+
+
+def in_one_line(collection: Collection) -> Collection:
+    """The same for the paper's tiles. Those of several rows can't be laid in one line."""
+    if collection.tile_size[1] > 1 or not collection.constraint.overlap[0]:
+        return collection
+    table = closed(line_table(collection), collection.obeys)
+    return with_line(collection, table.start, table.closing) if table.closing else collection
 
 
 def _merit(option: _Option) -> tuple[float, int]:
@@ -115,12 +134,14 @@ class _Closer:
 
     @cached_property
     def _lasting(self) -> Ints:
-        """The states of the parts that no tile leaves. From any other, a page might never come back."""
+        """The states of the richest part that no tile leaves. To any other kind of part a page may never come back."""
         state, _, next_state = self._graph
         count = len(self.table.upper)
         links = csr_array((np.ones(len(state), bool), (state, next_state)), shape=(count, count))
         part = connected_components(links, connection="strong")[1]
-        return np.flatnonzero(~np.isin(part, part[state[part[state] != part[next_state]]]))
+        bits = np.bincount(part, np.log2(np.bincount(self.table.state))) / np.bincount(part)
+        bits[part[state[part[state] != part[next_state]]]] = -1
+        return np.flatnonzero(part == bits.argmax())
 
     @cached_property
     def _histories(self) -> Histories:

@@ -13,7 +13,7 @@ from codec.exporting import BarePages
 from codec.exporting.guarantee import logarithm
 from codec.tiling import tiler_for
 from tests import naive_decoder, tables
-from tests.devices import TESTS, collection, payloads, size_for
+from tests.devices import TESTS, collection, payloads, size_for, stored
 from tests.naive_decoder import bare, coder
 
 GOLDEN = TESTS / "golden" / "bare"
@@ -22,15 +22,15 @@ SQUARES = "golden/version-3/certified-blocks.json"
 
 
 def page_bytes(name, size, fixed=False):
-    return BarePages(tiler_for(collection(name)), size, fixed).page_bytes
+    return BarePages(tiler_for(stored(name)), size, fixed).page_bytes
 
 
 @pytest.mark.parametrize("entry", MANIFEST, ids=lambda entry: entry["file"])
 def test_golden_pages_are_read_and_written_alike(entry):
-    code, payload = collection(entry["collection"]), bytes.fromhex(entry["hex"])
-    stored = codec.read_matrix(GOLDEN / entry["file"])
-    assert codec.decode(stored, code, bare=True, fixed=entry["fixed"]) == payload
-    assert np.array_equal(codec.encode(payload, code, page=entry["page"], bare=True, fixed=entry["fixed"]), stored)
+    code, payload = stored(entry["collection"]), bytes.fromhex(entry["hex"])
+    pages = codec.read_matrix(GOLDEN / entry["file"])
+    assert codec.decode(pages, code, bare=True, fixed=entry["fixed"]) == payload
+    assert np.array_equal(BarePages(tiler_for(code), entry["page"], entry["fixed"]).lay(payload).cells(), pages)
     large = size_for(code, 1021, 1024)
     assert page_bytes(entry["collection"], large, entry["fixed"]) == entry["bytes_of_a_large_page"]
 
@@ -51,7 +51,7 @@ def test_the_manual_says_all_of_the_format(name):
     count = bare.weighted_bytes(plain, document, *size)
     assert page_bytes(name, size) == count
     payload = random.Random(0).randbytes(count)
-    page = codec.encode(payload, collection(name), page=size, bare=True)[0]
+    page = BarePages(tiler_for(stored(name)), size, False).lay(payload).cells()[0]
     low, span, read, _ = coder.interval(plain, coder.choices(plain, page))
     assert ((low + span - 1) >> read - 8 * count).to_bytes(count) == payload
 

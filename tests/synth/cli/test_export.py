@@ -9,7 +9,7 @@ import pytest
 import codec
 from tests.devices import TESTS
 
-CODE = TESTS / "golden/bare/look-up.json"
+CODE = TESTS / "golden/version-5/twins.json"
 C = "export", CODE, "--to", "c", "--page", "60x10", "--fixed"
 
 
@@ -56,7 +56,7 @@ def test_force_replaces_only_its_own_files(tilesat, tmp_path):
         ("--to c --name Example", 2, "another file that the C needs"),
         ("--to c --name _stdint", 2, "C keeps such names for itself"),
         ("--to c -o -", 2, "name a folder"),
-        ("--to c --fixed --page 6x1", 1, "holds no whole byte"),
+        ("--to c --fixed --page 12x1", 1, "holds no whole byte"),
         ("--to c --page 9000x9000", 1, "past a device's limit"),
     ],
 )

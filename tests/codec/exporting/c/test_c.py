@@ -25,7 +25,7 @@ LOOK_UP = "golden/bare/look-up.json"
         ("golden/version-2/periodic.json", WEIGHTED, 23, 11),
         ("golden/version-2/tracks.json", FIXED, 3, 41),
         ("golden/version-2/wide.json.gz", FIXED, 27, 11),
-        ("golden/version-3/sum.json", FIXED, 31, 7),
+        ("golden/version-3/sum.json", FIXED, 31, 8),
         ("one cell", WEIGHTED, 31, 17),
         ("wide keys", WEIGHTED, 75, 7),
         ("skew", WEIGHTED, 30, 11),
