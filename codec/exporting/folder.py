@@ -22,7 +22,7 @@ from codec.base import (
     printable,
     quoted,
 )
-from codec.collections import Collection, contexts_of, load_collection
+from codec.collections import Collection, StateCollection, contexts_of, load_collection
 from codec.constraints import in_words
 from codec.exporting.bare import BarePages
 from codec.exporting.limits import MOST_ENTRIES, MOST_PAGE_CELLS, too_large
@@ -33,7 +33,7 @@ from codec.tiling import Tiler, tiler_for
 LANGUAGES = "c", "verilog"
 _LONGEST_NAME, _LONGEST_TEXT = 64, 1000
 _MOST_LANES = 64
-_TAKEN_NAMES = ("example", "stddef", "stdint", "stdio", "string")  # of files that the C has or includes
+_TAKEN_NAMES = ("example", "stddef", "stdint", "stdio", "stdlib", "string")  # of files that the C has or includes
 
 
 @dataclass(frozen=True)
@@ -103,7 +103,8 @@ def export(
 ) -> Exported:
     """Write an encoder and a decoder of bare pages, in "c" or in "verilog", with their test vectors.
 
-    With `fixed` and no `page` they code an endless stream, of which Verilog takes `lanes` positions a clock.
+    With `fixed` and no `page` they code an endless stream, of which Verilog takes `lanes` positions a clock. A
+    template gives its own `page`.
     `name` starts the names of the files, functions and modules. The folder is made if need be. `force` replaces the
     files that this writes, and leaves all others alone.
     """
@@ -116,6 +117,8 @@ def export(
         raise TilesatError(f"{os.fspath(folder)} is a file, not a folder")
     tiler = tiler_for(load_collection(collection))
     _check_transitions(tiler, fixed)
+    if size is None and not fixed:
+        size = _own_page(tiler)
     if size:
         _check_page(tiler, size)
         tiler.check_joins(tiler.layout(*size), fixed)
@@ -160,8 +163,6 @@ def check_options(folder: PathLike, to: str, page: Size | None, fixed: bool, lan
             "Verilog takes the same bits at each position, so it needs --fixed. Weighted mode stores more, and is "
             "exported with --to c"
         )
-    if page is None and not fixed:
-        raise TilesatError("give the device's --page, or else --fixed for an endless stream")
     if not 1 <= lanes <= _MOST_LANES:
         raise TilesatError(f"--lanes takes a whole number from 1 to {_MOST_LANES}, not {lanes}")
     if lanes > 1 and (page is not None or to.lower() != "verilog"):
@@ -188,6 +189,12 @@ def _check_transitions(tiler: Tiler, fixed: bool) -> None:
     if count > MOST_ENTRIES:
         why = f"its {len(collection):,} tiles give {count:,} transitions, past the limit of {MOST_ENTRIES:,}"
         raise TilesatError(too_large(why))
+
+
+def _own_page(tiler: Tiler) -> Size:
+    if isinstance(tiler.collection, StateCollection) and tiler.collection.template:
+        return tiler.collection.template.size
+    raise TilesatError("give the device's --page, or else --fixed for an endless stream")
 
 
 def _check_page(tiler: Tiler, size: Size) -> None:

@@ -18,7 +18,7 @@ def export(
     to: Annotated[str, typer.Option(metavar="|".join(exporting.LANGUAGES), help="The language.")],
     output: Annotated[str, typer.Option("--output", "-o", metavar="DIR", help="The folder; it is made if need be.")],
     page: Annotated[
-        str | None, typer.Option(metavar="WxH", help="The size of the device's pages. With none, an endless stream.")
+        str | None, typer.Option(metavar="WxH", help="The pages' size. With none: a template's, or else a stream.")
     ] = None,
     fixed: Annotated[
         bool,

@@ -7,7 +7,7 @@ import subprocess
 import pytest
 
 import codec
-from tests.devices import TESTS
+from tests.devices import EIGHT_TEN, TESTS
 
 CODE = TESTS / "golden/version-5/twins.json"
 C = "export", CODE, "--to", "c", "--page", "60x10", "--fixed"
@@ -64,6 +64,29 @@ def test_what_is_refused(tilesat, tmp_path, options, status, message):
     ran = tilesat("export", CODE, "--page", "60x10", "-o", "out", *shlex.split(options))
     assert (ran.status, list(tmp_path.iterdir())) == (status, [])
     assert message in " ".join(ran.err.split())
+
+
+@pytest.mark.parametrize(
+    ("code", "options", "status", "message"),
+    [
+        (CODE, "--to c", 1, "--page, or else --fixed for an endless stream"),
+        (CODE, "--to c --fixed --lanes 2", 2, "--lanes is for an endless stream in Verilog"),
+        (CODE, "--to verilog --fixed --lanes 0", 2, "from 1 to 64"),
+        ("rll:1,3", "--to c --fixed", 1, "this code needs a --page"),
+    ],
+)
+def test_what_is_refused_with_no_page(tilesat, tmp_path, code, options, status, message):
+    ran = tilesat("export", code, "-o", "out", *options.split())
+    assert (ran.status, list(tmp_path.iterdir())) == (status, [])
+    assert message in " ".join(ran.err.split())
+
+
+def test_what_it_reports_of_a_stream(tilesat):
+    command = "export", TESTS / EIGHT_TEN, "--to", "c", "--fixed", "-o", "out", "--force"
+    facts = json.loads(tilesat(*command, "--json").out)
+    keys = "page_bytes", "data_bits", "word_cells", "controls", "sync_words", "reach_bits", "reach_bytes"
+    assert [facts[key] for key in keys] == [None, 8, 10, 12, 1, 8, 1]
+    assert "8 bits to a codeword of 10 cells, and 12 controls" in tilesat(*command).out
 
 
 @pytest.mark.parametrize("limit", ["folder.MOST_ENTRIES", "limits.MOST_TABLE_BYTES", "reader.MOST_ENTRIES"])

@@ -11,6 +11,9 @@ extern "C" {
 // as a number below CODE_ALPHABET.
 #ifdef HAS_LAYERS
 // Every page has the pinned cells of the collection's template.
+#ifdef ABUTS
+// Pages obey the constraint when they are laid edge to edge in a grid, in any order.
+#endif
 #endif
 #define CODE_PAGE_BYTES 0
 #define CODE_PAGE_WIDTH 0

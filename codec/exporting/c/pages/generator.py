@@ -59,6 +59,7 @@ def _switches(machine: Machine, reader: Reader | None, template: Template | None
         "READS_HIDDEN": machine.has_hidden and not template,
         "HAS_IDLE": scan.end > scan.positions and not template,
         "HAS_LAYERS": template is not None,
+        "ABUTS": template is not None and template.abuts,
         "CLOSES": scan.closings is not None and scan.end * scan.step < scan.width * scan.height,
         "NARROWS": template is not None or not one_bit,
         "RUNS_ON": not (grid or machine.has_hidden or template),

@@ -1,7 +1,7 @@
 // ---- The template: around its pinned cells, a position has a layer, which keeps only some transitions ----
 
 // The positions that start in a row are cut into runs that have one layer each. Rows that are alike share their runs.
-#define FREE 0  // the layer that keeps all
+#define FREE 0u  // the layer that keeps all
 
 // Each row's first run.
 static const uint8_t first_runs[CODE_PAGE_HEIGHT] IN_FLASH = {0};
