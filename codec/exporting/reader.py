@@ -45,7 +45,7 @@ class _Levels:
     """The levels of a window, and the check; and the links that they hold on clean pages."""
 
     def __init__(self, window: Window, starts: list[Ints]) -> None:
-        self.window, self.levels, self.groups = window, list(window.levels), window.levels[0].groups
+        self.window, self.levels, self.groups = window, list(window.levels), window.groups
         self.forgets = True  # the links that a position leaves depend on its symbol alone
         # Where a file gives each codeword one meaning, that is so that the decoder needs no state.
         stateless = (
@@ -65,8 +65,7 @@ class _Levels:
         if window.checking_level:
             self.levels = [self.levels[0], window.checking_level]
             return
-        # This level takes the sets that it leaves itself, so it knows all that the page has told so far.
-        self.levels.append(Level(self.groups, [known.sets for known in self.groups.known]))
+        self.levels.append(window.following)
         self.forgets = False
 
     def _grow(self) -> bool:

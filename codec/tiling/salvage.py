@@ -1,9 +1,15 @@
-"""Reading damaged pages in fixed mode through the window, so that a wrong cell reaches no further than is proved."""
+"""Reading damaged pages of state tiles in fixed mode, by the same levels as exported code runs.
+
+The walk takes any candidate, and is built for sound pages. The window keeps a wrong cell within the reach that is
+proved. With no proof, the state and the word are followed among the tiles of fixed mode, so an error shows soon.
+"""
+
+from collections.abc import Iterator
 
 import numpy as np
 
-from codec.base import Cells, Ints
-from codec.collections import CROPPED, HIDDEN, IDLE, Window
+from codec.base import Buffer, Cells, Ints, engine
+from codec.collections import CROPPED, HIDDEN, IDLE, SIDES, STATES, WORDS, Level, Scan, StateTable, Window, symbols_of
 from codec.tiling.lanes import NOWHERE
 from codec.tiling.ranges import Intervals
 from codec.tiling.raster import Raster
@@ -11,40 +17,137 @@ from codec.tiling.reading import Tilings
 
 _BAND = 1 << 18  # positions
 
+Bands = Iterator[Ints]  # something for each position, a band at a time
+
 
 def salvaged(tilings: Tilings, pages: Ints) -> Intervals:
-    """The intervals of fixed mode. Any of these pages that the encoder cannot have written is read again.
-
-    With no window, as for the paper's tiles or where none is proved, the walk's own guesses stand.
-    """
-    intervals, scan = tilings.intervals(True), tilings.scan
+    """The intervals of fixed mode. Any of these pages that the encoder cannot have written is read again."""
+    intervals, tiler, scan = tilings.intervals(True), tilings.tiler, tilings.scan
     damaged = pages[(tilings.miss[pages] != NOWHERE) | tilings.has_strays[pages]]
-    window = tilings.tiler.window(margins=scan.length > scan.width) if len(damaged) else None
-    if window is None or not window.proved:
+    if not tiler.table or not len(damaged) or not scan.cutoff:
         return intervals
-    low = intervals.low.copy()
+    low, window = intervals.low.copy(), tiler.window(margins=scan.length > scan.width)
     for page in damaged.tolist():
-        stream = _stream(tilings, page, window)
+        if window.proved:
+            tiles = _seen(window, scan, _symbols(tilings, page, window))
+        else:  # a window that knows of no margin still guesses well away from it
+            plain = tiler.window(margins=False)
+            guesses = _seen(plain, scan, _symbols(tilings, page, plain))
+            tiles = _followed(window, scan, _symbols(tilings, page, window), guesses)
+        stream = _stream(tiler.table, scan, np.concatenate([band.astype(np.int32) for band in tiles]))
         low[page, : len(stream)] = stream
     return Intervals(low, intervals.marks)
 
 
-def _stream(tilings: Tilings, page: int, window: Window) -> Cells:
-    """A band at a time, each with the positions around it that its windows hold."""
-    tiler, scan = tilings.tiler, tilings.scan
-    raster, before = Raster(tiler.parts, scan), len(window.levels) * len(scan.words)
-    band, bits = max(_BAND, 4 * before), [np.zeros(0, np.uint8)]
-    for first in range(0, scan.cutoff, band):
-        last = min(first + band, scan.cutoff)
-        start, stop = max(0, first - before), last + scan.ahead
+def _symbols(tilings: Tilings, page: int, window: Window) -> Bands:
+    scan, decoder = tilings.scan, tilings.tiler.decoder
+    raster, end = Raster(tilings.tiler.parts, scan), scan.cutoff + scan.ahead
+    for start in range(0, end, _BAND):
+        stop = min(start + _BAND, end)
         canvas, top = raster.band(tilings.pages[page : page + 1], start, stop)
-        pieces = tiler.decoder.pieces(raster.keys(canvas, top, start, stop, tiler.decoder.factors)[0])
+        pieces = decoder.pieces(raster.keys(canvas, top, start, stop, decoder.factors)[0])
         kinds = scan.kinds(start, stop)
         pieces[kinds & CROPPED > 0] = HIDDEN
-        carries = kinds & IDLE == 0
+        yield symbols_of(pieces, idle=(kinds & IDLE > 0) & (window.margins and window.table.looks_ahead))
 
-        own = slice(first - start, last - start)
-        numbers = window.numbers(pieces, carries, scan.words)[own][carries[own]]
-        digits = np.unpackbits(numbers.astype(">u4").view(np.uint8)).reshape(-1, 32)
-        bits.append(digits[:, 32 - tiler.fixed_bits :].ravel())
+
+def _queues(level: Level, table: StateTable, scan: Scan) -> list[Ints]:
+    """For each side: the sets that wait to be taken at the start."""
+    return [level.sets[STATES].holding[[table.start]], level.sets[WORDS].holding[scan.words]]
+
+
+def _seen(window: Window, scan: Scan, bands: Bands) -> Bands:
+    """The first tile of each position's group, by the deepest level that has a line for it."""
+    waiting = [_queues(level, window.table, scan) for level in window.levels]
+    for symbols in bands:
+        groups, fits = np.zeros_like(symbols), np.ones(len(symbols), bool)
+        sets = [np.zeros_like(symbols) for _ in SIDES]
+        for level, queues in zip(window.levels, waiting, strict=True):
+            for side in SIDES:  # what the level before has left joins the queue, and as much is taken from its front
+                sets[side], queues[side] = np.split(np.append(queues[side], sets[side]), [len(symbols)])
+            lines, found = level.find(sets[STATES], sets[WORDS], symbols)
+            fits &= found
+            groups[fits] = level.group[lines[fits]]
+            if level is not window.levels[-1]:
+                sets = [left.number[lines] for left in level.leaves]
+        yield window.groups.tile[groups]
+
+
+def _followed(window: Window, scan: Scan, bands: Bands, guesses: Bands) -> Bands:
+    """The same by following the state and the word. Where those have no line, it goes on from a guess."""
+    level, known = window.following, window.groups.known
+    queues = _queues(level, window.table, scan)
+    tiles, group_of = np.unique(window.groups.tile, return_index=True)
+    for symbols, guess in zip(bands, guesses, strict=True):
+        groups = group_of.take(np.searchsorted(tiles, guess), mode="clip")
+        states, words = (np.append(queue, np.zeros_like(symbols)) for queue in queues)
+        engine.run(
+            _follow,
+            4 * len(symbols),
+            groups=groups,
+            symbols=level.key(0, 0, symbols),
+            states=states,
+            words=words,
+            state_factor=int(level.key(1, 0, 0)),
+            word_factor=int(level.key(0, 1, 0)),
+            keys=level.keys,
+            group_of_line=level.group,
+            next_states=known[STATES].number,
+            next_words=known[WORDS].number,
+        )
+        queues = [states[len(symbols) :], words[len(symbols) :]]
+        yield window.groups.tile[groups]
+
+
+def _follow(
+    groups: Buffer,
+    symbols: Buffer,
+    states: Buffer,
+    words: Buffer,
+    state_factor: int,
+    word_factor: int,
+    keys: Buffer,
+    group_of_line: Buffer,
+    next_states: Buffer,
+    next_words: Buffer,
+) -> int:
+    """`groups` are guesses. Replace each that has a line under what the earlier ones leave."""
+    delay = len(words) - len(groups)
+    for at in range(len(groups)):
+        key = states[at] * state_factor + words[at] * word_factor + symbols[at]
+        line, count = 0, len(keys)
+        while count > 1:
+            half = count >> 1
+            line += half if keys[line + half] <= key else 0
+            count -= half
+        if keys[line] == key:
+            groups[at] = group_of_line[line]
+        states[at + 1], words[at + delay] = next_states[groups[at]], next_words[groups[at]]
+    return 0
+
+
+def _stream(table: StateTable, scan: Scan, tiles: Ints) -> Cells:
+    """From the first tile of each position's group."""
+    keys = _keys_of_tiles(table) if scan.ahead else None
+    data_bits, bits = table.contexts.sure_bits(), []
+    for start in range(0, scan.cutoff, _BAND):
+        data = start + np.flatnonzero(scan.kinds(start, min(start + _BAND, scan.cutoff)) & IDLE == 0)
+        held = tiles[data]
+        if keys is not None:  # of its group, a position held the tile that leaves what later positions take
+            beside, below = (tiles.take(data + ahead, mode="clip") for ahead in (1, len(scan.words)))
+            wanted = _key(table, held, table.state[beside], table.word[below])
+            held = np.searchsorted(keys, wanted).clip(max=len(keys) - 1)
+        digits = np.unpackbits(table.numbers[held].astype(">u4").view(np.uint8)).reshape(-1, 32)
+        bits.append(digits[:, 32 - data_bits :].ravel())
     return np.packbits(np.concatenate(bits))
+
+
+def _keys_of_tiles(table: StateTable) -> Ints:
+    first = table.look_ahead.first
+    return _key(table, first[:-1].repeat(np.diff(first)), table.next_state, table.next_word)
+
+
+def _key(table: StateTable, firsts: Ints, states: Ints, words: Ints) -> Ints:
+    """It sorts as the tiles do. A side with no twins does not count."""
+    states, words = states * table.look_ahead.twin_states, words * table.look_ahead.twin_words
+    return (firsts.astype(np.int64) * len(table.upper) + states) * len(table.first) + words

@@ -119,10 +119,9 @@ class Tiler:
     def tiles_over_a_cell(self) -> int:
         return math.prod(-(-side // step) for side, step in zip(self.collection.tile_size, self.step, strict=True))
 
-    def window(self, margins: bool) -> Window | None:
+    def window(self, margins: bool) -> Window:
         """That of state tiles in fixed mode, for pages with hidden cells or without."""
-        if not self.table:
-            return None
+        assert self.table
         margins = margins and self.table.hides_cells
         if margins not in self._windows:
             self._windows[margins] = Window.of(self.table, margins)
@@ -136,8 +135,7 @@ class Tiler:
         """
         if not self.fixed_bits:
             return None
-        window = self.window(margins)
-        positions = window.reach if window else self.tiles_over_a_cell
+        positions = self.window(margins).reach if self.table else self.tiles_over_a_cell
         return positions and positions * self.fixed_bits
 
     def check_fixed(self) -> None:

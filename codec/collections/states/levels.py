@@ -82,14 +82,17 @@ class Level:
 
     def find(self, state_sets: Ints, word_sets: Ints, symbols: Ints) -> tuple[Ints, Mask]:
         """The line of each, and whether it has one. If not, it gets some other line."""
-        keys = self._key(state_sets, word_sets, symbols)
-        lines = np.searchsorted(self._keys, keys).clip(max=len(self._keys) - 1)
-        return lines, self._keys[lines] == keys
+        keys = self.key(state_sets, word_sets, symbols)
+        lines = np.searchsorted(self.keys, keys).clip(max=len(self.keys) - 1)
+        return lines, self.keys[lines] == keys
 
     @cached_property
-    def _keys(self) -> Ints:
-        return self._key(self.takes[STATES], self.takes[WORDS], self.symbol)
+    def keys(self) -> Ints:
+        """Of the lines, which are in their order."""
+        return self.key(self.takes[STATES], self.takes[WORDS], self.symbol)
 
-    def _key(self, state_sets: Ints, word_sets: Ints, symbols: Ints) -> Ints:
+    def key(self, state_sets: Ints | int, word_sets: Ints | int, symbols: Ints | int) -> Ints:
+        """A sum of one term for each."""
         unknown = int(self.symbol.max()) + 1
-        return (state_sets * len(self.sets[WORDS]) + word_sets) * (unknown + 1) + np.minimum(symbols, unknown)
+        both_sets = state_sets * len(self.sets[WORDS]) + word_sets
+        return np.asarray(both_sets * (unknown + 1) + np.minimum(symbols, unknown))

@@ -60,6 +60,10 @@ class Window:
         window = Window(table, margins, levels, meaning, proved=True)
         return window.unproved() if doubts[-1] else window
 
+    @property
+    def groups(self) -> Groups:
+        return self.levels[0].groups
+
     def unproved(self) -> "Window":
         return replace(self, levels=self.levels[:1], proved=False)
 
@@ -88,35 +92,10 @@ class Window:
             return None
         return second if all(twins[side] or second.sets[side].single for side in SIDES) else None
 
-    def numbers(self, pieces: Ints, carries: Mask, words: Ints) -> Ints:
-        """Each position's data: from its piece, whether it carries any, and the words that wait at the start."""
-        symbols = symbols_of(pieces, idle=~carries & (self.margins and self.table.looks_ahead))
-        starts = np.array([self.table.start]), words
-        sets = [np.zeros(len(pieces), np.int64) for _ in SIDES]
-        groups = np.zeros(len(pieces), np.int64)
-        for level in self.levels:
-            lines, found = level.find(sets[STATES], sets[WORDS], symbols)
-            groups[found] = level.group[lines[found]]
-            if level is not self.levels[-1]:
-                for side, (left, number) in enumerate(level.leaves):
-                    sets[side] = np.append(left.holding[starts[side]], number[lines])[: len(pieces)]
-        tiles = self.levels[0].groups.tile[groups]
-        return self.table.numbers[self._told_apart(tiles, len(words)) if self.table.looks_ahead else tiles]
-
-    def _told_apart(self, firsts: Ints, delay: int) -> Ints:
-        """From the first tile of each position's group, to the one that leaves what later positions take."""
-        table, later = self.table, (np.roll(firsts, -1), np.roll(firsts, -delay))
-        keys = self._keys(firsts, table.state[later[STATES]], table.word[later[WORDS]])
-        return np.searchsorted(self._tile_keys, keys).clip(max=len(table.state) - 1)
-
     @cached_property
-    def _tile_keys(self) -> Ints:
-        first = self.table.look_ahead.first
-        return self._keys(first[:-1].repeat(np.diff(first)), self.table.next_state, self.table.next_word)
-
-    def _keys(self, firsts: Ints, states: Ints, words: Ints) -> Ints:
-        twin_states, twin_words = _twins(self.table)
-        return (firsts * len(self.table.upper) + states * twin_states) * len(self.table.first) + words * twin_words
+    def following(self) -> Level:
+        """A level that takes the sets that it leaves itself, and so knows all that a sound page has told so far."""
+        return Level(self.groups, [known.sets for known in self.groups.known])
 
 
 def reach_of(table: StateTable) -> int | None:

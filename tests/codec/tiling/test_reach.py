@@ -8,7 +8,7 @@ import pytest
 
 import codec
 import synth
-from codec.collections import reach_of
+from codec.collections import Window, reach_of
 from codec.tiling import Tiler, Tilings, salvaged, tiler_for
 from synth.cli.shared import reports
 from tests.tables import NAMES, each_cell_changed, laid, sample, table_of
@@ -46,11 +46,19 @@ def test_no_wrong_cell_reaches_further_than_inspect_and_export_both_say(tmp_path
     assert max(spoilt) > 0
 
 
-@pytest.mark.parametrize("width", [21, 20])
-def test_bands_join_without_a_seam(monkeypatch, width):
-    whole = spoilt_bits(sample("twins and skew"), width, 40, cells=25)
-    monkeypatch.setattr("codec.tiling.salvage._BAND", 1)
-    assert np.array_equal(spoilt_bits(sample("twins and skew"), width, 40, cells=25), whole)
+@pytest.mark.parametrize("name", ["version-4/plane-ahead.json", "version-3/sum.json"])
+def test_bands_join_without_a_seam(monkeypatch, name):
+    collection = codec.load_collection(GOLDEN / name)
+    whole = spoilt_bits(collection, 19, 12, cells=10)
+    monkeypatch.setattr("codec.tiling.salvage._BAND", 7)
+    assert np.array_equal(spoilt_bits(collection, 19, 12, cells=10), whole)
+
+
+@pytest.mark.parametrize("width", [20, 19])
+def test_under_a_running_sum_a_wrong_state_does_not_last(width):
+    wrong = spoilt_bits(codec.load_collection(GOLDEN / "version-3/sum.json"), width, 40, cells=3 * width)
+    assert wrong.any()
+    assert not wrong[:, wrong.shape[1] // 2 :].any()
 
 
 def test_only_the_tiles_of_fixed_mode_count():
@@ -104,7 +112,7 @@ def test_synth_leaves_the_reach_to_inspect_unless_the_rate_is_fixed(tilesat):
 
 @pytest.mark.parametrize("name", ["rows, looking ahead", "twins and skew"])
 def test_with_no_proof_a_decoder_that_looks_ahead_still_finds_its_way_back(monkeypatch, name):
-    monkeypatch.setattr(Tiler, "window", lambda *_, **__: None)
+    monkeypatch.setattr(Tiler, "window", lambda tiler, margins: Window.of(tiler.table, margins).unproved())
     tiler = tiler_for(sample(name))
     width = tiler.width or 19
     wrong = spoilt_bits(sample(name), width, 24 * tiler.step[1], cells=3 * width)
