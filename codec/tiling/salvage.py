@@ -75,11 +75,14 @@ def _seen(window: Window, scan: Scan, bands: Bands) -> Bands:
 
 def _followed(window: Window, scan: Scan, bands: Bands, guesses: Bands) -> Bands:
     """The same by following the state and the word. Where those have no line, it goes on from a guess."""
-    level, known = window.following, window.groups.known
+    alone, level, known = window.levels[0], window.following, window.groups.known
     queues = _queues(level, window.table, scan)
     tiles, group_of = np.unique(window.groups.tile, return_index=True)
     for symbols, guess in zip(bands, guesses, strict=True):
         groups = group_of.take(np.searchsorted(tiles, guess), mode="clip")
+        # Where the guess is of another symbol, as at a position with no data, level 0 makes one.
+        unlike = np.flatnonzero(window.groups.symbol[groups] != symbols)
+        groups[unlike] = alone.group[alone.find(0 * unlike, 0 * unlike, symbols[unlike])[0]]
         states, words = (np.append(queue, np.zeros_like(symbols)) for queue in queues)
         engine.run(
             _follow,
