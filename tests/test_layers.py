@@ -34,6 +34,7 @@ LAYERS = [
             "rates",
             "sat",
             "search",
+            "templates",
             "jobs",
             "sweep",
             "simulation",

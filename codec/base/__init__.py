@@ -4,7 +4,7 @@ from codec.base import engine
 from codec.base.arguments import as_int, as_size
 from codec.base.arrays import Cells, Floats, Ints, Mask, Size, distinct
 from codec.base.engine import Buffer
-from codec.base.errors import MOST_NAMED, DamageError, Lost, TilesatError, plural, printable, quoted
+from codec.base.errors import MOST_NAMED, DamageError, Lost, TilesatError, UsageError, plural, printable, quoted
 from codec.base.files.clashes import check_not_input
 from codec.base.files.folders import open_output_folder
 from codec.base.files.inputs import (
@@ -70,6 +70,7 @@ __all__ = [
     "PathLike",
     "Size",
     "TilesatError",
+    "UsageError",
     "about",
     "about_page",
     "as_int",

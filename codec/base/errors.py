@@ -8,6 +8,10 @@ class TilesatError(ValueError):
     """Bad or damaged input. The message names the cause and is fit to show to a user."""
 
 
+class UsageError(TilesatError):
+    """Options that turn out not to suit the collection. The command takes it for wrong usage."""
+
+
 class DamageError(TilesatError):
     """A matrix that does not decode cleanly.
 

@@ -1,5 +1,6 @@
 """A collection, its contexts, its verifier, its file, and the built-in ones."""
 
+from codec.collections.bits import bits_of_slots, logarithm
 from codec.collections.blocks.contexts import block_contexts
 from codec.collections.blocks.verify import verify_size
 from codec.collections.border import sure_bits
@@ -65,6 +66,7 @@ __all__ = [
     "Sync",
     "Template",
     "Window",
+    "bits_of_slots",
     "block_contexts",
     "built_ins",
     "collection_bytes",
@@ -75,6 +77,7 @@ __all__ = [
     "line_table",
     "lines_of",
     "load_collection",
+    "logarithm",
     "needs_joining",
     "pages_clash",
     "rank_blocks",

@@ -72,7 +72,7 @@ def verify_certificate(
         if potentials.dtype != np.int64 or not 0 <= potentials.min() <= potentials.max() <= _LARGEST:
             raise _refusal("each potential must be a whole number from 0 to 2^40")
         needed += potentials[overlaps.incoming[tiles]] - potentials[overlaps.outgoing[tiles]]
-    slots, whole = _widest_shares(contexts.counts(3), weights[tiles])
+    slots, whole = widest_shares(contexts.counts(3), weights[tiles])
     # share <= 2^-needed, as slots * 2^(the fraction of needed) <= whole / 2^(its whole bits).
     bits, fraction = np.divmod(needed.clip(min=0), UNIT)
     short = slots * _powers_of_two(fraction) > (whole << _POINT) >> bits.clip(max=62)
@@ -91,7 +91,7 @@ def _refusal(why: str) -> TilesatError:
     )
 
 
-def _widest_shares(counts: Ints, weights: Ints) -> tuple[Ints, Ints]:
+def widest_shares(counts: Ints, weights: Ints) -> tuple[Ints, Ints]:
     """For candidates in the order of their contexts: the most of the span that each can get, as a fraction."""
     ends = np.cumsum(counts)
     before = np.concatenate([[0], np.cumsum(weights)])

@@ -55,7 +55,7 @@ class Scan:
     @staticmethod
     def of(collection: Collection, size: Size) -> "Scan":
         if isinstance(collection, StateCollection):
-            return Scan.of_states(collection.table, size)
+            return Scan.of_states(collection.table, size, collection.template)
         return Scan.of_blocks(collection.tile_size, step_of(collection), size)
 
     @staticmethod

@@ -9,13 +9,13 @@ import numpy as np
 from matplotlib import colormaps, rc_context
 from matplotlib.axes import Axes
 from matplotlib.collections import PatchCollection
-from matplotlib.colors import LogNorm
+from matplotlib.colors import LogNorm, to_rgb
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch, Rectangle
 from matplotlib.ticker import MaxNLocator
 
-from codec.base import Cells, Ints, PathLike, Size, TilesatError, open_output, printable
-from codec.collections import Collection, StateCollection, step_of
+from codec.base import Cells, Ints, Mask, PathLike, Size, TilesatError, open_output, printable
+from codec.collections import FREE, Collection, Pins, StateCollection, step_of
 from codec.constraints import DIGITS
 from codec.drawing.neighbourhoods import UNLAID, Neighbourhood, caption_of, percent
 from codec.matrices import SHADES
@@ -101,6 +101,19 @@ def stall_figure(tiling: Cells, period: Size, symbols: str | None = None) -> Fig
     _show_cells(figure, axes, cells, symbols)
     axes.add_patch(Rectangle((columns, rows), columns, rows, fill=False, edgecolor=ACCENT, linewidth=2.5, zorder=3))
     set_title(axes, "Forced contexts only: period {}×{} positions".format(*period))
+    return figure
+
+
+def template_figure(pins: Pins, narrowed: Mask, symbols: str) -> Figure:
+    """Pins have their symbols' greys, so the free cells are in colour."""
+    rows, columns = pins.shape
+    figure, axes = _canvas(pins.shape, 0.22)
+    colours = np.repeat(SHADES[pins, None] / 255, 3, axis=2)
+    colours[pins == FREE], colours[narrowed] = _TINT, to_rgb(ACCENT)
+    axes.imshow(colours, extent=(0, columns, rows, 0), interpolation="none")
+    axes.set(xticks=[], yticks=[])
+    _name_shades(figure, axes, pins, symbols)
+    set_title(axes, "Greys are pinned. Blue is free, and orange is free but narrowed.")
     return figure
 
 

@@ -21,6 +21,7 @@ class BarePages:
     """The pages of one collection, size and mode."""
 
     def __init__(self, tiler: Tiler, size: Size, fixed: bool) -> None:
+        tiler.check_page(size)
         self.tiler, self.size, self.fixed = tiler, size, fixed
         self.layout = tiler.layout(*size)
         tiler.check_closes(self.layout)

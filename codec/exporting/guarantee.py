@@ -10,12 +10,20 @@ from functools import lru_cache
 import numpy as np
 
 from codec.base import Ints, Size
-from codec.collections import UNIT, Certificate, contexts_of, reached_tiles, sure_bits, verify_certificate
-from codec.tiling import LEAST_SPAN, SLOTS, Tiler
+from codec.collections import (
+    UNIT,
+    Certificate,
+    bits_of_slots,
+    contexts_of,
+    logarithm,
+    reached_tiles,
+    sure_bits,
+    verify_certificate,
+)
+from codec.tiling import SLOTS, Tiler
 
 _PLACES = 20  # binary ones, of a certificate's numbers
-_POINT = 30  # and of a mass or a mantissa
-_REMAINDER = SLOTS**2 // LEAST_SPAN  # the slots that the coder's rounding may add to a context's last candidate
+_POINT = 30  # and of a mass
 _STAGES = 10
 _MOST_ROUNDS, _FEWEST_ROUNDS, _WORK = 64, 4, 1 << 20  # of a stage; its work is tiles times rounds
 
@@ -63,9 +71,7 @@ class _Terms:
         if reached_only:
             interior &= reached_tiles(tiler.collection)[transitions.tile]
         tile, start, end = transitions.tile[interior], transitions.start[interior], transitions.end[interior]
-        remainder = _REMAINDER * (end == SLOTS)
-        whole = np.where(remainder, *logarithm(np.array([SLOTS + _REMAINDER, SLOTS])))
-        self.bits = np.maximum(whole - logarithm(end - start + remainder) - 2, 0)
+        self.bits = bits_of_slots(end - start, end == SLOTS)
         # The horizontal potentials and the vertical ones stand in one array.
         self.split, self.overlaps = len(contexts.across), len(contexts.across) + len(contexts.down)
         self.left = contexts.across.outgoing[tile], self.split + contexts.down.outgoing[tile]
@@ -109,19 +115,3 @@ def _mass(excess: Ints) -> Ints:
     """About 2^(30 - excess / UNIT), by straight lines between the powers of two."""
     whole, fraction = np.minimum(excess >> _PLACES, _POINT + 1), excess & (UNIT - 1)
     return np.asarray((2 * UNIT - fraction) << (_POINT - _PLACES - 1) >> whole)
-
-
-def logarithm(numbers: Ints) -> Ints:
-    """UNIT times the binary logarithm, less under 1.01. Each squaring of the mantissa gives one more place.
-
-    >>> (logarithm(np.array([1, 3, 1 << 40])) / UNIT).round(5).tolist()
-    [0.0, 1.58496, 40.0]
-    """
-    result = np.searchsorted(1 << np.arange(63), numbers, side="right") - 1
-    mantissa = numbers << np.maximum(_POINT - result, 0) >> np.maximum(result - _POINT, 0)
-    for _ in range(_PLACES):
-        mantissa = mantissa * mantissa >> _POINT
-        place = mantissa >> (_POINT + 1)
-        mantissa >>= place
-        result = 2 * result + place
-    return np.asarray(result)

@@ -52,6 +52,7 @@ def encoding(
     check_not_input(target, source, collection)
     format = check_matrix_target(target, format, scale, force)
     tiler = tiler_for(load_collection(collection))
+    options = options.suited_to(tiler)
     check_format_holds(format, options.page and options.page[not options.transpose], tiler.collection.obeys.symbols)
     most_cells = (MAX_PIXELS if format in ("png", "folder") else MAX_MATRIX_CELLS) // int(scale) ** 2
     with nullcontext(io.BytesIO(source)) if isinstance(source, bytes) else open_input(source) as stream:
@@ -62,7 +63,7 @@ def encode_stream(
     stream: IO[bytes], tiler: Tiler, options: EncodeOptions, most_cells: int = MAX_MATRIX_CELLS
 ) -> Encoded:
     """The one place that tells the writers apart."""
-    options.check_against(tiler)
+    options = options.suited_to(tiler)
     if options.raw:
         return encode_raw(bits_in(stream, options.raw), tiler, options)
     if options.bare and options.page:
@@ -81,7 +82,7 @@ def encode_stream(
 
 
 def encode_raw(bits: str, tiler: Tiler, options: EncodeOptions) -> Encoded:
-    options.check_against(tiler)
+    options = options.suited_to(tiler)
     page = write_raw(tiler, bits, options.width)
     return Encoded(tiler, options, [Stack.of(page)], False, lambda: tiler.width_remarks(page.width, False))
 

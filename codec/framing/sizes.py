@@ -13,6 +13,8 @@ _TALLEST_PAGE = 1 << 16  # the coder keeps a few numbers for each row
 
 def default_page(tiler: Tiler) -> Size:
     """The largest page within 1024x1024 that crops no tile; or a tall one, if the collection sets the width."""
+    if tiler.template:
+        return tiler.template.size
     width = tiler.width or _PAGE_SIDE
     layout = tiler.layout(width, min(_PAGE_SIDE**2 // width, _TALLEST_PAGE))
     whole_width, height = tiler.size_of(layout.columns, layout.rows)

@@ -10,7 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from codec.base import Cells, Ints, Size, TilesatError
-from codec.collections import IDLE, Scan
+from codec.collections import FREE, IDLE, Scan, Template
+from codec.matrices import Page
 from codec.repair.checks import LAYERS, LEAST_Z, Checks, prime_up_to
 from codec.tiling import Laying, Tiler
 
@@ -21,6 +22,7 @@ _USED = Fraction(11, 12)  # of the bits that the tail could carry; the rest is t
 # Where nearly all positions are forced, freedom comes in bursts. Then the share used is this times the bits a position.
 _USED_WHEN_SPARSE = 4
 _SAMPLE_POSITIONS = 4096
+_SAMPLE_CELLS, _MOST_SAMPLE_PAGES = 1 << 16, 64  # with a template
 _samples: dict[tuple[str, int], "Sample"] = {}
 _MOST_SAMPLES = 32
 _checks = lru_cache(maxsize=128)(Checks)  # so that what each has worked out is kept
@@ -28,29 +30,48 @@ _checks = lru_cache(maxsize=128)(Checks)  # so that what each has worked out is 
 
 @dataclass(frozen=True, eq=False)
 class Sample:
-    """The lower half of a matrix of random data, which shows what the collection does at one width."""
+    """The lower half of a matrix of random data, which shows what the collection does at one width.
+
+    With a template, it is some whole pages.
+    """
 
     rows: int  # of positions
     positions: int  # those of them that carry data
     bits: int  # that they carried
     cells: Cells
+    carried: Ints  # [matrix, row]: the bits after each of all its rows
 
 
 def sample_of(tiler: Tiler, width: int) -> Sample:
     if not (sample := _samples.get((tiler.fingerprint, width))):
-        columns = tiler.with_rows(width, 1).columns
-        rows = max(4, -(-_SAMPLE_POSITIONS // columns))
-        layout = tiler.with_rows(width, 2 * rows)
-        # No position takes more than three bytes.
-        laying = Laying(tiler, [hashlib.shake_128(b"tilesat sample").digest(3 * layout.positions + 6)], layout)
-        laying.extend(layout.rows)
-        cells = tiler.page(laying.cells(layout.opened(), [0])[0], width).cells(rows * tiler.step[1])
         if len(_samples) >= _MOST_SAMPLES:
             _samples.clear()
-        bits = int(laying.carried[0, -1] - laying.carried[0, rows - 1])
-        positions = layout.positions - layout.with_rows(rows).positions
-        sample = _samples[tiler.fingerprint, width] = Sample(rows, positions, bits, cells)
+        sample = _sample_pages(tiler, tiler.template.size) if tiler.template else _sample_matrix(tiler, width)
+        _samples[tiler.fingerprint, width] = sample
     return sample
+
+
+def _sample_matrix(tiler: Tiler, width: int) -> Sample:
+    rows = max(4, -(-_SAMPLE_POSITIONS // tiler.with_rows(width, 1).columns))
+    layout = tiler.with_rows(width, 2 * rows)
+    carried, first = _laid(tiler, layout, [b""])
+    positions = layout.positions - layout.with_rows(rows).positions
+    bits = int(carried[0, -1] - carried[0, rows - 1])
+    return Sample(rows, positions, bits, first.cells(rows * tiler.step[1]), carried)
+
+
+def _sample_pages(tiler: Tiler, size: Size) -> Sample:
+    layout, count = tiler.layout(*size), min(-(-_SAMPLE_CELLS // math.prod(size)), _MOST_SAMPLE_PAGES)
+    carried, first = _laid(tiler, layout, [bytes([number]) for number in range(count)])
+    return Sample(count * layout.rows, count * layout.positions, int(carried[:, -1].sum()), first.cells(), carried)
+
+
+def _laid(tiler: Tiler, layout: Scan, seeds: list[bytes]) -> tuple[Ints, Page]:
+    """The bits that a matrix for each seed has carried after each row, and the first matrix."""
+    length = 3 * layout.positions + 6  # no position takes more than three bytes
+    laying = Laying(tiler, [hashlib.shake_128(b"tilesat sample" + seed).digest(length) for seed in seeds], layout)
+    laying.extend(layout.rows)
+    return laying.carried, tiler.page(laying.cells(layout.opened(), [0])[0], layout.width)
 
 
 def tail_rows(rows: int, share: int) -> int:
@@ -70,9 +91,11 @@ class Tail(NamedTuple):
     origins: Ints  # for each that carries data: the first cell that it adds, counted through the page row by row
 
 
-def _tail_of(scan: Scan, share: int) -> Tail:
+def _tail_of(scan: Scan, share: int, template: Template | None = None) -> Tail:
     start = min(scan.with_rows(scan.rows - tail_rows(scan.rows, share)).opened().end, scan.end)
     kinds = scan.kinds(start, scan.end)
+    if template:  # no check could be steered by a position whose cells are all pinned
+        kinds[(template.cells != FREE).all(axis=1)[template.layer[start : scan.end]]] |= IDLE
     rows, columns = scan.origins(start + np.flatnonzero(kinds & IDLE == 0))
     return Tail(kinds, rows * scan.width + columns)
 
@@ -88,7 +111,7 @@ class Parity:
         self.depth = (tiler.alphabet - 1).bit_length()  # the bits of a cell
         self.position_bits = tiler.step[0] * tiler.step[1] * self.depth
         self.sample = sample_of(tiler, size[0])
-        self.tail = _tail_of(self.layout, share)
+        self.tail = _tail_of(self.layout, share, tiler.template)
         self._check_height()
         self.body = self.layout.with_rows(self.layout.rows - self.tail_rows).opened()
         positions = len(self.tail.origins)
@@ -100,7 +123,11 @@ class Parity:
 
     @cached_property
     def _checks_a_position(self) -> Fraction:
-        carried = Fraction(self.sample.bits, self.sample.positions)
+        bits, positions = self.sample.bits, self.sample.positions
+        if self.tiler.template:  # its last rows may have less choice than the others
+            bits -= int(self.sample.carried[:, max(0, self.layout.rows - self.tail_rows - 1)].sum())
+            positions = len(self.sample.carried) * len(self.tail.origins)
+        carried = Fraction(bits, max(positions, 1))
         return min(Fraction(self.position_bits), min(_USED, _USED_WHEN_SPARSE * carried) * carried)
 
     def _check_height(self) -> None:
@@ -108,6 +135,9 @@ class Parity:
         refusal = f"a {width}x{height} page is too small for --repair {self.share / 2:g}"
         if height == 1:
             raise TilesatError(f"{refusal}: parity takes whole rows. Pages of one row, such as strands, take --spare")
+        checks = self._checks_a_position * len(self.tail.origins)
+        if self.tiler.template and (checks < least or height < self._rows_with_tail(1)):
+            raise TilesatError(f"{refusal}: its template's last rows have room for fewer than {least} checks")
         if not self._checks_a_position:
             raise TilesatError(f"{refusal}: at that width its rows carry nothing")
         positions = math.ceil(least / self._checks_a_position)

@@ -44,6 +44,9 @@ class Tiler:
         self.overlap = collection.tile_size[0] - self.step[0], collection.tile_size[1] - self.step[1]
         self.table = table = collection.table if isinstance(collection, StateCollection) else None
         self.width = collection.tile_size[0] if table and table.one_width else None  # the only one, if there is one
+        self.template = collection.template
+        if self.template:
+            self.width = self.template.size[0]
         self.least_width = 1 if table and table.one_stream else collection.tile_size[0]
         self.parts = Parts(table.cells[:, None] if table else collection.tiles, self.alphabet)
         self._scans: dict[int, Scan] = {}  # by width
@@ -95,7 +98,7 @@ class Tiler:
     @cached_property
     def fixed_bits(self) -> int:
         """The bits at each position in fixed mode; 0 if the collection has no such mode."""
-        return contexts_of(self.collection).sure_bits()
+        return 0 if self.template else contexts_of(self.collection).sure_bits()
 
     @cached_property
     def most_candidates(self) -> int:
@@ -138,7 +141,18 @@ class Tiler:
         positions = self.window(margins).reach if self.table else self.tiles_over_a_cell
         return positions and positions * self.fixed_bits
 
+    def check_page(self, size: Size) -> None:
+        """A matrix with fewer rows has a scan, as the top of a page, but is never written alone."""
+        if self.template and size != self.template.size:
+            own, other = ("{}x{}".format(*each) for each in (self.template.size, size))
+            raise TilesatError(f"this collection has a template, so its pages are {own}, not {other}")
+
     def check_fixed(self) -> None:
+        if self.template:
+            raise TilesatError(
+                "a collection with a template has no --fixed mode, and so no Verilog: near a pinned cell, "
+                "a position has too few candidates"
+            )
         if not self.fixed_bits:
             raise TilesatError(
                 "--fixed needs two candidates in every context, but this collection has K = 1: some positions "
@@ -215,7 +229,7 @@ class Tiler:
     def check_joins(self, scan: Scan, fixed: bool) -> None:
         """For pages that will be written with no frame, as for a link."""
         self.check_closes(scan)
-        if not pages_clash(self.collection, scan, fixed):
+        if self.template or not pages_clash(self.collection, scan, fixed):
             return
         cause, cure = "an earlier release made this collection", "again"
         if self.collection.tile_size[1] > 1:
@@ -226,6 +240,9 @@ class Tiler:
         )
 
     def _check_own_width(self, width: int) -> None:
+        if self.template and width != self.width:
+            own = "{}x{}".format(*self.template.size)
+            raise TilesatError(f"this collection has a template, so its pages are {own}, not {width} cells wide")
         if self.width not in (None, width):
             raise TilesatError(
                 f"this collection is for matrices {self.width} cells wide, not {width}: at another width its patterns "
@@ -234,7 +251,7 @@ class Tiler:
 
     def width_remarks(self, width: int, fixed: bool) -> list[str]:
         """Warnings of what the collection promises at other widths only."""
-        if not self.table or (length := row_length(self.table, width)) == width:
+        if not self.table or self.template or (length := row_length(self.table, width)) == width:
             return []
         remarks = []
         if rows_alone(self.collection.obeys):

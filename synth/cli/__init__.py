@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from codec.base import TilesatError, printable
+from codec.base import TilesatError, UsageError, printable
 from synth.cli import (
     capacity,
     check,
@@ -22,7 +22,7 @@ from synth.cli import (
     synth,
     verify,
 )
-from synth.cli.shared.common import BAD_INPUT
+from synth.cli.shared.common import BAD_INPUT, WRONG_USAGE
 
 app = typer.Typer(
     add_completion=False,
@@ -82,7 +82,7 @@ def run(arguments: Sequence[str]) -> int:
         return BAD_INPUT
     except (TilesatError, OSError, MemoryError) as error:
         print("error:", "\n".join(map(printable, _message(error).split("\n"))), file=sys.stderr)
-        return BAD_INPUT
+        return WRONG_USAGE if isinstance(error, UsageError) else BAD_INPUT
     return 0
 
 

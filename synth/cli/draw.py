@@ -18,7 +18,9 @@ from codec.drawing import (
     code_tables,
     draw_context,
     draw_matrix,
+    draw_template,
     is_small_code,
+    narrowed_cells,
     neighbourhoods,
     side_by_side,
     tile_table,
@@ -31,7 +33,7 @@ from synth.cli.shared.console import takes_escapes
 from synth.runtime.budget import Budget
 
 app = typer.Typer(
-    help="Draw a matrix, tiles or a stall.",
+    help="Draw a matrix, tiles, a template or a stall.",
     epilog="Example: tilesat draw tiles hard-square --most 12",
     no_args_is_help=True,
     rich_markup_mode=None,
@@ -180,6 +182,26 @@ def _draw_contexts(collection: StateCollection, most: int, output: str | None, f
 
 def _even_sample(count: int, most: int) -> Ints:
     return np.arange(min(most, count)) * count // min(most, count)
+
+
+@app.command(
+    epilog="\b\nExample: tilesat synth kings --page 24x12 --abut --lead 1 -o k.json && tilesat draw template k.json"
+)
+def template(collection: CollectionArgument, output: FigureOption = None, force: Force = False) -> None:
+    """Draw a collection's pinned cells, and the positions that they narrow."""
+    check_not_input(output or "-", collection)
+    loaded = load_collection(collection)
+    if not loaded.template:
+        raise TilesatError("this collection has no template; `synth --template` and `synth --abut` make one")
+    if output is None:
+        if loaded.template.pins.size > _MOST_CELLS:
+            raise TilesatError("the template is too large to draw on a terminal; write it to a file with -o")
+        print(draw_template(loaded, loaded.template))
+        return
+    from codec.drawing import figures
+
+    narrowed = narrowed_cells(loaded, loaded.template)
+    figures.save_figure(figures.template_figure(loaded.template.pins, narrowed, loaded.obeys.symbols), output, force)
 
 
 @app.command(

@@ -20,7 +20,9 @@ _NOISES = "wrong, level (off by one), gaussian, blot (or blot-black, blot-white,
 
 def simulate(
     collection: CollectionOption = DEFAULT,
-    page: Annotated[str, typer.Option(metavar="WxH", help="The size of a page.")] = "256x256",
+    page: Annotated[
+        str | None, typer.Option(metavar="WxH", help="The size of a page. [default: the template's, or 256x256]")
+    ] = None,
     repair: Annotated[
         list[str] | None, typer.Option(metavar="PERCENT,...", help="The shares of parity. [default: 10,25]")
     ] = None,
@@ -46,7 +48,7 @@ def simulate(
     from synth.simulation.run import curves, level_stood, run_simulation, trials_of
     from synth.simulation.trials import Bench
 
-    size = common.size_of(page, "--page")
+    size = None if page is None else common.size_of(page, "--page")
     try:
         trials = trials_of(repair or "10,25", noise or "wrong", levels or None)
     except TilesatError as error:
@@ -57,7 +59,8 @@ def simulate(
         figure_format(output)
         check_not_input(output, collection)
         check_target(output, force)
-    bench = Bench(load_collection(collection), size, seed)
+    bench = Bench.of(load_collection(collection), size, seed)
+    size = bench.size
     with common.progress_line() as report:
         losses = run_simulation(bench, *trials, pages, jobs or cores(), Budget(report=report))
 

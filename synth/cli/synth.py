@@ -20,6 +20,7 @@ EXAMPLE = "Example: tilesat synth --forbid 11 --forbid 1/1 -o mine.json"
 _GROUPS = {
     "The constraint": "constraint forbid window sums allow symmetry alphabet symbols name",
     "What to look for": "min_candidates objective max_tiles look_ahead uniform",
+    "Pinned cells": "template abut page",
     "For a link": "controls sync",
     "The paper's tiles": "tile method closed",
     "State tiles": "step memory lead in_cells width rows",
@@ -83,6 +84,11 @@ def synth(
         list[str] | None,
         typer.Option(metavar="CELLS", help="A mark that only control 0 writes. Repeat it for several marks."),
     ] = None,
+    template: Annotated[
+        str | None, typer.Option(metavar="FILE", help="A matrix of the cells that every page has, with . for the free.")
+    ] = None,
+    abut: Annotated[bool, typer.Option("--abut", help="Pages obey the constraint when laid edge to edge.")] = False,
+    page: Annotated[str | None, typer.Option(metavar="WxH", help="With --abut: the size of a page.")] = None,
     uniform: Annotated[bool, typer.Option("--uniform", help="Keep equal weights.")] = False,
     time_limit: Annotated[
         float | None, typer.Option(metavar="SECONDS", callback=common.positive, help="[default: 60; with --tile, 600]")
@@ -104,6 +110,7 @@ def synth(
 ) -> None:
     """Find a code for a constraint."""
     size = None if tile is None else common.size_of(tile, "--tile")
+    page_size = None if page is None else common.size_of(page, "--page")
     least: int | Literal["max"] = (
         "max" if min_candidates.lower() == "max" else common.count_of(min_candidates, "--min-candidates")
     )
@@ -111,28 +118,33 @@ def synth(
         sizes = memory, lead, step, width, max_tiles, rows
         look_up = look_ahead, controls, tuple(sync) if sync else None
         options = Options(least, objective, closed, method, uniform, seed, solver.lower(), *sizes, in_cells, *look_up)
+        options.check_template(template is not None, page_size, abut, size)
         options.check_tile(size)
     except TilesatError as error:
         raise typer.BadParameter(str(error)) from None
     to_stdout = output is not None and is_stdout(output)
     if to_stdout and as_json:
         raise typer.BadParameter("--json and -o - would both write to standard output")
+    if template == "-" == constraint:
+        raise typer.BadParameter("the constraint and --template would both read standard input")
     asked = stated.load(constraint, announce=True)
     for path in proof_paths(proof):
-        check_not_input(path, constraint)
+        check_not_input(path, constraint, template)
         if output is not None and os.path.realpath(path) == os.path.realpath(output):
             raise typer.BadParameter(f"-o and --proof would both write {path}")
     if output is not None:
-        check_not_input(output, constraint)
+        check_not_input(output, constraint, template)
         check_target(output, force)
 
     # Ctrl-C ends the search, but never the verifying and saving of what it found.
     with common.progress_line() as report, (budget := Budget(report=report)).taking_ctrl_c():
         from synth.jobs.summary import summarise_found
         from synth.jobs.synthesis import default_seconds, run_synthesis
+        from synth.templates.request import request_for
 
+        request = request_for(asked, template, page_size, abut)
         budget = budget.within(time_limit or default_seconds(size))
-        result = run_synthesis(asked, size, options, jobs or cores(), budget, proof, force)
+        result = run_synthesis(asked, size, options, jobs or cores(), budget, proof, force, request)
         if result.collection and output is not None:
             result.collection.provenance["command"] = shlex.join(["tilesat", *context.obj])
             save_collection(result.collection, output, force=force)
@@ -145,7 +157,7 @@ def synth(
     else:
         print(reports.synthesis_text(result, summary, asked.symbols), file=sys.stderr if to_stdout else sys.stdout)
     if not summary:
-        if not as_json and (advice := reports.next_step(result, options, size is not None)):
+        if not as_json and (advice := reports.next_step(result, options, size is not None, bool(request))):
             common.tell(advice)
         raise typer.Exit(common.IMPOSSIBLE if result.status == "impossible" else common.UNDECIDED)
     if result.stopped:

@@ -22,6 +22,7 @@ from codec.framing import default_page, sure_quota
 from codec.tiling import tiler_for
 from synth.entropy.capacity import QUICK, run_capacity
 from synth.entropy.result import Capacity, at_least, is_estimated, with_lower_bound
+from synth.jobs.pinned import TemplateSummary, summarise_template
 from synth.jobs.stalls import Stall, analyse_stalls
 from synth.rates.blocks.simulation import Simulator
 from synth.rates.rate import Rate
@@ -88,6 +89,7 @@ class Summary:
     error_reach: int | None = None
     error_reach_at_any_width: int | None = None
     decided_by: str | None = None  # "solver" or "scores", if the provenance says which chose the tiles
+    template: TemplateSummary | None = None  # with one, the rates above hold away from its pins
 
 
 def inspect(collection: Collection | PathLike, *, page: Size | None = None) -> Summary:
@@ -107,6 +109,7 @@ def run_inspection(collection: Collection, budget: Budget, page: Size | None = N
     scan = tiler.layout(*(page or default_page(tiler)))
     tiler.check_closes(scan)
     page = scan.size
+    tiler.check_page(page)
     budget.report("measuring the rate")
     rate, proof = measure(collection, budget), prove(collection, STUDY, budget)
     capacity, stall = quick_capacity(collection, budget), analyse_stalls(collection, budget, proof)
@@ -207,7 +210,7 @@ def summarise(
         min_candidates=collection.min_candidates,
         fewest_candidates=fewest,
         rate=rate,
-        guaranteed_rate=contexts.sure_bits() / (step_x * step_y),
+        guaranteed_rate=0.0 if collection.template else contexts.sure_bits() / (step_x * step_y),
         capacity=capacity,
         stall=stall,
         state_tiles=states,
@@ -215,6 +218,7 @@ def summarise(
         worst_case_rate=worst,
         certified=collection.certificate is not None,
         decided_by=decider if decider in ("solver", "scores") else None,
+        template=summarise_template(collection),
         **_form(collection),
         **_for_links(collection),
         **_tally(counts),
@@ -240,7 +244,7 @@ def _form(collection: Collection) -> dict[str, Any]:
     if not isinstance(collection, StateCollection):
         return {}
     table = collection.table
-    one_stream = rows_alone(collection.obeys) and not table.one_width and not table.hides_cells
+    one_stream = rows_alone(collection.obeys) and not (table.one_width or table.hides_cells or collection.template)
     return {"skew": table.skew, "one_stream": one_stream, "looks_ahead": table.looks_ahead}
 
 

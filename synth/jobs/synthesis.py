@@ -5,6 +5,8 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Literal
 
+from numpy.typing import ArrayLike
+
 from codec.base import PathLike, Size, as_int, as_size, check_not_input, check_target, cores
 from codec.constraints import Constraint, load_constraint
 from synth.jobs.proofs import gathered, verdicts_of
@@ -27,6 +29,8 @@ from synth.search.proof import Verdict
 from synth.search.result import Progress, Status, Synthesis
 from synth.search.shrinking import too_many
 from synth.search.strategy import pursue
+from synth.templates.request import Request, request_for
+from synth.templates.search import search_with_template
 
 
 def synthesize(
@@ -54,9 +58,13 @@ def synthesize(
     look_ahead: bool = True,
     controls: int | None = None,
     sync: str | Sequence[str] = (),
+    template: PathLike | ArrayLike | None = None,
+    page: Size | None = None,
+    abut: bool = False,
 ) -> Synthesis:
     """Search for a collection. The arguments are those of `tilesat synth`, and `tile` is (width, height).
 
+    A `template` is a file, its rows as strings, or an array in which a free cell is negative.
     A time limit or Ctrl-C gives the best collection so far, or else UNDECIDED.
 
     >>> paper = synthesize("rll:1,3", (4, 4), objective="tiles")
@@ -83,13 +91,16 @@ def synthesize(
         sync=(sync,) if isinstance(sync, str) else tuple(sync) or None,
         **sizes,
     )
+    page = None if page is None else as_size(page, "page")
+    options.check_template(template is not None, page, bool(abut), tile)
     check_limits(time_limit, jobs)
     budget = Budget().within(time_limit or default_seconds(tile))
     asked = load_constraint(constraint)
+    request = request_for(asked, template, page, bool(abut))
     for path in proof_paths(proof):
-        check_not_input(path, constraint)
+        check_not_input(path, constraint, template)
     with budget.taking_ctrl_c():
-        return run_synthesis(asked, tile, options, jobs or cores(), budget, proof, force)
+        return run_synthesis(asked, tile, options, jobs or cores(), budget, proof, force, request)
 
 
 def default_seconds(tile: Size | None) -> float:
@@ -104,11 +115,19 @@ def run_synthesis(
     budget: Budget,
     proof: PathLike | None = None,
     force: bool = False,
+    request: Request | None = None,
 ) -> Synthesis:
     for path in proof_paths(proof):
         check_target(path, force)
     seconds = budget.left
-    result, verdicts = search(constraint, tile, options, jobs, budget)
+    if request:
+
+        def plain(options: Options, budget: Budget) -> tuple[Synthesis, dict[str, Verdict]]:
+            return search(constraint, None, options, jobs, budget)
+
+        result, verdicts = search_with_template(constraint, request, options, plain, budget)
+    else:
+        result, verdicts = search(constraint, tile, options, jobs, budget)
     if proof is None:
         return result
     files, note = gathered(verdicts, options, os.fspath(proof), jobs, seconds, budget)

@@ -87,6 +87,24 @@ class Options:
                 "--tile is for the paper's tiles; state tiles take --memory, --lead and --step, or --width"
             )
 
+    def check_template(self, has_template: bool, page: Size | None, abut: bool, tile: Size | None) -> None:
+        if abut and not (has_template or page):
+            raise TilesatError("--abut needs the size of a page: give --page WxH, or a --template")
+        if not (has_template or abut):
+            if page:
+                raise TilesatError("--page goes with --abut or --template; without them, a code suits any page")
+            return
+        asked = "--template" if has_template else "--abut"
+        if self.objective == "fixed":
+            raise TilesatError(f"{asked} takes no --objective fixed: near a pinned cell there are too few candidates")
+        if tile or self.blocks_only:
+            raise TilesatError(
+                f"{asked} needs state tiles, not the paper's: leave out --tile, --method, --closed and "
+                "--objective tiles"
+            )
+        if self.width:
+            raise TilesatError(f"{asked} sets the size of a page, so it takes no --width")
+
     def __post_init__(self) -> None:
         least = self.min_candidates
         if least != "max" and not (isinstance(least, int) and 1 <= least <= MAX_TILES):

@@ -50,7 +50,7 @@ class Loss:
 def simulate(
     collection: Collection | PathLike = DEFAULT,
     *,
-    page: Size = (256, 256),
+    page: Size | None = None,
     repair: float | str | Iterable[float | str] = 10,
     noise: str | Iterable[str] = "wrong",
     levels: float | str | Iterable[float | str] | None = None,
@@ -60,11 +60,13 @@ def simulate(
 ) -> list[Loss]:
     """Add seeded noise to pages with parity, and count those that `decode` loses. See `tilesat simulate`.
 
+    `page` defaults to the size of the template, if there is one, or else to 256x256.
+
     >>> [loss.lost for loss in simulate("hard-square", page=(64, 64), repair=25, levels=[0.2, 20], pages=3)]
     [0, 3]
     """
     check_limits(None, jobs)
-    bench = Bench(load_collection(collection), as_size(page, "page"), as_int(seed, "seed"))
+    bench = Bench.of(load_collection(collection), None if page is None else as_size(page, "page"), as_int(seed, "seed"))
     return run_simulation(bench, *trials_of(repair, noise, levels), as_int(pages, "pages"), jobs or cores(), Budget())
 
 

@@ -36,6 +36,10 @@ class Bench:
     size: Size
     seed: int
 
+    @staticmethod
+    def of(collection: Collection, size: Size | None, seed: int) -> "Bench":
+        return Bench(collection, size or (collection.template.size if collection.template else (256, 256)), seed)
+
     @cached_property
     def tiler(self) -> Tiler:
         return tiler_for(self.collection)

@@ -56,9 +56,10 @@ class StateCollection(Collection):
         self._step = self.tile_size
         self._certify(certificate)
 
-    def with_template(self, template: Template) -> "StateCollection":
-        """The same tiles, for pages with these pins. The template is verified."""
-        verify_template(template, self.table, self.constraint)
+    def with_template(self, template: Template | None) -> "StateCollection":
+        """The same tiles, for pages with these pins or with none. The template is verified."""
+        if template:
+            verify_template(template, self.table, self.constraint)
         pinned = copy(self)
         pinned.template, pinned.provenance = template, dict(self.provenance)
         vars(pinned).pop("fingerprint", None)
@@ -89,8 +90,10 @@ class StateCollection(Collection):
 
 
 def reached_tiles(collection: Collection) -> Mask:
-    """Those that a matrix can hold. Any of the paper's tiles may be the first."""
-    return collection.table.reached if isinstance(collection, StateCollection) else np.ones(len(collection), bool)
+    """Those that a matrix can hold. Any of the paper's tiles may be the first, and a template has its own start."""
+    if isinstance(collection, StateCollection) and not collection.template:
+        return collection.table.reached
+    return np.ones(len(collection), bool)
 
 
 def _check_ranges(table: StateTable, alphabet: int) -> None:

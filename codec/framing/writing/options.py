@@ -2,12 +2,12 @@
 
 import math
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from numbers import Real
 from typing import Literal, NamedTuple
 
-from codec.base import Size, TilesatError, as_int, as_size, quoted
+from codec.base import Size, TilesatError, UsageError, as_int, as_size, quoted
 from codec.repair import SHARES, WHOLE
 from codec.tiling import Tiler
 
@@ -54,7 +54,6 @@ class EncodeOptions:
         for clash, message in (
             (width is not None and page, "give --width or --page, not both"),
             (bare and raw, f"give --bare or {flag}, not both"),
-            (bare and not page, "--bare needs --page WxH: every bare page has one size, and holds as many bytes"),
             (bare and (share or spares), "--repair and --spare need the frame and its checksum, which --bare drops"),
             (raw and (page or fixed), f"--page and --fixed need the frame, which {flag} drops; {_BARE}"),
             (raw and (share or spares), f"--repair and --spare need the frame and its checksum, which {flag} drops"),
@@ -65,7 +64,16 @@ class EncodeOptions:
                 raise TilesatError(message)
         return EncodeOptions(width, page, bool(fixed), bool(transpose), raw, share, spares, bool(bare))
 
-    def check_against(self, tiler: Tiler) -> None:
+    def suited_to(self, tiler: Tiler) -> "EncodeOptions":
+        """With the page of the collection's template, if it has one."""
+        if tiler.template and (self.raw or self.width is not None):
+            flag = {"bits": "--bits", "ascii": "--raw", None: "--width"}[self.raw]
+            own = "{}x{}".format(*tiler.template.size)
+            raise UsageError(f"{flag} gives one matrix of any height, but this collection's pages are {own}")
+        if self.page:
+            tiler.check_page(self.page)
+        elif self.bare and not tiler.template:
+            raise UsageError("--bare needs --page WxH: every bare page has one size, and holds as many bytes")
         width = self.page[0] if self.page else self.width
         if width is not None:
             tiler.check_width(width)
@@ -75,6 +83,7 @@ class EncodeOptions:
             tiler.check_joins(tiler.layout(*self.page), self.fixed)
         elif self.page:
             tiler.check_closes(tiler.layout(*self.page))
+        return replace(self, page=tiler.template.size) if tiler.template else self
 
 
 def _amount(value: object, what: str) -> tuple[Fraction | None, bool]:

@@ -28,6 +28,7 @@ class PageWriter:
     """With a share, a frame goes on the page's body, and the tail is steered after it."""
 
     def __init__(self, tiler: Tiler, size: Size, fixed: bool = False, share: int = 0) -> None:
+        tiler.check_page(size)
         self.tiler, self.size, self.fixed, self.share = tiler, size, fixed, share
         self.parity = Parity(tiler, size, share) if share else None
         self.layout = self.parity.body if self.parity else tiler.layout(*size)
@@ -76,7 +77,7 @@ class PageWriter:
         return sorted(yields)
 
     def too_small(self, room: int, frame_bytes: int, least: int = 1) -> TilesatError:
-        if not self.tiler.fixed_bits and room * 8 < self.layout.positions // 100:
+        if not (self.tiler.fixed_bits or self.tiler.template) and room * 8 < self.layout.positions // 100:
             return StallError()
         advice = ", or give --spare, whose frame is shorter" * (not self.fixed and PLAIN.quota(room) > 0)
         return TilesatError(
@@ -193,7 +194,7 @@ def stalled(tiler: Tiler, laying: Laying, lane: int, columns: int) -> bool:
     """Whether the latest rows have no free interior position, or carry too few bits to be of use."""
     rows = laying.carried.shape[1]
     band = max(least_band(columns), rows // 8)
-    if tiler.fixed_bits or rows <= band:
+    if tiler.fixed_bits or tiler.template or rows <= band:  # a template may pin its last rows
         return False
     bits = laying.carried[lane, -1] - laying.carried[lane, -1 - band]
     return bits * _POSITIONS_PER_BIT < band * columns or not laying.has_choice(lane, band)

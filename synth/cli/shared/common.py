@@ -14,7 +14,7 @@ import typer
 
 from codec.base import Size, printable, quoted
 
-BAD_INPUT, IMPOSSIBLE, UNDECIDED = 1, 3, 4
+BAD_INPUT, WRONG_USAGE, IMPOSSIBLE, UNDECIDED = 1, 2, 3, 4
 
 CollectionArgument = Annotated[
     str, typer.Argument(metavar="COLLECTION", help="A file, or a built-in collection's name.")

@@ -10,6 +10,7 @@ from codec.collections import spell
 from codec.drawing import side_by_side
 from synth.cli.shared.common import aligned
 from synth.entropy.result import capacity_text, rounded_down, rounded_up
+from synth.jobs.pinned import TemplateSummary
 from synth.jobs.summary import Summary, percent
 from synth.jobs.verdicts import ANY_SIZE
 from synth.rates.rate import Rate
@@ -74,6 +75,7 @@ def summary_text(summary: Summary, symbols: str, with_tiling: bool = True) -> st
     least, fewest = summary.min_candidates, summary.fewest_candidates
     across, down, (ow, oh) = summary.horizontal_overlaps, summary.vertical_overlaps, summary.overlap
     overlaps = f"{across:,} horizontal ({plural(ow, 'column')}), {down:,} vertical ({plural(oh, 'row')})"
+    where = " away from the pins" if summary.template else ""
     edge_only = summary.paper_count["contexts"] > summary.contexts
     lines = [
         ("constraint", summary.constraint),
@@ -86,13 +88,14 @@ def summary_text(summary: Summary, symbols: str, with_tiling: bool = True) -> st
             f"K = {least} is required; every context has at least {fewest}" if fewest > least else f"K = {least}",
         ),
         *_histogram(summary.histogram),
-        ("rate", f"{_rate_text(summary.rate)} bit a cell{_shares_text(summary)}"),
+        ("rate", f"{_rate_text(summary.rate)} bit a cell{where}{_shares_text(summary)}"),
         *_worst_case_lines(summary),
-        ("fixed rate", _NO_FIXED if fewest < 2 else f"{summary.guaranteed_rate:.4f} bit a cell, guaranteed by --fixed"),
+        ("fixed rate", _fixed_rate_text(summary)),
         *_error_reach_lines(summary),
         *_link_lines(summary),
         *([("capacity", capacity_text(summary.capacity))] if summary.capacity else []),
         *([("chosen by", _DECIDERS[summary.decided_by])] if summary.decided_by else []),
+        *(_template_lines(summary.template) if summary.template else []),
         ("fingerprint", summary.fingerprint),
     ]
     stall = summary.stall
@@ -120,10 +123,34 @@ def _link_lines(summary: Summary) -> list[tuple[str, str]]:
     return lines
 
 
+def _fixed_rate_text(summary: Summary) -> str:
+    if summary.template:
+        return "none with a template"
+    if summary.fewest_candidates < 2:
+        return _NO_FIXED
+    return f"{summary.guaranteed_rate:.4f} bit a cell, guaranteed by --fixed"
+
+
+def _template_lines(template: TemplateSummary) -> list[tuple[str, str]]:
+    lines = [("template", "pages of {}x{}, with {}".format(*template.size, plural(template.pins, "pinned cell")))]
+    if template.frame:
+        frame = f"{plural(template.frame[0], 'column')} and {plural(template.frame[1], 'row')}"
+        lines.append(("", f"they abut, by a pinned frame of {frame}{' from the SAT solver' * any(template.frame)}"))
+    narrowed = f"{template.narrowed:,} of its positions {'is' if template.narrowed == 1 else 'are'} narrowed"
+    who = "" if template.solver_zones is None else ", as scores chose"
+    who += f", and in {plural(template.solver_zones, 'zone')} the SAT solver" if template.solver_zones else ""
+    lines.append(("", f"{narrowed}, by {plural(template.layers, 'layer')}{who}"))
+    bits = f"a page carries {template.page_bits:,.0f} bits on average"
+    if template.plain_bits:
+        bits += f", {template.page_bits / template.plain_bits:.1%} of {template.plain_bits:,.0f} with no template"
+    return [*lines, ("its cost", bits)]
+
+
 def _worst_case_lines(summary: Summary) -> list[tuple[str, str]]:
     how = "proved by its certificate" if summary.certified else "proved"
     rate = rounded_down(summary.worst_case_rate, 5)
-    lines = [("worst case", f"at least {rate} bit a cell, {how} for every payload")]
+    where = " away from the pins" if summary.template else ""
+    lines = [("worst case", f"at least {rate} bit a cell{where}, {how} for every payload")]
     if summary.page and summary.sure_bytes is not None:
         lines.append(("", "a {}x{} page is sure to hold {}".format(*summary.page, plural(summary.sure_bytes, "byte"))))
     if summary.worst_case_rate < _FAR_BELOW * summary.rate.value and summary.rate.value >= NO_DATA:
@@ -201,8 +228,12 @@ def no_data_warning(summary: Summary) -> str | None:
     return "warning: the rate is 0, so this collection can't carry data; try a larger tile or --min-candidates 2"
 
 
-def next_step(result: Synthesis, options: Options, sized: bool) -> str | None:
+def next_step(result: Synthesis, options: Options, sized: bool, pinned: bool = False) -> str | None:
     """What to try when there is no collection."""
+    if pinned and result.status == Status.IMPOSSIBLE:
+        return None
+    if pinned and result.attempts and not result.stopped:
+        return "next: free or move some pinned cells there, or try another size of page, --max-tiles or --seed"
     if result.status == Status.IMPOSSIBLE:
         if ANY_SIZE in result.note or options.width:
             return None

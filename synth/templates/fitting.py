@@ -1,0 +1,114 @@
+"""Fitting one table to a request: the hidden cells after each row, and the frame if pages abut."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import replace
+from itertools import product
+from typing import NamedTuple
+
+import numpy as np
+
+from codec.base import Size
+from codec.collections import FREE, Pins, StateCollection, sure_bits
+from codec.constraints import sums_of
+from synth.rates.pages import page_bits
+from synth.rates.rate import Rate
+from synth.runtime.budget import Budget
+from synth.templates.frames import Frames
+from synth.templates.narrowing import narrowed
+from synth.templates.positions import Positions, Stuck
+from synth.templates.request import Request
+
+_GAPS = 6  # lengths of a row that are tried in turn, since an ordered code suits only some
+_TRIAL_SIDE = 24  # of the page on which a frame's side is tried, less the cells that its windows reach
+_CELLS_OF_FRAMES = 1 << 19  # pages are framed in several ways, up to about so many cells in all
+_MOST_FRAMES = 8
+_FAILURES = 8  # frames that may fail, for each that is wanted
+
+
+class Fit(NamedTuple):
+    collection: StateCollection
+    bits: Rate  # of a page: those that are sure if there is a certificate, and else the mean
+
+
+class Fitter:
+    def __init__(self, table: StateCollection, solver_name: str, budget: Budget) -> None:
+        if table.table.closing:  # a template's pages end as it says
+            table = StateCollection(
+                table.constraint,
+                replace(table.table, closing=None),
+                min_candidates=table.min_candidates,
+                weights=table.weights,
+                provenance=table.provenance,
+                certificate=table.certificate,
+            )
+        self._table, self._solver_name, self._budget = table, solver_name, budget
+        self.stuck: tuple[int, int] | None = None  # the row and the column where the first try failed
+
+    def fits(self, request: Request, frames: Frames) -> Iterator[Fit]:
+        """Any number of them, each as soon as it is found."""
+        if not request.abut:
+            yield from filter(None, [self._fit(request.pins, None)])
+            return
+        wanted = min(max(_CELLS_OF_FRAMES // request.pins.size, 1), _MOST_FRAMES)
+        failures = _FAILURES * wanted
+        for left, top in [*self._by_promise(frames), frames.free_sides()]:
+            for pins in frames.following(left, top):
+                if fit := self._fit(pins, (left.shape[1], top.shape[0])):
+                    wanted -= 1
+                    yield fit
+                    break
+                failures -= 1
+            if wanted <= 0 or failures <= 0:
+                return
+
+    def _fit(self, pins: Pins, frame: Size | None) -> Fit | None:
+        try:
+            collection = self._narrowed(pins, frame)
+        except Stuck as error:
+            self.stuck = self.stuck or error.place
+            return None
+        size = pins.shape[1], pins.shape[0]
+        if collection.certificate:
+            return Fit(collection, Rate(sure_bits(collection, collection.certificate, size), 0.0))
+        return Fit(collection, page_bits(collection, size))
+
+    def _narrowed(self, pins: Pins, frame: Size | None) -> StateCollection:
+        """With the first length of a row that works. If none does, it raises the Stuck of the longest."""
+        *shorter, longest = self._lengths(pins, frame)
+        for positions in shorter:
+            with suppress(Stuck):
+                return self._collection(positions)
+        return self._collection(longest)
+
+    def _collection(self, positions: Positions) -> StateCollection:
+        template, zones = narrowed(positions, self._solver_name, self._budget)
+        collection = self._table.with_template(template)
+        collection.provenance["template"] = {"solver_zones": zones}
+        return collection
+
+    def _lengths(self, pins: Pins, frame: Size | None) -> Iterator[Positions]:
+        """Hidden cells keep the end of a row from bearing on the start of the next."""
+        constraint, length = self._table.constraint, 0
+        least = max([constraint.overlap[0], *(len(each.levels()) for each in sums_of(constraint) if not each.down)])
+        for gap in (*range(least, least + _GAPS), 4 * (least + _GAPS)):
+            if (positions := Positions.of(self._table, pins, frame, gap)).length > length:
+                length = positions.length
+                yield positions
+
+    def _by_promise(self, frames: Frames) -> list[tuple[Pins, Pins]]:
+        """Pairs of a left side and a top side that the table can write, by the bits that they leave."""
+        lefts = [(bits, side) for side in frames.left_sides if (bits := self._bits_with(side, False)) is not None]
+        tops = [(bits, side) for side in frames.top_sides if (bits := self._bits_with(side.T, True)) is not None]
+        pairs = sorted(product(lefts, tops), key=lambda pair: -pair[0][0] - pair[1][0])
+        return [(left, top) for (_, left), (_, top) in pairs]
+
+    def _bits_with(self, side: Pins, across: bool) -> float | None:
+        """Of a small page with this side down its middle, or `across` it."""
+        size = _TRIAL_SIDE + min(3 * max(self._table.constraint.overlap), 3 * _TRIAL_SIDE)
+        pins, first = np.full((size, size), FREE, np.int8), (size - side.shape[1]) // 2
+        pins[:, first : first + side.shape[1]] = side[np.arange(size) % len(side)]
+        try:
+            return page_bits(self._narrowed(np.ascontiguousarray(pins.T) if across else pins, None), (size, size)).value
+        except Stuck:
+            return None

@@ -1,0 +1,77 @@
+"""The tables that are fitted to a template: the best of a modest size, its other shapes, and then larger ones."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+
+from synth.runtime.budget import Budget
+from synth.runtime.options import Options
+from synth.search.proof import Verdict
+from synth.search.result import NO_DATA, Attempt, Synthesis
+
+Answer = tuple[Synthesis, dict[str, Verdict]]
+Search = Callable[[Options, Budget], Answer]  # for a collection with no template
+
+# Each layer has a bit for every tile, so a larger table must earn its place. The last is only for want of any fit.
+_MOST_TILES = (3_000, 30_000, 1_000_000)
+_SHARE_OF_TIME = 1 / 3  # of what is left, for one search
+_OTHER_SEEDS = 2
+
+
+class Tables:
+    """`needed` says what rate a table must have, to be worth fitting now. It is 0 while nothing fits."""
+
+    def __init__(self, search: Search, options: Options, needed: Callable[[], float], budget: Budget) -> None:
+        self._search, self._needed, self._budget = search, needed, budget
+        self._options = replace(options, method="states")
+        self._seen: set[str] = set()
+        self.last: Synthesis | None = None  # of the searches among all shapes
+        self.cut_short: str | None = None
+
+    def __iter__(self) -> Iterator[Answer]:
+        shapes: dict[Options, None] = {}
+        for most in [self._options.max_tiles] if self._options.max_tiles else _MOST_TILES:
+            if self.last and not self._may_gain(self.last, most):
+                break
+            options = replace(self._options, max_tiles=max(most, self._options.least))
+            answer = self._answer(options)
+            self.last = answer[0]
+            yield from self._if_new(answer)
+            found = [(attempt.rate.value, attempt) for attempt in self.last.attempts if attempt.rate]
+            for rate, attempt in sorted(found, key=lambda pair: -pair[0]):
+                shape = _of_shape(self._options, attempt)
+                if shape not in shapes and rate > max(self._needed(), NO_DATA):
+                    shapes[shape] = None
+                    yield from self._if_new(self._answer(replace(shape, max_tiles=options.max_tiles)))
+            for seed, shape in ((seed, shape) for seed in range(1, _OTHER_SEEDS + 1) for shape in shapes):
+                if self._needed():
+                    break
+                again = replace(shape, max_tiles=options.max_tiles, seed=options.seed + seed)
+                yield from self._if_new(self._answer(again))
+
+    def _may_gain(self, last: Synthesis, most: int) -> bool:
+        if self._options.whole_shape:
+            return not last.collection
+        if not self._needed():
+            return True
+        room = last.capacity.estimate - last.rate.value if last.capacity and last.rate else 0.0
+        return most < _MOST_TILES[-1] and room > 0.005 * self._needed()
+
+    def _answer(self, options: Options) -> Answer:
+        self._budget.check()
+        answer = self._search(options, self._budget.within(self._budget.left * _SHARE_OF_TIME))
+        self.cut_short = self.cut_short or answer[0].stopped
+        return answer
+
+    def _if_new(self, answer: Answer) -> Iterator[Answer]:
+        found, rate = answer[0].collection, answer[0].rate
+        if found and rate and found.fingerprint not in self._seen and rate.value >= self._needed():
+            self._seen.add(found.fingerprint)
+            yield answer
+
+
+def _of_shape(options: Options, attempt: Attempt) -> Options:
+    """The search lists longer steps only under a larger K."""
+    step = attempt.tile_size[0]
+    least = 2 if step > 1 and options.min_candidates == 1 and not options.step else options.min_candidates
+    shape = replace(options, memory=attempt.memory, lead=attempt.lead, step=step, in_cells=attempt.in_cells)
+    return replace(shape, min_candidates=least)
