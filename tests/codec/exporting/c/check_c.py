@@ -1,13 +1,14 @@
 """For `make hdl`: the C of every built-in and of every kind of collection, in both modes, under both sanitizers."""
 
 import re
+from dataclasses import replace
 
 import numpy as np
 import pytest
 
 import codec
 import synth
-from codec.collections import built_ins
+from codec.collections import StateCollection, built_ins
 from codec.exporting.guarantee import proves_a_rate
 from codec.tiling import tiler_for
 from tests import devices, tables
@@ -39,10 +40,22 @@ def test_it_equals_bare_pages_and_stands_damage(tmp_path, name):
 
 
 @pytest.mark.parametrize(
-    "name", ["golden/version-2/tracks.json", "golden/version-3/sum.json", "rows, looking ahead", devices.ONE_SEVEN]
+    "name",
+    ["golden/version-2/tracks.json", "golden/version-3/sum.json", "rows, looking ahead", "golden/version-5/twins.json"],
 )
 def test_streams(tmp_path, name):
     check_link(Link(collection(name), tmp_path, "-O2"))
+    devices.check_source(tmp_path)
+
+
+@pytest.mark.parametrize("name", [devices.EIGHT_TEN, "golden/version-5/sync.json"])
+def test_a_decoder_that_follows_the_state_takes_it_from_a_mark(tmp_path, name):
+    """Here a codeword's data depends on the state."""
+    code = collection(name)
+    table = code.table
+    shifted = (table.numbers + table.state) % (1 << tiler_for(code).fixed_bits)
+    check_link(Link(StateCollection(code.obeys, replace(table, data=shifted)), tmp_path))
+    assert "CODE_NO_STATE" not in (tmp_path / "code.h").read_text()
     devices.check_source(tmp_path)
 
 
