@@ -18,7 +18,7 @@ MOST_PAGES = 256  # that are sampled, of the sound ones and of the damaged ones
 _CORNER, _SIDE = (16, 128), 64  # a sample is a page's corner, where even a short frame lies, and a grid over all of it
 _SAMPLE = math.prod(_CORNER) + _SIDE**2
 _NO_CELL = 255
-_COPY = 1 / 5  # of its ink, a copy may have wrong. Another page has half or more.
+_COPY, _LUCK = 1 / 3, 5  # a copy has this share of the wrong cells that chance would give, and so many fewer
 _BLANK = 1 / 16  # of the ink of a sound page
 _WORD_BITS = 24  # two strands seldom share so long a word by chance
 _STRETCH, _DENSE = 64, 6  # so many cells of so many in a row are other data, and no noise
@@ -107,11 +107,12 @@ def _is_blank(sample: Cells, least_ink: float, is_picture: bool) -> bool:
 def _is_among(sample: Cells, pages: Cells) -> bool:
     """A blot turns cells into one symbol, and other data into any. So the most frequent wrong symbol is let off."""
     known = sample != _NO_CELL
-    cells = sample[known]
-    wrong = pages[:, known] != cells
-    by_symbol = np.stack([wrong & (cells == symbol) for symbol in np.unique(cells)])  # [symbol, page, cell]
-    near = _but_the_largest(by_symbol.sum(axis=2)) < _COPY * ink(cells) * len(cells)
-    return bool((_but_the_largest(_in_stretches(by_symbol[:, near])).max(axis=1) < _DENSE).any())
+    cells, pages = sample[known], pages[:, known]
+    symbols = np.unique(cells)[:, None, None]
+    seen, other = cells == symbols, pages != symbols  # [symbol, page, cell]
+    wrong, by_chance = seen & other, seen.sum(axis=2) * other.mean(axis=2)
+    near = _but_the_largest(wrong.sum(axis=2)) + _LUCK < _COPY * _but_the_largest(by_chance)
+    return bool((_but_the_largest(_in_stretches(wrong[:, near])).max(axis=1) < _DENSE).any())
 
 
 def _is_read_of(sample: Cells, words: set[bytes], length: int) -> bool:

@@ -156,6 +156,14 @@ def test_damaged_copies_do_not_speak_for_a_stray_that_looks_much_like_them(fixed
     assert codec.decode([damaged, damaged, damaged, wanted], NAME) == b"hello"
 
 
+def test_the_ink_of_a_damaged_page_is_not_taken_for_a_blot_on_a_sparse_stray():
+    sparse = Collection(Constraint([]), [[[0]], [[1]]], weights=[30, 1])
+    stray = codec.encode(b"stray", sparse, width=24)
+    dense = np.random.default_rng(0).integers(2, size=(2, 13, 13))
+    with pytest.raises(DamageError, match="only 1 of 3 pages"):
+        codec.decode([stray, *dense], sparse)
+
+
 def test_a_missing_page_is_stood_for_by_its_like_or_by_a_file_with_no_page(tilesat):
     ours, theirs = (codec.encode(each, NAME, page=(40, 40), spare=1) for each in (b"ours", b"theirs"))
     with pytest.raises(DamageError, match="only 1 of 2 pages"):
