@@ -64,6 +64,15 @@ def manuals_code():
     return synth.synthesize("no-isolated-bits", objective="worst-case", memory=2, lead=4).collection
 
 
+@cache
+def pinned_code(name):
+    """Its pages abut, and have a mark."""
+    pins = np.full((20, 24), -1)
+    pins[8:10, 11:14] = [[1, 1, 0], [1, 1, 0]]
+    shape = {"one cell": {"step": 1, "lead": 1}, "skew": {"step": 2, "lead": 1, "in_cells": True}}[name]
+    return synth.synthesize("no-isolated-bits", template=pins, abut=True, memory=1, **shape).collection
+
+
 def size_for(code, width, height):
     """The code's own size or width, if it has one; and the least height from this one on that closes."""
     if isinstance(code, StateCollection) and code.template:

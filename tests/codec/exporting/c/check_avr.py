@@ -68,6 +68,12 @@ def test_each_kind_of_decoder(tmp_path, name, fixed, size, level):
     check_page(tmp_path, codec.export(code, tmp_path, to="c", page=size, fixed=fixed), code.constraint.alphabet, level)
 
 
+@pytest.mark.parametrize("name", ["one cell", "skew"])
+@pytest.mark.usefixtures("in_process", "roughly")
+def test_a_template(tmp_path, name):
+    check_page(tmp_path, codec.export(devices.pinned_code(name), tmp_path, to="c"), 2, "-Os")
+
+
 @pytest.mark.parametrize(
     ("name", "level"), [(devices.EIGHT_TEN, "-Os"), (devices.EIGHT_TEN, "-O2"), (devices.ONE_SEVEN, "-O2")]
 )
