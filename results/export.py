@@ -24,7 +24,16 @@ STREAMS = {
     "8/10": f"{EIGHT_TEN} --controls 12 --sync 0011111 --sync 1100000",
     "(1,7) with a mark": "rll:h=1,7 --objective fixed --step 6 --sync 1000000010000000100000001",
 }
-MODULES = "code_encoder", "code_decoder"
+MODULES = "code_encoder", "code_decoder", "code_aligner"
+# For Verilog: the code, the lanes of a stream or None for pages, and the options of `synth_ice40`.
+DESIGNS = {
+    "`rll:h=1,7`, pages": ("rll:h=1,7", None, "-nobram"),
+    "`kings`, pages": ("kings", None, ""),
+    "8/10, pages": ("8/10", None, "-nobram"),
+    "8/10, a stream": ("8/10", 1, "-nobram"),
+    "8/10, a stream in 4 lanes": ("8/10", 4, "-nobram"),
+    "(1,7) with a mark, a stream": ("(1,7) with a mark", 1, "-nobram"),
+}
 
 
 @cache
@@ -65,12 +74,14 @@ def in_c(name: str) -> dict:
     return row
 
 
-def in_verilog(name: str) -> dict:
+def in_verilog(design: str) -> dict:
+    name, lanes, options = DESIGNS[design]
     row: dict = {}
     with tempfile.TemporaryDirectory() as folder:
-        codec.export(collection_of(name), folder, to="verilog", page=PAGE, fixed=True)
-        options = "-nobram" if name == "rll:h=1,7" else ""
-        for module in MODULES:
+        codec.export(
+            collection_of(name), folder, to="verilog", page=None if lanes else PAGE, fixed=True, lanes=lanes or 1
+        )
+        for module in (module for module in MODULES if Path(folder, f"{module}.v").exists()):
             script = f"read_verilog {module}.v; synth_ice40 {options} -top {module}; tee -q -o cells.json stat -json"
             _output("yosys", "-q", "-p", script, cwd=folder)
             cells = json.loads(Path(folder, "cells.json").read_text())["design"]["num_cells_by_type"]
@@ -98,8 +109,9 @@ def _c_line(name: str, row: dict) -> list[object]:
 
 
 def _verilog_line(name: str, row: dict) -> list[object]:
-    counts = (" + ".join(str(row[module][key]) for module in MODULES) for key in ("luts", "flip_flops", "rams"))
-    return [f"`{name}`", f"`synth_ice40 {row['options']}".strip() + "`", *counts]
+    modules = [row[module] for module in MODULES if module in row]
+    counts = (" + ".join(str(module[key]) for module in modules) for key in ("luts", "flip_flops", "rams"))
+    return [name, f"`synth_ice40 {row['options']}".strip() + "`", *counts]
 
 
 def section() -> str:
@@ -118,7 +130,8 @@ takes a call for each codeword, with no aligner. In brackets is the ratio to
 
 {table(headings, [_c_line(name, row) for name, row in c.items()])}
 
-The Verilog of the same codes, for an iCE40 by Yosys {next(iter(verilog.values()))["yosys"]}, as encoder + decoder:
+The Verilog of the same codes, for an iCE40 by Yosys {next(iter(verilog.values()))["yosys"]},
+as encoder + decoder + aligner:
 
 {table("code|by|4-input look-up tables|flip-flops|blocks of memory", gates)}"""
 
@@ -127,5 +140,5 @@ if __name__ == "__main__":
     measure_rows(
         "export",
         c=([*CODES, *STREAMS], in_c),
-        verilog=([name for name, (_, fixed) in CODES.items() if fixed], in_verilog),
+        verilog=(DESIGNS, in_verilog),
     )
