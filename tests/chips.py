@@ -23,6 +23,8 @@ def check_modules(folder):
     assert bench(folder) == "PASS\n"
     sources = modules_in(folder)
     quietly("verilator", "--lint-only", "-Wall", "--timing", "code_tb.v", *sources, cwd=folder)
+    text = "".join((folder / source).read_text() for source in sources)
+    assert "line_out" in text or "topmost" in text or "from above" not in text
     script = f"read_verilog {' '.join(sources)}; proc; check -assert; select -assert-none t:$*latch* t:$sr"
     quietly("yosys", "-q", "-p", script, cwd=folder)
 

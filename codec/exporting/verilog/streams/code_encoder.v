@@ -71,10 +71,19 @@ module code_encoder (clk, rst, in_valid, in_ready, in_data, out_valid, out_ready
         end
     endfunction
 
+    `ifdef IN_A_MEMORY
+    reg opening;  // nothing has come since the reset, which does not reach the register of a block memory
+    always @(posedge clk) begin
+        if (step) {out_cells, state} <= laid(opening ? START : state, data);
+        if (rst) opening <= 1'b1;
+        else if (step) opening <= 1'b0;
+    end
+    `else
     always @(posedge clk) begin
         if (step) {out_cells, state} <= laid(state, data);
         if (rst) state <= START;
     end
+    `endif
     `else
     function [LANES*WORD_BITS-1:0] laid(input [LANES*DATA_BITS-1:0] its_data);
         reg [WORD_BITS-1:0] word;

@@ -1,8 +1,5 @@
 """Filling in the Verilog sources of an endless stream."""
 
-import numpy as np
-
-from codec.base import Ints
 from codec.exporting.machine import Machine
 from codec.exporting.reader import Reader
 from codec.exporting.sources import Sources
@@ -12,7 +9,10 @@ from codec.exporting.verilog.bench.rules import add_rules
 from codec.exporting.verilog.decoders import fill_decoder, is_stateless, lane_bits
 from codec.exporting.verilog.design import design_of
 from codec.exporting.verilog.module import Constants, Module, concatenated
-from codec.exporting.verilog.tables import Table, index_bits
+from codec.exporting.verilog.streams.encoder import fill_encoder
+from codec.exporting.verilog.tables import index_bits
+
+_FEW_LANES = 4  # with more, the bench would take minutes over every offset
 
 
 def stream_sources(stream: Stream, machine: Machine, reader: Reader, lanes: int) -> Sources:
@@ -38,7 +38,7 @@ def stream_sources(stream: Stream, machine: Machine, reader: Reader, lanes: int)
         Module(f"streams/code_{name}.v", dict(switches), dict(constants), lanes=lanes)
         for name in ("encoder", "decoder", "aligner", "tb")
     )
-    _fill_encoder(encoder, stream, machine)
+    fill_encoder(encoder, stream, machine)
     _fill_decoder(decoder, stream, machine, reader)
     _fill_bench(bench, stream, machine)
     modules = {"encoder": encoder, "decoder": decoder}
@@ -46,48 +46,6 @@ def stream_sources(stream: Stream, machine: Machine, reader: Reader, lanes: int)
         _fill_aligner(aligner, stream, machine)
         modules["aligner"] = aligner
     return design_of(modules, bench)
-
-
-def _fill_encoder(encoder: Module, stream: Stream, machine: Machine) -> None:
-    """Data, controls and a long sync word have a table each, so that none spoils the pattern of another."""
-    states = np.arange(len(stream.codewords))
-    state_bits, control_bits = (len(states) - 1).bit_length(), max(0, stream.controls - 1).bit_length()
-    encoder.switches |= {"HAS_LINKS": state_bits > 0, "NUMBERS_CONTROLS": control_bits > 0}
-    encoder.constants |= {"STATE_BITS": state_bits, "START": stream.table.start, "CONTROL_BITS": control_bits}
-
-    def table_of(symbols: Ints) -> Table:
-        keys = machine.keys(stream.codewords[:, symbols].reshape(-1, stream.step))
-        return Table((machine.key_bits, keys), (state_bits, stream.next_states[:, symbols].ravel()))
-
-    def look_up(name: str, *address: str) -> str:
-        state = ["its_state"] if state_bits else []
-        place = concatenated([*state, *address] or ["1'b0"])
-        return f"{concatenated(['word', *state])} = {name}({place});"
-
-    cases = []
-    if stream.sync_length > 1:
-        _add_sync_words(encoder, stream, machine, state_bits)
-        cases.append(f"if (syncs[lane]) {look_up('sync_words', 'parts[lane*PART_BITS +: PART_BITS]')}")
-    if stream.controls > (stream.sync_length > 1):
-        # A number that is too large loses its highest bit, and so still obeys the constraint.
-        numbers = np.arange(1 << control_bits)
-        numbers[stream.controls :] -= len(numbers) // 2
-        encoder.tables["controls"] = table_of(stream.first_control + numbers)
-        number = ["its_data[lane*DATA_BITS +: CONTROL_BITS]"] if control_bits else []
-        cases.append(f"if (control[lane]) {look_up('controls', *number)}")
-    encoder.tables["transitions"] = table_of(np.arange(1 << lane_bits(machine)) % stream.first_control)
-    cases.append(look_up("transitions", "its_data[lane*DATA_BITS +: DATA_BITS]"))
-    encoder.statements["LOOK_UP"] = [cases[0], *(f"else {case}" for case in cases[1:])]
-
-
-def _add_sync_words(encoder: Module, stream: Stream, machine: Machine, state_bits: int) -> None:
-    """The state stays as it is until the word's last codeword."""
-    part_bits, last = index_bits(stream.sync_length), stream.sync_length - 1
-    state, part = np.divmod(np.arange(len(stream.codewords) << part_bits), 1 << part_bits)
-    keys = np.array(machine.keys(stream.sync_words[state, np.minimum(part, last)]), object)
-    following = np.where(part == last, stream.next_states[state, stream.first_control], state)
-    encoder.tables["sync_words"] = Table((machine.key_bits, keys), (state_bits, following), used=part <= last)
-    encoder.constants |= {"PART_BITS": part_bits, "LAST_PART": last, "SOURCE_BITS": index_bits(2 * encoder.lanes)}
 
 
 def _fill_decoder(decoder: Module, stream: Stream, machine: Machine, reader: Reader) -> None:
@@ -146,6 +104,7 @@ def _fill_bench(bench: Module, stream: Stream, machine: Machine) -> None:
         "SYMBOLS": len(symbols),
         "WORDS": words,
         "BEATS": words // bench.lanes + spare,
+        "OFFSETS": stream.step * (bench.lanes if bench.lanes <= _FEW_LANES else 1),
         "FIRST_CONTROL": stream.first_control,
     }
     row_cells = machine.piece_size[0] if stream.table.one_width else None

@@ -4,6 +4,7 @@
     localparam SPARE = BEATS - WORDS / LANES;  // beats that push a symbol through
     localparam NEAR = LANES + 2 * SYNC_WORDS + 1;  // positions before a slip that it may spoil, if it makes a mark
     localparam RUN = 24;  // symbols that are compared after a mark
+    localparam OFFSETS = 0;  // that are tried: each one within a codeword, and in each lane unless there are many
     integer position_of [0:SYMBOLS];
 
     function integer next_mark(input integer from);
@@ -49,15 +50,16 @@
     endtask
 
     task check_slips;
-        integer at;
+        integer at, offset;
         begin
             position_of[0] = 0;
             for (at = 0; at < SYMBOLS; at = at + 1)
                 position_of[at+1] = position_of[at] + (symbols[at] == FIRST_CONTROL ? SYNC_WORDS : 1);
             aligning = 1'b1;
-            for (at = 0; at < LANES * CELLS; at = at + 1) begin
-                try_slip(at, 1, 2 * at);
-                try_slip(at, -1, 2 * at + 1);
+            for (at = 0; at < OFFSETS; at = at + 1) begin
+                offset = (at / CELLS + 7 * (at % CELLS)) % LANES * CELLS + at % CELLS;
+                try_slip(offset, 1, 2 * at);
+                try_slip(offset, -1, 2 * at + 1);
             end
             hold = 1'b1;
             try_slip(0, 1, 0);

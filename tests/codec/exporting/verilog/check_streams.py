@@ -12,7 +12,7 @@ import synth
 from codec.exporting import export
 from codec.exporting.stream import Stream
 from codec.tiling import tiler_for
-from tests.chips import bench, check_gates, check_modules, edit, look_up_tables, simulated
+from tests.chips import bench, check_gates, check_modules, edit, look_up_tables, simulated, synthesized
 from tests.devices import collection, run
 
 pytestmark = pytest.mark.usefixtures("in_process")
@@ -25,6 +25,10 @@ SEARCHED = {
     "long mark and twins": ("rll:h=1,7", {"step": 6, "controls": 1, "sync": ["1000000010000000100000001"]}),
     "more controls than data": ("rll:h=0,3", {"step": 4, "controls": 8, "max_tiles": 4}),
     "ternary": (codec.Constraint(["22"], 3, windows=["5x1:0:0..3"]), {"step": 3, "controls": 2, "sync": ["21212"]}),
+    "marks that set the state": (
+        codec.Constraint(["02020", "202"], 3, sums=["rows:1=1,0=-1:-4..4"]),
+        {"step": 1, "sync": ["221220122", "1122"], "max_tiles": 600},
+    ),
     "tracks": ("kings", {"width": 4, "rows": 2, "controls": 2}),
     "balanced tracks": (codec.Constraint(sums=["columns:1=1,0=-1:-2..2"]), {"width": 2, "rows": 2}),
 }
@@ -54,6 +58,7 @@ def exported(folder, name, lanes=1):
         ("long mark and twins", 3),
         ("more controls than data", 2),
         ("ternary", 2),
+        ("marks that set the state", 3),
         ("tracks", 1),
         ("balanced tracks", 2),
         ("golden/version-4/stream-ahead.json", 2),
@@ -64,6 +69,24 @@ def exported(folder, name, lanes=1):
 def test_the_bench_passes_and_the_tools_are_silent(tmp_path, name, lanes):
     exported(tmp_path, name, lanes)
     check_modules(tmp_path)
+
+
+def test_interleaved_entries(tmp_path, monkeypatch):
+    """Only a large code has them unasked."""
+    monkeypatch.setattr("codec.exporting.placing._SMALL", 0)
+    monkeypatch.setattr("codec.exporting.placing._SPARSE", 1)
+    exported(tmp_path, "rows, looking ahead", 2)
+    assert "fallbacks" in (tmp_path / "code_decoder.v").read_text()
+    check_modules(tmp_path)
+
+
+def test_a_large_table_becomes_block_memory(tmp_path, monkeypatch):
+    monkeypatch.setattr("codec.exporting.verilog.tables.MOST_IN_LOGIC", 256)
+    assert "needs an FPGA" in exported(tmp_path, "8/10").notes[0]
+    assert bench(tmp_path) == "PASS\n"
+    cells = synthesized(tmp_path, "code_encoder", "")
+    assert cells["SB_RAM40_4K"] >= 2
+    assert cells["SB_LUT4"] < 50
 
 
 def test_lanes_make_no_table_larger(tmp_path):
