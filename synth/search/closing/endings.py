@@ -28,7 +28,7 @@ from codec.constraints import Constraint
 from synth.search.closing.histories import Histories, Loads
 
 _WORTH_GIVING_UP = 3  # positions of the fixed mode, for the sake of more sizes
-_MOST_LOADS = 100_000_000  # of all tiles; past that, a page can only go back to the start itself
+_MOST_LOADS = 400_000_000  # of all tiles; past that, a page can only go back to the start itself
 _STARTS, _SOURCES = 6, 24  # states that are tried as the start, and that get endings of their own
 _EFFORT, _FOR_A_CELL = 1_500_000, 200  # in loads of one history; what a cell of a search costs beyond those
 
@@ -46,9 +46,9 @@ def closed(table: StateTable, constraint: Constraint) -> StateTable:
     closer, best = _Closer(table.in_order(), constraint), None
     for start in closer.starts():
         option = closer.option(start)
-        if option and (not best or _merit(option) > _merit(best)):
+        if option and (not best or closer.merit(option) > closer.merit(best)):
             best = option
-        if best and _merit(best) == (1, 0):
+        if best and (best.share, best.closing.positions) == (1, 0):
             break
     return replace(table, start=best.start, closing=best.closing) if best else table
 
@@ -59,10 +59,6 @@ def in_one_line(collection: Collection) -> Collection:
         return collection
     table = closed(line_table(collection), collection.obeys)
     return with_line(collection, table.start, table.closing) if table.closing else collection
-
-
-def _merit(option: _Option) -> tuple[float, int]:
-    return option.share, -option.closing.positions
 
 
 @dataclass(frozen=True)
@@ -94,13 +90,17 @@ class _Closer:
             return plain
 
         most = max(plain.closing.positions, _WORTH_GIVING_UP)
-        if not self.table.contexts.sure_bits():
+        if not self._has_fixed_mode:
             most = min(most + self.constraint.overlap[0] // step + 1, MOST_CLOSING)
         longest = (most + 1) * step - 1
         sources = _EFFORT // (_STARTS * longest * (len(self._histories) + _FOR_A_CELL))
         for state in self._sources(start)[: max(1, min(_SOURCES, sources))]:
             endings += (Ending(state, cells) for cells in self._histories.ways_to(worst[state], worst[start], longest))
         return self._best(start, endings, most)
+
+    def merit(self, option: _Option) -> tuple[bool, float, int]:
+        positions = option.closing.positions
+        return self._has_fixed_mode and positions <= _WORTH_GIVING_UP, option.share, -positions
 
     def _best(self, start: int, endings: list[Ending], most: int) -> _Option | None:
         """With the fewest positions, up to `most`, under which as many sizes close as can. None if none does."""
@@ -124,6 +124,10 @@ class _Closer:
         """The states that most others lead to."""
         entered = np.bincount(self._graph.next_state)[self._lasting]
         return list(dict.fromkeys([start, *self._lasting[np.argsort(-entered, kind="stable")].tolist()]))
+
+    @cached_property
+    def _has_fixed_mode(self) -> bool:
+        return self.table.contexts.sure_bits() > 0
 
     @cached_property
     def _graph(self) -> Candidates:

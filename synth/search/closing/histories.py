@@ -29,6 +29,15 @@ class _Load(NamedTuple):
     limit: int
 
 
+class _Ways(NamedTuple):
+    """From state to state, each by one of the `codewords`."""
+
+    state: Ints
+    codeword: Ints
+    next_state: Ints
+    codewords: Cells
+
+
 @dataclass(frozen=True)
 class Histories:
     """The fields of all loads. The first load is always 0, and a rule's first start is taken from it."""
@@ -65,29 +74,31 @@ class Histories:
     def worst(self, table: StateTable) -> Loads:
         """[state, load]: over all runs of tiles and controls that leave the state."""
         states = np.arange(len(table.upper))
-        ways = [(table.state, table.cells, table.next_state), *((states, *control) for control in table.controls)]
-        ways = [(state, np.ascontiguousarray(cells.T), next_state) for state, cells, next_state in ways]
+        codewords = np.zeros((int(table.piece.max()) + 1, table.step), np.uint8)
+        codewords[table.piece] = table.cells
+        ways = [_Ways(table.state, table.piece, table.next_state, codewords)]
+        ways += (_Ways(states, states, control.next_state, control.cells) for control in table.controls)
         worst = np.zeros((len(self), len(states)), np.int32)
         for load in range(1, len(self)):
+            effects = [self._effect(load, each.codewords) for each in ways]
             while True:
                 before = worst[load].copy()
-                for state, columns, next_state in ways:
-                    np.maximum.at(worst[load], next_state, self._carried(worst, load, state, columns))
+                for each, (source, added, least) in zip(ways, effects, strict=True):
+                    carried = worst[source].take(each.state) + added.take(each.codeword)
+                    np.maximum.at(worst[load], each.next_state, np.maximum(carried, least.take(each.codeword)))
                 if self.source[load] != load or (worst[load] == before).all():
                     break
         return worst.T
 
-    def _carried(self, worst: Loads, load: int, state: Ints, columns: Cells) -> Loads:
-        """One load after the cells of each tile. `columns` is [cell, tile]."""
-        passed = []
-        for column in columns[::-1]:
+    def _effect(self, load: int, codewords: Cells) -> tuple[int, Loads, Loads]:
+        """The load that this one comes from; and for each codeword what it adds, and the least that it leaves."""
+        added, least = np.zeros((2, len(codewords)), np.int32)
+        for column in codewords.T[::-1]:
             if load:
-                passed.append(self.adds[:, load].take(column))
+                least = np.maximum(least, added)
+                added = added + self.adds[:, load].take(column)
                 load = int(self.source[load])
-        carried: Loads = worst[load].take(state)
-        for added in reversed(passed):
-            carried = np.maximum(carried + added, 0)
-        return carried
+        return load, added, least
 
     def ways_to(self, history: Loads, goal: Loads, longest: int) -> Iterator[Cells]:
         """Cells that lead from the history to one that is no worse than the goal; at most one way of each length.

@@ -54,7 +54,7 @@ def test_a_longer_step_is_one_stream_too(monkeypatch, options):
         assert not any(breaks_when_joined(constraint, result.collection, width, fixed=fixed) for width in widths)
 
 
-@pytest.mark.parametrize("options", [{"tile": (5, 1), "uniform": True}, {"width": 8}])
+@pytest.mark.parametrize("options", [{"tile": (5, 2), "uniform": True}, {"width": 8}])
 def test_rows_that_start_afresh_are_reported(options):
     constraint = codec.load_constraint("rll:h=1,3")
     result = synth.synthesize(constraint, **options)

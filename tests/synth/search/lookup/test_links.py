@@ -20,7 +20,6 @@ LINE = codec.load_constraint(sum=["rows:1=1,0=-1:-6..6"], forbid=["000000", "111
 
 @pytest.fixture(autouse=True)
 def briefly(monkeypatch):
-    monkeypatch.setattr(small, "_CONFLICTS", 2000)
     monkeypatch.setattr(small, "_WITH_A_GUESS", 500)
 
 
@@ -38,7 +37,7 @@ def check_stream(collection, marks=()):
 @pytest.mark.parametrize(
     ("constraint", "options", "rate", "states"),
     [
-        (LINE, {"step": 10, "controls": 12, "sync": ["0011111", "1100000"]}, (8, 10), 2),
+        (LINE, {"step": 10, "controls": 32, "sync": ["0011111", "1100000"]}, (8, 10), 2),
         ("rll:h=0,3", {"step": 5, "controls": 4}, (4, 5), 1),
         ("rll:h=1,3", {"max_tiles": 8, "sync": ["0100010010001001"]}, (1, 2), 2),
     ],
@@ -51,7 +50,8 @@ def test_the_codes_of_links_need_no_state_to_decode(constraint, options, rate, s
     check_stream(result.collection, options.get("sync", ()))
 
 
-def test_a_long_mark_under_look_ahead():
+def test_a_long_mark_under_look_ahead(monkeypatch):
+    monkeypatch.setattr(small, "_CONFLICTS", 100)
     mark = "1000000010000000100000001"
     result = synth.synthesize("rll:h=1,7", objective="fixed", step=6, sync=mark)
     assert (result.fixed_rate, result.collection.table.twin_states) == ((4, 6), True)
@@ -59,7 +59,8 @@ def test_a_long_mark_under_look_ahead():
 
 
 @pytest.mark.parametrize("width", [None, 2])
-def test_random_constraints_and_marks(width):
+def test_random_constraints_and_marks(monkeypatch, width):
+    monkeypatch.setattr(small, "_CONFLICTS", 100)
     draw, found = random.Random(width or 0), 0
     for _ in range(6):
         pattern = "".join(draw.choices("01", k=draw.randint(3, 5)))
