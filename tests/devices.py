@@ -280,7 +280,7 @@ def _check_slips(link):
 
 def check_source(folder):
     """It is C++ too, and has only what its code needs."""
-    quietly("g++", *STRICT[1:], "-fsyntax-only", "code.c", "example.c", cwd=folder)
+    quietly("g++", *STRICT[1:], "-Wunused-macros", "-fsyntax-only", "code.c", "example.c", cwd=folder)
     source = (folder / "code.h").read_text() + (folder / "code.c").read_text()
     assert not re.search(r"\(void\)\w", source)
     assert "LINE_LENGTH" in source or not re.search("from above|position below", source)

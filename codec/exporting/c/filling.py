@@ -2,6 +2,7 @@
 
 import re
 import textwrap
+from collections import Counter
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -17,7 +18,7 @@ _TABLE = re.compile(r"^((?://.*\n)*)static const uint8_t (\w+)(\[.*\]) IN_FLASH 
 _FETCH = re.compile(r"FETCH\((\w+)\[([^\]]*)\](?:\[[^\]]*\])?\)")
 _SYMBOLS = "symbols[] = {0}"
 # Whatever indexes these also indexes another table, so no variable falls idle if they give way to a number.
-_MAY_BE_A_NUMBER = re.compile(r"\w+_(links|marks|line|states)|flips")
+_MAY_BE_A_NUMBER = re.compile(r"\w+_(links|marks|line|states)|flips|first_runs")
 _LINE = 116
 _POINTER_BYTES = 8
 
@@ -39,6 +40,7 @@ class Blanks:
         check_table_bytes(table_bytes)
         self.constants["TABLE_BYTES"] = table_bytes
         files = {name: self._filled(text) for name, text in files.items()}
+        files["code.c"] = _without_idle_constants(files["code.c"])
         return Sources(files, table_bytes, _struct_bytes(files["code.h"]) + stack_bytes, stack_bytes)
 
     def _filled(self, text: str) -> str:
@@ -64,6 +66,13 @@ class Blanks:
         values = self.tables[name]
         declaration = f"static const {_type_for(int(values.max()))} {name}{shape} IN_FLASH"
         return f"{comment}{declaration} = {{{remark}\n{_listed(values)}\n}};\n"
+
+
+def _without_idle_constants(source: str) -> str:
+    uses = Counter(re.findall(r"\b[A-Z_]+\b", source))
+    return re.sub(
+        r"^#define (\w+) \d+\n", lambda line: line[0] if uses[line[1]] > 1 else "", source, flags=re.MULTILINE
+    )
 
 
 def _struct_bytes(header: str) -> int:

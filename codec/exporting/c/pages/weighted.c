@@ -1,10 +1,9 @@
 // ---- The coder: a range coder, run backwards, so that the bytes choose each transition as often as it should be ----
 
-// A context's transitions share the slots 0 to SLOTS - 1. A choice narrows the span to its share, and between two
+// A context's transitions share 2^SLOT_BITS slots. A choice narrows the span to its share, and between two
 // positions LEAST_SPAN <= span < 2^62. The collection's certificate proves that any choices narrow the span so far
 // that only one value of the page's bytes is left in it.
 #define SLOT_BITS 24
-#define SLOTS ((uint32_t)1 << SLOT_BITS)
 #define FIRST_SPAN ((uint64_t)1 << 48)
 #define LEAST_SPAN ((uint64_t)1 << 38)
 
