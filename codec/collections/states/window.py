@@ -48,7 +48,7 @@ class Window:
         """
         if tiles is None:
             tiles = np.flatnonzero(table.numbers < 1 << table.contexts.sure_bits())
-        groups = _groups_of(table, margins, tiles)
+        groups = _groups_of(table, margins, tiles, heeds_top=deepest > 1 and all(_twins(table)) and table.always_closes)
         meaning = table.contexts.served[3] if table.looks_ahead else table.numbers
         meaning = np.where(groups.symbol == _HIDDEN, 0, meaning[groups.tile])
         members = (np.arange(len(left.sets.holding)) for left in groups.leaves)
@@ -133,11 +133,12 @@ def symbols_of(pieces: Ints, idle: Mask | bool) -> Ints:
     return np.where(pieces == HIDDEN, _HIDDEN, len(_ROLES) * pieces + np.where(idle, _IDLE, _DATA))
 
 
-def _groups_of(table: StateTable, margins: bool, tiles: Ints) -> Groups:
+def _groups_of(table: StateTable, margins: bool, tiles: Ints, heeds_top: bool) -> Groups:
     """All that a position may hold, if the encoder takes only these tiles. One with no data holds a first candidate.
 
     A decoder that has twins to tell apart must heed where they come from. So on such a side, each state or word stands
-    once for each role of the position that leaves it. Those of `_BEFORE` keep their numbers.
+    once for each role of the position that leaves it. Those of `_BEFORE` keep their numbers. All roles but `_DATA`
+    count as that one, unless a proof `heeds_top`: that a hidden position can read only the last of the first words.
     """
     context, twins, counts = table.contexts.served[3], _twins(table), (len(table.upper), len(table.first))
     firsts = np.flatnonzero(table.numbers == 0)
@@ -152,7 +153,7 @@ def _groups_of(table: StateTable, margins: bool, tiles: Ints) -> Groups:
 
     takes, leaves = [table.state[tile], table.word[tile]], [table.next_state[tile], table.next_word[tile]]
     members = list(counts)
-    left_by = role, np.minimum(role, _IDLE)  # nothing heeds whether a word was left by a hidden position
+    left_by = [role, np.minimum(role, _IDLE)] if heeds_top else [np.where(role == _DATA, _DATA, _BEFORE)] * 2
     for side in np.flatnonzero(twins):
         leaves[side] += left_by[side] * counts[side]
         members[side] *= len(_ROLES)
@@ -167,7 +168,7 @@ def _groups_of(table: StateTable, margins: bool, tiles: Ints) -> Groups:
         state = groups.takes[STATES] + state_role * counts[STATES]
         word = groups.takes[WORDS] + word_role * counts[WORDS]
         stands = met[STATES][state] & met[WORDS][word]
-        if not _may_be_hidden(table, state_role, word_role):
+        if not _may_be_hidden(state_role, word_role, heeds_top):
             stands &= groups.symbol != _HIDDEN
         copies.append((np.flatnonzero(stands), state[stands], word[stands]))
     group, state, word = map(np.concatenate, zip(*copies, strict=True))
@@ -175,12 +176,12 @@ def _groups_of(table: StateTable, margins: bool, tiles: Ints) -> Groups:
     return Groups(groups.tile[group], groups.symbol[group], [state, word], left)
 
 
-def _may_be_hidden(table: StateTable, state_role: int, word_role: int) -> bool:
+def _may_be_hidden(state_role: int, word_role: int, heeds_top: bool) -> bool:
     """Whether at some width a hidden position takes what positions of these roles left."""
     if _DATA in (state_role, word_role):  # its decoder would look at the hidden position
         return False
-    if word_role == _BEFORE and all(_twins(table)) and table.always_closes:
-        return state_role == _IDLE  # only the last of the first words can be read by a hidden position
+    if heeds_top and word_role == _BEFORE:
+        return state_role == _IDLE
     return True
 
 
