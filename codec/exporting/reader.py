@@ -48,9 +48,7 @@ class _Levels:
         self.window, self.levels, self.groups = window, list(window.levels), window.groups
         self.forgets = True  # the links that a position leaves depend on its symbol alone
         # Where a file gives each codeword one meaning, that is so that the decoder needs no state.
-        stateless = (
-            window.proved and len(window.levels) == 1 and window.table.data is not None and not window.table.looks_ahead
-        )
+        stateless = window.table.data is not None and window.reach == 1
         if not stateless:
             self._add_check(window)
         self.starts = [
@@ -94,15 +92,16 @@ class _Levels:
         """By the first `depth` levels, or by all."""
         group, fits = np.zeros(len(symbol), np.int64), np.ones(len(symbol), bool)
         leaves = [np.full((len(symbol), len(self.levels)), -1) for _ in SIDES]
-        windowed = len(self.levels) - (not self.forgets)
+        windowed = len(self.levels) if self.forgets else len(self.levels) - 1  # each of these feeds the next
         for number, level in enumerate(self.levels[:depth]):
             line, found = level.find(self.links[STATES][left, number], self.links[WORDS][above, number], symbol)
             fits &= found
             if number == windowed and self.window.proved:  # the check never overrules the window
                 fits &= self.window.meaning[level.group[line]] == self.window.meaning[group]
             group[fits] = level.group[line[fits]]
-            for side in SIDES if number + 1 < windowed else ():
-                leaves[side][fits, number + 1] = level.leaves[side].number[line[fits]]
+            if number + 1 < windowed:
+                for side in SIDES:
+                    leaves[side][fits, number + 1] = level.leaves[side].number[line[fits]]
         for side in SIDES:
             leaves[side][:, 0] = 0
             if not self.forgets:  # after a miss, the check goes on from the best guess

@@ -39,7 +39,8 @@ def test_no_wrong_cell_reaches_further_than_inspect_and_export_both_say(tmp_path
     whole, height = tiler.size_of(5, 12)
     for width in [tiler.width] if tiler.width else [whole, whole - 1]:
         reach = tiler.error_reach(margins=width != whole)
-        exported = codec.export(collection, tmp_path, to="c", page=(width, height), fixed=True, force=True)
+        page = None if tiler.table and tiler.table.one_stream else (width, height)  # those samples cannot close
+        exported = codec.export(collection, tmp_path, to="c", page=page, fixed=True, force=True)
         assert exported.reach_bits == reach
         spoilt.add(most := spoilt_bits(collection, width, height).sum(axis=1).max())
         assert most <= reach
