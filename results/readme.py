@@ -40,7 +40,7 @@ Look-up codes: {disk["fixed_rate"]} for the (1,7) limits of disks, from {disk["t
 
 def _exported() -> str:
     facts = load("export")
-    firmware, modules = facts["c"]["no-isolated-bits"], facts["verilog"]["rll:h=1,7"]
+    firmware, modules = facts["c"]["no-isolated-bits"], facts["verilog"]["`rll:h=1,7`, pages"]
     luts = modules["code_encoder"]["luts"] + modules["code_decoder"]["luts"]
     return f"""\
 As C, a code for `no-isolated-bits` holds {rounded_down(firmware["rate"], 4)} of any payload, from \
