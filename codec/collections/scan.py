@@ -196,7 +196,8 @@ class Scan:
         if self.afresh:
             period[0] |= AFRESH
         skipped = start % len(period)
-        kinds = np.tile(period, (skipped + stop - start) // len(period) + 1)[skipped : skipped + stop - start]
+        periods = np.full(((skipped + stop - start) // len(period) + 1, len(period)), period)
+        kinds = periods.reshape(-1)[skipped : skipped + stop - start]
         kinds[: max(0, -start)] |= IDLE
         kinds[max(0, self.cutoff - start) :] |= IDLE
         kinds[max(0, self._whole - start) :] |= CROPPED

@@ -69,7 +69,7 @@ def _place(scan: Scan, position: int) -> str:
 def _blame_blocks(tilings: Tilings, page: int) -> str:
     """The paper's tiles are read one by one, so all the wrong ones are known, and often the very cell."""
     tiler, scan, miss = tilings.tiler, tilings.scan, int(tilings.miss[page])
-    count = np.count_nonzero(tilings.data_transitions(page)[1] == len(tiler.weighted.tile))
+    count = np.count_nonzero(tilings.data_tiles(page)[1] == len(tiler.collection))
     none = f"{count:,} of {scan.positions:,} positions hold no tile of the collection"
     row, column = divmod(miss, scan.turn)
     suspects = _repairs(tiler, tiler.page(tilings.pages[page], scan.width), row * tiler.step[1], column * tiler.step[0])

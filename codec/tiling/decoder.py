@@ -1,4 +1,4 @@
-"""The tables by which `walk.read` gets from a position's cells to its transition."""
+"""The tables by which the walk gets from a position's cells to its tile, and from that to its slots."""
 
 import hashlib
 import math
@@ -11,46 +11,55 @@ from numpy.typing import NDArray
 
 from codec.base import Ints
 from codec.collections import AFRESH, TOP, StateTable
+from codec.tiling import walk
 from codec.tiling.lines import Lines, decoder_lines
 from codec.tiling.ranges import SLOTS, WIDE
 from codec.tiling.raster import Parts
-from codec.tiling.transitions import Transitions, packed_entries
+from codec.tiling.transitions import Transitions
 
-_SMALL, _SPARSE = 1 << 16, 8  # every key gets a place if that makes no more places, or no more for each true key
-_EDGES = np.array([TOP | AFRESH, TOP, AFRESH, 0]) // AFRESH  # for each kind of context
+_SMALL, _SPARSE = 1 << 14, 4  # every key gets a place if that makes no more places, or no more for each true key
+_EDGES = np.array([walk.edges(kind) for kind in (TOP | AFRESH, TOP, AFRESH, 0)])  # for each kind of context
 
 
 class Index(NamedTuple):
-    """A hash table with linear probing, from keys to numbers. The last number is that of a key that it lacks."""
+    """A hash table with linear probing, for the walk. A key is the sum of some numbers, each times its factor."""
 
-    places: NDArray[np.uint32]
-    keys: Ints  # of each number
+    entries: NDArray[np.uint32]
     shift: int  # from a key to its first place
+    factors: Ints
 
 
-def index_of(columns: Sequence[Ints], bounds: Sequence[int], numbers: Ints, unknown: int) -> tuple[Index, Ints]:
-    """For rows that all differ. A row's key is the sum of its columns, each times its factor, which this gives too."""
-    if math.prod(bounds) <= max(_SMALL, _SPARSE * len(numbers)):
-        factors = np.cumprod([1, *bounds[:-1]])
-        keys, shift = _keys(columns, factors), 0
-        places = np.full(math.prod(bounds), unknown, np.uint32)
-        places[keys] = numbers
+def index_of(columns: Sequence[Ints], bounds: Sequence[int], values: dict[int, Ints], unknown: int) -> Index:
+    """For rows of numbers that all differ. `values` has the fields of their entries."""
+    if (size := math.prod(bounds)) <= max(_SMALL, _SPARSE * len(columns[0])):
+        factors, shift = np.cumprod([1, *bounds[:-1]]), 0
+        keys = places = _keys(columns, factors)
     else:
-        for salt in count():
-            noise = hashlib.shake_128(str(salt).encode()).digest(8 * len(columns))
-            factors = (np.frombuffer(noise, ">u8") >> 2 | 1).astype(np.int64)
-            keys = _keys(columns, factors)
-            order = np.argsort(keys)
-            if np.diff(keys[order]).all():
-                break
-        bits, rank = (6 * len(keys)).bit_length(), np.arange(len(keys))
-        shift = WIDE.bit_length() - bits
+        shift = WIDE.bit_length() - (3 * len(columns[0])).bit_length()
+        factors, keys, places = _hashed(columns, shift)
+        size = max(WIDE >> shift, int(places.max())) + 1
+    entries = np.zeros((size + 2, walk.ENTRY), np.uint32)  # every search must end
+    entries[:, walk.TILE] = unknown
+    for field, column in (values | {walk.CHECK: keys & walk.CHECKED}).items():
+        entries[places, field] = column
+    return Index(entries.reshape(-1), shift, factors)
+
+
+def _hashed(columns: Sequence[Ints], shift: int) -> tuple[Ints, Ints, Ints]:
+    """The factors, keys and places under the first salt with which no search can stop at another key's entry."""
+    rank = np.arange(len(columns[0]))
+    for salt in count():
+        noise = hashlib.shake_128(str(salt).encode()).digest(8 * len(columns))
+        factors = (np.frombuffer(noise, ">u8") >> 2 | 1).astype(np.int64)
+        keys = _keys(columns, factors)
+        order = np.argsort(keys)
         taken = np.maximum.accumulate((keys[order] >> shift) - rank) + rank
-        places = np.full(max(1 << bits, taken[-1] + 1) + 1, unknown, np.uint32)
-        places[taken] = numbers[order]
-    of_number = np.full(unknown + 1, -1)
-    of_number[numbers] = keys
-    return Index(places, of_number, shift), factors
+        # Entries with no gap between them have one `taken - rank`, and must differ in their checks.
+        if np.diff(np.sort((taken - rank + len(rank)) << 32 | keys[order] & walk.CHECKED)).all():
+            break
+    places = np.empty_like(taken)
+    places[order] = taken
+    return factors, keys, places
 
 
 def _keys(columns: Sequence[Ints], factors: Ints) -> Ints:
@@ -58,46 +67,59 @@ def _keys(columns: Sequence[Ints], factors: Ints) -> Ints:
 
 
 class Decoder:
-    """A line is what a context and some cells name. Its entry is labelled with a transition that has those cells.
+    """The cells of the paper's tiles name them. Those of state tiles name a line in each context.
 
-    The transitions come first among the entries. Without look-ahead they are the lines too. After damage, the walk goes
-    on from a guess: a line with the same cells in any context. The last entry is for cells that no tile has.
+    After damage the walk goes on from a guess, which is a line with the same cells. Guesses stand in one more context.
+    The tile after the last is that of cells that are unknown.
     """
 
     def __init__(self, transitions: Transitions, parts: Parts, table: StateTable | None) -> None:
-        own = np.arange(len(transitions.tile))
-        self.lines, label = Lines(transitions, transitions.tile), own
-        if table and table.looks_ahead:
-            self.lines, firsts = decoder_lines(table), table.look_ahead.first[:-1]
-            # A group's least transition stands for it, so that a first candidate does for its own.
-            label = np.minimum.reduceat(np.argsort(transitions.tile), firsts)[np.searchsorted(firsts, self.lines.tile)]
-        lines = self.lines.transitions
-        self._entries: dict[int, NDArray[np.uint32]] = {}  # by the bits of the mode
-        guesses = np.unique(table.piece[self.lines.tile], return_index=True)[1] if table else own[:0]
-        # Each line that is an entry beside the transitions.
-        self._added = np.append(np.arange(len(label)), guesses) if lines is not transitions else guesses
-        unknown = len(own) + len(self._added)
-        self._label = np.concatenate([own, label[self._added], [len(own)]])
+        self._table, self._transitions, self._unknown = table, transitions, parts.values.shape[1]
+        self._recovering: dict[int, dict[str, Any]] = {}  # by the bits of the mode
+        self.lines = decoder_lines(table) if table and table.looks_ahead else Lines(transitions, transitions.tile)
+        lines, tile = self.lines.transitions, self.lines.tile
+        links = self.by_tile(self.lines.link(transitions.right), transitions.down, 0)
+        contexts = max(len(lines.counts), int(lines.right.max() + lines.down.max()) + 1)  # damage may join any links
+        firsts = transitions.tile[transitions.first[:-1]]
 
-        # After damage any two links may meet.
-        reached = max(len(lines.counts), int(lines.right.max() + lines.down.max()) + 1)
-        openings = np.pad(label[lines.first[:-1]], (0, reached - len(lines.counts)))
-        self._tables: dict[str, Any] = {"first": transitions.first, "contexts": transitions.context}
-        self._tables |= {"openings": openings, "serving": None, "twins": None}
         if table:
-            examples = self.lines.tile[guesses]
-            self._pieces, self._examples = table.piece[examples], parts.values[:, examples]
-            tiles = np.append(self.lines.tile, examples)
-            columns = [*parts.values[:, tiles], np.append(lines.context, np.full(len(guesses), reached))]
-            index, factors = index_of(columns, [*parts.bounds, reached + 1], np.arange(unknown)[-len(tiles) :], unknown)
-            self._tables["twins"] = self._twins(table, transitions.tile, unknown) if table.looks_ahead else None
+            guesses = np.unique(table.piece[tile], return_index=True)[1]
+            listed = np.append(np.arange(len(tile)), guesses)
+            self._pieces, self._examples = table.piece[tile[guesses]], parts.values[:, tile[guesses]]
+            columns = [*parts.values[:, tile[listed]], np.append(lines.context, np.full_like(guesses, contexts))]
+            values = {walk.RIGHT: lines.right[listed], walk.DOWN: lines.down[listed], walk.TILE: tile[listed]}
+            index = index_of(columns, [*parts.bounds, contexts + 1], values, self._unknown)
+            openings = firsts[table.contexts.served[3][tile[lines.first[:-1]]]]
         else:
-            tiles = np.arange(parts.values.shape[1])
-            index, factors = index_of(list(parts.values), parts.bounds, tiles, len(tiles))
-            self._tables["serving"] = serving = np.full((len(_EDGES), len(tiles) + 1), unknown, np.uint32)
-            serving[_EDGES[transitions.kind], transitions.tile] = own
-        self.factors = factors[: len(parts.bounds)]  # of the parts, in a key
-        self._tables |= {"lines": index, "context_factor": int(factors[-1])}
+            right, down = links[0, :-1].T.astype(np.int64)
+            values = {walk.RIGHT: right, walk.DOWN: down, walk.TILE: np.arange(self._unknown)}
+            index, openings = index_of(list(parts.values), parts.bounds, values, self._unknown), firsts
+        self.factors = index.factors[: len(parts.bounds)]  # of the parts, in a key
+        self.reading: dict[str, Any] = {
+            "lines": index.entries,
+            "shift": index.shift,
+            "context_factor": int(index.factors[-1]) if table else None,
+            "links": links,
+            "openings": np.pad(openings, (0, contexts - len(openings))),
+            "leaders": self._leaders(firsts),
+        }
+
+    def by_tile(self, one: Ints, other: Ints, absent: int) -> NDArray[np.uint32]:
+        """Two numbers of each transition, as [edges, tile, 2]. Where there is none, they are 0 and `absent`."""
+        transitions = self._transitions
+        pairs = np.zeros((1 if self._table else len(_EDGES), self._unknown + 1, 2), np.uint32)
+        pairs[..., 1] = absent
+        places = _EDGES[transitions.kind] * pairs.shape[1] + transitions.tile
+        pairs.reshape(-1, 2)[places, 0], pairs.reshape(-1, 2)[places, 1] = one, other
+        return pairs
+
+    def _leaders(self, firsts: Ints) -> Ints:
+        """Under look-ahead, for the first tile of each group: the context's first candidate, if it is in there."""
+        if not (self._table and self._table.looks_ahead):
+            return firsts[:0]
+        groups, leaders = self._table.look_ahead.first, np.full(self._unknown + 1, self._unknown)
+        leaders[groups[np.searchsorted(groups, firsts, side="right") - 1]] = firsts
+        return leaders
 
     def pieces(self, keys: Ints) -> Ints:
         """Of state tiles, from the keys of their cells. Cells that no tile has get some piece."""
@@ -105,29 +127,27 @@ class Decoder:
         order = np.argsort(known)
         return self._pieces[order].take(np.searchsorted(known[order], keys), mode="clip")
 
-    def _twins(self, table: StateTable, tiles: Ints, unknown: int) -> tuple[Ints, Index]:
+    def recovering(self, mode: Transitions) -> dict[str, Any]:
+        """The arguments of `walk.recover` that are the same for all pages."""
+        if mode.fixed_bits not in self._recovering:
+            slots = self.by_tile(mode.rank if mode.fixed_bits else mode.start, mode.end, SLOTS)
+            tables = {"slots": slots.reshape(-1), "unknown": self._unknown, "slot_ends": mode.end}
+            tables |= {"first": mode.first, "contexts": mode.context}
+            self._recovering[mode.fixed_bits] = tables | {"fixed_bits": mode.fixed_bits or None} | self._twins()
+        return self._recovering[mode.fixed_bits]
+
+    def _twins(self) -> dict[str, Any]:
         """A tile is named by its group, and by the state and the word that later positions take, where those are twins.
 
-        Gives what each entry adds to that key in each of those three roles, and the index of the keys.
+        `roles` has what each tile adds to that key, as each of those three positions.
         """
+        if not (table := self._table) or not table.looks_ahead:
+            return {"twins": None, "roles": None, "shift": 0}
         ahead = table.look_ahead
         group = np.arange(len(ahead.first) - 1).repeat(np.diff(ahead.first))
         states, words = ahead.twin_states, ahead.twin_words
         columns = [group, table.next_state * states, table.next_word * words]
         bounds = [len(ahead.first) - 1, len(table.upper) if states else 1, len(table.first) if words else 1]
-        index, factors = index_of(columns, bounds, np.argsort(tiles), unknown)
-        roles = np.stack([group, table.state * states, table.word * words], axis=1)
-        return roles[tiles.take(self._label, mode="clip")] * factors & WIDE, index
-
-    def tables(self, mode: Transitions) -> dict[str, Any]:
-        """The arguments of `walk.read` that are the same for all pages."""
-        if mode.fixed_bits not in self._entries:
-            lines, added = self.lines.transitions, self._added
-            if mode.fixed_bits:
-                values = np.append(mode.rank.take(self._label[:-1]), 0)
-            else:
-                values = np.append(mode.end, np.full(len(added) + 1, SLOTS))
-            right = np.concatenate([self.lines.link(mode.right), lines.right[added], [0]])
-            down = np.concatenate([mode.down, lines.down[added], [0]])
-            self._entries[mode.fixed_bits] = packed_entries(values, right, down, self._label)
-        return self._tables | {"entries": self._entries[mode.fixed_bits], "fixed_bits": mode.fixed_bits}
+        index = index_of(columns, bounds, {walk.TILE: np.arange(len(group))}, self._unknown)
+        roles = np.stack([group, table.state * states, table.word * words]) * index.factors[:, None] & WIDE
+        return {"twins": index.entries, "roles": np.pad(roles, ((0, 0), (0, 1))), "shift": index.shift}

@@ -28,23 +28,24 @@ class Lanes:
         """If the walk keeps a position as one bit of the canvas, a band can have more."""
         return max(1, BAND_POSITIONS * (8 if packed else 1) // (self.coder.shape[1] * self._scan.turn))
 
-    def band(self, kinds: Ints, ends: Ints) -> dict[str, Any]:
-        """The arguments that every walk takes, for rows that stop at these positions. The lanes move on."""
-        phase, self.position = self.position, int(ends[-1])
+    def band(self, stop: int, kinds: Ints) -> dict[str, Any]:
+        """The arguments that every walk takes, for the positions up to `stop`. The lanes move on."""
+        phase, self.position = self.position, stop
         return {
+            "alone": True if self.coder.shape[1] == 1 else None,  # so that the compiler drops the loops over lanes
             "coder": self.coder,
+            "own": np.empty(walk.OWN, np.int64),
             "above": self.above,
             "phase": phase,
             "delay": len(self._scan.above),
             "kinds": kinds,
-            "kept": self._scan.layers.kept,
-            "ends": np.append(0, ends - phase),
-            "marks": np.empty((self.coder.shape[1], len(ends), 2), np.int64),
+            "kept": self._scan.layers.kept if len(self._scan.layers.at) else None,
         }
 
-    def stretch(self, fixed: bool) -> int:
-        """A look-up does not wait for much, so in fixed mode it does not pay to take turns."""
-        return 1 if self.coder.shape[1] > 1 and not fixed else INDEX
+    def rows(self, ends: Ints) -> dict[str, Ints]:
+        """For the next rows, which stop at these positions."""
+        marks = np.empty((self.coder.shape[1], len(ends), 2), np.int64)
+        return {"ends": np.append(0, ends - self.position), "marks": marks}
 
     def frontier(self, lanes: Sequence[int]) -> tuple[Ints, Ints]:
         """What these leave to the next position: the links from the left, and [lane, place] those that wait above."""

@@ -29,34 +29,35 @@ class Choosing(Lanes):
 
     def choose(self, scan: Scan, ends: Ints, enough: int = WIDE) -> tuple[Laid, Ints]:
         """The tiles of the rows that stop at these positions, and the marks of those rows."""
-        table, start = self._transitions, self.position
-        band = self.band(scan.kinds(start, int(ends[-1])), ends)
-        laid = np.empty((len(self._digits), len(band["kinds"])), np.uint32)
-        rows = engine.run(
+        table, start, rows = self._transitions, self.position, self.rows(ends)
+        laid = np.empty((len(self._digits), ends[-1] - start), np.uint32)
+        count = engine.run(
             walk.write,
             2 * laid.size,
             digits=self._digits,
             enough=enough,
-            stretch=self.stretch(table.fixed_bits > 0),
             laid=laid,
             entries=table.entries,
             first=table.first,
+            slot_ends=table.end,
             fixed_bits=table.fixed_bits,
-            guide=table.guide,
+            spare=int(self.coder[walk.SPAN, 0]).bit_length() - 1,
+            guide=None if table.fixed_bits else table.guide,
             guide_shift=table.guide_shift,
-            **band,
+            **rows,
+            **self.band(int(ends[-1]), scan.kinds(start, int(ends[-1]))),
         )
-        self.position = int(ends[rows - 1])
-        return laid[:, : self.position - start], band["marks"][:, :rows]
+        self.position = int(ends[count - 1])
+        return laid[:, : self.position - start], rows["marks"][:, :count]
 
-    def choose_bits(self, scan: Scan, ends: Ints, tables: dict[str, Any], canvas: Cells) -> Ints:
+    def choose_bits(self, scan: Scan, ends: Ints, enough: int, tables: dict[str, Any], canvas: Cells) -> Ints:
         """The same by `bit_walk`, straight onto the canvas."""
-        band = self.band(scan.kinds(self.position, int(ends[-1])), ends)
-        steps = 2 * len(canvas) * len(band["kinds"])
-        own = np.empty(bit_walk.OWN, np.int64)
-        given = {"digits": self._digits, "sums": None, "canvas": canvas, "origin": band["phase"], "own": own}
-        engine.run(bit_walk.walk_bits, steps, **given, **tables, **band)
-        return np.asarray(band["marks"])
+        start, rows = self.position, self.rows(ends)
+        band = self.band(int(ends[-1]), scan.kinds(start, int(ends[-1])))
+        given = {"digits": self._digits, "sums": None, "canvas": canvas, "origin": start, "enough": enough}
+        count = engine.run(bit_walk.walk_bits, 2 * len(canvas) * len(band["kinds"]), **given, **tables, **rows, **band)
+        self.position = int(ends[count - 1])
+        return rows["marks"][:, :count]
 
 
 class Laying:
@@ -66,7 +67,7 @@ class Laying:
         """The height of the scan does not count."""
         self._tiler, self._endless = tiler, scan.with_rows(INDEX)
         self._raster = Raster(tiler.parts, self._endless)
-        self._bit_tables = tiler.bit_tables(len(streams), fixed)
+        self._bit_tables = tiler.bit_tables(fixed)
         self.lanes = Choosing(tiler.mode(fixed), self._endless, streams)
         self._canvas = np.zeros((len(streams), 0), np.uint8)
         self.carried: Ints = np.empty((len(streams), 0), np.int64)  # [lane, row]: the whole bits so far
@@ -87,7 +88,7 @@ class Laying:
 
     def _lay(self, scan: Scan, ends: Ints, enough: int = WIDE) -> Ints:
         if self._bit_tables:
-            return self.lanes.choose_bits(scan, ends, self._bit_tables, self._canvas)
+            return self.lanes.choose_bits(scan, ends, enough, self._bit_tables, self._canvas)
         start = self.lanes.position
         laid, marks = self.lanes.choose(scan, ends, enough)
         self._raster.paint(self._canvas, start, np.ascontiguousarray(laid))

@@ -30,7 +30,7 @@ def share(span: int, slots: int) -> int:
 @engine.helper
 def step(span: int, start: int, end: int) -> tuple[int, int]:
     """The coder's step, in either direction: the part of the span that lies below these slots, and their own part."""
-    below = share(span, start)
+    below = (span >> PRECISION) * start
     return below, share(span, end) - below
 
 

@@ -16,7 +16,8 @@ from codec.base import Buffer, Cells, Ints, engine
 from codec.collections import Scan
 from codec.tiling.ranges import INDEX, WIDE
 
-_WORD = 32  # bits
+_AT_ONCE = 1024  # positions
+_WORD, _HELD = 32, 56  # the bits of a part at most, and those that are read from the canvas at once
 
 
 class Parts:
@@ -59,19 +60,23 @@ class Raster:
 
     def size(self, stop: int, top: int = 0) -> int:
         """The bytes of a canvas for the positions before `stop`. The loops go a few words past the last."""
-        return self._rows(stop, top) * self._pitch // 8 + self._scan.step * self._parts.depth // 8 + 16
+        return self._rows(stop, top) * self._pitch // 8 + self._scan.step * self._parts.depth // 8 + 24
 
     def _rows(self, stop: int, top: int) -> int:
         return int(-(-self._bit(stop) // self._pitch) + self._scan.overlap[1] - top)
 
-    def _runs(self, start: int, count: int, top: int) -> dict[str, Any]:
+    def _runs(self, start: int, count: int, top: int, room: int) -> dict[str, Any]:
+        """A `bunch` is as many positions as fit in `room` bits. The length of a tuple is known to the compiler."""
         scan, depth = self._scan, self._parts.depth
+        stride = (scan.step // scan.drop if scan.afresh else scan.step) * depth
+        fitting = (room - int(self._parts.cells.max()) * depth) // stride + 1
         return {
+            "bunch": (0,) * next(size for size in (8, 4, 2, 1) if size <= fitting),
             "offsets": self._offsets + (self._bit(start) - top * self._pitch),
             "widths": self._parts.cells * depth,
             "run": scan.turn if scan.afresh else max(1, count),
             "run_bits": scan.drop * self._pitch,
-            "stride": (scan.step // scan.drop if scan.afresh else scan.step) * depth,
+            "stride": stride,
         }
 
     def paint(self, canvas: Cells, start: int, laid: NDArray[np.uint32]) -> None:
@@ -85,7 +90,7 @@ class Raster:
             values=parts.values,
             shared=int(np.count_nonzero(parts.row < self._scan.overlap[1])),
             fresh=int(start == 0),
-            **self._runs(start, laid.shape[1], 0),
+            **self._runs(start, laid.shape[1], 0, _WORD),
         )
 
     def crop(self, canvas: Cells, height: int) -> Cells:
@@ -126,12 +131,13 @@ class Raster:
 
     def keys(self, canvas: Cells, top: int, start: int, stop: int, factors: Ints) -> Ints:
         """[page, position]: the sum of its parts, each times its factor."""
-        keys = np.empty((len(canvas), stop - start), np.int64)
-        runs = self._runs(start, stop - start, top)
-        engine.run(_add_up, keys.size * len(factors) // 4, canvas=canvas, keys=keys, factors=factors, **runs)
+        keys, values = np.empty((len(canvas), stop - start), np.int64), np.empty(_AT_ONCE, np.int64)
+        runs = self._runs(start, stop - start, top, _HELD - 7)
+        steps = keys.size * len(factors) // 4
+        engine.run(_add_up, steps, canvas=canvas, keys=keys, values=values, factors=factors, **runs)
         return keys
 
-    def wrong_cells(self, canvas: Cells, top: int, positions: Ints, tiles: Ints) -> Ints:
+    def wrong_cells(self, canvas: Cells, top: int, positions: Ints, tiles: NDArray[np.uint32]) -> Ints:
         """[page]: a cell that it shows and that is not that of these tiles, as row · width + column; or else -1."""
         scan, depth = self._scan, self._parts.depth
         starts = self._bit(positions)[:, None] + self._offsets
@@ -155,6 +161,7 @@ class Raster:
 
 
 def _paint(
+    bunch: Buffer,
     canvas: Buffer,
     laid: Buffer,
     values: Buffer,
@@ -170,11 +177,16 @@ def _paint(
     for page in range(len(laid)):
         for number in range(laid.shape[1] // run):
             for part in range(0 if fresh and not number else shared, len(values)):
-                start = offsets[part] + number * run_bits
-                byte, bit, room, held = start >> 3, start & 7, 63 - widths[part], 0
-                for at in range(number * run, (number + 1) * run):
-                    held |= values[part & INDEX, laid[page, at & INDEX]] << ((room - bit) & 63)
-                    bit += stride
+                start, stop = offsets[part] + number * run_bits, (number + 1) * run
+                byte, bit, held, room = start >> 3, start & 7, 0, 63 - widths[part] - stride * (len(bunch) - 1)
+                for at in range(number * run, stop, len(bunch)):
+                    bits = 0
+                    for later in range(len(bunch)):
+                        bits <<= stride & 63
+                        if at + later < stop:
+                            bits |= values[part & INDEX, laid[page, (at + later) & INDEX]]
+                    held |= bits << ((room - bit) & 63)
+                    bit += stride * len(bunch)
                     while bit >= _WORD:
                         _join_word(canvas, page, byte, held >> 31)
                         byte, bit, held = byte + 4, bit - _WORD, (held & 0x7FFFFFFF) << _WORD
@@ -184,21 +196,33 @@ def _paint(
 
 
 def _add_up(
-    canvas: Buffer, keys: Buffer, factors: Buffer, offsets: Buffer, widths: Buffer, run: int, run_bits: int, stride: int
+    bunch: Buffer,
+    canvas: Buffer,
+    keys: Buffer,
+    values: Buffer,
+    factors: Buffer,
+    offsets: Buffer,
+    widths: Buffer,
+    run: int,
+    run_bits: int,
+    stride: int,
 ) -> int:
-    for page in range(len(keys)):
+    """It takes as many `values` of one part at a time as there is room for, and the compiler vectorizes their sums."""
+    for page in range(len(canvas)):
         for number in range(keys.shape[1] // run):
-            for part in range(len(factors)):
-                start, factor = offsets[part] + number * run_bits, factors[part]
-                byte, bit, room, mask = start >> 3, start & 7, 64 - widths[part], (1 << widths[part]) - 1
-                held = _word(canvas, page, byte) << _WORD | _word(canvas, page, byte + 4)
-                for at in range(number * run, (number + 1) * run):
-                    before = keys[page, at & INDEX] if part else 0
-                    keys[page, at & INDEX] = (before + (held >> ((room - bit) & 63) & mask) * factor) & WIDE
-                    bit += stride
-                    while bit >= _WORD:
-                        byte, bit = byte + 4, bit - _WORD
-                        held = (held & 0xFFFFFFFF) << _WORD | _word(canvas, page, byte + 4)
+            for done in range(0, run, len(values)):
+                first, count = (number * run + done) & INDEX, min(len(values), run - done)
+                for part in range(len(factors)):
+                    start, mask = offsets[part] + number * run_bits + done * stride, (1 << widths[part]) - 1
+                    room, factor, kept = _HELD - widths[part], factors[part], WIDE if part else 0
+                    for at in range(0, count, len(bunch)):
+                        held = _word(canvas, page, start >> 3) << 24 | _word(canvas, page, (start >> 3) + 4) >> 8
+                        held >>= (room - (start & 7) - stride * (len(bunch) - 1)) & 63
+                        for later in range(len(bunch) - 1, -1, -1):
+                            values[(at & INDEX) + later], held = held, held >> (stride & 63)
+                        start += stride * len(bunch)
+                    for at in range(count):
+                        keys[page, first + at] = ((keys[page, first + at] & kept) + (values[at] & mask) * factor) & WIDE
     return 0
 
 

@@ -4,12 +4,13 @@ from collections.abc import Iterator
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import NDArray
 
 from codec.base import Cells, Ints, Mask, engine
-from codec.collections import CROPPED, IDLE, Scan
+from codec.collections import AFRESH, CROPPED, IDLE, Scan
 from codec.tiling import bit_walk, walk
 from codec.tiling.lanes import NOWHERE, Lanes, with_room
-from codec.tiling.ranges import FIRST_DIGITS, Intervals, add_sums
+from codec.tiling.ranges import FIRST_DIGITS, WIDE, Intervals, add_sums
 from codec.tiling.raster import Raster
 from codec.tiling.tiler import Tiler
 
@@ -20,15 +21,15 @@ class Reading:
     """One walk through some pages, in one mode. `pages` is [page, row, byte], each like `Page.rows`."""
 
     def __init__(self, tiler: Tiler, pages: Cells, scan: Scan, fixed: bool, traced: bool = False) -> None:
-        """If it is `traced`, it keeps the transition that it finds at each position."""
+        """If it is `traced`, it keeps the tile that it finds at each position."""
         self._tiler, self._pages, self._scan, self._fixed = tiler, pages, scan, fixed
         self._raster = Raster(tiler.parts, scan)
-        self._bit_tables = None if traced else tiler.bit_tables(len(pages), fixed)
+        self._bit_tables = None if traced else tiler.bit_tables(fixed)
         link = scan.link if self._bit_tables else int(tiler.decoder.lines.link(np.array(scan.link)))
         self._lanes = lanes = Lanes(scan, len(pages), link)
-        self._seen = np.zeros_like(lanes.above)
+        self._unsettled = np.zeros((len(pages), scan.ahead), np.uint32)
         self.wrong_cell = np.full(len(pages), -1)  # of a margin, as row · width + column
-        self.found: list[Ints] = []
+        self.found: list[NDArray[np.uint32]] = []
 
         low, digits = np.zeros((len(pages), _LEAST_BYTES), np.uint8), np.full(len(pages), FIRST_DIGITS)
         for ends in self._bands():
@@ -69,34 +70,48 @@ class Reading:
     def _walk(self, ends: Ints, sums: Ints, traced: bool) -> Ints:
         scan, start, stop = self._scan, self._lanes.position, int(ends[-1])
         canvas, top = self._raster.band(self._pages, start, stop)
-        band = self._lanes.band(scan.kinds(start - scan.ahead, stop), ends)
+        kinds, rows = scan.kinds(start - scan.ahead, stop), self._lanes.rows(ends)
+        band = self._lanes.band(stop, kinds[scan.ahead :])
         if self._bit_tables:
-            own = np.empty(bit_walk.OWN, np.int64)
-            given = {"digits": None, "sums": sums, "canvas": canvas, "origin": start - top * scan.length, "own": own}
-            engine.run(bit_walk.walk_bits, 2 * sums.size, **given, **self._bit_tables, **band)
-            return np.asarray(band["marks"])
+            given = {
+                "digits": None,
+                "sums": sums,
+                "canvas": canvas,
+                "origin": start - top * scan.length,
+                "enough": WIDE,
+            }
+            engine.run(bit_walk.walk_bits, 2 * sums.size, **given, **self._bit_tables, **rows, **band)
+            return rows["marks"]
 
-        decoder, mode = self._tiler.decoder, self._tiler.mode(self._fixed)
-        found = self._raster.keys(canvas, top, start, stop, decoder.factors)
+        # The last positions of the band before come first, since their data was not yet settled.
+        decoder, found = self._tiler.decoder, np.empty((len(canvas), len(kinds)), np.uint32)
+        found[:, : scan.ahead] = self._unsettled
+        keys = self._raster.keys(canvas, top, start, stop, decoder.factors)
+        if scan.afresh:  # no tile waits for the one before it
+            band["alone"] = True
+        engine.run(walk.read, keys.size, keys=keys, found=found, **decoder.reading, **band)
+        self._unsettled = found[:, stop - start :]
         engine.run(
-            walk.read,
-            2 * found.size,
-            sums=sums,
-            stretch=self._lanes.stretch(self._fixed or scan.afresh),
+            walk.recover,
+            keys.size,
             found=found,
-            seen=self._seen,
+            coder=band["coder"],
+            phase=start - scan.ahead,
+            kinds=kinds,
+            kept=band["kept"],
+            sums=sums,
             beside=int(1 in scan.looks_at),
             below=scan.ahead,
-            **decoder.tables(mode),
-            **band,
+            **decoder.recovering(self._tiler.mode(self._fixed)),
+            **rows,
         )
-        if scan.step > 1 and len(hidden := np.flatnonzero(band["kinds"][scan.ahead :] & CROPPED)):
-            tiles = mode.tile.take(found[:, hidden], mode="clip")
-            wrong = self._raster.wrong_cells(canvas, top, start + hidden, tiles)
+        found = found[:, scan.ahead :]
+        if scan.step > 1 and len(cropped := np.flatnonzero(band["kinds"] & CROPPED)):
+            wrong = self._raster.wrong_cells(canvas, top, start + cropped, found[:, cropped])
             self.wrong_cell = np.where(self.wrong_cell < 0, wrong, self.wrong_cell)
         if traced:
             self.found.append(found)
-        return np.asarray(band["marks"])
+        return rows["marks"]
 
 
 class Tilings:
@@ -135,11 +150,8 @@ class Tilings:
     def has_strays(self) -> Mask:
         return np.asarray(self.strays != NOWHERE)
 
-    def data_transitions(self, page: int) -> tuple[Ints, Ints]:
-        """The positions that carry data, and a transition that has each one's context and cells.
-
-        Where no tile has the cells, that is one past the last.
-        """
+    def data_tiles(self, page: int) -> tuple[Ints, NDArray[np.uint32]]:
+        """The positions that carry data, and a tile with each one's context and cells; or else one past the last."""
         reading = Reading(self.tiler, self.pages[page : page + 1], self.scan, False, traced=True)
         positions = np.flatnonzero(self.scan.kinds(0, self.scan.end) & IDLE == 0)
         return positions, np.hstack(reading.found)[0, positions]
@@ -147,9 +159,11 @@ class Tilings:
     def candidate_counts(self, page: int) -> Ints:
         """[row, column]: how many candidates each data position of a sound page had. A shorter row ends in 0."""
         scan, weighted = self.scan, self.tiler.weighted
-        positions, transitions = self.data_transitions(page)
+        positions, tiles = self.data_tiles(page)
+        edges = scan.kinds(0, scan.end)[positions] // AFRESH & walk.EDGES
+        of_tile = self.tiler.decoder.by_tile(weighted.counts[weighted.context], weighted.end, 0)[..., 0]
         row = (scan.origins(positions)[0] - scan.overlap[1]) // scan.drop  # in which each starts
         column = np.arange(len(row)) - np.searchsorted(row, row)
         counts = np.zeros((scan.rows, column.max(initial=0) + 1), np.int64)
-        counts[row, column] = weighted.counts[weighted.context[transitions]]
+        counts[row, column] = of_tile[edges, tiles]
         return counts

@@ -27,7 +27,7 @@ from codec.tiling.decoder import Decoder
 from codec.tiling.lines import Lines, open_lines
 from codec.tiling.raster import Parts
 from codec.tiling.transitions import Transitions
-from codec.tiling.walk import LANES
+from codec.tiling.walk import GROUP, LANES
 
 _BATCH_POSITIONS, _BATCH_CELLS = 1 << 19, 1 << 23  # enough that the Python around a batch does not count
 _MOST_POSITIONS = 1 << 23  # for which a full set of lanes is worth its memory
@@ -91,9 +91,9 @@ class Tiler:
         pairs = bit_walk.pairs_of(self.weighted, self.collection.tiles.reshape(-1))
         return None if pairs is None else {"pairs": pairs, "first": self.weighted.first}
 
-    def bit_tables(self, lanes: int, fixed: bool) -> dict[str, Any] | None:
+    def bit_tables(self, fixed: bool) -> dict[str, Any] | None:
         """Those of `bit_walk`, if it suits."""
-        return self._bit_tables if self._one_bit and not fixed and lanes >= bit_walk.FEWEST_LANES else None
+        return self._bit_tables if self._one_bit and not fixed else None
 
     @cached_property
     def fixed_bits(self) -> int:
@@ -268,7 +268,7 @@ class Tiler:
 
     def batch_size(self, size: Size) -> int:
         """How many pages to lay or read at once."""
-        positions, lanes = self.work(size), bit_walk.GROUP if self._one_bit else LANES
+        positions, lanes = self.work(size), GROUP if self._one_bit else LANES
         many = min(_BATCH_POSITIONS // positions, _BATCH_CELLS // math.prod(size)) // lanes * lanes
         return max(many, min(lanes, _MOST_POSITIONS // positions), 1)
 

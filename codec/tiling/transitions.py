@@ -78,33 +78,17 @@ class Transitions:
         return np.where(self.kind % 2, inside, self._kind_starts[2] + overlap) if self._has_edges else inside
 
     @cached_property
-    def guide(self) -> NDArray[np.uint32] | None:
-        """For each context and each leading part of a slot, the first transition that could hold the slot.
-
-        There is none where the walk needs no search: in fixed mode, or with at most two candidates.
-        """
-        if self.fixed_bits or self.counts.max() <= 2:
-            return None
+    def guide(self) -> NDArray[np.uint32]:
+        """For each context and each leading part of a slot, the first transition that could hold the slot."""
         first, last = (-(-bound >> self.guide_shift) for bound in (self.start, self.end))
         return np.arange(len(first), dtype=np.uint32).repeat(last - first)
 
     @cached_property
     def entries(self) -> NDArray[np.uint32]:
-        """For `walk.write`, labelled with their tiles.
-
-        With no guide they come once more, and then each context has as many: 2^fixed_bits, or else two.
-        """
-        listed = np.arange(len(self.tile))
-        if self.fixed_bits:
-            listed = np.append(listed, np.flatnonzero(self.rank < 1 << self.fixed_bits))
-        elif self.guide is None:
-            listed = np.append(listed, np.stack([self.first[:-1], self.first[1:] - 1], axis=1))
-        return packed_entries(*(column[listed] for column in (self.end, self.right, self.down, self.tile)))
-
-
-def packed_entries(*columns: Ints) -> NDArray[np.uint32]:
-    """In one flat array, after a blank entry."""
-    entries = np.zeros((len(columns[0]) + 1, len(columns)), np.uint32)
-    for place, column in enumerate(columns):
-        entries[1:, place] = column
-    return entries.reshape(-1)
+        """For `walk.write`, after a blank one. Those that fixed mode takes then come again, with no gap."""
+        listed = np.append(np.arange(len(self.tile)), np.flatnonzero(self.rank < 1 << self.fixed_bits))
+        listed = listed if self.fixed_bits else listed[: len(self.tile)]
+        entries = np.zeros((len(listed) + 1, 4), np.uint32)
+        for field, column in enumerate((self.end, self.right, self.down, self.tile)):
+            entries[1:, field] = column[listed]
+        return entries.reshape(-1)

@@ -1,30 +1,41 @@
-"""The walk through a page, for every collection: `write` lets streams choose tiles, and `read` finds them again.
+"""The walk through a page, for every collection: `write` lets streams choose tiles, and `read` finds them in the cells.
 
-`codec.base.engine` runs both. They go through one band of positions, whose `kinds` the scan gives. A lane is one
-page. Lanes take turns, each for a `stretch` of positions, so that one lane's cache misses overlap the next one's.
+`codec.base.engine` runs both, on one band of positions, whose `kinds` the scan gives. A lane is one page. At each
+position a group of lanes takes each small step together, so that one lane's wait for memory overlaps the next one's.
 
 A context's number is the link from the left plus the link from above. Those wait in `above`, a ring that has position
 t's at `(phase + t) & mask`. Each position puts its own there for the position that comes `delay` later.
 
-A new kind of position is a flag in `codec/collections/scan.py`, which `Scan.kinds` sets, and a branch in each walk.
+The compiler drops a branch on an argument that is None, such as `kept` where no position has a layer.
+
+A new kind of position is a flag in `codec/collections/scan.py`, which `Scan.kinds` sets; a branch in `write` that says
+which candidate it takes; and its reverse in `read`, or in `recover` if it changes the slots.
 """
 
 from codec.base import Buffer, engine
 from codec.collections import AFRESH, CROPPED, IDLE, NARROWED, TOP
 from codec.tiling.ranges import DIGIT, INDEX, LEAST_SPAN, PRECISION, SLOTS, WIDE, share, step
 
-LANES = 8  # as many as it pays to interleave
+LANES = 16  # as many as it pays to interleave
 # The rows of `coder`, which has a column for each lane. When reading, the offset is what the stream has gained since
 # its last digit; a miss is the first position with no candidate, and a stray the first that fixed mode never takes.
 OFFSET, SPAN, READ, LINK, MISS, STRAY = range(6)
-# An entry is a run of four numbers. They count from the entry before, whose slots end where this one's start.
-# In fixed mode it has its rank in place of its end.
-ENTRY, BEFORE, END, RANK, RIGHT, DOWN, LABEL = 4, 0, 4, 4, 5, 6, 7
+# A group's `own` state has each field for all its lanes in turn, since constant strides are quicker.
+GROUP = 32
+OWN_OFFSET, OWN_SPAN, OWN_READ, OWN_LINK, CHOSEN, SLOT, KEY, OWN = range(0, 8 * GROUP, GROUP)
+# An entry is a run of four numbers. The first is where its slots end, or else a part of its key in a hash table.
+ENTRY, CHECK, RIGHT, DOWN, TILE = 4, 0, 1, 2, 3
+EDGES = (AFRESH | TOP) // AFRESH
+CHECKED = (1 << 32) - 1
+# The powers of two below 2^36 differ modulo 37.
+_PLACE_OF_BIT = tuple(next((n for n in range(GROUP) if 2**n % 37 == rest), 0) for rest in range(37))
 
 
 def write(
+    alone: Buffer,
     digits: Buffer,
     coder: Buffer,
+    own: Buffer,
     above: Buffer,
     phase: int,
     delay: int,
@@ -33,218 +44,312 @@ def write(
     ends: Buffer,
     marks: Buffer,
     enough: int,
-    stretch: int,
     laid: Buffer,
     entries: Buffer,
     first: Buffer,
+    slot_ends: Buffer,
     fixed_bits: int,
+    spare: int,
     guide: Buffer,
     guide_shift: int,
 ) -> int:
     """The range decoder: let each lane's digits choose the tiles of `laid`. Returns how many rows it has laid.
 
-    Rows stop at `ends`, and `marks` gets each lane's span and digits read after each. One lane alone may stop with
-    the row that has carried `enough` bits. `Transitions` says what the tables hold.
+    Rows stop at `ends`, and `marks` gets each lane's span and digits read after each. A lane that is `alone` stops with
+    the row that has carried `enough` bits. In fixed mode every span is 2^`spare`. `Transitions` has the tables.
     """
-    mask, last_digit, by_rank = len(above) - 1, digits.shape[1] - 1, first[len(first) - 1]
+    mask, last_digit = len(above) - 1, digits.shape[1] - 1
     for group in range(0, len(laid), LANES):
-        lanes = range(group, min(group + LANES, len(laid)))
+        lanes, bits = 1 if alone is not None else min(LANES, len(laid) - group), spare
+        take_up(own, coder, group, lanes)
         for row in range(len(ends) - 1):
-            for begin in range(ends[row], ends[row + 1], stretch):
-                for each in lanes:
-                    lane = each & INDEX
-                    offset, span, link = coder[OFFSET, lane], coder[SPAN, lane], coder[LINK, lane]
-                    for at in range(begin, min(begin + stretch, ends[row + 1])):
-                        kind = kinds[at & INDEX]
-                        context = (0 if kind & AFRESH else link) + above[(phase + at) & mask & INDEX, lane]
+            for at in range(ends[row] & INDEX, ends[row + 1] & INDEX):
+                kind, taking, leaving = kinds[at], (phase + at) & mask, (phase + at + delay) & mask
+                for lane in range(lanes if kind & AFRESH else 0):
+                    own[OWN_LINK + lane] = 0
 
-                        if kind & IDLE:
-                            chosen = next_kept(kept, kind, first[context], first[context + 1])
-                        elif fixed_bits:
-                            span >>= fixed_bits
-                            rank = (offset & WIDE) // max(span, 1)
-                            offset &= span - 1
-                            chosen = by_rank + (context << fixed_bits) + rank
-                        else:
-                            if kind >= NARROWED:
-                                lowest, stop = first[context], first[context + 1]
-                                chosen = _kept_holder(entries, kept, kind, lowest, stop, offset, span)
-                                start, end = _widened(entries, kept, kind, lowest, stop, chosen)
-                            else:
-                                if guide is None:  # no context has more than two candidates
-                                    chosen = (by_rank + 2 * context) & INDEX
-                                    chosen += offset >= share(span, entries[ENTRY * chosen + END])
-                                else:
-                                    slot = min((offset & WIDE) // max(span >> PRECISION, 1), SLOTS - 1)
-                                    chosen = guide[(((context << PRECISION) + slot) >> (guide_shift & 31)) & INDEX]
-                                    chosen += entries[ENTRY * chosen + END] <= slot  # a branch would often be missed
-                                    while entries[(ENTRY * chosen + END) & INDEX] <= slot:
-                                        chosen += 1
-                                entry = ENTRY * (chosen & INDEX)
-                                start, end = entries[entry + BEFORE] & (SLOTS - 1), entries[entry + END] & INDEX
-                            below, span = step(span, start, end)
-                            offset -= below
+                if kind & IDLE:
+                    for lane in range(lanes):
+                        context = _context(own, above, taking, group, lane)
+                        own[CHOSEN + lane] = next_kept(kept, kind, first[context], first[context + 1])
+                elif guide is None:  # fixed mode
+                    bits -= fixed_bits
+                    for lane in range(lanes):
+                        context = _context(own, above, taking, group, lane)
+                        rank = own[OWN_OFFSET + lane] >> (bits & 63)
+                        own[CHOSEN + lane] = len(slot_ends) + (context << (fixed_bits & 63)) + rank
+                        own[OWN_OFFSET + lane] &= (1 << (bits & 63)) - 1
+                        own[OWN_SPAN + lane] = 1 << (bits & 63)
+                    bits += DIGIT if 1 << (bits & 63) < LEAST_SPAN else 0
+                elif kept is not None and kind >= NARROWED:
+                    for lane in range(lanes):
+                        context = _context(own, above, taking, group, lane)
+                        _choose_narrowed(own, lane, slot_ends, kept, kind, first[context], first[context + 1])
+                else:
+                    for lane in range(lanes):
+                        unit = (own[OWN_SPAN + lane] & WIDE) >> PRECISION
+                        slot = own[SLOT + lane] = min((own[OWN_OFFSET + lane] & WIDE) // max(unit, 1), SLOTS - 1)
+                        place = ((_context(own, above, taking, group, lane) << PRECISION) + slot) >> (guide_shift & 31)
+                        own[CHOSEN + lane] = guide[place & INDEX]
+                    for lane in range(lanes if alone is None else 0):  # with no branch, which would stop all lanes
+                        own[CHOSEN + lane] += entries[ENTRY * (own[CHOSEN + lane] & INDEX) + ENTRY] <= own[SLOT + lane]
+                    for lane in range(lanes):
+                        chosen = own[CHOSEN + lane] & INDEX
+                        while entries[ENTRY * chosen + ENTRY] <= own[SLOT + lane]:
+                            chosen = (chosen + 1) & INDEX
+                        start, end = entries[ENTRY * chosen] & (SLOTS - 1), entries[ENTRY * chosen + ENTRY] & INDEX
+                        below, own[OWN_SPAN + lane] = step(own[OWN_SPAN + lane], start, end)
+                        own[OWN_OFFSET + lane] -= below
+                        own[CHOSEN + lane] = chosen
 
-                        entry = ENTRY * (chosen & INDEX)
-                        laid[lane, at & INDEX], link = entries[entry + LABEL], entries[entry + RIGHT]
-                        above[(phase + at + delay) & mask & INDEX, lane] = entries[entry + DOWN]
-                        if span < LEAST_SPAN:
-                            offset = (offset << DIGIT) + digits[lane, min(coder[READ, lane], last_digit) & INDEX]
-                            span <<= DIGIT
-                            coder[READ, lane] += 1
-                    coder[OFFSET, lane], coder[SPAN, lane], coder[LINK, lane] = offset, span, link
-            for lane in lanes:
-                marks[lane, row, 0], marks[lane, row, 1] = coder[SPAN, lane], coder[READ, lane]
-            spare = DIGIT * coder[READ, 0] - enough
-            if spare >= 0 and coder[SPAN, 0] <= 1 << min(spare, 62):
+                short = 0
+                for lane in range(lanes):
+                    page, entry = (group + lane) & INDEX, ENTRY * (own[CHOSEN + lane] & INDEX) + ENTRY
+                    laid[page, at] = entries[entry + TILE]
+                    own[OWN_LINK + lane], above[leaving & INDEX, page] = entries[entry + RIGHT], entries[entry + DOWN]
+                    short |= is_short(own, lane)
+                while short:
+                    lane, short = lowest_lane(alone, short)
+                    refill(own, lane, digits[(group + lane) & INDEX, min(own[OWN_READ + lane], last_digit) & INDEX])
+            put_down(own, coder, group, lanes, marks, row)
+            if alone is not None and has_carried(own, enough):
                 return row + 1
     return len(ends) - 1
 
 
 def read(
-    sums: Buffer,
+    alone: Buffer,
+    keys: Buffer,
     coder: Buffer,
+    own: Buffer,
     above: Buffer,
     phase: int,
     delay: int,
     kinds: Buffer,
     kept: Buffer,
+    found: Buffer,
+    lines: Buffer,
+    shift: int,
+    context_factor: Buffer,
+    links: Buffer,
+    openings: Buffer,
+    leaders: Buffer,
+) -> int:
+    """Find the tile at each position from the `keys` of its cells. Under look-ahead it is the first of its group.
+
+    The last columns of `found` get them. `Decoder` has the tables.
+    """
+    mask, unknown, skipped = len(above) - 1, links.shape[1] - 1, found.shape[1] - keys.shape[1]
+    for group in range(0, len(keys), 1 if alone is not None else LANES):
+        lanes = 1 if alone is not None else min(LANES, len(keys) - group)
+        take_up(own, coder, group, lanes)
+        for at in range(keys.shape[1]):
+            kind, taking, leaving = kinds[at], (phase + at) & mask, (phase + at + delay) & mask
+            place = (skipped + at) & INDEX
+            for lane in range(lanes if kind & AFRESH else 0):
+                own[OWN_LINK + lane] = 0
+
+            if kind & CROPPED:
+                for lane in range(lanes):
+                    opening = openings[_context(own, above, taking, group, lane)]
+                    found[group + lane, place] = next_kept(kept, kind, opening, unknown)
+            else:
+                for lane in range(lanes):
+                    key = keys[(group + lane) & INDEX, at]
+                    if context_factor is not None:
+                        key += _context(own, above, taking, group, lane) * context_factor
+                    own[KEY + lane], own[CHOSEN + lane] = key & CHECKED, _home(key, shift)
+                    if alone is None or context_factor is None:  # one step with no branch, where nothing waits for it
+                        own[CHOSEN + lane] += ENTRY * (lines[_home(key, shift) + CHECK] != key & CHECKED)
+                for lane in range(lanes):
+                    page, entry = (group + lane) & INDEX, _probe(lines, own[CHOSEN + lane], own[KEY + lane], unknown)
+                    if lines[entry + TILE] == unknown:
+                        coder[MISS, page] = min(coder[MISS, page], phase + at)
+                        if context_factor is not None:  # go on from a guess
+                            key = keys[page, at] + len(openings) * context_factor
+                            entry = _probe(lines, _home(key, shift), key, unknown)
+                    found[page, place] = lines[entry + TILE]
+                    own[OWN_LINK + lane], above[leaving & INDEX, page] = lines[entry + RIGHT], lines[entry + DOWN]
+
+            for lane in range(lanes if kind & (NARROWED - 1) else 0):  # its links are not those of its line
+                page, tile = group + lane, found[group + lane, place]
+                if kind & IDLE and not kind & CROPPED:
+                    tile = leaders[tile]
+                    if tile == unknown:
+                        coder[MISS, page] = min(coder[MISS, page], phase + at)
+                        continue
+                own[OWN_LINK + lane], above[leaving, page] = links[edges(kind), tile, 0], links[edges(kind), tile, 1]
+        for lane in range(lanes):
+            coder[LINK, group + lane] = own[OWN_LINK + lane]
+    return 0
+
+
+def recover(
+    found: Buffer,
+    coder: Buffer,
+    phase: int,
+    kinds: Buffer,
+    kept: Buffer,
     ends: Buffer,
     marks: Buffer,
-    stretch: int,
-    found: Buffer,
-    entries: Buffer,
+    sums: Buffer,
+    slots: Buffer,
+    unknown: int,
     first: Buffer,
     contexts: Buffer,
-    fixed_bits: int,
-    lines: Buffer,
-    serving: Buffer,
-    context_factor: int,
-    openings: Buffer,
+    slot_ends: Buffer,
+    fixed_bits: Buffer,
     twins: Buffer,
-    seen: Buffer,
+    roles: Buffer,
+    shift: int,
     beside: int,
     below: int,
 ) -> int:
-    """The range encoder: turn the keys of the cells in `found` into transitions, and add up the least streams.
+    """The range encoder: `sums` gets what the least stream that chooses the tiles found gains at each of its digits.
 
-    `sums` gets what each stream gains at each of its digits. Under look-ahead a position's data is settled some
-    positions later, so `kinds` starts as many before the band. `Decoder` says what the tables hold.
+    Under look-ahead, the tiles `beside` and `below` positions later first tell which of its group each tile is.
     """
-    mask, ahead = len(above) - 1, max(beside, below)
-    unknown, any_context = len(entries) // ENTRY - 2, len(openings)
-    for group in range(0, len(found), LANES):
-        lanes = range(group, min(group + LANES, len(found)))
+    for lane in range(len(found)):
+        gained, span, count = 0, coder[SPAN, lane], 0
         for row in range(len(ends) - 1):
-            for begin in range(ends[row], ends[row + 1], stretch):
-                for each in lanes:
-                    lane = each & INDEX
-                    gained, span, link = coder[OFFSET, lane], coder[SPAN, lane], coder[LINK, lane]
-                    for at in range(begin, min(begin + stretch, ends[row + 1])):
-                        kind, key, now = kinds[(at + ahead) & INDEX], found[lane, at & INDEX], phase + at
-                        context = (0 if kind & AFRESH else link) + above[now & mask & INDEX, lane]
+            for at in range(ends[row] & INDEX, ends[row + 1] & INDEX):
+                kind, tile = kinds[at], found[lane, at] & INDEX
+                if kind & IDLE:
+                    continue
+                if twins is not None:
+                    key = roles[0, tile] + roles[1, found[lane, at + (beside & 1)]]
+                    key += roles[2, found[lane, at + (below & INDEX)]]
+                    tile = twins[_probe(twins, _home(key, shift), key, unknown) + TILE] & INDEX
+                    if tile == unknown and coder[MISS, lane] > phase + at + below:  # or else a guess is to blame
+                        coder[MISS, lane] = phase + at
+                pair = 2 * (tile if twins is not None else tile + edges(kind) * ((unknown & INDEX) + 1))
+                start, end = slots[pair] & INDEX, slots[pair + 1] & INDEX
 
-                        if kind & CROPPED:
-                            line = openings[context]
-                        elif serving is not None:  # the cells of the paper's tiles name them
-                            line = serving[(kind & (AFRESH | TOP)) // AFRESH, _find(lines, key)] & INDEX
-                        else:
-                            line = _find(lines, key + context * context_factor)
-                        if line == unknown:
-                            coder[MISS, lane] = min(coder[MISS, lane], now)
-                            if serving is None:
-                                line = _find(lines, key + any_context * context_factor)
-
-                        taken = line
-                        if kind & IDLE and line != unknown:
-                            own = contexts[entries[ENTRY * line + LABEL]]
-                            taken = next_kept(kept, kind, first[own], first[own + 1])
-                            if taken != entries[ENTRY * line + LABEL] and not kind & CROPPED:
-                                coder[MISS, lane] = min(coder[MISS, lane], now)
-                        entry = ENTRY * (taken & INDEX)
-                        found[lane, at & INDEX], link = entries[entry + LABEL], entries[entry + RIGHT]
-                        above[(now + delay) & mask & INDEX, lane] = entries[entry + DOWN]
-
-                        if twins is not None:  # go back to the position that this one settles
-                            seen[now & mask & INDEX, lane] = line
-                            kind, now = kinds[at & INDEX], now - ahead
-                        if kind & IDLE:
-                            continue
-                        if twins is not None:
-                            key = twins[0][seen[now & mask & INDEX, lane], 0]
-                            key += twins[0][seen[(now + beside) & mask & INDEX, lane], 1]
-                            key += twins[0][seen[(now + below) & mask & INDEX, lane], 2]
-                            taken = _find(twins[1], key)
-                            if taken == unknown and coder[MISS, lane] > now + ahead:  # or else a guess is to blame
-                                coder[MISS, lane] = now
-                            entry = ENTRY * taken
-
-                        if fixed_bits:
-                            rank = entries[entry + RANK] & INDEX
-                            if rank >> fixed_bits:
-                                coder[STRAY, lane], rank = min(coder[STRAY, lane], now), 0
-                            span >>= fixed_bits
-                            gained += rank * span
-                        else:
-                            start, end = entries[entry + BEFORE] & (SLOTS - 1), entries[entry + END] & INDEX
-                            if kind >= NARROWED and taken != unknown:
-                                lowest, stop = first[contexts[taken]], first[contexts[taken] + 1]
-                                start, end = _widened(entries, kept, kind, lowest, stop, taken)
-                                if next_kept(kept, kind, taken, stop) != taken:
-                                    coder[MISS, lane] = min(coder[MISS, lane], now)
-                            passed, span = step(span, start, end)
-                            gained += passed
-                        if span < LEAST_SPAN:
-                            sums[lane, coder[READ, lane] & INDEX], gained = gained, 0
-                            span <<= DIGIT
-                            coder[READ, lane] += 1
-                    coder[OFFSET, lane], coder[SPAN, lane], coder[LINK, lane] = gained, span, link
-            for lane in lanes:
-                marks[lane, row, 0], marks[lane, row, 1] = coder[SPAN, lane], coder[READ, lane]
+                if fixed_bits is not None:  # its start is its rank
+                    if start >> (fixed_bits & 63):
+                        coder[STRAY, lane], start = min(coder[STRAY, lane], phase + at), 0
+                    span >>= fixed_bits & 63
+                    gained += start * span
+                else:
+                    if kept is not None and kind >= NARROWED and tile != unknown:
+                        lowest, stop = first[contexts[tile]], first[contexts[tile] + 1]
+                        start, end = _widened(slot_ends, kept, kind, lowest, stop, tile)
+                        if not keeps(kept, kind, tile):
+                            coder[MISS, lane] = min(coder[MISS, lane], phase + at)
+                    passed, span = step(span, start, end)
+                    gained += passed
+                if fixed_bits is None or span < LEAST_SPAN:
+                    short = (span - LEAST_SPAN) >> 63  # a mask, since a branch would often be guessed wrongly
+                    sums[lane, count & INDEX] = gained
+                    gained, span, count = gained & ~short, span << (DIGIT & short), count - short
+            marks[lane, row, 0], marks[lane, row, 1] = span, count
+        coder[OFFSET, lane], coder[SPAN, lane], coder[READ, lane] = gained, span, count
     return 0
 
 
 @engine.helper
+def _context(own: Buffer, above: Buffer, taking: int, group: int, lane: int) -> int:
+    context: int = own[OWN_LINK + lane] + above[taking & INDEX, (group + lane) & INDEX]
+    return context
+
+
+@engine.helper
+def edges(kind: int) -> int:
+    """From 0 in the interior to 3 at the top left of the paper's tiles."""
+    return kind // AFRESH & EDGES
+
+
+@engine.helper
+def take_up(own: Buffer, coder: Buffer, group: int, lanes: int) -> None:
+    for lane in range(lanes):
+        for field in range(LINK + 1):
+            own[GROUP * field + lane] = coder[field, group + lane]
+
+
+@engine.helper
+def put_down(own: Buffer, coder: Buffer, group: int, lanes: int, marks: Buffer, row: int) -> None:
+    for lane in range(lanes):
+        for field in range(LINK + 1):
+            coder[field, (group + lane) & INDEX] = own[GROUP * field + lane]
+        marks[group + lane, row, 0], marks[group + lane, row, 1] = own[OWN_SPAN + lane], own[OWN_READ + lane]
+
+
+@engine.helper
+def is_short(own: Buffer, lane: int) -> int:
+    """The lane's bit, if it is due a digit. One loop over such lanes is quicker than a branch for each lane."""
+    span: int = own[OWN_SPAN + lane]
+    return ((span - LEAST_SPAN) >> 63 & 1) << (lane & 63)
+
+
+@engine.helper
+def lowest_lane(alone: Buffer, lanes: int) -> tuple[int, int]:
+    """Of some lanes, which are bits; and the others."""
+    if alone is not None:
+        return 0, 0
+    lowest = lanes & -lanes & INDEX
+    return _PLACE_OF_BIT[lowest % 37] & (GROUP - 1), lanes - lowest
+
+
+@engine.helper
+def refill(own: Buffer, lane: int, digit: int) -> None:
+    own[OWN_OFFSET + lane] = (own[OWN_OFFSET + lane] << DIGIT) + digit
+    own[OWN_SPAN + lane] <<= DIGIT
+    own[OWN_READ + lane] += 1
+
+
+@engine.helper
+def has_carried(own: Buffer, bits: int) -> bool:
+    spare: int = DIGIT * own[OWN_READ] - bits
+    span: int = own[OWN_SPAN]
+    return spare >= 0 and span <= 1 << min(spare, 62)
+
+
+@engine.helper
+def keeps(kept: Buffer, kind: int, tile: int) -> int:
+    """Whether a narrowed position's layer does. Where there are layers, a transition's number is its tile's."""
+    return int(kept[kind // NARROWED - 1, tile >> 3] >> (tile & 7) & 1)
+
+
+@engine.helper
 def next_kept(kept: Buffer, kind: int, candidate: int, stop: int) -> int:
-    """The first candidate from this one on that the position's layer keeps, or else `stop`."""
-    while kind >= NARROWED and candidate < stop and not keeps(kept, kind, candidate):
+    """The first candidate from this one on that the position may take, or else `stop`."""
+    while kept is not None and kind >= NARROWED and candidate < stop and not keeps(kept, kind, candidate):
         candidate += 1
     return candidate
 
 
 @engine.helper
-def keeps(kept: Buffer, kind: int, tile: int) -> int:
-    """Only state tiles have layers, and there a transition's number is its tile's."""
-    return int(kept[kind // NARROWED - 1, tile >> 3] >> (tile & 7) & 1)
-
-
-@engine.helper
-def _widened(entries: Buffer, kept: Buffer, kind: int, lowest: int, stop: int, candidate: int) -> tuple[int, int]:
+def _widened(slot_ends: Buffer, kept: Buffer, kind: int, lowest: int, stop: int, candidate: int) -> tuple[int, int]:
     """Its slots, with those that the layer takes from the candidates after it, or from all before it."""
     is_first = next_kept(kept, kind, lowest, stop) >= candidate
     following = next_kept(kept, kind, candidate + 1, stop)
-    start = 0 if is_first else entries[ENTRY * candidate + BEFORE] & INDEX
-    return start, entries[ENTRY * following + BEFORE] & INDEX
+    return 0 if is_first else slot_ends[candidate - 1], slot_ends[following - 1]
 
 
 @engine.helper
-def _kept_holder(entries: Buffer, kept: Buffer, kind: int, lowest: int, stop: int, offset: int, span: int) -> int:
-    """The candidate whose widened slots hold the offset."""
-    following = holder = next_kept(kept, kind, lowest, stop)
-    while following < stop and share(span, entries[ENTRY * following + BEFORE] & (SLOTS - 1)) <= offset:
-        holder = following
-        following = next_kept(kept, kind, holder + 1, stop)
-    return holder
+def _choose_narrowed(
+    own: Buffer, lane: int, slot_ends: Buffer, kept: Buffer, kind: int, lowest: int, stop: int
+) -> None:
+    offset, span = own[OWN_OFFSET + lane], own[OWN_SPAN + lane]
+    chosen = next_kept(kept, kind, lowest, stop)
+    start, end = _widened(slot_ends, kept, kind, lowest, stop, chosen)
+    while share(span, end) <= offset:
+        chosen = next_kept(kept, kind, chosen + 1, stop)
+        start, end = _widened(slot_ends, kept, kind, lowest, stop, chosen)
+    below, own[OWN_SPAN + lane] = step(span, start, end)
+    own[OWN_OFFSET + lane], own[CHOSEN + lane] = offset - below, chosen
 
 
 @engine.helper
-def _find(index: Buffer, key: int) -> int:
-    """In an `Index`."""
-    places, keys, shift = index
-    key &= WIDE
-    place = (key >> (shift & 63)) & INDEX
-    number: int = places[place] & INDEX
-    while keys[number] != key and number != len(keys) - 1:
-        place += 1
-        number = places[place & INDEX] & INDEX
-    return number
+def _home(key: int, shift: int) -> int:
+    """The first entry of a hash table that could be the key's."""
+    return ENTRY * ((key & WIDE) >> (shift & 63) & INDEX)
+
+
+@engine.helper
+def _probe(table: Buffer, entry: int, key: int, unknown: int) -> int:
+    """The key's entry from this one on, or else an empty one."""
+    entry &= INDEX
+    while table[entry + CHECK] != key & CHECKED and table[entry + TILE] != unknown:
+        entry = (entry + ENTRY) & INDEX
+    return entry
