@@ -310,7 +310,8 @@ def random_collections(seed, count):
         size = draw.randint(17, 29), draw.randint(9, 15)
         try:
             if found:
-                BarePages(tiler_for(found), size, fixed)
+                pages = BarePages(tiler_for(found), size, fixed)
+                pages.tiler.check_joins(pages.layout, fixed)
                 yield found, size, fixed
                 count -= 1
         except codec.TilesatError:
