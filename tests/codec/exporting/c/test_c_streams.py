@@ -3,7 +3,7 @@
 import pytest
 
 import codec
-from tests import devices
+from tests import devices, naive_decoder
 from tests.devices import Link, check_link, collection, run
 
 
@@ -18,6 +18,9 @@ def test_the_example_at_its_edges(tmp_path):
     devices.follow_readme(tmp_path / "disk-README.md")
     example = tmp_path / "disk-example"
     assert run(example, "encode").stdout == run(example, "decode").stdout == b""
+    text = run(example, "encode", "--text", "--sync-every", 4, stdin=b"Hello world").stdout.decode()
+    described = naive_decoder.load(devices.TESTS / devices.ONE_SEVEN)
+    assert naive_decoder.decode_stream(described, text.strip()) == b"Hello world"
     for arguments, given, message in [
         (["decode", "--text"], b"0101\n0101", b"no sync mark"),
         (["words"], b"0\n11\n", b"no symbol 17"),
