@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from codec.collections import needs_joining
 from codec.exporting.machine import Machine
 from codec.exporting.reader import Reader
 from codec.exporting.sources import Sources
@@ -43,7 +44,7 @@ def _switches(machine: Machine, constants: Constants) -> dict[str, bool]:
         "HAS_HIDDEN": machine.has_hidden,
         "ALL_CARRY": not grid and not machine.has_hidden and constants["WORDS"] == constants["POSITIONS"],
         "CLOSES": machine.scan.end < machine.scan.opened().end,
-        "JOINS": machine.scan.closings is not None,
+        "JOINS": _is_one_line(machine),
         "HAS_ROLES": True,
         "NO_LINE": len(machine.first_line) == 1,
         "LONG_LINE": len(machine.first_line) > 2,
@@ -52,6 +53,13 @@ def _switches(machine: Machine, constants: Constants) -> dict[str, bool]:
         "LOOKS_AHEAD": machine.looks_ahead,
         "LOOKS_BELOW": machine.looks_below,
     }
+
+
+def _is_one_line(machine: Machine) -> bool:
+    """Whether the pages must obey the constraint end to end, and the beats give their cells in that order."""
+    if not machine.table or machine.table.one_width or machine.has_hidden:
+        return False
+    return machine.scan.closings is not None or needs_joining(machine.tiler.collection.obeys)
 
 
 def _fill_encoder(encoder: Module, machine: Machine) -> None:
