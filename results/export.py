@@ -133,7 +133,9 @@ takes a call for each codeword, with no aligner. In brackets is the ratio to
 The Verilog of the same codes, for an iCE40 by Yosys {next(iter(verilog.values()))["yosys"]},
 as encoder + decoder + aligner:
 
-{table("code|by|4-input look-up tables|flip-flops|blocks of memory", gates)}"""
+{table("code|by|4-input look-up tables|flip-flops|blocks of memory", gates)}
+
+The 8/10 code is [in two parts](method.md#meanings-controls-and-sync)."""
 
 
 if __name__ == "__main__":

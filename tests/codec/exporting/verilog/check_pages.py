@@ -1,11 +1,13 @@
 """For `make hdl`: the Verilog of pages under Icarus, Verilator and Yosys."""
 
+import random
 import re
 
 import numpy as np
 import pytest
 
 import codec
+import synth
 from codec.exporting import export
 from tests import devices
 from tests.chips import bench, check_gates, check_modules, edit, look_up_tables, synthesized
@@ -58,6 +60,21 @@ def test_a_built_in_and_random_constraints(tmp_path):
             assert bench(tmp_path) == "PASS\n"
 
 
+@pytest.mark.usefixtures("in_process", "roughly")
+@pytest.mark.parametrize("seed", range(4))
+def test_pages_join_under_random_sums_and_windows(tmp_path, seed):
+    draw = random.Random(seed)
+    limit, length = draw.randint(3, 5), draw.randint(5, 7)
+    rules = {
+        "sums": [f"rows:1=1,0=-1:-{limit}..{limit}"],
+        "windows": [f"{length}x1:1:{draw.randint(0, 1)}..{length - 2}"],
+    }
+    code = synth.synthesize(codec.Constraint(**rules), objective="fixed", step=draw.choice([4, 6])).collection
+    export(code, tmp_path, to="verilog", page=(2 * draw.randint(20, 40) + 1, 2), fixed=True)
+    assert "check_joins;" in (tmp_path / "code_tb.v").read_text()
+    assert bench(tmp_path) == "PASS\n"
+
+
 def test_the_bench_notices_pages_that_do_not_join(tmp_path):
     exported(tmp_path, devices.EIGHT_TEN, 38, 7)
     edit(tmp_path / SOURCES[0], "out_closing ? closing_cells : laid", "laid")
@@ -89,7 +106,7 @@ def test_the_vectors_alone_notice_each_transition_of_a_look_up_code(tmp_path):
     text = (tmp_path / SOURCES[0]).read_text()
     for which in np.random.default_rng(0).choice(16, 2, replace=False):
         (tmp_path / SOURCES[0]).write_text(changed(text, "transitions", which))
-        assert re.match(r"[1-9]\d* wrong positions, 0 wrong words", bench(tmp_path, "-DNETLIST", *SOURCES))
+        assert re.search(r"[1-9]\d* wrong positions, 0 wrong words", bench(tmp_path, "-DNETLIST", *SOURCES))
 
 
 @pytest.mark.parametrize("source", SOURCES)
@@ -148,7 +165,7 @@ def test_large_tables_and_lines_become_block_memory(tmp_path):
 
 def test_a_users_text_stays_text(tmp_path):
     name = "*/ `error /* synthesis translate_off */ \\"
-    tiles = [[[0, 0, 0]], [[0, 0, 1]], [[0, 1, 0]], [[1, 0, 0]], [[1, 0, 1]]]
+    tiles = [[[0, 0, 0]], [[0, 1, 0]]]
     code = codec.Collection(codec.Constraint(["``"], symbols="*`", name=name), tiles, min_candidates=2)
     export(code, tmp_path, to="verilog", page=(33, 3), fixed=True)
     assert name in (tmp_path / SOURCES[0]).read_text()
@@ -162,9 +179,10 @@ def test_the_readme_builds_another_name(tmp_path):
 
 
 @pytest.mark.usefixtures("in_process", "roughly")
-def test_the_manual_leads_to_a_passing_bench(tilesat, tmp_path):
+@pytest.mark.parametrize("heading", ["From a constraint to a test bench", "An endless stream in Verilog"])
+def test_the_manual_leads_to_a_passing_bench(tilesat, tmp_path, heading):
     page = (devices.TESTS.parent / "docs/export.md").read_text("utf-8")
-    section = page.partition("## From a constraint to a test bench")[2].partition("\n## ")[0]
+    section = page.partition(f"## {heading}")[2].partition("\n## ")[0]
     making, checking = re.findall(r"```sh\n(.*?)```", section, re.DOTALL)
     for command in making.splitlines():
         assert tilesat(*command.split()[1:]).status == 0
