@@ -210,5 +210,7 @@ def _spelt(symbols: str) -> str:
 
 
 def _array(encoded: Encoded) -> Cells:
-    cells = np.concatenate([stack.cells() for stack in encoded.stacks])
+    first, *others = encoded.stacks
+    rows = np.concatenate([stack.rows for stack in (first, *others)]) if others else first.rows
+    cells = Stack(rows, first.like).cells()  # unpacked last, since that is the large array
     return cells if encoded.paged else cells[0]

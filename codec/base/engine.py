@@ -16,6 +16,7 @@ from codec.base.signals import signals_held
 Buffer = Any  # an array inside a loop: a memoryview in plain Python, an ndarray under numba
 
 _WORTH_COMPILING = 250_000  # steps of plain Python that take about as long as importing numba
+_LARGE_BLOCK = 24 << 20
 _interpreted = 0
 _compiled: dict[Callable[..., int], Callable[..., int]] = {}
 _loaded: set[tuple[object, ...]] = set()  # each loop with the kinds of arguments that it has been compiled for
@@ -90,6 +91,8 @@ def _compile(loop: Callable[..., int]) -> Callable[..., int]:
     with _lock:
         if loop not in _compiled:
             expect(_WORTH_COMPILING + 1)
+            # Once it has freed so large a block, glibc keeps the memory of smaller ones. Fresh pages are slow.
+            np.empty(_LARGE_BLOCK, np.uint8)
             try:
                 _compiled[loop] = _jit(loop, cache=True)
             except RuntimeError:  # nowhere to write the cache

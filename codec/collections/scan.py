@@ -111,11 +111,14 @@ class Scan:
 
     def with_rows(self, rows: int) -> "Scan":
         """The page of this width that has so many rows of positions, and no margin row."""
-        return replace(self, height=self.overlap[1] + rows * self.drop)
+        return self.with_height(self.overlap[1] + rows * self.drop)
+
+    def with_height(self, height: int) -> "Scan":
+        return self if height == self.height else replace(self, height=height)
 
     def opened(self) -> "Scan":
         """With no closing, as the body of a page with parity is."""
-        return replace(self, closings=None)
+        return replace(self, closings=None) if self.closings else self
 
     @property
     def closes(self) -> bool:
@@ -124,7 +127,9 @@ class Scan:
 
     def closing_rows(self, rows: int, towards: int = 1) -> int | None:
         """The nearest number of rows of positions at which a page closes: from this one up, or else down."""
-        repeats = self.closings.period + (self.closings.positions + 1) * self.step if self.closings else 1
+        if not self.closings:
+            return rows
+        repeats = self.closings.period + (self.closings.positions + 1) * self.step
         nearest = range(rows, max(0, rows + towards * repeats), towards)
         return next((each for each in nearest if self.with_rows(each).closes), None)
 
@@ -155,7 +160,7 @@ class Scan:
     def carries(self) -> Mask:
         """For the positions of `shown`: whether they carry data, if they are before the cutoff."""
         carries = self.shown
-        for ahead in self.looks_at:
+        for ahead in self.looks_at if len(carries) > 1 else ():
             carries = carries & np.roll(self.shown, -ahead)
         return carries
 
@@ -184,6 +189,11 @@ class Scan:
             return self._whole
         return -(-(self.rows + self.cut_row) * self.drop * self.length // self.step)
 
+    @property
+    def crops(self) -> bool:
+        """Whether it has a position that it does not show whole."""
+        return self.end > self._whole or not self.shown.all()
+
     @cached_property
     def positions(self) -> int:
         """How many carry data."""
@@ -196,7 +206,9 @@ class Scan:
         if self.afresh:
             period[0] |= AFRESH
         skipped = start % len(period)
-        periods = np.full(((skipped + stop - start) // len(period) + 1, len(period)), period)
+        periods = np.zeros(((skipped + stop - start) // len(period) + 1, len(period)), np.int32)
+        special = np.flatnonzero(period)
+        periods[:, special] = period[special]
         kinds = periods.reshape(-1)[skipped : skipped + stop - start]
         kinds[: max(0, -start)] |= IDLE
         kinds[max(0, self.cutoff - start) :] |= IDLE

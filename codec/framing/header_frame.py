@@ -5,10 +5,11 @@ import io
 import zlib
 from dataclasses import dataclass, replace
 from enum import IntEnum
+from functools import cache
 
 import numpy as np
 
-from codec.base import MAX_MATRIX_CELLS, MAX_PAGES, Cells, Ints, Mask, Size
+from codec.base import MAX_MATRIX_CELLS, MAX_PAGES, Buffer, Cells, Ints, Mask, Size, engine
 from codec.framing import frame
 from codec.framing.frame import checks, numbers_in, octets
 
@@ -169,15 +170,34 @@ def fixed_heads(frames: Frames, salt: bytes) -> Cells:
 def fixed_blocks(heads: Cells, payloads: Cells) -> Cells:
     """The payloads with a check after each block."""
     count, whole = len(payloads), payloads.shape[1] // BLOCK
-    starts = (numbers_in(heads[:, -2:])[:, None] + np.arange(whole + 1)) & 0xFFFF
-    parts = [np.zeros((count, 0), np.uint8)]
-    for blocks, start in (
-        (payloads[:, : whole * BLOCK].reshape(-1, BLOCK), starts[:, :-1]),
-        (payloads[:, whole * BLOCK :], starts[:, -1]),
-    ):
-        if blocks.size:
-            parts.append(np.hstack([blocks, octets(checks(binascii.crc_hqx, blocks, start), 2)]).reshape(count, -1))
-    return np.hstack(parts)
+    starts, blocks = numbers_in(heads[:, -2:]), np.empty((count, whole, BLOCK + 2), np.uint8)
+    blocks[:, :, :BLOCK] = payloads[:, : whole * BLOCK].reshape(count, whole, BLOCK)
+    engine.run(_check_blocks, blocks.size // 4, blocks=blocks, starts=starts, table=_crc_table())
+    last = payloads[:, whole * BLOCK :]
+    if not last.size:
+        return blocks.reshape(count, -1)
+    check = octets(checks(binascii.crc_hqx, last, (starts + whole) & 0xFFFF), 2)
+    return np.hstack([blocks.reshape(count, -1), last, check])
+
+
+@cache
+def _crc_table() -> Ints:
+    """[n, byte]: the CRC-16 of a byte and then n zeros."""
+    return np.array([[binascii.crc_hqx(bytes([byte, *[0] * n]), 0) for byte in range(256)] for n in range(4)])
+
+
+def _check_blocks(blocks: Buffer, starts: Buffer, table: Buffer) -> int:
+    """Put each one's CRC-16 at its end, four bytes at a time. A library call for each takes as long as the walk."""
+    for page in range(blocks.shape[0]):
+        for block in range(blocks.shape[1]):
+            crc = (starts[page] + block) & 0xFFFF
+            for at in range(0, BLOCK, 4):
+                mixed = (
+                    table[3, crc >> 8 ^ blocks[page, block, at]] ^ table[2, crc & 0xFF ^ blocks[page, block, at + 1]]
+                )
+                crc = (mixed ^ table[1, blocks[page, block, at + 2]] ^ table[0, blocks[page, block, at + 3]]) & 0xFFFF
+            blocks[page, block, BLOCK], blocks[page, block, BLOCK + 1] = crc >> 8, crc & 0xFF
+    return 0
 
 
 def without_block_checks(blocks: Cells, length: int) -> Cells:

@@ -40,8 +40,8 @@ class Page:
         right = self.width if right is None else min(right, self.width)
         if not self.packed:
             return self.rows[top:bottom, left:right]
-        bits = np.unpackbits(self.rows[top:bottom, left // 8 : -(-right // 8)], axis=1)
-        return bits[:, left % 8 : left % 8 + right - left]
+        octets = self.rows[top:bottom, left // 8 : -(-right // 8)]
+        return np.unpackbits(octets, axis=1, count=max(0, left % 8 + right - left))[:, left % 8 :]
 
     def sound(self) -> "Page":
         if self.flaw:
@@ -106,7 +106,7 @@ def page_of(values: np.ndarray) -> Page:
         raise TilesatError(f"cells must be integers, booleans or floats, not {values.dtype}")
     with np.errstate(invalid="ignore"):
         cells = values.astype(np.uint8, order="C", copy=False)
-        if cells.max() >= MAX_ALPHABET or (cells is not values and not np.array_equal(cells, values)):
+        if cells.max() >= MAX_ALPHABET or (values.dtype not in (np.uint8, bool) and not np.array_equal(cells, values)):
             if _is_signal(values):
                 values = (values + 1.0) / 2
                 cells = (values > 0.5).view(np.uint8)

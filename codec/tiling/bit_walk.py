@@ -78,12 +78,13 @@ def walk_bits(
                         own[_HELD + lane] = canvas[(group + lane) & INDEX, bit >> 3]
                 for lane in range(lanes):
                     context = (own[OWN_LINK + lane] + above[taking, (group + lane) & INDEX]) & INDEX
-                    own[_ZERO + lane], own[_ONE + lane] = pairs[2 * context], pairs[2 * context + 1]
-                for lane in range(lanes if kind else 0):
-                    context = min(own[OWN_LINK + lane] + above[taking, group + lane], len(first) - 2)
-                    own[_ZERO + lane] = _narrowed(own[_ZERO + lane], kept, kind, first[context], first[context + 1])
-                    if kind & CROPPED and not own[_ZERO + lane] >> _SPLIT_SHIFT:  # it reads as what it must be
-                        own[_HELD + lane] |= 0x80 >> (bit & 7)
+                    zero, one = pairs[2 * context], pairs[2 * context + 1]
+                    if kind:
+                        known = min(context, len(first) - 2)
+                        zero = _narrowed(zero, kept, kind, first[known], first[known + 1])
+                        if kind & CROPPED and not zero >> _SPLIT_SHIFT:  # it reads as what it must be
+                            own[_HELD + lane] |= 0x80 >> (bit & 7)
+                    own[_ZERO + lane], own[_ONE + lane] = zero, one
 
                 short = 0
                 for lane in range(lanes):

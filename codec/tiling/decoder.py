@@ -1,10 +1,6 @@
 """The tables by which the walk gets from a position's cells to its tile, and from that to its slots."""
 
-import hashlib
-import math
-from collections.abc import Sequence
-from itertools import count
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,58 +8,13 @@ from numpy.typing import NDArray
 from codec.base import Ints
 from codec.collections import AFRESH, TOP, StateTable
 from codec.tiling import walk
+from codec.tiling.index import index_of, keys_of
 from codec.tiling.lines import Lines, decoder_lines
 from codec.tiling.ranges import SLOTS, WIDE
 from codec.tiling.raster import Parts
 from codec.tiling.transitions import Transitions
 
-_SMALL, _SPARSE = 1 << 14, 4  # every key gets a place if that makes no more places, or no more for each true key
 _EDGES = np.array([walk.edges(kind) for kind in (TOP | AFRESH, TOP, AFRESH, 0)])  # for each kind of context
-
-
-class Index(NamedTuple):
-    """A hash table with linear probing, for the walk. A key is the sum of some numbers, each times its factor."""
-
-    entries: NDArray[np.uint32]
-    shift: int  # from a key to its first place
-    factors: Ints
-
-
-def index_of(columns: Sequence[Ints], bounds: Sequence[int], values: dict[int, Ints], unknown: int) -> Index:
-    """For rows of numbers that all differ. `values` has the fields of their entries."""
-    if (size := math.prod(bounds)) <= max(_SMALL, _SPARSE * len(columns[0])):
-        factors, shift = np.cumprod([1, *bounds[:-1]]), 0
-        keys = places = _keys(columns, factors)
-    else:
-        shift = WIDE.bit_length() - (3 * len(columns[0])).bit_length()
-        factors, keys, places = _hashed(columns, shift)
-        size = max(WIDE >> shift, int(places.max())) + 1
-    entries = np.zeros((size + 2, walk.ENTRY), np.uint32)  # every search must end
-    entries[:, walk.TILE] = unknown
-    for field, column in (values | {walk.CHECK: keys & walk.CHECKED}).items():
-        entries[places, field] = column
-    return Index(entries.reshape(-1), shift, factors)
-
-
-def _hashed(columns: Sequence[Ints], shift: int) -> tuple[Ints, Ints, Ints]:
-    """The factors, keys and places under the first salt with which no search can stop at another key's entry."""
-    rank = np.arange(len(columns[0]))
-    for salt in count():
-        noise = hashlib.shake_128(str(salt).encode()).digest(8 * len(columns))
-        factors = (np.frombuffer(noise, ">u8") >> 2 | 1).astype(np.int64)
-        keys = _keys(columns, factors)
-        order = np.argsort(keys)
-        taken = np.maximum.accumulate((keys[order] >> shift) - rank) + rank
-        # Entries with no gap between them have one `taken - rank`, and must differ in their checks.
-        if np.diff(np.sort((taken - rank + len(rank)) << 32 | keys[order] & walk.CHECKED)).all():
-            break
-    places = np.empty_like(taken)
-    places[order] = taken
-    return factors, keys, places
-
-
-def _keys(columns: Sequence[Ints], factors: Ints) -> Ints:
-    return np.asarray(sum(column * factor for column, factor in zip(columns, factors, strict=True)) & WIDE)
 
 
 class Decoder:
@@ -87,18 +38,20 @@ class Decoder:
             listed = np.append(np.arange(len(tile)), guesses)
             self._pieces, self._examples = table.piece[tile[guesses]], parts.values[:, tile[guesses]]
             columns = [*parts.values[:, tile[listed]], np.append(lines.context, np.full_like(guesses, contexts))]
-            values = {walk.RIGHT: lines.right[listed], walk.DOWN: lines.down[listed], walk.TILE: tile[listed]}
-            index = index_of(columns, [*parts.bounds, contexts + 1], values, self._unknown)
+            fields = tile[listed], lines.right[listed], lines.down[listed]
+            index = index_of(columns, [*parts.bounds, contexts + 1], fields, self._unknown)
             openings = firsts[table.contexts.served[3][tile[lines.first[:-1]]]]
         else:
-            right, down = links[0, :-1].T.astype(np.int64)
-            values = {walk.RIGHT: right, walk.DOWN: down, walk.TILE: np.arange(self._unknown)}
-            index, openings = index_of(list(parts.values), parts.bounds, values, self._unknown), firsts
+            index, openings = (
+                index_of(list(parts.values), parts.bounds, [np.arange(self._unknown)], self._unknown),
+                firsts,
+            )
         self.factors = index.factors[: len(parts.bounds)]  # of the parts, in a key
+        self.naming = {"entries": index.entries, "shift": index.shift, "unknown": self._unknown}
         self.reading: dict[str, Any] = {
-            "lines": index.entries,
+            "lines": index.entries if table else None,
             "shift": index.shift,
-            "context_factor": int(index.factors[-1]) if table else None,
+            "context_factor": int(index.factors[-1]),
             "links": links,
             "openings": np.pad(openings, (0, contexts - len(openings))),
             "leaders": self._leaders(firsts),
@@ -123,7 +76,7 @@ class Decoder:
 
     def pieces(self, keys: Ints) -> Ints:
         """Of state tiles, from the keys of their cells. Cells that no tile has get some piece."""
-        known = _keys(list(self._examples), self.factors)
+        known = keys_of(list(self._examples), self.factors)
         order = np.argsort(known)
         return self._pieces[order].take(np.searchsorted(known[order], keys), mode="clip")
 
@@ -142,12 +95,12 @@ class Decoder:
         `roles` has what each tile adds to that key, as each of those three positions.
         """
         if not (table := self._table) or not table.looks_ahead:
-            return {"twins": None, "roles": None, "shift": 0}
+            return {"twins": None, "roles": None, "shift": None}
         ahead = table.look_ahead
         group = np.arange(len(ahead.first) - 1).repeat(np.diff(ahead.first))
         states, words = ahead.twin_states, ahead.twin_words
         columns = [group, table.next_state * states, table.next_word * words]
         bounds = [len(ahead.first) - 1, len(table.upper) if states else 1, len(table.first) if words else 1]
-        index = index_of(columns, bounds, {walk.TILE: np.arange(len(group))}, self._unknown)
+        index = index_of(columns, bounds, [np.arange(len(group))], self._unknown)
         roles = np.stack([group, table.state * states, table.word * words]) * index.factors[:, None] & WIDE
         return {"twins": index.entries, "roles": np.pad(roles, ((0, 0), (0, 1))), "shift": index.shift}

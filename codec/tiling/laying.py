@@ -10,7 +10,7 @@ from codec.base import Cells, Ints, engine
 from codec.collections import Scan
 from codec.tiling import bit_walk, walk
 from codec.tiling.lanes import Lanes, with_room
-from codec.tiling.ranges import DIGIT, FIRST_DIGITS, INDEX, WIDE, Streams, carried_bits, digits_of
+from codec.tiling.ranges import DIGIT, FIRST_DIGITS, INDEX, WIDE, Streams, carried_bits, digits_of, in_lanes
 from codec.tiling.raster import Raster
 from codec.tiling.tiler import Tiler
 from codec.tiling.transitions import Transitions
@@ -21,6 +21,8 @@ Laid = NDArray[np.uint32]  # [lane, position]: the tiles
 class Choosing(Lanes):
     """Each stream chooses the tiles of one lane."""
 
+    laid: Laid  # in the last band, with the columns to spare
+
     def __init__(self, transitions: Transitions, scan: Scan, streams: Streams) -> None:
         super().__init__(scan, len(streams), scan.link)
         self._transitions, self._digits = transitions, digits_of(streams)
@@ -30,7 +32,7 @@ class Choosing(Lanes):
     def choose(self, scan: Scan, ends: Ints, enough: int = WIDE) -> tuple[Laid, Ints]:
         """The tiles of the rows that stop at these positions, and the marks of those rows."""
         table, start, rows = self._transitions, self.position, self.rows(ends)
-        laid = np.empty((len(self._digits), ends[-1] - start), np.uint32)
+        self.laid = laid = in_lanes(len(self._digits), int(ends[-1]) - start, np.uint32)
         count = engine.run(
             walk.write,
             2 * laid.size,
@@ -91,7 +93,7 @@ class Laying:
             return self.lanes.choose_bits(scan, ends, enough, self._bit_tables, self._canvas)
         start = self.lanes.position
         laid, marks = self.lanes.choose(scan, ends, enough)
-        self._raster.paint(self._canvas, start, np.ascontiguousarray(laid))
+        self._raster.paint(self._canvas, start, self.lanes.position, self.lanes.laid)
         if self._has_edges:
             self._note_choices(start // scan.turn, laid.reshape(len(laid), -1, scan.turn)[:, :, 1 : scan.columns])
         return marks
@@ -121,7 +123,7 @@ class Laying:
     def finished(self, scan: Scan, lanes: Sequence[int], tiles: Ints, links: Ints) -> Cells:
         """Like `cells`, for taller pages that go on with these tiles, [one of `lanes`, position], to these links."""
         canvas = with_room(self._part(lanes), self._raster.size(scan.opened().end))
-        self._raster.paint(canvas, self.lanes.position, tiles.astype(np.uint32))
+        self._raster.paint(canvas, self.lanes.position, scan.end, tiles.astype(np.uint32))
         return self._pages(scan, canvas, links)
 
     def _pages(self, scan: Scan, canvas: Cells, links: Ints) -> Cells:

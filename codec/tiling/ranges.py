@@ -34,6 +34,11 @@ def step(span: int, start: int, end: int) -> tuple[int, int]:
     return below, share(span, end) - below
 
 
+def in_lanes(lanes: int, count: int, dtype: type) -> np.ndarray:
+    """[lane, position], with room for so many or a few more, so that the lanes lie in different sets of the cache."""
+    return np.empty((lanes, count // 32 * 32 + 48), dtype)
+
+
 def slot_ends(weight: Ints, context: Ints, counts: Ints) -> Ints:
     """For candidates in the order of their contexts: one past the last slot of each."""
     last = np.cumsum(counts) - 1

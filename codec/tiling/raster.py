@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from codec.base import Buffer, Cells, Ints, engine
 from codec.collections import Scan
-from codec.tiling.ranges import INDEX, WIDE
+from codec.tiling.ranges import INDEX, WIDE, in_lanes
 
 _AT_ONCE = 1024  # positions
 _WORD, _HELD = 32, 56  # the bits of a part at most, and those that are read from the canvas at once
@@ -74,13 +74,14 @@ class Raster:
             "bunch": (0,) * next(size for size in (8, 4, 2, 1) if size <= fitting),
             "offsets": self._offsets + (self._bit(start) - top * self._pitch),
             "widths": self._parts.cells * depth,
-            "run": scan.turn if scan.afresh else max(1, count),
+            "runs": count // scan.turn if scan.afresh else 1,
+            "run": scan.turn if scan.afresh else count,
             "run_bits": scan.drop * self._pitch,
             "stride": stride,
         }
 
-    def paint(self, canvas: Cells, start: int, laid: NDArray[np.uint32]) -> None:
-        """Add these tiles, [page, position], from the position `start` on."""
+    def paint(self, canvas: Cells, start: int, stop: int, laid: NDArray[np.uint32]) -> None:
+        """Add the tiles of these positions. `laid` is [page, position], from `start` on."""
         parts = self._parts
         engine.run(
             _paint,
@@ -90,7 +91,7 @@ class Raster:
             values=parts.values,
             shared=int(np.count_nonzero(parts.row < self._scan.overlap[1])),
             fresh=int(start == 0),
-            **self._runs(start, laid.shape[1], 0, _WORD),
+            **self._runs(start, stop - start, 0, _WORD),
         )
 
     def crop(self, canvas: Cells, height: int) -> Cells:
@@ -130,8 +131,8 @@ class Raster:
             yield some, here, after, shift
 
     def keys(self, canvas: Cells, top: int, start: int, stop: int, factors: Ints) -> Ints:
-        """[page, position]: the sum of its parts, each times its factor."""
-        keys, values = np.empty((len(canvas), stop - start), np.int64), np.empty(_AT_ONCE, np.int64)
+        """[page, position]: the sum of its parts, each times its factor. Some more columns follow."""
+        keys, values = in_lanes(len(canvas), stop - start, np.int64), np.empty(_AT_ONCE, np.int64)
         runs = self._runs(start, stop - start, top, _HELD - 7)
         steps = keys.size * len(factors) // 4
         engine.run(_add_up, steps, canvas=canvas, keys=keys, values=values, factors=factors, **runs)
@@ -169,13 +170,14 @@ def _paint(
     fresh: int,
     offsets: Buffer,
     widths: Buffer,
+    runs: int,
     run: int,
     run_bits: int,
     stride: int,
 ) -> int:
     """Tiles agree where they overlap, so their bits are simply joined. The run above has painted the `shared` parts."""
     for page in range(len(laid)):
-        for number in range(laid.shape[1] // run):
+        for number in range(runs):
             for part in range(0 if fresh and not number else shared, len(values)):
                 start, stop = offsets[part] + number * run_bits, (number + 1) * run
                 byte, bit, held, room = start >> 3, start & 7, 0, 63 - widths[part] - stride * (len(bunch) - 1)
@@ -203,13 +205,14 @@ def _add_up(
     factors: Buffer,
     offsets: Buffer,
     widths: Buffer,
+    runs: int,
     run: int,
     run_bits: int,
     stride: int,
 ) -> int:
     """It takes as many `values` of one part at a time as there is room for, and the compiler vectorizes their sums."""
     for page in range(len(canvas)):
-        for number in range(keys.shape[1] // run):
+        for number in range(runs):
             for done in range(0, run, len(values)):
                 first, count = (number * run + done) & INDEX, min(len(values), run - done)
                 for part in range(len(factors)):

@@ -10,7 +10,7 @@ from codec.base import Cells, Ints, Mask, engine
 from codec.collections import AFRESH, CROPPED, IDLE, Scan
 from codec.tiling import bit_walk, walk
 from codec.tiling.lanes import NOWHERE, Lanes, with_room
-from codec.tiling.ranges import FIRST_DIGITS, WIDE, Intervals, add_sums
+from codec.tiling.ranges import FIRST_DIGITS, WIDE, Intervals, add_sums, in_lanes
 from codec.tiling.raster import Raster
 from codec.tiling.tiler import Tiler
 
@@ -33,7 +33,7 @@ class Reading:
 
         low, digits = np.zeros((len(pages), _LEAST_BYTES), np.uint8), np.full(len(pages), FIRST_DIGITS)
         for ends in self._bands():
-            sums = np.empty((len(pages), ends[-1] - lanes.position + 1), np.int64)  # few take memory
+            sums = in_lanes(len(pages), int(ends[-1]) - lanes.position, np.int64)  # few take memory
             marks = self._walk(ends, sums, traced)
             marks[..., 1] += digits[:, None]
             counts = lanes.coder[walk.READ]
@@ -84,29 +84,28 @@ class Reading:
             return rows["marks"]
 
         # The last positions of the band before come first, since their data was not yet settled.
-        decoder, found = self._tiler.decoder, np.empty((len(canvas), len(kinds)), np.uint32)
+        decoder, found = self._tiler.decoder, in_lanes(len(canvas), len(kinds), np.uint32)
         found[:, : scan.ahead] = self._unsettled
         keys = self._raster.keys(canvas, top, start, stop, decoder.factors)
-        if scan.afresh:  # no tile waits for the one before it
-            band["alone"] = True
-        engine.run(walk.read, keys.size, keys=keys, found=found, **decoder.reading, **band)
-        self._unsettled = found[:, stop - start :]
+        given = {"coder": band["coder"], "phase": start - scan.ahead, "kinds": kinds, "found": found}
+        if scan.afresh:
+            engine.run(walk.name, keys.size // 2, keys=keys, **given, **decoder.naming)
+        if scan.crops or not scan.afresh:
+            engine.run(walk.read, keys.size, keys=keys, found=found, skipped=scan.ahead, **decoder.reading, **band)
+        self._unsettled = found[:, stop - start : len(kinds)]
         engine.run(
             walk.recover,
             keys.size,
-            found=found,
-            coder=band["coder"],
-            phase=start - scan.ahead,
-            kinds=kinds,
             kept=band["kept"],
             sums=sums,
             beside=int(1 in scan.looks_at),
             below=scan.ahead,
             **decoder.recovering(self._tiler.mode(self._fixed)),
+            **given,
             **rows,
         )
-        found = found[:, scan.ahead :]
-        if scan.step > 1 and len(cropped := np.flatnonzero(band["kinds"] & CROPPED)):
+        found = found[:, scan.ahead : len(kinds)]
+        if scan.crops and scan.step > 1 and len(cropped := np.flatnonzero(band["kinds"] & CROPPED)):
             wrong = self._raster.wrong_cells(canvas, top, start + cropped, found[:, cropped])
             self.wrong_cell = np.where(self.wrong_cell < 0, wrong, self.wrong_cell)
         if traced:
@@ -120,7 +119,7 @@ class Tilings:
     def __init__(self, tiler: Tiler, pages: Cells, scan: Scan, fixed: bool = False) -> None:
         self.tiler, self.pages, self.scan = tiler, pages, scan
         self._first = Reading(tiler, pages, scan, fixed)
-        self._readings = {fixed: self._first}
+        self._readings = dict.fromkeys((False, True) if tiler.modes_agree else (fixed,), self._first)
         self.miss, self.wrong_cell = self._first.miss, self._first.wrong_cell
         # [page]: every position holds a candidate, and the margins are right.
         self.sound: Mask = (self.miss == NOWHERE) & (self.wrong_cell < 0)

@@ -45,7 +45,7 @@ def _symbols(tilings: Tilings, page: int, window: Window) -> Bands:
     for start in range(0, end, _BAND):
         stop = min(start + _BAND, end)
         canvas, top = raster.band(tilings.pages[page : page + 1], start, stop)
-        pieces = decoder.pieces(raster.keys(canvas, top, start, stop, decoder.factors)[0])
+        pieces = decoder.pieces(raster.keys(canvas, top, start, stop, decoder.factors)[0, : stop - start])
         kinds = scan.kinds(start, stop)
         pieces[kinds & CROPPED > 0] = HIDDEN
         yield symbols_of(pieces, idle=(kinds & IDLE > 0) & (window.margins and window.table.looks_ahead))

@@ -2,7 +2,6 @@
 
 import math
 from bisect import bisect_left
-from dataclasses import replace
 from functools import cached_property, lru_cache
 from typing import Any
 
@@ -67,7 +66,14 @@ class Tiler:
         return Transitions(contexts_of(self.collection), self.collection.weights, fixed_bits, data)
 
     def mode(self, fixed: bool) -> Transitions:
-        return self.fixed if fixed else self.weighted
+        return self.fixed if fixed or self.modes_agree else self.weighted
+
+    @cached_property
+    def modes_agree(self) -> bool:
+        """Whether each candidate has the same slots in both. Then weighted mode is a look-up too."""
+        if self.template or not self.fixed_bits or self.most_candidates > 1 << self.fixed_bits:
+            return False
+        return np.array_equal(self.weighted.end, self.fixed.end)
 
     @cached_property
     def decoder(self) -> Decoder:
@@ -93,7 +99,7 @@ class Tiler:
 
     def bit_tables(self, fixed: bool) -> dict[str, Any] | None:
         """Those of `bit_walk`, if it suits."""
-        return self._bit_tables if self._one_bit and not fixed else None
+        return self._bit_tables if self._one_bit and not self.mode(fixed).fixed_bits else None
 
     @cached_property
     def fixed_bits(self) -> int:
@@ -181,7 +187,7 @@ class Tiler:
         check_matrix_size(width, height)
         if width not in self._scans:
             self._scans[width] = Scan.of(self.collection, (width, height))
-        scan = replace(self._scans[width], height=height)
+        scan = self._scans[width].with_height(height)
         if not scan.carries.any():
             raise TilesatError(
                 f"at a width of {width} no position carries data, since its decoder would look past the edge; "

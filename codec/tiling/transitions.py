@@ -89,6 +89,6 @@ class Transitions:
         listed = np.append(np.arange(len(self.tile)), np.flatnonzero(self.rank < 1 << self.fixed_bits))
         listed = listed if self.fixed_bits else listed[: len(self.tile)]
         entries = np.zeros((len(listed) + 1, 4), np.uint32)
-        for field, column in enumerate((self.end, self.right, self.down, self.tile)):
+        for field, column in enumerate((self.end, self.tile, self.right, self.down)):
             entries[1:, field] = column[listed]
         return entries.reshape(-1)

@@ -14,6 +14,7 @@ which candidate it takes; and its reverse in `read`, or in `recover` if it chang
 
 from codec.base import Buffer, engine
 from codec.collections import AFRESH, CROPPED, IDLE, NARROWED, TOP
+from codec.tiling.index import TILE, home, near, probe, tile_of
 from codec.tiling.ranges import DIGIT, INDEX, LEAST_SPAN, PRECISION, SLOTS, WIDE, share, step
 
 LANES = 16  # as many as it pays to interleave
@@ -23,10 +24,9 @@ OFFSET, SPAN, READ, LINK, MISS, STRAY = range(6)
 # A group's `own` state has each field for all its lanes in turn, since constant strides are quicker.
 GROUP = 32
 OWN_OFFSET, OWN_SPAN, OWN_READ, OWN_LINK, CHOSEN, SLOT, KEY, OWN = range(0, 8 * GROUP, GROUP)
-# An entry is a run of four numbers. The first is where its slots end, or else a part of its key in a hash table.
-ENTRY, CHECK, RIGHT, DOWN, TILE = 4, 0, 1, 2, 3
+# An entry is a run of four numbers. It starts with where its slots end, or with the check of an index, and its tile.
+ENTRY, RIGHT, DOWN = 4, 2, 3
 EDGES = (AFRESH | TOP) // AFRESH
-CHECKED = (1 << 32) - 1
 # The powers of two below 2^36 differ modulo 37.
 _PLACE_OF_BIT = tuple(next((n for n in range(GROUP) if 2**n % 37 == rest), 0) for rest in range(37))
 
@@ -87,6 +87,12 @@ def write(
                         _choose_narrowed(own, lane, slot_ends, kept, kind, first[context], first[context + 1])
                 else:
                     for lane in range(lanes):
+                        if (
+                            alone is not None
+                        ):  # fetch the context's lines of the cache while the division takes its time
+                            context = _context(own, above, taking, group, lane) & INDEX
+                            own[KEY] = guide[(context << PRECISION >> (guide_shift & 31)) & INDEX]
+                            own[KEY] = entries[ENTRY * (own[KEY] & INDEX) + ENTRY]
                         unit = (own[OWN_SPAN + lane] & WIDE) >> PRECISION
                         slot = own[SLOT + lane] = min((own[OWN_OFFSET + lane] & WIDE) // max(unit, 1), SLOTS - 1)
                         place = ((_context(own, above, taking, group, lane) << PRECISION) + slot) >> (guide_shift & 31)
@@ -128,23 +134,27 @@ def read(
     kinds: Buffer,
     kept: Buffer,
     found: Buffer,
+    skipped: int,
     lines: Buffer,
-    shift: int,
-    context_factor: Buffer,
+    shift: int | None,
+    context_factor: int,
     links: Buffer,
     openings: Buffer,
     leaders: Buffer,
 ) -> int:
     """Find the tile at each position from the `keys` of its cells. Under look-ahead it is the first of its group.
 
-    The last columns of `found` get them. `Decoder` has the tables.
+    `found` gets them, from its column `skipped` on. With no `lines` it has them already, but for the margins. `Decoder`
+    has the tables.
     """
-    mask, unknown, skipped = len(above) - 1, links.shape[1] - 1, found.shape[1] - keys.shape[1]
-    for group in range(0, len(keys), 1 if alone is not None else LANES):
+    mask, unknown, last = len(above) - 1, links.shape[1] - 1, len(kinds) - 1
+    for group in range(0, len(keys), LANES):
         lanes = 1 if alone is not None else min(LANES, len(keys) - group)
         take_up(own, coder, group, lanes)
-        for at in range(keys.shape[1]):
+        for at in range(len(kinds)):
             kind, taking, leaving = kinds[at], (phase + at) & mask, (phase + at + delay) & mask
+            if lines is None and not (kind | kinds[min(at + 1, last)] | kinds[min(at + delay, last)]) & CROPPED:
+                continue  # no margin needs its links
             place = (skipped + at) & INDEX
             for lane in range(lanes if kind & AFRESH else 0):
                 own[OWN_LINK + lane] = 0
@@ -153,25 +163,22 @@ def read(
                 for lane in range(lanes):
                     opening = openings[_context(own, above, taking, group, lane)]
                     found[group + lane, place] = next_kept(kept, kind, opening, unknown)
-            else:
+            elif lines is not None:
                 for lane in range(lanes):
-                    key = keys[(group + lane) & INDEX, at]
-                    if context_factor is not None:
-                        key += _context(own, above, taking, group, lane) * context_factor
-                    own[KEY + lane], own[CHOSEN + lane] = key & CHECKED, _home(key, shift)
-                    if alone is None or context_factor is None:  # one step with no branch, where nothing waits for it
-                        own[CHOSEN + lane] += ENTRY * (lines[_home(key, shift) + CHECK] != key & CHECKED)
+                    context = _context(own, above, taking, group, lane)
+                    key = own[KEY + lane] = keys[(group + lane) & INDEX, at] + context * context_factor & WIDE
+                    own[CHOSEN + lane] = near(lines, key, shift, ENTRY) if alone is None else home(key, shift, ENTRY)
                 for lane in range(lanes):
-                    page, entry = (group + lane) & INDEX, _probe(lines, own[CHOSEN + lane], own[KEY + lane], unknown)
-                    if lines[entry + TILE] == unknown:
+                    page = (group + lane) & INDEX
+                    entry = probe(lines, own[CHOSEN + lane], own[KEY + lane], shift, unknown, ENTRY)
+                    if lines[entry + TILE] == unknown:  # go on from a guess
                         coder[MISS, page] = min(coder[MISS, page], phase + at)
-                        if context_factor is not None:  # go on from a guess
-                            key = keys[page, at] + len(openings) * context_factor
-                            entry = _probe(lines, _home(key, shift), key, unknown)
+                        key = keys[page, at] + len(openings) * context_factor
+                        entry = probe(lines, home(key, shift, ENTRY), key, shift, unknown, ENTRY)
                     found[page, place] = lines[entry + TILE]
                     own[OWN_LINK + lane], above[leaving & INDEX, page] = lines[entry + RIGHT], lines[entry + DOWN]
 
-            for lane in range(lanes if kind & (NARROWED - 1) else 0):  # its links are not those of its line
+            for lane in range(lanes if lines is None or kind & IDLE else 0):  # its links are those of its very tile
                 page, tile = group + lane, found[group + lane, place]
                 if kind & IDLE and not kind & CROPPED:
                     tile = leaders[tile]
@@ -181,6 +188,18 @@ def read(
                 own[OWN_LINK + lane], above[leaving, page] = links[edges(kind), tile, 0], links[edges(kind), tile, 1]
         for lane in range(lanes):
             coder[LINK, group + lane] = own[OWN_LINK + lane]
+    return 0
+
+
+def name(
+    keys: Buffer, coder: Buffer, phase: int, kinds: Buffer, found: Buffer, entries: Buffer, shift: int, unknown: int
+) -> int:
+    """The cells of the paper's tiles name them, whatever their contexts. So no position waits for another."""
+    for lane in range(len(keys)):
+        for at in range(len(kinds)):
+            tile = found[lane, at] = tile_of(entries, keys[lane, at], shift, unknown)
+            if tile == unknown and not kinds[at] & CROPPED:
+                coder[MISS, lane] = min(coder[MISS, lane], phase + at)
     return 0
 
 
@@ -201,7 +220,7 @@ def recover(
     fixed_bits: Buffer,
     twins: Buffer,
     roles: Buffer,
-    shift: int,
+    shift: int | None,
     beside: int,
     below: int,
 ) -> int:
@@ -219,7 +238,7 @@ def recover(
                 if twins is not None:
                     key = roles[0, tile] + roles[1, found[lane, at + (beside & 1)]]
                     key += roles[2, found[lane, at + (below & INDEX)]]
-                    tile = twins[_probe(twins, _home(key, shift), key, unknown) + TILE] & INDEX
+                    tile = tile_of(twins, key, shift, unknown)
                     if tile == unknown and coder[MISS, lane] > phase + at + below:  # or else a guess is to blame
                         coder[MISS, lane] = phase + at
                 pair = 2 * (tile if twins is not None else tile + edges(kind) * ((unknown & INDEX) + 1))
@@ -338,18 +357,3 @@ def _choose_narrowed(
         start, end = _widened(slot_ends, kept, kind, lowest, stop, chosen)
     below, own[OWN_SPAN + lane] = step(span, start, end)
     own[OWN_OFFSET + lane], own[CHOSEN + lane] = offset - below, chosen
-
-
-@engine.helper
-def _home(key: int, shift: int) -> int:
-    """The first entry of a hash table that could be the key's."""
-    return ENTRY * ((key & WIDE) >> (shift & 63) & INDEX)
-
-
-@engine.helper
-def _probe(table: Buffer, entry: int, key: int, unknown: int) -> int:
-    """The key's entry from this one on, or else an empty one."""
-    entry &= INDEX
-    while table[entry + CHECK] != key & CHECKED and table[entry + TILE] != unknown:
-        entry = (entry + ENTRY) & INDEX
-    return entry
