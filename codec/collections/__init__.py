@@ -26,6 +26,7 @@ from codec.collections.states.collection import StateCollection, reached_tiles
 from codec.collections.states.levels import SIDES, STATES, WORDS, Level
 from codec.collections.states.sets import Sets, differs, distinct_sets, lines_of
 from codec.collections.states.table import Control, StateTable, Sync
+from codec.collections.states.verify_lines import totals_before
 from codec.collections.states.verify_runs import LONGEST_MARK, MOST_MARKS
 from codec.collections.states.window import HIDDEN, Window, reach_of, symbols_of
 from codec.collections.templates.template import FREE, Pins, Template
@@ -89,6 +90,7 @@ __all__ = [
     "step_of",
     "sure_bits",
     "symbols_of",
+    "totals_before",
     "verify_certificate",
     "verify_size",
     "with_line",

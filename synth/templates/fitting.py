@@ -8,13 +8,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from codec.base import Size
+from codec.base import Size, TilesatError
 from codec.collections import FREE, Pins, StateCollection, sure_bits
 from codec.constraints import sums_of
 from synth.rates.pages import page_bits
 from synth.rates.rate import Rate
 from synth.runtime.budget import Budget
 from synth.templates.frames import Frames
+from synth.templates.levels import at_levels
 from synth.templates.narrowing import narrowed
 from synth.templates.positions import Positions, Stuck
 from synth.templates.request import Request
@@ -82,8 +83,15 @@ class Fitter:
         return self._collection(longest)
 
     def _collection(self, positions: Positions) -> StateCollection:
-        template, zones = narrowed(positions, self._solver_name, self._budget)
-        collection = self._table.with_template(template)
+        has_levels = positions.frame is not None and sums_of(self._table.constraint)
+        within = at_levels(positions, self._solver_name, self._budget) if has_levels else positions.everything()
+        template, zones = narrowed(positions, within, self._solver_name, self._budget)
+        try:
+            collection = self._table.with_template(template)
+        except TilesatError:
+            if has_levels:  # the levels are only proposed, and a merged table may not keep to them
+                raise Stuck(positions, 0) from None
+            raise
         collection.provenance["template"] = {"solver_zones": zones}
         return collection
 

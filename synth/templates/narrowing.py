@@ -24,9 +24,9 @@ class Narrowed(NamedTuple):
     zones: int  # in which the solver chose
 
 
-def narrowed(positions: Positions, solver_name: str, budget: Budget) -> Narrowed:
+def narrowed(positions: Positions, within: Selection, solver_name: str, budget: Budget) -> Narrowed:
     """Raises Stuck."""
-    allowed = possible(positions, budget)
+    allowed = possible(positions, within, budget)
     selection, scorer = allowed.copy(), Scorer(positions, budget)
     laid: dict[int, int] = {}
     zones = 0

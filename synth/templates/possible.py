@@ -9,9 +9,9 @@ from synth.templates.positions import Positions, Selection, Stuck
 _MOST_SWEEPS = 6
 
 
-def possible(positions: Positions, budget: Budget) -> Selection:
-    """Every page of the collection that has the pins keeps within these sets. Raises Stuck."""
-    selection, pruner = positions.everything(), Pruner(positions, budget)
+def possible(positions: Positions, within: Selection, budget: Budget) -> Selection:
+    """Every page that has the pins, and keeps `within` those sets, keeps within these too. Raises Stuck."""
+    selection, pruner = within.copy(), _Pruner(positions, budget)
     order = range(len(positions))
     for _ in range(_MOST_SWEEPS):
         before = selection.copy()
@@ -22,7 +22,7 @@ def possible(positions: Positions, budget: Budget) -> Selection:
     return selection
 
 
-class Pruner:
+class _Pruner:
     def __init__(self, positions: Positions, budget: Budget) -> None:
         self._positions, self._budget = positions, budget
         self._pruned = cache(self._prune)

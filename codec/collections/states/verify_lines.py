@@ -13,7 +13,17 @@ from codec.constraints import Rule, RunningSum, holds_one_of
 _LONG = 32  # cells of a window that is worth the short cut
 
 
-def overstep(table: StateTable, columns: np.ndarray, running: RunningSum, sign: int, limit: int) -> int | None:
+def totals_before(table: StateTable, running: RunningSum) -> Ints:
+    """[cell, tile]: the largest total of a stretch that ends just before the cell, or 0. The tiles must keep `most`."""
+    assert running.most is not None
+    totals = np.zeros(table.cells.T.shape, np.int64)
+    overstep(table, table.cells.T, running, 1, running.most, totals)
+    return totals
+
+
+def overstep(
+    table: StateTable, columns: np.ndarray, running: RunningSum, sign: int, limit: int, totals: Ints | None = None
+) -> int | None:
     """A tile in which a stretch can end past the upper limit, or with a `sign` of -1 past the lower one.
 
     Each pass gives each tile the largest total of a stretch that ends in it, until no total grows.
@@ -25,6 +35,8 @@ def overstep(table: StateTable, columns: np.ndarray, running: RunningSum, sign: 
         while True:
             total = before
             for cell in line:
+                if totals is not None:
+                    totals[cell] = total.clip(min=0)
                 total = total.clip(min=0) + values.take(columns[cell])
                 if total.max() > sign * limit:
                     return int(total.argmax())

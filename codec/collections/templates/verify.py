@@ -5,10 +5,11 @@ It works from the table and the template alone, and shares no logic with the sea
 
 import numpy as np
 
-from codec.base import MAX_TEMPLATE_CELLS, Ints, Mask, TilesatError
+from codec.base import MAX_TEMPLATE_CELLS, Mask, TilesatError
 from codec.collections.states.table import StateTable
-from codec.collections.templates.template import FREE, Pins, Template, in_context
-from codec.constraints import Constraint, Rule, rules_of, sums_of
+from codec.collections.templates.joins import verify_joins
+from codec.collections.templates.template import FREE, Template, in_context
+from codec.constraints import Constraint
 
 MOST_LAYER_TILES = 1 << 31  # layers times tiles
 
@@ -23,7 +24,7 @@ def verify_template(template: Template, table: StateTable, constraint: Constrain
     _verify_links(template, table.step)
     _verify_layers(template, table)
     if template.abuts:
-        _verify_joins(template, constraint)
+        verify_joins(template, table, constraint)
 
 
 def _verify_ranges(template: Template, table: StateTable, alphabet: int) -> None:
@@ -98,38 +99,6 @@ def _verify_layers(template: Template, table: StateTable) -> None:
                 f"the template's layer {layers[row]} leaves no candidate to the context of "
                 f"state {table.state[tile]} and word {table.word[tile]}"
             )
-
-
-def _verify_joins(template: Template, constraint: Constraint) -> None:
-    """Take any window of a wall, from the page that has its first cell.
-
-    If it ends within the hidden frame, the tiles wrote those very cells. If not, the pins alone must keep it from
-    breaking its rule.
-    """
-    if sums_of(constraint):
-        raise TilesatError("a template cannot show that a running sum holds from one page to the next")
-    (width, height), (columns, rows) = template.size, template.frame or (0, 0)
-    if (template.pins[:rows] == FREE).any() or (template.pins[:, :columns] == FREE).any():
-        raise TilesatError("the template's frame has a cell that is not pinned")
-    for rule in rules_of(constraint):
-        past_the_right = np.arange(height), np.arange(max(0, width + columns - rule.width + 1), width)
-        past_the_bottom = np.arange(max(0, height + rows - rule.height + 1), height), np.arange(width)
-        for tops, lefts in (past_the_right, past_the_bottom):
-            if len(open_to := np.argwhere(_sure_misses(rule, template.pins, tops, lefts) <= rule.slack)):
-                row, column = tops[open_to[0, 0]], lefts[open_to[0, 1]]
-                raise TilesatError(
-                    f"the template's frame does not rule out {rule.name} across a join, "
-                    f"from row {row + 1}, column {column + 1}"
-                )
-
-
-def _sure_misses(rule: Rule, pins: Pins, tops: Ints, lefts: Ints) -> Ints:
-    """[top, left]: how many spots of the window that starts there lie on a pin that does not match."""
-    misses = np.zeros((len(tops), len(lefts)), np.int64)
-    for row, column, symbols in rule.spots:
-        under = pins[np.ix_((tops + row) % pins.shape[0], (lefts + column) % pins.shape[1])].astype(np.int64)
-        misses += (under != FREE) & (symbols >> under.clip(min=0) & 1 == 0)
-    return misses
 
 
 def _place(template: Template, cell: int) -> str:
