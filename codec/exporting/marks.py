@@ -4,8 +4,6 @@ States that a decoder may have to tell apart have different marks, and so do suc
 so a group needs only a small table, and groups that are alike share one.
 """
 
-from collections import defaultdict
-
 import numpy as np
 
 from codec.base import Ints, Mask
@@ -23,7 +21,7 @@ class Marks:
         self, machine: Machine, table: StateTable, rivals: list[Sets], found: Ints, carries: Mask, missed: Mask
     ) -> None:
         """For each place: a transition of its group, whether that `carries` data, and whether damage leads there."""
-        of_state, of_word = _coloured(rivals[0], len(table.upper)), _coloured(rivals[1], len(table.first))
+        of_state, of_word = rivals[0].colours(len(table.upper)), rivals[1].colours(len(table.first))
         word_marks = 1 << int(of_word.max()).bit_length()
         self.group_size = word_marks << int(of_state.max()).bit_length()
         self.upper_marks: Ints = of_word[table.word[machine.tile[found]]]
@@ -53,19 +51,3 @@ class Marks:
         spots, chosen = items[tables.member[places]].T
         self.choices: Ints = np.full((_OTHERS + len(rows)) * self.group_size, machine.no_choice)
         self.choices[(_OTHERS + row) * self.group_size + spots] = chosen + row_missed[row] * machine.no_choice
-
-
-def _coloured(sets: Sets, members: int) -> Ints:
-    """Greedily, a number for each member that differs from those of the others in its sets."""
-    contents: defaultdict[int, set[int]] = defaultdict(set)
-    rivals: defaultdict[int, set[int]] = defaultdict(set)
-    pairs = list(zip(sets.member.tolist(), sets.holder.tolist(), strict=True))
-    for member, holder in pairs:
-        contents[holder].add(member)
-    for member, holder in pairs:
-        rivals[member] |= contents[holder]
-    colours: dict[int, int] = {}
-    for member in sorted(rivals, key=lambda each: (-len(rivals[each]), each)):
-        used = {colours[rival] for rival in rivals[member] if rival in colours}
-        colours[member] = min(set(range(len(used) + 1)) - used)
-    return np.array([colours.get(member, 0) for member in range(members)])

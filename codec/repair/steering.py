@@ -41,7 +41,7 @@ class Steering:
         effects = np.bitwise_or.reduce(1 << taps, axis=1)
         table = np.stack([moves.right, moves.down, piece[tiles], _costs(moves)], axis=1)
         self._tables = {
-            "first": moves.first.astype(np.int64),
+            "first": moves.first.astype(np.int32),
             "table": table.astype(np.int32).reshape(-1),
             "ones": np.ascontiguousarray(ones),
             "ones_from": np.searchsorted(owner, np.arange(len(example) + 1)),
@@ -74,7 +74,7 @@ class Steering:
             chosen=chosen,
             misses=misses,
             kinds=parity.tail.kinds,
-            kept=parity.layout.layers.kept,
+            kept=parity.layout.layers.kept if len(parity.layout.layers.at) else None,
             stretch=stretch,
             ahead=min(
                 stretch // 2, -(-_CHECKS_AHEAD * parity.checks.tail // parity.checks.count // parity.position_bits)
@@ -82,6 +82,7 @@ class Steering:
             moves_a_path=moves_a_path,
             care=care,
             paths=np.empty(FIELDS * widest, np.int64),
+            candidates=np.empty((widest, 3), np.int64),  # of each path: the first, the end, and a glimpse of the first
             grown=np.empty(FIELDS * (widest * moves_a_path + self._most_moves + 1), np.int64),
             trail=np.empty((stretch, 2 * widest), np.int64),
             memo=np.zeros(2 * self._pieces, np.int64),

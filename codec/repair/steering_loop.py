@@ -41,6 +41,7 @@ def steer(
     moves_a_path: int,
     care: int,
     paths: Buffer,
+    candidates: Buffer,
     grown: Buffer,
     trail: Buffer,
     memo: Buffer,
@@ -69,18 +70,23 @@ def steer(
                 for bit in range(closing):
                     due |= (1 if owed[page, check + bit] else 0) << bit
                 keep_link = 0 if kind & AFRESH else -1
+                # These loops have no branch to miss, so all paths wait for a large table's memory at once.
+                for path in range(alive):
+                    context = ((paths[(FIELDS * path + LINK) & INDEX] & keep_link) + up) & INDEX
+                    candidates[path, 0], candidates[path, 1] = first[context], first[context + 1]
+                for path in range(alive):
+                    candidates[path, 2] = table[4 * candidates[path, 0] & INDEX]
                 stamp += 1
                 count = 0
                 for missing in range(2):
                     tried = 0
                     for path in range(alive):
                         p = (FIELDS * path) & INDEX
-                        context = ((paths[p + LINK] & keep_link) + up) & INDEX
-                        lowest = next_kept(kept, kind, first[context], first[context + 1])
-                        highest = first[context + 1] if free else lowest + 1
+                        lowest = next_kept(kept, kind, candidates[path, 0], candidates[path, 1])
+                        highest = candidates[path, 1] if free else lowest + 1
                         before, cost = paths[p + OWED] ^ due, paths[p + COST]
                         for move in range(lowest, highest):
-                            if kind >= NARROWED and not keeps(kept, kind, move):
+                            if kept is not None and kind >= NARROWED and not keeps(kept, kind, move):
                                 continue
                             m = (4 * move) & INDEX
                             piece = table[m + 2] & INDEX

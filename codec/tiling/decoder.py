@@ -90,7 +90,7 @@ class Decoder:
         return self._recovering[mode.fixed_bits]
 
     def _twins(self) -> dict[str, Any]:
-        """A tile is named by its group, and by the state and the word that later positions take, where those are twins.
+        """A tile is named by its group, and by the colours of the state and the word that later positions take.
 
         `roles` has what each tile adds to that key, as each of those three positions.
         """
@@ -98,9 +98,9 @@ class Decoder:
             return {"twins": None, "roles": None, "shift": None}
         ahead = table.look_ahead
         group = np.arange(len(ahead.first) - 1).repeat(np.diff(ahead.first))
-        states, words = ahead.twin_states, ahead.twin_words
-        columns = [group, table.next_state * states, table.next_word * words]
-        bounds = [len(ahead.first) - 1, len(table.upper) if states else 1, len(table.first) if words else 1]
+        states, words = ahead.states.colours(len(table.upper)), ahead.words.colours(len(table.first))
+        columns = [group, states[table.next_state], words[table.next_word]]
+        bounds = [len(ahead.first) - 1, int(states.max()) + 1, int(words.max()) + 1]
         index = index_of(columns, bounds, [np.arange(len(group))], self._unknown)
-        roles = np.stack([group, table.state * states, table.word * words]) * index.factors[:, None] & WIDE
+        roles = np.stack([group, states[table.state], words[table.word]]) * index.factors[:, None] & WIDE
         return {"twins": index.entries, "roles": np.pad(roles, ((0, 0), (0, 1))), "shift": index.shift}

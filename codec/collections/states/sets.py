@@ -1,5 +1,6 @@
 """Sets of states or of words: what a decoder knows while it cannot yet tell which one a position has."""
 
+from collections import defaultdict
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -26,6 +27,21 @@ class Sets:
 
     def __len__(self) -> int:
         return int(self.holder.max()) + 1
+
+    def colours(self, members: int) -> Ints:
+        """Greedily, a number for each member that differs from those of the others in its sets."""
+        contents: defaultdict[int, set[int]] = defaultdict(set)
+        rivals: defaultdict[int, set[int]] = defaultdict(set)
+        pairs = list(zip(self.member.tolist(), self.holder.tolist(), strict=True))
+        for member, holder in pairs:
+            contents[holder].add(member)
+        for member, holder in pairs:
+            rivals[member] |= contents[holder]
+        colours: dict[int, int] = {}
+        for member in sorted(rivals, key=lambda each: (-len(rivals[each]), each)):
+            used = {colours[rival] for rival in rivals[member] if rival in colours}
+            colours[member] = min(set(range(len(used) + 1)) - used)
+        return np.array([colours.get(member, 0) for member in range(members)])
 
     @property
     def single(self) -> bool:

@@ -19,7 +19,6 @@ _SAMPLE_POSITIONS = 3_000_000
 _FEWEST_SAMPLES, _MOST_SAMPLES = 4, 48
 _MANY_SEEDS_SAMPLES = 512
 _FEW_MISSES, _STEERING_SEEDS = 0.025, 6
-_STEERING_WORK = 4  # a page with parity takes about so many times as long
 _BAND_ROWS, _BAND_POSITIONS = 64, 4096
 _POSITIONS_PER_BIT = 1000
 
@@ -32,8 +31,8 @@ class PageWriter:
         self.tiler, self.size, self.fixed, self.share = tiler, size, fixed, share
         self.parity = Parity(tiler, size, share) if share else None
         self.layout = self.parity.body if self.parity else tiler.layout(*size)
-        self.lanes = tiler.batch_size(size)
-        self.work = self.lanes * tiler.work(size) * (_STEERING_WORK if share else 1)  # of a batch
+        self.lanes = -(-tiler.batch_size(size) // (2 if share else 1))  # parity takes more memory
+        self.work = self.lanes * tiler.work(size)  # of a batch
         self.missed = 0.0  # the share of its checks that the worst page so far has missed
 
     @cached_property
