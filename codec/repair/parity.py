@@ -104,6 +104,7 @@ class Parity:
     """The parts and the checks of the pages of one size and share."""
 
     def __init__(self, tiler: Tiler, size: Size, share: int) -> None:
+        tiler.check_page(size)
         self.tiler, self.share, self.layout = tiler, share, tiler.layout(*size)
         self.tail_rows = tail_rows(self.layout.rows, share)
         if size[0] * size[1] > MOST_CELLS:

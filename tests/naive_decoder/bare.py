@@ -55,9 +55,34 @@ def reached(c, listed):
     return [candidate for candidate in listed if candidate[1][0] in states]
 
 
+def sum_over_stretches(c, bits, h, v):
+    count = c.height * c.length // c.s
+    carries = [row is not None for row in c.data_rows(c.page_width, c.height)]
+    total = t = 0
+    while t < count:
+        if carries[t] and all(c.context_at(t, pair).tiles == c.contexts[pair].tiles for pair in c.met(t)):
+            total, t = total + bits, t + 1
+            continue
+        least = dict.fromkeys(c.overlaps[0], 0)
+        for at in range(t, t := min(t + 32, count)):
+            before, least = least, {}
+            for state, word in c.met(at):
+                tiles, _, starts = c.context_at(at, (state, word))
+                shares = zip(tiles, starts, starts[1:], strict=False) if carries[at] else [(tiles[0], 0, SLOTS)]
+                for tile, first, end in shares if state in before else []:
+                    e = 2**10 * (end == SLOTS)
+                    term = max(0, log(SLOTS + e) - log(end - first + e) - 2)
+                    term += h[tile.next_state] + v[tile.next_word] - h[state] - v[word]
+                    least[tile.next_state] = min(before[state] + term, least.get(tile.next_state, 2**99))
+        total += min(least.values())
+    return total
+
+
 def weighted_bytes(c, document, width, height):
-    """For the paper's tiles, and for state tiles with no skew and no look-ahead."""
+    """For the paper's tiles, and for state tiles with no look-ahead, and no skew unless they have a template."""
     every = list(candidates(c))
+    if "template" in document:
+        return sure_bytes(c, document, width, height, every)
     return sure_bytes(c, document, width, height, every) or sure_bytes(c, document, width, height, reached(c, every))
 
 
@@ -77,6 +102,9 @@ def sure_bytes(c, document, width, height, listed):
             return (
                 (rows - 1) * (columns - 1) * bits - (rows - 1) * (max(h) - min(h)) - (columns - 1) * (max(v) - min(v))
             )
+        if "template" in document:
+            ends = max(h) - h[c.start] + sum(max(v) - v[word] for word in c.words)
+            return sum_over_stretches(c, bits, h, v) - ends
         if c.closing:
             positions = sum(row is not None for row in c.data_rows(width, height))
             return positions * bits - (max(h) - h[c.start])

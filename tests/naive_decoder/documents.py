@@ -7,6 +7,7 @@ from pathlib import Path
 from tests.naive_decoder.collection import PaperTiles, require
 from tests.naive_decoder.links import line_of
 from tests.naive_decoder.states import StateTiles
+from tests.naive_decoder.template import PinnedTiles
 
 
 def collection_of(document):
@@ -15,6 +16,8 @@ def collection_of(document):
     has_states = document["version"] >= 2 and document.get("kind") == "states"
     if document["version"] >= 5 and "closing" in document and not has_states:
         return StateTiles(line_of(document))
+    if document["version"] >= 5 and "template" in document:
+        return PinnedTiles(document)
     return StateTiles(document) if has_states else PaperTiles(document)
 
 

@@ -49,6 +49,19 @@ def sample(c, width):
     return in_2n - in_n, carried[2 * n] - carried[n]
 
 
+def sample_pages(c, body_rows, p):
+    """Q and c with a template."""
+    n = min(64, -(-65536 // (c.page_width * c.height)))
+    return n * p, sum(carried[-1] - carried[body_rows] for carried in carried_by_pages(c, n))
+
+
+@functools.cache
+def carried_by_pages(c, n):
+    length = 6 + 3 * len(c.layer)
+    streams = (hashlib.shake_128(b"tilesat sample" + bytes([i])).digest(length) for i in range(n))
+    return [lay(c, c.page_width, c.height, stream) for stream in streams]
+
+
 def largest_prime(most):
     require(most >= 11, "too few checks")
     return next(z for z in range(most, 1, -1) if all(z % divisor for divisor in range(2, math.isqrt(z) + 1)))
@@ -71,7 +84,8 @@ def failing_checks(c, matrix, share):
     body_bits = [bits[cell][b] for b in range(d) for row in body for cell in row]
     positions = c.added_cells(width, len(matrix), len(body))
     tail_bits = [bit for cells in positions for y, x in cells for bit in bits[matrix[y][x]]]
-    (q, carried), p = sample(c.opened(), width), len(positions)
+    p = len(positions)
+    q, carried = sample_pages(c, len(body), p) if hasattr(c, "pins") else sample(c.opened(), width)
     z = largest_prime(min(len(tail_bits), 11 * carried * p // (12 * q), 4 * carried**2 * p // q**2) // 4)
     lines = len({cells[0][0] for cells in positions}) if t * c.sh <= width else 1
     count, check_at = 4 * z, places_of(z, lines)

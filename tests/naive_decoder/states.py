@@ -57,6 +57,7 @@ class StateTiles:
         if sixth != [0, 0, 1]:
             hashed += four_bytes_each(sixth)
         hashed += hashed_keys(self.keys, [data[tile] for tile in self.weight])
+        self.hashed = hashed
         self.fingerprint = hashlib.sha256(hashed).hexdigest()[:16]
 
         candidates, groups = defaultdict(list), defaultdict(list)
