@@ -2,7 +2,21 @@
 
 from statistics import median
 
-from results import comparison, export, fixed, paper, presets, rates, readme, repair, scans, spares, sums, worst_case
+from results import (
+    comparison,
+    export,
+    fixed,
+    paper,
+    presets,
+    rates,
+    readme,
+    repair,
+    scans,
+    spares,
+    sums,
+    templates,
+    worst_case,
+)
 from results.common import FOLDER, load, table
 
 PAGE = FOLDER.parent / "docs" / "figures.md"
@@ -63,7 +77,7 @@ def page() -> str:
 `make results` measures all of these and writes this page. Rates are bits a cell. The machine: {facts["machine"]}.
 Seed {facts["seed"]}; {used}."""
     sections = (
-        *(presets.section, worst_case.section, fixed.section, sums.section, rates.section),
+        *(presets.section, worst_case.section, fixed.section, sums.section, templates.section, rates.section),
         *(comparison.best_codes, comparison.paper_tiles, paper.section),
         *(export.section, speed, repair.section, scans.section, spares.section),
     )
