@@ -12,10 +12,9 @@ from codec.collections import DEFAULT, Collection, load_collection
 from codec.constraints import DIGITS, Constraint, load_constraint
 from codec.exporting import Bare
 from codec.framing import (
-    Encoded,
     EncodeOptions,
     Report,
-    decode_pages,
+    decode_array,
     decode_to,
     encode_raw,
     encode_stream,
@@ -49,6 +48,7 @@ def encode(
     repair: float | str | None = None,
     spare: int | str | None = None,
     bare: bool = False,
+    sync_every: int | None = None,
 ) -> Cells:
     """The payload as rows × columns, or, when it is paged, as pages × rows × columns.
 
@@ -57,13 +57,15 @@ def encode(
     `transpose` turns each finished matrix's columns into rows; `decode` finds that by itself.
     `repair` is the percentage of each page that goes to parity. `spare` adds that many pages, or as in "5%".
     `bare` pages have no frame, and are those that `export`'s code writes. They need `page`, and zeros fill the last.
+    With `bare` and `fixed` and no `page`, it is an endless stream: one row, or rows of the collection's own width.
+    `sync_every` then puts a sync mark before each block of so many bytes.
 
     >>> matrix = encode(b"Hello world!", width=30)
     >>> matrix.shape[1], decode(matrix)
     (30, b'Hello world!')
     """
-    options = EncodeOptions.checked(width, page, fixed, transpose, None, repair, spare, bare)
-    return _array(encode_stream(io.BytesIO(memoryview(payload)), tiler_for(load_collection(collection)), options))
+    options = EncodeOptions.checked(width, page, fixed, transpose, None, repair, spare, bare, sync_every)
+    return encode_stream(io.BytesIO(memoryview(payload)), tiler_for(load_collection(collection)), options).cells()
 
 
 def decode(
@@ -75,12 +77,16 @@ def decode(
     fixed: bool = False,
     page: Size | None = None,
     transpose: bool = False,
+    stream: bool = False,
+    sync_every: int | None = None,
 ) -> bytes:
     """The payload of a matrix or of its pages, in any order and however turned.
 
     Damage that parity and spare pages can't make good raises `DamageError`. A float is a belief about its cell, and
     NaN is an unreadable one. `report` is called with a `Recovery`, which says how much was made good.
     `bare` pages must be in order, and need the `fixed` and `transpose` of `encode`. Their `page` size is only checked.
+    With `bare` and `fixed`, cells in one row or with a sync mark are an endless stream, and `stream` says that any are.
+    Its blocks must all have `sync_every` bytes, or as many as most do; 0 lets them differ.
 
     >>> matrix = encode(b"Hello world!", repair=25)
     >>> matrix[9, 9] ^= 1
@@ -89,9 +95,8 @@ def decode(
     b'Hello world!'
     """
     payload = io.BytesIO()
-    told = Bare.checked(bare, fixed, page, transpose)
-    tiler, stacks = tiler_for(load_collection(collection)), stacks_of(matrix, any_sizes=True)
-    decode_pages(tiler, stacks, payload, transpose, report, told)
+    told = Bare.checked(bare, fixed, page, transpose, stream, sync_every)
+    decode_array(tiler_for(load_collection(collection)), matrix, payload, transpose, report, told)
     return payload.getvalue()
 
 
@@ -106,7 +111,7 @@ def encode_bits(
     if not isinstance(bits, str):
         raise TypeError(f"bits must be a string of 0 and 1, not {type(bits).__name__}")
     options = EncodeOptions.checked(width, transpose=transpose, raw="bits")
-    return _array(encode_raw(bits, tiler_for(load_collection(collection)), options))
+    return encode_raw(bits, tiler_for(load_collection(collection)), options).cells()
 
 
 def decode_bits(matrix: ArrayLike, collection: CollectionLike = DEFAULT, *, transpose: bool = False) -> str:
@@ -128,11 +133,12 @@ def encode_file(
     repair: float | str | None = None,
     spare: int | str | None = None,
     bare: bool = False,
+    sync_every: int | None = None,
 ) -> None:
     """Like `encode`, from file to file. Paged data is streamed, and the target's suffix picks the format."""
-    options = EncodeOptions.checked(width, page, fixed, transpose, None, repair, spare, bare)
+    options = EncodeOptions.checked(width, page, fixed, transpose, None, repair, spare, bare, sync_every)
     with encoding(source, target, collection, options, format=None, scale=scale, force=force) as encoded:
-        write_matrix_file(target, encoded.stacks, encoded.paged, None, scale, force, encoded.symbols)
+        encoded.write(target, None, scale, force)
 
 
 def decode_file(
@@ -147,6 +153,8 @@ def decode_file(
     fixed: bool = False,
     page: Size | None = None,
     transpose: bool = False,
+    stream: bool = False,
+    sync_every: int | None = None,
 ) -> None:
     """Like `decode`, from file to file. Several files or folders, of any kinds, are read as one input.
 
@@ -157,7 +165,7 @@ def decode_file(
     sources = [source] if isinstance(source, str | bytes | os.PathLike) else list(source)
     if not sources:
         raise TilesatError("there is no input: the list of files is empty")
-    told = Bare.checked(bare, fixed, page, transpose)
+    told = Bare.checked(bare, fixed, page, transpose, stream, sync_every)
     decode_to(sources, target, collection, salvage=salvage, force=force, bare=told, transpose=transpose, report=report)
 
 
@@ -207,10 +215,3 @@ def write_matrix(
 
 def _spelt(symbols: str) -> str:
     return Constraint([], symbols=symbols).symbols
-
-
-def _array(encoded: Encoded) -> Cells:
-    first, *others = encoded.stacks
-    rows = np.concatenate([stack.rows for stack in (first, *others)]) if others else first.rows
-    cells = Stack(rows, first.like).cells()  # unpacked last, since that is the large array
-    return cells if encoded.paged else cells[0]

@@ -260,7 +260,7 @@ def _check_stream_reach(link):
 def _check_slips(link):
     """Blocks that follow a slip are right, wherever in the block before them it was."""
     stream, size = link.stream, 5
-    block_cells = stream.lay(stream.symbols_of(bytes(size))).size - stream.step * stream.table.looks_ahead
+    block_cells = stream.sync_cells + stream.step * stream.positions_for(size)
     mark_start = stream.sync.end - max(len(mark) for mark, _ in stream.marks)
     payload = random.Random(0).randbytes(3 * size * block_cells)
     cells, _ = link.filter("encode", "--sync-every", size, given=payload)

@@ -11,6 +11,7 @@ from codec.base.files.inputs import (
     about,
     about_page,
     bytes_left,
+    chunks_of,
     decode_text,
     encoding_of,
     input_name,
@@ -20,7 +21,7 @@ from codec.base.files.inputs import (
     read_up_to,
     whole_number,
 )
-from codec.base.files.magic import picture_format
+from codec.base.files.magic import other_than_text, picture_format
 from codec.base.files.names import matrix_files_among, may_be_text, pages_among
 from codec.base.files.outputs import PARTS, check_target, is_stream, open_output, write_bytes
 from codec.base.files.streams import PathLike, closed_error, is_stdin, is_stdout, patient_writer
@@ -81,6 +82,7 @@ __all__ = [
     "check_not_input",
     "check_target",
     "check_tile_size",
+    "chunks_of",
     "closed_error",
     "cores",
     "decode_text",
@@ -97,6 +99,7 @@ __all__ = [
     "open_output",
     "open_output_folder",
     "ordered_map",
+    "other_than_text",
     "pages_among",
     "parse_json",
     "patient_writer",

@@ -20,7 +20,7 @@ from codec.collections.joining import pages_clash
 from codec.collections.layers import NO_LAYERS, Layers
 from codec.collections.line import line_table, with_line
 from codec.collections.lines import spell
-from codec.collections.scan import AFRESH, CROPPED, IDLE, NARROWED, TOP, Scan, row_length
+from codec.collections.scan import AFRESH, CROPPED, IDLE, NARROWED, TOP, Kinds, Scan, row_length
 from codec.collections.states.closing import MOST_CLOSING, Candidates, Closing, Closings, Ending, needs_joining
 from codec.collections.states.collection import StateCollection, reached_tiles
 from codec.collections.states.levels import SIDES, STATES, WORDS, Level
@@ -57,6 +57,7 @@ __all__ = [
     "Contexts",
     "Control",
     "Ending",
+    "Kinds",
     "Layers",
     "Level",
     "Pins",

@@ -2,6 +2,9 @@
 
 from codec.exporting.bare import BarePages
 from codec.exporting.bare_streams import Bare, read_bare, write_bare
+from codec.exporting.endless.marks import MarkFinder
+from codec.exporting.endless.receiving import receive
+from codec.exporting.endless.sending import send
 from codec.exporting.folder import LANGUAGES, Exported, check_options, export
 from codec.exporting.sources import DEFAULT_NAME
 from codec.exporting.stream import Stream
@@ -12,9 +15,12 @@ __all__ = [
     "Bare",
     "BarePages",
     "Exported",
+    "MarkFinder",
     "Stream",
     "check_options",
     "export",
     "read_bare",
+    "receive",
+    "send",
     "write_bare",
 ]

@@ -11,6 +11,7 @@ from codec.base import (
     Lost,
     Size,
     TilesatError,
+    as_int,
     as_size,
     engine,
     ordered_map,
@@ -28,6 +29,12 @@ class Bare(NamedTuple):
     fixed: bool
     page: Size | None  # None: that of the first one
     transpose: bool
+    stream: bool = False  # the cells are an endless stream, whatever their shape
+    sync_every: int | None = None  # None: as most of its blocks have
+
+    @property
+    def may_be_a_stream(self) -> bool:
+        return self.fixed and not (self.page or self.transpose)
 
     @property
     def mode(self) -> str:
@@ -35,10 +42,19 @@ class Bare(NamedTuple):
         return "bare " + ("fixed" if self.fixed else "weighted") + " transposed" * self.transpose
 
     @staticmethod
-    def checked(bare: bool, fixed: bool, page: Size | None, transpose: bool) -> "Bare | None":
+    def checked(
+        bare: bool, fixed: bool, page: Size | None, transpose: bool, stream: bool = False, sync_every: int | None = None
+    ) -> "Bare | None":
         if not bare and (fixed or page is not None):
             raise TilesatError("only --bare needs --fixed or --page: a frame says how it was written")
-        return Bare(bool(fixed), None if page is None else as_size(page, "page"), bool(transpose)) if bare else None
+        page = None if page is None else as_size(page, "page")
+        sync_every = None if sync_every is None else as_int(sync_every, "sync_every")
+        told = Bare(bool(fixed), page, bool(transpose), bool(stream) or sync_every is not None, sync_every)
+        if told.stream and not told.may_be_a_stream:
+            raise TilesatError("--stream and --sync-every need --bare --fixed, with no --page or --transpose")
+        if sync_every is not None and sync_every < 0:
+            raise TilesatError(f"--sync-every takes a number of bytes, or 0 if the blocks differ, not {sync_every}")
+        return told if bare else None
 
 
 def write_bare(pages: BarePages, stream: IO[bytes]) -> Iterator[Stack]:

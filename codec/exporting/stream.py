@@ -1,12 +1,13 @@
 """Endless streams: symbols in, codewords out, and no pages. docs/format.md specifies them."""
 
+import math
 from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 
-from codec.base import Cells, Ints, TilesatError
-from codec.collections import StateCollection, StateTable
+from codec.base import Cells, Ints, UsageError
+from codec.collections import StateTable
 from codec.tiling import Tiler
 
 
@@ -14,20 +15,28 @@ class Stream:
     """A symbol is data below 2^data_bits, or that number plus a control's. With a mark, control 0 writes it."""
 
     def __init__(self, tiler: Tiler) -> None:
-        collection = tiler.collection
-        if not isinstance(collection, StateCollection) or len(collection.table.first) > 1:
-            raise TilesatError(
+        if not tiler.table or len(tiler.table.first) > 1:
+            raise UsageError(
                 "this code needs a --page. An endless stream takes state tiles, for a constraint on rows alone or "
                 "for a fixed --width"
             )
         tiler.check_fixed()
         self.tiler, self.data_bits = tiler, tiler.fixed_bits
-        self._stored = stored = collection.table
+        self.data_table = stored = tiler.table  # with no control
         self.step, self.controls, self.sync = stored.step, len(stored.controls), stored.sync
         self.first_control = 1 << self.data_bits
         self.symbols = self.first_control + self.controls
         # The codewords of a sync word; 0 with no mark.
         self.sync_length = stored.controls[0].cells.shape[1] // self.step if self.sync else 0
+        self.sync_cells = self.sync_length * self.step
+        self.ahead = int(stored.looks_ahead)  # the positions that a decoder of data looks at after one
+        self.whole_bytes = math.lcm(8, self.data_bits) // 8  # the fewest that are whole symbols
+        # What fills a block's last symbol. In a long one, zeros alone could pass for a byte.
+        self.end_byte = 0x80 if self.data_bits > 8 else 0
+
+    @staticmethod
+    def suits(tiler: Tiler) -> bool:
+        return bool(tiler.table and len(tiler.table.first) == 1 and tiler.fixed_bits)
 
     @property
     def rate(self) -> float:
@@ -37,10 +46,10 @@ class Stream:
     @cached_property
     def table(self) -> StateTable:
         """Each codeword is a tile, with its symbol in `numbers`. A sync word of several codewords is none."""
-        table = self._stored.with_controls
+        table = self.data_table.with_controls
         if self.sync_length != 1:
             return table
-        sync, states = self._stored.controls[0], np.arange(len(table.upper))
+        sync, states = self.data_table.controls[0], np.arange(len(table.upper))
         return replace(
             table,
             state=np.append(table.state, states),
@@ -56,13 +65,29 @@ class Stream:
         """Each mark that is ever sent, and a state whose sync word holds it."""
         if not self.sync:
             return []
-        sent, states = np.unique(self._stored.mark_of, return_index=True)
+        sent, states = np.unique(self.data_table.mark_of, return_index=True)
         return [(self.sync.marks[mark], state) for mark, state in zip(sent.tolist(), states.tolist(), strict=True)]
 
     @property
     def sync_words(self) -> Cells:
         """[state, codeword, cell]"""
-        return self._stored.controls[0].cells.reshape(-1, self.sync_length, self.step)
+        return self.data_table.controls[0].cells.reshape(-1, self.sync_length, self.step)
+
+    @property
+    def after_sync(self) -> Ints:
+        """[state]: the one that its sync word leaves."""
+        return self.data_table.controls[0].next_state
+
+    def matcher(self, values: int) -> Ints:
+        """[progress, cell]: the next progress. The whole `marks` come first, then their starts, from the empty one."""
+        marks = [mark.tobytes() for mark, _ in self.marks]
+        starts = sorted({mark[:length] for mark in marks for length in range(len(mark))} - set(marks))
+        number = {cells: number for number, cells in enumerate([*marks, *starts])}
+
+        def longest_end(cells: bytes) -> int:
+            return next(number[cells[skipped:]] for skipped in range(len(cells) + 1) if cells[skipped:] in number)
+
+        return np.array([[longest_end(cells + bytes([cell])) for cell in range(values)] for cells in number])
 
     @cached_property
     def _moves(self) -> tuple[Cells, Ints]:
@@ -74,7 +99,7 @@ class Stream:
         following[table.state[tiles], table.numbers[tiles]] = table.next_state[tiles]
         if self.sync:
             cells[:, self.first_control] = self.sync_words[:, 0]
-            following[:, self.first_control] = self._stored.controls[0].next_state
+            following[:, self.first_control] = self.data_table.controls[0].next_state
         return cells, following
 
     @property
@@ -88,7 +113,7 @@ class Stream:
         return self._moves[1]
 
     def lay(self, symbols: list[int]) -> Cells:
-        """[codeword, cell] for a whole stream. Under look-ahead one more codeword follows, to tell the last symbol."""
+        """[codeword, cell] of any symbols, from the tables that a device gets. Under look-ahead one more follows."""
         state, codewords = self.table.start, []
         for symbol in [*symbols, *[0] * self.table.looks_ahead]:
             codewords.append(self.codewords[state, symbol])
@@ -97,11 +122,16 @@ class Stream:
             state = self.next_states[state, symbol]
         return np.array(codewords)
 
-    def symbols_of(self, block: bytes) -> list[int]:
-        """One block of a stream of bytes."""
-        bits = np.unpackbits(np.frombuffer(block, np.uint8))
-        if self.data_bits > 8:
-            bits = np.append(bits, 1)
-        rows = np.pad(bits, (0, -len(bits) % self.data_bits)).reshape(-1, self.data_bits)
-        data: list[int] = (rows @ (1 << np.arange(self.data_bits)[::-1])).tolist()
-        return [self.first_control, *data] if self.sync else data
+    def check_blocks(self, sync_every: int | None) -> None:
+        if sync_every is not None and not self.sync:
+            raise UsageError("--sync-every needs a collection with a sync mark; synthesize one with --sync CELLS")
+
+    def positions_for(self, length: int) -> int:
+        """Those of a block of so many bytes, after its sync word."""
+        return -(-(8 * length + bool(self.end_byte)) // self.data_bits)
+
+    def lengths_in(self, positions: int) -> list[int]:
+        """Those of the blocks that take so many."""
+        most = positions * self.data_bits // 8
+        near = range(max(0, most - self.data_bits // 8 - 1), most + 1)
+        return [length for length in near if self.positions_for(length) == positions]

@@ -5,6 +5,7 @@ import hashlib
 import numpy as np
 
 from codec.exporting.bare import BarePages
+from codec.exporting.endless.sending import send
 from codec.exporting.machine import Machine
 from codec.exporting.stream import Stream
 
@@ -31,7 +32,7 @@ def stream_vectors(stream: Stream, machine: Machine) -> dict[str, bytes]:
         "code-stream.symbols": _in_lines(symbols),
         "code-stream.words": _in_lines(machine.keys(stream.lay(symbols))),
         "code-random.bin": payload,
-        "code-random.cells": stream.lay(stream.symbols_of(payload)).tobytes(),
+        "code-random.cells": b"".join(cells.tobytes() for cells in send(stream, [payload])),
     }
 
 

@@ -1,8 +1,8 @@
 """Cutting a payload into frames with checksums, one to a matrix, and joining them again. See docs/format.md."""
 
 from codec.framing.assembling.notes import Recovery
-from codec.framing.decode import Report, decode_pages, decode_to
-from codec.framing.encode import Encoded, encode_raw, encode_stream, encoding
+from codec.framing.decode import Report, decode_array, decode_pages, decode_to
+from codec.framing.encode import Encoded, EncodedStream, encode_raw, encode_stream, encoding
 from codec.framing.raw import ascii_to_bits, read_raw
 from codec.framing.sizes import default_page
 from codec.framing.writing.options import EncodeOptions, share_of
@@ -12,10 +12,12 @@ from codec.framing.writing.pages import PageWriter
 __all__ = [
     "EncodeOptions",
     "Encoded",
+    "EncodedStream",
     "PageWriter",
     "Recovery",
     "Report",
     "ascii_to_bits",
+    "decode_array",
     "decode_pages",
     "decode_to",
     "default_page",

@@ -3,6 +3,8 @@
 read      files -> pages of cells, with their doubt
 recover   a page -> a frame, or a reason
 assemble  frames -> a payload, or what is missing; `assembling/rule.py` says which payload
+
+An endless stream has no pages, and takes none of these steps. `endless.py` says which inputs are one.
 """
 
 from collections.abc import Callable, Iterator, Sequence
@@ -12,6 +14,7 @@ from itertools import chain, count
 from typing import IO
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from codec.base import (
     MOST_NAMED,
@@ -23,12 +26,14 @@ from codec.base import (
     check_not_input,
     check_target,
     input_name,
+    open_output,
 )
 from codec.collections import DEFAULT, Collection, built_ins, load_collection
-from codec.exporting import Bare, read_bare
+from codec.exporting import Bare, Stream, read_bare, receive
 from codec.framing.assembling.notes import Notes, Recovery
 from codec.framing.assembling.rule import judge
 from codec.framing.assembling.store import Store, seekable_output
+from codec.framing.endless import as_a_stream, line_in, may_be_a_stream
 from codec.framing.raw import raw_payload
 from codec.framing.recovering import attempts
 from codec.framing.recovering.batches import Batch, History, Recovered, check_batch, check_in_batches, is_pool
@@ -37,7 +42,7 @@ from codec.framing.recovering.readings import Way
 from codec.framing.recovering.signs import unframed
 from codec.framing.writing.options import Raw
 from codec.framing.writing.spared import lay_again
-from codec.matrices import Stack, Stacks, View, check_numbering, is_dna, joined, read_stacks
+from codec.matrices import ArrayLine, Stack, Stacks, View, check_numbering, is_dna, joined, read_stacks, stacks_of
 from codec.tiling import Tiler, tiler_for
 
 Report = Callable[[Recovery], object] | None
@@ -48,6 +53,7 @@ _MOST_PUT_OFF = 8
 # A page whose check fails is tried in this order. An attempt offers readings, and the first whose check holds is taken.
 ATTEMPTS = (
     attempts.turned,
+    attempts.cut_into_rows,
     attempts.found_in_a_picture,
     attempts.mended,
     attempts.cropped,
@@ -77,19 +83,36 @@ def decode_to(
     if bare:
         check_numbering(sources)
     tiler = tiler_for(load_collection(given))
-    stacks = watch(read(sources, tiler, scale, pools=not (raw or bare)))
     names = [input_name(source) for source in sources]
     name = " and ".join(names) if len(names) <= 2 else f"{len(names):,} inputs"
-    with about(name), seekable_output(target, force) as output:
-        if collection is None:
-            tiler, stacks = _as_named(tiler, stacks)
+    with about(name), ExitStack() as files:
+        line = files.enter_context(line_in(sources, tiler, scale, bare))
         damage = None
-        if raw:
-            output.write(raw_payload(tiler, stacks, transpose, raw, tell))
+        if bare and line and (pieces := as_a_stream(tiler, line, bare)):
+            output = files.enter_context(open_output(target, force))
+            damage = receive(Stream(tiler), pieces, output, bare.sync_every, salvage, tell)
         else:
-            damage = decode_pages(tiler, stacks, output, transpose, report, bare, salvage, tell)
+            output = files.enter_context(seekable_output(target, force))
+            stacks = watch(line.stacks() if line else read(sources, tiler, scale, pools=not (raw or bare)))
+            if collection is None:
+                tiler, stacks = _as_named(tiler, stacks)
+            if raw:
+                output.write(raw_payload(tiler, stacks, transpose, raw, tell))
+            else:
+                damage = decode_pages(tiler, stacks, output, transpose, report, bare, salvage, tell)
     if damage:  # only now, so that what survives is kept
         raise DamageError(f"{name}: {damage}", damage.lost)
+
+
+def decode_array(
+    tiler: Tiler, matrix: ArrayLike, output: IO[bytes], transpose: bool, report: Report, bare: Bare | None
+) -> None:
+    if bare and may_be_a_stream(tiler, bare) and (pieces := as_a_stream(tiler, ArrayLine(matrix), bare)):
+        receive(Stream(tiler), pieces, output, bare.sync_every)
+        return
+    may_be_a_line = tiler.table and tiler.table.one_stream
+    stacks = ArrayLine(matrix).stacks() if may_be_a_line else stacks_of(matrix, any_sizes=True)
+    decode_pages(tiler, stacks, output, transpose, report, bare)
 
 
 def decode_pages(

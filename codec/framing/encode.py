@@ -8,9 +8,21 @@ from dataclasses import replace
 from functools import partial
 from typing import IO
 
-from codec.base import MAX_MATRIX_CELLS, MAX_PIXELS, PathLike, check_not_input, open_input, plural, read_up_to
+import numpy as np
+
+from codec.base import (
+    MAX_MATRIX_CELLS,
+    MAX_PIXELS,
+    Cells,
+    PathLike,
+    check_not_input,
+    chunks_of,
+    open_input,
+    plural,
+    read_up_to,
+)
 from codec.collections import Collection, load_collection
-from codec.exporting import Bare, BarePages, write_bare
+from codec.exporting import Bare, BarePages, Stream, send, write_bare
 from codec.framing.raw import bits_in, write_raw
 from codec.framing.sizes import default_page
 from codec.framing.writing.options import EncodeOptions
@@ -18,11 +30,12 @@ from codec.framing.writing.paged import LOOKAHEAD, write_pages
 from codec.framing.writing.pages import PageWriter
 from codec.framing.writing.single import needs_pages, page_for_spares, whole_payload, write_single, write_with_parity
 from codec.framing.writing.spared import SparedWriter
-from codec.matrices import Stack, check_format_holds, check_matrix_target
+from codec.matrices import Page, Stack, check_format_holds, check_matrix_target, write_line_file, write_matrix_file
 from codec.tiling import Tiler, tiler_for
 
 Remarks = Callable[[], list[str]]
 _SMALL_PAGE = 64  # bytes
+_STREAM_CELLS = 1 << 21  # that are made at a time
 
 
 class Encoded:
@@ -36,6 +49,33 @@ class Encoded:
         self.paged, self.symbols = paged, tiler.collection.obeys.symbols
         self.remarks = remarks  # for the user, once all the stacks are taken
 
+    def cells(self) -> Cells:
+        first, *others = self.stacks
+        rows = np.concatenate([stack.rows for stack in (first, *others)]) if others else first.rows
+        cells = Stack(rows, first.like).cells()  # unpacked last, since that is the large array
+        return cells if self.paged else cells[0]
+
+    def write(self, target: PathLike, format: str | None, scale: int, force: bool) -> None:
+        write_matrix_file(target, self.stacks, self.paged, format, scale, force, self.symbols)
+
+
+class EncodedStream:
+    """With no pages. Its pieces are made as they are taken, each from the bytes that have come by then."""
+
+    def __init__(self, tiler: Tiler, source: IO[bytes], sync_every: int | None) -> None:
+        stream = Stream(tiler)
+        self.pieces = send(stream, chunks_of(source, _STREAM_CELLS * stream.data_bits // stream.step // 8), sync_every)
+        self.symbols = tiler.collection.obeys.symbols
+        mode = Bare(fixed=True, page=None, transpose=False).mode
+        self.like = Page(np.zeros((0, 0), np.uint8), tiler.width or 0, fingerprint=tiler.fingerprint, mode=mode)
+
+    def cells(self) -> Cells:
+        cells = np.concatenate([np.zeros(0, np.uint8), *self.pieces])
+        return cells.reshape(-1, self.like.width) if self.like.width else cells[None]
+
+    def write(self, target: PathLike, format: str | None, scale: int, force: bool) -> None:
+        write_line_file(target, self.pieces, self.like, format, scale, force, self.symbols)
+
 
 @contextmanager
 def encoding(
@@ -47,13 +87,14 @@ def encoding(
     format: str | None,
     scale: int,
     force: bool,
-) -> Iterator[Encoded]:
+) -> Iterator[Encoded | EncodedStream]:
     """The pages of a file or of bytes, once it is clear that `target` could take them."""
     check_not_input(target, source, collection)
     format = check_matrix_target(target, format, scale, force)
     tiler = tiler_for(load_collection(collection))
     options = options.suited_to(tiler)
-    check_format_holds(format, options.page and options.page[not options.transpose], tiler.collection.obeys.symbols)
+    height = 1 if options.endless and not tiler.width else options.page and options.page[not options.transpose]
+    check_format_holds(format, height, tiler.collection.obeys.symbols)
     most_cells = (MAX_PIXELS if format in ("png", "folder") else MAX_MATRIX_CELLS) // int(scale) ** 2
     with nullcontext(io.BytesIO(source)) if isinstance(source, bytes) else open_input(source) as stream:
         yield encode_stream(stream, tiler, options, most_cells)
@@ -61,11 +102,13 @@ def encoding(
 
 def encode_stream(
     stream: IO[bytes], tiler: Tiler, options: EncodeOptions, most_cells: int = MAX_MATRIX_CELLS
-) -> Encoded:
+) -> Encoded | EncodedStream:
     """The one place that tells the writers apart."""
     options = options.suited_to(tiler)
     if options.raw:
         return encode_raw(bits_in(stream, options.raw), tiler, options)
+    if options.endless:
+        return EncodedStream(tiler, stream, options.sync_every)
     if options.bare and options.page:
         return _bare_pages(stream, BarePages(tiler, options.page, options.fixed), options)
     pages = PageWriter(tiler, options.page, options.fixed, options.share) if options.page else None

@@ -3,6 +3,7 @@
 from codec.matrices.folder import check_numbering, joined
 from codec.matrices.images.croppings import NO_PAGE, Cropping, croppings, is_picture, looks_like_a_page
 from codec.matrices.images.shades import SHADES, scale_remark
+from codec.matrices.lines import ArrayLine, FileLine, Line, PagesLine
 from codec.matrices.page import Page, Soft, only_page, sound_pages
 from codec.matrices.readers import read_matrix_file, read_stacks, read_to_check
 from codec.matrices.stack import Stack, Stacks, pages_in, restacked, stacks_of, unstacked
@@ -12,15 +13,19 @@ from codec.matrices.templates import check_template_size, load_template
 from codec.matrices.text.notation import free_mark
 from codec.matrices.views import VIEWS, View
 from codec.matrices.violations import Violation, scan
-from codec.matrices.writers import FORMATS, check_format_holds, check_matrix_target, write_matrix_file
+from codec.matrices.writers import FORMATS, check_format_holds, check_matrix_target, write_line_file, write_matrix_file
 
 __all__ = [
     "FORMATS",
     "NO_PAGE",
     "SHADES",
     "VIEWS",
+    "ArrayLine",
     "Cropping",
+    "FileLine",
+    "Line",
     "Page",
+    "PagesLine",
     "PoolScan",
     "Soft",
     "Stack",
@@ -51,5 +56,6 @@ __all__ = [
     "sound_pages",
     "stacks_of",
     "unstacked",
+    "write_line_file",
     "write_matrix_file",
 ]

@@ -9,7 +9,7 @@ from typing import IO
 import numpy as np
 from numpy.lib import format as npy_format
 
-from codec.base import TilesatError, bytes_left, read_up_to, temporary_file
+from codec.base import Cells, TilesatError, bytes_left, read_up_to, temporary_file
 from codec.matrices.stack import Stack, check_shape, stacks_in, templates_in
 
 _HEADER_BYTES = 128
@@ -33,7 +33,16 @@ def write_npy(stream: IO[bytes], stacks: Iterable[Stack], paged: bool) -> None:
     stream.write(_header(shape if paged else shape[1:]))
 
 
-def read_npy(stream: IO[bytes], template: bool) -> Iterator[Stack]:
+def write_npy_line(stream: IO[bytes], pieces: Iterable[Cells], width: int | None) -> None:
+    """As rows of this width, or else as one row."""
+    stream.write(bytes(_HEADER_BYTES))
+    count = sum(stream.write(np.ascontiguousarray(cells).data) for cells in pieces)
+    stream.seek(0)
+    stream.write(_header((count // width, width) if width else (1, count)))
+
+
+def read_npy_header(stream: IO[bytes]) -> tuple[tuple[int, ...], bool, np.dtype]:
+    """The shape, whether the order is Fortran's, and the type."""
     try:
         with warnings.catch_warnings(action="ignore"):
             first_version = npy_format.read_magic(stream) == (1, 0)
@@ -43,6 +52,22 @@ def read_npy(stream: IO[bytes], template: bool) -> Iterator[Stack]:
         raise TilesatError(f"broken .npy header ({str(error)[:100]})") from None
     if dtype.kind not in "biuf":
         raise TilesatError(f"cells must be integers, booleans or floats, not {dtype}")
+    return shape, by_columns, dtype
+
+
+def read_npy_line(stream: IO[bytes], count: int, dtype: np.dtype) -> Iterator[np.ndarray]:
+    """The values after the header, a piece at a time."""
+    promised = count * dtype.itemsize
+    for start in range(0, promised, _STACK_BYTES):
+        data = read_up_to(stream, wanted := min(_STACK_BYTES, promised - start))
+        if len(data) < wanted:
+            raise _cut(promised, start + len(data))
+        yield np.frombuffer(data, dtype)
+    _check_end(stream)
+
+
+def read_npy(stream: IO[bytes], template: bool) -> Iterator[Stack]:
+    shape, by_columns, dtype = read_npy_header(stream)
     check_shape(shape)
     promised = math.prod(shape) * dtype.itemsize
     left = bytes_left(stream)
@@ -51,6 +76,10 @@ def read_npy(stream: IO[bytes], template: bool) -> Iterator[Stack]:
     arrays = _by_columns(stream, shape, dtype) if by_columns else _by_rows(stream, shape, dtype)
     for pages in arrays:
         yield from templates_in(pages) if template else stacks_in(pages)
+    _check_end(stream)
+
+
+def _check_end(stream: IO[bytes]) -> None:
     if stream.read(1):
         raise TilesatError("the .npy file goes on after the array that its header promises")
 

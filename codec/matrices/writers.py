@@ -2,11 +2,18 @@
 
 import os
 import shutil
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 from typing import IO
 
+import numpy as np
+
 from codec.base import (
+    MAX_MATRIX_WIDTH,
+    MAX_PIXELS,
+    Cells,
     PathLike,
     TilesatError,
     as_int,
@@ -19,10 +26,12 @@ from codec.base import (
 )
 from codec.matrices.images.netpbm import write_netpbm
 from codec.matrices.images.png_chunks import write_png
-from codec.matrices.npy import write_npy
+from codec.matrices.npy import write_npy, write_npy_line
+from codec.matrices.page import Page
 from codec.matrices.stack import Stack, pages_in
 from codec.matrices.strands.fasta import check_fasta, write_fasta
 from codec.matrices.text.file import write_text
+from codec.matrices.text.line import write_line
 
 FORMATS = ("txt", "csv", "tsv", "npy", "pbm", "pgm", "png", "fasta")
 _OTHER_NAMES = {"fa": "fasta", "fna": "fasta"}
@@ -78,14 +87,56 @@ def write_matrix_file(
                 with open(folder / f"page-{number:05}.png", "wb") as stream:
                     write_png(stream, page, scale)
         return
-    with open_output(path, force) as stream:
-        if format == "npy" and is_stream(path):
-            with temporary_file() as spool:
-                write_npy(spool, stacks, paged)
-                spool.seek(0)
-                shutil.copyfileobj(spool, stream)
+    with _opened(path, format, force) as stream:
+        _write(stream, stacks, paged, format, scale, symbols)
+
+
+def write_line_file(
+    path: PathLike, pieces: Iterable[Cells], like: Page, format: str | None, scale: int, force: bool, symbols: str
+) -> None:
+    """The cells of a stream, as they come: in rows as wide as `like`, or in one line if that has no width."""
+    format = check_matrix_target(path, format, scale, force)
+    if format not in (*_SEPARATORS, "npy"):
+        write_matrix_file(path, [_as_one_matrix(pieces, like, len(symbols))], False, format, scale, force, symbols)
+        return
+    with _opened(path, format, force) as stream:
+        if format == "npy":
+            write_npy_line(stream, pieces, like.width)
+        elif not like.width:
+            write_line(stream, pieces, _SEPARATORS[format], symbols)
         else:
-            _write(stream, stacks, paged, format, scale, symbols)
+            for cells in pieces:
+                write_text(
+                    stream, [replace(like, rows=cells.reshape(-1, like.width))], False, _SEPARATORS[format], symbols
+                )
+                stream.flush()
+
+
+def _as_one_matrix(pieces: Iterable[Cells], like: Page, alphabet: int) -> Stack:
+    cells, most = bytearray(), MAX_PIXELS if like.width else MAX_MATRIX_WIDTH
+    for piece in pieces:
+        cells += piece.data
+        if len(cells) > most:
+            raise TilesatError(
+                f"the stream has over {most:,} cells; only a .txt, .csv, .tsv or .npy file holds so many"
+            )
+    if not cells:
+        raise TilesatError("no bytes give no cells, which only a .txt, .csv, .tsv or .npy file can hold")
+    rows = np.frombuffer(cells, np.uint8).reshape(-1, like.width or len(cells))
+    return Stack.of(replace(like, rows=rows, width=rows.shape[1]).in_alphabet(alphabet))
+
+
+@contextmanager
+def _opened(path: PathLike, format: str, force: bool) -> Iterator[IO[bytes]]:
+    """An array's header is written last, so a pipe gets it by way of a file."""
+    with open_output(path, force) as stream:
+        if format != "npy" or not is_stream(path):
+            yield stream
+            return
+        with temporary_file() as spool:
+            yield spool
+            spool.seek(0)
+            shutil.copyfileobj(spool, stream)
 
 
 def _write(stream: IO[bytes], stacks: Iterable[Stack], paged: bool, format: str, scale: int, symbols: str) -> None:

@@ -3,7 +3,7 @@
 from codec.tiling.blame import Faults, faults_of, unfixed
 from codec.tiling.laying import Choosing, Laying
 from codec.tiling.ranges import INDEX, LEAST_SPAN, SLOTS, Interval, Intervals, slot_ends
-from codec.tiling.reading import Tilings
+from codec.tiling.reading import Reading, Tilings
 from codec.tiling.salvage import salvaged
 from codec.tiling.tiled import candidate_counts, sound_tiling, tiles_and_faults, tilings_of
 from codec.tiling.tiler import Tiler, tiler_for
@@ -19,6 +19,7 @@ __all__ = [
     "Interval",
     "Intervals",
     "Laying",
+    "Reading",
     "Tiler",
     "Tilings",
     "Transitions",

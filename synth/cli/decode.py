@@ -38,6 +38,14 @@ def decode(
     page: Annotated[
         str | None, typer.Option(metavar="WxH", help="With --bare: the size of a page. [default: the first one's]")
     ] = None,
+    stream: Annotated[
+        bool,
+        typer.Option("--stream", help="With --bare --fixed: the cells are a stream, even if they look like a page."),
+    ] = False,
+    sync_every: Annotated[
+        int | None,
+        typer.Option(metavar="BYTES", min=0, help="A stream's blocks have this size; 0 for any. [default: as most do]"),
+    ] = None,
     raw: Raw = False,
     bits: Bits = False,
     transpose: Annotated[
@@ -47,13 +55,14 @@ def decode(
     scale: ImageScale = None,
     force: Force = False,
 ) -> None:
-    """Read a payload back from a matrix or its pages."""
+    """Read a payload back from a matrix, its pages, or a stream."""
     if (raw or bits) and salvage:
         raise typer.BadParameter(f"--salvage needs the frame, which {'--bits' if bits else '--raw'} drops")
     if (raw or bits) and bare:
         raise typer.BadParameter(f"give --bare or {'--bits' if bits else '--raw'}, not both")
     try:
-        told = Bare.checked(bare, fixed, None if page is None else common.size_of(page, "--page"), transpose)
+        size = None if page is None else common.size_of(page, "--page")
+        told = Bare.checked(bare, fixed, size, transpose, stream, sync_every)
     except TilesatError as error:
         raise typer.BadParameter(str(error)) from None
     one_standard_input(given or DEFAULT, *matrices)

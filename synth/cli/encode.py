@@ -8,7 +8,7 @@ import typer
 
 from codec.base import TilesatError, is_stdout
 from codec.collections import DEFAULT
-from codec.framing import EncodeOptions, encoding
+from codec.framing import EncodedStream, EncodeOptions, encoding
 from codec.matrices import (
     FORMATS,
     pages_in,
@@ -44,6 +44,9 @@ def encode(
         str | None, typer.Option(metavar="N|N%", help="Add pages, so that any that many may be lost.")
     ] = None,
     bare: BareOption = False,
+    sync_every: Annotated[
+        int | None, typer.Option(metavar="BYTES", min=1, help="In a stream: a sync mark before each such block.")
+    ] = None,
     raw: Raw = False,
     bits: Bits = False,
     transpose: Annotated[
@@ -63,12 +66,15 @@ def encode(
             raise typer.BadParameter(message)
     try:
         kind: Literal["bits", "ascii"] | None = "bits" if bits else "ascii" if raw else None
-        options = EncodeOptions.checked(width, size, fixed, transpose, kind, repair, spare, bare)
+        options = EncodeOptions.checked(width, size, fixed, transpose, kind, repair, spare, bare, sync_every)
     except TilesatError as error:
         raise typer.BadParameter(str(error)) from None
     one_standard_input(collection, "-" if file is None and text is None else file)
     source = os.fsencode(text) if text is not None else "-" if file is None else file
     with encoding(source, output, collection, options, format=format, scale=scale, force=force) as encoded:
+        if isinstance(encoded, EncodedStream):
+            encoded.write(output, format, scale, force)
+            return
         if is_stdout(output) and format is None and sys.stdout.isatty():
             print_drawing(pages_in(encoded.stacks), encoded.symbols)
         else:

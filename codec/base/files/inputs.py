@@ -9,6 +9,7 @@ import sys
 import zlib
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext
+from functools import partial
 from typing import IO, Any
 
 from codec.base.errors import TilesatError, quoted
@@ -56,6 +57,11 @@ def read_up_to(stream: IO[bytes], size: int) -> bytes:
         chunks.append(chunk)
         size -= len(chunk)
     return b"".join(chunks)
+
+
+def chunks_of(stream: IO[bytes], size: int) -> Iterator[bytes]:
+    """All that is left, in chunks of at most `size` bytes. From a pipe, each is what has come by then."""
+    return iter(partial(getattr(stream, "read1", stream.read), size), b"")
 
 
 def bytes_left(stream: IO[bytes]) -> int | None:

@@ -1,11 +1,14 @@
 """The attempts at a page that has failed. Each offers other readings of it; `decode.py` has their order."""
 
+import math
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from functools import cached_property
 from itertools import chain, islice
 
 from codec.base import Ints, TilesatError
+from codec.constraints import rows_alone
 from codec.framing.recovering.batches import History, Recovered
 from codec.framing.recovering.checking import MISMATCH, TOO_TALL, Found, examine, failed
 from codec.framing.recovering.readings import Reading, Way, starts_well, top_of, ways_to_mend
@@ -65,6 +68,36 @@ def turned(case: FailedPage) -> Iterator[Reading]:
     """Turned, mirrored or inverted."""
     if case.may_be_cells:
         yield from (each for each in _views(case, Cropping(case.page, [])) if each.way != case.tried)
+
+
+def cut_into_rows(case: FailedPage) -> Iterator[Reading]:
+    """Its rows were joined into one line, as on a link. The checks cover the width, so each that fits is tried."""
+    page, history = case.page, case.history
+    if page.height > 1 or not rows_alone(case.tiler.collection.obeys):
+        return
+    if not (case.is_open or history.row_width):  # the other pages held as one row
+        return
+    cells = page.cells()
+    for width in sorted(_divisors(page.width), key=lambda width: width != history.row_width):
+        soft = None if page.soft is None else page.soft.reshape(-1, width)
+        cut = replace(page, rows=cells.reshape(-1, width), width=width, packed=False, soft=soft)
+        cropping = Cropping(cut.in_alphabet(case.tiler.alphabet), [f"cut into rows of {width:,} cells"])
+        reading = Reading(cropping.page, Way(View(), history.way.fixed), cropping.words)
+        history.row_width = width  # it stays if the check holds, since no further reading is then asked for
+        yield reading
+        if history.patient and (examined := _examined(case, reading)).frames:
+            case.promising.append((reading, examined))
+            return
+        yield from _mendings(case, cropping, set(), Effort.QUICK)
+        case.spent += _cost(page)
+        if case.spent > _MOST_CELLS:
+            return
+
+
+def _divisors(count: int) -> list[int]:
+    """All but the number itself. Those near its root come first, since most matrices are near square."""
+    small = (each for each in range(math.isqrt(count), 0, -1) if count % each == 0)
+    return [divisor for each in small for divisor in dict.fromkeys([count // each, each]) if divisor < count]
 
 
 def found_in_a_picture(case: FailedPage) -> Iterator[Reading]:

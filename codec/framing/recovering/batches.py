@@ -52,6 +52,7 @@ class History:
     way: Way  # that held last
     patient: bool  # every failed page gets all the attempts, however many fail
     shares: set[int] = field(default_factory=set)  # of the pages that have held
+    row_width: int = 0  # at which a page of one line was last cut into rows
     failures: int = 0  # since an attempt last worked, or a page with spares held
     seen: Ints = field(default_factory=_NONE_SEEN.copy)  # [frame]: the family and the index of some with spares
 

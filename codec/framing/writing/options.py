@@ -8,6 +8,7 @@ from numbers import Real
 from typing import Literal, NamedTuple
 
 from codec.base import Size, TilesatError, UsageError, as_int, as_size, quoted
+from codec.exporting import Stream
 from codec.repair import SHARES, WHOLE
 from codec.tiling import Tiler
 
@@ -35,6 +36,11 @@ class EncodeOptions:
     share: int = 0  # of each page for parity, in halves of a percent
     spare: Spare | None = None
     bare: bool = False
+    sync_every: int | None = None  # the bytes of a stream's block
+
+    @property
+    def endless(self) -> bool:
+        return self.bare and self.fixed and not self.page
 
     @staticmethod
     def checked(
@@ -46,10 +52,12 @@ class EncodeOptions:
         repair: float | str | None = None,
         spare: int | str | None = None,
         bare: bool = False,
+        sync_every: int | None = None,
     ) -> "EncodeOptions":
         width = None if width is None else as_int(width, "width")
         page = None if page is None else as_size(page, "page")
         share, spares = 0 if repair is None else share_of(repair), None if spare is None else _spare_of(spare)
+        sync_every = None if sync_every is None else as_int(sync_every, "sync_every")
         flag = "--bits" if raw == "bits" else "--raw"
         for clash, message in (
             (width is not None and page, "give --width or --page, not both"),
@@ -59,10 +67,15 @@ class EncodeOptions:
             (raw and (share or spares), f"--repair and --spare need the frame and its checksum, which {flag} drops"),
             (fixed and (share or spares), "--fixed has a frame of its own, and can't go with --repair or --spare"),
             (width is not None and spares, "--width gives one matrix, but --spare needs pages; use --page"),
+            (sync_every is not None and sync_every < 1, f"--sync-every takes 1 byte or more, not {sync_every}"),
+            (
+                sync_every and (page or not (bare and fixed)),
+                "--sync-every is for a stream: --bare --fixed, and no --page",
+            ),
         ):
             if clash:
                 raise TilesatError(message)
-        return EncodeOptions(width, page, bool(fixed), bool(transpose), raw, share, spares, bool(bare))
+        return EncodeOptions(width, page, bool(fixed), bool(transpose), raw, share, spares, bool(bare), sync_every)
 
     def suited_to(self, tiler: Tiler) -> "EncodeOptions":
         """With the page of the collection's template, if it has one."""
@@ -72,8 +85,11 @@ class EncodeOptions:
             raise UsageError(f"{flag} gives one matrix of any height, but this collection's pages are {own}")
         if self.page:
             tiler.check_page(self.page)
+        elif self.endless:
+            self._check_stream(tiler)
         elif self.bare and not tiler.template:
-            raise UsageError("--bare needs --page WxH: every bare page has one size, and holds as many bytes")
+            endless = "; or add --fixed, for an endless stream" if Stream.suits(tiler) else ""
+            raise UsageError(f"--bare needs --page WxH: every bare page has one size, and holds as many bytes{endless}")
         width = self.page[0] if self.page else self.width
         if width is not None:
             tiler.check_width(width)
@@ -84,6 +100,15 @@ class EncodeOptions:
         elif self.page:
             tiler.check_closes(tiler.layout(*self.page))
         return replace(self, page=tiler.template.size) if tiler.template else self
+
+    def _check_stream(self, tiler: Tiler) -> None:
+        tiler.check_fixed()
+        Stream(tiler).check_blocks(self.sync_every)
+        if self.transpose or self.width not in (None, tiler.width):
+            flag = "--transpose" if self.transpose else "--width"
+            raise UsageError(
+                f"an endless stream is written as it comes, and takes no {flag}; for pages, give --page WxH"
+            )
 
 
 def _amount(value: object, what: str) -> tuple[Fraction | None, bool]:

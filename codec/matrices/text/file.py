@@ -39,7 +39,7 @@ def write_text(stream: IO[bytes], pages: Iterable[Page], paged: bool, separator:
             first = 1
         band = max(1, _BAND_CELLS // page.width)
         for top in range(first, page.height, band):
-            stream.write(_lines(page.cells(top, top + band), words, separator))
+            stream.write(spelt_rows(page.cells(top, top + band), words, separator))
 
 
 def _starts_like_a_title(page: Page, paged: bool, separator: str) -> bool:
@@ -52,15 +52,21 @@ def _starts_like_a_title(page: Page, paged: bool, separator: str) -> bool:
     return (paged and page.height == 1 and max(first) > 9) or is_word("".join(DIGITS[cell] for cell in first))
 
 
-def _lines(cells: Cells, words: list[str], separator: str) -> bytes:
+def spelt_rows(cells: Cells, words: list[str], separator: str) -> memoryview:
+    """As lines of text, with one of the words for each cell."""
+    if not separator and DIGITS[:10].startswith("".join(words)):
+        lines = np.empty((len(cells), cells.shape[1] + 1), np.uint8)
+        np.add(cells, np.uint8(ord("0")), out=lines[:, :-1])
+        lines[:, -1] = ord("\n")
+        return lines.ravel().data
     spelt = np.array([word + separator for word in words], "S")  # the short ones are padded with zeros
     lines = np.zeros((len(cells), cells.shape[1] * spelt.itemsize + (not separator)), np.uint8)
     lines[:, : lines.shape[1] - (not separator)] = spelt[cells].view(np.uint8)
     if len(words[0]) == len(words[-1]):
         lines[:, -1] = ord("\n")
-        return lines.tobytes()
+        return lines.ravel().data
     lines[:, -spelt.itemsize :] = np.array([word + "\n" for word in words], "S")[cells[:, -1:]].view(np.uint8)
-    return lines.tobytes().replace(b"\0", b"")
+    return memoryview(lines.tobytes().replace(b"\0", b""))
 
 
 def read_text_pages(text: IO[str], symbols: str | None, template: bool = False) -> Iterator[Page]:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from codec.base import quoted
+from codec.base import Cells, quoted
 from codec.constraints import ANY, DIGITS, Spelling
 from codec.matrices.page import FREE_CELL, Soft, nearest, softened
 
@@ -89,6 +89,16 @@ class Notation:
             cells = bytes(self._values.get(character, BAD) for character in line)
         column = cells.find(BAD)
         return Row(cells) if column < 0 else Row(cells, self._flaw(line, column), 1 - cells.count(BAD) / len(cells))
+
+    def read_characters(self, text: bytes, passed_over: bytes) -> Cells:
+        """Each other character is a cell."""
+        return np.frombuffer(text.translate(self._table, passed_over), np.uint8)
+
+    def read_digits(self, text: bytes) -> Cells | None:
+        """The same, several times as fast, if all are digits that stand for themselves."""
+        digits = min(10, len(self.symbols)) if DIGITS.startswith(self.symbols) else 0
+        cells = np.frombuffer(text, np.uint8) - np.uint8(ord("0"))
+        return cells if cells.max(initial=0) < digits else None
 
     def _measured(self, values: np.ndarray, words: list[str]) -> Row:
         free = (values == FREE_CELL) & bool(self._free)

@@ -14,7 +14,8 @@ T = TypeVar("T", bound=Stack | TilesatError)
 Raw = Annotated[bool, typer.Option("--raw", help="No frame, so no checksum: 7-bit ASCII, as in the paper.")]
 Bits = Annotated[bool, typer.Option("--bits", help="Like --raw, but the payload is a string of 0 and 1.")]
 BareOption = Annotated[
-    bool, typer.Option("--bare", help="Pages with no frame or checksum, as exported C and Verilog write them.")
+    bool,
+    typer.Option("--bare", help="No frame or checksum, as in exported code: pages, or with --fixed alone a stream."),
 ]
 ImageScale = Annotated[
     int | None,

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from codec.base import Cells, Ints, TilesatError
+from codec.base import Cells, TilesatError
 from codec.exporting.c.filling import Blanks
 from codec.exporting.machine import Machine
 from codec.exporting.reader import Reader
@@ -119,16 +119,4 @@ def _fill_marks(blanks: Blanks, stream: Stream, machine: Machine, end: int) -> N
     for mask, (mark, _) in zip(masks, stream.marks, strict=True):
         mask.flat[end - len(mark) : end] = (1 << machine.cell_bits) - 1
     blanks.tables |= {"sync_heads": _keys(machine, heads).ravel(), "mark_masks": _keys(machine, masks).ravel()}
-    marks = [mark.tobytes() for mark, _ in stream.marks]
-    blanks.tables["progress_after"] = _matcher(marks, 1 << machine.cell_bits)
-
-
-def _matcher(marks: list[bytes], values: int) -> Ints:
-    """[progress, cell]: the next progress. The whole marks come first, and then their starts, from the empty one."""
-    starts = sorted({mark[:length] for mark in marks for length in range(len(mark))} - set(marks))
-    number = {cells: number for number, cells in enumerate([*marks, *starts])}
-
-    def longest_end(cells: bytes) -> int:
-        return next(number[cells[skipped:]] for skipped in range(len(cells) + 1) if cells[skipped:] in number)
-
-    return np.array([[longest_end(cells + bytes([cell])) for cell in range(values)] for cells in number])
+    blanks.tables["progress_after"] = stream.matcher(1 << machine.cell_bits)

@@ -1,0 +1,1 @@
+"""Bytes as an endless stream of cells, and back."""

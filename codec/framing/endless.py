@@ -1,0 +1,112 @@
+"""Telling an endless stream from bare pages, since `decode --bare --fixed` takes both. docs/links.md has the rule."""
+
+import io
+import os
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
+from itertools import chain
+
+import numpy as np
+
+from codec.base import Cells, PathLike, TilesatError, UsageError, open_input
+from codec.exporting import Bare, MarkFinder, Stream, read_bare, receive
+from codec.framing.recovering.signs import unframed
+from codec.matrices import FileLine, Line, PagesLine, Stack, read_stacks
+from codec.tiling import Tiler
+
+_LOOKED_AT = 1 << 22  # cells
+_AMBIGUOUS = "these cells are a sound page, and also a sound stream of other bytes; give --page {}x{} or --stream"
+
+
+def may_be_a_stream(tiler: Tiler, bare: Bare) -> bool:
+    if bare.stream:
+        Stream(tiler).check_blocks(bare.sync_every)
+    return bare.may_be_a_stream and Stream.suits(tiler)
+
+
+@contextmanager
+def line_in(sources: Sequence[PathLike], tiler: Tiler, scale: int | None, bare: Bare | None) -> Iterator[Line | None]:
+    """None if the input can only be pages."""
+    symbols = tiler.collection.obeys.symbols
+    if bare and bare.stream and len(sources) > 1:
+        raise UsageError("a stream is one input; join its files first")
+    if not bare or not may_be_a_stream(tiler, bare) or len(sources) > 1:
+        yield None
+    elif sources[0] != "-" and os.path.isdir(sources[0]):
+        yield PagesLine(read_stacks(sources[0], tiler.alphabet, symbols, scale))
+    else:
+        with open_input(sources[0]) as source:
+            yield FileLine(source, symbols, scale)
+
+
+def as_a_stream(tiler: Tiler, line: Line, bare: Bare) -> Iterator[Cells] | None:
+    """Its cells, or None if it is pages. Only so much is read as it takes to tell."""
+    stream, opening = Stream(tiler), list[Cells]()
+    try:
+        pieces = line.pieces()
+        is_stream = bare.stream or (_by_its_opening(stream, line, pieces, opening) if pieces else False)
+    except TilesatError:
+        if bare.stream:
+            raise
+        return None  # the reader of pages says what is wrong, and salvages what it can
+    if is_stream is None:
+        is_stream = _by_its_shape(stream, line, opening, bare)
+    if not is_stream:
+        return None
+    if not pieces:
+        fault = next(iter(line.stacks()))
+        why = fault if isinstance(fault, TilesatError) else fault.like.flaw or "it has several pages"
+        raise TilesatError(f"this is no stream: {why}")
+    line.keep_nothing()
+    return chain(opening, pieces)
+
+
+def _by_its_opening(stream: Stream, line: Line, pieces: Iterator[Cells], opening: list[Cells]) -> bool | None:
+    """Take pieces into `opening` until they tell. None if they end first."""
+    finder, last, count = MarkFinder(stream) if stream.sync else None, np.zeros(0, np.uint8), 0
+    for piece in pieces:
+        opening.append(piece)
+        count += len(piece)
+        if finder:  # no page holds a mark
+            last = np.append(last[-finder.longest :], piece % stream.tiler.alphabet)
+            if len(finder.find(last)[0]):
+                return True
+        if count > _LOOKED_AT:
+            return not line.has_rows or bool(stream.tiler.width and not stream.sync)
+    return None if count else True
+
+
+def _by_its_shape(stream: Stream, line: Line, pieces: list[Cells], bare: Bare) -> bool:
+    """For a short input with no mark."""
+    tiler, stacks = stream.tiler, list(line.stacks())
+    stack = stacks[0]
+    if not isinstance(stack, Stack):  # as a byte for each cell is
+        return True
+    if len(stacks) > 1:
+        return False
+    list(unframed(tiler, stacks, bare.mode))
+    page = stack.like
+    if page.height == 1 and not tiler.width and (stream.data_table.closing or stream.sync):
+        return True
+    if page.height > 1 and not tiler.width:
+        is_wrapped = bool(page.flaw and page.flaw.startswith("ragged"))
+        return is_wrapped and _bytes_of_a_stream(stream, pieces) is not None
+    # Pages that do not close have the shape of a stream, and mostly its bytes too.
+    of_the_stream, of_the_page = _bytes_of_a_stream(stream, pieces), _bytes_of_a_page(tiler, stack, bare)
+    if None not in (of_the_stream, of_the_page) and of_the_stream != of_the_page:
+        raise TilesatError(_AMBIGUOUS.format(page.width, page.height))
+    return of_the_page is None and of_the_stream is not None
+
+
+def _bytes_of_a_stream(stream: Stream, pieces: list[Cells]) -> bytes | None:
+    with suppress(TilesatError):
+        receive(stream, pieces, output := io.BytesIO())
+        return output.getvalue()
+    return None
+
+
+def _bytes_of_a_page(tiler: Tiler, stack: Stack, bare: Bare) -> bytes | None:
+    with suppress(TilesatError):
+        if not read_bare(tiler, [stack], output := io.BytesIO(), bare):
+            return output.getvalue()
+    return None

@@ -1,0 +1,93 @@
+"""A line of cells of any length as text, a piece at a time. Line breaks mean nothing in it."""
+
+import codecs
+import re
+from collections.abc import Iterable, Iterator
+from itertools import chain
+from typing import IO
+
+import numpy as np
+
+from codec.base import Cells, TilesatError, encoding_of
+from codec.matrices.text.file import spelt_rows
+from codec.matrices.text.notation import BAD, SEPARATORS, Notation, notations
+
+_BREAKS = SEPARATORS + "\r\n"
+_PASSED_OVER = _BREAKS + '"[]\x1a'
+_COMMENT = re.compile(r"(?:#|^[ \t]*+%)[^\r\n]*+", re.MULTILINE)
+_PAGE_BREAK = re.compile(r"^(?:-{3,}|/{3,})\s", re.MULTILINE)
+_TELLING = 64  # the characters at the start of a line that show how it spells its cells; no cell has more
+
+
+def write_line(stream: IO[bytes], pieces: Iterable[Cells], separator: str, symbols: str) -> None:
+    """Each piece reaches the stream before the next is asked for."""
+    words, before = [str(number) for number in range(len(symbols))] if separator else list(symbols), None
+    for cells in pieces:
+        stream.write(before or b"")
+        stream.write(spelt_rows(cells[None], words, separator)[:-1])
+        stream.flush()
+        before = separator.encode()
+    stream.write(b"" if before is None else b"\n")
+
+
+class LineText:
+    def __init__(self, opening: bytes, symbols: str) -> None:
+        """The `opening` of the text shows how it spells its cells."""
+        self._encoding = encoding_of(opening)
+        lines = _COMMENT.sub("", opening.decode(self._encoding, "replace").lstrip("\ufeff")).splitlines()
+        first = next((line for line in lines if line.strip(_PASSED_OVER)), "")
+        start = first[:_TELLING].strip(_PASSED_OVER)
+        is_table = any(separator in start for separator in SEPARATORS)
+        if is_table and len(first) > _TELLING:
+            start = start[: max(map(start.rfind, SEPARATORS))]
+        choices = notations(symbols)[:: -1 if re.search("[,;\t]", start) else 1]
+        row, self._notation = max(((each.read(start), each) for each in choices), key=lambda pair: pair[0].good)
+
+        is_cells = not row.flaw or (not is_table and row.good > 0.9)
+        numbers_the_columns = is_table and row.cells[:3] in (b"\0\1\2", b"\1\2\3") and max(row.cells) >= len(symbols)
+        # Otherwise it has a title or labels, which only the reader of whole matrices passes over.
+        self.is_plain = not start or (is_cells and not numbers_the_columns and not first.startswith((",", ";")))
+        characters = sum(character not in _PASSED_OVER for character in start)
+        self._has_words = characters > len(row.cells) or (is_table and self._notation.numbers > 10)
+        self.has_rows = False  # whether a line of cells has ended so far
+
+    def pieces(self, chunks: Iterable[bytes]) -> Iterator[Cells]:
+        """An unreadable cell is BAD."""
+        decoder, held = codecs.getincrementaldecoder(self._encoding)("replace"), ""
+        for chunk in chain(chunks, [b""]):
+            if self._encoding == "utf-8-sig" and not (held or self._has_words or decoder.getstate()[0]):
+                cells = self._characters(chunk)
+                if not len(cells) or cells.max() < BAD:  # as nearly always, so there is nothing to decode
+                    self.has_rows |= b"\n" in chunk
+                    yield cells
+                    continue
+            text = held + decoder.decode(chunk, final=not chunk)
+            text, held = self._cut(text) if chunk else (text, "")
+            text = _COMMENT.sub("", text.replace("\ufeff", ""))
+            if any(found[0][0] not in self._notation.symbols for found in _PAGE_BREAK.finditer(text)):
+                raise TilesatError("the text has several pages, so it is no stream; give --page WxH")
+            self.has_rows |= len(text.strip().splitlines()) > 1
+            yield self._words(text) if self._has_words else self._characters(text.encode("ascii", "replace"))
+
+    def _cut(self, text: str) -> tuple[str, str]:
+        """What can be read now, and what may go on in the next chunk: a comment, a word, or the start of a line."""
+        line_start = max(text.rfind("\n"), text.rfind("\r")) + 1
+        if comment := _COMMENT.search(text[line_start:]):
+            return text[: line_start + comment.start()], "#"
+        word_start = max(map(text.rfind, _BREAKS)) + 1
+        return (text[:word_start], text[word_start:]) if len(text) - word_start <= _TELLING else (text, "")
+
+    def _characters(self, text: bytes) -> Cells:
+        cells = self._notation.read_digits(text.replace(b"\n", b""))
+        return self._notation.read_characters(text, _PASSED_OVER.encode()) if cells is None else cells
+
+    def _words(self, text: str) -> Cells:
+        lines = (line.strip(_PASSED_OVER) for line in text.splitlines())
+        return np.concatenate([np.zeros(0, np.uint8), *(_sure(self._notation, line) for line in lines if line)])
+
+
+def _sure(notation: Notation, line: str) -> Cells:
+    """With no checksum to confirm a guess, a fraction is unreadable."""
+    row = notation.read(f"{line}.0" if line.isdigit() else line)  # alone, 15 would be two cells
+    cells = np.frombuffer(row.cells, np.uint8)
+    return cells if row.soft is None else np.where(row.soft == cells, cells, np.uint8(BAD))
