@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from codec.base import Ints
 from codec.collections import AFRESH, TOP, StateTable
 from codec.tiling import walk
-from codec.tiling.index import index_of, keys_of
+from codec.tiling.index import index_of
 from codec.tiling.lines import Lines, decoder_lines
 from codec.tiling.ranges import SLOTS, WIDE
 from codec.tiling.raster import Parts
@@ -20,7 +20,6 @@ _EDGES = np.array([walk.edges(kind) for kind in (TOP | AFRESH, TOP, AFRESH, 0)])
 class Decoder:
     """The cells of the paper's tiles name them. Those of state tiles name a line in each context.
 
-    After damage the walk goes on from a guess, which is a line with the same cells. Guesses stand in one more context.
     The tile after the last is that of cells that are unknown.
     """
 
@@ -34,12 +33,8 @@ class Decoder:
         firsts = transitions.tile[transitions.first[:-1]]
 
         if table:
-            guesses = np.unique(table.piece[tile], return_index=True)[1]
-            listed = np.append(np.arange(len(tile)), guesses)
-            self._pieces, self._examples = table.piece[tile[guesses]], parts.values[:, tile[guesses]]
-            columns = [*parts.values[:, tile[listed]], np.append(lines.context, np.full_like(guesses, contexts))]
-            fields = tile[listed], lines.right[listed], lines.down[listed]
-            index = index_of(columns, [*parts.bounds, contexts + 1], fields, self._unknown)
+            fields = tile, lines.right, lines.down
+            index = index_of([*parts.values[:, tile], lines.context], [*parts.bounds, contexts], fields, self._unknown)
             openings = firsts[table.contexts.served[3][tile[lines.first[:-1]]]]
         else:
             index, openings = (
@@ -73,12 +68,6 @@ class Decoder:
         groups, leaders = self._table.look_ahead.first, np.full(self._unknown + 1, self._unknown)
         leaders[groups[np.searchsorted(groups, firsts, side="right") - 1]] = firsts
         return leaders
-
-    def pieces(self, keys: Ints) -> Ints:
-        """Of state tiles, from the keys of their cells. Cells that no tile has get some piece."""
-        known = keys_of(list(self._examples), self.factors)
-        order = np.argsort(known)
-        return self._pieces[order].take(np.searchsorted(known[order], keys), mode="clip")
 
     def recovering(self, mode: Transitions) -> dict[str, Any]:
         """The arguments of `walk.recover` that are the same for all pages."""

@@ -137,7 +137,7 @@ class Tilings:
         return self._readings[fixed]
 
     def intervals(self, fixed: bool) -> Intervals:
-        """In fixed mode, damage changes no other bit's place."""
+        """Past any damage they mean little; `salvaged` does better."""
         return self._reading(fixed).intervals
 
     @property

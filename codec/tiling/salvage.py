@@ -10,6 +10,7 @@ import numpy as np
 
 from codec.base import Buffer, Cells, Ints, engine
 from codec.collections import CROPPED, HIDDEN, IDLE, SIDES, STATES, WORDS, Level, Scan, StateTable, Window, symbols_of
+from codec.tiling.index import keys_of
 from codec.tiling.lanes import NOWHERE
 from codec.tiling.ranges import Intervals
 from codec.tiling.raster import Raster
@@ -42,10 +43,14 @@ def salvaged(tilings: Tilings, pages: Ints) -> Intervals:
 def _symbols(tilings: Tilings, page: int, window: Window) -> Bands:
     scan, decoder = tilings.scan, tilings.tiler.decoder
     raster, end = Raster(tilings.tiler.parts, scan), scan.cutoff + scan.ahead
+    known, examples = np.unique(window.table.piece, return_index=True)
+    keys = keys_of(list(tilings.tiler.parts.values[:, examples]), decoder.factors)
+    order = np.argsort(keys)
     for start in range(0, end, _BAND):
         stop = min(start + _BAND, end)
         canvas, top = raster.band(tilings.pages[page : page + 1], start, stop)
-        pieces = decoder.pieces(raster.keys(canvas, top, start, stop, decoder.factors)[0, : stop - start])
+        seen = raster.keys(canvas, top, start, stop, decoder.factors)[0, : stop - start]
+        pieces = known[order].take(np.searchsorted(keys[order], seen), mode="clip")  # unknown cells get some piece
         kinds = scan.kinds(start, stop)
         pieces[kinds & CROPPED > 0] = HIDDEN
         yield symbols_of(pieces, idle=(kinds & IDLE > 0) & (window.margins and window.table.looks_ahead))

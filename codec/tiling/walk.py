@@ -171,10 +171,8 @@ def read(
                 for lane in range(lanes):
                     page = (group + lane) & INDEX
                     entry = probe(lines, own[CHOSEN + lane], own[KEY + lane], shift, unknown, ENTRY)
-                    if lines[entry + TILE] == unknown:  # go on from a guess
+                    if lines[entry + TILE] == unknown:
                         coder[MISS, page] = min(coder[MISS, page], phase + at)
-                        key = keys[page, at] + len(openings) * context_factor
-                        entry = probe(lines, home(key, shift, ENTRY), key, shift, unknown, ENTRY)
                     found[page, place] = lines[entry + TILE]
                     own[OWN_LINK + lane], above[leaving & INDEX, page] = lines[entry + RIGHT], lines[entry + DOWN]
 
@@ -239,7 +237,7 @@ def recover(
                     key = roles[0, tile] + roles[1, found[lane, at + (beside & 1)]]
                     key += roles[2, found[lane, at + (below & INDEX)]]
                     tile = tile_of(twins, key, shift, unknown)
-                    if tile == unknown and coder[MISS, lane] > phase + at + below:  # or else a guess is to blame
+                    if tile == unknown and coder[MISS, lane] > phase + at + below:  # or else earlier damage is to blame
                         coder[MISS, lane] = phase + at
                 pair = 2 * (tile if twins is not None else tile + edges(kind) * ((unknown & INDEX) + 1))
                 start, end = slots[pair] & INDEX, slots[pair + 1] & INDEX
