@@ -39,7 +39,7 @@ ROWS = [
     "rll:1,7 abut",
     "rll:1,3 abut",
 ]
-LARGE = ["no-isolated-bits", "rll:1,7"]
+LARGE = ["no-isolated-bits", "rll:1,7", "rll:1,3"]
 SQUARE = 1 - np.pad(np.pad(np.zeros((4, 4), int), 1, constant_values=1), 1)
 DIAGONAL = np.where(np.eye(5), 1, -1)
 

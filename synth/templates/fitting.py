@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import product
-from typing import NamedTuple
 
 import numpy as np
 
@@ -24,12 +24,22 @@ _GAPS = 6  # lengths of a row that are tried in turn, since an ordered code suit
 _TRIAL_SIDE = 24  # of the page on which a frame's side is tried, less the cells that its windows reach
 _CELLS_OF_FRAMES = 1 << 19  # pages are framed in several ways, up to about so many cells in all
 _MOST_FRAMES = 8
+_USUALLY_NARROWED, _COST_OF_NARROWING = 0.25, 0.04  # shares: of the positions, and of the bits
 _FAILURES = 8  # frames that may fail, for each that is wanted
 
 
-class Fit(NamedTuple):
+@dataclass(frozen=True)
+class Fit:
     collection: StateCollection
     bits: Rate  # of a page: those that are sure if there is a certificate, and else the mean
+
+    @cached_property
+    def worth(self) -> float:
+        """Some tables stay narrowed far from any pin. They code slowly and fill the file, so they must carry more."""
+        template = self.collection.template
+        assert template
+        narrowed = len(template.layers(self.collection.table).at) / len(template.layer)
+        return self.bits.value * (1 - _COST_OF_NARROWING * max(0.0, narrowed - _USUALLY_NARROWED))
 
 
 class Fitter:

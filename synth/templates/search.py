@@ -21,6 +21,7 @@ from synth.templates.tables import Answer, Search, Tables
 _FIRST_CONFLICTS = 5_000  # of the solver, on the pins alone; more are spent only if no table fits
 _GAIN = 1.003  # a table is fitted only if it might beat the best page by this factor
 _CELLS_TO_FIT = 1 << 21  # once one table fits, others are tried on about so many cells in all
+_LARGE_PAGE = 1 << 18  # cells; it gets a larger table only if no smaller one fits
 _MOST_NAMED = 8
 
 
@@ -43,7 +44,7 @@ class _Searching:
         self._constraint, self._request, self._options, self._budget = constraint, request, options, budget
         self._conflicts = Conflicts(constraint, request.pins, request.abut, options.solver)
         self._frames = Frames(constraint, request.pins, options.solver, budget)
-        self._tables = Tables(search, options, self._needed, budget)
+        self._tables = Tables(search, options, self._needed, request.pins.size > _LARGE_PAGE, budget)
         self._conflict: Conflict | None = None
         self._best: tuple[Fit, Answer] | None = None
         self._attempts: list[Attempt] = []
@@ -69,7 +70,7 @@ class _Searching:
         fitter, own = Fitter(table, self._options.solver, self._budget), []
         for fit in fitter.fits(self._request, self._frames):
             own.append(fit.bits)
-            if not self._best or fit.bits.value > self._best[0].bits.value:
+            if not self._best or fit.worth > self._best[0].worth:
                 self._best = fit, answer
         self._stuck = self._stuck or fitter.stuck
         self._attempts.append(
@@ -81,7 +82,7 @@ class _Searching:
         if not self._best or not self._best[0].collection.template:
             return 0.0
         free = np.count_nonzero(self._best[0].collection.template.pins == FREE)
-        return _GAIN * self._best[0].bits.value / free if free else math.inf
+        return _GAIN * self._best[0].worth / free if free else math.inf
 
     def _attempt(self, table: StateCollection, note: str, bits: Rate | None, stuck: tuple[int, int] | None) -> Attempt:
         """Its rate is that of the whole page."""

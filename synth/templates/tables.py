@@ -15,13 +15,19 @@ Search = Callable[[Options, Budget], Answer]  # for a collection with no templat
 _MOST_TILES = (3_000, 30_000, 1_000_000)
 _SHARE_OF_TIME = 1 / 3  # of what is left, for one search
 _OTHER_SEEDS = 2
+_ROOM = 0.005  # below capacity, as a share of the rate, for which a larger table is sought
 
 
 class Tables:
-    """`needed` says what rate a table must have, to be worth fitting now. It is 0 while nothing fits."""
+    """`needed` says what rate a table must have, to be worth fitting now. It is 0 while nothing fits.
 
-    def __init__(self, search: Search, options: Options, needed: Callable[[], float], budget: Budget) -> None:
-        self._search, self._needed, self._budget = search, needed, budget
+    If it is `frugal`, larger tables are only for want of any fit.
+    """
+
+    def __init__(
+        self, search: Search, options: Options, needed: Callable[[], float], frugal: bool, budget: Budget
+    ) -> None:
+        self._search, self._needed, self._frugal, self._budget = search, needed, frugal, budget
         self._options = replace(options, method="states")
         self._seen: set[str] = set()
         self.last: Synthesis | None = None  # of the searches among all shapes
@@ -54,12 +60,13 @@ class Tables:
         if not self._needed():
             return True
         room = last.capacity.estimate - last.rate.value if last.capacity and last.rate else 0.0
-        return most < _MOST_TILES[-1] and room > 0.005 * self._needed()
+        return not self._frugal and most < _MOST_TILES[-1] and room > _ROOM * self._needed()
 
     def _answer(self, options: Options) -> Answer:
         self._budget.check()
         answer = self._search(options, self._budget.within(self._budget.left * _SHARE_OF_TIME))
-        self.cut_short = self.cut_short or answer[0].stopped
+        if answer[0].stopped:
+            self.cut_short = self._budget.why_stopped or "a search for tiles ran out of its share of the time"
         return answer
 
     def _if_new(self, answer: Answer) -> Iterator[Answer]:

@@ -25,7 +25,9 @@ class PinnedTiles(StateTiles):
         keys = "states", "words", "next_states", "next_words", "cells"
         self.layers = list(zip(*map(template["layers"].get, keys), strict=True))
         runs = zip(template["runs"]["layers"], template["runs"]["lengths"], strict=True)
-        self.layer = [layer for layer, length in runs for _ in range(length)]
+        self.layer = []
+        for layer in (layer for layer, length in runs for _ in range(length)):
+            self.layer.append(layer if layer >= 0 else self.layer[layer])
 
         numbers = [self.page_width, self.height, self.length, self.start, len(self.words)]
         numbers += [len(self.state_sets), len(self.word_sets), len(self.layers), *self.words]

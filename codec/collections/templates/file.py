@@ -11,12 +11,14 @@ from codec.collections.states.table import StateTable
 from codec.collections.templates.template import FREE, Pins, Template
 from codec.constraints import DIGITS
 
+_FEW_RUNS, _LONGEST_PERIOD = 50_000, 24
 _CELLS = DIGITS + "."  # FREE is the last
 
 
 def template_text(template: Template) -> bytes:
     """JSON, with the pins one row to a line."""
-    starts = np.flatnonzero(np.diff(template.layer, prepend=-1))
+    marked = _with_repeats(template.layer, len(template.words))
+    starts = np.flatnonzero(np.diff(marked, prepend=marked[0] - 1))
     frame = {"frame": {"columns": template.frame[0], "rows": template.frame[1]}} if template.frame else {}
     keys = {
         **frame,
@@ -30,7 +32,7 @@ def template_text(template: Template) -> bytes:
             "cells": _spelt(template.cells),
         },
         "runs": {
-            "layers": template.layer[starts].tolist(),
+            "layers": marked[starts].tolist(),
             "lengths": np.diff(starts, append=len(template.layer)).tolist(),
         },
     }
@@ -62,6 +64,18 @@ def template_from_json(value: object, table: StateTable) -> Template:
             cells=cells,
             layer=_unrolled(_numbers(runs, "layers"), _numbers(runs, "lengths")),
         )
+
+
+def _with_repeats(layer: Ints, waiting: int) -> Ints:
+    """An ordered code changes its layer at every position. Where those repeat after d positions, they become -d."""
+    if np.count_nonzero(np.diff(layer)) < _FEW_RUNS:
+        return layer
+    sample = layer[len(layer) // 2 :][: 1 << 16]
+    periods = [*range(2, _LONGEST_PERIOD + 1), *range(waiting, waiting + _LONGEST_PERIOD)]
+    period = max(periods, key=lambda period: np.count_nonzero(sample[period:] == sample[:-period]))
+    repeats = np.zeros(len(layer), bool)
+    repeats[period:] = layer[period:] == layer[:-period]
+    return np.where(repeats, -period, layer)
 
 
 def _spelt(pins: Pins) -> list[str]:
@@ -119,4 +133,9 @@ def _unrolled(layers: Ints, lengths: Ints) -> Ints:
         raise TilesatError('the lists under "runs" must have one length, and each run at least one position')
     if lengths.sum(dtype=float) > 2 * MAX_TEMPLATE_CELLS:
         raise TilesatError(f"the runs are past the limit of {2 * MAX_TEMPLATE_CELLS:,} positions")
-    return layers.repeat(lengths)
+    layer, starts = layers.repeat(lengths), np.cumsum(lengths) - lengths
+    for start, length, back in np.stack([starts, lengths, -layers], axis=1)[layers < 0].tolist():
+        if back > start:
+            raise TilesatError(f"the run at position {start} repeats the layers of positions before the first")
+        layer[start : start + length] = np.resize(layer[start - back : start - back + min(back, length)], length)
+    return layer

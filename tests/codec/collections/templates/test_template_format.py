@@ -71,6 +71,14 @@ def test_a_file_is_written_as_it_was_read(tmp_path, name):
     assert naive_decoder.document_of(tmp_path / name) == naive_decoder.document_of(GOLDEN / name)
 
 
+def test_layers_that_repeat_are_written_once(tmp_path, monkeypatch):
+    monkeypatch.setattr("codec.collections.templates.file._FEW_RUNS", 0)
+    code, path = product("sum.json"), tmp_path / "c.json"
+    codec.save_collection(code, path)
+    assert min(naive_decoder.document_of(path)["template"]["runs"]["layers"]) < 0
+    assert codec.load_collection(path).fingerprint == naive_decoder.load(path).fingerprint == code.fingerprint
+
+
 @pytest.mark.parametrize("name", NAMES)
 def test_the_likeliest_candidates_keep_the_pins_and_carry_the_sure_bytes(name):
     code, plain = product(name), naive(name)
@@ -165,6 +173,7 @@ def with_no_frame_to_speak_of(template):
         ("marks.json", with_every_word, "leaves no candidate"),
         ("marks.json", lambda template: template["runs"]["layers"].reverse(), "differ|is not for the states"),
         ("marks.json", lambda template: template["runs"]["lengths"].append(1), "one length"),
+        ("marks.json", lambda template: template["runs"].update(layers=[-2], lengths=[9]), "before the first"),
         ("marks.json", lambda template: template["words"].pop(), "do not suit rows"),
         ("marks.json", lambda template: template.update(length=10**30), "past the limit"),
         ("marks.json", lambda template: template.update(start=-1), "state -1 is outside"),
