@@ -312,14 +312,11 @@ def test_both_accept_the_same_certificates(tmp_path, name):
             load(potentials | {"bits": most + 1})
 
 
-@pytest.mark.parametrize(
-    ("name", "version"),
-    [("sum.json", 3), ("window.json", 3), ("certified-blocks.json", 1), ("certified-states.json", 2)],
-)
-def test_saving_keeps_the_version_the_rules_and_the_certificate(tmp_path, name, version):
+@pytest.mark.parametrize("name", ["sum.json", "window.json", "certified-blocks.json", "certified-states.json"])
+def test_saving_keeps_the_rules_and_the_certificate(tmp_path, name):
     codec.save_collection(product(f"version-3/{name}"), tmp_path / name)
     saved, stored = map(naive_decoder.document_of, (tmp_path / name, GOLDEN / "version-3" / name))
-    assert saved["version"] == stored["version"] == version
+    assert saved["version"] == 5
     assert (saved["constraint"], saved.get("worst_case")) == (stored["constraint"], stored.get("worst_case"))
 
 

@@ -26,10 +26,10 @@ from codec.collections.collection import Collection
 from codec.collections.line import with_line
 from codec.collections.lines import json_lines, whole_numbers
 from codec.collections.states.collection import StateCollection
-from codec.collections.states.file import table_from_json, table_lines, table_to_json, table_version
+from codec.collections.states.file import table_from_json, table_lines, table_to_json
 from codec.collections.states.link_keys import link_keys_from_json, link_keys_to_json
 from codec.collections.templates.file import template_from_json, template_text
-from codec.constraints import Constraint, constraint_from_json, constraint_to_json, preset, version_needed
+from codec.constraints import Constraint, constraint_from_json, constraint_to_json, preset
 
 FORMAT = "tilesat-collection"
 _VERSION = 5
@@ -90,12 +90,7 @@ def gzipped(data: bytes) -> bytes:
 def collection_bytes(collection: Collection) -> bytes:
     width, height = collection.tile_size
     table = collection.table if isinstance(collection, StateCollection) else None
-    version = max(
-        table_version(table) if table else 1, version_needed(collection.constraint), version_needed(collection.obeys)
-    )
-    if collection.template or collection.line:
-        version = max(version, 5)
-    head: dict[str, Any] = {"format": FORMAT, "version": version}
+    head: dict[str, Any] = {"format": FORMAT, "version": _VERSION}
     head["constraint"] = constraint_to_json(collection.constraint)
     if collection.obeys != collection.constraint:
         head["obeys"] = constraint_to_json(collection.obeys)
@@ -151,8 +146,6 @@ def _from_json(value: object) -> Collection:
         if value["kind"] != "states" or value.get("obeys") is not None:
             raise TilesatError('the only "kind" is "states", which has no "obeys"')
         collection = StateCollection(constraint, table_from_json(value, (width, height), version), **common)
-        if version < table_version(collection.table):
-            raise TilesatError("tiles of several rows, or of one context that have the same cells, need version 4")
         if has_template:
             return collection.with_template(template_from_json(value["template"], collection.table))
         return collection

@@ -9,7 +9,6 @@ from codec.constraints.running import RunningSum
 from codec.constraints.sources.json_form import (
     constraint_from_json,
     constraint_to_json,
-    version_needed,
 )
 from codec.constraints.sources.loading import is_plainly_constraint, load_constraint
 from codec.constraints.sources.presets import PRESETS, preset
@@ -46,7 +45,6 @@ __all__ = [
     "sums_of",
     "symbols_in_words",
     "transposed",
-    "version_needed",
     "why_no_blocks",
     "windows_in_words",
 ]

@@ -13,18 +13,11 @@ _LISTS = {"states": ("upper", "lower"), "words": ("first", "last", "frequency")}
 _SPACE = ord(" ")
 
 
-def table_version(table: StateTable) -> int:
-    """The first version of the format that can hold it."""
-    if table.data is not None or table.controls or table.sync or table.closing:
-        return 5
-    return 4 if table.skew or table.runs_on or table.rows > 1 or table.looks_ahead else 2
-
-
 def table_to_json(table: StateTable) -> dict[str, Any]:
     keys: dict[str, Any] = {"kind": "states"}
     if table.one_width:
         keys["width"] = table.tile_size[0]
-    if table.runs_on or (table.one_stream and table_version(table) >= 5):
+    if table.one_stream:
         keys["stream"] = True
     keys["lead"] = table.lead
     if table.skew:

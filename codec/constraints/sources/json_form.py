@@ -4,7 +4,7 @@ import difflib
 import re
 from typing import Any
 
-from codec.base import MAX_TILE_SIDE, TilesatError, quoted, whole_number
+from codec.base import TilesatError, quoted, whole_number
 from codec.constraints.constraint import Constraint, from_parts, parts_of
 from codec.constraints.parts import with_symmetries
 from codec.constraints.spelling import DIGITS, Spelling
@@ -26,15 +26,6 @@ def constraint_to_json(constraint: Constraint) -> dict[str, Any]:
     if constraint.sums:
         value["sums"] = list(constraint.sums)
     return value
-
-
-def version_needed(constraint: Constraint) -> int:
-    """The first version of the collection file that can hold it. An earlier reader must refuse it, not misread it."""
-    if constraint.sums or max(constraint.overlap) >= MAX_TILE_SIDE:
-        return 3
-    classes = any("[" in row for pattern in constraint.forbidden for row in pattern)
-    plain_patterns = not (classes or constraint.windows or constraint.allowed)
-    return 1 if plain_patterns and DIGITS[:10].startswith(constraint.symbols) else 2
 
 
 def constraint_from_json(

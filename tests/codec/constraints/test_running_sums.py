@@ -14,7 +14,6 @@ from codec.constraints import (
     is_symmetric,
     rows_alone,
     transposed,
-    version_needed,
 )
 from tests import naive
 
@@ -127,11 +126,6 @@ def test_symmetries_move_a_sum_and_repeat_none():
 def test_new_symbols_keep_a_sums_meaning():
     assert load_constraint(load_constraint(sum="rows:1=2,0=-1:..4"), symbols="ox").sums == ("rows:x=2,o=-1:..4",)
     assert load_constraint(Constraint(symbols="ACGT", sums=[GC]), symbols="TGCAN").sums == ("rows:GC=1,TA=-1:-7..7",)
-
-
-def test_only_sums_and_long_windows_need_version_3():
-    parts = {"sums": ["rows:1=1,0=-1:..1"]}, {"windows": ["1x65:1:..9"]}, {"windows": ["64x1:1:..9"]}
-    assert [version_needed(Constraint(**part)) for part in parts] == [3, 3, 2]
 
 
 def test_the_papers_tiles_never_pass_for_holding_a_sum():

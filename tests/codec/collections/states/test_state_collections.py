@@ -32,7 +32,7 @@ def test_the_file_keeps_the_collection(tmp_path):
     codec.save_collection(collection, tmp_path / "c.json")
     text = (tmp_path / "c.json").read_text()
     document, back = json.loads(text), codec.load_collection(tmp_path / "c.json")
-    assert (document["version"], back.fingerprint, back.obeys) == (2, collection.fingerprint, collection.obeys)
+    assert (document["version"], back.fingerprint, back.obeys) == (5, collection.fingerprint, collection.obeys)
     assert (back.tile_size, back.tiles.shape, len(back.weights)) == ((1, 1), (len(back), 1, 1), len(back))
     assert all(f'  "{tile}",' in text.splitlines() for tile in document["tiles"][:5])
     assert codec.load_constraint(tmp_path / "c.json") == collection.obeys
@@ -43,15 +43,12 @@ def test_the_file_keeps_the_collection(tmp_path):
     assert loaded(tmp_path, saved).fingerprint == collection.fingerprint
 
 
-@pytest.mark.parametrize(
-    ("name", "version"),
-    [("hard-square", 1), (codec.Constraint(["[12]0"]), 2), (codec.Constraint([*"123456789"], 11), 2)],
-)
-def test_the_papers_tiles_need_version_2_only_for_a_new_constraint(tmp_path, name, version):
+@pytest.mark.parametrize("name", ["hard-square", codec.Constraint(["[12]0"]), codec.Constraint([*"123456789"], 11)])
+def test_the_file_keeps_the_papers_tiles_with_any_constraint(tmp_path, name):
     constraint = codec.load_constraint(name)
     collection = codec.Collection(constraint, synth.query(constraint, (2, 2)))
     document = json.loads(collection_bytes(collection))
-    assert (document["version"], loaded(tmp_path, document).fingerprint) == (version, collection.fingerprint)
+    assert (document["version"], loaded(tmp_path, document).fingerprint) == (5, collection.fingerprint)
 
 
 def test_each_needed_tile_is_missed(tmp_path):

@@ -30,17 +30,15 @@ def loaded(tmp_path, document):
 def test_the_file_keeps_the_collection_in_any_order(tmp_path, name):
     document = document_of(name)
     document["tiles"].reverse()
-    assert document["version"] == 4
     assert loaded(tmp_path, document).fingerprint == sample(name).fingerprint
     assert naive_decoder.collection_of(document).fingerprint == sample(name).fingerprint
 
 
-def test_only_a_table_that_needs_it_gets_version_4_or_a_new_fingerprint():
+def test_only_a_table_that_needs_one_stream_gets_a_new_fingerprint():
     constraint, table = Constraint(["11"]), table_of(["0 0 0 0 0", "0 0 1 1 0", "1 0 0 0 0"])
-    for step, version in (1, 2), (2, 4):
+    for step in 1, 2:
         plain, stream = (StateCollection(constraint, joined(table, step, one_stream=flag)) for flag in (False, True))
-        assert [json.loads(collection_bytes(each))["version"] for each in (plain, stream)] == [2, version]
-        assert (plain.fingerprint == stream.fingerprint) == (version == 2)
+        assert (plain.fingerprint == stream.fingerprint) == (step == 1)
 
 
 @pytest.mark.parametrize(
@@ -56,9 +54,7 @@ def test_only_a_table_that_needs_it_gets_version_4_or_a_new_fingerprint():
         ("stream", {"width": 5}, "cannot have both"),
         ("stream", {"constraint": {"forbidden": ["11/11"]}}, "rows alone"),
         ("stream", {"constraint": {"alphabet": 2, "sums": ["columns:1=1,0=-1:..5"]}}, "rows alone"),
-        ("rows", {"version": 3}, "need version 4"),
         ("rows", {"width": 6}, "that of a tile, 3"),
-        ("twin words", {"version": 2}, "need version 4"),
         ("stream, looking ahead", {"tiles": [*TWO_THIRDS, TWO_THIRDS[0]]}, "same cells, next state and next word"),
         ("stream, looking ahead", {"tiles": [*TWO_THIRDS, "0 0 001 0 0"]}, "cannot be told apart"),
     ],

@@ -19,7 +19,6 @@ from codec.constraints import (
     renamed,
     rules_of,
     transposed,
-    version_needed,
 )
 from tests import naive
 
@@ -178,18 +177,6 @@ def test_new_symbols_name_levels_in_order_but_never_rename_letters():
     assert load_constraint(DNA, symbols="TGCAN").forbidden[0] == ("AAAA",)
     with pytest.raises(TilesatError, match="the alphabet is 5, but there are 4 symbols"):
         load_constraint(DNA, alphabet=5)
-
-
-def test_only_plain_patterns_of_ten_digits_fit_version_1():
-    assert version_needed(Constraint(["[1]9"], symbols="0123456789")) == 1
-    others = [
-        {"alphabet": 11},
-        {"symbols": "10"},
-        {"forbidden": ["[01]2"]},
-        {"windows": ["2x1:1:1"]},
-        {"allowed": ["0"]},
-    ]
-    assert all(version_needed(Constraint(**parts)) == 2 for parts in others)
 
 
 @pytest.mark.parametrize(

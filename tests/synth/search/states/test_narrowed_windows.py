@@ -1,6 +1,5 @@
 """Collections for running sums and long windows: their matrices obey, and the verifier is exact to the last one."""
 
-import json
 import random
 from fractions import Fraction
 from itertools import product
@@ -140,10 +139,10 @@ def test_the_simplest_fraction_between_two():
         assert low >= high or _simplest(low, high) == next(between)
 
 
-def test_the_file_has_version_3_and_is_verified_when_it_is_loaded(tilesat):
+def test_the_file_keeps_the_sum_and_is_verified_when_it_is_loaded(tilesat):
     codec.save_collection(found(load_constraint(sum=ACROSS))[0], "c.json")
     text = Path("c.json").read_text()
-    assert (json.loads(text)["version"], load_constraint("c.json").sums) == (3, (ACROSS,))
+    assert load_constraint("c.json").sums == (ACROSS,)
     Path("c.json").write_text(text.replace("-6..6", "-6..5"))
     assert "add up to more than 5" in tilesat("verify", "c.json").err
 
