@@ -2,12 +2,12 @@
 
 from codec.exporting.bare import BarePages
 from codec.exporting.bare_streams import Bare, read_bare, write_bare
-from codec.exporting.endless.marks import MarkFinder
+from codec.exporting.endless.marks import finder_for
 from codec.exporting.endless.receiving import receive
 from codec.exporting.endless.sending import send
 from codec.exporting.folder import LANGUAGES, Exported, check_options, export
 from codec.exporting.sources import DEFAULT_NAME
-from codec.exporting.stream import Stream
+from codec.exporting.stream import Stream, stream_for
 
 __all__ = [
     "DEFAULT_NAME",
@@ -15,12 +15,13 @@ __all__ = [
     "Bare",
     "BarePages",
     "Exported",
-    "MarkFinder",
     "Stream",
     "check_options",
     "export",
+    "finder_for",
     "read_bare",
     "receive",
     "send",
+    "stream_for",
     "write_bare",
 ]

@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 
@@ -130,8 +130,20 @@ class Stream:
         """Those of a block of so many bytes, after its sync word."""
         return -(-(8 * length + bool(self.end_byte)) // self.data_bits)
 
+    def cells_for(self, length: int, sync_every: int | None) -> int:
+        """Those of a whole stream of so many bytes."""
+        blocks, rest = divmod(length, sync_every) if sync_every else (0, length)
+        positions = blocks * (self.sync_length + self.positions_for(sync_every or 0))
+        positions += self.sync_length + self.positions_for(rest) if rest else 0
+        return (positions + self.table.looks_ahead) * self.step if length else 0
+
     def lengths_in(self, positions: int) -> list[int]:
         """Those of the blocks that take so many."""
         most = positions * self.data_bits // 8
         near = range(max(0, most - self.data_bits // 8 - 1), most + 1)
         return [length for length in near if self.positions_for(length) == positions]
+
+
+@lru_cache(maxsize=2)  # making its tables takes longer than coding a short payload
+def stream_for(tiler: Tiler) -> Stream:
+    return Stream(tiler)

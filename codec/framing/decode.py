@@ -29,7 +29,7 @@ from codec.base import (
     open_output,
 )
 from codec.collections import DEFAULT, Collection, built_ins, load_collection
-from codec.exporting import Bare, Stream, read_bare, receive
+from codec.exporting import Bare, read_bare, receive, stream_for
 from codec.framing.assembling.notes import Notes, Recovery
 from codec.framing.assembling.rule import judge
 from codec.framing.assembling.store import Store, seekable_output
@@ -90,7 +90,7 @@ def decode_to(
         damage = None
         if bare and line and (pieces := as_a_stream(tiler, line, bare)):
             output = files.enter_context(open_output(target, force))
-            damage = receive(Stream(tiler), pieces, output, bare.sync_every, salvage, tell)
+            damage = receive(stream_for(tiler), pieces, output, bare.sync_every, salvage, tell)
         else:
             output = files.enter_context(seekable_output(target, force))
             stacks = watch(line.stacks() if line else read(sources, tiler, scale, pools=not (raw or bare)))
@@ -108,7 +108,7 @@ def decode_array(
     tiler: Tiler, matrix: ArrayLike, output: IO[bytes], transpose: bool, report: Report, bare: Bare | None
 ) -> None:
     if bare and may_be_a_stream(tiler, bare) and (pieces := as_a_stream(tiler, ArrayLine(matrix), bare)):
-        receive(Stream(tiler), pieces, output, bare.sync_every)
+        receive(stream_for(tiler), pieces, output, bare.sync_every)
         return
     may_be_a_line = tiler.table and tiler.table.one_stream
     stacks = ArrayLine(matrix).stacks() if may_be_a_line else stacks_of(matrix, any_sizes=True)

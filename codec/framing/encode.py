@@ -15,6 +15,7 @@ from codec.base import (
     MAX_PIXELS,
     Cells,
     PathLike,
+    bytes_left,
     check_not_input,
     chunks_of,
     open_input,
@@ -22,7 +23,7 @@ from codec.base import (
     read_up_to,
 )
 from codec.collections import Collection, load_collection
-from codec.exporting import Bare, BarePages, Stream, send, write_bare
+from codec.exporting import Bare, BarePages, send, stream_for, write_bare
 from codec.framing.raw import bits_in, write_raw
 from codec.framing.sizes import default_page
 from codec.framing.writing.options import EncodeOptions
@@ -63,14 +64,19 @@ class EncodedStream:
     """With no pages. Its pieces are made as they are taken, each from the bytes that have come by then."""
 
     def __init__(self, tiler: Tiler, source: IO[bytes], sync_every: int | None) -> None:
-        stream = Stream(tiler)
+        stream = stream_for(tiler)
         self.pieces = send(stream, chunks_of(source, _STREAM_CELLS * stream.data_bits // stream.step // 8), sync_every)
         self.symbols = tiler.collection.obeys.symbols
+        self._count = lambda: stream.cells_for(bytes_left(source) or 0, sync_every)
         mode = Bare(fixed=True, page=None, transpose=False).mode
         self.like = Page(np.zeros((0, 0), np.uint8), tiler.width or 0, fingerprint=tiler.fingerprint, mode=mode)
 
     def cells(self) -> Cells:
-        cells = np.concatenate([np.zeros(0, np.uint8), *self.pieces])
+        """The source must be in memory."""
+        cells, done = np.empty(self._count(), np.uint8), 0
+        for piece in self.pieces:
+            cells[done : done + len(piece)] = piece
+            done += len(piece)
         return cells.reshape(-1, self.like.width) if self.like.width else cells[None]
 
     def write(self, target: PathLike, format: str | None, scale: int, force: bool) -> None:

@@ -9,7 +9,7 @@ from itertools import chain
 import numpy as np
 
 from codec.base import Cells, PathLike, TilesatError, UsageError, open_input
-from codec.exporting import Bare, MarkFinder, Stream, read_bare, receive
+from codec.exporting import Bare, Stream, finder_for, read_bare, receive, stream_for
 from codec.framing.recovering.signs import unframed
 from codec.matrices import FileLine, Line, PagesLine, Stack, read_stacks
 from codec.tiling import Tiler
@@ -20,7 +20,7 @@ _AMBIGUOUS = "these cells are a sound page, and also a sound stream of other byt
 
 def may_be_a_stream(tiler: Tiler, bare: Bare) -> bool:
     if bare.stream:
-        Stream(tiler).check_blocks(bare.sync_every)
+        stream_for(tiler).check_blocks(bare.sync_every)
     return bare.may_be_a_stream and Stream.suits(tiler)
 
 
@@ -41,7 +41,7 @@ def line_in(sources: Sequence[PathLike], tiler: Tiler, scale: int | None, bare: 
 
 def as_a_stream(tiler: Tiler, line: Line, bare: Bare) -> Iterator[Cells] | None:
     """Its cells, or None if it is pages. Only so much is read as it takes to tell."""
-    stream, opening = Stream(tiler), list[Cells]()
+    stream, opening = stream_for(tiler), list[Cells]()
     try:
         pieces = line.pieces()
         is_stream = bare.stream or (_by_its_opening(stream, line, pieces, opening) if pieces else False)
@@ -63,12 +63,12 @@ def as_a_stream(tiler: Tiler, line: Line, bare: Bare) -> Iterator[Cells] | None:
 
 def _by_its_opening(stream: Stream, line: Line, pieces: Iterator[Cells], opening: list[Cells]) -> bool | None:
     """Take pieces into `opening` until they tell. None if they end first."""
-    finder, last, count = MarkFinder(stream) if stream.sync else None, np.zeros(0, np.uint8), 0
+    finder, last, count = finder_for(stream) if stream.sync else None, np.zeros(0, np.uint8), 0
     for piece in pieces:
         opening.append(piece)
         count += len(piece)
         if finder:  # no page holds a mark
-            last = np.append(last[-finder.longest :], piece % stream.tiler.alphabet)
+            last = np.append(last[-finder.longest :], np.minimum(piece, stream.tiler.alphabet - 1))
             if len(finder.find(last)[0]):
                 return True
         if count > _LOOKED_AT:

@@ -47,10 +47,11 @@ class Lanes:
         marks = np.empty((self.coder.shape[1], len(ends), 2), np.int64)
         return {"ends": np.append(0, ends - self.position), "marks": marks}
 
-    def frontier(self, lanes: Sequence[int]) -> tuple[Ints, Ints]:
+    def frontier(self, lanes: Sequence[int] | Ints) -> tuple[Ints, Ints]:
         """What these leave to the next position: the links from the left, and [lane, place] those that wait above."""
         waiting = np.roll(self.above, -self.position, axis=0)[: len(self._scan.above)]
-        return self.coder[walk.LINK, list(lanes)], np.ascontiguousarray(waiting.T[list(lanes)])
+        some = np.asarray(lanes, np.int64)
+        return self.coder[walk.LINK, some], np.ascontiguousarray(waiting.T[some])
 
 
 def with_room(octets: Cells, length: int) -> Cells:

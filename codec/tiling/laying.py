@@ -114,11 +114,11 @@ class Laying:
         """False if the last `rows` rows carried bits on the edges only."""
         return not self._has_edges or self._last_choice[lane] >= self.carried.shape[1] - rows
 
-    def cells(self, scan: Scan, lanes: Sequence[int]) -> Cells:
+    def cells(self, scan: Scan, lanes: Sequence[int] | Ints) -> Cells:
         """These lanes as pages that end with the rows laid: [page, row, byte], each like `Page.rows`."""
         if self.lanes.position < scan.end:
             self._lay(scan, np.array([scan.end]))
-        return self._pages(scan, self._part(lanes), self.lanes.coder[walk.LINK, list(lanes)])
+        return self._pages(scan, self._part(lanes), self.lanes.coder[walk.LINK, np.asarray(lanes, np.int64)])
 
     def finished(self, scan: Scan, lanes: Sequence[int], tiles: Ints, links: Ints) -> Cells:
         """Like `cells`, for taller pages that go on with these tiles, [one of `lanes`, position], to these links."""
@@ -134,6 +134,6 @@ class Laying:
             pages[:, scan.height - rows.shape[1] :] = rows
         return pages
 
-    def _part(self, lanes: Sequence[int]) -> Cells:
+    def _part(self, lanes: Sequence[int] | Ints) -> Cells:
         """With no copy if all are wanted, since one may be huge."""
-        return self._canvas if len(lanes) == len(self._canvas) else self._canvas[list(lanes)]
+        return self._canvas if len(lanes) == len(self._canvas) else self._canvas[np.asarray(lanes, np.int64)]

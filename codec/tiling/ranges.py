@@ -53,7 +53,8 @@ def slot_ends(weight: Ints, context: Ints, counts: Ints) -> Ints:
 
 def digits_of(streams: Streams) -> NDArray[np.uint32]:
     """[stream, digit], with a zero digit or more at the end."""
-    lanes, length = len(streams), max(map(len, streams)) // 3 + 3
+    longest = streams.shape[1] if isinstance(streams, np.ndarray) else max(map(len, streams))
+    lanes, length = len(streams), longest // 3 + 3
     octets = np.zeros((lanes, 3 * length + 1), np.uint8)
     if isinstance(streams, np.ndarray):
         octets[:, : streams.shape[1]] = streams

@@ -1,5 +1,7 @@
 """Finding the sync marks in raw cells, at every offset."""
 
+from functools import lru_cache
+
 import numpy as np
 
 from codec.base import Buffer, Cells, Ints, engine
@@ -40,6 +42,11 @@ class MarkFinder:
             held = cells.take(stops[:, None] + np.arange(-len(mark), 0), mode="clip")
             which[(held == mark).all(axis=1) & (stops >= len(mark))] = number
         return stops, which
+
+
+@lru_cache(maxsize=2)
+def finder_for(stream: Stream) -> MarkFinder:
+    return MarkFinder(stream)
 
 
 def _match(octets: Buffer, moves: Buffer, endings: Buffer, progress: int) -> int:

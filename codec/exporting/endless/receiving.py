@@ -13,12 +13,12 @@ import numpy as np
 
 from codec.base import Cells, DamageError, Ints, Mask, TilesatError, engine, plural
 from codec.exporting.endless.blocks import NO_LENGTH, Blocks, are_followed_by, read_blocks, windows
-from codec.exporting.endless.marks import MarkFinder
+from codec.exporting.endless.marks import finder_for
 from codec.exporting.endless.payload import Payload
 from codec.exporting.stream import Stream
 
 ANY_SIZE = 0  # of the blocks
-NO_MARK = "the cells hold no sync mark, so there is no place to start"
+NO_MARK = "the cells hold no sync mark, so there is no place to start. If they are a bare page, give --page WxH"
 _HELD_CELLS = 1 << 22  # a longer block is written in parts, before it is judged
 _LOOKED_AT = 64  # blocks, to learn their size
 # Where a block's data starts among the held cells, and in which state; and what is known against it.
@@ -41,6 +41,8 @@ def receive(
         receiver.take(piece)
         payload.flush()
     receiver.finish()
+    if not receiver.count:
+        tell("the stream has no cells, and so no bytes")
     if receiver.skipped:
         tell(f"passed over {plural(receiver.skipped, 'cell')} before the first sync word")
     return payload.damage()
@@ -59,11 +61,17 @@ class _Receiver:
         self._has_begun = not stream.sync
         self.skipped = 0
         if stream.sync:
-            self._finder = MarkFinder(stream)
+            self._finder = finder_for(stream)
             words = stream.sync_words.reshape(-1, stream.sync_cells)
             self._heads, self._tails = np.hsplit(words, [stream.sync.end])
+            self._all_tails = list({tail.tobytes(): tail for tail in self._tails}.values())
         else:
             self._starts = np.array([(0, stream.table.start, False, False)], _START)
+
+    @property
+    def count(self) -> int:
+        """Of all the cells so far."""
+        return self._dropped + len(self._cells)
 
     def take(self, piece: Cells) -> None:
         stream = self._stream
@@ -85,7 +93,7 @@ class _Receiver:
         self._drop(int(self._starts["cell"][0]) - stream.sync_cells)
 
     def finish(self) -> None:
-        if not self._dropped + len(self._cells):
+        if not self.count:
             return
         if self._stream.sync:
             self._find_marks(len(self._cells))
@@ -113,7 +121,7 @@ class _Receiver:
         starts["cell"] = stops + self._tails.shape[1]
         starts["state"] = self._stream.after_sync[[state for _, state in self._stream.marks]][marks[is_new]]
         tails = windows(self._cells, stops, self._tails.shape[1])
-        starts["hurt"] = ~np.any([(tails == tail).all(axis=1) for tail in np.unique(self._tails, axis=0)], axis=0)
+        starts["hurt"] = ~np.any([(tails == tail).all(axis=1) for tail in self._all_tails], axis=0)
         self._starts = np.append(self._starts, starts)
 
     def _settle(self, must: bool, at_the_end: bool = False) -> bool:
@@ -272,7 +280,7 @@ class _Receiver:
         stream, place = self._stream, int(start["cell"])
         wrong = self._unreadable[(self._unreadable >= place - stream.sync_cells) & (self._unreadable < place + count)]
         first = max(0, self._dropped + place - self._early * stream.step - stream.sync_cells)
-        where = f"cells {first + 1:,} to {min(self._dropped + len(self._cells), self._dropped + place + count):,}"
+        where = f"cells {first + 1:,} to {min(self.count, self._dropped + place + count):,}"
         if len(wrong):
             return self._no_symbol(wrong[0])
         if start["unmarked"]:

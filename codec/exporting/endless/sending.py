@@ -1,11 +1,10 @@
 """From bytes to the cells of a stream, as they come. docs/format.md specifies the blocks."""
 
 from collections.abc import Iterable, Iterator
-from itertools import accumulate
 
 import numpy as np
 
-from codec.base import Cells, engine
+from codec.base import Buffer, Cells, engine
 from codec.exporting.endless import stretches
 from codec.exporting.stream import Stream
 
@@ -67,28 +66,31 @@ class _Sender:
 
     def _laid(self, data: bytes, positions: int) -> Iterator[Cells]:
         if positions:
-            cells, states = stretches.lay(self._stream, np.frombuffer(data, np.uint8)[None], positions, self._state)
+            rows, states = stretches.lay(self._stream, np.frombuffer(data, np.uint8)[None], positions, self._state)
             self._state = int(states[0])
-            yield cells[0]
+            yield stretches.cells_of(self._stream, rows, positions)[0]
 
     def _whole_blocks(self, blocks: Cells) -> Cells:
         """Each is a lane. The one before decides its state, so it is laid from each that a sync word may leave."""
         stream, (count, size) = self._stream, blocks.shape
         data = np.hstack([blocks, np.full((count, 1), stream.end_byte, np.uint8)])
         starts, start_after = np.unique(stream.after_sync, return_inverse=True)
-        laid = [stretches.lay(stream, data, stream.positions_for(size), start) for start in starts.tolist()]
-        ends = np.stack([states for _, states in laid])  # [start, block]
+        positions = stream.positions_for(size)
+        laid = [stretches.lay(stream, data, positions, start) for start in starts.tolist()]
+        rows, ends = map(np.concatenate, zip(*laid, strict=True))  # [start · count + block]
 
-        # The start that each block takes. With only one, there is nothing to follow.
-        taken = np.zeros(count, np.int64)
-        if len(starts) > 1:
-            following = zip(*start_after[ends[:, :-1]].tolist(), strict=True)
-            taken[:] = list(accumulate(following, lambda start, then: then[start], initial=start_after[self._state]))
-        states = np.append(self._state, ends[taken, np.arange(count)])
+        taken = np.empty(count, np.int64)
+        first = int(start_after[self._state])
+        engine.run(_follow, count, taken=taken, next_starts=start_after[ends], start=first)
+        states = np.append(self._state, ends[taken])
         self._state = int(states[-1])
+        sync_words = stream.sync_words.reshape(-1, stream.sync_cells).take(states[:-1], axis=0)
+        return np.hstack([sync_words, stretches.cells_of(stream, rows.take(taken, axis=0), positions)]).ravel()
 
-        cells = np.empty((count, stream.sync_cells + laid[0][0].shape[1]), np.uint8)
-        cells[:, : stream.sync_cells] = stream.sync_words.reshape(-1, stream.sync_cells).take(states[:-1], axis=0)
-        for start, (written, _) in enumerate(laid):
-            cells[taken == start, stream.sync_cells :] = written[taken == start]
-        return cells.ravel()
+
+def _follow(taken: Buffer, next_starts: Buffer, start: int) -> int:
+    """Take each block as it was laid from the start that the one before it leads to."""
+    for block in range(len(taken)):
+        taken[block] = start * len(taken) + block
+        start = next_starts[taken[block]]
+    return 0

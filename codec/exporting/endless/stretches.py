@@ -25,13 +25,16 @@ class Read(NamedTuple):
 
 
 def lay(stream: Stream, data: Cells, positions: int, state: int) -> tuple[Cells, Ints]:
-    """From [lane, byte], which zeros continue: [lane, cell], and the state that each lane ends in."""
-    scan, lanes = _scan(stream, positions, state, ahead=0), range(len(data))
+    """From [lane, byte], which zeros continue: rows as a page has them, and the state that each lane ends in."""
+    scan, lanes = _scan(stream, positions, state, ahead=0), np.arange(len(data))
     laying = Laying(stream.tiler, data, scan, fixed=True)
     laying.extend(1)
-    rows = laying.cells(scan, lanes)[:, 0]
-    cells = np.unpackbits(rows, axis=1, count=scan.width) if stream.tiler.alphabet == 2 else rows
-    return cells, laying.lanes.frontier(lanes)[0]  # there is one word, so a link is a state
+    return laying.cells(scan, lanes)[:, 0], laying.lanes.frontier(lanes)[0]  # there is one word, so a link is a state
+
+
+def cells_of(stream: Stream, rows: Cells, positions: int) -> Cells:
+    """[lane, cell], from what `lay` gives."""
+    return stream.tiler.page(rows, positions * stream.step).cells()
 
 
 def read(stream: Stream, cells: Cells, states: Ints) -> Read:
@@ -42,7 +45,7 @@ def read(stream: Stream, cells: Cells, states: Ints) -> Read:
     if not positions:
         return found
     rows = np.packbits(cells, axis=1) if stream.tiler.alphabet == 2 else cells
-    for state in np.unique(states).tolist():
+    for state in np.flatnonzero(np.bincount(states)).tolist():
         lanes = np.flatnonzero(states == state)
         scan = _scan(stream, positions, state, stream.ahead)
         reading = Reading(stream.tiler, rows[lanes, None], scan, fixed=True, traced=True)

@@ -8,7 +8,7 @@ from numbers import Real
 from typing import Literal, NamedTuple
 
 from codec.base import Size, TilesatError, UsageError, as_int, as_size, quoted
-from codec.exporting import Stream
+from codec.exporting import Stream, stream_for
 from codec.repair import SHARES, WHOLE
 from codec.tiling import Tiler
 
@@ -103,7 +103,7 @@ class EncodeOptions:
 
     def _check_stream(self, tiler: Tiler) -> None:
         tiler.check_fixed()
-        Stream(tiler).check_blocks(self.sync_every)
+        stream_for(tiler).check_blocks(self.sync_every)
         if self.transpose or self.width not in (None, tiler.width):
             flag = "--transpose" if self.transpose else "--width"
             raise UsageError(

@@ -17,7 +17,7 @@ from codec.matrices.text.rows import Rows
 _BAND_CELLS = 1 << 22
 _CHUNK = 1 << 14
 _LONGEST_LINE = 4 * MAX_MATRIX_WIDTH
-_COMMENT = re.compile(r"#(?!N/A|[A-Z/0]++[!?])")  # a spreadsheet's #N/A or #REF! is a bad cell, not a comment
+COMMENT = re.compile(r"#(?!N/A|[A-Z/0]++[!?])")  # a spreadsheet's #N/A or #REF! is a bad cell, not a comment
 
 
 class NoMatrixError(TilesatError):
@@ -106,7 +106,7 @@ def _sections(text: IO[str], symbols: str | None, template: bool) -> Iterator[Ro
         if isinstance(rows, Rows) and rows.add_bare(number, raw):
             continue
         line = raw if raw.isascii() else unicodedata.normalize("NFKC", raw.replace("\ufeff", "").replace("−", "-"))
-        whole = (_COMMENT.split(line, maxsplit=1)[0] if "#" in line else line).rstrip(" \x1a")
+        whole = (COMMENT.split(line, maxsplit=1)[0] if "#" in line else line).rstrip(" \x1a")
         line = whole.rstrip(SEPARATORS).lstrip(" ")
         bare = line.strip(SEPARATORS + '"[]')
         if not bare.startswith(("---", "///", "%", "```")) or rows.takes(bare):

@@ -2,6 +2,7 @@
 
 import codecs
 import re
+import unicodedata
 from collections.abc import Iterable, Iterator
 from itertools import chain
 from typing import IO
@@ -9,12 +10,12 @@ from typing import IO
 import numpy as np
 
 from codec.base import Cells, TilesatError, encoding_of
-from codec.matrices.text.file import spelt_rows
+from codec.matrices.text.file import COMMENT, spelt_rows
 from codec.matrices.text.notation import BAD, SEPARATORS, Notation, notations
 
 _BREAKS = SEPARATORS + "\r\n"
 _PASSED_OVER = _BREAKS + '"[]\x1a'
-_COMMENT = re.compile(r"(?:#|^[ \t]*+%)[^\r\n]*+", re.MULTILINE)
+_COMMENT = re.compile(rf"(?:(?<!\S){COMMENT.pattern}|^[ \t]*+%)[^\r\n]*+", re.MULTILINE)  # among cells, # is a blot
 _PAGE_BREAK = re.compile(r"^(?:-{3,}|/{3,})\s", re.MULTILINE)
 _TELLING = 64  # the characters at the start of a line that show how it spells its cells; no cell has more
 
@@ -34,7 +35,7 @@ class LineText:
     def __init__(self, opening: bytes, symbols: str) -> None:
         """The `opening` of the text shows how it spells its cells."""
         self._encoding = encoding_of(opening)
-        lines = _COMMENT.sub("", opening.decode(self._encoding, "replace").lstrip("\ufeff")).splitlines()
+        lines = _without_comments(opening.decode(self._encoding, "replace")).splitlines()
         first = next((line for line in lines if line.strip(_PASSED_OVER)), "")
         start = first[:_TELLING].strip(_PASSED_OVER)
         is_table = any(separator in start for separator in SEPARATORS)
@@ -63,7 +64,7 @@ class LineText:
                     continue
             text = held + decoder.decode(chunk, final=not chunk)
             text, held = self._cut(text) if chunk else (text, "")
-            text = _COMMENT.sub("", text.replace("\ufeff", ""))
+            text = _without_comments(text)
             if any(found[0][0] not in self._notation.symbols for found in _PAGE_BREAK.finditer(text)):
                 raise TilesatError("the text has several pages, so it is no stream; give --page WxH")
             self.has_rows |= len(text.strip().splitlines()) > 1
@@ -73,7 +74,7 @@ class LineText:
         """What can be read now, and what may go on in the next chunk: a comment, a word, or the start of a line."""
         line_start = max(text.rfind("\n"), text.rfind("\r")) + 1
         if comment := _COMMENT.search(text[line_start:]):
-            return text[: line_start + comment.start()], "#"
+            return text[: line_start + comment.start()], "# "
         word_start = max(map(text.rfind, _BREAKS)) + 1
         return (text[:word_start], text[word_start:]) if len(text) - word_start <= _TELLING else (text, "")
 
@@ -84,6 +85,10 @@ class LineText:
     def _words(self, text: str) -> Cells:
         lines = (line.strip(_PASSED_OVER) for line in text.splitlines())
         return np.concatenate([np.zeros(0, np.uint8), *(_sure(self._notation, line) for line in lines if line)])
+
+
+def _without_comments(text: str) -> str:
+    return _COMMENT.sub("", unicodedata.normalize("NFKC", text.replace("\ufeff", "")))
 
 
 def _sure(notation: Notation, line: str) -> Cells:
