@@ -51,9 +51,9 @@ def run(loop: Callable[..., int], steps: int, /, **arguments: Any) -> int:
 
 def _kind(value: Any) -> object:
     """What numba's choice of a compiled form depends on. It is quicker to find than numba's own type."""
-    if isinstance(value, np.ndarray):
-        return value.dtype, value.ndim, value.flags.c_contiguous, value.flags.f_contiguous, value.flags.writeable
-    return tuple(map(_kind, value)) if isinstance(value, tuple) else type(value)
+    if type(value) is np.ndarray:
+        return value.dtype.char, value.ndim, value.flags.carray
+    return len(value) if type(value) is tuple else type(value)
 
 
 def _first_call(compiled: Callable[..., int], loop: Callable[..., int], arguments: dict[str, Any]) -> int:
@@ -77,14 +77,8 @@ def expect(steps: int) -> None:
 
 
 def _interpret(loop: Callable[..., int], arguments: dict[str, Any]) -> int:
-    return loop(**{name: _plain(value) for name, value in arguments.items()})
-
-
-def _plain(value: Any) -> Any:
-    """Indexing a memoryview gives Python integers; numpy's own would overflow at their width."""
-    if isinstance(value, tuple):
-        return tuple(map(_plain, value))
-    return value.data if isinstance(value, np.ndarray) else value
+    # Indexing a memoryview gives Python integers; numpy's own would overflow at their width.
+    return loop(**{name: a.data if isinstance(a, np.ndarray) else a for name, a in arguments.items()})
 
 
 def _compile(loop: Callable[..., int]) -> Callable[..., int]:

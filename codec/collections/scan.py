@@ -202,21 +202,22 @@ class Scan:
 
     def kinds(self, start: int, stop: int) -> Kinds:
         """Of these positions. Those before the first are idle."""
-        period = (IDLE * ~self.carries + CROPPED * ~self.shown).astype(np.int32)
+        skipped = start % len(self.shown)
+        periods = np.zeros(((skipped + stop - start) // len(self.shown) + 1, len(self.shown)), np.int32)
+        if not self.carries.all():
+            idle = np.flatnonzero(~self.carries)
+            periods[:, idle] = IDLE + CROPPED * ~self.shown[idle]
         if self.afresh:
-            period[0] |= AFRESH
-        skipped = start % len(period)
-        periods = np.zeros(((skipped + stop - start) // len(period) + 1, len(period)), np.int32)
-        special = np.flatnonzero(period)
-        periods[:, special] = period[special]
+            periods[:, 0] |= AFRESH
         kinds = periods.reshape(-1)[skipped : skipped + stop - start]
         kinds[: max(0, -start)] |= IDLE
         kinds[max(0, self.cutoff - start) :] |= IDLE
         kinds[max(0, self._whole - start) :] |= CROPPED
         if self.afresh:
             kinds[: max(0, self.turn - start)] |= TOP
-        listed = slice(*np.searchsorted(self.layers.at, [start, stop]))
-        kinds[self.layers.at[listed] - start] += NARROWED * (self.layers.layer[listed] + 1)
+        if len(self.layers.at):
+            listed = slice(*np.searchsorted(self.layers.at, [start, stop]))
+            kinds[self.layers.at[listed] - start] += NARROWED * (self.layers.layer[listed] + 1)
         return kinds
 
     def origins(self, positions: Ints) -> tuple[Ints, Ints]:

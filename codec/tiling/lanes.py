@@ -45,7 +45,7 @@ class Lanes:
     def rows(self, ends: Ints) -> dict[str, Ints]:
         """For the next rows, which stop at these positions."""
         marks = np.empty((self.coder.shape[1], len(ends), 2), np.int64)
-        return {"ends": np.append(0, ends - self.position), "marks": marks}
+        return {"ends": np.concatenate(([0], ends - self.position)), "marks": marks}
 
     def frontier(self, lanes: Sequence[int] | Ints) -> tuple[Ints, Ints]:
         """What these leave to the next position: the links from the left, and [lane, place] those that wait above."""

@@ -28,6 +28,7 @@ class Parts:
         (_, height, width), most = tiles.shape, _WORD // self.depth
         cuts = [(row, left, min(most, width - left)) for row in range(height) for left in range(0, width, most)]
         self.row, self.left, self.cells = np.array(cuts).T
+        self.widths = self.cells * self.depth  # in bits
         self.bounds = [alphabet << self.depth * (cells - 1) for _, _, cells in cuts]  # no page's part reaches its own
 
     @cached_property
@@ -69,11 +70,11 @@ class Raster:
         """A `bunch` is as many positions as fit in `room` bits. The length of a tuple is known to the compiler."""
         scan, depth = self._scan, self._parts.depth
         stride = (scan.step // scan.drop if scan.afresh else scan.step) * depth
-        fitting = (room - int(self._parts.cells.max()) * depth) // stride + 1
+        fitting = (room - int(self._parts.widths[0])) // stride + 1
         return {
             "bunch": (0,) * next(size for size in (8, 4, 2, 1) if size <= fitting),
             "offsets": self._offsets + (self._bit(start) - top * self._pitch),
-            "widths": self._parts.cells * depth,
+            "widths": self._parts.widths,
             "runs": count // scan.turn if scan.afresh else 1,
             "run": scan.turn if scan.afresh else count,
             "run_bits": scan.drop * self._pitch,
@@ -143,7 +144,7 @@ class Raster:
         scan, depth = self._scan, self._parts.depth
         starts = self._bit(positions)[:, None] + self._offsets
         row, bit = np.divmod(starts[..., None] + np.arange(_WORD), self._pitch)
-        shown = (row < scan.height) & (bit < self._row_bits) & (np.arange(_WORD) < depth * self._parts.cells[:, None])
+        shown = (row < scan.height) & (bit < self._row_bits) & (np.arange(_WORD) < self._parts.widths[:, None])
         masks = np.packbits(shown, axis=2).view(">u4")[..., 0].astype(np.int64)
         position, part = np.nonzero(masks)
         wrong = np.full(len(canvas), -1)
@@ -154,7 +155,7 @@ class Raster:
             spots=np.stack([position, part, starts[position, part] - top * self._pitch, masks[position, part]], axis=1),
             tiles=np.ascontiguousarray(tiles),
             values=self._parts.values,
-            widths=self._parts.cells * depth,
+            widths=self._parts.widths,
             wrong=wrong,
         )
         row, bit = np.divmod(wrong, self._pitch)

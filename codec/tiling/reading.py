@@ -41,7 +41,7 @@ class Reading:
             low = with_room(low, 3 * int(marks[:, -1, 1].max()))
             engine.run(add_sums, int(counts.sum()), sums=sums, places=digits - 1, counts=counts, octets=low)
             digits += counts
-            lanes.coder[[walk.OFFSET, walk.READ]] = 0
+            lanes.coder[walk.OFFSET] = lanes.coder[walk.READ] = 0
         self.intervals = Intervals(low, marks)
         self.miss: Ints = lanes.coder[walk.MISS]
         self.stray: Ints = lanes.coder[walk.STRAY]
@@ -62,7 +62,7 @@ class Reading:
         """Where the rows of each stop. The last marks the data that the next shorter page would have had."""
         scan, band = self._scan, self._lanes.band_rows(bool(self._bit_tables))
         shorter = scan.closing_rows(scan.rows - 1, towards=-1) or 0
-        rows = np.append(np.arange(band, shorter + 1, band), shorter)
+        rows = np.array([*range(band, shorter + 1, band), shorter])
         ends = np.minimum(scan.cutoffs(rows) + scan.ahead, scan.end)
         yield from ends[:-1, None]
         yield np.array([ends[-1], scan.end])

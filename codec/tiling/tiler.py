@@ -1,7 +1,6 @@
 """A collection made ready for coding: its tables, and the scan of each size of page."""
 
 import math
-from bisect import bisect_left
 from functools import cached_property, lru_cache
 from typing import Any
 
@@ -202,7 +201,9 @@ class Tiler:
     def rows_for(self, width: int, positions: int) -> int:
         """The fewest rows of positions in which so many carry data."""
         scan = self.with_rows(width, 1)
-        return max(1, bisect_left(range(1 << 48), positions, key=lambda rows: scan.with_rows(rows).positions))
+        while scan.positions < positions:  # no row has more than a turn
+            scan = scan.with_rows(scan.rows + max(1, (positions - scan.positions) // scan.turn))
+        return scan.rows
 
     def size_of(self, columns: int, rows: int) -> Size:
         """A matrix of about so many positions, at a width that wastes no cell."""
