@@ -1,10 +1,9 @@
 """The README's headline figures. Each is taken from its own row of the results."""
 
-from results import comparison, presets
+from results import presets
 from results.common import FOLDER, load, table
 from results.worst_case import capacity_of
 from synth.entropy.result import rounded_down
-from synth.sweep.tables import as_markdown, overview_table
 
 PAGE = FOLDER.parent / "README.md"
 HEADING = "## Figures\n"
@@ -34,26 +33,8 @@ def _look_up() -> str:
     disk, tracks, plane = (rows[case] for case in ("rll:h=1,7", "tdmr:t --width 3", "hard-square"))
     return f"""\
 Look-up codes: {disk["fixed_rate"]} for the (1,7) limits of disks, from {disk["tiles"]} entries; \
-{tracks["fixed_rate"]} for `tdmr:t` on three tracks, where
-  0.8267 is published; and {plane["fixed_rate"]} for `hard-square`."""
-
-
-def _exported() -> str:
-    facts = load("export")
-    firmware, modules = facts["c"]["no-isolated-bits"], facts["verilog"]["`rll:h=1,7`, pages"]
-    luts = modules["code_encoder"]["luts"] + modules["code_decoder"]["luts"]
-    return f"""\
-As C, a code for `no-isolated-bits` holds {rounded_down(firmware["rate"], 4)} of any payload, from \
-{firmware["table_bytes"]:,} bytes of tables. As Verilog,
-  the (1,7) encoder and decoder take {luts} look-up tables of an iCE40."""
-
-
-def _repair() -> str:
-    curves = load("repair")["rows"]["no-isolated-bits"]["curves"]
-    stands = {curve["repair"]: curve["level"] for curve in curves if curve["noise"] == "wrong"}
-    return f"""\
-With a tenth given to parity, 99 pages of 256×256 in 100 stand {stands[10]:g}% of wrong cells under `no-isolated-bits`.
-  With a quarter, they stand {stands[25]:g}%."""
+{plane["fixed_rate"]} for `hard-square`; and {tracks["fixed_rate"]} for `tdmr:t` on three tracks.
+  The published 0.8267 for that is one OT-LOCO code; longer ones of its family approach capacity."""
 
 
 def _speed() -> str:
@@ -65,18 +46,14 @@ On two cores, start-up included, `tilesat` encodes {encodes:.0f} MB of payload a
 
 
 def section() -> str:
-    notes = "\n".join(f"- {note()}" for note in (_paper, _look_up, _exported, _repair, _speed))
+    notes = "\n".join(f"- {note()}" for note in (_paper, _look_up, _speed))
     return f"""\
 {HEADING}
 Rates are bits a cell. The mean is from really encoding with the code that `synth` finds with no options. The worst
-case is of another code, the one that `--objective worst-case` finds. [docs/figures.md](docs/figures.md) has the methods
-and every preset.
+case is of another code, the one that `--objective worst-case` finds. [docs/figures.md](docs/figures.md) has the methods,
+every preset, what strengthened C2 costs, and the figures of exported code and error correction.
 
 {_rates()}
-
-The best mean rates under C2 and under strengthened C2, from `tilesat compare`:
-
-{as_markdown(overview_table(comparison.sections("best")))}
 
 {notes}
 """
