@@ -50,8 +50,8 @@ def section() -> str:
     return f"""\
 {HEADING}
 Rates are bits a cell. The mean is from really encoding with the code that `synth` finds with no options. The worst
-case is of another code, the one that `--objective worst-case` finds. [docs/figures.md](docs/figures.md) has the methods,
-every preset, what strengthened C2 costs, and the figures of exported code and error correction.
+case is of another code, the one that `--objective worst-case` finds. [docs/figures.md](docs/figures.md) has the
+methods, every preset, what strengthened C2 costs, and the figures of exported code and error correction.
 
 {_rates()}
 
