@@ -67,13 +67,14 @@ class EncodedStream:
         stream = stream_for(tiler)
         self.pieces = send(stream, chunks_of(source, _STREAM_CELLS * stream.data_bits // stream.step // 8), sync_every)
         self.symbols = tiler.collection.obeys.symbols
-        self._count = lambda: stream.cells_for(bytes_left(source) or 0, sync_every)
+        self._stream, self._source, self._sync_every = stream, source, sync_every
         mode = Bare(fixed=True, page=None, transpose=False).mode
         self.like = Page(np.zeros((0, 0), np.uint8), tiler.width or 0, fingerprint=tiler.fingerprint, mode=mode)
 
     def cells(self) -> Cells:
         """The source must be in memory."""
-        cells, done = np.empty(self._count(), np.uint8), 0
+        count = self._stream.cells_for(bytes_left(self._source) or 0, self._sync_every)
+        cells, done = np.empty(count, np.uint8), 0
         for piece in self.pieces:
             cells[done : done + len(piece)] = piece
             done += len(piece)
