@@ -1,8 +1,8 @@
 """The product and a decoder written from docs/format.md must agree, on stored files and on fresh output.
 
 The files in golden/ pin version 1 of the format, those in golden/version-2/ pin version 2, and those in
-golden/version-3/ pin version 3, certificates, parity and spares. Their pages have the frame of version 1, and those in
-golden/frame-2/ have that of version 2. So have those in golden/version-4/, which pin skew, one stream, several rows
+golden/version-3/ pin version 3, certificates, parity and spares. Their pages have the frame of edition 1, and those in
+golden/frame-2/ have that of edition 2. So have those in golden/version-4/, which pin skew, one stream, several rows
 and look-ahead, and those in golden/version-5/, which pin data, controls, sync and closing. Add to them, but never write
 them again. Each entry of a manifest was made by `tilesat encode -c COLLECTION OPTIONS -o FILE` from its `hex`, `text`
 or `bits`, unless its `note` says otherwise. Any cells in `flipped` were changed afterwards.
@@ -245,7 +245,7 @@ def test_the_golden_spares_have_every_form(folder, more):
 
 
 @pytest.mark.parametrize("file", [file for file in SPARES if file.startswith("frame-2/")])
-def test_pages_with_spares_of_both_versions_make_up_one_payload(file):
+def test_pages_with_spares_of_both_editions_make_up_one_payload(file):
     old, new, entry = naive_pages(file.replace("frame-2", "version-3")), naive_pages(file), MANIFEST[file]
     mixed = [*old[::2], *new[1::2]]
     assert codec.decode(np.array(mixed), product(entry["collection"])) == payload_of(entry)
@@ -340,10 +340,10 @@ def test_both_read_classes_and_symbols_alike(tmp_path, rules, tiles):
     assert naive_decoder.decode(reference, naive_decoder.read_text(tmp_path / "m.txt", reference.symbols)) == payload
 
 
-@pytest.mark.parametrize("number", range(4))
+@pytest.mark.parametrize("number", range(3))
 def test_documented_example_loads(tmp_path, number):
     examples = re.findall(r"```json\n(.*?)```", (ROOT / "docs" / "format.md").read_text("utf-8"), re.DOTALL)
-    assert [json.loads(example)["version"] for example in examples] == [1, 2, 4, 5]
+    assert [json.loads(example)["version"] for example in examples] == [5, 5, 5]
     path = tmp_path / "example.json"
     path.write_text(examples[number])
     collection, reference = codec.load_collection(path), naive_decoder.load(path)

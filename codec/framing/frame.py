@@ -12,7 +12,7 @@ from codec.tiling import Intervals
 
 SEEDS = 16
 CLOSING = 0x80  # a 1 bit after a weighted frame keeps a borrow out of it, and tells where it ends
-VERSION = 2  # of the frames that are written
+EDITION = 2  # of the frames that are written
 _SEED_OF = np.array([lead % (SEEDS if 64 <= lead < 192 else 64) for lead in range(256)])
 _keystreams: dict[int, Cells] = {}
 

@@ -33,7 +33,7 @@ class Header:
     tag: int = 0  # the same on all pages of one payload
     link: int = 0  # a hash of all the payload before this page
     share: int = 0  # of the page for parity, in halves of a percent
-    version: int = frame.VERSION  # it shows only in the salt
+    edition: int = frame.EDITION  # it shows only in the salt
 
     def pack(self, seed: int = 0) -> bytes:
         lead = (WITH_PARITY if self.share else PLAIN) << 6 | self.kind << 4 | seed
@@ -54,11 +54,11 @@ class Header:
     def salt(self, fingerprint: str, size: Size) -> bytes:
         if self.kind == Kind.SINGLE:  # its height follows from its payload
             return frame.salt(fingerprint, (size[0], 0))
-        return frame.salt(fingerprint, size) + (b"" if self.version == 1 else bytes([self.version]))
+        return frame.salt(fingerprint, size) + (b"" if self.edition == 1 else bytes([self.edition]))
 
-    def versions(self) -> list["Header"]:
+    def editions(self) -> list["Header"]:
         """What a header that was read may be, the newest first. Only a check can tell."""
-        return [self] if self.kind == Kind.SINGLE else [self, replace(self, version=1)]
+        return [self] if self.kind == Kind.SINGLE else [self, replace(self, edition=1)]
 
     def frame_size(self, fixed: bool = False) -> int:
         if fixed:
@@ -140,7 +140,7 @@ class Frames:
 
     def next_links(self, digests: Ints) -> Ints:
         """Those that the pages after these must have."""
-        return checks(zlib.crc32, self.payloads, self.links) if self.like.version == 1 else self.links ^ digests
+        return checks(zlib.crc32, self.payloads, self.links) if self.like.edition == 1 else self.links ^ digests
 
 
 def digests(indices: Ints, payloads: Cells) -> Ints:

@@ -22,7 +22,7 @@ class Form(NamedTuple):
     """The widths of a trailer's fields, in bits; the tag and some zeros take what is left."""
 
     lead: int  # the lead byte of seed 0
-    old_lead: int  # the same in version 1, whose pages have no pad
+    old_lead: int  # the same in edition 1, whose pages have no pad
     seeds: int
     size: int  # of the trailer, in bytes
     doublings: int

@@ -54,7 +54,7 @@ def _version(wanted: bool) -> None:
 
 @app.callback()
 def _tilesat(
-    version: Annotated[bool, typer.Option("--version", callback=_version, help="Show the version.")] = False,
+    version: Annotated[bool, typer.Option("--version", callback=_version, help="Show which release this is.")] = False,
 ) -> None:
     """Write data so that it avoids the patterns that a medium cannot hold.
 

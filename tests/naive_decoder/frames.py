@@ -38,12 +38,12 @@ def carried_before(c, matrix, carried):
 def read_frame(c, matrix, found, fixed):
     """One matrix, or the body of one with parity, in one mode. Gives its header's fields and its payload."""
     try:
-        return read_version(c, matrix, found, fixed, 2)
+        return read_edition(c, matrix, found, fixed, 2)
     except ValueError:
-        return read_version(c, matrix, found, fixed, 1)
+        return read_edition(c, matrix, found, fixed, 1)
 
 
-def read_version(c, matrix, found, fixed, version):
+def read_edition(c, matrix, found, fixed, edition):
     low, span, read, carried = found
     scrambled = low.to_bytes(read // 8)  # `read` is always a whole number of bytes.
     # Only weighted mode has a choice of seed, and so only it leaves the lead byte in the clear.
@@ -53,13 +53,13 @@ def read_version(c, matrix, found, fixed, version):
     parity, kind, seed = lead >= 128, lead // 16 % 4, lead % 16
     require(64 <= lead < 176 and kind <= 2 and not (fixed and (parity or seed)), "wrong lead byte")
     take(source, int(parity))  # the share
-    fields = {"kind": kind, "version": version}
+    fields = {"kind": kind, "edition": edition}
     if kind:
         fields.update(index=varint(source), quota=varint(source), tag=take(source, 2), link=take(source, 4))
     length = fields["quota"] if kind == 1 else varint(source)
     require(kind != 2 or length <= fields["quota"], "more than the quota")
     header = plain[: source.tell()]
-    salt = salt_of(c, len(matrix[0]), len(matrix) if kind else 0) + (b"\2" if kind and version == 2 else b"")
+    salt = salt_of(c, len(matrix[0]), len(matrix) if kind else 0) + (b"\2" if kind and edition == 2 else b"")
 
     # No checksum is read: building the stream again and comparing it checks them all, and the padding too.
     if fixed:
@@ -103,7 +103,7 @@ def join_frames(found):
         [fields["kind"] for fields, _ in parts] == [1] * (len(parts) - 1) + [2], "the last page is missing or early"
     )
     # Equal tags would do, but working the tag out checks the encoder too.
-    start, old = b"".join(part for _, part in parts)[: 2**22], parts[0][0]["version"] == 1
+    start, old = b"".join(part for _, part in parts)[: 2**22], parts[0][0]["edition"] == 1
     tag = (zlib.crc32(start) % 2**16).to_bytes(2) if old else hashlib.sha256(start).digest()[:2]
     payload, link = b"", 0
     for fields, part in parts:

@@ -142,7 +142,7 @@ def _with_headers(tilings: Tilings, intervals: Intervals, sizes: Ints, numbers: 
             held = intervals[alike[~long_enough][0]].carried // 8
             yield Found(alike[~long_enough], fault=_CUT.format(held, size) + "; or another collection wrote it")
         pages = alike[long_enough]
-        for header in stated.versions():
+        for header in stated.editions():
             if not len(pages):
                 break
             clear = frame.scramble(_rows(intervals.low, pages)[:, :size], False)
@@ -177,7 +177,7 @@ def _fixed(tilings: Tilings, numbers: Ints, damaged: bool = False) -> Iterator[F
             if start > clear.shape[1]:
                 continue
             payloads = header_frame.without_block_checks(_rows(clear, pages)[:, start:], stated.length)
-            for header in stated.versions():
+            for header in stated.editions():
                 frames = Frames.under(header, end[pages, :start], payloads)
                 salt = header.salt(tilings.tiler.fingerprint, tilings.scan.size)
                 held_up = (header_frame.fixed_heads(frames, salt) == end[pages, :start]).all(axis=1) & frames.legal()

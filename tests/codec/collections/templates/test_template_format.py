@@ -218,7 +218,7 @@ def test_the_documented_example(tmp_path):
     page = (TESTS.parent / "docs" / "format.md").read_text("utf-8")
     tiles = next(block for block in re.findall(r"```json\n(.*?)```", page, re.DOTALL) if '"hard-square"' in block)
     (key,) = re.findall(r'```text\n("template".*?)```', page, re.DOTALL)
-    (tmp_path / "c.json").write_text(json.dumps(json.loads(tiles) | {"version": 5} | json.loads(f"{{{key}}}")))
+    (tmp_path / "c.json").write_text(json.dumps(json.loads(tiles) | json.loads(f"{{{key}}}")))
     code = codec.load_collection(tmp_path / "c.json")
     assert code.template.pins.tolist() == [[-1, -1], [-1, 1]]
     assert code.fingerprint == naive_decoder.load(tmp_path / "c.json").fingerprint
