@@ -51,16 +51,12 @@ def _read_unzipped(
     opening = head.decode(encoding, "replace").lstrip("\ufeff \t\r\n")
     if head.startswith(b"\x93NUMPY"):
         yield from read_npy(stream, expected.template)
-    elif head.startswith(b"\x89PNG"):
-        from codec.matrices.images.png import read_png
-
-        yield Stack.of(read_png(stream, expected))
     elif _is_netpbm(opening, expected.symbols or ""):
         if not head.startswith(b"P") or encoding != "utf-8-sig":  # an editor saved a plain image again
             text = stream.read().decode(encoding, "replace").lstrip("\ufeff")
             stream = io.BufferedReader(io.BytesIO(text.encode()))
         yield from read_netpbm(stream, expected)
-    elif format := picture_format(head):
+    elif format := "PNG" if head.startswith(b"\x89PNG") else picture_format(head):
         from codec.matrices.images.pictures import read_pictures
 
         yield from map(Stack.of, read_pictures(stream, format, expected))

@@ -7,7 +7,7 @@ from typing import IO
 import numpy as np
 
 from codec.base import TilesatError, bytes_left, check_matrix_size, quoted, read_up_to
-from codec.matrices.images.plain_netpbm import cut_short, past_text, read_plain
+from codec.matrices.images.plain_netpbm import cut_short, read_plain
 from codec.matrices.images.shades import (
     SHADES,
     Expected,
@@ -61,15 +61,13 @@ def read_netpbm(stream: io.BufferedReader, expected: Expected) -> Iterator[Stack
         elif magic == b"P5":
             values = _binary(stream, height, width, "u1" if white < 256 else ">u2")
         else:
-            values = read_plain(stream, height, width, magic == b"P1")
+            values, stream = read_plain(stream, height, width, magic == b"P1")
         bits = magic in (b"P1", b"P4")
         picture = Page(values, width, magic == b"P4") if bits else _shaded(values, white, expected.alphabet)
         page = picture_to_page(picture, " ".join(comments), expected)
         yield Stack.of(page)
         comments = []
-        if magic in (b"P1", b"P2"):
-            stream = past_text(stream, bits, f"{width}x{height}")
-        elif page.scale == 1 and not (page.flaw or page.guessed):
+        if magic in (b"P4", b"P5") and page.scale == 1 and not (page.flaw or page.guessed):
             yield from _more_like(stream, page, bits, expected.alphabet)
 
 

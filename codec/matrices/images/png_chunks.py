@@ -12,7 +12,7 @@ from codec.matrices.images.shades import note, raster
 from codec.matrices.page import Page
 
 _SIGNATURE = b"\x89PNG\r\n\x1a\n"
-_NEEDED = (b"IHDR", b"PLTE", b"tRNS", b"IDAT", b"acTL", b"fcTL", b"fdAT", b"IEND")
+_NEEDED = (b"IHDR", b"PLTE", b"tRNS", b"IDAT", b"eXIf", b"acTL", b"fcTL", b"fdAT", b"IEND")
 _LONGEST_NOTE = 1000  # bytes of a text chunk; even deflated, so few stay within Pillow's limit
 _PALETTE = 3
 _LIKE_ABOVE = 2  # the filter under which a row of zeros repeats the last
@@ -69,25 +69,22 @@ def bare_png(data: bytes) -> bytes:
     return b"".join([data[: len(_SIGNATURE)], *kept])
 
 
-def exif_of(data: bytes) -> bytes:
-    return next((bytes(chunk[8:-4]) for kind, chunk in _chunks(data) if kind == b"eXIf"), b"")
+def deflated_pixels(data: bytes) -> bytes:
+    return b"".join(chunk[8 : 8 + int.from_bytes(chunk[:4])] for kind, chunk in _chunks(data) if kind == b"IDAT")
 
 
 def check_whole(data: bytes) -> None:
     """Pillow makes up the colours of a missing palette, and the pixels after the end of the data."""
     width, height, depth, colour, _, _, interlaced = struct.unpack_from(">IIBBBBB", data, len(_SIGNATURE) + 8)
-    chunks = list(_chunks(data))
-    if colour == _PALETTE and not any(kind == b"PLTE" for kind, _ in chunks):
+    if colour == _PALETTE and not any(kind == b"PLTE" for kind, _ in _chunks(data)):
         raise TilesatError("broken PNG (its pixels are numbers in a palette, but it has no PLTE chunk)")
     promised = 0
     for left, top, across, down in _INTERLACED if interlaced else [(0, 0, 1, 1)]:
         if bits := len(range(left, width, across)) * depth * _CHANNELS[colour]:
             promised += len(range(top, height, down)) * (1 + -(-bits // 8))
-    inflater, held = zlib.decompressobj(), 0
-    for kind, chunk in chunks:
-        body = chunk[8 : 8 + int.from_bytes(chunk[:4])] if kind == b"IDAT" else chunk[:0]
-        for at in range(0, len(body), _INFLATE_AT_ONCE):
-            if held < promised:
-                held += len(inflater.decompress(body[at : at + _INFLATE_AT_ONCE]))
+    inflater, deflated, held = zlib.decompressobj(), deflated_pixels(data), 0
+    for at in range(0, len(deflated), _INFLATE_AT_ONCE):
+        if held < promised:
+            held += len(inflater.decompress(deflated[at : at + _INFLATE_AT_ONCE]))
     if held < promised:
         raise TilesatError(f"broken PNG (its data ends early: {held:,} of the {promised:,} bytes of its pixels)")

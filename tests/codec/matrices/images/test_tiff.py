@@ -70,3 +70,10 @@ def test_a_thumbnail_is_no_page(read, mark):
     assert np.array_equal(read("<", page, thumbnail), CELLS)
     assert np.array_equal(read("<", thumbnail, page, thumbnail, page), [CELLS, CELLS])
     assert np.array_equal(read("<", thumbnail), CELLS[::2, ::2])
+
+
+@pytest.mark.parametrize("order", "<>")
+@pytest.mark.parametrize(("bits", "white"), [(12, 4095), (16, 65535)])
+def test_deep_greys_are_turned_upright(read, order, bits, white):
+    samples = (np.rot90(SHADES[CELLS[:6]]) / 255 * white).round().astype(order + "u2")
+    assert np.array_equal(read(order, image(samples, bits=bits, tags={274: 6})), CELLS[:6])
