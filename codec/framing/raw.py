@@ -25,6 +25,8 @@ def write_raw(tiler: Tiler, bits: str, width: int | None) -> Page:
 
 
 def read_raw(tiler: Tiler, page: Page, transpose: bool) -> str:
+    if tiler.template:
+        raise TilesatError("a collection with a template has no raw matrices; leave out --raw and --bits")
     page = Stack.of(page).turned(transpose).page(0)
     interval = sound_tiling(tiler, page).intervals(False)[0]
     layout = tiler.layout(page.width, page.height)

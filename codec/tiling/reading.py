@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from codec.base import Cells, Ints, Mask, engine
-from codec.collections import AFRESH, CROPPED, IDLE, Scan
+from codec.collections import AFRESH, CROPPED, IDLE, NARROWED, Scan
 from codec.tiling import bit_walk, walk
 from codec.tiling.lanes import NOWHERE, Lanes, with_room
 from codec.tiling.ranges import FIRST_DIGITS, WIDE, Intervals, add_sums, in_lanes
@@ -165,4 +165,10 @@ class Tilings:
         column = np.arange(len(row)) - np.searchsorted(row, row)
         counts = np.zeros((scan.rows, column.max(initial=0) + 1), np.int64)
         counts[row, column] = of_tile[edges, tiles]
+        layers = scan.kinds(0, scan.end)[positions] // NARROWED - 1
+        for at in np.flatnonzero(layers >= 0).tolist():
+            context = weighted.context[tiles[at]]
+            candidates = np.arange(*weighted.first[context : context + 2])
+            kept = scan.layers.kept[layers[at], candidates >> 3] >> (candidates & 7) & 1
+            counts[row[at], column[at]] = kept.sum()
         return counts

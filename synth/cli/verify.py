@@ -24,4 +24,8 @@ def verify(collection: CollectionArgument) -> None:
         print("some candidates share their cells, and one position of look-ahead tells them apart")
     if loaded.certificate:
         rate = rounded_down(loaded.certificate.rate(step_of(loaded)), 5)
-        print(f"its certificate holds: at least {rate} bit a cell for every payload")
+        where = " away from the pins" if loaded.template else ""
+        print(f"its certificate holds: at least {rate} bit a cell{where} for every payload")
+    if loaded.template:
+        joins = ", and any pages obey the constraint edge to edge" if loaded.template.abuts else ""
+        print("its template holds: every page of {}x{} has its pinned cells".format(*loaded.template.size) + joins)

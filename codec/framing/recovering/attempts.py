@@ -10,6 +10,7 @@ from itertools import chain, islice
 from codec.base import Ints, TilesatError
 from codec.constraints import rows_alone
 from codec.framing.recovering.batches import History, Recovered
+from codec.framing.recovering.blank_edges import with_blank_edges
 from codec.framing.recovering.checking import MISMATCH, TOO_TALL, Found, examine, failed
 from codec.framing.recovering.readings import Reading, Way, starts_well, top_of, ways_to_mend
 from codec.matrices import NO_PAGE, VIEWS, Cropping, Page, Stack, View, croppings, is_picture, looks_like_a_page
@@ -164,6 +165,8 @@ def reason(case: FailedPage, places: Ints, doubted: bool) -> Recovered:
         fault = NO_PAGE
     elif fault == case.page.flaw:
         fault = f"{_NO_GUESS_HOLDS}: {fault}"
+    elif reading.page is case.page and not _has_a_page_size(case):
+        fault = case.examined.fault
     elif reading is not case.usual or (how and case.is_open):
         fault = MISMATCH
     elif how:
@@ -172,6 +175,12 @@ def reason(case: FailedPage, places: Ints, doubted: bool) -> Recovered:
     if unread and reading.page is case.page and case.likeliest:
         reading = Reading(case.likeliest, Way(View()))
     return Recovered(places, found._replace(fault=fault), _upright(case, reading), how if found.frames else "", unread)
+
+
+def _has_a_page_size(case: FailedPage) -> bool:
+    """One way round or the other. Only a template rules any out."""
+    template, size = case.tiler.template, (case.page.width, case.page.height)
+    return not template or template.size in (size, size[::-1])
 
 
 def _looks(tiler: Tiler, reading: Reading) -> tuple[bool, bool]:
@@ -186,7 +195,7 @@ def _shows_no_cells(page: Page) -> bool:
 
 
 def _croppings(case: FailedPage) -> Iterator[Cropping]:
-    for cropping in croppings(case.page, case.tiler.alphabet):
+    for cropping in with_blank_edges(croppings(case.page, case.tiler.alphabet), case.tiler):
         yield cropping
         case.spent += _cost(cropping.page)
         if case.spent > _MOST_CELLS:

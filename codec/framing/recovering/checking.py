@@ -94,6 +94,7 @@ def sound_bodies(tiler: Tiler, stack: Stack, share: int, cropped: bool = False) 
 def examine(tiler: Tiler, page: Page) -> Found:
     """The same check on one page whose tiles need not be sound: what is wrong with it, and what survives."""
     try:
+        tiler.check_page((page.width, page.height))
         tilings, faults = tiles_and_faults(tiler, page)
     except TilesatError as error:
         return failed(page.flaw or str(error))

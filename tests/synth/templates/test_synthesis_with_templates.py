@@ -6,6 +6,7 @@ from itertools import product
 
 import numpy as np
 import pytest
+from PIL import Image
 
 import codec
 import synth
@@ -87,6 +88,17 @@ def test_the_solver_lays_a_zone_where_scores_fail():
         assert np.array_equal(code.with_template(template).template.pins, pins)
         zones += asked
     assert zones
+
+
+def test_a_page_with_wide_blank_edges_is_found_on_a_sheet(tmp_path):
+    pins = np.full((40, 44), -1)
+    pins[:9] = pins[:, -7:] = 0
+    code = synth.synthesize("no-isolated-bits", template=pins, memory=0, lead=1).collection
+    page = np.rot90(codec.encode(b"on a sheet", code)[0])
+    sheet = np.pad(np.kron(255 - 255 * page, np.ones((4, 4), np.uint8)), ((30, 51), (44, 23)), constant_values=255)
+    Image.fromarray(sheet).save(tmp_path / "sheet.png")
+    codec.decode_file(tmp_path / "sheet.png", tmp_path / "back", code)
+    assert (tmp_path / "back").read_bytes() == b"on a sheet"
 
 
 def has_a_matrix(constraint, pins, abut):

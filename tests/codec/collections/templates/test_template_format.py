@@ -10,7 +10,8 @@ import pytest
 
 import codec
 from codec.exporting import BarePages
-from codec.tiling import Laying, tiler_for
+from codec.matrices import Page
+from codec.tiling import Laying, candidate_counts, tiler_for
 from tests import naive_decoder
 from tests.devices import TESTS
 from tests.naive_decoder import bare, coder
@@ -121,6 +122,19 @@ def test_a_changed_pin_is_damage():
     pages[0, 6, 7] = 0
     with pytest.raises(codec.DamageError):
         codec.decode(pages, code)
+
+
+@pytest.mark.parametrize("cut", [np.s_[:-1], np.s_[:, :-1]])
+def test_a_page_of_another_size_is_named(cut):
+    with pytest.raises(codec.TilesatError, match="its pages are 30x26, not"):
+        codec.decode(pages_of("marks-parity.txt")[0][cut], product("marks.json"))
+
+
+def test_a_pinned_position_has_one_candidate():
+    code, tiler = product("marks.json"), tiler_for(product("marks.json"))
+    counts = candidate_counts(tiler, Page(pages_of("marks-paged.txt")[0], 30))
+    assert set(counts[code.template.pins >= 0]) == {1}
+    assert counts.max() == 2
 
 
 @pytest.mark.parametrize(
