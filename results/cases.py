@@ -19,5 +19,5 @@ CASES = {
     "tdmr:square": None,
     "tdmr:t": None,
     "tdmr:plus --width 3": None,
-    "tdmr:t --width 3": ("code", 0.8267, "Guzel, Özbayrak, Calderbank and Hareedy, arXiv 2307.12720"),
+    "tdmr:t --width 3": ("code", 0.8267, "OT-LOCO: Guzel, Özbayrak, Calderbank and Hareedy, arXiv 2307.12720"),
 }

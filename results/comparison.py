@@ -9,7 +9,6 @@ from pathlib import Path
 from codec import load_constraint
 from results.common import FOLDER, TILESAT, load, timed
 from synth import Capacity, Row
-from synth.sweep.conclusion import conclusion
 from synth.sweep.rows import Section
 from synth.sweep.tables import as_markdown, costs_table, overview_table
 
@@ -79,11 +78,9 @@ def paper_tiles() -> str:
 ### The paper's tiles for `rll:1,3`
 
 From `tilesat compare {SWEEPS["rll-1-3"]}`. [compare.md](compare.md#columns) explains the
-columns, and [the full report](../results/rll-1-3/report.md) has more of them.
+columns, and [the full report](../results/rll-1-3/report.md) has more of them, and the conclusion.
 
 {as_markdown(costs_table(section.rows))}
-
-{conclusion(section.rows)}
 
 ![Rate against tile area](../results/rll-1-3/plots/1-rll-1-3-rates.png)
 ![The worst-case rate against tile area](../results/rll-1-3/plots/1-rll-1-3-worst.png)"""

@@ -8,6 +8,7 @@ from pathlib import Path
 from statistics import median
 
 import codec
+from codec.base import rounded_down
 from results.common import FOLDER, PAYLOAD, load, measure_rows, searching, size, table
 
 PAGE = 256, 256
@@ -101,7 +102,7 @@ def _c_line(name: str, row: dict) -> list[object]:
     return [
         code,
         mode,
-        f"{row['rate']:.4f}",
+        rounded_down(row["rate"], 4),
         *(f"{row[key]:,}" for key in ("tiles", "table_bytes", "state_bytes")),
         f"{row['reach_bits']} bits" if row["reach_bits"] else "the page",
         *(f"{speed['megabytes_a_second']:.1f} ({speed['against_native']:.2f})" for speed in speeds),

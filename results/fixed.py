@@ -27,7 +27,7 @@ CASES = {
     "rll:h=2,7": (40, "1/2 (IBM)"),
     "rll:h=2,10": (48, "8/16 (EFMPlus)"),
     "--alphabet 4 --forbid 03 --forbid 30": (5000, "7/4 (PAM4)"),
-    "tdmr:t --width 3": (128, "0.8267 (OT-LOCO)"),
+    "tdmr:t --width 3": (128, "0.8267 (one OT-LOCO code)"),
     "tdmr:plus --width 3": (2048, ""),
     "kings": (1000, ""),
     "hard-square": (40_000, ""),
@@ -63,7 +63,8 @@ def section() -> str:
     for case, (most, in_use) in CASES.items():
         estimate = f"{facts['capacities'][case]['estimate']:.4f}"
         small.append([f"`{case}`", estimate, in_use, f"{most:,}", *_code_cells(facts["small"][case])])
-        large.append([f"`{case}`", *_code_cells(facts["large"][case])])
+        if facts["large"][case]["fixed_rate"] != facts["small"][case]["fixed_rate"]:
+            large.append([f"`{case}`", *_code_cells(facts["large"][case])])
     code = "rate|achieved|tiles|reach|time"
     return f"""\
 ## Fixed rates
@@ -74,7 +75,7 @@ most bits that one wrong cell is proved to spoil, away from a margin.
 
 {table(f"constraint|capacity|in use|`--max-tiles`|{code}", small)}
 
-With no `--max-tiles`:
+With no `--max-tiles`, these get another rate:
 
 {table(f"constraint|{code}", large)}"""
 

@@ -9,6 +9,7 @@ from pathlib import Path
 
 import codec
 import synth
+from codec.base import rounded_down
 from codec.collections import built_ins
 from results.common import (
     TILESAT,
@@ -81,6 +82,13 @@ def _seconds_to_stop(arguments: str, after: float) -> float:
     return seconds
 
 
+def _built_in_line(name: str, row: dict) -> list[str]:
+    proved = load("worst_case")["built_ins"][name]
+    mean = size(row["tile_size"]), f"{row['tiles']:,}", f"{row['achieved']:.5f}"
+    worst = rounded_down(proved["worst_case_rate"], 5), f"{proved['sure_bytes']:,}"
+    return [f"`{name}`", *mean, *worst, rounded_down(row["guaranteed"], 4)]
+
+
 def section() -> str:
     facts = load("rates")
     searched = [
@@ -90,10 +98,7 @@ def section() -> str:
         ]
         for row in facts["sized"].values()
     ]
-    shipped = [
-        [f"`{name}`", size(row["tile_size"]), f"{row['tiles']:,}", f"{row['achieved']:.5f}", f"{row['guaranteed']:.4f}"]
-        for name, row in facts["built_ins"].items()
-    ]
+    shipped = [_built_in_line(name, row) for name, row in facts["built_ins"].items()]
     framed = [
         [
             *(f"`{row['constraint']}`", size(row["tile_size"]), row["tiles"], f"{row['rate']:.4f}"),
@@ -110,10 +115,10 @@ From `results/rates.py`, measured as the rates above, with `--tile` and `--min-c
 
 {table("constraint|tile|K|tiles|achieved|reported|time|memory", searched)}
 
-The built-in collections were all made with K = 2. They never change, since stored matrices need them. So a built-in's
-weights differ from those that the search above gives at the same size, and its rate may differ in the last digit.
+The built-in collections have K = 2, and were chosen for their mean. Their weights never change, since stored matrices
+need them, so their rates differ a little from those of a fresh search at the same size.
 
-{table("name|tile|tiles|achieved|guaranteed, with `--fixed`", shipped)}
+{table("name|tile|tiles|achieved|worst case|sure bytes|with `--fixed`", shipped)}
 
 With `--method nom`:
 

@@ -1,9 +1,9 @@
 """The README's headline figures. Each is taken from its own row of the results."""
 
+from codec.base import rounded_down
 from results import presets
 from results.common import FOLDER, load, table
 from results.worst_case import capacity_of
-from synth.entropy.result import rounded_down
 
 PAGE = FOLDER.parent / "README.md"
 HEADING = "## Figures\n"

@@ -1,7 +1,7 @@
 """Running sums and long windows: rates from really encoding, after `synth` with no other option."""
 
+from codec.base import rounded_up
 from results.common import PAYLOAD, fill_caches, load, measure_rows, synthesized, table, time_cell
-from synth.entropy.result import rounded_up
 
 H3 = "--symbols ACGT --forbid AAAA --forbid CCCC --forbid GGGG --forbid TTTT"
 ACROSS, DOWN = "--sum rows:1=1,0=-1:-6..6", "--sum columns:1=1,0=-1:-6..6"

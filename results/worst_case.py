@@ -3,6 +3,7 @@
 import json
 
 import codec
+from codec.base import rounded_down, rounded_up
 from codec.collections import built_ins
 from results.cases import CASES
 from results.common import (
@@ -17,7 +18,7 @@ from results.common import (
     time_cell,
     timed,
 )
-from synth.entropy.result import Capacity, estimate_text, is_exact, rounded_down, rounded_up, with_lower_bound
+from synth.entropy.result import Capacity, estimate_text, is_exact, with_lower_bound
 from synth.jobs.summary import percent
 
 SEARCHED = [
@@ -66,10 +67,6 @@ def _search_line(case: str, row: dict) -> list[object]:
 def section() -> str:
     facts = load("worst_case")
     searches = [_search_line(case, facts["searches"][case]) for case in SEARCHED]
-    built_in = [
-        [f"`{name}`", rounded_down(row["worst_case_rate"], 5), f"{row['sure_bytes']:,}"]
-        for name, row in facts["built_ins"].items()
-    ]
     slowest = max(row["seconds"] for row in facts["capacities"].values())
     return f"""\
 ## The worst case
@@ -79,12 +76,6 @@ From `results/worst_case.py`, with `tilesat synth --objective worst-case`. The w
 {PAGE.replace("x", "×")}, from `tilesat inspect`.
 
 {table("constraint|worst case|of the estimated capacity|achieved|sure bytes|tiles|time", searches)}
-
-The built-in collections were chosen for their mean. A worst case depends on the weights, and theirs were tuned once and
-stored. That is why `rll:1,3` here differs a little from the 6×6 row with K = 2 in
-[the comparison](#the-papers-tiles-for-rll13), whose weights are tuned afresh.
-
-{table("name|worst case|sure bytes", built_in)}
 
 ## Capacities
 

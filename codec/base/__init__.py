@@ -43,6 +43,7 @@ from codec.base.limits import (
     check_matrix_size,
     check_tile_size,
 )
+from codec.base.rounding import rounded_down, rounded_up
 from codec.base.threads import batched, cores, ordered_map
 
 __all__ = [
@@ -109,6 +110,8 @@ __all__ = [
     "quoted",
     "read_text",
     "read_up_to",
+    "rounded_down",
+    "rounded_up",
     "temporary_file",
     "whole_number",
     "write_bytes",

@@ -21,6 +21,7 @@ from codec.base import (
     plural,
     printable,
     quoted,
+    rounded_down,
 )
 from codec.collections import Collection, StateCollection, contexts_of, load_collection
 from codec.constraints import in_words
@@ -227,7 +228,7 @@ def _heading(code: BarePages | Stream, facts: Exported, command: str) -> list[st
         page = f"{plural(code.page_bytes, 'byte')} in {code.size[1]:,} rows of {code.size[0]:,} cells"
         lines += [("mode", mode), ("page", page)]
     lines += [
-        ("rate", f"{facts.rate:.5f} bit a cell, for every payload"),
+        ("rate", f"{rounded_down(facts.rate, 5)} bit a cell, for every payload"),
         ("tables", plural(facts.table_bytes, "byte")),
         ("memory", facts.memory),
         ("damage", facts.reach),

@@ -6,10 +6,11 @@ from typing import Annotated
 
 import typer
 
+from codec.base import rounded_down, rounded_up
 from synth.cli.shared import common
 from synth.cli.shared.common import Json
 from synth.cli.shared.constraint_options import ConstraintArgument, Stated, takes_constraint
-from synth.entropy.result import Capacity, estimate_text, is_estimated, is_exact, rounded_down, rounded_up
+from synth.entropy.result import Capacity, estimate_text, is_estimated, is_exact
 from synth.runtime.budget import Budget
 
 EXAMPLE = "Example: tilesat capacity tdmr:t --width 3"

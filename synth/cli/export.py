@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from codec import exporting
-from codec.base import TilesatError, plural
+from codec.base import TilesatError, plural, rounded_down
 from synth.cli.shared import common
 from synth.cli.shared.common import CollectionArgument, Json
 
@@ -47,7 +47,8 @@ def export(
     if done.page_bytes is None:
         holds = "stream", done.codeword
     else:
-        holds = "page", f"{plural(done.page_bytes, 'byte')}, whatever they are: {done.rate:.5f} bit a cell"
+        rate = rounded_down(done.rate, 5)
+        holds = "page", f"{plural(done.page_bytes, 'byte')}, whatever they are: {rate} bit a cell"
     lines = [
         holds,
         ("tables", plural(done.table_bytes, "byte")),

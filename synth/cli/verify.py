@@ -1,9 +1,8 @@
 """The command `verify`."""
 
-from codec.base import printable
+from codec.base import printable, rounded_down
 from codec.collections import StateCollection, load_collection, step_of
 from synth.cli.shared.common import CollectionArgument
-from synth.entropy.result import rounded_down
 
 EXAMPLE = "Example: tilesat verify hard-square"
 

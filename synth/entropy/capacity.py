@@ -6,6 +6,7 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import NamedTuple
 
+from codec.base import rounded_up
 from codec.constraints import Constraint, is_symmetric, rows_alone, sums_of, transposed
 from synth.entropy.boundary import Boundary
 from synth.entropy.corners import cell_of
@@ -131,7 +132,8 @@ class _Findings:
         if (graph := largest_graph(matcher, most_tiles, self._budget)) is not None:
             for bound in potential_bounds(graph, rounds, self._budget):
                 self._potential = min(self._potential, bound)
-                self._budget.report(f"capacity: potentials for {len(graph):,} tiles; at most {self._bound():.4f}")
+                so_far = rounded_up(self._bound(), 4)
+                self._budget.report(f"capacity: potentials for {len(graph):,} tiles; at most {so_far}")
 
     def _is_tight(self) -> bool:
         estimate = self._estimate()

@@ -1,9 +1,9 @@
 """What is known of a capacity, and how it is worded."""
 
-import math
 from dataclasses import dataclass, replace
-from fractions import Fraction
 from typing import NamedTuple
+
+from codec.base import rounded_down, rounded_up
 
 _SETTLED = 0.01  # as a share of the estimate
 _CHANCE = 4  # standard errors of a simulated rate
@@ -55,15 +55,6 @@ def with_lower_bound(capacity: Capacity, proved: float) -> Capacity:
     if proved <= capacity.lower_bound:
         return capacity
     return replace(at_least(capacity, proved), lower_bound=proved)
-
-
-def rounded_up(bound: float, digits: int) -> str:
-    """Rounded to the nearest, a bound might no longer be one."""
-    return f"{math.ceil(bound * 10**digits) / 10**digits:.{digits}f}"
-
-
-def rounded_down(bound: float, digits: int) -> str:
-    return f"{math.floor(Fraction(repr(float(bound))) * 10**digits) / 10**digits:.{digits}f}"
 
 
 def estimate_text(capacity: Capacity, digits: int) -> str:

@@ -6,7 +6,7 @@ from dataclasses import replace
 from functools import partial
 from itertools import count
 
-from codec.base import PathLike
+from codec.base import PathLike, rounded_down
 from codec.collections import step_of
 from codec.constraints import Constraint, load_constraint
 from synth.entropy.capacity import THOROUGH, run_capacity
@@ -57,7 +57,7 @@ def lower_bounds(constraint: Constraint, estimate: float, budget: Budget) -> Ite
     for plans, enough in ((_state_plans(attempts), _CLOSE), (_block_plans(constraint, budget), _FAR)):
         while best < enough * estimate and (plan := next(plans, None)):
             attempts.follow([plan], Workers(0, budget))
-            budget.report(f"capacity: a collection for the worst case; at least {best:.4f}")
+            budget.report(f"capacity: a collection for the worst case; at least {rounded_down(best, 4)}")
             yield (best := max(best, _proved(attempts, plan, best)))
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from synth.entropy.result import rounded_down
+from codec.base import rounded_down
 from synth.sweep.rows import Row, code_of, mean_of, technique
 
 _VISIBLE = 1e-4  # bits a cell: less does not show in the tables
@@ -50,7 +50,7 @@ class Comparison:
         if all(row.edge_traps for row in self.under_c2) and not strong.edge_traps:
             gains.append("no edge traps")
         if (strong.guaranteed_rate or 0) > fixed:
-            gains.append(f"a {'higher ' * bool(fixed)}fixed rate of {strong.guaranteed_rate:.4f}")
+            gains.append(f"a {'higher ' * bool(fixed)}fixed rate of {proved(strong.guaranteed_rate)}")
         if self.gains_worst_case:
             gains.append(f"a proved worst case of {proved(strong.best_worst_case_rate)}")
         return gains
@@ -98,7 +98,7 @@ def conclusion(rows: Sequence[Row]) -> str | None:
     if all((fixed.guaranteed_rate or 0) > (comparison.strong.guaranteed_rate or 0) for comparison in compared):
         sentences.append(
             f"If the fixed rate matters most, another row is better: {code_of(fixed)} give "
-            f"{fixed.guaranteed_rate:.4f}, with a mean of {fixed.rate_tuned:.5f}."
+            f"{proved(fixed.guaranteed_rate)}, with a mean of {fixed.rate_tuned:.5f}."
         )
     if any(comparison.gains_worst_case for comparison in compared):
         sentences.append(
@@ -130,7 +130,7 @@ def _sentences(comparison: Comparison) -> list[str]:
     sentences.append(f"{cost}, and gains {_listed(comparison.gains()) or 'nothing'}.")
     shared = ["never stalls"] if plain.stall == "never" else []
     if plain.guaranteed_rate:
-        shared.append(f"has a fixed rate of {plain.guaranteed_rate:.4f}")
+        shared.append(f"has a fixed rate of {proved(plain.guaranteed_rate)}")
     if shared:
         sentences.append(f"The code under C2 {_listed(shared)}.")
     sentences += _had_by_others(comparison)
@@ -150,7 +150,7 @@ def _had_by_others(comparison: Comparison) -> list[str]:
     fixed = [row for row in comparison.under_c2 if (row.guaranteed_rate or 0) >= (strong.guaranteed_rate or 0)]
     if fixed and plain not in fixed:
         best = max(fixed, key=mean_of)
-        sentences.append(f"Under C2, {_with_mean(best)}, have a fixed rate of {best.guaranteed_rate:.4f}.")
+        sentences.append(f"Under C2, {_with_mean(best)}, have a fixed rate of {proved(best.guaranteed_rate)}.")
     return sentences
 
 

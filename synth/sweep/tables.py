@@ -7,8 +7,8 @@ from collections.abc import Sequence
 from dataclasses import astuple, fields
 from typing import NamedTuple
 
-from codec.base import printable
-from synth.entropy.result import is_estimated, rounded_up
+from codec.base import printable, rounded_up
+from synth.entropy.result import is_estimated
 from synth.jobs.summary import percent
 from synth.sweep.conclusion import Comparison, comparisons, proved, verdict
 from synth.sweep.rows import Row, Section, code_of, shown_once, technique, tile_of
@@ -59,7 +59,7 @@ def costs_table(rows: Sequence[Row]) -> Table:
         line += _cost(Comparison(strong.min_candidates, plain, strong))
         line += [proved(row.worst_case_rate) for row in pair]
         line += [proved(row.best_worst_case_rate) for row in pair]
-        line += [_fixed(row) for row in pair]
+        line += [proved(row.guaranteed_rate) for row in pair]
         lines.append(line)
     return Table(headings, lines)
 
@@ -84,7 +84,7 @@ def cells_of_row(row: Row) -> list[str]:
             f"{row.rate_tuned:.5f} ± {rounded_up(row.rate_tuned_error or 0, 5)}",
             proved(row.worst_case_rate),
             proved(row.best_worst_case_rate),
-            _fixed(row),
+            proved(row.guaranteed_rate),
             "" if row.share_of_capacity is None else _marked(percent(row.share_of_capacity), row.share_is_rough),
         ]
     tile = f"best: {code_of(row)}" if row.method == "best" and row.tiles else tile_of(row)
@@ -102,10 +102,6 @@ def stalls_table(rows: Sequence[Row]) -> Table:
 
 def _mean(row: Row) -> str:
     return "" if row.rate_tuned is None else f"{row.rate_tuned:.5f}"
-
-
-def _fixed(row: Row) -> str:
-    return "" if row.guaranteed_rate is None else f"{row.guaranteed_rate:.4f}"
 
 
 def _cost(compared: Comparison) -> list[str]:

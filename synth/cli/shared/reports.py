@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from codec.base import plural, printable
+from codec.base import plural, printable, rounded_down, rounded_up
 from codec.collections import spell
 from codec.drawing import side_by_side
 from synth.cli.shared.common import aligned
-from synth.entropy.result import capacity_text, rounded_down, rounded_up
+from synth.entropy.result import capacity_text
 from synth.jobs.pinned import TemplateSummary
 from synth.jobs.summary import Summary, percent
 from synth.jobs.verdicts import ANY_SIZE
@@ -128,7 +128,7 @@ def _fixed_rate_text(summary: Summary) -> str:
         return "none with a template"
     if summary.fewest_candidates < 2:
         return _NO_FIXED
-    return f"{summary.guaranteed_rate:.4f} bit a cell, guaranteed by --fixed"
+    return f"{rounded_down(summary.guaranteed_rate, 4)} bit a cell, guaranteed by --fixed"
 
 
 def _template_lines(template: TemplateSummary) -> list[tuple[str, str]]:

@@ -27,6 +27,14 @@ def test_what_it_reports_and_what_each_file_opens_with(tilesat, tmp_path):
     assert {path: path.read_bytes() for path in (tmp_path / "a/b").iterdir()} == before
 
 
+def test_a_guaranteed_rate_is_rounded_down(tilesat, tmp_path):
+    """This page holds 47 bytes in 576 cells, which is 0.652777... bit a cell. The code's rate is 4/6."""
+    report = tilesat("export", CODE, "--to", "c", "--page", "48x12", "--fixed", "-o", ".").out
+    assert "0.65277 bit a cell" in report
+    assert "0.65277 bit a cell" in (tmp_path / "code.h").read_text()
+    assert "0.6666 bit a cell, guaranteed" in tilesat("inspect", CODE).out
+
+
 def test_verilog_needs_no_tool_to_be_written(tilesat, tmp_path):
     assert tilesat("export", CODE, "--to", "verilog", "--page", "60x10", "--fixed", "-o", ".").status == 0
     for module in ("code_encoder", "code_decoder", "code_tb"):

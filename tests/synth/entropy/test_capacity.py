@@ -10,11 +10,12 @@ from hypothesis import given, settings
 
 import synth
 from codec import Constraint, load_collection
+from codec.base import rounded_up
 from codec.constraints import load_constraint, transposed
 from synth import Capacity
 from synth.entropy.capacity import QUICK, Stage, run_capacity
 from synth.entropy.potential_bound import largest_graph, potential_bounds
-from synth.entropy.result import at_least, capacity_text, estimate_text, rounded_up
+from synth.entropy.result import at_least, capacity_text, estimate_text
 from synth.jobs.summary import measure
 from synth.runtime.budget import Budget
 from synth.search.blocks.kind import BlockPlan
