@@ -58,6 +58,9 @@ class Fitter:
 
     def fits(self, request: Request, frames: Frames) -> Iterator[Fit]:
         """Any number of them, each as soon as it is found."""
+        if request.size[0] < self._table.table.step and not self._table.table.one_stream:
+            self.stuck = 0, 0  # no position lies within a row
+            return
         if not request.abut:
             yield from filter(None, [self._fit(request.pins, None)])
             return
@@ -123,7 +126,8 @@ class Fitter:
 
     def _bits_with(self, side: Pins, across: bool) -> float | None:
         """Of a small page with this side down its middle, or `across` it."""
-        size = _TRIAL_SIDE + min(3 * max(self._table.constraint.overlap), 3 * _TRIAL_SIDE)
+        reach = max(self._table.table.step, *self._table.constraint.overlap)
+        size = _TRIAL_SIDE + 3 * min(reach, _TRIAL_SIDE)
         pins, first = np.full((size, size), FREE, np.int8), (size - side.shape[1]) // 2
         pins[:, first : first + side.shape[1]] = side[np.arange(size) % len(side)]
         try:

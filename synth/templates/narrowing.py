@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from functools import cache
-from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
@@ -56,7 +55,7 @@ def narrowed(positions: Positions, within: Selection, solver_name: str, budget: 
 def _template(positions: Positions, selection: Selection, start: int, first: list[int], budget: Budget) -> Template:
     _keep_what_is_met(positions, selection, start, first, budget)
     states, words = selection
-    keys = zip(states, words, islice(states, 1, None), islice(words, positions.waiting, None), positions.kind)  # noqa: B905
+    keys = zip(states, words, states[1:], words[positions.waiting :], positions.kind, strict=False)
     numbers: dict[tuple[int, ...], int] = {}
     layer = np.fromiter((numbers.setdefault(key, len(numbers)) for key in keys), np.int64, len(positions))
     layers = np.array(list(numbers))

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from itertools import product
 
 from synth.runtime.budget import Budget
 from synth.runtime.options import Options
@@ -29,34 +30,41 @@ class Tables:
     ) -> None:
         self._search, self._needed, self._frugal, self._budget = search, needed, frugal, budget
         self._options = replace(options, method="states")
-        self._seen: set[str] = set()
+        self._shapes: list[Options] = []
+        self._seen: set[str] = set()  # fingerprints
         self.last: Synthesis | None = None  # of the searches among all shapes
         self.cut_short: str | None = None
 
     def __iter__(self) -> Iterator[Answer]:
-        shapes: dict[Options, None] = {}
-        for most in [self._options.max_tiles] if self._options.max_tiles else _MOST_TILES:
+        given = self._options
+        limits = [given.max_tiles] if given.max_tiles else _MOST_TILES[-1:] if given.whole_shape else _MOST_TILES
+        for most in limits:
             if self.last and not self._may_gain(self.last, most):
                 break
-            options = replace(self._options, max_tiles=max(most, self._options.least))
+            options = replace(given, max_tiles=max(most, given.least))
             answer = self._answer(options)
             self.last = answer[0]
             yield from self._if_new(answer)
-            found = [(attempt.rate.value, attempt) for attempt in self.last.attempts if attempt.rate]
-            for rate, attempt in sorted(found, key=lambda pair: -pair[0]):
-                shape = _of_shape(self._options, attempt)
-                if shape not in shapes and rate > max(self._needed(), NO_DATA):
-                    shapes[shape] = None
+            yield from self._other_shapes(options, self.last)
+            yield from self._other_seeds(options)
+
+    def _other_shapes(self, options: Options, result: Synthesis) -> Iterator[Answer]:
+        """Those that the search found on its way, the best first."""
+        found = [(attempt.rate.value, attempt) for attempt in result.attempts if attempt.rate]
+        for rate, attempt in sorted(found, key=lambda pair: -pair[0]):
+            shape = _of_shape(self._options, attempt)
+            if shape not in self._shapes and rate > max(self._needed(), NO_DATA):
+                self._shapes.append(shape)
+                if not options.whole_shape:
                     yield from self._if_new(self._answer(replace(shape, max_tiles=options.max_tiles)))
-            for seed, shape in ((seed, shape) for seed in range(1, _OTHER_SEEDS + 1) for shape in shapes):
-                if self._needed():
-                    break
-                again = replace(shape, max_tiles=options.max_tiles, seed=options.seed + seed)
-                yield from self._if_new(self._answer(again))
+
+    def _other_seeds(self, options: Options) -> Iterator[Answer]:
+        """While nothing fits. Another seed may give an ordered code another order."""
+        for seed, shape in product(range(options.seed + 1, options.seed + 1 + _OTHER_SEEDS), self._shapes):
+            if not self._needed():
+                yield from self._if_new(self._answer(replace(shape, max_tiles=options.max_tiles, seed=seed)))
 
     def _may_gain(self, last: Synthesis, most: int) -> bool:
-        if self._options.whole_shape:
-            return not last.collection
         if not self._needed():
             return True
         room = last.capacity.estimate - last.rate.value if last.capacity and last.rate else 0.0

@@ -221,6 +221,8 @@ def _attempts_text(attempts: tuple[Attempt, ...], proved: bool) -> str:
 
 
 def no_data_warning(summary: Summary) -> str | None:
+    if summary.template and summary.template.plain_bits and not summary.template.page_bits:
+        return "warning: the template leaves no choice, so these pages can't carry data"
     if summary.rate.value >= NO_DATA:
         return None
     if summary.capacity and summary.capacity.upper_bound < NO_DATA:

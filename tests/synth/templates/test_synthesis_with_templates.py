@@ -154,6 +154,11 @@ def test_undecided_says_where():
     assert "did find one matrix" in result.note
 
 
+def test_a_position_that_is_wider_than_the_page_does_not_fit():
+    result = synth.synthesize("hard-square", template=[".."] * 9, memory=0, lead=0, step=3)
+    assert result.status == "undecided"
+
+
 def test_the_report_and_the_drawing(tilesat, tmp_path):
     (tmp_path / "pins.txt").write_text("".join(["." * 20 + "\n"] * 9 + ["." * 9 + "1" + "." * 10 + "\n"] * 1))
     ran = tilesat(
