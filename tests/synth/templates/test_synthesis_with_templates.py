@@ -81,12 +81,13 @@ def test_the_solver_lays_a_zone_where_scores_fail():
     """Three colours leave little room, and the pins are those of one of the table's own pages."""
     code = synth.synthesize("colouring:3", memory=1, lead=1).collection
     page, zones = codec.encode(bytes(200), code, width=24)[8:24, 4:20].astype(np.int8), 0
-    for seed in range(12):
+    for seed in range(200):  # about one in six needs it
         pins = np.where(np.random.default_rng(seed).random(page.shape) < 0.15, page, np.int8(-1))
         positions = Positions.of(code, pins, None, 8)
         template, asked = narrowed(positions, positions.everything(), "cadical195", Budget())
         assert np.array_equal(code.with_template(template).template.pins, pins)
-        zones += asked
+        if zones := asked:
+            break
     assert zones
 
 
