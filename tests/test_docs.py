@@ -34,7 +34,10 @@ def run(script, folder):
 @pytest.mark.parametrize("page", [page for page in PAGES if commands(page)], ids=lambda page: page.name)
 @pytest.mark.usefixtures("in_process", "roughly")
 def test_the_commands_run(tilesat, tmp_path, page):
-    """Plain `tilesat` commands run in this process, which saves loading it for each. The shell takes the others."""
+    """Each page runs from an empty folder, and makes no file that another names. So all run in one, in any order.
+
+    Plain `tilesat` commands run in this process, which saves loading it for each. The shell takes the others.
+    """
     for command in re.findall(r".*<<'END'\n(?s:.*?)\nEND|^[^#\n].*", commands(page).replace("\\\n", ""), re.MULTILINE):
         words = shlex.split(command, comments=True) if command.startswith("tilesat ") else []
         if words and not {"|", ">", "<", "&&", "||"}.intersection(words):
@@ -43,6 +46,20 @@ def test_the_commands_run(tilesat, tmp_path, page):
         else:
             ran = run(command, tmp_path)
             assert ran.returncode == 0, (command, ran.stderr)
+    assert_no_other_page_names(tmp_path, page)
+
+
+def assert_no_other_page_names(folder, page):
+    made = {path.name for path in folder.iterdir()}
+    for other in set(PAGES) - {page}:
+        examples = "".join(re.findall(r"```(?:sh|python)\n(.*?)```", other.read_text("utf-8"), re.DOTALL))
+        files = re.findall(r"(?:-o|>) ([\w.-]+)|(\w+\.\w+)", examples)
+        assert not made & {output or name for output, name in files}, other.name
+
+
+def test_the_examples_run_in_a_folder_that_git_ignores():
+    (folder,) = re.findall(r"^mkdir (\w+) && cd \1$", (ROOT / "README.md").read_text("utf-8"), re.MULTILINE)
+    assert f"/{folder}/" in (ROOT / ".gitignore").read_text().split()
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
@@ -63,6 +80,7 @@ def test_the_api_page(tmp_path, monkeypatch):
     failed, attempted = doctest.testfile(str(ROOT / "docs/api.md"), module_relative=False, encoding="utf-8")
     assert attempted
     assert not failed
+    assert_no_other_page_names(tmp_path, ROOT / "docs/api.md")
     for package in (codec, synth):
         for name in package.__all__:
             assert getattr(package, name).__doc__
