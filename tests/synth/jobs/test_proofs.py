@@ -170,6 +170,14 @@ def test_the_model_of_a_small_code_is_its_table(tilesat):
     assert {name for name in model_of("p.found") if name.startswith("tile")} == tiles
 
 
+@pytest.mark.parametrize(("pins", "abut"), [("..1.\n..1.\n....", []), ("1..1\n....\n....", ["--abut"])])
+def test_pins_that_no_matrix_has_are_refuted_with_a_proof(tilesat, pins, abut):
+    Path("pins.txt").write_text(pins)
+    assert tilesat("synth", "hard-square", "--template=pins.txt", *abut, "--proof=p").status == 3
+    assert len(Dimacs("p.cnf").groups["pin"]) == 2
+    assert refutes("p")
+
+
 def test_it_says_when_there_is_nothing_to_write(tilesat):
     assert "there is no proof to write" in tilesat("synth", "--forbid=11", "--method=states", "--proof=p").out
     assert not list(Path().iterdir())
