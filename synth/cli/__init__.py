@@ -60,7 +60,7 @@ def _tilesat(
 
     \b
     Example: no two ones side by side, or one above the other.
-      tilesat synth --forbid 11 --forbid 1/1 --objective worst-case -o mine.json
+      tilesat synth --forbid 11 --forbid 1/1 --objective worst-case --max-tiles 100 -o mine.json
       tilesat encode --text "Hello world!" -c mine.json -o hello.txt
       tilesat decode hello.txt -c mine.json
       tilesat export mine.json --to c --page 64x64 -o firmware
