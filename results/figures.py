@@ -13,6 +13,7 @@ from results import (
     repair,
     scans,
     spares,
+    streams,
     sums,
     templates,
     worst_case,
@@ -79,7 +80,7 @@ Seed {facts["seed"]}; {used}."""
     sections = (
         *(presets.section, worst_case.section, fixed.section, sums.section, templates.section, rates.section),
         *(comparison.best_codes, comparison.paper_tiles, paper.section),
-        *(export.section, speed, repair.section, scans.section, spares.section),
+        *(export.section, speed, streams.section, repair.section, scans.section, spares.section),
     )
     return "\n\n".join([head, *(section() for section in sections)]) + "\n"
 

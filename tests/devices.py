@@ -238,9 +238,19 @@ def check_link(link):
     noise = np.random.default_rng(0)
     assert link.filter("decode", given=noise.integers(0, link.code.constraint.alphabet, 9000, np.uint8).tobytes())[1]
     assert link.filter("decode", given=noise.bytes(2000))[1]
+    _check_bytes(link)
     _check_stream_reach(link)
     if stream.sync:
         _check_slips(link)
+
+
+def _check_bytes(link):
+    """The example writes the text that `encode` does."""
+    source, text = link.folder / "random.bin", link.folder / "line.txt"
+    for sync_every in (None, 7) if link.stream.sync else (None,):
+        codec.encode_file(source, text, link.code, bare=True, fixed=True, sync_every=sync_every, force=True)
+        blocks = ["--sync-every", sync_every] if sync_every else []
+        assert link.filter("encode", "--text", *blocks, given=source.read_bytes()) == (text.read_bytes(), "")
 
 
 def _check_stream_reach(link):

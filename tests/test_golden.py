@@ -100,7 +100,7 @@ def failing_share(collection, pages, share):
 def test_manifest_lists_every_golden_file():
     stored = {name for name in COLLECTIONS if name not in INDEX}
     found = {folder + path.name for folder in FOLDERS for path in (GOLDEN / folder).glob("[!.]*")}
-    found -= {"bare", "templates", *(folder[:-1] for folder in FOLDERS)}  # other tests read the first two
+    found -= {"bare", "streams", "templates", *(folder[:-1] for folder in FOLDERS)}  # other tests read the first three
     assert found == {*(folder + "manifest.json" for folder in FOLDERS), *MANIFEST, *stored}
 
 

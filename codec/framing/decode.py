@@ -53,9 +53,9 @@ _MOST_PUT_OFF = 8
 # A page whose check fails is tried in this order. An attempt offers readings, and the first whose check holds is taken.
 ATTEMPTS = (
     attempts.turned,
-    attempts.cut_into_rows,
     attempts.found_in_a_picture,
     attempts.mended,
+    attempts.cut_into_rows,
     attempts.cropped,
     attempts.cropped_and_mended,
 )

@@ -10,7 +10,7 @@ import numpy as np
 
 from codec.base import Cells, PathLike, TilesatError, UsageError, open_input
 from codec.exporting import Bare, Stream, finder_for, read_bare, receive, stream_for
-from codec.framing.recovering.signs import unframed
+from codec.framing.recovering.signs import check_mode, unframed
 from codec.matrices import FileLine, Line, PagesLine, Stack, read_stacks
 from codec.tiling import Tiler
 
@@ -57,6 +57,9 @@ def as_a_stream(tiler: Tiler, line: Line, bare: Bare) -> Iterator[Cells] | None:
         fault = next(iter(line.stacks()))
         why = fault if isinstance(fault, TilesatError) else fault.like.flaw or "it has several pages"
         raise TilesatError(f"this is no stream: {why}")
+    if line.page:  # an image notes how it was written
+        tiler.check_fingerprint(line.page)
+        check_mode(line.page, bare.mode)
     line.keep_nothing()
     return chain(opening, pieces)
 

@@ -27,6 +27,8 @@ _OPENING = 256  # bytes, at least
 
 
 class Line(ABC):
+    page: Page | None = None  # if `pieces` had to read it as one whole matrix
+
     @abstractmethod
     def pieces(self) -> Iterator[Cells] | None:
         """Its cells, row after row, of which an unreadable one is BAD. None if it is plainly not one matrix."""
@@ -71,16 +73,16 @@ class PagesLine(Line):
         self._rest = iter(stacks)
         self._first = list(islice(self._rest, 2))
         only = self._first[0] if len(self._first) == 1 else None
-        self._page = only.page(0) if isinstance(only, Stack) and len(only) == 1 else None
+        self.page = only.page(0) if isinstance(only, Stack) and len(only) == 1 else None
 
     def pieces(self) -> Iterator[Cells] | None:
-        if not (page := self._page) or (page.flaw and page.soft is None):
+        if not (page := self.page) or (page.flaw and page.soft is None):
             return None
         return ArrayLine(_sure_cells(page)).pieces()
 
     @property
     def has_rows(self) -> bool:
-        return bool(self._page and self._page.height > 1)
+        return bool(self.page and self.page.height > 1)
 
     def stacks(self) -> Stacks:
         return chain(self._first, self._rest)
@@ -103,7 +105,7 @@ class FileLine(Line):
         if pieces:
             return pieces
         self._pages = pages = PagesLine(self.stacks())
-        self._has_rows = lambda: pages.has_rows
+        self.page, self._has_rows = pages.page, lambda: pages.has_rows
         return pages.pieces()
 
     def _as_it_comes(self, opening: bytes, chunks: Iterator[bytes]) -> Iterator[Cells] | None:

@@ -56,7 +56,7 @@ class Payload:
         return self._damaged_cells > 0 and self._damaged_cells + cells <= period + 1
 
     def _lose(self, start: int, stop: int | None) -> None:
-        if self._lost and (self._lost[-1][1] or 0) >= start:
+        if self._lost and ((last := self._lost[-1][1]) is None or last >= start):
             start = self._lost.pop()[0]
         if stop != start:
             self._lost.append((start, stop))

@@ -5,7 +5,7 @@ that it ends in, and it has as many bytes as the others. A code with no marks ha
 """
 
 from collections import Counter
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from itertools import pairwise
 from typing import IO
 
@@ -36,16 +36,28 @@ def receive(
     """A cell outside the alphabet is damage. A salvage gives the damage back; otherwise the first is raised."""
     payload = Payload(output, salvage)
     receiver = _Receiver(stream, payload, sync_every)
-    for piece in pieces:
+    broken: list[TilesatError] = []
+    for piece in _up_to_an_error(pieces, broken) if salvage else pieces:
         engine.expect(3 * len(piece) // stream.step)
         receiver.take(piece)
         payload.flush()
     receiver.finish()
-    if not receiver.count:
+    if broken:
+        payload.fault(str(broken[0]))
+        payload.damaged_end(b"")
+    elif not receiver.count:
         tell("the stream has no cells, and so no bytes")
     if receiver.skipped:
         tell(f"passed over {plural(receiver.skipped, 'cell')} before the first sync word")
     return payload.damage()
+
+
+def _up_to_an_error(pieces: Iterable[Cells], errors: list[TilesatError]) -> Iterator[Cells]:
+    """A file may break off, as gzip data does."""
+    try:
+        yield from pieces
+    except TilesatError as error:
+        errors.append(error)
 
 
 class _Receiver:

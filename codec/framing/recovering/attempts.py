@@ -12,7 +12,7 @@ from codec.constraints import rows_alone
 from codec.framing.recovering.batches import History, Recovered
 from codec.framing.recovering.blank_edges import with_blank_edges
 from codec.framing.recovering.checking import MISMATCH, TOO_TALL, Found, examine, failed
-from codec.framing.recovering.readings import Reading, Way, starts_well, top_of, ways_to_mend
+from codec.framing.recovering.readings import Reading, Way, starts_well, states_parity, top_of, ways_to_mend
 from codec.matrices import NO_PAGE, VIEWS, Cropping, Page, Stack, View, croppings, is_picture, looks_like_a_page
 from codec.repair import Effort, is_hopeless
 from codec.tiling import Tiler, tilings_of
@@ -78,8 +78,9 @@ def cut_into_rows(case: FailedPage) -> Iterator[Reading]:
         return
     if not (case.is_open or history.row_width):  # the other pages held as one row
         return
-    cells = page.cells()
-    for width in sorted(_divisors(page.width), key=lambda width: width != history.row_width):
+    cells, usual = page.cells(), history.row_width
+    has_parity = states_parity(case.tiler, page)  # its first cells read alike at any width, but may be damaged
+    for number, width in enumerate(sorted(_divisors(page.width), key=lambda width: width != usual)):
         soft = None if page.soft is None else page.soft.reshape(-1, width)
         cut = replace(page, rows=cells.reshape(-1, width), width=width, packed=False, soft=soft)
         cropping = Cropping(cut.in_alphabet(case.tiler.alphabet), [f"cut into rows of {width:,} cells"])
@@ -89,10 +90,12 @@ def cut_into_rows(case: FailedPage) -> Iterator[Reading]:
         if history.patient and (examined := _examined(case, reading)).frames:
             case.promising.append((reading, examined))
             return
-        yield from _mendings(case, cropping, set(), Effort.QUICK)
+        if has_parity or number < _LIKELY:
+            yield from _mendings(case, cropping, set(), Effort.QUICK if number < _LIKELY else Effort.GLANCE)
         case.spent += _cost(page)
         if case.spent > _MOST_CELLS:
-            return
+            break
+    history.row_width = usual
 
 
 def _divisors(count: int) -> list[int]:

@@ -78,6 +78,10 @@ def ways_to_mend(tiler: Tiler, page: Page, usual: View, effort: Effort) -> Itera
         yield from ((way, False) for way in _stated(turned, _first_bytes(tiler, page, turned)))
 
 
+def states_parity(tiler: Tiler, page: Page) -> bool:
+    return bool(_stated(View(), _first_bytes(tiler, page, View())))
+
+
 def _stated(view: View, first: Cells) -> list[Way]:
     return [Way(view, share=int(first[1]))] if frame.has_parity(first[0]) and first[1] in SHARES else []
 

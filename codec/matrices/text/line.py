@@ -35,9 +35,13 @@ class LineText:
     def __init__(self, opening: bytes, symbols: str) -> None:
         """The `opening` of the text shows how it spells its cells."""
         self._encoding = encoding_of(opening)
-        lines = _without_comments(opening.decode(self._encoding, "replace")).splitlines()
+        text = opening.decode(self._encoding, "replace")
+        self._is_blank = not text.strip(_PASSED_OVER + "\ufeff")
+        lines = _without_comments(text).splitlines()
         first = next((line for line in lines if line.strip(_PASSED_OVER)), "")
         start = first[:_TELLING].strip(_PASSED_OVER)
+        if notations(symbols)[0].numbers <= 10 and not notations(symbols)[0].read_bare(start.replace(" ", "")).flaw:
+            start = start.replace(" ", "")  # spaces may stand between codewords too
         is_table = any(separator in start for separator in SEPARATORS)
         if is_table and len(first) > _TELLING:
             start = start[: max(map(start.rfind, SEPARATORS))]
@@ -50,16 +54,25 @@ class LineText:
         self.is_plain = not start or (is_cells and not numbers_the_columns and not first.startswith((",", ";")))
         characters = sum(character not in _PASSED_OVER for character in start)
         self._has_words = characters > len(row.cells) or (is_table and self._notation.numbers > 10)
-        self.has_rows = False  # whether a line of cells has ended so far
+        self.has_rows = False  # whether the cells so far stand on several lines
+        self._has_ended_a_line = False
 
     def pieces(self, chunks: Iterable[bytes]) -> Iterator[Cells]:
         """An unreadable cell is BAD."""
+        count = 0
+        for cells in self._pieces(chunks):
+            count += len(cells)
+            yield cells
+        if not (count or self._is_blank):
+            raise TilesatError("the text has comments, but no cells")
+
+    def _pieces(self, chunks: Iterable[bytes]) -> Iterator[Cells]:
         decoder, held = codecs.getincrementaldecoder(self._encoding)("replace"), ""
         for chunk in chain(chunks, [b""]):
             if self._encoding == "utf-8-sig" and not (held or self._has_words or decoder.getstate()[0]):
                 cells = self._characters(chunk)
                 if not len(cells) or cells.max() < BAD:  # as nearly always, so there is nothing to decode
-                    self.has_rows |= b"\n" in chunk
+                    self._note_lines(cells, b"\n" in chunk.strip(), chunk.endswith(b"\n"))
                     yield cells
                     continue
             text = held + decoder.decode(chunk, final=not chunk)
@@ -67,8 +80,14 @@ class LineText:
             text = _without_comments(text)
             if any(found[0][0] not in self._notation.symbols for found in _PAGE_BREAK.finditer(text)):
                 raise TilesatError("the text has several pages, so it is no stream; give --page WxH")
-            self.has_rows |= len(text.strip().splitlines()) > 1
-            yield self._words(text) if self._has_words else self._characters(text.encode("ascii", "replace"))
+            cells = self._words(text) if self._has_words else self._characters(text.encode("ascii", "replace"))
+            self._note_lines(cells, len(text.strip().splitlines()) > 1, text.endswith("\n"))
+            yield cells
+
+    def _note_lines(self, cells: Cells, are_on_several: bool, end_a_line: bool) -> None:
+        if len(cells):
+            self.has_rows |= are_on_several or self._has_ended_a_line
+            self._has_ended_a_line = end_a_line
 
     def _cut(self, text: str) -> tuple[str, str]:
         """What can be read now, and what may go on in the next chunk: a comment, a word, or the start of a line."""

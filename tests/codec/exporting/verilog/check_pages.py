@@ -179,11 +179,18 @@ def test_the_readme_builds_another_name(tmp_path):
 
 
 @pytest.mark.usefixtures("in_process", "roughly")
-@pytest.mark.parametrize("heading", ["From a constraint to a test bench", "An endless stream in Verilog"])
-def test_the_manual_leads_to_a_passing_bench(tilesat, tmp_path, heading):
-    page = (devices.TESTS.parent / "docs/export.md").read_text("utf-8")
+@pytest.mark.parametrize(
+    ("file", "heading"),
+    [
+        ("export.md", "From a constraint to a test bench"),
+        ("export.md", "An endless stream in Verilog"),
+        ("links.md", "From the rules to a test bench"),
+    ],
+)
+def test_the_manual_leads_to_a_passing_bench(tilesat, tmp_path, file, heading):
+    page = (devices.TESTS.parent / "docs" / file).read_text("utf-8")
     section = page.partition(f"## {heading}")[2].partition("\n## ")[0]
     making, checking = re.findall(r"```sh\n(.*?)```", section, re.DOTALL)
-    for command in making.splitlines():
+    for command in making.replace("\\\n", "").splitlines():
         assert tilesat(*command.split()[1:]).status == 0
     assert run("bash", "-e", "-c", checking, cwd=tmp_path).stdout == b"PASS\n"
