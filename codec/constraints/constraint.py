@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 
 from codec.base import MAX_PATTERNS, MAX_TILE_SIDE, Size, TilesatError, about, quoted
 from codec.constraints.parts import Parts
-from codec.constraints.patterns import Grid, Pattern, parse_grid, spell_grid, trimmed
+from codec.constraints.patterns import CellSets, Pattern, parse_grid, spell_grid, trimmed
 from codec.constraints.running import RunningSum, check_sum
 from codec.constraints.spelling import ANY, Spelling, spelling_for
 from codec.constraints.sums import Sum, parse_sum, spell_sum, spell_values
@@ -122,7 +122,7 @@ def _settled(parts: Parts, spelling: Spelling) -> Parts:
             f"the class [^{spelling.write(every)[1:]} is empty, since the alphabet is {spelling.described}"
         )
 
-    def settle(grids: Iterable[Grid]) -> tuple[Grid, ...]:
+    def settle(grids: Iterable[CellSets]) -> tuple[CellSets, ...]:
         return tuple(dict.fromkeys(tuple(tuple(map(cut.__getitem__, row)) for row in grid) for grid in grids))
 
     windows = tuple(dict.fromkeys(window._replace(symbols=cut[window.symbols]) for window in parts.windows))

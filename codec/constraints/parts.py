@@ -7,7 +7,7 @@ from typing import NamedTuple, TypeVar
 
 from codec.base import TilesatError, quoted
 from codec.constraints.bases import base_partners
-from codec.constraints.patterns import Grid
+from codec.constraints.patterns import CellSets
 from codec.constraints.spelling import ANY, Spelling
 from codec.constraints.sums import Sum
 from codec.constraints.windows import Window
@@ -17,9 +17,9 @@ T = TypeVar("T")
 
 @dataclass(frozen=True)
 class Parts:
-    forbidden: tuple[Grid, ...] = ()
+    forbidden: tuple[CellSets, ...] = ()
     windows: tuple[Window, ...] = ()
-    allowed: tuple[Grid, ...] = ()
+    allowed: tuple[CellSets, ...] = ()
     sums: tuple[Sum, ...] = ()
 
     def __add__(self, other: "Parts") -> "Parts":
@@ -65,7 +65,7 @@ class _Move(NamedTuple):
             return cell
         return sum((cell >> symbol & 1) << partner for symbol, partner in enumerate(self.partners))
 
-    def of_grid(self, grid: Grid) -> Grid:
+    def of_grid(self, grid: CellSets) -> CellSets:
         rows = [row[::-1] if self.backwards else row for row in (grid[::-1] if self.upside_down else grid)]
         rows = [tuple(map(self._of_cell, row)) for row in rows] if self.partners else rows
         return tuple(zip(*rows, strict=True) if self.transposes else rows)

@@ -8,7 +8,7 @@ from codec.base import TilesatError, about, plural, quoted
 from codec.constraints.spelling import ANY, AmbiguousError, Spelling
 
 Pattern = tuple[str, ...]  # rows, as they are spelt
-Grid = tuple[tuple[int, ...], ...]  # rows of cells, each a set of symbols or ANY
+CellSets = tuple[tuple[int, ...], ...]  # rows of cells, each a set of symbols or ANY
 _WORD = re.compile(r"(?:\[[^\[\]]*\]|[^\s,;])++")  # cells with nothing between them
 _CELL = re.compile(r"\[[^\[\]]*\]|.")
 
@@ -35,7 +35,7 @@ def parse_row(text: str, spelling: Spelling) -> tuple[int, ...]:
     return cells
 
 
-def parse_grid(value: str | Sequence[str], spelling: Spelling, lines: Sequence[int] = ()) -> Grid:
+def parse_grid(value: str | Sequence[str], spelling: Spelling, lines: Sequence[int] = ()) -> CellSets:
     """Rows as a list, or joined by `/`. If they come from a file, `lines` has the line of each."""
     texts = re.split(r"[/\n]", value.strip()) if isinstance(value, str) else value
     if not isinstance(texts, list | tuple) or not all(isinstance(text, str) for text in texts):
@@ -80,7 +80,7 @@ def _ragged(rows: Sequence[Sequence[int]], spelling: Spelling, on_lines: bool) -
     )
 
 
-def trimmed(grid: Grid) -> Grid:
+def trimmed(grid: CellSets) -> CellSets:
     """A forbidden pattern without its border of don't-cares."""
     ys = [y for y, row in enumerate(grid) if row.count(ANY) < len(row)]
     if not ys:
@@ -89,7 +89,7 @@ def trimmed(grid: Grid) -> Grid:
     return tuple(row[xs[0] : xs[-1] + 1] for row in grid[ys[0] : ys[-1] + 1])
 
 
-def spell_grid(grid: Grid, spelling: Spelling) -> Pattern:
+def spell_grid(grid: CellSets, spelling: Spelling) -> Pattern:
     rows = tuple("".join(map(spelling.write, row)) for row in grid)
     return tuple(map(" ".join, rows)) if _column_of_numbers(rows, spelling) else rows
 

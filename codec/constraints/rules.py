@@ -12,7 +12,7 @@ from codec.base import Cells, Mask
 from codec.constraints.allowed import not_allowed
 from codec.constraints.constraint import Constraint, from_parts, parts_of
 from codec.constraints.parts import Parts
-from codec.constraints.patterns import Grid
+from codec.constraints.patterns import CellSets
 from codec.constraints.spelling import ANY, Spelling
 from codec.constraints.windows import Window
 
@@ -88,7 +88,7 @@ def _limits(window: Window, spelling: Spelling, every: int) -> Iterator[Rule]:
 
 def constraint_of_rules(rules: Iterable[Rule], symbols: str, name: str) -> Constraint:
     """The way back, for rules whose spots reach their edges. One with slack must have the same spot in every cell."""
-    forbidden: list[Grid] = []
+    forbidden: list[CellSets] = []
     windows = []
     for rule in rules:
         if len(rule.spots) <= rule.slack:  # always broken

@@ -5,13 +5,13 @@ checksum: a damaged page comes out in a family of its own.
 """
 
 import hashlib
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from codec.base import Cells, Ints, Mask
 from codec.framing import frame
-from codec.repair import Grid
+from codec.repair import Grouping
 
 LENGTH_BYTES, HASH_BYTES = 6, 10  # the payload's length and hash end the last page of data
 ENDING = LENGTH_BYTES + HASH_BYTES
@@ -53,27 +53,27 @@ FAMILY_BITS = 22  # that a damaged page must hit by chance to join a family, in 
 
 class Family(NamedTuple):
     form: Form
-    grid: Grid
+    grouping: Grouping
     spare_rows: int  # modulo what the form has room for
     tag: int
 
     def packed(self) -> int:
         """As one number, so that millions can be sorted."""
-        groups, data_rows, quota = self.grid
-        number = quota // 2 << 33 | FORMS.index(self.form) << 31 | (groups.bit_length() - 1) << 27
-        return number | (data_rows - 1) << 15 | (self.spare_rows - 1) << 10 | self.tag
+        groups, data_rows, quota = self.grouping
+        return int(_packed(self.form, quota, groups.bit_length() - 1, data_rows - 1, self.spare_rows - 1, self.tag))
 
     @staticmethod
     def unpacked(number: int) -> "Family":
-        grid = Grid(1 << (number >> 27 & 15), (number >> 15 & 4095) + 1, 2 * (number >> 33))
-        return Family(FORMS[number >> 31 & 3], grid, (number >> 10 & 31) + 1, number & 1023)
+        grouping = Grouping(1 << (number >> 27 & 15), (number >> 15 & 4095) + 1, 2 * (number >> 33))
+        return Family(FORMS[number >> 31 & 3], grouping, (number >> 10 & 31) + 1, number & 1023)
 
     def streams(self, indices: Ints, payloads: Cells, share: int, salt: bytes, seed: int) -> Cells:
         """Of these pages, which are `padded` already."""
         form, (count, data_rows, _), spare_rows, tag = self
         doublings = count.bit_length() - 1
         tag_bits, zeros = form.tag_and_zeros(doublings)
-        sealed = (((data_rows - 1) << form.spare_rows | spare_rows - 1) << tag_bits | tag) << zeros
+        rows = (data_rows - 1) << form.spare_rows | (spare_rows - 1)
+        sealed = (rows << tag_bits | tag) << zeros
         sealed_bits = form.data_rows + form.spare_rows + tag_bits + zeros
         head = np.array([form.lead | seed, share][: form.head], np.uint8)
         fronts = np.hstack([np.tile(head, (len(indices), 1)), payloads])
@@ -133,15 +133,27 @@ def parse_spares(form: Form, clear: Cells, salt: bytes) -> tuple[Spares, Mask]:
     """These unscrambled frames of one size, and which of them have their zeros."""
     fronts = clear[:, : -form.size]
     trailers = frame.numbers_in(clear[:, -form.size :])
-    doublings = trailers >> 8 * form.size - form.doublings
-    sealed_bits = 8 * form.size - form.doublings - form.row - doublings
-    indices = trailers >> sealed_bits & (1 << form.row + doublings) - 1
-    sealed = trailers & (1 << sealed_bits) - 1 ^ _masks(salt, fronts, indices, sealed_bits)
-    tag_bits, zeros = np.array([form.tag_and_zeros(n) for n in range(MOST_DOUBLINGS + 1)])[doublings].T
-    rows = sealed >> zeros + tag_bits
-    families = Family(form, Grid(1, 1, fronts.shape[1] - form.head), 1, 0).packed() | doublings << 27
-    families |= rows >> form.spare_rows << 15 | (rows & (1 << form.spare_rows) - 1) << 10
-    families |= sealed >> zeros & (1 << tag_bits) - 1
+    rest_bits = 8 * form.size - form.doublings
+    doublings, rest = _parted(trailers, rest_bits)
+    sealed_bits = rest_bits - form.row - doublings
+    indices, sealed = _parted(rest, sealed_bits)
+    fields = sealed ^ _masks(salt, fronts, indices, sealed_bits)
+    tag_bits, zero_bits = np.array([form.tag_and_zeros(n) for n in range(MOST_DOUBLINGS + 1)])[doublings].T
+    fields, zeros = _parted(fields, zero_bits)
+    fields, tags = _parted(fields, tag_bits)
+    data_rows, spare_rows = _parted(fields, form.spare_rows)  # each less one
+    families = _packed(form, fronts.shape[1] - form.head, doublings, data_rows, spare_rows, tags)
     payloads = fronts[:, form.head :]
     payloads = np.where(clear[:, :1] < form.old_lead, padded(payloads, indices), payloads)
-    return Spares(families, indices, payloads), sealed & (1 << zeros) - 1 == 0
+    return Spares(families, indices, payloads), zeros == 0
+
+
+def _parted(numbers: Ints, low_bits: Ints | int) -> tuple[Ints, Ints]:
+    """All but their lowest bits, and those."""
+    return np.divmod(numbers, 1 << low_bits)
+
+
+def _packed(form: Form, quota: int, doublings: Any, data_rows: Any, spare_rows: Any, tag: Any) -> Any:
+    """A family as one number, or many at once. The rows count from 0."""
+    of_size = (quota // 2) << 33 | FORMS.index(form) << 31
+    return of_size | doublings << 27 | data_rows << 15 | spare_rows << 10 | tag

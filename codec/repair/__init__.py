@@ -3,7 +3,7 @@
 from codec.repair.mending.finding import Effort, clues, is_hopeless, is_noisy
 from codec.repair.mending.mender import Mended, guesses
 from codec.repair.parity import MOST_CELLS, SHARES, WHOLE, Parity, body_size, sample_of, tail_rows
-from codec.repair.spares import Grid, fill_in
+from codec.repair.spares import Grouping, fill_in
 from codec.repair.steering import Steering
 from codec.repair.strength import safe_count
 
@@ -12,7 +12,7 @@ __all__ = [
     "SHARES",
     "WHOLE",
     "Effort",
-    "Grid",
+    "Grouping",
     "Mended",
     "Parity",
     "Steering",

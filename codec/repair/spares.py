@@ -10,7 +10,7 @@ from codec.repair.reed_solomon import coefficients, combined
 _HELD_BYTES = 8 << 20
 
 
-class Grid(NamedTuple):
+class Grouping(NamedTuple):
     """Page i is in group i mod `groups`, and in row i // `groups`. So a run of lost pages is spread over all groups."""
 
     groups: int
@@ -22,25 +22,28 @@ class Grid(NamedTuple):
         return self.groups * self.data_rows
 
 
-def fill_in(file: IO[bytes], grid: Grid, present: Mask, wanted: Mask) -> None:
+def fill_in(file: IO[bytes], grouping: Grouping, present: Mask, wanted: Mask) -> None:
     """`file` holds the pages in order, and gets the wanted ones. Both masks are [row, group].
 
     Each group that wants a page must have `data_rows` present.
     """
-    rows, line = len(present), grid.groups * grid.quota
+    rows, line = len(present), grouping.groups * grouping.quota
     width = max(2, _HELD_BYTES // rows // 2 * 2)  # the bytes of each row that are held at once
-    together = max(1, width // grid.quota)
+    together = max(1, width // grouping.quota)
     pattern, factors = b"", np.empty((0, 0), np.uint16)
-    for first in range(0, grid.groups, together):
+    for first in range(0, grouping.groups, together):
         if not wanted[:, first : first + together].any():
             continue
-        members = range(first, min(first + together, grid.groups))
-        for start in range(0, grid.quota, width):
-            size, left = min(width, grid.quota - start), first * grid.quota + start
+        members = range(first, min(first + together, grouping.groups))
+        for start in range(0, grouping.quota, width):
+            size, left = min(width, grouping.quota - start), first * grouping.quota + start
             held = _columns(file, rows, line, left, len(members) * size).view(">u2").reshape(rows, len(members), -1)
             for alike in _alike(present[:, members], wanted[:, members]):
                 group = first + alike[0]
-                known, missing = np.flatnonzero(present[:, group])[: grid.data_rows], np.flatnonzero(wanted[:, group])
+                known, missing = (
+                    np.flatnonzero(present[:, group])[: grouping.data_rows],
+                    np.flatnonzero(wanted[:, group]),
+                )
                 if pattern != (pattern := known.tobytes() + missing.tobytes()):
                     factors = coefficients(known, missing, rows)
                 made = combined(held[np.ix_(known, alike)].astype(np.uint16).reshape(len(known), -1), factors)

@@ -8,7 +8,7 @@ from typing import NamedTuple, TypeVar
 from codec.base import MAX_PATTERNS, TilesatError, about, quoted
 from codec.constraints.constraint import Constraint, from_parts
 from codec.constraints.parts import Parts
-from codec.constraints.patterns import Grid, cleaned, parse_grid, trimmed
+from codec.constraints.patterns import CellSets, cleaned, parse_grid, trimmed
 from codec.constraints.sources.json_form import parse_alphabet
 from codec.constraints.spelling import ANY, SEPARATORS, AmbiguousError, Spelling, spelling_for
 from codec.constraints.sums import parse_sum
@@ -177,11 +177,11 @@ def _check_comments(lines: list[str], spelling: Spelling) -> None:
             )
 
 
-def _grid(picture: list[_Line], spelling: Spelling) -> Grid:
+def _grid(picture: list[_Line], spelling: Spelling) -> CellSets:
     return parse_grid([line.text for line in picture], spelling, [line.number for line in picture])
 
 
-def _pattern(picture: list[_Line], spelling: Spelling) -> Grid:
+def _pattern(picture: list[_Line], spelling: Spelling) -> CellSets:
     grid = _grid(picture, spelling)
     with about(f"the pattern at line {picture[0].number}"):
         return trimmed(grid)

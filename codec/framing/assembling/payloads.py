@@ -104,32 +104,32 @@ class SparedPayload:
         self._rebuild(entries[starts[~tied[starts]]])
         # Among very many bad reads, one may fall into the family by chance. It has no copy, as the true ones then have.
         copied = self.pages["copies"] > 1
-        if not self.whole and not copied.all() and copied.sum() >= self._family.grid.data_pages:
+        if not self.whole and not copied.all() and copied.sum() >= self._family.grouping.data_pages:
             self._rebuild(self.pages[copied])
         # Under a hash that fails, any page may be the wrong one.
         self.survives = self.whole or (not self._enough.all() and bool(self._known.any()))
 
     def _rebuild(self, pages: np.ndarray) -> None:
-        form, grid, low_bits, _ = self._family
+        form, grouping, low_bits, _ = self._family
         self.pages = pages
-        seen = int(pages["index"].max(initial=0)) // grid.groups + 1 - grid.data_rows
+        seen = int(pages["index"].max(initial=0)) // grouping.groups + 1 - grouping.data_rows
         self._spare_rows = low_bits + max(0, -(-(seen - low_bits) >> form.spare_rows) << form.spare_rows)
-        self._present = np.zeros((grid.data_rows + self._spare_rows, grid.groups), bool)
+        self._present = np.zeros((grouping.data_rows + self._spare_rows, grouping.groups), bool)
         self._present.flat[pages["index"]] = True
         self._lacking = len(self._present) - self._present.sum(axis=0)
         self._enough = self._lacking <= self._spare_rows
         wanted = ~self._present & self._enough
-        wanted[grid.data_rows :] = False
+        wanted[grouping.data_rows :] = False
         load = float(self._lacking.max() / self._spare_rows)  # of the worst group's spares
         self.toll = int(self._lacking.sum()), int(wanted.sum()), load  # pages missing and rebuilt, as in `Recovery`
 
-        self._store.lay_out(pages, grid.quota, self._file)
-        fill_in(self._file, grid, self._present, wanted)
-        self._known = (self._present | wanted)[: grid.data_rows].ravel()
-        self._end = grid.data_pages * grid.quota - ENDING
+        self._store.lay_out(pages, grouping.quota, self._file)
+        fill_in(self._file, grouping, self._present, wanted)
+        self._known = (self._present | wanted)[: grouping.data_rows].ravel()
+        self._end = grouping.data_pages * grouping.quota - ENDING
         self._length: int | None = None
         self.identity = b""  # the hash that the payload ends with
-        if self._end >= 0 and self._known[self._end // grid.quota :].all():
+        if self._end >= 0 and self._known[self._end // grouping.quota :].all():
             self._file.seek(self._end)
             self._length = min(self._end, int.from_bytes(self._file.read(LENGTH_BYTES)))
             self.identity = self._file.read(HASH_BYTES)
@@ -137,10 +137,10 @@ class SparedPayload:
 
     def all_pages(self, most: int) -> tuple[Family, bytes]:
         """Of a whole payload: its family, and the data of its first pages, spare or not."""
-        grid = self._family.grid
-        fill_in(self._file, grid, self._present, ~self._present)
+        grouping = self._family.grouping
+        fill_in(self._file, grouping, self._present, ~self._present)
         self._file.seek(0)
-        return self._family, self._file.read(most * grid.quota)
+        return self._family, self._file.read(most * grouping.quota)
 
     def _chunks(self, length: int) -> Iterator[bytes]:
         self._file.seek(0)
@@ -175,7 +175,7 @@ class SparedPayload:
         output.truncate()
         for chunk in self._chunks(length):
             output.write(chunk)
-        ranges = (_runs(np.flatnonzero(~self._known)) + np.array([0, 1])) * self._family.grid.quota
+        ranges = (_runs(np.flatnonzero(~self._known)) + np.array([0, 1])) * self._family.grouping.quota
         lost: Lost = [(first, min(end, length)) for first, end in ranges.tolist() if first < length]
         return [*lost, (length, None)] if self._length is None else lost
 

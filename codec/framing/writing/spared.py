@@ -13,7 +13,7 @@ from codec.framing.spare_frame import ENDING, MOST_DOUBLINGS, PLAIN, SHORT, WITH
 from codec.framing.writing.options import Spare
 from codec.framing.writing.pages import PageWriter
 from codec.matrices import Stack, is_dna
-from codec.repair import Grid, fill_in
+from codec.repair import Grouping, fill_in
 from codec.tiling import Tiler
 
 # The work for each byte grows with a group's size. Small pages cost more than that anyway, and are lost at random.
@@ -42,32 +42,32 @@ class SparedWriter:
                 start = read_up_to(rest, CHUNK)
             length = file.tell()
             engine.expect(8 * length)
-            form, grid = self._grouped(length + ENDING)
-            spare_rows = self._spare.rows(grid.data_rows)
-            file.seek(grid.data_pages * grid.quota - ENDING)
+            form, grouping = self._grouped(length + ENDING)
+            spare_rows = self._spare.rows(grouping.data_rows)
+            file.seek(grouping.data_pages * grouping.quota - ENDING)
             file.write(length.to_bytes(spare_frame.LENGTH_BYTES) + digest.digest()[: spare_frame.HASH_BYTES])
-            is_data = np.arange(grid.data_rows + spare_rows) < grid.data_rows
-            present, wanted = (np.broadcast_to(a[:, None], (len(a), grid.groups)) for a in (is_data, ~is_data))
-            fill_in(file, grid, present, wanted)
-            tag = int.from_bytes(digest.digest()[-2:]) >> 16 - form.tag_and_zeros(grid.groups.bit_length() - 1)[0]
-            family = Family(form, grid, (spare_rows - 1) % (1 << form.spare_rows) + 1, tag)
-            self._summary = _promise(grid, spare_rows)
+            is_data = np.arange(grouping.data_rows + spare_rows) < grouping.data_rows
+            present, wanted = (np.broadcast_to(a[:, None], (len(a), grouping.groups)) for a in (is_data, ~is_data))
+            fill_in(file, grouping, present, wanted)
+            tag = int.from_bytes(digest.digest()[-2:]) >> 16 - form.tag_and_zeros(grouping.groups.bit_length() - 1)[0]
+            family = Family(form, grouping, (spare_rows - 1) % (1 << form.spare_rows) + 1, tag)
+            self._summary = _promise(grouping, spare_rows)
             file.seek(0)
             pages, lanes = self._pages, self._pages.lanes
-            batches = ((first, file.read(lanes * grid.quota)) for first in range(0, present.size, lanes))
+            batches = ((first, file.read(lanes * grouping.quota)) for first in range(0, present.size, lanes))
             yield from ordered_map(lambda batch: _laid(pages, family, *batch), batches, lambda _: pages.work)
 
-    def _grouped(self, size: int) -> tuple[Form, Grid]:
+    def _grouped(self, size: int) -> tuple[Form, Grouping]:
         if self._strands and (quota := SHORT.quota(self._pages.lucky_room())) >= 2:
             rows = -(-size // quota)
             if rows + self._spare.rows(rows) <= 1 << SHORT.row:
-                return SHORT, Grid(1, rows, quota)
+                return SHORT, Grouping(1, rows, quota)
         quota = min(self._form.quota(self._room), size + size % 2)
         most = 1 << self._form.data_rows if quota <= _SMALL_QUOTA else _GROUP_ROWS
         doublings = ((size - 1) // (quota * most)).bit_length()
         if doublings > MOST_DOUBLINGS:
             raise TilesatError(f"--spare takes up to {most << MOST_DOUBLINGS:,} pages of data; choose a larger page")
-        return self._form, Grid(1 << doublings, -(-size // (quota << doublings)), quota)
+        return self._form, Grouping(1 << doublings, -(-size // (quota << doublings)), quota)
 
 
 def lay_again(tiler: Tiler, size: Size, share: int, family: Family, data: bytes) -> Stack:
@@ -76,7 +76,7 @@ def lay_again(tiler: Tiler, size: Size, share: int, family: Family, data: bytes)
 
 
 def _laid(pages: PageWriter, family: Family, first: int, data: bytes) -> Stack:
-    payloads = np.frombuffer(data, np.uint8).reshape(-1, family.grid.quota)
+    payloads = np.frombuffer(data, np.uint8).reshape(-1, family.grouping.quota)
     salt, indices = frame.salt(pages.tiler.fingerprint, pages.layout.size), first + np.arange(len(payloads))
     payloads = spare_frame.padded(payloads, indices)
 
@@ -86,9 +86,9 @@ def _laid(pages: PageWriter, family: Family, first: int, data: bytes) -> Stack:
     return pages.write(len(indices), streams_of, family.form.seeds)
 
 
-def _promise(grid: Grid, spare_rows: int) -> str:
-    spares = spare_rows * grid.groups
-    made = f"{grid.data_pages + spares:,} pages, of which {spares:,} {'is' if spares == 1 else 'are'} spare"
-    if grid.groups == 1:
+def _promise(grouping: Grouping, spare_rows: int) -> str:
+    spares = spare_rows * grouping.groups
+    made = f"{grouping.data_pages + spares:,} pages, of which {spares:,} {'is' if spares == 1 else 'are'} spare"
+    if grouping.groups == 1:
         return f"{made}: any {spare_rows:,} may be lost"
-    return f"{made}: any {spare_rows:,} may be lost from each of {grid.groups:,} groups, so any run of {spares:,}"
+    return f"{made}: any {spare_rows:,} may be lost from each of {grouping.groups:,} groups, so any run of {spares:,}"

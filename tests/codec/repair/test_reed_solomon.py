@@ -3,7 +3,7 @@ import io
 import numpy as np
 import pytest
 
-from codec.repair import Grid, fill_in, spares
+from codec.repair import Grouping, fill_in, spares
 from codec.repair.reed_solomon import coefficients, combined
 
 
@@ -27,14 +27,14 @@ def test_rows_are_the_values_of_one_polynomial():
 
 
 @pytest.mark.parametrize("held", [40, 700, 1 << 20])
-@pytest.mark.parametrize("grid", [Grid(1, 1, 2), Grid(4, 7, 10), Grid(2, 5, 600)])
-def test_any_rows_give_the_others_however_little_is_held(monkeypatch, grid, held):
+@pytest.mark.parametrize("grouping", [Grouping(1, 1, 2), Grouping(4, 7, 10), Grouping(2, 5, 600)])
+def test_any_rows_give_the_others_however_little_is_held(monkeypatch, grouping, held):
     monkeypatch.setattr(spares, "_HELD_BYTES", held)
     random = np.random.default_rng(0)
-    sheet = io.BytesIO(random.bytes(grid.data_pages * grid.quota))
-    present = np.tile(np.arange(grid.data_rows + 3)[:, None] < grid.data_rows, grid.groups)
-    fill_in(sheet, grid, present, ~present)
+    sheet = io.BytesIO(random.bytes(grouping.data_pages * grouping.quota))
+    present = np.tile(np.arange(grouping.data_rows + 3)[:, None] < grouping.data_rows, grouping.groups)
+    fill_in(sheet, grouping, present, ~present)
     whole, present = sheet.getvalue(), random.permuted(present, axis=0)
     sheet = io.BytesIO((np.frombuffer(whole, np.uint8).reshape(*present.shape, -1) * present[..., None]).tobytes())
-    fill_in(sheet, grid, present, ~present)
+    fill_in(sheet, grouping, present, ~present)
     assert sheet.getvalue() == whole
