@@ -94,8 +94,8 @@ def size(pair: list[int]) -> str:
 
 
 def tiles_cell(row: dict) -> str:
-    how = row["note"] if row["method"] == "states" else f"{row['method']}, {size(row['tile_size'])}"
-    return f"{row['tiles']:,} ({how})"
+    kind = "" if row["method"] == "states" else f" ({row['method']}, {size(row['tile_size'])})"
+    return f"{row['tiles']:,}{kind}"
 
 
 def time_cell(row: dict) -> str:

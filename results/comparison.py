@@ -10,7 +10,7 @@ from codec import load_constraint
 from results.common import FOLDER, TILESAT, load, timed
 from synth import Capacity, Row
 from synth.sweep.rows import Section
-from synth.sweep.tables import as_markdown, costs_table, overview_table
+from synth.sweep.tables import as_markdown, overview_table
 
 # The arguments of `tilesat compare`, by the name of the folder that keeps its report.
 SWEEPS = {
@@ -73,14 +73,11 @@ code by any method. A gain is something that the code with two candidates has, a
 
 
 def paper_tiles() -> str:
-    [section] = sections("rll-1-3")
     return f"""\
 ### The paper's tiles for `rll:1,3`
 
-From `tilesat compare {SWEEPS["rll-1-3"]}`. [compare.md](compare.md#columns) explains the
-columns, and [the full report](../results/rll-1-3/report.md) has more of them, and the conclusion.
-
-{as_markdown(costs_table(section.rows))}
+From `tilesat compare {SWEEPS["rll-1-3"]}`. [The report](../results/rll-1-3/report.md) has
+the tables and the conclusion.
 
 ![Rate against tile area](../results/rll-1-3/plots/1-rll-1-3-rates.png)
 ![The worst-case rate against tile area](../results/rll-1-3/plots/1-rll-1-3-worst.png)"""

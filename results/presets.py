@@ -56,7 +56,8 @@ def section() -> str:
 From `results/presets.py`, with no option but `-o`. *Achieved* is payload bits over cells, from encoding 4 MB of random
 bytes as one matrix, frame included; each matrix is decoded and checked. Time and memory are those of the whole
 `tilesat synth` process with its workers. A blank means that we have checked no published figure. The OT-LOCO
-figure is of one code; longer ones of its family approach capacity.
+figure is of one code; longer ones of its family approach capacity. Tiles are state tiles unless a size is given, and
+each script's JSON has their shapes.
 
 {table("constraint|achieved|of the estimated capacity|published|tiles|stall|time|memory", lines)}
 

@@ -26,7 +26,7 @@ def measured(name: str) -> dict:
 def _line(row: dict) -> list[object]:
     arguments, bound = row["arguments"].replace(H3, "H3"), row["capacity"] and row["capacity"]["upper_bound"]
     figures = f"{row['achieved']:.5f}", rounded_up(bound, 5) if bound else ""
-    return [f"`{arguments}`", *figures, f"{row['tiles']:,} ({row['note']})", time_cell(row)]
+    return [f"`{arguments}`", *figures, f"{row['tiles']:,}", time_cell(row)]
 
 
 def section() -> str:

@@ -2,6 +2,15 @@
 
 It takes a context's two overlaps as independent given their corner. That is an approximation, so
 its results are only ever proposals, which the SAT solver and the simulation then judge.
+
+It keeps a value u, v and c for each horizontal overlap, vertical overlap and corner, and the frequencies p and q of
+the overlaps, which start at random. Each round moves them half way to:
+
+    weight(t) = 2 ^ (u(right of t) + v(bottom of t) + c(bottom right corner of t))
+    V(a, b)   = log2 of the sum of the weights of the context's candidates
+    c(corner) = the mean of V under p(a | corner) q(b | corner), then centred
+    u(a)      = the mean of V(a, .) under q(b | corner), less the uncentred c(corner); v(b) likewise
+    p, q      = the frequencies of right and bottom overlaps that these weights produce
 """
 
 import numpy as np

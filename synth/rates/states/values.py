@@ -2,6 +2,9 @@
 
 It is the idea of `blocks/values.py`, but a word is weighed against the states that read it and has no corner's value,
 and penalties in the millions need logarithms. It too only makes proposals.
+
+A context's V is log2 of its tiles' weights, or minus the penalty if it has fewer than K. u is the mean of V over a
+state's words, and φ the mean of V - u over a word's states, under the frequencies that the weights produce.
 """
 
 import math

@@ -183,7 +183,6 @@ def test_the_readme_builds_another_name(tmp_path):
     ("file", "heading"),
     [
         ("export.md", "From a constraint to a test bench"),
-        ("export.md", "An endless stream in Verilog"),
         ("links.md", "From the rules to a test bench"),
     ],
 )
