@@ -11,7 +11,7 @@ from pathlib import Path
 
 from codec.base.errors import TilesatError
 from codec.base.files.names import is_litter
-from codec.base.files.outputs import PARTS, check_reachable, check_writable, flush_to_disk, part_in
+from codec.base.files.outputs import PARTS, check_reachable, check_writable, flush_to_disk, named_in_errors, part_in
 from codec.base.files.streams import PathLike
 
 _FEW_FILES = 64
@@ -27,17 +27,14 @@ def open_output_folder(path: PathLike, ours: str, force: bool = False) -> Iterat
     part = part_in(target if target.exists() else target.parent)
     check_writable(part.parent, target)
     try:
-        part.mkdir()
-        yield part
-        old = _files_to_replace(target, ours, force)
-        if target.exists():
-            _move_in(part, target, old)
-        else:
-            part.rename(target)
-    except OSError as error:
-        if error.strerror and (not error.filename or str(error.filename).startswith(str(part))):
-            error.filename = os.fspath(path)
-        raise
+        with named_in_errors(path):
+            part.mkdir()
+            yield part
+            old = _files_to_replace(target, ours, force)
+            if target.exists():
+                _move_in(part, target, old)
+            else:
+                part.rename(target)
     finally:
         shutil.rmtree(part, ignore_errors=True)
 

@@ -7,6 +7,7 @@ import shutil
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from fnmatch import fnmatch
 from pathlib import Path
 from typing import IO
 
@@ -66,15 +67,21 @@ def flush_to_disk(stream: IO[bytes]) -> None:
 
 
 @contextmanager
-def open_output(path: PathLike, force: bool = False) -> Iterator[IO[bytes]]:
-    check_target(path, force)
+def named_in_errors(path: PathLike) -> Iterator[None]:
+    """An error that names no file, or only our hidden part, is about the output."""
     try:
-        with _in_place(path) if is_stream(path) else _whole(path, force) as stream:
-            yield stream
+        yield
     except OSError as error:
-        if path != "-" and error.strerror and not error.filename:
+        if path != "-" and error.strerror and (not error.filename or fnmatch(str(error.filename), f"*{PARTS}*")):
             error.filename = os.fspath(path)
         raise
+
+
+@contextmanager
+def open_output(path: PathLike, force: bool = False) -> Iterator[IO[bytes]]:
+    check_target(path, force)
+    with named_in_errors(path), _in_place(path) if is_stream(path) else _whole(path, force) as stream:
+        yield stream
 
 
 @contextmanager
@@ -113,10 +120,6 @@ def _whole(path: PathLike, force: bool) -> Iterator[IO[bytes]]:
                 flush_to_disk(stream)
         check_target(path, force)
         os.replace(part, target)
-    except OSError as error:
-        if error.filename == str(part):
-            error.filename = os.fspath(path)
-        raise
     finally:
         part.unlink(missing_ok=True)
 
