@@ -18,8 +18,7 @@ from codec.matrices.npy import read_npy_header, read_npy_line
 from codec.matrices.page import Page, page_of
 from codec.matrices.stack import Stack, Stacks, stacks_of
 from codec.matrices.streams import Gunzipped
-from codec.matrices.text.line import LineText
-from codec.matrices.text.notation import BAD
+from codec.matrices.text.line import LineText, sure_cells
 
 _PIECE = 1 << 21  # cells, or bytes of a file
 _PIPEFUL = 1 << 16
@@ -78,7 +77,7 @@ class PagesLine(Line):
     def pieces(self) -> Iterator[Cells] | None:
         if not (page := self.page) or (page.flaw and page.soft is None):
             return None
-        return ArrayLine(_sure_cells(page)).pieces()
+        return ArrayLine(sure_cells(page)).pieces()
 
     @property
     def has_rows(self) -> bool:
@@ -187,10 +186,4 @@ def _gunzipped(chunks: Iterator[bytes]) -> Iterator[bytes]:
 
 
 def _cells_of(values: np.ndarray) -> Cells:
-    return values if values.dtype == np.uint8 else _sure_cells(page_of(values[None]))[0]
-
-
-def _sure_cells(page: Page) -> Cells:
-    """With no checksum to confirm a guess, a cell in doubt is unreadable."""
-    cells = page.cells()
-    return cells if page.soft is None else np.where(page.soft == cells, cells, np.uint8(BAD))
+    return values if values.dtype == np.uint8 else sure_cells(page_of(values[None]))[0]

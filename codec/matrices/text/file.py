@@ -1,8 +1,10 @@
 """Matrices as text: bare symbols, or numbers with spaces, commas, semicolons or tabs between them."""
 
 import re
-import unicodedata
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from itertools import chain, groupby, islice, tee
+from operator import itemgetter
 from typing import IO
 
 import numpy as np
@@ -10,14 +12,16 @@ import numpy as np
 from codec.base import MAX_MATRIX_WIDTH, Cells, TilesatError
 from codec.constraints import DIGITS, Spelling
 from codec.matrices.page import Page
-from codec.matrices.text.guessed_symbols import UndeclaredRows
-from codec.matrices.text.notation import SEPARATORS, Line, counts, is_word, notations
-from codec.matrices.text.rows import Rows
+from codec.matrices.text.grid import flaw_in, page_in
+from codec.matrices.text.guessed_symbols import guessed_layout, guessed_signs, is_word
+from codec.matrices.text.layout import Layout, counts, find_layout
+from codec.matrices.text.notation import Notation, notation_of, notations
+from codec.matrices.text.words import Block, Line, lines_of
 
 _BAND_CELLS = 1 << 22
-_CHUNK = 1 << 14
+_CHUNK = 1 << 15
 _LONGEST_LINE = 4 * MAX_MATRIX_WIDTH
-COMMENT = re.compile(r"#(?!N/A|[A-Z/0]++[!?])")  # a spreadsheet's #N/A or #REF! is a bad cell, not a comment
+_HEAD_BLOCKS, _HEAD_LINES = 256, 4096  # a page's layout is found in no more than these
 
 
 class NoMatrixError(TilesatError):
@@ -70,58 +74,69 @@ def spelt_rows(cells: Cells, words: list[str], separator: str) -> memoryview:
 
 
 def read_text_pages(text: IO[str], symbols: str | None, template: bool = False) -> Iterator[Page]:
-    found, doubtful, title = False, [], None
-    for rows in _sections(text, symbols, template):
-        if isinstance(rows, Rows):
-            rows.take_blotted()
-        page, title = rows.page(), rows.title
-        if page and rows.doubtful:
-            doubtful.append(page)
-        elif page:
+    chunks = _chunks(text)
+    opening = next(chunks, "")
+    signs = None if symbols else guessed_signs(list(_head([(1, opening)], "")))
+    symbols = symbols or signs
+    choices = notations(symbols or DIGITS, template)
+    page_break = _page_break(opening, choices)
+    paged = bool(page_break.search("\n" + opening))
+
+    def layout_of(blocks: Iterator[Block]) -> Layout | None:
+        head = _head(blocks, choices[0].characters)
+        return find_layout(head, choices, len(symbols)) if symbols else guessed_layout(head, paged)
+
+    found = False
+    for _, numbered in groupby(_blocks(chain([opening], chunks), page_break), key=itemgetter(0)):
+        blocks, ahead = tee(block for _, block in numbered)
+        layout = layout_of(ahead)
+        del ahead  # or else every block would be kept for it
+        if layout:
             found = True
-            yield page
-    if not (found or doubtful):
-        cause = f" ({title.flaw}); other symbols need their own collection or constraint" if title else ""
-        raise NoMatrixError(f"there is no matrix here: no row of symbols, and no .npy, PBM, PGM or PNG{cause}")
-    yield from [] if found else doubtful
+            page = page_in(blocks, layout)
+            yield replace(page, symbols=signs) if signs else page
+    if not found:
+        raise _no_matrix(opening, choices)
 
 
-def _sections(text: IO[str], symbols: str | None, template: bool) -> Iterator[Rows | UndeclaredRows]:
-    def begin() -> Rows | UndeclaredRows:
-        return Rows(notations(symbols, template), len(symbols)) if symbols else UndeclaredRows()
-
-    rows = begin()
-
-    def lines() -> Iterator[tuple[int, str]]:
-        """Those that the rows so far cannot take in bulk."""
-        count = 0
-        while chunk := text.read(_CHUNK) + text.readline(_LONGEST_LINE):
-            if not (isinstance(rows, Rows) and rows.add_plain(chunk)):
-                yield from enumerate(chunk.removesuffix("\n").split("\n"), count + 1)
-            count += chunk.count("\n")
-
-    for number, raw in lines():
-        if len(raw) >= _LONGEST_LINE - 1:
-            raise TilesatError(f"line {number} is past the limit of {_LONGEST_LINE:,} characters")
-        if isinstance(rows, Rows) and rows.add_bare(number, raw):
-            continue
-        line = raw if raw.isascii() else unicodedata.normalize("NFKC", raw.replace("\ufeff", "").replace("−", "-"))
-        whole = (COMMENT.split(line, maxsplit=1)[0] if "#" in line else line).rstrip(" \x1a")
-        line = whole.rstrip(SEPARATORS).lstrip(" ")
-        bare = line.strip(SEPARATORS + '"[]')
-        if not bare.startswith(("---", "///", "%", "```")) or rows.takes(bare):
-            if not (number == 1 and bare.lower() == "sep="):  # a spreadsheet's note of its separator
-                rows.add(Line(number, line if bare else "", _empty_cells(whole, bool(bare))))
-        elif not bare.strip("-/"):
-            yield rows
-            rows = begin()
-        elif bare[0] in "-/":
-            rows.add(Line(number, line))
-    yield rows
+def _no_matrix(opening: str, choices: tuple[Notation, ...]) -> NoMatrixError:
+    lines = [line for line in _head([(1, opening)], "") if line.filled]
+    flaw = lines and flaw_in(lines[-1], lines[-1].filled, notation_of(lines[-1], choices))
+    cause = f" ({flaw}); other symbols need their own collection or constraint" if flaw else ""
+    return NoMatrixError(f"there is no matrix here: no row of symbols, and no .npy, PBM, PGM or PNG{cause}")
 
 
-def _empty_cells(line: str, after_others: bool) -> int:
-    """How many a line ends with."""
-    end = line[len(line.rstrip(SEPARATORS)) :] if after_others else line
-    count = max(map(end.count, ",;\t")) if end else 0
-    return count + bool(count and not after_others)
+def _head(blocks: Iterable[Block], symbols: str) -> Iterator[Line]:
+    return islice(lines_of(islice(blocks, _HEAD_BLOCKS), symbols), _HEAD_LINES)
+
+
+def _chunks(text: IO[str]) -> Iterator[str]:
+    """Of whole lines, each with its line break."""
+    while chunk := text.read(_CHUNK):
+        if len(rest := text.readline(_LONGEST_LINE)) == _LONGEST_LINE:
+            raise TilesatError(f"a line is past the limit of {_LONGEST_LINE:,} characters")
+        yield (chunk + rest).removesuffix("\n") + "\n"
+
+
+def _page_break(opening: str, choices: tuple[Notation, ...]) -> re.Pattern[str]:
+    """A line of dashes or slashes. Where the rows are spelt with a dash among the symbols, only of slashes."""
+    starts = "---|///"
+    if "-" in choices[0].symbols:
+        first_page = re.split("\n---|\n///", opening)[0]
+        layout = find_layout(_head([(1, first_page)], choices[0].characters), choices, len(choices[0].symbols))
+        starts = starts if layout and layout.notation is not choices[0] else "///"
+    return re.compile(f'\\n[ \\t"\\ufeff]*+(?:{starts})[-/]*+[ \\t",;]*+(?:#.*+)?(?=\\n)')
+
+
+def _blocks(chunks: Iterable[str], page_break: re.Pattern[str]) -> Iterator[tuple[int, Block]]:
+    """The chunks, cut at the page breaks. Each piece comes after the number of its page."""
+    page, line = 0, 1
+    for chunk in chunks:
+        pieces = [chunk]
+        if "-" in chunk or "/" in chunk:
+            pieces = [(piece + "\n")[1:] for piece in page_break.split("\n" + chunk)]
+            pieces[-1] = pieces[-1][:-1]
+        for breaks, piece in enumerate(pieces):
+            yield page + breaks, (line + breaks, piece)
+            line += piece.count("\n")
+        page, line = page + breaks, line + breaks

@@ -1,98 +1,68 @@
-"""Making a page of lines of text when nobody has said what the symbols are."""
+"""Reading a text when nobody has said what the symbols are. They are levels, unless its rows plainly hold others."""
 
-import re
+from collections.abc import Iterator
 from dataclasses import replace
-
-import numpy as np
+from itertools import takewhile
 
 from codec.constraints import DIGITS
-from codec.matrices.page import Page
-from codec.matrices.text.notation import Line, Notation, Row, counts, is_word, notations
-from codec.matrices.text.rows import Rows
+from codec.matrices.text.layout import Layout, find_layout, may_number_columns
+from codec.matrices.text.notation import notations
+from codec.matrices.text.words import Line
 
-_SIGNS = "".join(sign for sign in map(chr, range(33, 127)) if sign not in ',;#/:"[]^{}')
-_ANY_SIGN = Notation(_SIGNS, 0, "one character")
-_INDENTED_DIGITS = re.compile(r"\t(?:[0-9]++|[0-9](?:[\s,;]++[0-9])++)")
-_LIKE_DIGITS = [DIGITS.index(letter) for letter in "ilo"]
+_SIGNS = frozenset(map(chr, range(33, 127))) - frozenset(',;#/:"[]^{}')
+(_DECIMAL,), (_LEVELS,) = notations(DIGITS[:10]), notations(DIGITS)
 
 
-def _words(line: str) -> list[str]:
-    return line.replace(",", " ").replace(";", " ").replace('"', "").split() or [line]
+def guessed_signs(lines: list[Line]) -> str | None:
+    """The letters or signs that a text's first lines are made of. None if it is of levels, or of words."""
+    lines = [line for line in lines if line.filled and line.text.strip("-/")]
+    if not lines or any(_DECIMAL.readable(line.filled) == 1 for line in lines):
+        return None
+    if len(lines) == 1 and is_word(lines[0].text) and not lines[0].text.isupper():
+        return None
+    rows = list(takewhile(lambda line: len(line.filled) == len(lines[-1].filled), reversed(lines)))
+    used = {word for row in rows for word in row.filled}
+    signs = "".join(sorted(used))
+    are_levels = set(signs.lower()) <= set(DIGITS) and not (signs.isalpha() and signs.isupper())
+    return signs if used <= _SIGNS and len(signs) <= len(DIGITS) and not are_levels else None
 
 
-class UndeclaredRows:
-    """Like `Rows`. The lines are read in three ways at once: as decimal digits, as levels, and as any signs."""
-
-    def __init__(self) -> None:
-        self._decimal, self._levels = (Rows(notations(DIGITS[:count]), count) for count in (10, len(DIGITS)))
-        self._signs = Rows((_ANY_SIGN,), 0)
-        self._titles = True  # all that stands above the first row of decimal digits looks like a title
-        self._above: list[str] = []  # the last two of those lines
-
-    @property
-    def title(self) -> Row | None:
-        return self._decimal.title
-
-    @property
-    def doubtful(self) -> bool:
-        if self._decimal.width or not self._levels.width:
-            return not self._decimal.width and len(self._signs.cells) == self._signs.width
-        words = _words(self._above[-1])
-        numbers = (
-            all(word[0].isdigit() for word in words) and len(words) > 1 and not (len(words) > 10 and counts(words))
-        )
-        return len(self._levels.cells) == self._levels.width and not (numbers or words[0].endswith(".0"))
-
-    def takes(self, line: str) -> bool:
-        signs = self._signs
-        if line[0] != "-" or self._decimal.width:
-            return False
-        return signs.width == len(line) and _SIGNS.index("-") in signs.cells if signs.width else not self._above
-
-    def add(self, numbered: Line) -> None:
-        if not (line := numbered.text):
-            return
-        begun, held = self._decimal.width, len(self._levels.cells)
-        self._decimal.add(numbered)
-        self._levels.add(numbered)
-        if begun:
-            return
-        words = _words(line)
-        if self._decimal.width:  # a line with nothing between its cells is no row of a table
-            self._titles |= len(words) > 1 and all(len(_words(above)) == 1 for above in self._above)
-            return
-        self._signs.add(numbered)
-        if _INDENTED_DIGITS.fullmatch(line):  # a first row that is held back, since it may name the columns
-            self._above = self._above or [line]
-            return
-        self._above = [*self._above[-1:], line]
-        if len(self._levels.cells) == held:  # no reading takes it for a row
-            return
-        if len(words) > 1:
-            self._titles &= (len(words) > 10 and counts(words)) or not any(word[0].isdigit() for word in words)
-        else:
-            self._titles &= is_word(line) or (line.isalpha() and not line.islower())
-
-    def page(self) -> Page | None:
-        decimal, levels, signs = self._decimal.page(), self._levels.page(), self._signs.page()
-        if decimal:
-            if not levels or levels.flaw or (self._titles and not decimal.flaw):
-                return levels if levels and decimal.flaw and levels.height > decimal.height else decimal
-            high = np.flatnonzero(np.bincount(levels.rows.ravel())[10:]) + 10
-            slips = decimal.flaw and re.search("'[iloILO]'", decimal.flaw) and np.isin(high, _LIKE_DIGITS).all()
-            return replace(decimal, flaw=f"{decimal.flaw} unless the symbols are given") if slips else levels
-        if not signs or (signs.flaw and signs.height == 1):
-            return levels if levels and not levels.flaw else None
-        used, cells = np.unique(signs.rows, return_inverse=True)
-        symbols = "".join(_SIGNS[number] for number in used)
-        if symbols == "-" or (is_word(self._above[-1]) and signs.height == 1 and not symbols.isupper()):
-            return None
-        if levels and levels.height >= signs.height and not (symbols.isalpha() and symbols.isupper()):
-            return levels if not levels.flaw or signs.flaw else _of_signs(signs, cells, symbols)
-        return _of_signs(signs, cells, symbols)
+def guessed_layout(lines: Iterator[Line], paged: bool) -> Layout | None:
+    """Like `find_layout`. Letters are levels too, so it takes more to tell a title."""
+    head = list(lines)
+    if len(head) == 1 and _is_a_note(head[0].text, paged):
+        return None
+    decimal, levels = (find_layout(iter(head), (each,), each.numbers) for each in (_DECIMAL, _LEVELS))
+    if not (decimal and levels) or not any(_DECIMAL.readable(decimal.cells_of(line)) == 1 for line in head):
+        return levels
+    above = [line for line in head if levels.top <= line.number < decimal.top]
+    if not _high_levels(head, decimal) and all(_may_be_title(line, decimal.width) for line in above):
+        return replace(decimal, notation=_LEVELS)
+    high = _high_levels(head, levels)
+    may_be_slips = high and high <= set("ilo") and not above  # those letters look like digits
+    return decimal if may_be_slips else levels
 
 
-def _of_signs(page: Page, cells: np.ndarray, symbols: str) -> Page:
-    if len(symbols) > len(DIGITS):
-        return replace(page, flaw=page.flaw or f"the text has more than {len(DIGITS)} different symbols")
-    return replace(page, rows=cells.astype(np.uint8).reshape(page.rows.shape), symbols=symbols)
+def _high_levels(lines: list[Line], layout: Layout) -> set[str]:
+    """The words of the rows that are not below 10."""
+    words = list({word for line in lines if line.number >= layout.top for word in layout.cells_of(line) if word})
+    return {word.lower() for word, value in zip(words, _DECIMAL.values(words), strict=True) if not value < 10}
+
+
+def _may_be_title(line: Line, width: int) -> bool:
+    words = line.filled
+    if len(words) != width or _LEVELS.symbols_in(words) is None or may_number_columns(line):
+        return True
+    if isinstance(words, str):
+        return is_word(words) or (words.isalpha() and not words.islower())
+    return width > 1 and not any(word[:1].isdigit() for word in words)
+
+
+def _is_a_note(text: str, paged: bool) -> bool:
+    """Whether a line that stands alone is no matrix of one row."""
+    return is_word(text) or (paged and text.isalnum() and not text.isdigit())
+
+
+def is_word(text: str) -> bool:
+    """Whether a line of levels above 9 could as well be a title."""
+    return text.isalpha() and len(letters := set(text.lower())) > 2 and not letters.isdisjoint("aeiou")

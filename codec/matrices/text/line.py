@@ -10,8 +10,11 @@ from typing import IO
 import numpy as np
 
 from codec.base import Cells, TilesatError, encoding_of
-from codec.matrices.text.file import COMMENT, spelt_rows
-from codec.matrices.text.notation import BAD, SEPARATORS, Notation, notations
+from codec.matrices.page import Page, page_of
+from codec.matrices.text.file import spelt_rows
+from codec.matrices.text.layout import counts
+from codec.matrices.text.notation import BAD, Notation, notation_of, notations
+from codec.matrices.text.words import COMMENT, SEPARATORS, Line
 
 _BREAKS = SEPARATORS + "\r\n"
 _PASSED_OVER = _BREAKS + '"[]\x1a'
@@ -40,20 +43,21 @@ class LineText:
         lines = _without_comments(text).splitlines()
         first = next((line for line in lines if line.strip(_PASSED_OVER)), "")
         start = first[:_TELLING].strip(_PASSED_OVER)
-        if notations(symbols)[0].numbers <= 10 and not notations(symbols)[0].read_bare(start.replace(" ", "")).flaw:
+        if notations(symbols)[0].numbers <= 10 and notations(symbols)[0].symbols_in(start.replace(" ", "")):
             start = start.replace(" ", "")  # spaces may stand between codewords too
         is_table = any(separator in start for separator in SEPARATORS)
         if is_table and len(first) > _TELLING:
             start = start[: max(map(start.rfind, SEPARATORS))]
-        choices = notations(symbols)[:: -1 if re.search("[,;\t]", start) else 1]
-        row, self._notation = max(((each.read(start), each) for each in choices), key=lambda pair: pair[0].good)
+        line = Line(1, start)
+        self._notation = notation_of(line, notations(symbols))
+        cells = _sure(self._notation, line)
 
-        is_cells = not row.flaw or (not is_table and row.good > 0.9)
-        numbers_the_columns = is_table and row.cells[:3] in (b"\0\1\2", b"\1\2\3") and max(row.cells) >= len(symbols)
+        is_cells = BAD not in cells or (not is_table and self._notation.readable(line.filled) > 0.9)
+        numbers_the_columns = is_table and counts(line.filled[:3]) and len(cells) > 2 and cells.max() >= len(symbols)
         # Otherwise it has a title or labels, which only the reader of whole matrices passes over.
         self.is_plain = not start or (is_cells and not numbers_the_columns and not first.startswith((",", ";")))
         characters = sum(character not in _PASSED_OVER for character in start)
-        self._has_words = characters > len(row.cells) or (is_table and self._notation.numbers > 10)
+        self._has_words = characters > len(cells) or (is_table and self._notation.numbers > 10)
         self.has_rows = False  # whether the cells so far stand on several lines
         self._has_ended_a_line = False
 
@@ -98,20 +102,25 @@ class LineText:
         return (text[:word_start], text[word_start:]) if len(text) - word_start <= _TELLING else (text, "")
 
     def _characters(self, text: bytes) -> Cells:
-        cells = self._notation.read_digits(text.replace(b"\n", b""))
-        return self._notation.read_characters(text, _PASSED_OVER.encode()) if cells is None else cells
+        return self._notation.read_characters(text, _PASSED_OVER.encode())
 
     def _words(self, text: str) -> Cells:
         lines = (line.strip(_PASSED_OVER) for line in text.splitlines())
-        return np.concatenate([np.zeros(0, np.uint8), *(_sure(self._notation, line) for line in lines if line)])
+        rows = (Line(1, f"{line}.0" if line.isdigit() else line) for line in lines if line)  # alone, 15 is two cells
+        return np.concatenate([np.zeros(0, np.uint8), *(_sure(self._notation, row) for row in rows)])
 
 
 def _without_comments(text: str) -> str:
     return _COMMENT.sub("", unicodedata.normalize("NFKC", text.replace("\ufeff", "")))
 
 
-def _sure(notation: Notation, line: str) -> Cells:
-    """With no checksum to confirm a guess, a fraction is unreadable."""
-    row = notation.read(f"{line}.0" if line.isdigit() else line)  # alone, 15 would be two cells
-    cells = np.frombuffer(row.cells, np.uint8)
-    return cells if row.soft is None else np.where(row.soft == cells, cells, np.uint8(BAD))
+def _sure(notation: Notation, line: Line) -> Cells:
+    if cells := notation.symbols_in(line.filled):
+        return np.frombuffer(cells, np.uint8)
+    return sure_cells(page_of(notation.values(line.filled or [""])[None])).ravel()
+
+
+def sure_cells(page: Page) -> Cells:
+    """With no checksum to confirm a guess, a cell in doubt is unreadable."""
+    cells = page.cells()
+    return cells if page.soft is None else np.where(page.soft == cells, cells, np.uint8(BAD))

@@ -1,44 +1,19 @@
-"""How a line of text spells a row of cells."""
+"""What the words of a text mean as cells."""
 
 import math
 import re
 from contextlib import suppress
-from functools import cache
-from typing import NamedTuple
+from functools import cache, lru_cache
 
 import numpy as np
 
-from codec.base import Cells, quoted
+from codec.base import Cells, Floats
 from codec.constraints import ANY, DIGITS, Spelling
-from codec.matrices.page import FREE_CELL, Soft, nearest, softened
+from codec.matrices.text.words import SEPARATORS, Line, Words
 
-SEPARATORS = " \t,;"
 BAD = 255  # an unreadable cell
-_FLOAT = re.compile(r"[-+]?[0-9]{1,2}\.[0-9]*+([eE][-+]?[0-9]++)?")
-_COMMA_FLOAT = r"[-+]?[0-9]++,[0-9]++(?:[eE][-+]?[0-9]++)?"
-_QUOTED_COMMA = re.compile(f'"({_COMMA_FLOAT})"')
-_SPACED_COMMAS = re.compile(f"{_COMMA_FLOAT}(?: ++(?:{_COMMA_FLOAT}|[^ ,]++))++")
-_SIGN = re.compile(r"[-+]?1(?:\.0*+)?(?:[eE][-+]?0++)?")
 _NEGATIVE = re.compile(r"^\(([0-9]*+\.[0-9]++)\)$|^([0-9]*+\.[0-9]++)-$")  # as accountants write it
 _FEW_WORDS = 40  # a row with more different words than this is one of measurements
-
-
-class Line(NamedTuple):
-    number: int
-    text: str  # none, if all its cells are empty
-    empty: int = 0  # the empty cells that were cut from its end
-
-    def fields(self) -> int:
-        """Its cells, if each tab stands between two."""
-        return self.text.count("\t") + 1 + self.empty
-
-
-class Row(NamedTuple):
-    cells: bytes  # the nearest symbols, or BAD
-    flaw: str | None = None  # what is wrong with the first cell that is no symbol
-    good: float = 1  # the share of the cells that are not BAD
-    soft: Soft | None = None  # if some are fractions
-    signs: bool = False  # its readable cells are +1 and −1, and `cells` has 0 for −1
 
 
 class Notation:
@@ -48,131 +23,77 @@ class Notation:
     """
 
     def __init__(self, symbols: str, numbers: int, wanted: str, free: str = "") -> None:
-        self.symbols, self.numbers, self._free = symbols, numbers, free
-        self._wanted = f"{wanted}, or {free} if it is free" if free else wanted
+        self.symbols, self.numbers, self.free = symbols, numbers, free
+        self.wanted = f"{wanted}, or {free} if it is free" if free else wanted
         # A constraint's don't-cares are no cells of a matrix.
-        self._values = {c: cell.bit_length() - 1 for c, cell in Spelling(symbols).characters.items() if cell > 0}
-        self._values |= dict.fromkeys(free, FREE_CELL)
-        self._table = bytes(self._values.get(chr(code), BAD) for code in range(256))
+        known = {c: cell.bit_length() - 1 for c, cell in Spelling(symbols).characters.items() if cell > 0}
+        self._known = known | dict.fromkeys(free, -1)
+        self.characters = "".join(self._known)
+        self._table = bytes(known.get(chr(code), BAD) for code in range(256))
+        self._values: Floats = np.array([self._known.get(chr(code), math.nan) for code in range(256)])
+        self._value, self._symbol = lru_cache(1024)(self._value_of), lru_cache(1024)(self._symbol_of)
 
-    def read(self, line: str) -> Row:
-        if line.isascii():
-            spaced = len(line) % 2 and not line[1::2].strip(SEPARATORS) and not _has_decimal_commas(line)
-            cells = (line[::2] if spaced else line).encode().translate(self._table)
-            if cells and BAD not in cells:
-                return Row(cells)
-        words = self.split(line) or [""]
-        if isinstance(words, str):
-            return self.read_bare(words)
-        if len(different := set(words)) > _FEW_WORDS and self.numbers and not self._free:
-            with suppress(ValueError):
-                return self._measured(np.fromiter(map(float, words), float, len(words)), words)
-        values = {word: self._value(word) for word in different}
-        signed = self.numbers and not self._free
-        signs = {word: float(word[0] != "-") for word in different if signed and _SIGN.fullmatch(word)}
-        if 0 in signs.values() and all(math.isnan(values[word]) for word in different - signs.keys()):
-            row = self._measured(np.array([signs.get(word, math.nan) for word in words]), words)
-            return row._replace(soft=None, signs=True)
-        if not all(value.is_integer() for value in values.values()):
-            return self._measured(np.fromiter(map(values.__getitem__, words), float, len(words)), words)
-        return Row(bytes(map({word: int(value) for word, value in values.items()}.__getitem__, words)))
-
-    def read_line(self, line: Line, width: int) -> Row:
-        """Tabs also indent and align, so they stand around empty cells only where a row is otherwise too short."""
-        row = self.read(line.text)
-        return self.read(line.text.replace("\t", ";")) if len(row.cells) < width == line.fields() else row
-
-    def read_bare(self, line: str) -> Row:
-        """Each character is a cell."""
-        cells = line.encode("ascii", "replace").translate(self._table)
-        if not line.isascii() and "?" in self._values:
-            cells = bytes(self._values.get(character, BAD) for character in line)
-        column = cells.find(BAD)
-        return Row(cells) if column < 0 else Row(cells, self._flaw(line, column), 1 - cells.count(BAD) / len(cells))
-
-    def read_characters(self, text: bytes, passed_over: bytes) -> Cells:
-        """Each other character is a cell."""
-        return np.frombuffer(text.translate(self._table, passed_over), np.uint8)
-
-    def read_digits(self, text: bytes) -> Cells | None:
-        """The same, several times as fast, if all are digits that stand for themselves."""
-        digits = min(10, len(self.symbols)) if DIGITS.startswith(self.symbols) else 0
-        cells = np.frombuffer(text, np.uint8) - np.uint8(ord("0"))
-        return cells if cells.max(initial=0) < digits else None
-
-    def _measured(self, values: np.ndarray, words: list[str]) -> Row:
-        free = (values == FREE_CELL) & bool(self._free)
-        row = self._nearest(np.where(free, 0, values))
-        if not (wrong := (np.frombuffer(row.cells, np.uint8) != values) & ~free | (values == BAD)).any():
-            return Row(row.cells)
-        return row._replace(flaw=self._flaw(words, int(wrong.argmax())), good=1 - row.cells.count(BAD) / len(values))
-
-    def _nearest(self, values: np.ndarray) -> Row:
-        soft = softened(values, alphabet := max(self.numbers, len(self.symbols)))
-        return Row(np.where(np.isnan(soft), np.uint8(BAD), nearest(soft, alphabet)).tobytes(), soft=soft)
-
-    def _flaw(self, words: str | list[str], column: int) -> str:
-        held = f"holds {quoted(words[column], 20)}" if words[column] else "is empty"
-        return f"the cell in column {column + 1} {held}, but a cell is {self._wanted}"
-
-    def read_lines(self, text: str, width: int) -> bytes | None:
-        """The cells of many lines at once, if each is just `width` symbols, perhaps with one separator between them."""
-        length = text.find("\n") + 1
-        if length not in (width + 1, 2 * width) or len(text) % length or not text.isascii():
-            return None
-        lines = np.frombuffer(text.encode(), np.uint8).reshape(-1, length)
-        step = 1 if length == width + 1 else 2
-        between = lines[:, 1:-1:2].tobytes().translate(None, SEPARATORS.encode()) if step == 2 else b""
-        cells = lines[:, :-1:step].tobytes().translate(self._table)
-        return None if between or BAD in cells or (lines[:, -1] != ord("\n")).any() else cells
-
-    def read_fractions(self, text: str, width: int) -> Row | None:
-        """Many lines at once, as one, if each is just `width` numbers."""
-        separator = next((separator for separator in ";\t," if separator in text), None)
-        if not self.numbers or not text.strip():
-            return None
+    def symbols_in(self, words: Words) -> bytes | None:
+        """The cells, if all are symbols."""
         try:
-            lines = (text if separator == "," else text.replace(",", ".")).split("\n")
-            values = np.loadtxt(lines, comments=None, delimiter=separator, ndmin=2)
+            return bytes(map(self._symbol, words))
         except ValueError:
             return None
-        return self._nearest(values) if values.shape[1] == width else None
 
-    def split(self, line: str) -> str | list[str]:
-        """The words of a row's cells; a string if each is a character."""
-        line = line.strip("[] \t").rstrip("],;")
-        if ',"' in line or '",' in line:
-            line = _QUOTED_COMMA.sub(lambda cell: cell[1].replace(",", "."), line)
-        line = line.replace('"', "")
-        if ";" in line or "\t" in line or _SPACED_COMMAS.fullmatch(line):  # then a comma can only be a decimal comma
-            line = line.replace(",", ".")
-            if ";" not in line:
-                return line.split()
-        if ";" in line or "," in line:
-            words = line.split(";" if ";" in line else ",")
-            return list(map(str.strip, words)) if " " in line or "\t" in line else words
-        words = line.split()
-        return line if len(words) == 1 and not (self.numbers and _FLOAT.fullmatch(line)) else words
+    def _symbol_of(self, word: str) -> int:
+        """Or else −1, which is no byte."""
+        value = float(self._value_of(word))
+        return int(value) if value.is_integer() else -1
 
-    def _value(self, word: str) -> float:
-        """NaN for a word that says nothing."""
-        if word in self._values:
-            return float(self._values[word])
+    def values(self, words: Words) -> Floats:
+        """A symbol's number, a fraction, −1, or NaN for a word that says nothing."""
+        if isinstance(words, str):
+            return self._values.take(np.frombuffer(words.encode("utf-32-le"), np.uint32), mode="clip")
+        if self.numbers and len(set(words[: 2 * _FEW_WORDS])) > _FEW_WORDS:
+            with suppress(ValueError):
+                return np.array(words, float)
+        return np.fromiter(map(self._value, words), float, len(words))
+
+    def _value_of(self, word: str) -> float:
+        word = word.strip(' "')
+        if word in self._known:
+            return self._known[word]
         try:
-            value = float({"true": "1", "false": "0"}.get(word.lower()) or _NEGATIVE.sub(r"-\1\2", word))
+            number = {"true": "1", "false": "0"}.get(word.lower(), word.replace(",", "."))
+            value = float(_NEGATIVE.sub(r"-\1\2", number))
         except ValueError:
             return math.nan
-        if self._free and self.numbers and value < 0:
-            return float(FREE_CELL)
+        least = -math.inf if self.free else -1
         padded = len(word) > 1 and word.isdigit() and value < 10  # "01" may be two cells whose separator is lost
-        if padded or not self.numbers or (value.is_integer() and not 0 <= value < self.numbers):
+        if padded or not self.numbers or (value.is_integer() and not least <= value < self.numbers):
             return math.nan
         return value
 
+    def readable(self, words: Words) -> float:
+        """The share of them."""
+        return np.count_nonzero(np.isfinite(self.values(words))) / max(len(words), 1)
 
-def _has_decimal_commas(line: str) -> bool:
-    """Whether a line that looks like single cells is rather like 1,0;0,9."""
-    return len(line) % 4 == 3 and len(line) > 3 and not line[1::4].strip(",") and "," not in line[3::4]
+    def plain_rows(self, text: str, width: int) -> bytes | None:
+        """The cells of whole lines, if each is just `width` symbols, perhaps with one separator between them."""
+        length = text.find("\n") + 1
+        if length not in (width + 1, 2 * width) or not text.isascii():
+            return None
+        data, ends = text.encode(), b"\n" * (len(text) // length)
+        if len(data) % length or data[length - 1 :: length] != ends:
+            return None
+        if length > width + 1:
+            if text[1] not in SEPARATORS or data[1::2].translate(None, data[1:2]) != ends:
+                return None
+            data = data[::2]
+        cells = data.replace(b"\n", b"").translate(self._table)
+        return cells if len(cells) == len(ends) * width and BAD not in cells else None
+
+    def read_characters(self, text: bytes, passed_over: bytes) -> Cells:
+        """Each other character is a cell."""
+        digits = np.frombuffer(text.replace(b"\n", b""), np.uint8) - np.uint8(ord("0"))
+        if DIGITS.startswith(self.symbols) and digits.max(initial=0) < min(10, len(self.symbols)):
+            return digits  # several times as fast
+        return np.frombuffer(text.translate(self._table, passed_over), np.uint8)
 
 
 @cache
@@ -189,16 +110,14 @@ def notations(symbols: str, template: bool = False) -> tuple[Notation, ...]:
     return Notation(symbols, 0, f"one of {symbols}", free), numbers
 
 
+def notation_of(line: Line, choices: tuple[Notation, ...], labelled: bool = False) -> Notation:
+    """The one that reads the most of it. A table that could be in either holds numbers."""
+    if len(choices) == 1:
+        return choices[0]
+    is_table = isinstance(line.filled, list) and len(line.filled) > 1 and line.separator != " "
+    return max(choices[::-1] if is_table else choices, key=lambda each: each.readable(line.filled[labelled:]))
+
+
 def free_mark(symbols: str) -> str:
     """A full stop, unless that is a symbol: then the first don't-care that is none."""
     return Spelling(symbols).write(ANY)
-
-
-def is_word(line: str) -> bool:
-    """Whether a line of levels above 9 could as well be a title."""
-    return line.isalpha() and len(letters := set(line.lower())) > 2 and not letters.isdisjoint("aeiou")
-
-
-def counts(words: list[str]) -> bool:
-    """Whether these are 0, 1, 2 and so on, or the same from 1."""
-    return any(all(word == str(number) for number, word in enumerate(words, first)) for first in (0, 1))

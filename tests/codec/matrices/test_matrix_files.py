@@ -47,6 +47,12 @@ FORMS = {
     "numbered rows too": "\n".join(
         ",".join(map(str, [label, *row])) for label, row in [("", range(WIDTH)), *enumerate(ROWS)]
     ).encode(),
+    "named columns under a title": b"data\n"
+    + "\n".join(
+        "\t".join(map(str, [label, *row])) for label, row in [("", map("V{}".format, range(WIDTH))), *enumerate(ROWS)]
+    ).encode(),
+    "aligned by tabs": b"\t" + text("\t\t", end="\n\t").encode(),
+    "each row in quotes": "".join(f'"{line}"\n' for line in text(",").split()).encode(),
     "quoted": text(",", '"{}"'.format).encode(),
     "title and gaps": ("Matrix 3 of 2026-12, caf\xe9\n\n" + text(" ", end="\n\n")).encode("latin-1"),
     "floats": text(",", "{}.0".format).encode(),

@@ -180,8 +180,13 @@ def test_a_damaged_first_row_of_signs_is_no_title(read):
     assert_holds(read("nan,-1,1\n-1,1,1\n-1,-1,1\n"), np.array([[np.nan, 0, 1], [0, 1, 1], [0, 0, 1]]))
 
 
-def test_a_noisy_signal_around_plus_and_minus_one():
+def test_a_noisy_signal_around_plus_and_minus_one(read):
     assert_holds(stacks_of(2 * NOISY - 1)[0].page(0).in_alphabet(2), NOISY)
+    assert_holds(read(table(2 * NOISY - 1, ",", "")), NOISY)
+
+
+def test_a_number_beside_a_lost_cell_is_not_two_cells(read):
+    assert_holds(read("3,4\n15,\n", 16), np.array([[3, 4], [np.nan, np.nan]]), 16)
 
 
 def test_among_zeros_minus_one_is_unreadable(read):

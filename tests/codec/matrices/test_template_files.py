@@ -44,6 +44,7 @@ def test_ones_among_free_cells_are_no_signal_of_plus_and_minus_one(tmp_path):
 
 def test_letters_and_a_full_stop_that_is_a_symbol():
     assert load_template(["A.t", "..G"], Constraint(symbols="ACGT")).tolist() == [[0, -1, 3], [-1, -1, 2]]
+    assert load_template(["1.00", "0.10"], BINARY).tolist() == [[1, -1, 0, 0], [0, -1, 1, 0]]
     assert load_template([".*o"], Constraint(symbols=".o")).tolist() == [[0, -1, 1]]
 
 

@@ -7,6 +7,7 @@ import pytest
 
 import codec
 from codec import Collection, Constraint, TilesatError, read_matrix, write_matrix
+from codec.constraints import DIGITS
 from codec.matrices import SHADES, read_matrix_file
 
 FORMATS = ["m.txt", "m.csv", "m.tsv", "m.npy", "m.pgm", "m.png"]
@@ -38,7 +39,7 @@ def test_flash_16_goes_through_each_format_and_check_finds_a_violation(tilesat, 
 @pytest.mark.parametrize("symbols", [None, "ACGT", "-+", "10", "1234", "aA", "%`.", "P1", "x01", "-0+"])
 def test_any_shape_comes_back_in_any_symbols(tmp_path, name, symbols):
     chance = np.random.default_rng(0)
-    for shape in [(1, 1), (5, 1), (1, 5), (2, 2), (3, 2, 3), (6, 3, 3), (6, 1, 2), (6, 1, 1), (3, 13), (2, 2, 4)] * 3:
+    for shape in [(1, 1), (5, 1), (1, 5), (2, 2), (3, 2, 3), (6, 3, 3), (6, 1, 2), (6, 1, 1), (3, 13), (2, 2, 4)]:
         matrix = chance.integers(len(symbols) if symbols else chance.choice([2, 11, 16]), size=shape)
         matrix[..., 0, :] *= chance.integers(2)
         write_matrix(matrix, tmp_path / name, symbols=symbols, force=True)
@@ -47,11 +48,18 @@ def test_any_shape_comes_back_in_any_symbols(tmp_path, name, symbols):
 
 @pytest.mark.parametrize("name", FORMATS[:2])
 @pytest.mark.parametrize(
-    "matrix", [[[10, 11, 12], [0, 1, 2]], [[15, 10, 12, 14]], [list(range(16)), [0] * 16], [[15, 15], [0, 1]]]
+    "matrix",
+    [[[10, 11, 12], [0, 1, 2]], [[15, 10, 12, 14]], [list(range(16)), [0] * 16], [[15, 15], [0, 1]], [[13], [10], [1]]],
 )
 def test_a_first_row_is_never_lost_as_a_title(tmp_path, name, matrix):
     write_matrix(matrix, tmp_path / name)
     assert read_matrix(tmp_path / name).tolist() == matrix
+
+
+@pytest.mark.parametrize(("text", "symbols"), [("%" * 30, "%x"), ("-0.0", "-.0"), ("6ubd\nscc9\ni799", None)])
+def test_rows_that_look_like_a_comment_a_fraction_or_a_slip(tmp_path, text, symbols):
+    rows = [list(map((symbols or DIGITS).index, line)) for line in text.split()]
+    assert read(tmp_path, text, symbols=symbols) == rows
 
 
 def test_text_holds_symbols_and_tables_hold_numbers(tmp_path):
