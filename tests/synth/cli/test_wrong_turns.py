@@ -20,7 +20,9 @@ def test_check_takes_a_collection_as_the_coders_do(tilesat):
 
 def test_a_byte_for_each_cell_is_named(tilesat):
     Path("page.cells").write_bytes(codec.encode(b"some bytes", "hard-square").tobytes())
-    assert "a byte for each cell" in tilesat("check", "hard-square", "page.cells").err
+    said = tilesat("check", "hard-square", "page.cells").err
+    assert "a byte for each cell" in said
+    assert "`example encode --text`" in said
 
 
 def test_a_constraint_in_every_direction_is_named_so():
