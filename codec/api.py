@@ -2,13 +2,14 @@
 
 import io
 import os
+import warnings
 from collections.abc import Iterable
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from codec.base import Cells, PathLike, Size, TilesatError, about, input_name
-from codec.collections import DEFAULT, Collection, load_collection
+from codec.collections import DEFAULT, Collection, load_collection, pins_in
 from codec.constraints import DIGITS, Constraint, load_constraint
 from codec.exporting import Bare
 from codec.framing import (
@@ -26,10 +27,12 @@ from codec.matrices import (
     Violation,
     only_page,
     pages_in,
+    pins_unchecked,
     read_matrix_file,
     scan,
     sound_pages,
     stacks_of,
+    takes_pins,
     write_matrix_file,
 )
 from codec.tiling import tiler_for
@@ -169,14 +172,23 @@ def decode_file(
     decode_to(sources, target, collection, salvage=salvage, force=force, bare=told, transpose=transpose, report=report)
 
 
-def check(constraint: Constraint | PathLike, matrix: ArrayLike) -> list[Violation]:
+def check(constraint: Constraint | CollectionLike, matrix: ArrayLike) -> list[Violation]:
     """Every forbidden pattern in a matrix or in its pages.
+
+    A collection with a template adds every wrong pin, in pages of its size and in walls of them.
+    Any other size gives a `UserWarning`, since its pins can't be checked.
 
     >>> check("hard-square", [[0, 1, 1], [0, 0, 0]])
     [Violation(page=1, row=1, column=2, pattern='11')]
     """
-    pages = pages_in(stacks_of(matrix))
-    return [violation for _, found in scan(load_constraint(constraint), pages) for violation in found]
+    rules = constraint.obeys if isinstance(constraint, Collection) else load_constraint(constraint)
+    pins = pins_in(constraint)
+    violations: list[Violation] = []
+    for page, found in scan(rules, pages_in(stacks_of(matrix)), pins):
+        if pins is not None and not takes_pins(page, pins):
+            warnings.warn(pins_unchecked(pins), stacklevel=2)
+        violations += found
+    return violations
 
 
 def read_matrix(path: PathLike, *, symbols: str | None = None, scale: int | None = None) -> Cells:

@@ -14,6 +14,7 @@ from codec.collections.file import (
     collection_bytes,
     gzipped,
     load_collection,
+    pins_in,
     save_collection,
 )
 from codec.collections.joining import pages_clash
@@ -82,6 +83,7 @@ __all__ = [
     "logarithm",
     "needs_joining",
     "pages_clash",
+    "pins_in",
     "rank_blocks",
     "reach_of",
     "reached_tiles",

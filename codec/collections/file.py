@@ -29,6 +29,7 @@ from codec.collections.states.collection import StateCollection
 from codec.collections.states.file import table_from_json, table_lines, table_to_json
 from codec.collections.states.link_keys import link_keys_from_json, link_keys_to_json
 from codec.collections.templates.file import template_from_json, template_text
+from codec.collections.templates.template import Pins
 from codec.constraints import Constraint, constraint_from_json, constraint_to_json, preset
 
 FORMAT = "tilesat-collection"
@@ -69,6 +70,21 @@ def load_collection(source: PathLike | Collection = DEFAULT) -> Collection:
         if text.strip() and "{" not in text:
             raise TilesatError(_NO_COLLECTION)
         return _from_json(parse_json(text))
+
+
+def pins_in(source: object) -> Pins | None:
+    """If what was given as a constraint is a collection with a template. A pipe can't be read again."""
+    if isinstance(source, Collection):
+        return source.template.pins if source.template else None
+    if not isinstance(source, str | os.PathLike) or not os.path.isfile(source):
+        return None
+    if isinstance(source, str) and preset(source):
+        return None
+    with about(input_name(source)):
+        text = read_text(source, MAX_COLLECTION_BYTES, "collection")
+        value = parse_json(text) if '"template"' in text and text.lstrip().startswith("{") else {}
+        is_pinned = isinstance(value, dict) and "template" in value and "tiles" in value
+        return pins_in(_from_json(value)) if is_pinned else None
 
 
 @cache

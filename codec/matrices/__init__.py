@@ -12,7 +12,7 @@ from codec.matrices.strands.reads import is_dna, record_name, reverse_complement
 from codec.matrices.templates import check_template_size, load_template
 from codec.matrices.text.notation import free_mark
 from codec.matrices.views import VIEWS, View
-from codec.matrices.violations import Violation, scan
+from codec.matrices.violations import Violation, pins_unchecked, scan, takes_pins, wrong_pins
 from codec.matrices.writers import FORMATS, check_format_holds, check_matrix_target, write_line_file, write_matrix_file
 
 __all__ = [
@@ -45,6 +45,7 @@ __all__ = [
     "looks_like_a_page",
     "only_page",
     "pages_in",
+    "pins_unchecked",
     "read_matrix_file",
     "read_stacks",
     "read_to_check",
@@ -55,7 +56,9 @@ __all__ = [
     "scan",
     "sound_pages",
     "stacks_of",
+    "takes_pins",
     "unstacked",
     "write_line_file",
     "write_matrix_file",
+    "wrong_pins",
 ]

@@ -1,5 +1,6 @@
 """Finding where any matrix breaks a constraint."""
 
+import heapq
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import lru_cache
@@ -8,6 +9,7 @@ from itertools import chain, islice
 import numpy as np
 
 from codec.base import Buffer, Cells, Ints, about_page, engine, ordered_map
+from codec.collections import FREE, Pins
 from codec.constraints import Constraint, Rule, holds_one_of, rules_of, sums_of
 from codec.matrices.page import Page
 from codec.matrices.stretches import Stretches
@@ -21,7 +23,7 @@ _FEW_SPOTS = 48  # past this many, a window limit is quicker to count from runni
 class Violation:
     """A window or a stretch that breaks the constraint, by its top left corner. Pages, rows and columns count from 1.
 
-    `pattern` is the forbidden pattern, or says in words which limit, sum or list of allowed blocks is broken.
+    `pattern` is the forbidden pattern, or says in words which limit, sum, list of allowed blocks or pin is broken.
     """
 
     page: int
@@ -105,13 +107,42 @@ def _violations(constraint: Constraint, page: Page, number: int) -> Iterator[Vio
             yield Violation(number, y + 1, x + 1, name)
 
 
-def scan(constraint: Constraint, pages: Iterable[Page]) -> Iterator[tuple[Page, Iterator[Violation]]]:
+def takes_pins(page: Page, pins: Pins) -> bool:
+    """Whether it has the template's size, or that of a wall of such pages."""
+    height, width = pins.shape
+    return not (page.height % height or page.width % width)
+
+
+def pins_unchecked(pins: Pins) -> str:
+    height, width = pins.shape
+    return f"the pins were not checked in what is neither a {width}x{height} page nor a wall of such pages"
+
+
+def wrong_pins(page: Page, pins: Pins, symbols: str, number: int = 1) -> Iterator[Violation]:
+    """In reading order. A page of another size has none."""
+    if not takes_pins(page, pins):
+        return
+    height, width = pins.shape
+    band = height * max(1, _BAND_CELLS // (height * page.width))
+    for top in range(0, page.height, band):
+        cells = page.cells(top, top + band)
+        due = np.tile(pins, (len(cells) // height, page.width // width))
+        for y, x in np.argwhere((due != FREE) & (due != cells)).tolist():
+            yield Violation(number, top + y + 1, x + 1, f"pinned to {symbols[due[y, x]]}")
+
+
+def scan(
+    constraint: Constraint, pages: Iterable[Page], pins: Pins | None = None
+) -> Iterator[tuple[Page, Iterator[Violation]]]:
     """Each page with its violations. The search for a page's first one runs ahead, on all cores."""
 
     def begin(numbered: tuple[int, Page]) -> tuple[Page, Iterator[Violation]]:
         number, page = numbered
         with about_page(number):
             found = _violations(constraint, page, number)
+            if pins is not None:
+                wrong = wrong_pins(page, pins, constraint.symbols, number)
+                found = heapq.merge(found, wrong, key=lambda each: (each.row, each.column))
             return page, chain(list(islice(found, 1)), found)
 
     return ordered_map(

@@ -1,12 +1,12 @@
 """Saying in words where a page is not made of tiles."""
 
 from dataclasses import dataclass
-from itertools import product
+from itertools import islice, product
 
 import numpy as np
 
 from codec.collections import Scan
-from codec.matrices import Page, Stack
+from codec.matrices import Page, Stack, wrong_pins
 from codec.tiling.lanes import NOWHERE
 from codec.tiling.reading import Tilings
 from codec.tiling.tiler import Tiler
@@ -24,6 +24,8 @@ class Faults:
 
 def faults_of(tilings: Tilings, page: int) -> Faults:
     scan, miss, wrong = tilings.scan, int(tilings.miss[page]), int(tilings.wrong_cell[page])
+    if miss != NOWHERE and (pin := _blame_pins(tilings, page)):
+        return Faults(pin)
     if miss == scan.end:
         return Faults(margin="the last cells do not close the page: one is damaged, or the matrix was cropped")
     if miss != NOWHERE and scan.afresh:
@@ -64,6 +66,20 @@ def _place(scan: Scan, position: int) -> str:
     if bottom > top:
         return f"row {top}, column {left}, to row {bottom}, column {right}"
     return f"row {top}, " + (f"column {left}" if left == right else f"columns {left} to {right}")
+
+
+def _blame_pins(tilings: Tilings, page: int) -> str | None:
+    tiler = tilings.tiler
+    if not tiler.template:
+        return None
+    read = tiler.page(tilings.pages[page], tilings.scan.width)
+    wrong = list(islice(wrong_pins(read, tiler.template.pins, tiler.collection.obeys.symbols), 2))
+    if not wrong:
+        return None
+    first = f"the cell at row {wrong[0].row}, column {wrong[0].column} is {wrong[0].pattern}, but holds another symbol"
+    if len(wrong) == 1:
+        return f"{first}: it is damaged, or another collection wrote the matrix"
+    return f"{first}, and more pins are wrong: the matrix is damaged, or another collection wrote it"
 
 
 def _blame_blocks(tilings: Tilings, page: int) -> str:

@@ -9,17 +9,20 @@ from typing import Annotated
 import typer
 
 from codec.base import MAX_ALPHABET, TilesatError, about, input_name, plural
+from codec.collections import Pins, pins_in
 from codec.constraints import AmbiguousError, Constraint, is_plainly_constraint, load_constraint, preset, transposed
 from codec.matrices import (
     Page,
     PoolScan,
     Stack,
     Stacks,
+    pins_unchecked,
     read_matrix_file,
     read_to_check,
     scale_remark,
     scan,
     sound_pages,
+    takes_pins,
     unstacked,
 )
 from synth.cli.shared import common
@@ -44,7 +47,7 @@ def check(
             "--constraint",
             "-c",
             metavar="FILE",
-            help="Take the constraint from this collection or constraint file.",
+            help="Take the constraint, and any pinned cells, from this collection or constraint file.",
         ),
     ] = None,
     all_matrices: Annotated[
@@ -58,27 +61,43 @@ def check(
 ) -> None:
     """List where matrices or strands break a constraint."""
     if collection is None and not all_matrices:
-        constraint, matrices = _constraint_and_matrices(operands, stated)
+        source, matrices = _source_and_matrices(operands, stated)
     else:
-        constraint, matrices = stated.load(collection), operands
+        source, matrices = collection, operands
+    constraint = stated.load(source)
+    pins = _pins(source, stated)
     one_standard_input(None, *matrices)
     # The constraint is transposed instead, so that places and patterns are given as the file has them.
     listing = _Listing(transposed(constraint) if transpose else constraint, most)
+    listing.pins = pins.T if transpose and pins is not None else pins
     for matrix in matrices:
         listing.prefix = f"{input_name(matrix)}: " if len(matrices) > 1 else ""
         with about(input_name(matrix)):
             listing.check(read_to_check(matrix, listing.constraint, scale))
+    if listing.pins is not None and listing.unpinned:
+        common.tell(pins_unchecked(listing.pins))
     if listing.violations:
         raise TilesatError(f"{plural(listing.violations, 'violation')} in {listing.checked()} ({constraint.name})")
-    print(common.aligned([[f"no violation in {listing.checked()} ({constraint.name})"]]))
+    also = ", and no wrong pin" if pins is not None and not listing.unpinned else ""
+    print(common.aligned([[f"no violation in {listing.checked()} ({constraint.name}){also}"]]))
 
 
-def _constraint_and_matrices(operands: list[str], stated: Stated) -> tuple[Constraint, list[str]]:
+def _pins(source: str | None, stated: Stated) -> Pins | None:
+    if source and not preset(source) and not os.path.isfile(source):
+        common.tell("the constraint came through a pipe, so if it has pins, they are not checked")
+    pins = pins_in(source)
+    if pins is not None and (stated.symbols or stated.alphabet):
+        common.tell("the pins are not checked, since --symbols or --alphabet may change their meaning")
+        return None
+    return pins
+
+
+def _source_and_matrices(operands: list[str], stated: Stated) -> tuple[str | None, list[str]]:
     """Beside a constraint that the options state, the first operand may add to it, or be the first matrix."""
     first, *rest = operands
     if not rest or (stated.is_constraint() and _is_a_matrix(first, stated)):
-        return stated.load(None), operands
-    return stated.load(first), rest
+        return None, operands
+    return first, rest
 
 
 def _is_a_matrix(operand: str, stated: Stated) -> bool:
@@ -112,6 +131,8 @@ class _Listing:
     def __init__(self, constraint: Constraint, most: int) -> None:
         self.constraint, self._most, self.prefix = constraint, most, ""
         self.violations = self._pages = self._strands = 0
+        self.pins: Pins | None = None
+        self.unpinned = False  # something had a size that the pins don't fit
         self._size = ""  # of the last page
         self._told_scales: set[int] = set()
 
@@ -137,7 +158,8 @@ class _Listing:
 
     def _check_pages(self, stacks: Stacks, first: int) -> None:
         pages = self._telling_guesses(sound_pages(unstacked(stacks), first))
-        for number, (page, found) in enumerate(scan(self.constraint, pages), first):
+        for number, (page, found) in enumerate(scan(self.constraint, pages, self.pins), first):
+            self.unpinned |= self.pins is not None and not takes_pins(page, self.pins)
             self._pages, self._size = self._pages + 1, f"{page.width}x{page.height}"
             where = f"page {number}, " if number > 1 else ""
             for each in found:
@@ -148,6 +170,7 @@ class _Listing:
         for each in pool.violations(stacks):
             self._add(f"{each.record}, position {each.position}", each.pattern)
         self._strands += pool.count
+        self.unpinned = True
         if pool.flawed:
             flawed = plural(pool.flawed, "strand")
             common.tell(f"{self.prefix}{flawed} could be checked only between unreadable letters; {pool.flaw}")
