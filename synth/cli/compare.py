@@ -16,6 +16,10 @@ if TYPE_CHECKING:
     from synth.sweep.tables import Table
 
 EXAMPLE = "Example: tilesat compare kings --tile 2x2,3x3 --no-states -o out"
+_KEY = """\
+O_H, O_V         how many different right and bottom overlaps the tiles have
+worst case       bits a cell that are proved for every payload, with the tuned weights
+best worst case  the same, once the collection is cut down and weighted for that rate"""
 
 
 @takes_constraint
@@ -106,6 +110,7 @@ def _print_sections(sections: "list[Section]") -> None:
         notes = "\n".join(printable(f"{tile_of(row)}, {technique(row)}: {row.note}") for row in noted)
         for paragraph in filter(None, [notes, conclusion(section.rows)]):
             print(paragraph, end="\n\n")
+    print(_KEY)
 
 
 def _print_table(table: "Table") -> None:

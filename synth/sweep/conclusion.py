@@ -52,7 +52,9 @@ class Comparison:
         if (strong.guaranteed_rate or 0) > fixed:
             gains.append(f"a {'higher ' * bool(fixed)}fixed rate of {proved(strong.guaranteed_rate)}")
         if self.gains_worst_case:
-            gains.append(f"a proved worst case of {proved(strong.best_worst_case_rate)}")
+            gains.append(
+                f"a proved worst case of {proved(strong.best_worst_case_rate)} against {proved(self.worst_under_c2)}"
+            )
         return gains
 
 

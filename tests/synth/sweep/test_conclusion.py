@@ -52,7 +52,7 @@ def test_a_best_row_takes_any_better_collection_that_has_its_candidates():
         ({"stall": "possible"}, ["no stall", "a fixed rate of 0.2500"]),
         ({"stall": "unknown"}, ["a proof that it never stalls", "a fixed rate of 0.2500"]),
         ({"edge_traps": 1}, ["no edge traps", "a fixed rate of 0.2500"]),
-        ({"best_worst_case_rate": 0.2}, ["a fixed rate of 0.2500", "a proved worst case of 0.2500"]),
+        ({"best_worst_case_rate": 0.2}, ["a fixed rate of 0.2500", "a proved worst case of 0.2500 against 0.2000"]),
         ({"best_worst_case_rate": 0.24999}, ["a fixed rate of 0.2500"]),
         ({"fewest_candidates": 2, "guaranteed_rate": 0.125, "best_worst_case_rate": 0.2}, []),
     ],

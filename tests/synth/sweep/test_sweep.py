@@ -281,6 +281,7 @@ def test_a_name_stays_plain_text(tmp_path, tilesat, in_process, roughly):
     assert ran.status == 0
     assert "\x1b" not in ran.out
     assert "no larger than the overlap" in ran.out
+    assert all(f"\n{heading}  " in ran.out for heading in ("O_H, O_V", "worst case", "best worst case"))
     with open(tmp_path / "out/results.csv", newline="", encoding="utf-8") as file:
         assert next(csv.DictReader(file))["constraint"].startswith("'=SUM(A1)|<b>")
     heading = next(
