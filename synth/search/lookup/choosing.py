@@ -219,7 +219,10 @@ class LookUps:
         refuted, narrowing = small.refuted, self.listing.plan.narrowing
         if not refuted or narrowing.halvings or narrowing.sums:
             return choice
-        claim = ", ".join(filter(None, [self._link.in_words, str(refuted)]))
+        table = _table(choice)
+        assert table
+        needs = f"any {refuted.form} needs at least {refuted.states + 1}"
+        claim = f"this code has {plural(len(table.upper), 'state')}, and {needs} {self._link.in_words}".rstrip()
         return replace(choice, claims=(*choice.claims, Claim(claim, True)), refuted=refuted)
 
     def _choice(self, tiles: StateTiles, data: int, by: DecidedBy, meaning: Ints | None = None) -> Choice | None:

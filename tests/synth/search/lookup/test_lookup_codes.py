@@ -86,7 +86,8 @@ def test_look_ahead_can_be_declined(name, step, bits):
 
 def test_fewer_states_are_refuted_with_a_proof(tmp_path):
     result = found("rll:h=2,10", max_tiles=12, proof=tmp_path / "p")
-    assert "whose state is told by the codewords before and after it has 2 states or fewer" in result.note
+    assert f"this code has {len(result.collection.table.upper)} states, and any code " in result.note
+    assert "whose state is told by the codewords before and after it needs at least 3" in result.note
     assert check_proof(parse_dimacs((tmp_path / "p.cnf").read_text()), (tmp_path / "p.drat").read_text()).ok
 
 
