@@ -6,7 +6,7 @@ from codec.framing.encode import Encoded, EncodedStream, encode_raw, encode_stre
 from codec.framing.raw import ascii_to_bits, read_raw
 from codec.framing.sizes import default_page
 from codec.framing.writing.options import EncodeOptions, share_of
-from codec.framing.writing.paged import sure_quota
+from codec.framing.writing.paged import plain_quota, sure_quota
 from codec.framing.writing.pages import PageWriter
 
 __all__ = [
@@ -24,6 +24,7 @@ __all__ = [
     "encode_raw",
     "encode_stream",
     "encoding",
+    "plain_quota",
     "read_raw",
     "share_of",
     "sure_quota",

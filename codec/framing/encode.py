@@ -26,8 +26,9 @@ from codec.collections import Collection, load_collection
 from codec.exporting import Bare, BarePages, send, stream_for, write_bare
 from codec.framing.raw import bits_in, write_raw
 from codec.framing.sizes import default_page
+from codec.framing.spare_frame import PLAIN, WITH_PARITY
 from codec.framing.writing.options import EncodeOptions
-from codec.framing.writing.paged import LOOKAHEAD, write_pages
+from codec.framing.writing.paged import LOOKAHEAD, plain_quota, write_pages
 from codec.framing.writing.pages import PageWriter
 from codec.framing.writing.single import needs_pages, page_for_spares, whole_payload, write_single, write_with_parity
 from codec.framing.writing.spared import SparedWriter
@@ -155,5 +156,19 @@ def _single_matrix(payload: bytes, tiler: Tiler, options: EncodeOptions) -> Enco
 def _remarks(pages: PageWriter, length: int) -> list[str]:
     remarks = pages.strength()
     if not pages.fixed and math.prod(pages.size) * math.log2(pages.tiler.alphabet) / 8 < _SMALL_PAGE < length:
-        remarks.append("frames take much of such small pages; with --spare they take about half as much")
+        remarks.append(_small_pages(pages, length if length <= LOOKAHEAD else None))
     return remarks
+
+
+def _small_pages(pages: PageWriter, length: int | None) -> str:
+    room = pages.room()
+    quota = plain_quota(room, length, pages.share)
+    count = "the pages" if length is None else plural(-(-length // quota), "page")
+    parts = [
+        f"{count} hold {plural(quota, 'byte')} of payload each, out of {room}: a header and a checksum take the rest"
+    ]
+    if (spared := (WITH_PARITY if pages.share else PLAIN).quota(room)) > quota:
+        parts.append(f"Pages written with --spare have a shorter frame, and hold about {spared}")
+    if not pages.share:
+        parts.append("Pages written with --bare have no frame, so nothing checks their data or their order")
+    return ". ".join(parts)

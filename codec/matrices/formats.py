@@ -19,8 +19,8 @@ A_PDF = (
     "`pdftoppm -r 300 -gray -png scan.pdf pages/page`, or have the scanner save PNG or TIFF"
 )
 _CELLS_AS_BYTES = (
-    "the file seems to hold a byte for each cell, as exported code writes them; for text, give the payload (random.bin) "
-    "to the C program `example encode --text`, or to `tilesat encode --bare` with the options of the export"
+    "the file seems to hold a byte for each cell, as exported code writes them; for text, give the payload "
+    "(random.bin) to the C program `example encode --text`, or to `tilesat encode --bare` with the export's options"
 )
 _HEAD = 1 << 12  # bytes that tell the format
 _TEXT_HEAD = 1 << 18  # and those that tell strands from a matrix

@@ -6,6 +6,7 @@ import numpy as np
 
 from codec.base import Size
 from codec.collections import FREE, Collection, StateCollection
+from codec.framing import PageWriter, plain_quota
 from codec.tiling import tiler_for
 from synth.rates.pages import page_bits
 
@@ -15,7 +16,8 @@ class TemplateSummary:
     """`pins` counts those of the `frame` too, which is so many columns and rows if pages abut, and else None.
 
     A page carries `page_bits` on average, and one of the same tiles with no template `plain_bits`. `solver_zones` is
-    the number of places where scores failed and the solver chose, if the provenance says.
+    the number of places where scores failed and the solver chose, if the provenance says. `payload_bytes` is what
+    `encode` puts on each page of a long payload and of a short one, after the frame.
     """
 
     size: Size
@@ -26,6 +28,7 @@ class TemplateSummary:
     page_bits: float
     plain_bits: float
     solver_zones: int | None
+    payload_bytes: tuple[int, int]
 
 
 def summarise_template(collection: Collection) -> TemplateSummary | None:
@@ -46,4 +49,10 @@ def summarise_template(collection: Collection) -> TemplateSummary | None:
         page_bits=page_bits(collection, template.size).value,
         plain_bits=page_bits(collection.with_template(None), template.size).value,
         solver_zones=zones if type(zones) is int else None,
+        payload_bytes=_payload_bytes(collection, template.size),
     )
+
+
+def _payload_bytes(collection: Collection, size: Size) -> tuple[int, int]:
+    room = PageWriter(tiler_for(collection), size).room()
+    return plain_quota(room, None), plain_quota(room, room)

@@ -43,6 +43,11 @@ def sure_quota(collection: Collection, certificate: Certificate, size: Size) -> 
     return _quota(sure_room(collection, certificate, size), None, 0, False)
 
 
+def plain_quota(room: int, length: int | None, share: int = 0) -> int:
+    """The payload on a weighted page with this room. The header grows with the payload's `length`; None is any."""
+    return _quota(room, length, share, False)
+
+
 def _quota(room: int, length: int | None, share: int, fixed: bool) -> int:
     return bisect_right(range(1, room + 1), room, key=lambda quota: _longest_frame(quota, length, share, fixed))
 

@@ -1,5 +1,6 @@
 """What a newcomer tries first works, or says what to do instead."""
 
+import re
 from pathlib import Path
 
 import codec
@@ -27,3 +28,12 @@ def test_a_byte_for_each_cell_is_named(tilesat):
 
 def test_a_constraint_in_every_direction_is_named_so():
     assert codec.load_constraint(forbid=["20"], symmetry=["all"]).name == "no 20, in any direction"
+
+
+def test_small_pages_are_counted_with_what_they_hold(tilesat):
+    Path("payload").write_bytes(bytes(200))
+    said = tilesat("encode", "payload", "-c", "hard-square", "--page", "21x21", "-o", "plain.npy").err
+    count, held, spared = map(int, re.search(r"(\d+) pages hold (\d+) bytes.* about (\d+)\..*--bare", said).groups())
+    assert count == len(codec.read_matrix("plain.npy")) == -(-200 // held)
+    assert held < spared
+    assert len(codec.encode(bytes(200), "hard-square", page=(21, 21), spare=1)) < count
