@@ -38,7 +38,7 @@ class Run:
     megabytes: float  # the peak of the resident memory of the process and its workers together, if it was watched
 
 
-def timed(*command: object, watch_memory: bool = False) -> Run:
+def timed(*command: object, watch_memory: bool = False, statuses: Collection[int] = (0, 4)) -> Run:
     with tempfile.TemporaryFile("w+") as out:
         started, peak = time.perf_counter(), 0
         process = psutil.Popen(list(map(str, command)), stdout=out, stderr=subprocess.DEVNULL, env=ENVIRONMENT)
@@ -47,7 +47,7 @@ def timed(*command: object, watch_memory: bool = False) -> Run:
                 peak = max(peak, sum(member.memory_info().rss for member in [process, *process.children()]))
             time.sleep(0.05)
         status, seconds = process.wait(), time.perf_counter() - started
-        if status not in (0, 4):
+        if status not in statuses:
             raise RuntimeError(f"{command} ended with status {status}")
         out.seek(0)
         return Run(status, out.read(), seconds, peak / 1e6)

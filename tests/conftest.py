@@ -15,6 +15,8 @@ from hypothesis import HealthCheck, settings
 import synth
 from synth import cli
 from synth.runtime.workers import Workers
+from synth.search import schedule
+from synth.search.blocks import plans
 from synth.search.states import tuning
 
 gc.set_threshold(100_000)  # as in the command: numba's compiler and the solver's clauses make many small objects
@@ -43,12 +45,24 @@ def roughly(monkeypatch):
     """Searches in this process restart, tune and simulate briefly, for tests that need few digits of a rate."""
     monkeypatch.setattr(tuning, "_ROUNDS", (30, 200, 200))
     monkeypatch.setattr(tuning, "_QUICK_SIDE", 128)
-    monkeypatch.setattr(tuning, "_LAST_SIDE", 256)
     monkeypatch.setattr("synth.rates.blocks.tuning._POSITIONS_SIDE", 128)
-    monkeypatch.setattr("synth.rates.blocks.simulation._FIRST_SIDE", 128)
-    monkeypatch.setattr("synth.rates.blocks.simulation._LAST_SIDE", 128)
+    monkeypatch.setattr("synth.rates.rate.SIDES", (128, 256, 256))
+    monkeypatch.setattr("synth.rates.rate._NOISY_SIDE", 256)
     for restarts in ("_RESTARTS", "_RESTARTS_OF_FEW"):
         monkeypatch.setattr(f"synth.search.blocks.kind.{restarts}", 2)
+
+
+@pytest.fixture
+def within(monkeypatch):
+    """Call it with a number of tiles, past which the schedule's budget does not rise."""
+
+    def limit(tiles):
+        unlimited = schedule.next_plans
+        monkeypatch.setattr(schedule, "next_plans", lambda families, budget: unlimited(families, min(budget, tiles)))
+        monkeypatch.setattr(plans, "_MOST_IN_ONE", tiles // 3)
+        monkeypatch.setattr(plans, "_MOST_CENTRES", 100)
+
+    return limit
 
 
 @pytest.fixture(scope="session")

@@ -1,5 +1,6 @@
 """Collections of state tiles, made without starting a process; and running their matcher."""
 
+import random
 from functools import cache
 
 import codec
@@ -11,6 +12,14 @@ from synth.search.pipeline import Task, follow
 from synth.search.states.kind import StatePlan
 from synth.tiles.states.listing import Shape
 from synth.tiles.states.matcher import DEAD
+
+
+def random_constraint(seed):
+    draw, patterns = random.Random(seed), []
+    for _ in range(draw.randint(2, 3)):
+        width, height = draw.choice([(2, 1), (1, 2), (2, 2), (3, 1), (1, 3)])
+        patterns.append("/".join("".join(draw.choices("011", k=width)) for _ in range(height)))
+    return codec.load_constraint(forbid=patterns)
 
 
 def searched(constraint, shape, least=1, most=10**6, one_width=False):
@@ -27,7 +36,7 @@ def searched_in_cells(constraint, shape, least=1, most=10**6, one_width=False):
 
 
 def followed(plan, least=1, thorough=True):
-    return follow(plan, Task(MeanRate(), Options(least), thorough), 0, Budget())
+    return follow(plan, Task(MeanRate(), Options(least), thorough), Budget())
 
 
 @cache

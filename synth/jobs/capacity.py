@@ -53,10 +53,10 @@ def bounded_capacity(constraint: Constraint, budget: Budget, width: int | None) 
 
 def lower_bounds(constraint: Constraint, estimate: float, budget: Budget) -> Iterator[float]:
     """Ever higher ones, each from a collection and a certificate that the verifiers have accepted."""
-    attempts, best = Attempts(constraint, MeanRate(), Options(), 0, budget), 0.0
+    attempts, best = Attempts(constraint, MeanRate(), Options(), Workers(0, budget), budget), 0.0
     for plans, enough in ((_state_plans(attempts), _CLOSE), (_block_plans(constraint, budget), _FAR)):
         while best < enough * estimate and (plan := next(plans, None)):
-            attempts.follow([plan], Workers(0, budget))
+            attempts.follow([plan])
             budget.report(f"capacity: a collection for the worst case; at least {rounded_down(best, 4)}")
             yield (best := max(best, _proved(attempts, plan, best)))
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from codec.base import Ints, PathLike, Size, TilesatError, as_size
 from codec.collections import (
+    UNIT,
     Certificate,
     Collection,
     StateCollection,
@@ -24,15 +25,14 @@ from synth.entropy.capacity import QUICK, run_capacity
 from synth.entropy.result import Capacity, at_least, is_estimated, with_lower_bound
 from synth.jobs.pinned import TemplateSummary, summarise_template
 from synth.jobs.stalls import Stall, analyse_stalls
-from synth.rates.blocks.simulation import Simulator
+from synth.rates.blocks.simulation import BlockSimulation
 from synth.rates.rate import Rate
-from synth.rates.states.simulation import simulate_states
+from synth.rates.states.simulation import StateSimulation
 from synth.rates.worst_case.certify import GLANCE, STUDY, prove
 from synth.runtime.budget import Budget
 from synth.search.result import NO_DATA, Synthesis
 
 _CAPACITY_SECONDS, _STALL_SECONDS, _PROOF_SECONDS = 8.0, 3.0, 3.0
-_STATE_SIDE = 1536
 
 
 @dataclass(frozen=True)
@@ -147,9 +147,12 @@ def _moment(budget: Budget, seconds: float) -> Budget:
 
 def measure(collection: Collection, budget: Budget, uniform: bool = False) -> Rate:
     weights = np.ones(len(collection), np.int64) if uniform else collection.weights
-    if isinstance(collection, StateCollection):
-        return simulate_states(collection.table, weights, _STATE_SIDE, 2)
-    return Simulator(collection.tiles, collection.constraint, contexts_of(collection)).precise(weights, budget)
+    if not isinstance(collection, StateCollection):
+        cells = math.prod(step_of(collection))
+        return BlockSimulation(contexts_of(collection), weights, cells).settled(budget)
+    proof = None if uniform else collection.certificate
+    potential = np.concatenate([proof.horizontal, proof.vertical]) / UNIT if proof else None
+    return StateSimulation(collection.table, weights, potential).settled(budget)
 
 
 def only_width(collection: Collection) -> int | None:
@@ -190,7 +193,7 @@ def summarise(
     counts, fewest = contexts.counts(3), contexts.fewest()
     sizes, how_many = np.unique(counts, return_counts=True)
     rate, worst = (
-        Rate(within_bound(rate.value, capacity), rate.error),
+        replace(rate, value=within_bound(rate.value, capacity)),
         proof.rate(step_of(collection)) if proof else 0.0,
     )
     capacity = capacity and with_lower_bound(at_least(capacity, rate.value, rate.error), worst)

@@ -21,14 +21,15 @@ from synth.runtime.options import (
     check_limits,
     proof_paths,
 )
+from synth.runtime.workers import Workers
 from synth.sat.evidence import write_files
 from synth.search.attempts import Attempts
+from synth.search.families import pursue
 from synth.search.lookup.link import marks_of
 from synth.search.objectives import OBJECTIVES
 from synth.search.proof import Verdict
 from synth.search.result import Progress, Status, Synthesis
 from synth.search.shrinking import too_many
-from synth.search.strategy import pursue
 from synth.templates.request import Request, request_for
 from synth.templates.search import search_with_template
 
@@ -141,9 +142,11 @@ def search(
     """The answer, and what it says that the solver decided."""
     options.check_tile(tile)
     marks_of(options, constraint)
-    tried, stopped = Attempts(constraint, OBJECTIVES[options.objective], options, jobs, budget), None
+    goal, stopped = OBJECTIVES[options.objective], None
+    tried = Attempts(constraint, goal, options, Workers(jobs, budget), budget)
     try:
-        budget.run(lambda: pursue(tried, tile))
+        with tried.workers:
+            budget.run(lambda: pursue(tried, goal, tile))
     except Stopped as stop:
         stopped = str(stop)
     reached = {

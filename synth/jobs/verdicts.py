@@ -80,8 +80,8 @@ def answer(constraint: Constraint, plan: Plan, progress: Progress, options: Opti
     objective, draft = OBJECTIVES[options.objective], progress.draft
     assert draft
     collection, rate = certified(constraint, plan, draft, options), draft.mean or draft.rate
-    if plan.method not in ("nom", "states"):
-        # That search keeps the luckiest of many measurements, so the reported one is made afresh.
+    if plan.method not in ("nom", "states") or not rate.settled:
+        # The paper's tiles keep the luckiest of many restarts, so the reported rate is measured afresh.
         with suppress(Stopped):
             rate = budget.run(lambda: measure(collection, budget))
     return Synthesis(

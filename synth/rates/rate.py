@@ -1,20 +1,77 @@
 """A measured rate with its error, for either kind of tile."""
 
 import math
-from dataclasses import dataclass
+from abc import ABC, abstractmethod
+from dataclasses import dataclass, replace
 
 import numpy as np
 
+from synth.runtime.budget import Budget
+
 LANES = 4
+SIDES = (256, 512, 1024, 2048)  # in positions
+_NOISY_SIDE = 1024  # noise alone takes the matrices no further
+# As shares of the rate, or of `_LOW` if that is more: the change between sizes, and the noise, that do not count.
+_STEADY, _PRECISE, _LOW = 5e-4, 2e-4, 0.1
+_NEGLIGIBLE = 1e-3  # bits a cell
+_SURELY = 3  # standard errors
+_SLOWEST = 0.9  # the most that one change is taken to be of the one before
 
 
 @dataclass(frozen=True)
 class Rate:
-    """Payload bits a cell in the interior of a large matrix, with its standard error."""
+    """Payload bits a cell in the interior of a large matrix, with its standard error.
+
+    Unless it is `settled`, it was not seen to be the same in matrices of two sizes. If it was seen to differ, the error
+    also covers how far it has moved and may go on to move.
+    """
 
     value: float
     error: float
+    settled: bool = True
 
 
-def mean_rate(rates: list[float]) -> Rate:
-    return Rate(max(0.0, float(np.mean(rates))), float(np.std(rates, ddof=1)) / math.sqrt(len(rates)))
+class Simulation(ABC):
+    """Laying a collection with the coder's own loop, on random bits."""
+
+    @abstractmethod
+    def _rates(self, side: int, matrices: int, seed: int) -> list[float]:
+        """That of each matrix of `side` × `side` positions, away from where it starts."""
+
+    def quick(self, side: int, matrices: int = 2 * LANES, seed: int = 0) -> Rate:
+        """For comparing weights, which all get the same random bits."""
+        rates = self._rates(side, matrices, seed)
+        return Rate(max(0.0, float(np.mean(rates))), float(np.std(rates, ddof=1)) / math.sqrt(matrices), False)
+
+    def settled(self, budget: Budget) -> Rate:
+        """In ever larger matrices, until two sizes agree. The bits are not those by which a search picks its best."""
+        return self._grown(SIDES, 1, 0.0, budget)
+
+    def against(self, to_beat: float, budget: Budget) -> Rate:
+        """The same for one of many collections: one size less, and only while it may reach the rate `to_beat`."""
+        return self._grown(SIDES[:-1], 2, max(to_beat, _NEGLIGIBLE), budget)
+
+    def _grown(self, sides: tuple[int, ...], seed: int, to_beat: float, budget: Budget) -> Rate:
+        rates = [self.quick(sides[0], seed=seed)]
+        for side in sides[1:]:
+            budget.check()
+            before, rate = rates[-1], self.quick(side, seed=seed + side)
+            rates.append(rate)
+            scale, change = max(rate.value, _LOW), _beyond_noise(rate, before)
+            if change <= _STEADY * scale and (rate.error <= _PRECISE * scale or side >= _NOISY_SIDE):
+                return Rate(rate.value, max(rate.error, change))
+            if rate.value + _SURELY * max(rate.error, rate.value - before.value) < to_beat:
+                break
+        return replace(rates[-1], error=max(rates[-1].error, _reach([rate.value for rate in rates])))
+
+
+def _beyond_noise(one: Rate, other: Rate) -> float:
+    return abs(one.value - other.value) - _SURELY * math.hypot(one.error, other.error)
+
+
+def _reach(values: list[float]) -> float:
+    """How far from the last value those of other sizes lie, if the changes go on shrinking as they last did."""
+    changes = np.abs(np.diff(values)).tolist()
+    pace = min(changes[-1] / changes[-2], _SLOWEST) if len(changes) > 1 and changes[-2] else 0.5
+    to_come = min(changes[-1] * pace / (1 - pace), values[-1])
+    return float(max(to_come, *(abs(value - values[-1]) for value in values)))

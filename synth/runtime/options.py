@@ -40,6 +40,16 @@ class Options:
     sync: tuple[str, ...] | None = None
 
     @property
+    def whole_bits(self) -> bool:
+        """Whether every position must carry the same whole number of bits."""
+        return self.objective == "fixed"
+
+    @property
+    def counts_tiles(self) -> bool:
+        """Whether the valid tiles themselves are the measure, so that no stricter constraint will do."""
+        return self.objective == "tiles"
+
+    @property
     def for_a_link(self) -> bool:
         return bool(self.controls or self.sync)
 
@@ -51,7 +61,7 @@ class Options:
     def least(self) -> int:
         """The K that a search starts by asking for. The fixed mode needs a power of two, and at least one bit."""
         least = 1 if self.min_candidates == "max" else self.min_candidates
-        return max(2, 1 << (least - 1).bit_length()) if self.objective == "fixed" else least
+        return max(2, 1 << (least - 1).bit_length()) if self.whole_bits else least
 
     @property
     def one_step(self) -> int | None:
@@ -73,7 +83,7 @@ class Options:
 
     @property
     def blocks_only(self) -> bool:
-        return self.method not in ("auto", "states") or self.objective == "tiles" or self.closed
+        return self.method not in ("auto", "states") or self.counts_tiles or self.closed
 
     @property
     def states_only(self) -> bool:
@@ -118,11 +128,11 @@ class Options:
             if (value := getattr(self, name)) is not None and not lowest <= value <= MAX_TILE_SIDE:
                 advice = "; for wider matrices, leave --width out" * (name == "width" and value > lowest)
                 raise TilesatError(f"the {name} must be from {lowest} to {MAX_TILE_SIDE}, not {value}{advice}")
-        if self.objective == "fixed" and least == "max":
+        if self.whole_bits and least == "max":
             raise TilesatError("--objective fixed finds its own K, so it takes no --min-candidates max")
         if self.controls is not None and not 0 <= self.controls <= MOST_CONTROLS:
             raise TilesatError(f"the number of controls must be from 0 to {MOST_CONTROLS:,}, not {self.controls}")
-        if self.for_a_link and self.objective != "fixed":
+        if self.for_a_link and not self.whole_bits:
             raise TilesatError("--controls and --sync need --objective fixed")
         if self.max_tiles is not None and self.max_tiles < (fewest := self.least):
             why = ", which one context needs as its candidates" * (fewest > 1)

@@ -34,7 +34,7 @@ class Workers:
     """Up to `jobs` processes, started when first needed. With `jobs` = 0, tasks run in the caller."""
 
     def __init__(self, jobs: int, budget: Budget) -> None:
-        self._budget = budget
+        self.jobs, self._budget = jobs, budget
         self._processes: list[subprocess.Popen[bytes] | None] = [None] * jobs
         self._lock = threading.Lock()
         self._closed = False
@@ -49,27 +49,43 @@ class Workers:
             self._end(slot)
 
     def stream(
-        self, work: Callable[[S, T, Budget], Iterable[R]], shared: S, tasks: Sequence[T]
+        self, work: Callable[[S, T, Budget], Iterable[R]], shared: S, tasks: Sequence[T], helpers: int | None = None
     ) -> Iterator[tuple[int, R | Crash]]:
-        """Each task's number with each result that `work` yields for it, as they come."""
-        if not self._processes:
-            for number, task in enumerate(tasks):
-                self._budget.check()
-                yield from ((number, result) for result in work(shared, task, self._budget))
-            return
-        setup = pickle.dumps(("setup", (work, shared)), pickle.HIGHEST_PROTOCOL)
+        """Each task's number with each result that `work` yields for it, as they come.
+
+        With a number of `helpers`, the caller does tasks too, beside at most so many processes.
+        """
         waiting = list(enumerate(tasks))[::-1]
         results: queue.SimpleQueue[tuple[int, Any] | None] = queue.SimpleQueue()
-        running = min(len(self._processes), len(tasks))
+        running = min(self.jobs, len(tasks)) if helpers is None else max(0, min(helpers, len(tasks) - 1))
+        setup = pickle.dumps(("setup", (work, shared)), pickle.HIGHEST_PROTOCOL) if running else b""
         for slot in range(running):
             threading.Thread(target=self._feed, args=(slot, setup, waiting, results), daemon=True).start()
+        for mine in self._here(work, shared, waiting) if helpers is not None or not self.jobs else ():
+            yield mine
+            while not results.empty():
+                result = results.get()
+                running -= result is None
+                yield from filter(None, [result])
         while running:
-            self._budget.check()
             with suppress(queue.Empty):
-                if (result := results.get(timeout=0.05)) is None:
-                    running -= 1
-                else:
-                    yield result
+                result = results.get(timeout=0.05)
+                running -= result is None
+                yield from filter(None, [result])
+            if results.empty():  # what has come is kept, even after a stop
+                self._budget.check()
+
+    def _here(
+        self, work: Callable[[S, T, Budget], Iterable[R]], shared: S, waiting: list[tuple[int, T]]
+    ) -> Iterator[tuple[int, R | Crash]]:
+        for number, task in _taken(waiting):
+            self._budget.check()
+            try:
+                yield from ((number, result) for result in work(shared, task, self._budget))
+            except Exception as error:
+                if not self.jobs:
+                    raise
+                yield number, Crash(error)  # as in a worker, so that the place changes no result
 
     def results(
         self, work: Callable[[S, T, Budget], Iterable[R]], shared: S, tasks: Sequence[T]
@@ -82,10 +98,8 @@ class Workers:
 
     def _feed(self, slot: int, setup: bytes, waiting: list[tuple[int, Any]], results: queue.SimpleQueue[Any]) -> None:
         prepared = None
-        while not self._closed:
-            try:
-                number, task = waiting.pop()
-            except IndexError:
+        for number, task in _taken(waiting):
+            if self._closed:
                 break
             try:
                 process = self._process(slot)
@@ -127,6 +141,13 @@ class Workers:
         with suppress(OSError), process:
             process.kill()
         return process.wait()
+
+
+def _taken(waiting: list[T]) -> Iterator[T]:
+    """Several threads may take from one list."""
+    with suppress(IndexError):
+        while True:
+            yield waiting.pop()
 
 
 def in_worker() -> bool:

@@ -1,7 +1,8 @@
-"""Following plans in worker processes, and keeping the standing of each."""
+"""Following plans, in this process or in workers, and keeping the standing of each."""
 
 import math
-from collections.abc import Iterator, Sequence
+import time
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 
@@ -14,9 +15,11 @@ from synth.runtime.workers import Crash, Workers
 from synth.search.kind import Plan
 from synth.search.objective import Objective
 from synth.search.pipeline import Task, follow
-from synth.search.result import CLOSE, Progress, Status
+from synth.search.result import NO_DATA, Progress, Status
 
-_TRUSTED = 3e-5  # the error of an estimate, as a share of it, that is small beside CLOSE
+_QUICK = 128_000  # the cost of a plan that is done before a worker has started
+_WORTH_SPREADING = 4 * _QUICK  # and of one that repays workers of its own
+_WORTH_WORKERS = 3.0  # seconds of quick plans; most searches end before workers would have repaid their start
 _SHARES = {"states": 0.9, "nom": 0.25}  # of the time that is left, for one plan
 _USUAL_SHARE, _SHARE_FOR_CAPACITY = 0.5, 0.2
 
@@ -28,72 +31,79 @@ class Attempts:
     constraint: Constraint
     objective: Objective
     options: Options
-    jobs: int
+    workers: Workers
     budget: Budget
     capacity: Capacity | None = None
     standings: dict[Plan, Progress | None] = field(default_factory=dict)
-    estimate: float = math.inf  # of the capacity, however rough
+    _seconds_here: float = 0.0
 
     def estimate_capacity(self) -> None:
         budget = self.budget.within(_SHARE_FOR_CAPACITY * self.budget.left)
         capacity = run_capacity(self.constraint, QUICK, budget, self.options.width)
-        self.capacity, self.estimate = capacity if capacity.strip_width else None, capacity.estimate
+        self.capacity = capacity if capacity.strip_width else None
 
     def follow_alone(self, plan: Plan) -> None:
         """With all the effort and all the time."""
-        self.standings[plan] = None
-        task = Task(self.objective, self.options, thorough=True)
-        if plan.shares_work:
-            for progress in follow(plan, task, self.jobs, self.budget):
-                self.standings[plan] = progress
-            return
         self.budget.report(plan.name)
-        with Workers(min(self.jobs, 1), self.budget) as workers:
-            for _, progress in workers.results(_follow_for, task, [(plan, math.inf)]):
-                self.standings[plan] = progress
+        for result in self._results([(plan, math.inf)], thorough=True):
+            if isinstance(result, Crash):
+                raise result.error
 
-    def follow(self, plans: Sequence[Plan], workers: Workers) -> None:
+    def follow(self, plans: Sequence[Plan]) -> None:
         """No one plan may take all the time, or a hard small one would keep the larger ones from running."""
+        shares = [(plan, self.budget.left * _SHARES.get(plan.method, _USUAL_SHARE)) for plan in plans]
+        for _ in self._results(shares, thorough=False):
+            self.budget.report(f"{len(self.standings)} attempts: best rate {self.best():.5f}")
+
+    def _results(self, shares: list[tuple[Plan, float]], thorough: bool) -> Iterator[Progress | Crash]:
+        plans = [plan for plan, _ in shares]
         # A plan that comes again equals its old key, but may have a higher limit on tiles. It takes that key's place.
         latest = {plan: plan for plan in plans}
         self.standings = {latest.get(plan, plan): p for plan, p in self.standings.items()} | dict.fromkeys(plans)
-        shares = [(plan, self.budget.left * _SHARES.get(plan.method, _USUAL_SHARE)) for plan in plans]
-        task = Task(self.objective, self.options, thorough=False)
-        for number, progress in workers.stream(_follow_within_share, task, shares):
+        quick = all(plan.cost <= _QUICK for plan in plans)
+        spread = len(plans) == 1 and plans[0].shares_work and (thorough or plans[0].cost > _WORTH_SPREADING)
+        task = Task(self.objective, self.options, thorough, self.workers.jobs if spread else 0)
+        helpers: int | None = 0 if quick and self._seconds_here < _WORTH_WORKERS else self.workers.jobs - 1
+        if thorough and not quick and not spread:
+            helpers = None  # its formula may be huge, and only a process can be stopped at once
+        started = time.thread_time()
+        for number, result in self.workers.stream(_follow_within_share, task, shares, helpers):
             plan = plans[number]
-            if isinstance(progress, Crash):
-                progress = self.standings[plan] or Progress(Status.UNDECIDED, f"failed: {progress.error!r}")
-            self.standings[plan] = progress
-            self.budget.report(f"{len(self.standings)} attempts: best rate {self.best():.5f}")
+            if isinstance(result, Crash):
+                self.standings[plan] = self.standings[plan] or Progress(Status.UNDECIDED, f"failed: {result.error!r}")
+            else:
+                self.standings[plan] = result
+            yield result
+        self._seconds_here += time.thread_time() - started
+        self.budget.check()
 
-    def best(self, states: bool | None = None) -> float:
-        """The best rate of state tiles, of the paper's, or of either."""
-        standings = self.standings.items()
-        return max((p.rate for plan, p in standings if p and states in (None, plan.method == "states")), default=0.0)
+    def best(self) -> float:
+        return max((progress.rate for progress in self.standings.values() if progress), default=0.0)
 
-    def short_of(self, share: float) -> bool:
-        """Whether the best rate is under this share of the estimated capacity."""
-        return self.best() < share * self.estimate
+    def to_beat(self) -> float:
+        """Where the largest K is sought, a lower rate may still win."""
+        return 0.0 if self.options.min_candidates == "max" else self.best()
+
+    def leader(self, among: Callable[[Plan], bool]) -> Progress | None:
+        """The standing that promises most, of those that carry data."""
+        standings = [p for plan, p in self.standings.items() if p and p.promise >= NO_DATA and among(plan)]
+        return max(standings, key=lambda progress: progress.promise, default=None)
+
+    def shortfall(self, rate: float | None = None) -> float:
+        """The share of the capacity that a rate may lack, or the best that is sure so far. 1 if there is no telling."""
+        found = [progress for progress in self.standings.values() if progress and progress.draft]
+        if not self.capacity or not found:
+            return 1.0
+        if rate is None:
+            rate = max(progress.rate - progress.error for progress in found)
+        estimate, error = self.capacity.estimate, self.capacity.estimate_error
+        return max(estimate - rate, error, math.ulp(1)) / max(estimate, error, NO_DATA)
 
     def no_block_is_valid(self) -> bool:
         return any(plan.exact and progress and progress.no_tiles for plan, progress in self.standings.items())
 
-    def done(self) -> bool:
-        """Whether a rate is close to an estimate of the capacity that can be trusted."""
-        capacity = self.capacity
-        if self.options.min_candidates == "max":
-            return False
-        if not capacity or capacity.rough or capacity.estimate_error > _TRUSTED * capacity.estimate:
-            return False
-        rates = [progress.draft.rate for progress in self.standings.values() if progress and progress.draft]
-        return any(rate.value - rate.error >= (1 - CLOSE) * capacity.estimate for rate in rates)
-
-
-def _follow_for(task: Task, share: tuple[Plan, float], budget: Budget) -> Iterator[Progress]:
-    plan, seconds = share
-    return follow(plan, task, 0, budget.within(seconds))
-
 
 def _follow_within_share(task: Task, share: tuple[Plan, float], budget: Budget) -> Iterator[Progress]:
+    plan, seconds = share
     with suppress(Stopped):
-        yield from _follow_for(task, share, budget)
+        yield from follow(plan, task, budget.within(seconds))

@@ -39,9 +39,15 @@ class Plan(ABC):
     least: int | None = None  # a K above the one asked for
     again: bool = False  # a second try for the worst case, with more work
     to_beat: float = field(default=0.0, compare=False)  # a rate; long work on a choice that falls short is spared
+    tiles: float = field(default=0.0, compare=False)  # about how many it lists
 
     method: Method
     shares_work: ClassVar[bool]  # whether several processes can work on one such plan
+    tile_cost: ClassVar[int] = 1  # the work on one of its tiles, counted in state tiles
+
+    @property
+    def cost(self) -> float:
+        return self.tiles * self.tile_cost
 
     @property
     @abstractmethod

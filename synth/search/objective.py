@@ -1,30 +1,20 @@
 """What the pipeline needs of an objective. Its defaults are those of the mean rate; `objectives.py` has all four."""
 
 import math
-from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator
-from typing import TYPE_CHECKING
 
 from synth.runtime.budget import Budget
 from synth.runtime.options import Options
-from synth.runtime.workers import Workers
 from synth.search.choice import Chooser, Claim, Known
 from synth.search.kind import Choice, Listing, Plan
 from synth.search.result import CLOSE, Draft, Progress
 
-if TYPE_CHECKING:
-    from synth.search.attempts import Attempts
-
 _CLOSE_FOR_BLOCKS = 5 * CLOSE  # the paper's tiles are measured less precisely
 
 
-class Objective(ABC):
+class Objective:
     # What is said of a choice that was not made for this objective, or that was cut down afterwards.
     caveats: tuple[Claim, ...] = ()
-
-    @abstractmethod
-    def try_plans(self, attempts: "Attempts", workers: Workers) -> None:
-        """Go through the sizes and shapes, where the request leaves them open."""
 
     def asks_first(self, listing: Listing, least: int) -> bool:
         """Whether the solver is asked for any collection, before a good one is sought."""

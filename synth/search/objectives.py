@@ -1,27 +1,26 @@
-"""The four objectives. Each says in which order it tries the plans, and how it differs from the mean rate."""
+"""The four objectives. Each says which families of tiles it tries, and how it differs from the mean rate."""
 
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
 from synth.runtime.budget import Budget
 from synth.runtime.options import Options
-from synth.runtime.workers import Workers
 from synth.search.attempts import Attempts
 from synth.search.choice import Chooser, Claim, Known
+from synth.search.families import towards_capacity
 from synth.search.fixed.objective import FixedRate
 from synth.search.kind import Choice, Listing, Plan
-from synth.search.objective import Objective
 from synth.search.result import CLOSE, NO_DATA, Draft, Progress
-from synth.search.strategy import towards_capacity
+from synth.search.schedule import Goal, follow_schedule
 from synth.search.worst_case.hardening import hardened
 from synth.search.worst_case.second_tries import second_tries
 
 _CLOSE_IF_PROVED = CLOSE / 10  # such a rate has no noise, and is read to its last digit
 
 
-class MeanRate(Objective):
-    def try_plans(self, attempts: Attempts, workers: Workers) -> None:
-        towards_capacity(attempts, workers)
+class MeanRate(Goal):
+    def search(self, attempts: Attempts) -> None:
+        follow_schedule(attempts, towards_capacity(attempts))
 
 
 class MostTiles(MeanRate):
@@ -51,9 +50,9 @@ class MostTiles(MeanRate):
 class WorstCase(MeanRate):
     """It starts from each collection that is found for the mean."""
 
-    def try_plans(self, attempts: Attempts, workers: Workers) -> None:
-        towards_capacity(attempts, workers)
-        attempts.follow(second_tries(attempts), workers)
+    def search(self, attempts: Attempts) -> None:
+        follow_schedule(attempts, towards_capacity(attempts, trusts_large_shapes=False))
+        attempts.follow(second_tries(attempts))
 
     def improved(
         self, standings: Iterable[Progress], plan: Plan, options: Options, thorough: bool, budget: Budget
@@ -68,4 +67,9 @@ class WorstCase(MeanRate):
         return super().near_the_best({plan: replace(d, rate=d.mean or d.rate) for plan, d in drafts.items()})
 
 
-OBJECTIVES = {"rate": MeanRate(), "tiles": MostTiles(), "worst-case": WorstCase(), "fixed": FixedRate()}
+OBJECTIVES: dict[str, Goal] = {
+    "rate": MeanRate(),
+    "tiles": MostTiles(),
+    "worst-case": WorstCase(),
+    "fixed": FixedRate(),
+}

@@ -1,6 +1,6 @@
 """From a plan to a verified collection, for every objective and both kinds of tile.
 
-    plan      a request -> the shapes and sizes to try                       `strategy.py`
+    plan      a request -> the shapes and sizes to try                       `schedule.py`
     list      a plan -> a graph of its valid tiles                           `follow`
     choose    a graph -> a model of the collection formula                   `_any_choice`, `_restart`
     reduce    -> with what behaves alike merged, and within --max-tiles      `_reduced`
@@ -12,14 +12,14 @@ worker processes unless it is small, since only a process can be stopped at once
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import asdict, dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from codec.base import Mask, TilesatError
+from codec.base import MAX_TILES, Mask, TilesatError
 from codec.collections import Collection
 from codec.constraints import Constraint
 from synth.runtime.budget import Budget
@@ -32,9 +32,10 @@ from synth.search.choice import Chooser, Claim, Known, NoCollection
 from synth.search.kind import NO_ROW, Choice, Listing, NoChoice, Plan, TooLarge
 from synth.search.objective import Objective
 from synth.search.result import Draft, Progress, Status
-from synth.search.shrinking import too_many
+from synth.search.shrinking import deepest_cut, too_many
 
 _CONFLICTS_TO_DECIDE = 200_000
+_LUCKY_CUT = 1.01  # a part is chosen afresh, and so may beat the whole by a little
 _SHARE_FOR_K = 0.6  # of the time that is left, to find the largest K
 
 
@@ -45,6 +46,7 @@ class Task:
     objective: Objective
     options: Options
     thorough: bool
+    jobs: int = 0  # worker processes for this plan alone; with 0, all runs in this one
 
 
 @dataclass(frozen=True)
@@ -74,18 +76,41 @@ class _Result(NamedTuple):
     measured: bool
 
 
-def follow(plan: Plan, task: Task, jobs: int, budget: Budget) -> Iterator[Progress]:
-    """A plan's standings, of which each replaces the one before. With `jobs` = 0, all runs in this process."""
-    yield from task.objective.improved(_standings(plan, task, jobs, budget), plan, task.options, task.thorough, budget)
+def follow(plan: Plan, task: Task, budget: Budget) -> Iterator[Progress]:
+    """A plan's standings, of which each replaces the one before.
+
+    Under `max_tiles` it first runs as if there were no limit, since merging and weighing may leave a table that fits.
+    """
+    most = task.options.max_tiles
+    if not most or task.options.whole_bits or plan.method == "nom":  # their own searches keep to it
+        yield from _improved(plan, task, budget)
+        return
+    whole = fitting = None
+    for whole in _improved(plan, replace(task, options=replace(task.options, max_tiles=None)), budget):
+        if not whole.draft or len(whole.draft.tiles) <= most:
+            yield (fitting := whole)
+    if not whole or not whole.draft or whole is fitting:
+        return
+    uncut = whole.whole or whole.draft
+    if plan.to_beat or not fitting or not fitting.draft:
+        fitting = Progress(Status.UNDECIDED, too_many(most), listed=whole.listed)
+    yield replace(fitting, whole=uncut)
+    too_deep = plan.to_beat and len(whole.draft.tiles) > deepest_cut(task.options)
+    if not too_deep and _LUCKY_CUT * whole.promise >= plan.to_beat:
+        yield from (replace(standing, whole=uncut) for standing in _improved(plan, task, budget) if standing.draft)
 
 
-def _standings(plan: Plan, task: Task, jobs: int, budget: Budget) -> Iterator[Progress]:
+def _improved(plan: Plan, task: Task, budget: Budget) -> Iterable[Progress]:
+    return task.objective.improved(_standings(plan, task, budget), plan, task.options, task.thorough, budget)
+
+
+def _standings(plan: Plan, task: Task, budget: Budget) -> Iterator[Progress]:
     if isinstance(plan, BlockPlan) and plan.method == "nom":  # it lists no tiles, and makes its collection whole
         for standing in nom(plan.spec, task.options, task.thorough, budget):
             yield task.objective.of_frame(plan, standing)
         return
     try:
-        with Workers(plan.jobs(jobs, budget), budget) as workers:
+        with Workers(plan.jobs(task.jobs, budget), budget) as workers:
             listing = plan.listing(workers, budget)
             work = _Work(task, listing, max(task.options.least, plan.least or 1))
             try:
@@ -194,15 +219,15 @@ def _reduced(work: _Work, chooser: Chooser, choice: Choice, restart: int) -> Cho
     choice = choice.listing.merged(choice, chooser.budget)
     part = _cut_down(chooser, choice, restart)
     if not part:
-        raise NoChoice(too_many(chooser.options.max_tiles or 0))
+        raise NoChoice(too_many(chooser.options.max_tiles or MAX_TILES))
     if part is choice:
         return choice
     return replace(part, claims=work.task.objective.caveats)
 
 
 def _cut_down(chooser: Chooser, choice: Choice, restart: int) -> Choice | None:
-    most = chooser.options.max_tiles
-    if not most or len(choice.graph) <= most:
+    most = chooser.options.max_tiles or MAX_TILES
+    if len(choice.graph) <= most:
         return choice
     return choice.listing.cut_down(replace(chooser, least=choice.least), choice, most, restart)
 

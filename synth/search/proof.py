@@ -98,7 +98,7 @@ class Found(Verdict):
     def _as_a_small_code(self, options: Options, budget: Budget) -> Files:
         """Nothing unless it is a code of the kind and size that the look-up formula finds."""
         table = self.draft.table
-        if options.objective != "fixed" or not table or len(table.first) > 1:
+        if not options.whole_bits or not table or len(table.first) > 1:
             return {}
         codes = _small_codes(self.plan, self.draft.least, options, budget)
         form, states = Form(table.looks_ahead, window=False), len(table.upper)

@@ -122,6 +122,12 @@ class Progress:
     listed: int | None = None  # tiles; None if there were too many
     fewest: float = 0  # for the fixed objective: the largest K that seems in reach, be it a power of two or not
     no_k: int | None = None  # a K above the one asked for, which the note calls impossible
+    whole: Draft | None = None  # what `draft` was made from, where that was cut to fit or spared the last work
+
+    @property
+    def promise(self) -> float:
+        """The rate that tells what larger plans like this one may reach."""
+        return max(self.rate, self.whole.rate.value if self.whole else 0.0)
 
     @property
     def rate(self) -> float:
@@ -129,4 +135,5 @@ class Progress:
 
     @property
     def error(self) -> float:
-        return self.draft.rate.error if self.draft else 0.0
+        """The rate's noise. An error that covers a drift too says nothing of which of two rates is the higher."""
+        return self.draft.rate.error if self.draft and self.draft.rate.settled else 0.0

@@ -1,5 +1,6 @@
 """Making a collection of either kind fit `--max-tiles`, by giving up the overlaps and tiles that are met least."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -14,9 +15,8 @@ _BOLDEST_CUT = 0.25  # of the tiles at a time: after that, what is rare has chan
 _MOST_CUTS = 60
 _MOST_SETBACKS = 4  # each halves the cut
 _UNRAVELLED = 0.5  # a cut that leaves less than this share of what it aimed at has torn the collection
-_DEEPEST_CUT = 12  # times `max_tiles`: a larger listing loses too much in the cutting to beat a smaller one
-_ALWAYS_LISTED = 20_000  # tiles; so few are quick to try
-_MERGED_FROM = 5  # times as many for runs of cells, since merging often leaves only a small share of them
+_DEEPEST_CUT = 12  # times `max_tiles`: a larger table loses too much in the cutting to beat a smaller one
+_ALWAYS_CUT = 20_000  # tiles; so few are quick to try
 _TINY = 1e-300
 
 
@@ -55,11 +55,11 @@ def shrink(whole: Weighed, most: int, choose_among: Callable[[OverlapGraph, Choi
     return None
 
 
-def worth_listing(most: int, options: Options, runs: bool = False) -> int:
-    """A limit on the tiles of one plan, lowered for `max_tiles`. The fixed objective drops most tiles at no cost."""
-    if not options.max_tiles or options.objective == "fixed":
-        return most
-    return min(most, max(_ALWAYS_LISTED, _DEEPEST_CUT * options.max_tiles) * (_MERGED_FROM if runs else 1))
+def deepest_cut(options: Options) -> float:
+    """The largest table that is worth cutting down to `max_tiles`. With whole bits, most tiles go at no cost."""
+    if not options.max_tiles or options.whole_bits:
+        return math.inf
+    return max(_ALWAYS_CUT, _DEEPEST_CUT * options.max_tiles)
 
 
 def too_many(most: int) -> str:

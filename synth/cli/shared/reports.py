@@ -20,13 +20,14 @@ from synth.search.result import NO_DATA, Attempt, Status, Synthesis
 _FAR_BELOW = 0.75  # of the mean rate
 _DECIDERS = {"solver": "the SAT solver", "scores": "scores, not the SAT solver"}
 _STAR = "* no smaller table does as well. The best rate is kept, or the smallest table that nearly ties with it."
+_NOT_SETTLED = "not settled: it may change with the size of the matrix"
 _NO_FIXED = "none: --fixed needs 2 candidates everywhere"
 _PAPER = "{contexts:,} with edge-only tiles, as the paper counts: {free:,} free, {forced:,} forced"
 
 
 def summary_json(summary: Summary, symbols: str) -> dict[str, Any]:
     facts = asdict(summary)
-    facts |= {"rate": summary.rate.value, "rate_error": summary.rate.error}
+    facts |= {"rate": summary.rate.value, "rate_error": summary.rate.error, "rate_settled": summary.rate.settled}
     if summary.stall and summary.stall.tiling is not None:
         facts["stall"]["tiling"] = spell(summary.stall.tiling, symbols)
     return facts
@@ -89,6 +90,7 @@ def summary_text(summary: Summary, symbols: str, with_tiling: bool = True) -> st
         ),
         *_histogram(summary.histogram),
         ("rate", f"{_rate_text(summary.rate)} bit a cell{where}{_shares_text(summary)}"),
+        *([] if summary.rate.settled else [("", _NOT_SETTLED)]),
         *_worst_case_lines(summary),
         ("fixed rate", _fixed_rate_text(summary)),
         *_error_reach_lines(summary),

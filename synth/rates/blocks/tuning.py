@@ -1,13 +1,12 @@
 """Choosing weights for a collection."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
 from codec.base import Ints
-from synth.rates.blocks.simulation import Simulator
 from synth.rates.blocks.values import Values
-from synth.rates.rate import Rate
+from synth.rates.rate import LANES, Rate, Simulation
 from synth.runtime.budget import Budget
 from synth.tiles.graph import OverlapGraph
 
@@ -18,10 +17,12 @@ _POSITIONS_SIDE = 512
 _RARE = 1e-9
 
 
-def tune(graph: OverlapGraph, simulator: Simulator, uniform: bool, budget: Budget) -> Iterator[tuple[Ints, Rate]]:
+def tune(
+    graph: OverlapGraph, simulation: Callable[[Ints], Simulation], uniform: bool, budget: Budget
+) -> Iterator[tuple[Ints, Rate]]:
     """Equal weights for a collection's tiles, then each set of weights that measures better."""
     weights = np.ones(len(graph), np.int64)
-    best = simulator.quick(weights, _POSITIONS_SIDE)
+    best = simulation(weights).quick(_POSITIONS_SIDE, LANES)
     yield weights, best
     if uniform:
         return
@@ -36,8 +37,8 @@ def tune(graph: OverlapGraph, simulator: Simulator, uniform: bool, budget: Budge
         share = weights / np.bincount(context, weights)[context]
         if before is not None and np.abs(share - before).sum() < _SAME * len(graph.contexts):
             return
-        before, rate = share, simulator.quick(weights, _POSITIONS_SIDE)
+        before, rate = share, simulation(weights).quick(_POSITIONS_SIDE, LANES)
         # The iteration knows small gains better than a short simulation does, so near ties go to later rounds.
         if rate.value > 0 and rate.value > best.value - rate.error:
-            best = Rate(max(rate.value, float(np.nextafter(best.value, 9))), rate.error)
+            best = max(rate, best, key=lambda each: each.value)
             yield weights, best

@@ -1,32 +1,35 @@
-"""Measuring the rate of state tiles, by laying them with the coder's own loop on random bits."""
+"""Measuring the rate of state tiles."""
 
 import numpy as np
 
 from codec.base import Floats, Ints
 from codec.collections import Scan, StateTable
 from codec.tiling import Choosing, Transitions
-from synth.rates.rate import LANES, Rate, mean_rate
+from synth.rates.rate import Simulation
 
 
-def simulate_states(table: StateTable, weights: Ints, side: int, seed: int, potential: Floats | None = None) -> Rate:
-    """The rate of state tiles, in matrices of `side` × `side` positions.
+class StateSimulation(Simulation):
+    def __init__(self, table: StateTable, weights: Ints, potential: Floats | None = None) -> None:
+        """With a `potential` for each state and then each word, a position also counts for the potential that it gains.
 
-    With a `potential` for each state and then each word, a position also counts for the potential that it gains.
-    Those gains cancel along the stream, so the mean is the same, and good potentials take out most of the noise.
-    """
-    tables = Transitions(table.contexts, weights)
-    share = weights / np.bincount(tables.context, weights)[tables.context]
-    bits = -np.log2(share)
-    length = int(side * side * (np.bincount(tables.context, share * bits).max() + 0.5) / 8) + 8 * side
-    if potential is not None:
-        of_state, of_word = np.split(potential, [len(table.upper)])
-        bits += of_state[table.next_state] + of_word[table.next_word] - of_state[table.state] - of_word[table.word]
-    worth = np.bincount(tables.context, share * bits)[tables.context]
-    scan = _bare_scan(table, side)
-    random = np.random.default_rng(seed)
-    streams = [random.bytes(length + length // side * table.lead) for _ in range(2 * LANES)]
-    laid, _ = Choosing(tables, scan, streams).choose(scan, np.array([scan.end]))
-    return mean_rate([worth.take(grid[scan.rows // 4 * scan.turn :]).mean() / table.step for grid in laid])
+        Those gains cancel along the stream, so the mean is the same, and good potentials take out most of the noise.
+        """
+        self._table, self._transitions = table, Transitions(table.contexts, weights)
+        context = self._transitions.context
+        share = weights / np.bincount(context, weights)[context]
+        bits = -np.log2(share)
+        self._most_bits = np.bincount(context, share * bits).max()
+        if potential is not None:
+            of_state, of_word = np.split(potential, [len(table.upper)])
+            bits += of_state[table.next_state] + of_word[table.next_word] - of_state[table.state] - of_word[table.word]
+        self._worth = np.bincount(context, share * bits)[context]
+
+    def _rates(self, side: int, matrices: int, seed: int) -> list[float]:
+        scan, random = _bare_scan(self._table, side), np.random.default_rng(seed)
+        length = int(scan.end * (self._most_bits + 0.5) / 8) + 8 * side
+        streams = [random.bytes(length) for _ in range(matrices)]
+        laid, _ = Choosing(self._transitions, scan, streams).choose(scan, np.array([scan.end]))
+        return [self._worth.take(lane[scan.rows // 4 * scan.turn :]).mean() / self._table.step for lane in laid]
 
 
 def _bare_scan(table: StateTable, side: int) -> Scan:

@@ -10,10 +10,8 @@ from synth.rates.worst_case.terms import Terms
 from synth.runtime.budget import Budget
 
 COLD_START = 2.0  # the sharpness at which potentials of 0 begin
-_SHARPEST, _SHARPNESS = (
-    2e5,
-    0.1,
-)  # at the end; and that over the square of the rounds, which is as fast as it can follow
+_SHARPEST = 2e5
+_SHARPNESS = 0.1  # at the end, over the square of the rounds, which is as fast as it can follow
 _STRIDE = 0.22  # over the sharpness; a longer one swings
 _MOMENTUM = 0.9
 _FEW_ROUNDS = 200  # with fewer, momentum has no time to ring out, so each step is taken from where it will lead

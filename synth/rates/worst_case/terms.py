@@ -5,10 +5,9 @@ puts a mass of 2^(-sharpness * term) on each. The graphs hold interior tiles onl
 """
 
 import math
-from typing import NamedTuple, Protocol
+from typing import NamedTuple
 
 import numpy as np
-from scipy.sparse import csr_array
 
 from codec.base import Buffer, Floats, Ints, engine
 from codec.tiling import LEAST_SPAN, SLOTS, slot_ends
@@ -27,10 +26,6 @@ class Masses(NamedTuple):
     taking: Floats  # and of those that take it up
 
 
-class Terms(Protocol):
-    def masses(self, potential: Floats, sharpness: float) -> Masses: ...
-
-
 def fewest_bits(graph: OverlapGraph, weights: Ints) -> Floats:
     """What each tile is sure to carry, with the slots that the coder really gives it."""
     starts = context_starts(graph)
@@ -40,31 +35,11 @@ def fewest_bits(graph: OverlapGraph, weights: Ints) -> Floats:
     return np.asarray(np.log2((SLOTS + remainder) / (ends - np.roll(ends, 1) % SLOTS + remainder)))
 
 
-class GivenWeights:
-    """A term for each tile. It needs no numba, so that a report that gives the rate starts as quickly as before."""
-
-    def __init__(self, graph: OverlapGraph, weights: Ints) -> None:
-        self._bits = fewest_bits(graph, weights)
-        self._sides = np.stack([graph.right, graph.bottom, graph.left, graph.top], axis=1).astype(np.int32)
-        signs, starts = np.tile([1.0, 1.0, -1.0, -1.0], len(graph)), np.arange(len(graph) + 1, dtype=np.int32) * 4
-        self._gains = csr_array((signs, self._sides.flatten(), starts), (len(graph), graph.overlaps))
-
-    def terms(self, potential: Floats) -> Floats:
-        return np.asarray(self._gains @ potential + self._bits)
-
-    def masses(self, potential: Floats, sharpness: float) -> Masses:
-        terms = self.terms(potential)
-        least = float(terms.min())
-        near = np.flatnonzero(terms < least + _FAINTEST / sharpness)
-        mass = np.exp2((sharpness * (least - terms.take(near))).astype(np.float32)).astype(float)
-        sides = np.array([np.bincount(side, mass, len(potential)) for side in self._sides.take(near, 0).T], float)
-        return Masses(least, sides[0] + sides[1], sides[2] + sides[3])
-
-
-def _weigh_contexts(
+def _weigh_groups(
     starts: Buffer,
     takes: Buffer,
     leaves: Buffer,
+    factors: Buffer,
     power: Buffer,
     sharpness: float,
     totals: Buffer,
@@ -72,7 +47,7 @@ def _weigh_contexts(
     leaving: Buffer,
     taking: Buffer,
 ) -> int:
-    """Fills in each context's ratio, which is 2^term, and the masses. Gives the context with the least."""
+    """Fills in each group's ratio, which is 2^term, and the masses. Gives the group with the least."""
     worst = 0
     for c in range(len(ratios)):
         total = last = 0.0
@@ -80,7 +55,7 @@ def _weigh_contexts(
             last = power[leaves[tile, 0]] * power[leaves[tile, 1]]
             total += last
         totals[c] = total
-        ratios[c] = (last + _DISCOUNT * (total - last)) / (power[takes[c, 0]] * power[takes[c, 1]])
+        ratios[c] = factors[c] * (last + _DISCOUNT * (total - last)) / (power[takes[c, 0]] * power[takes[c, 1]])
         if ratios[c] < ratios[worst]:
             worst = c
     least = ratios[worst]
@@ -98,23 +73,24 @@ def _weigh_contexts(
     return worst
 
 
-class BestWeights:
-    """A tile weighs 2^(the potentials that it leaves), which gives all the tiles of a context one term."""
+class Terms:
+    """One for each group of tiles that `starts` marks. A group's tiles share a context, and add up their weights."""
 
-    def __init__(self, graph: OverlapGraph) -> None:
-        self._starts = context_starts(graph).astype(np.uint32)
-        self._takes = np.stack([graph.left, graph.top], axis=1)[self._starts[:-1]].astype(np.uint32)
+    def __init__(self, graph: OverlapGraph, starts: Ints, bits: Floats) -> None:
+        self._starts, self._factors = starts.astype(np.uint32), np.exp2(bits)
+        self._takes = np.stack([graph.left, graph.top], axis=1)[starts[:-1]].astype(np.uint32)
         self._leaves = np.stack([graph.right, graph.bottom], axis=1).astype(np.uint32)
         self._totals, self._ratios = np.empty((2, len(self._takes)))
 
     def masses(self, potential: Floats, sharpness: float) -> Masses:
         leaving, taking = np.zeros((2, len(potential)))
         worst = engine.run(
-            _weigh_contexts,
+            _weigh_groups,
             3 * len(self._leaves),
             starts=self._starts,
             takes=self._takes,
             leaves=self._leaves,
+            factors=self._factors,
             power=np.exp2(potential),
             sharpness=sharpness,
             totals=self._totals,
@@ -123,6 +99,26 @@ class BestWeights:
             taking=taking,
         )
         return Masses(math.log2(self._ratios[worst]), leaving, taking)
+
+
+class GivenWeights(Terms):
+    """A term for each tile."""
+
+    def __init__(self, graph: OverlapGraph, weights: Ints) -> None:
+        self._bits = fewest_bits(graph, weights)
+        super().__init__(graph, np.arange(len(graph) + 1), self._bits)
+
+    def terms(self, potential: Floats) -> Floats:
+        (right, bottom), (left, top) = potential.take(self._leaves.T), potential.take(self._takes.T)
+        return np.asarray(self._bits + right + bottom - left - top)
+
+
+class BestWeights(Terms):
+    """A tile weighs 2^(the potentials that it leaves), which gives all the tiles of a context one term."""
+
+    def __init__(self, graph: OverlapGraph) -> None:
+        starts = context_starts(graph)
+        super().__init__(graph, starts, np.zeros(len(starts) - 1))
 
 
 def shares_of(graph: OverlapGraph, weights: Floats | Ints) -> Floats:

@@ -1,17 +1,18 @@
 """The paper's tiles, as the pipeline sees them."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any, ClassVar
 
 import numpy as np
 
 from codec.base import Cells, Ints, Mask, engine
-from codec.collections import Collection, block_contexts
+from codec.collections import Collection, Contexts, block_contexts
 from codec.constraints import Constraint, constraint_to_json
-from synth.rates.blocks.simulation import Simulator
+from synth.rates.blocks.simulation import BlockSimulation
 from synth.rates.blocks.tuning import tune
 from synth.rates.blocks.values import Values
 from synth.rates.rate import Rate
@@ -41,6 +42,7 @@ class BlockPlan(Plan):
     narrowing: str = ""  # in words, unless the method is the exact search or NOM
 
     shares_work: ClassVar[bool] = True
+    tile_cost: ClassVar[int] = 3
 
     @property
     def name(self) -> str:
@@ -143,19 +145,25 @@ class BlockListing(Listing):
     def weighed(self, chooser: Chooser, choice: Choice, uniform: bool) -> Iterator[Draft]:
         engine.expect(1 << 30)
         tiles = self.tiles[choice.graph.ids]
-        for weights, rate in tune(choice.graph, Simulator(tiles, self.plan.local), uniform, chooser.budget):
+        simulation = self._simulation(tiles)
+        for weights, rate in tune(choice.graph, simulation, uniform, chooser.budget):
             yield Draft(tiles, weights, choice.least, rate)
+        yield Draft(tiles, weights, choice.least, simulation(weights).against(self.plan.to_beat, chooser.budget))
 
     def equal(self, choice: Choice, rate: Rate | None) -> Draft:
         tiles = self.tiles[choice.graph.ids]
         weights: Ints = np.ones(len(tiles), np.int64)
-        return Draft(
-            tiles, weights, choice.least, rate or Simulator(tiles, self.plan.local).quick(weights, _GLANCE_SIDE)
-        )
+        return Draft(tiles, weights, choice.least, rate or self._simulation(tiles)(weights).quick(_GLANCE_SIDE))
 
     def fewest(self, usable: Mask, least: int) -> int:
-        constraint = self.plan.local
-        return block_contexts(self.tiles[usable], constraint.alphabet, constraint.overlap).fewest()
+        return self._contexts(self.tiles[usable]).fewest()
+
+    def _contexts(self, tiles: Cells) -> Contexts:
+        return block_contexts(tiles, self.plan.local.alphabet, self.plan.local.overlap)
+
+    def _simulation(self, tiles: Cells) -> Callable[[Ints], BlockSimulation]:
+        """For any weights."""
+        return partial(BlockSimulation, self._contexts(tiles), cells=self.plan.cells)
 
     def _choice(self, chooser: Chooser, usable: Mask) -> Choice:
         return Choice(self, chooser.graph.subset(usable), chooser.least, "solver")

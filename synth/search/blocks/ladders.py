@@ -1,10 +1,10 @@
 """Ladders of sizes for the paper's tiles, each size with an estimate of its valid tiles."""
 
-from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator
+from dataclasses import replace
 
 from codec.base import MAX_TILE_SIDE, Size
-from codec.constraints import Constraint
+from codec.constraints import Constraint, is_symmetric
 from synth.runtime.budget import Budget
 from synth.runtime.options import Method
 from synth.search.blocks.kind import BlockPlan
@@ -18,18 +18,8 @@ _EVERY_OVERLAP_TO, _THEN_EVERY = 6, 4  # few larger overlaps can be listed, so t
 _MOST_DIGITS = 99  # of a count, so that it fits a float
 
 
-@dataclass(frozen=True)
-class Costed:
-    plan: BlockPlan
-    tiles: float
-
-    @property
-    def step(self) -> Size:
-        return self.plan.spec.step
-
-
-def with_costs(plans: Iterable[BlockPlan], budget: Budget) -> list[Costed]:
-    return [Costed(plan, 10 ** min(log10_tiles(plan.spec, budget), _MOST_DIGITS)) for plan in plans]
+def counted(plan: BlockPlan, budget: Budget) -> BlockPlan:
+    return replace(plan, tiles=10 ** min(log10_tiles(plan.spec, budget), _MOST_DIGITS))
 
 
 def smaller_overlaps(overlap: Size) -> list[Size]:
@@ -64,17 +54,20 @@ def _steps(overlap: Size, across_too: bool) -> Iterator[list[Size]]:
             yield [(step, 1) if overlap[0] else (1, step)]
 
 
-def ladder(
-    overlap: Size, make: Callable[[Size], BlockPlan], across_too: bool, most: int, budget: Budget
-) -> list[Costed]:
-    found: list[Costed] = []
-    for rung in _steps(overlap, across_too):
+def ladder(constraint: Constraint, method: Method, overlap: Size, most: float, budget: Budget) -> list[BlockPlan]:
+    """The sizes that have at most about `most` tiles. At the constraint's own overlap it is the exact search."""
+    make, found = narrower(constraint, method, overlap), []
+    overlap = make((overlap[0] + 1, overlap[1] + 1)).local.overlap
+    for rung in _steps(overlap, across_too=not is_symmetric(constraint)):
         sizes = [(overlap[0] + x, overlap[1] + y) for x, y in rung]
-        plans = [make(size) for size in sizes if max(size) <= MAX_TILE_SIDE]
-        costed = with_costs(plans, budget)
-        if not (affordable := [c for c in costed if c.tiles <= most]):
+        plans = [counted(make(size), budget) for size in sizes if max(size) <= MAX_TILE_SIDE]
+        if not (affordable := [plan for plan in plans if plan.tiles <= most]):
             break
         found += affordable
-        if not any(c.tiles for c in costed) and plans[0].method == "search":
+        if plans[0].exact and not any(plan.tiles for plan in plans):
             break  # no valid block, so none of any larger size
     return found
+
+
+def exact_ladder(constraint: Constraint, most: float, budget: Budget) -> list[BlockPlan]:
+    return ladder(constraint, "search", constraint.overlap, most, budget)

@@ -6,23 +6,22 @@ from dataclasses import replace
 
 from codec.collections import reach_of
 from synth.rates.rate import Rate
-from synth.runtime.workers import Workers
 from synth.search.attempts import Attempts
 from synth.search.choice import Chooser, Known
 from synth.search.fixed.bits import most_bits, rate_claim
 from synth.search.fixed.repeating import with_shorter_steps
 from synth.search.fixed.sizes import towards_whole_bits
 from synth.search.kind import Choice, Listing, Plan
-from synth.search.objective import Objective
 from synth.search.result import Draft, Progress
+from synth.search.schedule import Goal
 
 
-class FixedRate(Objective):
+class FixedRate(Goal):
     """Every position carries the same whole number of bits, so K is a power of two and the weights are equal."""
 
-    def try_plans(self, attempts: Attempts, workers: Workers) -> None:
-        towards_whole_bits(attempts, workers)
-        with_shorter_steps(attempts, lambda shorter: towards_whole_bits(shorter, workers))
+    def search(self, attempts: Attempts) -> None:
+        towards_whole_bits(attempts)
+        with_shorter_steps(attempts)
 
     def asks_first(self, listing: Listing, least: int) -> bool:
         return False

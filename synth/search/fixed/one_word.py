@@ -1,18 +1,21 @@
 """Which steps to try for rows alone or a strip. With one word, a step's bits can be told without listing it."""
 
 import math
+from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 from scipy.sparse import csr_array
 
 from codec.collections import reach_of
-from synth.runtime.workers import Workers
 from synth.search.attempts import Attempts
 from synth.search.fixed.targets import aimed, leaders
+from synth.search.kind import Plan
 from synth.search.lookup.choosing import LARGEST_CODE, most_tiles
 from synth.search.lookup.codes import CAPS
-from synth.search.states.plans import Counted
+from synth.search.schedule import Family
+from synth.search.states.kind import StatePlan
 from synth.tiles.states.listing import StateTiles
 
 _CHEAP, _SOLVABLE = 10_000, 2048  # tiles of a listing, and of a code
@@ -26,25 +29,34 @@ class _Outlook(NamedTuple):
     tiles: int
 
 
-def with_one_word(attempts: Attempts, counted: list[Counted], workers: Workers) -> None:
+@dataclass
+class OneWord(Family):
     """The cheap steps from short to long, which shows what each size of table gives. Then the others, best first."""
-    if not counted:
-        return
-    small = counted[0].plan.small_tiles(attempts.budget)
-    outlooks = {pair.plan: _outlook(attempts, small, pair) for pair in counted}
-    cheap = [plan for plan, tiles in counted if tiles <= _CHEAP]
-    costly = [plan for plan, tiles in counted if tiles > _CHEAP]
-    costly.sort(key=lambda plan: -outlooks[plan].bits / plan.cells)
-    for plan in cheap + costly:
-        first = not attempts.standings  # it is tried in any case, so that the report has a line
-        if plan not in attempts.standings and (first or _may_win(attempts, plan.cells, outlooks[plan])):
-            attempts.follow([aimed(attempts, plan, ties=True)], workers)
 
-    # With no rate to beat, a plan is no longer one of many, and so the solver looks for its fewest states.
-    leading, smallest = leaders(attempts), _size_to_beat(attempts)
-    solvable = cheap + [plan for plan in costly if outlooks[plan].tiles <= _SOLVABLE]
-    finalists = [plan for plan in solvable if plan in leading and outlooks[plan].tiles <= smallest]
-    attempts.follow(finalists[:_FINALISTS], workers)
+    steps: list[StatePlan]
+
+    @cached_property
+    def _outlooks(self) -> dict[StatePlan, _Outlook]:
+        """In the order in which they are tried."""
+        small = self.steps[0].small_tiles(self.attempts.budget)
+        outlooks = {plan: _outlook(self.attempts, small, plan) for plan in self.steps}
+        cheap = [plan for plan in self.steps if plan.tiles <= _CHEAP]
+        costly = sorted(self.steps[len(cheap) :], key=lambda plan: -outlooks[plan].bits / plan.cells)
+        return {plan: outlooks[plan] for plan in cheap + costly}
+
+    def plans(self, most: float) -> list[Plan]:
+        attempts = self.attempts
+        for plan, outlook in self._outlooks.items():
+            first = not attempts.standings  # it is tried in any case, so that the report has a line
+            if plan not in attempts.standings and (first or _may_win(attempts, plan.cells, outlook)):
+                return [aimed(attempts, plan, ties=True)] if plan.tiles <= most else []
+        return []
+
+    def finalists(self) -> list[StatePlan]:
+        """With no rate to beat, a plan is no longer one of many, and so the solver looks for its fewest states."""
+        leading, smallest = leaders(self.attempts), _size_to_beat(self.attempts)
+        small = [(plan, tiles) for plan, (_, tiles) in self._outlooks.items() if plan in leading and tiles <= smallest]
+        return [plan for plan, tiles in small if plan.tiles <= _CHEAP or tiles <= _SOLVABLE][:_FINALISTS]
 
 
 def _may_win(attempts: Attempts, cells: int, outlook: _Outlook) -> bool:
@@ -66,9 +78,9 @@ def _size_to_beat(attempts: Attempts) -> float:
     return min(sizes, default=math.inf)
 
 
-def _outlook(attempts: Attempts, small: StateTiles, counted: Counted) -> _Outlook:
+def _outlook(attempts: Attempts, small: StateTiles, plan: StatePlan) -> _Outlook:
     """Franaszek's algorithm, on the small tiles. It counts weight alone, so its bits err only on the high side."""
-    graph, plan, options = small.graph, counted.plan, attempts.options
+    graph, options = small.graph, attempts.options
     most = most_tiles(options)
     step = csr_array((np.ones(len(graph)), (graph.left, graph.right)), shape=(graph.split, graph.split))
     # Two levels of a running sum have no tile in common, so they share no copies. That tells only in a large code.

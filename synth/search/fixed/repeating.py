@@ -1,7 +1,6 @@
 """A code of a shorter step, repeated, is a code of the step that was asked for. It is often far smaller."""
 
 import math
-from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -10,26 +9,25 @@ from codec.base import Ints, TilesatError
 from codec.collections import StateCollection, StateTable
 from synth.search.attempts import Attempts
 from synth.search.fixed.bits import rate_claim
+from synth.search.fixed.sizes import most_bits_a_cell, towards_whole_bits
 from synth.search.lookup.choosing import most_tiles
 from synth.search.result import Draft, Progress, Status
 from synth.search.states.kind import StatePlan
 
-Search = Callable[[Attempts], None]
 
-
-def with_shorter_steps(attempts: Attempts, search: Search) -> None:
-    """After the `search` at the given step: the same for each divisor of it that has room for a higher rate."""
+def with_shorter_steps(attempts: Attempts) -> None:
+    """After the search at the given step: the same for each divisor of it that has room for a higher rate."""
     options = attempts.options
     if not options.step or options.for_a_link or (options.memory, options.lead) != (None, None):
         return
     for step in range(options.step // 2, 0, -1):
         times, rest = divmod(options.step, step)
-        most_bits = min(attempts.estimate * step, math.log2(most_tiles(options)) / times)
+        most_bits = min(most_bits_a_cell(attempts) * step, math.log2(most_tiles(options)) / times)
         if not rest and math.floor(most_bits) / step > attempts.best():
-            _repeat_the_best(attempts, search, step, times)
+            _repeat_the_best(attempts, step, times)
 
 
-def _repeat_the_best(attempts: Attempts, search: Search, step: int, times: int) -> None:
+def _repeat_the_best(attempts: Attempts, step: int, times: int) -> None:
     """Where the best is too large once it is repeated, a smaller one is sought."""
     options = attempts.options
     least, most = math.ceil(options.least ** (1 / times)), most_tiles(options)
@@ -37,7 +35,7 @@ def _repeat_the_best(attempts: Attempts, search: Search, step: int, times: int) 
     while limit >= max(2, 1 << (least - 1).bit_length()):
         asked = replace(options, step=step, max_tiles=limit, min_candidates=least)
         shorter = replace(attempts, options=asked, standings={})
-        search(shorter)
+        towards_whole_bits(shorter)
         found = [(plan, progress.draft) for plan, progress in shorter.standings.items() if progress and progress.draft]
         if not found or shorter.best() <= attempts.best():
             return

@@ -13,7 +13,7 @@ from codec.base import MAX_TILES, TilesatError, plural
 from codec.collections import Collection, StateCollection, StateTable
 from codec.constraints import Constraint, rows_alone
 from synth.rates.rate import Rate
-from synth.rates.states.simulation import simulate_states
+from synth.rates.states.simulation import StateSimulation
 from synth.rates.states.values import Potentials, Scores
 from synth.runtime.budget import Budget
 from synth.runtime.options import Method, Options
@@ -149,7 +149,7 @@ class StateListing(Listing):
 
     def refutation(self, least: int, options: Options) -> Progress:
         note = f"no collection of the {len(self.graph):,} state tiles has K = {least}"
-        if options.objective == "fixed" and options.look_ahead:
+        if options.whole_bits and options.look_ahead:
             note += " without look-ahead"
         return Progress(Status.IMPOSSIBLE, note)
 
@@ -205,7 +205,7 @@ class StateListing(Listing):
         if self.plan.narrowing.halvings and not self.provable(table):
             return None
         weights = np.ones(len(table.cells), np.int64)
-        rate = rate or simulate_states(table, weights, _GLANCE_SIDE, 0)
+        rate = rate or StateSimulation(table, weights).quick(_GLANCE_SIDE)
         return Draft(table.cells[:, None], weights, choice.least, rate, table)
 
     def _chosen(self, chooser: Chooser, seed: int, known: Known | None, greedy: bool) -> Choice:

@@ -16,6 +16,7 @@ _RARE = (1e-12, 1e-9, 1e-7)  # frequencies below which a word is given up
 _MOST_LOST = 1e-6  # of the states' frequency: a loss that no simulation would see
 _MOST_TRADED = 1e-3  # of all overlaps' frequency, where words may go too; new weights make up for most of it
 _QUICK_TO_SOLVE = 100_000  # tiles times K
+_ALWAYS_SOLVED, _IN_REACH = 30_000, 0.9  # likewise, where the scores promise under this share of the rate to beat
 _WORTH_SOLVING = 1_000_000  # likewise, where the scores promise a rate that no other plan has reached
 _CONFLICTS_TO_DECIDE = 20_000
 
@@ -44,8 +45,9 @@ def select(chooser: Chooser, scores: Scores, known: Known | None, to_beat: float
     proposed = min(proposed, traded, key=lambda part: (not len(part), _lost(part, frequency)))
 
     promising = size <= _WORTH_SOLVING and chooser.least > 1 and scores.bits > to_beat
+    quick = size <= (_QUICK_TO_SOLVE if scores.bits > _IN_REACH * to_beat or not to_beat else _ALWAYS_SOLVED)
     usable = known.usable if known else None
-    if chooser.thorough or size <= _QUICK_TO_SOLVE or promising:
+    if chooser.thorough or quick or promising:
         usable = _solved(chooser, scores, usable)
     if usable is not None:
         wanted = ~is_word

@@ -10,8 +10,8 @@ import numpy as np
 from codec.base import Floats
 from codec.collections import StateTable
 from synth.rates.drift import DRIFT_ROUNDS, steady
-from synth.rates.rate import Rate
-from synth.rates.states.simulation import simulate_states
+from synth.rates.rate import LANES
+from synth.rates.states.simulation import StateSimulation
 from synth.rates.states.values import Potentials, Scores
 from synth.search.choice import Chooser
 from synth.search.result import Draft, Hint
@@ -21,19 +21,18 @@ from synth.tiles.states.listing import StateTiles
 
 _ROUNDS = (30, 200, 1000)  # the model is only approximate, so the weights of each are simulated
 _FEWEST_ROUNDS = 10  # before which a small change is chance
-_WORK = 300_000_000  # tiles times rounds
-_SETTLED = 1e-5  # the mean change of a value in a round
+_WORK = 150_000_000  # tiles times rounds
+_SETTLED = 3e-5  # the mean change of a value in a round
 _PENALTY = 1000.0  # a collection has no dead context, so this only has to be out of the way
 _WEIGHT_BITS = 16
-_QUICK_SIDE, _LAST_SIDE = 384, 1024
-_PRECISE = 1e-5  # as a share of the rate
+_QUICK_SIDE = 384
 _SURELY, _EDGES = 3, 1e-3  # standard errors; and the share of the rate that a small simulation may lose at its top
 
 
 class _Tuned(NamedTuple):
     draft: Draft
     table: StateTable
-    potential: Floats  # of the table's states and words
+    simulation: StateSimulation
 
 
 def tune_states(
@@ -73,18 +72,13 @@ def tune_states(
     chooser.budget.check()
     draft = best.draft
     rate = draft.rate
-    if not _falls_short(rate, to_beat):
-        side = _QUICK_SIDE if rate.error <= _PRECISE * rate.value else _LAST_SIDE
-        rate = simulate_states(best.table, draft.weights, side, 1, best.potential)
+    if rate.value + _SURELY * rate.error >= (1 - _EDGES) * to_beat:
+        rate = best.simulation.against(to_beat, chooser.budget)
     # The tiles that lead into a worse part go for their slight weights, unless weights are equal or K needs them.
     drift = steady(values.drift, drifts[0])
     in_parts = bool(len(drift) if uniform or chooser.least > 1 else (drift > 0).any())
     # A fresh table has none of what the simulation cached, so less is sent between processes and kept there.
     yield replace(draft, rate=rate, in_parts=in_parts, table=replace(best.table))
-
-
-def _falls_short(rate: Rate, to_beat: float) -> bool:
-    return rate.value + _SURELY * rate.error < (1 - _EDGES) * to_beat
 
 
 def _weighted(
@@ -98,11 +92,11 @@ def _weighted(
     sizes = np.diff(context_starts(graph))
     weights = np.exp2(_shortfall(graph, scores.value) + _WEIGHT_BITS).round().clip(min=1).astype(np.int64)
     weights[(sizes == 1).repeat(sizes) | uniform] = 1
-    potential = scores.moderate_values[graph.left_behind()]
-    rate = simulate_states(table, weights, _QUICK_SIDE, 0, potential)
+    simulation = StateSimulation(table, weights, scores.moderate_values[graph.left_behind()])
+    rate = simulation.quick(_QUICK_SIDE, LANES)
     listed, words = scores.unmerged(), slice(graph.split, None)
     hint = Hint(tiles.shape.memory, tiles.words, listed.value[words], listed.frequency[words])
-    return _Tuned(Draft(table.cells[:, None], weights, least, rate, table, hint=hint), table, potential)
+    return _Tuned(Draft(table.cells[:, None], weights, least, rate, table, hint=hint), table, simulation)
 
 
 def _shortfall(graph: OverlapGraph, value: Floats) -> Floats:

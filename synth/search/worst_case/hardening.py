@@ -9,9 +9,9 @@ import numpy as np
 from codec.base import Floats, Ints, engine
 from codec.collections import StateTable, block_contexts
 from codec.constraints import Constraint
-from synth.rates.blocks.simulation import Simulator
+from synth.rates.blocks.simulation import BlockSimulation
 from synth.rates.rate import Rate
-from synth.rates.states.simulation import simulate_states
+from synth.rates.states.simulation import StateSimulation
 from synth.rates.worst_case.annealing import anneal, rounds_for
 from synth.rates.worst_case.certify import certificate_of, graph_of, inside
 from synth.rates.worst_case.terms import BestWeights, GivenWeights, best_weights
@@ -30,7 +30,7 @@ _FEWEST_ROUNDS = 300
 _SHARP_START = 300.0  # for potentials that are nearly right already
 _SLIGHT_PASSES = 2  # of dropping the tiles whose weights round to nothing
 _ROUNDING = 2e-5  # bits a position that whole weights may lose before the potentials are sought again
-_MEAN_SIDE = 384
+_MEAN_SIDE = 128  # the answer's mean is measured again
 
 
 def hardened(
@@ -43,10 +43,15 @@ def hardened(
             last = progress, Hardener(progress.draft, plan.local, options, budget)
             progress = replace(progress, draft=last[1].as_it_is)
         yield progress
-    if last and last[1].mean > plan.to_beat:  # no worst case lies above the mean
-        budget.report("choosing the tiles and weights for the worst case")
-        work = THOROUGH_WORK if thorough or plan.again else WORK
-        yield from (replace(last[0], draft=draft) for draft in last[1].better(work))
+    if not last:
+        return
+    standing, hardener = last
+    if hardener.mean <= plan.to_beat:  # no worst case lies above the mean
+        yield replace(standing, draft=hardener.as_it_is, whole=standing.draft)
+        return
+    budget.report("choosing the tiles and weights for the worst case")
+    work = THOROUGH_WORK if thorough or plan.again else WORK
+    yield from (replace(standing, draft=draft) for draft in hardener.better(work))
 
 
 class Hardener:
@@ -123,8 +128,9 @@ class Hardener:
         if len(graph) < len(self._graph):
             draft = replace(draft, decided_by="scores")
         if table:
-            mean = simulate_states(table, weights[graph.ids], _MEAN_SIDE, 1, potential[graph.left_behind()])
+            mean = StateSimulation(table, weights[graph.ids], potential[graph.left_behind()]).quick(_MEAN_SIDE)
             return replace(draft, tiles=table.cells[:, None], weights=weights[graph.ids], table=table, mean=mean)
         tiles, weights = draft.tiles[ids := np.sort(graph.ids)], weights[ids]
-        mean = Simulator(tiles, self._constraint).quick(weights, _MEAN_SIDE)
+        contexts = block_contexts(tiles, self._constraint.alphabet, self._constraint.overlap)
+        mean = BlockSimulation(contexts, weights, math.prod(self._step)).quick(_MEAN_SIDE)
         return replace(draft, tiles=tiles, weights=weights, mean=mean)

@@ -5,9 +5,10 @@ from typing import NamedTuple
 
 from synth.search.attempts import Attempts
 from synth.search.kind import Plan
-from synth.search.result import NO_DATA
+from synth.search.result import CLOSE, NO_DATA
 
-_ROOM_TO_GAIN = 0.985  # of the estimated capacity; under it the choice of tiles decides, and above it the weights
+_WORTH_FROM, _UNLUCKY_FROM = 2 * CLOSE, 20 * CLOSE  # shortfalls
+_ROOM_TO_GAIN = 0.015  # with a larger shortfall the choice of tiles decides, and with a smaller one the weights
 _MOST_CHOICES, _FEW_TO_CUT, _CONTENDING = 4, 5000, 0.98  # how many plans, their tiles, and their share of the best rate
 _UNSETTLED = range(40_000, 350_000)  # tiles: fewer had rounds enough at the first try, and more would take too long
 _NEARLY_BEST = 0.997  # too few rounds cost less than the rest
@@ -18,14 +19,18 @@ class _Tried(NamedTuple):
     plan: Plan
     rate: float
     tiles: int
+    mean: float
 
 
 def second_tries(attempts: Attempts) -> list[Plan]:
-    if (best := attempts.best()) <= NO_DATA or attempts.done():
+    if attempts.best() <= NO_DATA or attempts.shortfall() <= _WORTH_FROM:
         return []
-    tried = [_Tried(plan, p.rate, len(p.draft.tiles)) for plan, p in attempts.standings.items() if p and p.draft]
+    drafts = {plan: p.draft for plan, p in attempts.standings.items() if p and p.draft}
+    tried = [_Tried(plan, d.rate.value, len(d.tiles), (d.mean or d.rate).value) for plan, d in drafts.items()]
     tried.sort(key=lambda each: -each.rate)
-    chosen = _for_luck(tried) if best < _ROOM_TO_GAIN * attempts.estimate else _for_rounds(tried)
+    chosen = _for_luck(tried) if attempts.shortfall() > _ROOM_TO_GAIN else _for_rounds(tried)
+    if not chosen and attempts.shortfall() > _UNLUCKY_FROM:
+        chosen = _most_hopeful(tried)
     return [replace(each.plan, again=True) for each in chosen]
 
 
@@ -33,6 +38,12 @@ def _for_luck(tried: list[_Tried]) -> list[_Tried]:
     """Which overlaps to give up is partly luck, and small collections can try many choices."""
     near = [each for each in tried if each.rate > _CONTENDING * tried[0].rate]
     return [each for each in near if each.tiles < _FEW_TO_CUT][:_MOST_CHOICES]
+
+
+def _most_hopeful(tried: list[_Tried]) -> list[_Tried]:
+    """Of those in between, the one with the best mean: its first descent may have been unlucky."""
+    near = [each for each in tried if each.rate > _CONTENDING * tried[0].rate and each.tiles < _UNSETTLED.start]
+    return sorted(near, key=lambda each: each.mean)[-1:]
 
 
 def _for_rounds(tried: list[_Tried]) -> list[_Tried]:

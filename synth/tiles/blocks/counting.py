@@ -1,6 +1,7 @@
 """Estimating how many valid tiles there are, in far less time than listing them takes."""
 
 import math
+from functools import lru_cache
 
 import numpy as np
 
@@ -9,6 +10,7 @@ from synth.runtime.budget import Budget
 from synth.tiles.blocks.spec import Placement, TileSpec
 
 
+@lru_cache(maxsize=1024)
 def log10_tiles(spec: TileSpec, budget: Budget) -> float:
     """Grow a sample of blocks cell by cell, and multiply the factors by which it grows.
 

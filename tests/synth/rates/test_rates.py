@@ -1,5 +1,6 @@
 import math
 import random
+import re
 
 import pytest
 
@@ -27,10 +28,24 @@ PAYLOAD = random.Random(0).randbytes(2_000_000)
 )
 def test_real_rates_reach_their_floors_and_match_the_report(monkeypatch, name, tile, least, floor):
     monkeypatch.setattr("synth.rates.blocks.tuning._POSITIONS_SIDE", 256)
-    monkeypatch.setattr("synth.rates.blocks.simulation._LAST_SIDE", 1024)
+    monkeypatch.setattr("synth.rates.rate.SIDES", (256, 512, 1024))
     result = synth.synthesize(name, tile, min_candidates=least)
     payload = PAYLOAD[: 250_000 * math.prod(step_of(result.collection))]  # the time goes by positions
     achieved = 8 * len(payload) / codec.encode(payload, result.collection).size
     assert achieved > floor
     assert result.rate.value == pytest.approx(achieved, rel=0.01)
     assert 0 < result.rate.error < 0.003 * achieved
+
+
+def test_the_error_of_a_rate_that_sinks_covers_real_encodes_and_says_so(tilesat):
+    request = "--forbid 00.0 --sum columns:1=1,0=-1:-3..2 --memory 2 --lead 2 -o c.json"
+    report = tilesat("synth", *request.split()).out
+    rate, error = map(float, re.search(r"rate +([\d.]+) ± ([\d.]+) bit", report).groups())
+    for size in (10_000, 40_000):
+        achieved = 8 * size / codec.encode(PAYLOAD[:size], "c.json").size
+        assert achieved == pytest.approx(rate, abs=error)
+    assert "not settled" in report
+
+
+def test_a_steady_rate_is_settled():
+    assert synth.synthesize("kings", memory=1, lead=1).rate.settled

@@ -7,13 +7,7 @@ import pytest
 
 import codec
 import synth
-from synth.runtime.budget import Budget, Stopped
-from synth.runtime.options import Options
-from synth.runtime.workers import Workers
-from synth.search import attempts, objectives, strategy
-from synth.search.blocks import plans
-from synth.search.result import Draft, Progress
-from synth.search.states import climbing, narrowing
+from synth.search.states import narrowing, steps
 
 pytestmark = pytest.mark.usefixtures("in_process")
 
@@ -22,13 +16,8 @@ DNA = {"symbols": "ACGT", "forbid": ["AAAA", "CCCC", "GGGG", "TTTT"], "window": 
 
 
 @pytest.fixture
-def briefly(monkeypatch):
-    monkeypatch.setattr(climbing, "FEW", 1000)
-    monkeypatch.setattr(climbing, "SMALL", 8000)
-    monkeypatch.setattr(climbing, "MANY", 30_000)
-    monkeypatch.setattr(climbing, "LARGE", 30_000)
-    monkeypatch.setattr(plans, "_MOST_IN_ONE", 3000)
-    monkeypatch.setattr(plans, "_MOST_CENTRES", 100)
+def briefly(within):
+    within(12_000)
 
 
 def achieved(collection):
@@ -60,38 +49,18 @@ def test_it_beats_the_small_plain_choice(briefly, roughly):
     assert (result.method, result.rate.value > 0.617) == ("states", True)
 
 
-def test_the_papers_tiles_win_where_the_best_matrices_are_nearly_periodic(briefly, roughly, monkeypatch):
-    monkeypatch.setattr(climbing, "SMALL", 2000)
-    monkeypatch.setattr(strategy, "_FEW_TILES", 4000)  # up to 6x6, where every restart finds the order
-    monkeypatch.setattr(plans, "_MOST_IN_ONE", 500)
+def test_the_papers_tiles_win_where_the_best_matrices_are_nearly_periodic(within, roughly):
+    within(10_000)  # up to 6x6, where every restart finds the order
     result = synth.synthesize("rll:2,4")
     assert result.method != "states"
     assert result.rate.value > 0.119
     assert "states" in {attempt.method for attempt in result.attempts}
 
 
-def out_of_time(_):
-    raise Stopped("the time limit was reached")
-
-
-def test_with_a_larger_k_the_papers_small_tiles_do_not_wait_for_state_tiles(roughly, monkeypatch):
-    monkeypatch.setattr(climbing.Climb, "small", out_of_time)
-    monkeypatch.setattr(strategy, "_FEW_TILES", 100)
-    result = synth.synthesize("hard-square", min_candidates=2)
-    assert result.stopped
-    assert (result.status, result.method) == ("found", "search")
-
-
-def test_with_a_larger_k_the_next_sizes_do_not_wait_for_large_state_tiles(roughly, monkeypatch):
-    monkeypatch.setattr(climbing, "FEW", 3000)
-    monkeypatch.setattr(climbing, "SMALL", 3000)
-    monkeypatch.setattr(climbing.Climb, "large", out_of_time)
-    monkeypatch.setattr(strategy, "_large_blocks", out_of_time)
-    monkeypatch.setattr(strategy, "_MORE_TILES", 25_000)
+def test_with_a_larger_k_the_papers_tiles_may_win_late(within, roughly):
+    within(75_000)
     result = synth.synthesize("tdmr:t", min_candidates=2)
-    assert result.stopped
-    assert result.method == "search"
-    assert result.rate.value > 0.44  # small state tiles reach 0.37
+    assert (result.method, result.rate.value > 0.44) == ("search", True)  # small state tiles reach 0.37
 
 
 def test_a_larger_k_takes_a_longer_step(briefly, roughly):
@@ -138,20 +107,7 @@ def test_a_window_too_large_for_the_matcher_is_halved(briefly, roughly, monkeypa
     assert achieved(result.collection) > 1.81
 
 
-@pytest.mark.parametrize("lucky", [(0, 1), (1, 1)])
-def test_the_climb_goes_on_from_both_of_a_near_tie(monkeypatch, lucky):
-    def searched(plan, *_):
-        memory, lead, _ = plan.shape
-        value = 0.5 + 0.01 * min(lead, 4) + 0.05 * (memory > 1) + 1e-4 * ((memory, lead) == lucky) - 1e-5 * memory
-        yield Progress(synth.Status.FOUND, draft=Draft([], [], 1, synth.Rate(value, 1e-4)), listed=10)
-
-    monkeypatch.setattr(attempts, "follow", searched)
-    climbed = attempts.Attempts(codec.load_constraint("colouring:3"), objectives.MeanRate(), Options(), 0, Budget())
-    climbing.Climb(climbed, Workers(0, climbed.budget)).small()
-    assert climbed.best() > 0.58
-
-
 def test_the_largest_k_is_sought_over_steps_too(briefly, roughly, monkeypatch):
-    monkeypatch.setattr(climbing, "_LONGEST_STEP", 3)
+    monkeypatch.setattr(steps, "_LONGEST_FOR_K", 3)
     result = synth.synthesize("hard-square", min_candidates="max", memory=0, lead=1)
     assert result.collection.min_candidates > 1

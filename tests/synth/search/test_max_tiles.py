@@ -8,6 +8,7 @@ import pytest
 import codec
 import synth
 from synth.search import shrinking
+from tests.shapes import random_constraint
 
 pytestmark = pytest.mark.usefixtures("in_process", "roughly")
 
@@ -38,7 +39,7 @@ def test_a_collection_that_is_too_large_is_cut_to_fit(name, most, options, floor
 
 
 def test_the_climb_finds_the_best_that_fits_and_marks_the_trade(tilesat, monkeypatch):
-    monkeypatch.setattr(shrinking, "_ALWAYS_LISTED", 0)
+    monkeypatch.setattr(shrinking, "_ALWAYS_CUT", 0)
     facts = json.loads(tilesat("synth", "kings", "--max-tiles", 16, "--method", "states", "--json").out)
     found = [
         (attempt["tiles"], attempt["rate"], attempt["unbeaten"]) for attempt in facts["attempts"] if attempt["rate"]
@@ -49,6 +50,26 @@ def test_the_climb_finds_the_best_that_fits_and_marks_the_trade(tilesat, monkeyp
     for tiles, rate, unbeaten in found:
         better = any(t <= tiles and r >= rate and (t, r) != (tiles, rate) for t, r, _ in found)
         assert unbeaten != better or [(t, r) for t, r, _ in found].count((tiles, rate)) > 1
+
+
+@pytest.mark.parametrize(
+    ("name", "options"),
+    [
+        ("rll:1,3", {"memory": 0, "lead": 1, "in_cells": True, "step": 6, "min_candidates": 2}),  # it merges 70 to 1
+        ("rll:1,3", {"tile": (4, 4)}),
+        ("kings", {"memory": 2, "lead": 3, "objective": "worst-case"}),
+        (random_constraint(8), {}),
+        (random_constraint(10), {"min_candidates": 2}),
+        (random_constraint(3), {"objective": "fixed"}),
+    ],
+)
+def test_a_code_that_one_run_reports_is_matched_under_its_size(within, name, options):
+    within(2000)
+    free = synth.synthesize(name, **options)
+    limited = synth.synthesize(name, max_tiles=len(free.collection), **options)
+    noise = 3 * (free.rate.error + limited.rate.error)
+    assert len(limited.collection) <= len(free.collection)
+    assert limited.rate.value >= 0.9995 * free.rate.value - noise
 
 
 @pytest.mark.parametrize(

@@ -1,15 +1,10 @@
 """No objective is beaten at its own measure by another objective, or by another K."""
 
-import random
-
 import pytest
 
-import codec
 import synth
-from synth.search import strategy
-from synth.search.blocks import plans
 from synth.search.fixed import sizes
-from synth.search.states import climbing
+from tests.shapes import random_constraint
 
 pytestmark = pytest.mark.usefixtures("in_process", "roughly")
 
@@ -18,23 +13,11 @@ REQUESTS = [("rate", 1), ("rate", 2), ("worst-case", 1), ("fixed", 1)]
 
 
 @pytest.fixture(autouse=True)
-def briefly(monkeypatch):
-    for name in ("FEW", "SMALL", "MANY", "LARGE", "LARGEST"):
-        monkeypatch.setattr(climbing, name, 300)
+def briefly(monkeypatch, within):
+    within(500)
     monkeypatch.setattr(sizes, "MOST_IN_ONE", 300)
-    monkeypatch.setattr(strategy, "_FEW_TILES", 100)
-    monkeypatch.setattr(plans, "_MOST_IN_ONE", 100)
-    monkeypatch.setattr(plans, "_MOST_CENTRES", 10)
     monkeypatch.setattr("synth.search.worst_case.hardening.WORK", 1e6)
     monkeypatch.setattr("synth.search.worst_case.hardening.THOROUGH_WORK", 1e6)
-
-
-def random_constraint(seed):
-    draw, patterns = random.Random(seed), []
-    for _ in range(draw.randint(2, 3)):
-        width, height = draw.choice([(2, 1), (1, 2), (2, 2), (3, 1), (1, 3)])
-        patterns.append("/".join("".join(draw.choices("011", k=width)) for _ in range(height)))
-    return codec.load_constraint(forbid=patterns)
 
 
 def measures(constraint, objective, least):

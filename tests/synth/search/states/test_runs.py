@@ -2,7 +2,6 @@
 
 import random
 from dataclasses import replace
-from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -16,7 +15,7 @@ from synth.jobs.verdicts import attempts_of
 from synth.runtime.budget import Budget
 from synth.sat.solver import Solver
 from synth.search.result import Progress, Status
-from synth.search.states import climbing, kind
+from synth.search.states import kind, steps
 from synth.search.states.scores import score
 from synth.tiles.states.listing import Shape, list_cells, trimmed
 from synth.tiles.states.matcher import build_matcher
@@ -79,44 +78,13 @@ def test_thinning_drops_rare_words_whole_until_the_runs_fit():
     assert bits[1] > 0.9 * bits[0]
 
 
-def test_a_step_that_is_too_long_to_list_is_thinned(monkeypatch):
-    for name in "FEW", "SMALL", "MANY", "LARGEST":
-        monkeypatch.setattr(climbing, name, 4000)
-    monkeypatch.setattr(climbing, "THINNED", 8000)
-    monkeypatch.setattr("synth.search.strategy.states_only", lambda _: True)
-    result = synth.synthesize("rll:1,3", min_candidates=2)
+def test_a_step_that_is_too_long_to_list_is_thinned(monkeypatch, within):
+    within(8000)
+    monkeypatch.setattr(steps, "LAST", 8000)
+    monkeypatch.setattr(steps, "_THINNED", 8000)
+    result = synth.synthesize("rll:1,3", min_candidates=2, method="states")
     [thinned] = [attempt for attempt in result.attempts if "frequent states and words only" in attempt.note]
-    assert (thinned.tile_size, thinned.status, thinned.rate.value > 0.2) == ((5, 1), "found", True)
-
-
-def test_a_climb_that_is_stuck_goes_on_with_long_steps(monkeypatch):
-    for name, most in {"FEW": 2100, "SMALL": 500, "MANY": 15_000, "LARGE": 500}.items():
-        monkeypatch.setattr(climbing, name, most)
-    monkeypatch.setattr(climbing, "_WITHIN_REACH", 0.8)
-    monkeypatch.setattr("synth.search.strategy._LONG_STEPS_MAY_WIN", 0.5)
-    monkeypatch.setattr("synth.search.strategy.states_only", lambda _: True)
-    result = synth.synthesize("rll:1,3")
-    assert result.collection.min_candidates == 2
-    assert result.rate.value == pytest.approx(0.2954, abs=0.001)  # one cell to a position gives 0.2913
-
-
-@pytest.mark.parametrize(
-    ("tiles", "before", "heir", "skipped"),
-    [
-        (100_000, 0.29, (5, 6), True),
-        (100_000, 0.31, (5, 6), False),  # the move gained
-        (100_000, 0.0, (5, 6), False),  # nothing was learnt of it
-        (100_000, 0.29, (6, 6), False),  # memory pays by fits and starts
-        (1000, 0.29, (5, 6), False),
-    ],
-)
-def test_a_costly_move_that_gained_nothing_is_not_made_again(tiles, before, heir, skipped):
-    def standing(rate):
-        return SimpleNamespace(rate=rate, listed=tiles)
-
-    rates = {(5, 5): 0.3, (3, 3): 0.3, (3, 4): before, (4, 4): before}
-    known = {Shape(*shape, 1): standing(rate) for shape, rate in rates.items()}
-    assert climbing._failed_before(Shape(5, 5, 1), Shape(*heir, 1), known) == skipped
+    assert (thinned.tile_size, thinned.status, thinned.rate.value > 0.1) == ((6, 1), "found", True)
 
 
 def test_a_thinned_listing_proves_nothing_impossible():

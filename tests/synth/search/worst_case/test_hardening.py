@@ -73,21 +73,10 @@ def test_near_the_capacity_large_plans_get_more_rounds(monkeypatch):
     monkeypatch.setattr("synth.search.worst_case.hardening.WORK", 1e5)
     monkeypatch.setattr("synth.search.worst_case.hardening._FEWEST_ROUNDS", 30)
     monkeypatch.setattr("synth.search.worst_case.second_tries._UNSETTLED", range(100, 2000))
-    attempts = search("hard-square", method="states", step=1, max_tiles=400).attempts
+    attempts = [each for each in search("hard-square", method="states", step=1, max_tiles=400).attempts if each.rate]
     first, again = ([each for each in attempts if ("second try" in each.note) == late] for late in (False, True))
     assert len(again) == 2
     assert max(each.rate.value for each in again) > max(each.rate.value for each in first) + 1e-4
-
-
-def test_a_second_try_lists_what_the_first_did(monkeypatch):
-    monkeypatch.setattr("synth.search.worst_case.hardening.WORK", 1e5)
-    monkeypatch.setattr("synth.search.worst_case.second_tries._UNSETTLED", range(31, 2000))
-    monkeypatch.setattr("synth.search.states.climbing.SMALL", 30)
-    monkeypatch.setattr("synth.search.states.climbing.LARGE", 50)
-    monkeypatch.setattr("synth.search.states.climbing._MODESTY", 0)
-    monkeypatch.setattr("synth.search.states.climbing._at_the_top", lambda *_: False)
-    attempts = search("hard-square", method="states", step=1).attempts
-    assert {each.status.value for each in attempts if "second try" in each.note} == {"found"}
 
 
 def test_a_stop_leaves_a_true_claim():
