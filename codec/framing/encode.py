@@ -164,9 +164,8 @@ def _small_pages(pages: PageWriter, length: int | None) -> str:
     room = pages.room()
     quota = plain_quota(room, length, pages.share)
     count = "the pages" if length is None else plural(-(-length // quota), "page")
-    parts = [
-        f"{count} hold {plural(quota, 'byte')} of payload each, out of {room}: a header and a checksum take the rest"
-    ]
+    holds = f"{count} hold {plural(quota, 'byte')} of payload each, out of {room}"
+    parts = [f"{holds}: the rest is the frame, a header and a checksum"]
     if (spared := (WITH_PARITY if pages.share else PLAIN).quota(room)) > quota:
         parts.append(f"Pages written with --spare have a shorter frame, and hold about {spared}")
     if not pages.share:
