@@ -33,11 +33,12 @@ def run(script, folder):
 
 @pytest.mark.parametrize("page", [page for page in PAGES if commands(page)], ids=lambda page: page.name)
 @pytest.mark.usefixtures("in_process", "roughly")
-def test_the_commands_run(tilesat, tmp_path, page):
+def test_the_commands_run(tilesat, tmp_path, within, page):
     """Each page runs from an empty folder, and makes no file that another names. So all run in one, in any order.
 
     Plain `tilesat` commands run in this process, which saves loading it for each. The shell takes the others.
     """
+    within(8000)
     for command in re.findall(r".*<<'END'\n(?s:.*?)\nEND|^[^#\n].*", commands(page).replace("\\\n", ""), re.MULTILINE):
         words = shlex.split(command, comments=True) if command.startswith("tilesat ") else []
         if words and not {"|", ">", "<", "&&", "||"}.intersection(words):
