@@ -36,16 +36,17 @@ def guessed_layout(lines: Iterator[Line], paged: bool) -> Layout | None:
     if not (decimal and levels) or not any(_DECIMAL.readable(decimal.cells_of(line)) == 1 for line in head):
         return levels
     above = [line for line in head if levels.top <= line.number < decimal.top]
-    if not _high_levels(head, decimal) and all(_may_be_title(line, decimal.width) for line in above):
+    high = _high_levels(head, decimal)
+    if not high and all(_may_be_title(line, decimal.width) for line in above):
         return replace(decimal, notation=_LEVELS)
-    high = _high_levels(head, levels)
-    may_be_slips = high and high <= set("ilo") and not above  # those letters look like digits
+    may_be_slips = not above and high <= set("ilo")  # those letters look like digits
     return decimal if may_be_slips else levels
 
 
 def _high_levels(lines: list[Line], layout: Layout) -> set[str]:
     """The words of the rows that are not below 10."""
-    words = list({word for line in lines if line.number >= layout.top for word in layout.cells_of(line) if word})
+    rows = [layout.cells_of(line) for line in lines if line.number >= layout.top]
+    words = list(set[str]().union(*rows) - {""})
     return {word.lower() for word, value in zip(words, _DECIMAL.values(words), strict=True) if not value < 10}
 
 

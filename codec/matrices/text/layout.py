@@ -77,6 +77,9 @@ def _layout(
         below = list(below)
         _check_labels([*above, row, *below])
     if len(row.filled) < len(row.words):
+        if row.words[: len(row.filled)] == row.filled:  # all are at its end, so a row that ends alike adds nothing
+            end = row.text[len(row.text.rstrip(SEPARATORS)) :]
+            below = [line for line in below if not (end and line.text.endswith(end))]
         alike = [line.words for line in [row, *below] if len(line.words) == len(row.words)]
         used = [number for number, column in enumerate(zip(*alike, strict=True)) if any(column)]
         if row.separator == "\t" and not heading:
@@ -103,10 +106,10 @@ def _first_damaged(above: list[Line], layout: Layout) -> int | None:
 
 def _is_blotted(words: Words, notation: Notation, is_no_title: bool = False) -> bool:
     """Whether the cells that cannot be read are few, or are marks of damage and not the words of a title."""
-    unreadable = [words[column] for column in np.flatnonzero(np.isnan(notation.values(words))).tolist()]
-    marks = set(unreadable)
     if isinstance(words, str) and _ORNAMENT.fullmatch(words):
         return False
+    unreadable = [words[column] for column in np.flatnonzero(np.isnan(notation.values(words))).tolist()]
+    marks = set(unreadable)
     is_one_mark = len(marks) == 1 and len(words) >= _LEAST_BLOT
     return is_no_title or 2 * len(unreadable) < len(words) or is_one_mark or all(map(_NO_VALUE.fullmatch, marks))
 

@@ -69,7 +69,7 @@ def lines_of(blocks: Iterable[Block], symbols: str) -> Iterator[Line]:
             elif _is_blotted_by_comment_marks(raw, symbols):
                 yield Line(number, raw, may_be_comment=raw[0] in "#%")
             elif text := _cleaned(raw, symbols):
-                yield Line(number, text, is_bare=not text.strip(symbols + SEPARATORS))
+                yield Line(number, text, is_bare="." in symbols and not text.strip(symbols + SEPARATORS))
 
 
 def _is_blotted_by_comment_marks(raw: str, symbols: str) -> bool:
