@@ -89,9 +89,6 @@ class Refuted:
     least: int
     form: Form
 
-    def __str__(self) -> str:
-        return f"no {self.form} has {'one state' if self.states == 1 else f'{self.states} states or fewer'}"
-
 
 @dataclass(frozen=True)
 class Draft:

@@ -43,7 +43,7 @@ def synthesis_json(result: Synthesis, summary: Summary | None, symbols: str) -> 
 
 def synthesis_text(result: Synthesis, summary: Summary | None, symbols: str) -> str:
     tabled = len(result.attempts) > (result.status != Status.UNDECIDED)
-    parts = [_attempts_text(result.attempts, bool(summary and summary.certified)), ""] if tabled else []
+    parts = [_attempts_text(result.attempts, summary), ""] if tabled else []
     how = [f"by {result.method}"] if summary else []
     if result.note:
         how.append(result.note)
@@ -138,14 +138,20 @@ def _template_lines(template: TemplateSummary) -> list[tuple[str, str]]:
     if template.frame:
         frame = f"{plural(template.frame[0], 'column')} and {plural(template.frame[1], 'row')}"
         lines.append(("", f"they abut, by a pinned frame of {frame}{' from the SAT solver' * any(template.frame)}"))
-    narrowed = f"{template.narrowed:,} of its positions {'is' if template.narrowed == 1 else 'are'} narrowed"
-    who = "" if template.solver_zones is None else ", as scores chose"
-    who += f", and in {plural(template.solver_zones, 'zone')} the SAT solver" if template.solver_zones else ""
-    lines.append(("", f"{narrowed}, by {plural(template.layers, 'layer')}{who}"))
+    narrowed = f"to meet the pins, the encoder has less choice at {plural(template.narrowed, 'position')}"
+    who = (
+        f"; the SAT solver chose its tiles in {plural(template.solver_zones, 'zone')}" if template.solver_zones else ""
+    )
+    lines.append(("", narrowed + who))
     bits = f"a page carries {template.page_bits:,.0f} bits on average"
     if template.plain_bits:
         bits += f", {template.page_bits / template.plain_bits:.1%} of {template.plain_bits:,.0f} with no template"
-    return [*lines, ("its cost", bits)]
+    least, most = template.payload_bytes
+    payload = plural(most, "byte") if least == most else f"{least:,} to {plural(most, 'byte')}"
+    holds = f"encode puts {payload} of payload on it, after its frame (a header and a checksum)"
+    if least < most:
+        holds += "; the more pages, the fewer"
+    return [*lines, ("its cost", bits), ("", holds)]
 
 
 def _worst_case_lines(summary: Summary) -> list[tuple[str, str]]:
@@ -207,10 +213,12 @@ def _histogram(histogram: dict[int, int]) -> list[tuple[str, str]]:
     ]
 
 
-def _attempts_text(attempts: tuple[Attempt, ...], proved: bool) -> str:
-    """With `proved`, their rates are worst-case ones, which have no error."""
-    lines = [("method", "tile", "status", "tiles", "worst case" if proved else "rate", "")]
-    marked = sum(attempt.rate is not None for attempt in attempts) > 1
+def _attempts_text(attempts: tuple[Attempt, ...], summary: Summary | None) -> str:
+    pinned = bool(summary and summary.template)  # their rates are then the means of whole pages
+    proved = bool(summary and summary.certified) and not pinned  # worst-case rates, which have no error
+    heading = "rate with pins" if pinned else "worst case" if proved else "rate"
+    lines = [("method", "tile", "status", "tiles", heading, "")]
+    marked = sum(attempt.rate is not None for attempt in attempts) > 1 and any(each.unbeaten for each in attempts)
     for attempt in sorted(attempts, key=lambda a: (a.method != "search", a.method, a.tile_size, a.memory, a.lead)):
         tiles = rate = ""
         if attempt.rate:

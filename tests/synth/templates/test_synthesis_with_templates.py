@@ -1,6 +1,7 @@
 """`synth --template` and `--abut`: the three answers, and who chose."""
 
 import json
+import re
 from dataclasses import replace
 from itertools import product
 
@@ -11,6 +12,7 @@ from PIL import Image
 import codec
 import synth
 from codec import Constraint
+from synth.cli.shared.reports import synthesis_text
 from synth.runtime.budget import Budget
 from synth.templates.conflicts import Conflicts
 from synth.templates.narrowing import narrowed
@@ -186,3 +188,14 @@ def test_the_report_and_the_drawing(tilesat, tmp_path):
 def test_wrong_usage(tilesat, arguments, cause):
     ran = tilesat("synth", "kings", *arguments.split())
     assert (ran.status, cause in " ".join(ran.err.split())) == (2, True)
+
+
+def test_the_report_tells_what_encode_puts_on_a_page():
+    result = synth.synthesize("hard-square", template=["1" + "." * 23] + ["." * 24] * 15, memory=0, lead=0)
+    several = replace(result, attempts=result.attempts * 2)
+    said = synthesis_text(several, synth.inspect(result.collection), "01")
+    least, most = map(int, re.search(r"encode puts (\d+) to (\d+) bytes", said).groups())
+    assert 0 < least < most
+    assert [len(codec.encode(bytes(5 * most + extra), result.collection)) for extra in (0, 1)] == [5, 6]
+    assert "rate with pins" in said
+    assert "*" not in said
