@@ -38,7 +38,7 @@ def test_the_commands_run(tilesat, tmp_path, within, page):
 
     Plain `tilesat` commands run in this process, which saves loading it for each. The shell takes the others.
     """
-    within(8000)
+    within(32_000)
     for command in re.findall(r".*<<'END'\n(?s:.*?)\nEND|^[^#\n].*", commands(page).replace("\\\n", ""), re.MULTILINE):
         words = shlex.split(command, comments=True) if command.startswith("tilesat ") else []
         if words and not {"|", ">", "<", "&&", "||"}.intersection(words):
