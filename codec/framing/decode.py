@@ -35,10 +35,10 @@ from codec.framing.assembling.rule import judge
 from codec.framing.assembling.store import Store, seekable_output
 from codec.framing.endless import as_a_stream, line_in, may_be_a_stream
 from codec.framing.raw import raw_payload
-from codec.framing.recovering import attempts
+from codec.framing.recovering import attempts, reasons
 from codec.framing.recovering.batches import Batch, History, Recovered, check_batch, check_in_batches, is_pool
 from codec.framing.recovering.checking import Found, borne_out, failed
-from codec.framing.recovering.readings import Way
+from codec.framing.recovering.readings import Reading, Way, in_words
 from codec.framing.recovering.signs import unframed
 from codec.framing.writing.options import Raw
 from codec.framing.writing.spared import lay_again
@@ -53,11 +53,9 @@ _MOST_PUT_OFF = 8
 # A page whose check fails is tried in this order. An attempt offers readings, and the first whose check holds is taken.
 ATTEMPTS = (
     attempts.turned,
-    attempts.found_in_a_picture,
     attempts.mended,
     attempts.cut_into_rows,
     attempts.cropped,
-    attempts.cropped_and_mended,
 )
 
 
@@ -177,11 +175,12 @@ def recover(tiler: Tiler, stacks: Stacks, transpose: bool, patient: bool) -> Ite
 def _recover_batch(batch: Batch, places: Ints, history: History, put_off: list[Search]) -> Iterator[Recovered]:
     for rounds in count(1):
         waiting, strands = np.ones(len(places), bool), batch.stack.like.strand
+        how = in_words(history.tiler, batch.way.view, history.stated)
         for found in batch.found:
             if strands or not found.doubtful:  # the rule weighs doubtful reads, once it has them all
                 history.held(batch.way, found)
                 waiting[found.numbers] &= found.doubtful
-                yield Recovered(places[found.numbers], found, batch.upright, history.how(batch.way.view))
+                yield Recovered(places[found.numbers], found, batch.upright, how)
         numbers = np.flatnonzero(waiting)
         if strands:  # a sequencer's reads are many, and nothing mends one
             yield Recovered(places[numbers], Found(numbers), batch.upright)
@@ -202,31 +201,33 @@ def _recover_batch(batch: Batch, places: Ints, history: History, put_off: list[S
 
 
 def _search(batch: Batch, number: Ints, place: Ints, history: History) -> Search:
-    page = batch.stack.page(int(number[0]))
+    """Check the readings of each attempt until one holds, and note the outcome in the history."""
+    tiler, page = history.tiler, batch.stack.page(int(number[0]))
     try:
-        history.tiler.check_fingerprint(page)
+        tiler.check_fingerprint(page)
     except TilesatError as error:
         yield Recovered(place, failed(str(error)))
         return
-    case, doubted = attempts.FailedPage(page, batch.way, history), False
-    worth = history.worth_attempts()
+    case, worth = history.failed_page(page, batch.way), history.worth_attempts()
     readings = chain.from_iterable(attempt(case) for attempt in ATTEMPTS if worth)
-    checks = (
-        (check_batch(history.tiler, Stack.of(each.page), each.way, history.seen), each.words) for each in readings
-    )
-    for checked, words in chain([(batch.part(number), ())], checks):
+    checks = ((each, check_batch(tiler, Stack.of(each.page), each.way, history.seen)) for each in readings)
+    clues = reasons.Clues()
+    for reading, checked in chain([(Reading(page, batch.way), batch.part(number))], checks):
         for found in sorted(checked.found, key=lambda found: found.doubtful):
             if found.doubtful:
                 history.held(checked.way, found)
                 yield None
-                found, doubted = next(borne_out([found], history.seen)), True
+                found = next(borne_out([found], history.seen))
             if not found.doubtful:
                 history.held(checked.way, found)
                 history.failures = 0
-                yield Recovered(place, found, checked.upright, history.how(checked.way.view, words))
+                history.row_width = reading.page.width if page.height == 1 < reading.page.height else history.row_width
+                how = in_words(tiler, checked.way.view, history.stated, reading.words)
+                yield Recovered(place, found, checked.upright, how)
                 return
+        clues = clues.after(reading, doubted=bool(checked.found))
     history.failures += 1
-    yield attempts.reason(case, place, doubted) if worth else attempts.at_a_glance(case, place)
+    yield reasons.reason(case, place, history.stated, clues) if worth else reasons.at_a_glance(case, place)
 
 
 def assemble(

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from codec.base import Ints, TilesatError, ordered_map
+from codec.framing.recovering.attempts import FailedPage
 from codec.framing.recovering.checking import Found, borne_out, sound_bodies, sound_frames
 from codec.framing.recovering.readings import Way
 from codec.framing.spare_frame import Spares
@@ -45,7 +46,10 @@ class Recovered(NamedTuple):
 
 @dataclass
 class History:
-    """What the pages so far suggest for the next. It saves time; only checks decide what a page holds."""
+    """What the pages so far suggest for the next. It saves time; only checks decide what a page holds.
+
+    An attempt never sees it, but gets a copy of its facts in a `FailedPage`.
+    """
 
     tiler: Tiler
     stated: View
@@ -66,6 +70,10 @@ class History:
             self.seen = np.vstack([self.seen, latest])[-_MOST_SEEN:]
             self.failures *= found.doubtful
 
+    def failed_page(self, page: Page, tried: Way) -> FailedPage:
+        shares = frozenset(self.shares)
+        return FailedPage(self.tiler, page, tried, self.way, shares, self.row_width, self.failures, self.patient)
+
     def worth_attempts(self) -> bool:
         """They are slow. After many pages have failed in all of them, only a sample of the others gets them."""
         return self.patient or self.failures < _MOST_FAILURES or not self.failures % _SAMPLED
@@ -76,10 +84,6 @@ class History:
         if changed and self.way.share:
             return rounds < _MOST_MENDING_ROUNDS and not is_picture(batch.stack.like)
         return changed
-
-    def how(self, view: View, words: Sequence[str] = ()) -> str:
-        turns = [] if view == self.stated else view.words(self.tiler.alphabet)
-        return ", ".join([*turns, *words])
 
 
 def check_batch(tiler: Tiler, stack: Stack, way: Way, seen: Ints) -> Batch:

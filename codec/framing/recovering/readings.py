@@ -10,6 +10,7 @@ import numpy as np
 from codec.base import Cells, TilesatError
 from codec.framing import frame
 from codec.framing.header_frame import LONGEST_HEADER, Header, parse_header
+from codec.framing.recovering.checking import Found, examine
 from codec.framing.sizes import bits_a_position
 from codec.matrices import Page, Stack, View
 from codec.repair import SHARES, WHOLE, Effort, clues, is_noisy, sample_of
@@ -32,6 +33,26 @@ class Reading(NamedTuple):
     page: Page
     way: Way
     words: Sequence[str] = ()  # how the page differs from the one in the input
+    promising: bool = False  # if no reading holds, this one may be to blame
+    has_parity: bool = False  # the page is sure to
+
+
+def in_words(tiler: Tiler, view: View, stated: View, words: Sequence[str] = ()) -> str:
+    """How a reading differs from the one that the user has stated."""
+    turns = [] if view == stated else view.words(tiler.alphabet)
+    return ", ".join([*turns, *words])
+
+
+def upright(tiler: Tiler, reading: Reading) -> Stack | None:
+    with suppress(TilesatError):  # it would be too wide
+        return reading.way.view.of(Stack.of(reading.page), tiler.alphabet)
+    return None
+
+
+def examined(tiler: Tiler, reading: Reading) -> Found:
+    """What is wrong with it, and any frame that a check bears out."""
+    stack = upright(tiler, reading) or Stack.of(reading.page)
+    return examine(tiler, stack.page(0))
 
 
 def starts_well(tiler: Tiler, reading: Reading) -> bool:

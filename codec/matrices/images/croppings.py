@@ -13,10 +13,11 @@ from typing import NamedTuple
 import numpy as np
 
 from codec.base import Ints
-from codec.matrices.images.grids import Grid, exact_grids, found_grids, of_pixels
+from codec.matrices.images.grids import CellGreys, exact_grids, found_grids
 from codec.matrices.images.outlines import BLANK_LINES, Sides, borders_of, inside, ranked, thinner
 from codec.matrices.images.shades import NEAR, SHADES, enlarged
 from codec.matrices.images.sheet import Box, areas, busy_boxes, densest, looks_enlarged
+from codec.matrices.images.squares import Squares
 from codec.matrices.images.tones import Tones, levels, tones
 from codec.matrices.page import Page, Soft
 
@@ -31,7 +32,7 @@ _WHOLE = 0, 0, 0, 0
 _LEAST_CELLS, _LEAST_SIDE = 400, 8  # fewer may look like a page by chance
 _LEAST_BITS = 40  # no frame is so short
 _SHADES = SHADES.astype(np.int16)
-_MOST_KEPT = 2  # grids of each sort whose unlikely outlines are tried, once all the likely ones have failed
+_MOST_KEPT = 3  # grids whose unlikely outlines are tried, once all the likely ones have failed
 _CRISP = 0.9  # under the right grid, this share of the cells is near a symbol
 _DOUBLED = 0.75  # see `looks_enlarged`; this notices even two pixels to a cell
 _BORDER_NOISE = 48  # the most that a plain border's greys may differ, in binary
@@ -58,7 +59,7 @@ def is_picture(page: Page) -> bool:
 
 def looks_like_a_page(page: Page) -> bool:
     """Whether a cropping has clear cells, and no paper around them."""
-    return (page.soft is None or _is_crisp(page.soft)) and not _has_a_border(_SHADES[page.cells()])
+    return (page.soft is None or _is_crisp(page.soft)) and not _thick_borders(_SHADES[page.cells()])
 
 
 def _is_crisp(soft: Soft) -> bool:
@@ -70,7 +71,7 @@ def _may_be_cells(pixels: Ints, alphabet: int) -> bool:
     if pixels.size <= _MOST_PIXEL_CELLS:
         return True
     page = pixels[next(busy_boxes(pixels), _SAMPLE)]
-    sample = of_pixels(page[_SAMPLE], []).greys
+    sample = Squares(1).greys(page[_SAMPLE], alphabet)
     readings = tones(sample, inside(sample.shape, _WHOLE), alphabet)
     return not looks_enlarged(page) and any(soft is None or _is_crisp(soft) for soft, _, _ in readings)
 
@@ -78,56 +79,46 @@ def _may_be_cells(pixels: Ints, alphabet: int) -> bool:
 def croppings(page: Page, alphabet: int) -> Iterator[Cropping]:
     """The other matrices that a page may hold, likely ones first. Only a checksum can tell which is right."""
     yield from _of_a_table(page, alphabet)
-    if page.flaw and page.greys is None:
+    if page.flaw and (page.greys is None or page.scale > 1):
         yield _settled(page, alphabet)
+    if page.flaw and page.greys is None:
         return
     unlikely: list[Iterator[Cropping]] = []
-
-    def likely(grids: Iterable[Grid]) -> Iterator[Cropping]:
-        for number, grid in enumerate(grids):
-            first, rest = _in_grid(grid, alphabet)
-            if number < _MOST_KEPT:
-                unlikely.append(rest)
-            yield from first
-
-    pixels, scale = (_SHADES[page.cells()], page.scale) if page.greys is None else (page.greys, 1)
-    if pixels.min() == pixels.max():
-        return
-    exact = _exact(page, pixels, scale, alphabet)
-    yield from likely(of_pixels(cells, words) for side, cells, words in exact if side > 1)
-    if page.flaw and page.scale > 1:
-        yield _settled(page, alphabet)
-    places = areas(enlarged(pixels, scale)) if page.scale == 1 or page.guessed else ()
-    found = (grid for area in places for grid in found_grids(area, alphabet))
-    finest = (of_pixels(cells, words) for side, cells, words in exact if side == 1 and _may_be_cells(cells, alphabet))
-    for grids in (finest, found) if _is_framed_matrix(pixels) else (found, finest):
-        yield from likely(grids)
+    for grid in _grids(page, alphabet):
+        first, rest = _in_grid(grid, alphabet)
+        yield from first
+        if len(unlikely) < _MOST_KEPT or not grid.words:
+            unlikely.append(rest)
     yield from chain(*unlikely)
 
 
-def _exact(page: Page, pixels: Ints, scale: int, alphabet: int) -> list[tuple[int, Ints, list[str]]]:
-    """The pixels to a cell, the cells and the words, for each way in which the picture is made of squares."""
-    found = []
-    for side, cells in exact_grids(pixels, alphabet, scale):
-        if side != page.scale:
-            found.append((side, cells, [f"at scale {side}"]))
-        elif page.flaw or _has_a_border(cells) or is_picture(page) or (alphabet > 2 and page.unscaled):
-            found.append((side, cells, []))  # or else it is the plain reading
-    return found
+def _grids(page: Page, alphabet: int) -> Iterator[CellGreys]:
+    """Whole squares; then cells of any size, tilt and blur; then a cell to a pixel, unless that looks likelier."""
+    pixels, scale = (_SHADES[page.cells()], page.scale) if page.greys is None else (page.greys, 1)
+    if pixels.min() == pixels.max():
+        return
+    insides = [pixels[inside(pixels.shape, sides)] for sides in _thick_borders(pixels)]
+    # The page's own scale gives the plain reading again, unless it has a border or its greys are in question.
+    in_question = insides or page.flaw or is_picture(page) or (alphabet > 2 and page.unscaled)
+    for side, greys in exact_grids(pixels, alphabet, scale):
+        if side != page.scale or in_question:
+            yield CellGreys(greys, [f"at scale {side}"] * (side != page.scale))
+    pixels = enlarged(pixels, scale)
+    places = areas(pixels) if page.scale == 1 or page.guessed else ()
+    found = (grid for area in places for grid in found_grids(area, alphabet))
+    if all(looks_enlarged(part, _DOUBLED) for part in insides):
+        yield from found
+    if (page.scale > 1 or in_question) and _may_be_cells(pixels, alphabet):
+        yield CellGreys(Squares(1).greys(pixels, alphabet), ["at scale 1"] * (page.scale > 1))
+    yield from found
 
 
-def _has_a_border(cells: Ints) -> bool:
-    """One that is too thick to be a page's own blank lines."""
-    return any(min(sides) or max(sides) > BLANK_LINES for sides in borders_of(cells))
+def _thick_borders(cells: Ints) -> list[Sides]:
+    """The plain ones that are too thick to be a page's own blank lines."""
+    return [sides for sides in borders_of(cells) if min(sides) or max(sides) > BLANK_LINES]
 
 
-def _is_framed_matrix(pixels: Ints) -> bool:
-    """Whether a plain border is around pixels that look like cells."""
-    borders = [sides for sides in borders_of(pixels) if min(sides)]
-    return any(not looks_enlarged(pixels[inside(pixels.shape, sides)], _DOUBLED) for sides in borders)
-
-
-def _in_grid(grid: Grid, alphabet: int) -> tuple[Iterator[Cropping], Iterator[Cropping]]:
+def _in_grid(grid: CellGreys, alphabet: int) -> tuple[Iterator[Cropping], Iterator[Cropping]]:
     """The likely pages among these cells, and the unlikely ones."""
     greys = grid.greys
     known = np.nan_to_num(greys, nan=128)

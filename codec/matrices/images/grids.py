@@ -7,10 +7,11 @@ from typing import NamedTuple
 import numpy as np
 
 from codec.base import Ints
-from codec.matrices.images.rulings import Rhythm, Ruling, filling, rhythms, rulings
 from codec.matrices.images.sampling import Fit, best_fit, middles, unmixed
 from codec.matrices.images.shades import SHADES, enlarged, symbols_near
 from codec.matrices.images.sheet import Area
+from codec.matrices.images.spacings import Rhythm, Spacing, filling, rhythms, spacings
+from codec.matrices.images.squares import Squares, guess_squares
 from codec.matrices.page import Soft
 
 _MOST_GRIDS = 6
@@ -19,41 +20,22 @@ _FEW_CELLS = 8  # so few along an axis show no rhythm
 _LARGEST_BLOCK = 8  # cells a side, in a matrix that is itself made of squares
 
 
-class Grid(NamedTuple):
+class CellGreys(NamedTuple):
     greys: Soft  # of the cells around the page too; NaN is transparent
     words: list[str]  # how it differs from the plain reading
 
 
-def of_pixels(pixels: Ints, words: list[str]) -> Grid:
-    return Grid(np.where(pixels < 0, np.float32(np.nan), pixels), words)
+def exact_grids(pixels: Ints, alphabet: int, scale: int) -> Iterator[tuple[int, Soft]]:
+    """Each scale above 1 at which the picture is made of squares, and their greys. A pixel here stands for `scale`."""
+    noise = int(np.ptp(pixels)) // (2 * alphabet - 2)  # half of the step between even levels
+    squares = guess_squares(pixels, bordered=True) or guess_squares(pixels, bordered=True, noise=noise) or Squares(1)
+    side = squares.side * scale
+    for block in range(1, min(_LARGEST_BLOCK + 1, side)):
+        if side % block == 0:
+            yield side // block, enlarged(squares.greys(pixels, alphabet), block)
 
 
-def exact_grids(pixels: Ints, alphabet: int, scale: int) -> Iterator[tuple[int, Ints]]:
-    """The pixels to a cell, and the cells, if the picture is made of squares. Each of `pixels` stands for `scale`."""
-    steps = [np.abs(np.diff(pixels, axis=axis)).max(axis=1 - axis, initial=0) for axis in (0, 1)]
-    noises = 0, int(np.ptp(pixels)) // (2 * alphabet - 2)
-    side, squares = max((_squares(pixels, steps, noise) for noise in noises), key=lambda found: found[0])
-    for block in range(1, _LARGEST_BLOCK + 1):
-        if side * scale % block == 0 and squares.size > 1:
-            yield side * scale // block, enlarged(squares, block)
-
-
-def _squares(pixels: Ints, steps: list[Ints], noise: int) -> tuple[int, Ints]:
-    """The side of the largest squares whose greys differ by no more than `noise`, and the grey of each."""
-    edges = [np.flatnonzero(along > noise) + 1 for along in steps]
-    side = int(np.gcd.reduce(np.concatenate([np.diff(along) for along in edges])))
-    if side < 2:
-        return 1, pixels
-    top, left = (int(along[0]) % side if len(along) else 0 for along in edges)
-    height, width = (pixels.shape[0] - top) // side, (pixels.shape[1] - left) // side
-    whole = pixels[top : top + height * side, left : left + width * side]
-    squares = whole[side // 2 :: side, side // 2 :: side]
-    if noise and np.abs(whole - enlarged(squares, side)).max(initial=0) > noise:  # blur hides edges from `steps`
-        return 1, pixels
-    return side, squares
-
-
-def found_grids(area: Area, alphabet: int) -> Iterator[Grid]:
+def found_grids(area: Area, alphabet: int) -> Iterator[CellGreys]:
     """For a picture that was resized, blurred or scanned; likeliest first."""
     clear = area.pixels < 0
     opaque = np.where(clear, np.int16(128), area.pixels) if clear.any() else area.pixels
@@ -65,17 +47,18 @@ def found_grids(area: Area, alphabet: int) -> Iterator[Grid]:
         for axis, rhythm in enumerate(pair):
             if (axis, rhythm) not in fits:
                 lines, busy = axes[axis]
-                choices = _rulings(len(lines), rhythm._replace(edge=rhythm.edge + busy.start))
+                choices = _spacings(len(lines), rhythm._replace(edge=rhythm.edge + busy.start))
                 fits[axis, rhythm] = best_fit(lines, busy, choices, alphabet)
         down, across = fits[0, pair[0]], fits[1, pair[1]]
-        if (down.ruling, across.ruling) in tried:
+        if (down.spacing, across.spacing) in tried:
             continue
-        tried.add((down.ruling, across.ruling))
-        both = [unmixed(unmixed(opaque, down).T, across).T, middles(middles(opaque, down.ruling).T, across.ruling).T]
-        hidden = middles(middles(clear, down.ruling).T, across.ruling).T > 0.5
+        tried.add((down.spacing, across.spacing))
+        both = [unmixed(opaque, down, across), middles(opaque, down.spacing, across.spacing)]
+        hidden = middles(clear, down.spacing, across.spacing) > 0.5
         alike = np.array_equal(symbols_near(both[0], alphabet), symbols_near(both[1], alphabet))
         for greys in sorted(both, key=lambda greys: _doubt(greys, alphabet))[: 2 - alike]:
-            yield Grid(np.where(hidden, np.float32(np.nan), greys), _in_words(down.ruling, across.ruling, area.degrees))
+            words = _in_words(down.spacing, across.spacing, area.degrees)
+            yield CellGreys(np.where(hidden, np.float32(np.nan), greys), words)
 
 
 def _rhythm_pairs(pixels: Ints, alphabet: int) -> list[tuple[Rhythm, Rhythm]]:
@@ -94,15 +77,15 @@ def _rhythm_pairs(pixels: Ints, alphabet: int) -> list[tuple[Rhythm, Rhythm]]:
     return sorted(product(found[0], found[1]), key=chance, reverse=True)[:most]
 
 
-def _rulings(length: int, rhythm: Rhythm) -> list[Ruling]:
+def _spacings(length: int, rhythm: Rhythm) -> list[Spacing]:
     if not np.isnan(rhythm.edge):
-        return rulings(length, rhythm.pitch, rhythm.edge) or [filling(length, rhythm.pitch)]
-    shifted = [rulings(length, rhythm.pitch, rhythm.pitch * eighth / 8) for eighth in range(4)]
-    return [filling(length, rhythm.pitch), *(ruling for some in shifted for ruling in some if rhythm.strength > 0.5)]
+        return spacings(length, rhythm.pitch, rhythm.edge) or [filling(length, rhythm.pitch)]
+    shifted = [spacings(length, rhythm.pitch, rhythm.pitch * eighth / 8) for eighth in range(4)]
+    return [filling(length, rhythm.pitch), *(spacing for some in shifted for spacing in some if rhythm.strength > 0.5)]
 
 
-def _in_words(down: Ruling, across: Ruling, degrees: float) -> list[str]:
-    words = ["at scale " + " by ".join(dict.fromkeys(f"{ruling.pitch:.3g}" for ruling in (across, down)))]
+def _in_words(down: Spacing, across: Spacing, degrees: float) -> list[str]:
+    words = ["at scale " + " by ".join(dict.fromkeys(f"{spacing.pitch:.3g}" for spacing in (across, down)))]
     if abs(degrees) >= 0.05:
         words.append(f"tilted {abs(degrees):.1f} degrees {'anticlockwise' if degrees > 0 else 'clockwise'}")
     return words

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from codec.base import Floats
-from codec.matrices.images.rulings import Ruling, some_lines
+from codec.matrices.images.spacings import Spacing, some_lines
 
 _BLOCK, _OVERLAP = 48, 8  # cells that are solved at once, and those on either side that only lend their pixels
 _TRIAL_CELLS, _TRIAL_LINES = 20, 48
@@ -69,10 +69,10 @@ def _spreads(pitch: float) -> list[Spread]:
     return spreads + [Spread.of(_gaussian, blur * pitch, _SHARP, pitch) for blur in _BLURS]
 
 
-def _mixing(ruling: Ruling, spread: Spread, first: int, end: int, length: int) -> tuple[slice, Floats]:
+def _mixing(spacing: Spacing, spread: Spread, first: int, end: int, length: int) -> tuple[slice, Floats]:
     """The pixels of these cells, and [pixel, cell]: how much of each cell is in each."""
-    top, bottom = (min(max(round(ruling.start + cell * ruling.pitch), 0), length) for cell in (first, end))
-    centres = ruling.start + (np.arange(first, end) + 0.5) * ruling.pitch
+    top, bottom = (min(max(round(spacing.start + cell * spacing.pitch), 0), length) for cell in (first, end))
+    centres = spacing.start + (np.arange(first, end) + 0.5) * spacing.pitch
     shares = np.interp((np.arange(top, bottom) + 0.5)[:, None] - centres, spread.distances, spread.shares, 0, 0)
     return slice(top, bottom), shares / np.maximum(shares.sum(axis=1, keepdims=True), 1e-9)
 
@@ -96,43 +96,46 @@ def _solved(mixing: Floats, pixels: np.ndarray, rounds: int) -> tuple[np.ndarray
 
 
 class Fit(NamedTuple):
-    ruling: Ruling
+    spacing: Spacing
     spread: Spread
     rounds: int
 
 
-def best_fit(pixels: np.ndarray, page: slice, choices: list[Ruling], alphabet: int) -> Fit:
-    """Along the first axis: the ruling and the filter that leave least of some lines unexplained."""
+def best_fit(pixels: np.ndarray, page: slice, choices: list[Spacing], alphabet: int) -> Fit:
+    """Along the first axis: the spacing and the filter that leave least of some lines unexplained."""
     lines, spreads = some_lines(pixels, _TRIAL_LINES), _spreads(choices[0].pitch)
     busy = np.flatnonzero(np.ptp(lines[page], axis=1) > np.ptp(lines[page]) / 4)
     middle = page.start + (float(np.median(busy)) if len(busy) else len(lines[page]) / 2)
     rounds = _ROUNDS * (alphabet > 2)  # black and white stay apart without them
 
     def miss(fit: Fit) -> float:
-        start, pitch, cells = fit.ruling
+        start, pitch, cells = fit.spacing
         first = max(0, min(int((middle - start) / pitch) - _TRIAL_CELLS // 2, cells - _TRIAL_CELLS))
-        span, mixing = _mixing(fit.ruling, fit.spread, first, min(first + _TRIAL_CELLS, cells), len(lines))
+        span, mixing = _mixing(fit.spacing, fit.spread, first, min(first + _TRIAL_CELLS, cells), len(lines))
         left = _solved(mixing, lines[span], fit.rounds)[1]
         rim = round(2 * pitch) * (len(left) > 8 * pitch)  # there, cells that are left out count too
         return float(np.square(left[rim : len(left) - rim]).mean())
 
-    ruling = min((Fit(ruling, spread, 0) for ruling in choices for spread in spreads[:4]), key=miss).ruling
-    return min((Fit(ruling, spread, rounds) for spread in spreads), key=miss)
+    spacing = min((Fit(spacing, spread, 0) for spacing in choices for spread in spreads[:4]), key=miss).spacing
+    return min((Fit(spacing, spread, rounds) for spread in spreads), key=miss)
 
 
-def unmixed(pixels: np.ndarray, fit: Fit) -> np.ndarray:
-    """With one line for each cell of the first axis."""
-    cells = np.empty((fit.ruling.cells, pixels.shape[1]), np.float32)
-    for top in range(0, len(cells), _BLOCK):
-        first, end = max(0, top - _OVERLAP), min(len(cells), top + _BLOCK + _OVERLAP)
-        span, mixing = _mixing(fit.ruling, fit.spread, first, end, len(pixels))
-        cells[top : top + _BLOCK] = _solved(mixing, pixels[span], fit.rounds)[0][top - first :][:_BLOCK]
-    return cells
+def unmixed(pixels: np.ndarray, down: Fit, across: Fit) -> np.ndarray:
+    """The grey of each cell. Each axis in turn is made the first, and gets one line for each cell."""
+    for fit in down, across:
+        cells = np.empty((fit.spacing.cells, pixels.shape[1]), np.float32)
+        for top in range(0, len(cells), _BLOCK):
+            first, end = max(0, top - _OVERLAP), min(len(cells), top + _BLOCK + _OVERLAP)
+            span, mixing = _mixing(fit.spacing, fit.spread, first, end, len(pixels))
+            cells[top : top + _BLOCK] = _solved(mixing, pixels[span], fit.rounds)[0][top - first :][:_BLOCK]
+        pixels = cells.T
+    return pixels
 
 
-def middles(pixels: np.ndarray, ruling: Ruling) -> np.ndarray:
+def middles(pixels: np.ndarray, down: Spacing, across: Spacing) -> np.ndarray:
     """Like `unmixed`, from the middle of each cell alone. That needs no knowledge of the filter."""
-    reach = max(0, int(ruling.pitch / 4 - 0.25))
-    at = ruling.centres().astype(int)
-    lines = (pixels[(at + step).clip(0, len(pixels) - 1)].astype(np.float32) for step in range(-reach, reach + 1))
-    return np.asarray(sum(lines) / np.float32(2 * reach + 1))
+    for spacing in down, across:
+        reach = max(0, int(spacing.pitch / 4 - 0.25))
+        near = spacing.centres().astype(int) + np.arange(-reach, reach + 1)[:, None]
+        pixels = pixels[near.clip(0, len(pixels) - 1)].mean(axis=0, dtype=np.float32).T
+    return pixels

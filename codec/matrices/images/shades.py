@@ -7,14 +7,15 @@ from functools import cache
 
 import numpy as np
 
-from codec.base import Cells, Ints, Mask, TilesatError
+from codec.base import Cells, Mask, TilesatError
+from codec.matrices.images.squares import Squares, guess_squares
 from codec.matrices.page import Page, Soft, first_place, nearest
 
 # By symbol: 0 is white and 1 is black, and each later grey falls between earlier ones.
 SHADES = np.array(
     [255, 0, 128, 192, 64, 160, 96, 224, 32, 208, 48, 144, 112, 176, 80, 240, 16, *range(24, 256, 16)], np.uint8
 )
-_LEAST_CELLS = 12  # a smaller picture of blocks could as well be a matrix of that size
+_NOTED_STRAYS = 0.02  # with a greater share of pixels unlike their squares, a picture does not fit its note
 _BAND_PIXELS = 1 << 22
 _MODE = "framed|raw|bare (?:weighted|fixed)(?: transposed)?"
 _NOTE = rf"tilesat(?: collection ([0-9a-f]{{16}}))? scale ([1-9][0-9]{{0,5}})(?: ({_MODE}))?"
@@ -109,21 +110,11 @@ def picture_to_page(picture: Page, comment: str, expected: Expected, stained: Ma
     page = _at_its_scale(picture, comment, expected.scale)
     if page.greys is None:
         return page
-    if page.scale == 1:
-        soft = np.append(soft_of_greys(np.arange(256), expected.alphabet), np.float32(np.nan))[page.greys]
-        if stained is not None:
-            soft[stained] = np.nan
-        return replace(page, soft=soft)
-    readable = page.greys >= 0 if stained is None else (page.greys >= 0) & ~stained
-    squares = (page.height, page.scale, page.width, page.scale)
-    counts = readable.reshape(squares).sum(axis=(1, 3), dtype=np.int32)
-    if expected.alphabet == 2:
-        greys = (page.greys * readable).reshape(squares).sum(axis=(1, 3), dtype=np.float32) / np.maximum(counts, 1)
-    else:  # the mean of two shades may be a third
-        ranked = np.where(readable, page.greys, 256).reshape(squares).swapaxes(1, 2).reshape(*counts.shape, -1)
-        greys = np.take_along_axis(np.sort(ranked), counts[..., None] // 2, axis=2)[..., 0]
-    soft = soft_of_greys(greys, expected.alphabet)
-    soft[2 * counts < page.scale**2] = np.nan
+    pixels = page.greys if stained is None else np.where(stained, np.int16(-1), page.greys)
+    if page.scale == 1:  # by a table, which spares a large scan several copies
+        soft = np.append(soft_of_greys(np.arange(256), expected.alphabet), np.float32(np.nan))
+        return replace(page, soft=soft[pixels])
+    soft = soft_of_greys(Squares(page.scale).greys(pixels, expected.alphabet), expected.alphabet)
     return replace(page, rows=np.where(np.isnan(soft), page.rows, nearest(soft, expected.alphabet)), soft=soft)
 
 
@@ -141,57 +132,34 @@ def _at_its_scale(picture: Page, comment: str, scale: int | None) -> Page:
     if noted:
         picture = replace(picture, fingerprint=noted[1], mode=noted[3])
     if scale:
-        if page := _shrunk(picture, scale, 1):
+        if page := _shrunk(picture, scale):
             return page
         raise TilesatError(f"a {picture.width}x{picture.height} image is not made of squares of {scale} pixels a side")
-    if noted and (page := _shrunk(picture, int(noted[2]), 0.02)):
+    if noted and (page := _shrunk(picture, int(noted[2]), _NOTED_STRAYS)):
         return page
     # Unlike first rows show at a glance that nearly every matrix is not enlarged.
-    if np.count_nonzero(picture.rows[:1] != picture.rows[1:2]) <= 2 + picture.rows.shape[1] // 8:
-        for side, share in _guesses(picture.cells()):
-            if side > 1 and (page := _shrunk(picture, side, share)):
-                return replace(page, guessed=True, unscaled=True)
+    alike = np.count_nonzero(picture.rows[:1] != picture.rows[1:2]) <= 2 + picture.rows.shape[1] // 8
+    squares = guess_squares(picture.cells(), bordered=False) if alike else None
+    if squares and (page := _shrunk(picture, squares.side)):
+        return replace(page, guessed=True, unscaled=True)
     return replace(picture, guessed=bool(noted), unscaled=True)
 
 
-def _shrunk(picture: Page, scale: int, share: float) -> Page | None:
+def _shrunk(picture: Page, scale: int, share: float = 1) -> Page | None:
     """One cell to a square, if no more than this share of the pixels are strays."""
     if scale == 1:
         return picture
     if picture.width % scale or picture.height % scale:
         return None
-    pixels = picture.cells()
-    cells = np.ascontiguousarray(pixels[scale // 2 :: scale, scale // 2 :: scale])
-    stray = pixels != enlarged(cells, scale)
-    if stray.mean() > share:
+    pixels, squares = picture.cells(), Squares(scale)
+    strays = squares.strays(pixels)
+    if strays.mean() > share:
         return None
-    if flaw := _uneven(stray, scale):
+    if strays.any():
+        row, _, column, _ = np.unravel_index(strays.argmax(), strays.shape)
+        pixel = first_place(strays.reshape(pixels.shape))
+        flaw = f"the cell at row {row + 1}, column {column + 1} is not of one shade: see the pixel at {pixel}"
         greys = SHADES[pixels].astype(np.int16) if picture.greys is None else picture.greys
         picture = replace(picture, flaw=picture.flaw or flaw, greys=greys)
+    cells = np.ascontiguousarray(squares.centres(pixels))
     return replace(picture, rows=cells, width=cells.shape[1], packed=False, scale=scale)
-
-
-def _changes(pixels: Cells) -> tuple[Ints, Ints]:
-    """How many pixels change from each row to the next, and from each column."""
-    return (pixels[1:] != pixels[:-1]).sum(axis=1), (pixels[:, 1:] != pixels[:, :-1]).sum(axis=0)
-
-
-def _side(changes: tuple[Ints, Ints], noise: int) -> int:
-    """The side of the squares whose edges explain each line with more than `noise` changes."""
-    edges = [np.flatnonzero(np.append(counts > noise, True)) + 1 for counts in changes]
-    return int(np.gcd.reduce(np.concatenate(edges)))
-
-
-def _guesses(pixels: Cells) -> list[tuple[int, float]]:
-    """The scales to try, each with the share of its pixels that may be strays."""
-    changes = _changes(pixels)
-    busiest = max(int(counts.max(initial=0)) for counts in changes)
-    guesses = (_side(changes, 0), _LEAST_CELLS, 0), (_side(changes, busiest // 8), 10 * _LEAST_CELLS, 0.005)
-    return [(side, share) for side, least, share in guesses if busiest and pixels.size >= least * side * side]
-
-
-def _uneven(stray: Mask, scale: int) -> str | None:
-    if not stray.any():
-        return None
-    row, column = (at // scale + 1 for at in divmod(int(stray.argmax()), stray.shape[1]))
-    return f"the cell at row {row}, column {column} is not of one shade: see the pixel at {first_place(stray)}"

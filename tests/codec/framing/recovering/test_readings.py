@@ -14,7 +14,7 @@ from codec.framing import sizes
 from codec.framing.assembling import store
 from codec.framing.recovering import attempts
 from codec.framing.writing import paged
-from codec.matrices import SHADES, croppings
+from codec.matrices import SHADES, Page, croppings
 from codec.tiling import Tilings, tiler_for
 
 PAYLOAD = random.Random(0).randbytes(300)
@@ -41,7 +41,7 @@ PICTURES = {
     "turned a quarter clockwise": np.rot90(GREYS, -1),
     "the other diagonal": np.rot90(GREYS, 2).T,
     "near black and white": np.where(MATRIX, 6, 249),
-    "as: near black and white": noisy(enlarged(GREYS, 3)),
+    "as: with the nearest symbols": noisy(enlarged(GREYS, 3)),
     "inside a border": np.pad(GREYS, 10, constant_values=255),
     ": inside a border": np.pad(GREYS, ((1, 7), (3, 2))),
     "inside a border\n": np.pad(GREYS, 1, constant_values=128),
@@ -86,13 +86,15 @@ def test_a_page_that_starts_well_may_have_a_border_on_its_far_sides(size):
 
 
 def test_a_later_page_that_starts_well_and_goes_blank_gets_few_croppings(monkeypatch):
-    tried, views = [], attempts._views
-    monkeypatch.setattr(attempts, "_views", lambda case, cropping: tried.append(cropping) or views(case, cropping))
+    tried = []
+    monkeypatch.setattr(
+        attempts, "croppings", lambda *given: (tried.append(each) or each for each in croppings(*given))
+    )
     pages = codec.encode(2 * PAYLOAD, page=(80, 150))
     pages[1][70:] = 0
     with pytest.raises(DamageError):
         codec.decode(pages)
-    assert len(tried) < 50 < len(list(croppings(tried[0].page, 2)))
+    assert len(tried) < 50 < len(list(croppings(Page(pages[1], 80), 2)))
 
 
 @pytest.mark.parametrize("greys", [[0, 128, 255], [255, 128, 0], [0, 1, 2], [250, 4, 125]])

@@ -9,8 +9,7 @@ import pytest
 from PIL import Image
 
 from codec import TilesatError, read_matrix, write_matrix
-from codec.matrices import read_stacks
-from codec.matrices.images import shades
+from codec.matrices import SHADES, read_stacks
 
 BOARD = np.kron(np.indices((4, 4)).sum(axis=0) % 2, np.ones((2, 2), int))
 
@@ -90,10 +89,9 @@ def test_an_unlike_image_among_many_keeps_its_place(tmp_path):
 
 @pytest.mark.parametrize(("name", "alphabet"), [("m.png", 2), ("m.png", 5), ("m.pbm", 2), ("m.pgm", 2), ("m.pgm", 5)])
 @pytest.mark.parametrize("scale", [1, 3])
-def test_bands_change_no_pixel(tmp_path, monkeypatch, name, alphabet, scale):
-    monkeypatch.setattr(shades, "_BAND_PIXELS", 20_000)
-    matrix = np.random.default_rng(0).integers(alphabet, size=(700, 301))  # zlib gives several chunks for this
+def test_a_picture_of_several_bands_keeps_every_pixel(tmp_path, name, alphabet, scale):
+    matrix = np.random.default_rng(0).integers(alphabet, size=(2200 // scale, 2001 // scale), dtype=np.uint8)
     write_matrix(matrix, tmp_path / name, scale=scale)
     with Image.open(tmp_path / name) as image:
-        assert np.array_equal(image.convert("L"), shades.enlarged(shades.SHADES[matrix], scale))
+        assert np.array_equal(image.convert("L"), SHADES[matrix].repeat(scale, axis=0).repeat(scale, axis=1))
     assert np.array_equal(read_matrix(tmp_path / name), matrix)

@@ -20,7 +20,7 @@ _WHOLE = 0.7  # the share of an outer cell that must be in the picture
 _SNAP = 0.2  # outer edges this near to the picture's, as a share of a cell, are taken to be the picture's
 
 
-class Ruling(NamedTuple):
+class Spacing(NamedTuple):
     """Cell i lies from `start + i * pitch` to the next such place, where pixel j lies from j to j + 1."""
 
     start: float
@@ -95,7 +95,7 @@ def _fundamental(strengths: Floats, at: int, width: int) -> int:
     return at
 
 
-def rulings(length: int, pitch: float, edge: float) -> list[Ruling]:
+def spacings(length: int, pitch: float, edge: float) -> list[Spacing]:
     """With this pitch, and an edge or else a centre at `edge`; and the one that just fills the picture, if it fits."""
     found = []
     for some_edge in edge, edge + pitch / 2:
@@ -103,10 +103,10 @@ def rulings(length: int, pitch: float, edge: float) -> list[Ruling]:
         count = int((length - start) / pitch + 1 - _WHOLE)
         if count and max(abs(start), abs(start + count * pitch - length)) < _SNAP * pitch:
             found.append(filling(length, pitch))
-        found += [Ruling(start, pitch, count)] * bool(count)
+        found += [Spacing(start, pitch, count)] * bool(count)
     return found
 
 
-def filling(length: int, pitch: float) -> Ruling:
+def filling(length: int, pitch: float) -> Spacing:
     count = max(1, round(length / pitch))
-    return Ruling(0, length / count, count)
+    return Spacing(0, length / count, count)
