@@ -41,11 +41,11 @@ class BarePages:
     def _why_no_byte(self) -> str:
         page = f"a bare page of {self.size[0]}x{self.size[1]}"
         if self.fixed:
-            return f"{page} holds no whole byte; use a larger --page"
+            return f"{page} holds no whole byte; {self.tiler.more_room}"
         fixed = "; or use --fixed" if self.tiler.fixed_bits else ""
         if proves_a_rate(self.tiler):
             return (
-                f"{page} is not proved to hold a byte of every payload. Use a larger --page, or a collection "
+                f"{page} is not proved to hold a byte of every payload; {self.tiler.more_room}, or take a collection "
                 f"that proves more: synthesize one with --objective worst-case{fixed}"
             )
         return (

@@ -214,6 +214,11 @@ class Tiler:
         whole = (each for each in widths if row_length(table, each) == each)
         return next(whole, None) or row_length(table, self.step[0]), height
 
+    @property
+    def more_room(self) -> str:
+        """How to get larger pages, in words."""
+        return "synthesize a code for a larger template" if self.template else "choose a larger page"
+
     def check_width(self, width: int) -> None:
         self._check_own_width(width)
         if width < self.least_width:

@@ -81,8 +81,8 @@ class PageWriter:
         advice = ", or give --spare, whose frame is shorter" * (not self.fixed and PLAIN.quota(room) > 0)
         return TilesatError(
             f"a {self.size[0]}x{self.size[1]} page holds about {plural(room, 'byte')}, "
-            f"and its frame takes {frame_bytes}{f' beside {least} or more of data' * (least > 1)}; choose a larger page"
-            + advice
+            f"and its frame takes {frame_bytes}{f' beside {least} or more of data' * (least > 1)}; "
+            f"{self.tiler.more_room}{advice}"
         )
 
     def strength(self, noun: str = "page") -> list[str]:

@@ -149,7 +149,9 @@ def _template_lines(template: TemplateSummary) -> list[tuple[str, str]]:
     least, most = template.payload_bytes
     payload = plural(most, "byte") if least == most else f"{least:,} to {plural(most, 'byte')}"
     holds = f"encode puts {payload} of payload on it, after its frame (a header and a checksum)"
-    if least < most:
+    if not most:
+        holds = "a frame (a header and a checksum) leaves no room for data: use a larger template, or encode --spare"
+    elif least < most:
         holds += "; the more pages, the fewer"
     return [*lines, ("its cost", bits), ("", holds)]
 

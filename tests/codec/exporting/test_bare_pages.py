@@ -127,7 +127,7 @@ def test_salvage_keeps_every_page_in_its_place(tilesat, tmp_path):
         ("encode --text a --bare --page 64x64 --raw", 2, "not both"),
         ("encode --text a --bare --page 64x64 -c paper", 1, "no rate could be proved for every payload"),
         ("encode --text a --bare --page 64x64 -c paper --fixed", 1, "--min-candidates 2"),
-        ("encode --text a --bare --page 4x4 -c squares", 1, "Use a larger --page"),
+        ("encode --text a --bare --page 4x4 -c squares", 1, "choose a larger page"),
         ("encode --text a --bare --page 4x4 -c squares --fixed", 1, "holds no whole byte"),
         ("decode m.txt --fixed", 2, "only --bare needs --fixed"),
         ("decode m.txt --bare --bits", 2, "not both"),

@@ -199,3 +199,10 @@ def test_the_report_tells_what_encode_puts_on_a_page():
     assert [len(codec.encode(bytes(5 * most + extra), result.collection)) for extra in (0, 1)] == [5, 6]
     assert "rate with pins" in said
     assert "*" not in said
+
+
+def test_a_template_too_small_for_a_frame_gets_advice_that_can_be_followed():
+    result = synth.synthesize("hard-square", template=["1" + "." * 15] + ["." * 16] * 7, memory=0, lead=0)
+    assert "use a larger template" in synthesis_text(result, synth.inspect(result.collection), "01")
+    with pytest.raises(codec.TilesatError, match="synthesize a code for a larger template"):
+        codec.encode(b"too long for it", result.collection)
