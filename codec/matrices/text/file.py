@@ -22,6 +22,7 @@ _BAND_CELLS = 1 << 22
 _CHUNK = 1 << 15
 _LONGEST_LINE = 4 * MAX_MATRIX_WIDTH
 _HEAD_BLOCKS, _HEAD_LINES = 256, 4096  # a page's layout is found in no more than these
+_COLUMN = re.compile(r'(?:"?[0-9]++\.0"?\n|---\n)++')  # as write_text spells a table of one column
 
 
 class NoMatrixError(TilesatError):
@@ -38,6 +39,8 @@ def write_text(stream: IO[bytes], pages: Iterable[Page], paged: bool, separator:
         words, first = numbers if separator else list(symbols), 0
         if separator and page.width == 1 and not (levels and page.cells().max() < 10):
             words = [f"{word}.0" for word in words]  # alone on a line, 15 would be two cells
+            if {".", "0"} <= set(symbols):
+                words = [f'"{word}"' for word in words]  # and 0.0 would be three
         elif levels and len(symbols) > 10 and _starts_like_a_title(page, paged, separator):
             stream.write((separator or " ").join(f"{cell}.0" for cell in page.rows[0].tolist()).encode() + b"\n")
             first = 1
@@ -79,6 +82,8 @@ def read_text_pages(text: IO[str], symbols: str | None, template: bool = False) 
     signs = None if symbols else guessed_signs(list(_head([(1, opening)], "")))
     symbols = symbols or signs
     choices = notations(symbols or DIGITS, template)
+    if symbols and _is_a_column_of_numbers(opening, symbols):
+        choices = choices[-1:]
     page_break = _page_break(opening, choices)
     paged = bool(page_break.search("\n" + opening))
 
@@ -97,6 +102,11 @@ def read_text_pages(text: IO[str], symbols: str | None, template: bool = False) 
             yield replace(page, symbols=signs) if signs else page
     if not found:
         raise _no_matrix(opening, choices)
+
+
+def _is_a_column_of_numbers(opening: str, symbols: str) -> bool:
+    """Where 0.0 could be three symbols, any line that could not be speaks for all the pages."""
+    return "." in symbols and bool(_COLUMN.fullmatch(opening)) and not set(opening) <= set(symbols + "-\n")
 
 
 def _no_matrix(opening: str, choices: tuple[Notation, ...]) -> NoMatrixError:

@@ -32,6 +32,7 @@ class _Grid:
         self._gaps: list[int] = []  # the rows before which a line of empty cells stands
         self._flaw: str | None = None
         self._padding = 0
+        self._has_empty_cells = False
 
     @property
     def _height(self) -> int:
@@ -80,6 +81,7 @@ class _Grid:
     def _add_damaged(self, line: Line, words: Words) -> None:
         values = self._notation.values(words)
         self._flaw = self._flaw or flaw_in(line, words, self._notation)
+        self._has_empty_cells |= not all(words)
         if len(words) != self._width:
             ragged = f"ragged rows: line {line.number} has {len(words)} cells, but line {self._layout.top} has"
             self._flaw = self._flaw or f"{ragged} {self._width}"
@@ -94,13 +96,14 @@ class _Grid:
         self._cells += bytes(values.size)
 
     def page(self) -> Page:
-        """Gaps count as rows only where other cells are in doubt; and the last ones only where some are unreadable."""
+        """Gaps count as rows only where other cells are in doubt; and the last ones only below a blot of their kind."""
         page = self._without_gaps()
         for row, cells in self._ragged.items():
             page.rows[row, : len(cells)] = cells
         if not page.flaw or page.soft is None:
             return replace(page, gaps=tuple(self._gaps), empty_columns=self._layout.right)
-        last = page.height + bool(self._gaps and np.isnan(page.soft).any())
+        is_blotted_alike = self._has_empty_cells or not self._layout.is_table
+        last = page.height + bool(self._gaps and is_blotted_alike and np.isnan(page.soft).any())
         lost = tuple(gap for gap in self._gaps if gap < last)
         page = replace(page, gaps=lost).with_gaps()
         return replace(page, gaps=(page.height,) * (len(self._gaps) - len(lost)), empty_columns=self._layout.right)

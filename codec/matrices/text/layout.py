@@ -98,7 +98,8 @@ def _first_damaged(above: list[Line], layout: Layout) -> int | None:
     for number in range(len(lines) - count, len(lines)):
         cells = layout.cells_of(lines[number])
         is_padding = number and not any(cells) and lines[number - 1].text.endswith(tuple(SEPARATORS))
-        unlike_a_title = isinstance(cells, str) and (layout.width >= TELLING_WIDTH or not layout.notation.numbers)
+        is_side_by_side = isinstance(cells, str) or len(lines[number].text) == 1
+        unlike_a_title = is_side_by_side and (layout.width >= TELLING_WIDTH or not layout.notation.numbers)
         if not is_padding and _is_blotted(cells, layout.notation, unlike_a_title):
             return lines[number].number
     return None
@@ -116,12 +117,15 @@ def _is_blotted(words: Words, notation: Notation, is_no_title: bool = False) -> 
 
 def _heads_labelled_rows(line: Line, following: Line) -> bool:
     """An empty corner, then names that differ or numbers that rise, as a row's cells don't; and a label below it."""
-    if len(line.words) < 2 or line.words[0] or not following.words or isinstance(following.words, str):
+    words = line.words
+    if isinstance(words, str) and following.separator == "\t":
+        words = line.text.split("\t")  # one name after a tab looks like an indented row
+    if len(words) < 2 or words[0] or not following.words or isinstance(following.words, str):
         return False
     if _is_numbered(line):
         return bool(following.words[0]) or line.separator != "\t"
-    names = list(takewhile(bool, line.words[1:]))
-    if not names or any(line.words[len(names) + 1 :]) or len(set(names)) < len(names):
+    names = list(takewhile(bool, words[1:]))
+    if not names or any(words[len(names) + 1 :]) or len(set(names)) < len(names):
         return False
     numbers = list(map(_number, names))
     rise = numbers == sorted(numbers) and not all(map(str.isdigit, names))

@@ -18,7 +18,7 @@ _MARKUP = ("%", "```", "sep=", '"sep=')
 _BRACKETS = re.compile(r"^[\s\[]*\[|\][\]\s,;]*+$")
 _FLOAT = re.compile(r"[-+]?[0-9]{1,2}\.[0-9]*+([eE][-+]?[0-9]++)?")
 _COMMA_FLOAT = r"[-+]?[0-9]++,[0-9]++(?:[eE][-+]?[0-9]++)?"
-_SPACED_COMMA_FLOATS = re.compile(f"{_COMMA_FLOAT}(?: ++(?:{_COMMA_FLOAT}|[^ ,]++))++")
+_SPACED_COMMA_FLOATS = re.compile(f"(?:[^ ,0-9]++ ++)*+{_COMMA_FLOAT}(?: ++(?:{_COMMA_FLOAT}|[^ ,]++))++")
 
 
 @dataclass
@@ -34,7 +34,8 @@ class Line:
         inside = self.text.strip(SEPARATORS)
         if " " in inside and _SPACED_COMMA_FLOATS.fullmatch(inside):
             return " "
-        return next((mark for text in (inside, self.text) for mark in ";\t, " if mark in text), " ")
+        unindented = self.text.lstrip("\t")
+        return next((mark for text in (inside, unindented, self.text) for mark in ";\t, " if mark in text), " ")
 
     @cached_property
     def words(self) -> Words:
