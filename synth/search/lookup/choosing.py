@@ -183,9 +183,10 @@ class LookUps:
     def _split(self, data: int) -> Choice | None:
         least = data + self._link.more_tiles
         most = most_tiles(self.chooser.options) * least // data
-        if self._one_line and self.chooser.options.max_tiles:  # the limit is on the size after merging
+        if self.chooser.options.max_tiles:  # the limit is on the size after merging
             most = max(most, min(_MOST_MERGING * most, LARGEST_CODE))
-        split = self._copier.code(self._weighed(data), least, most)
+        weighed = self._weighed(data) if self._one_line else self._copier.weighed(least, most)
+        split = self._copier.code(weighed, least, most)
         choice = self._choice(split.tiles, data, "scores") if split else None
         if split and choice and split.settled:
             choice = replace(choice, claims=(Claim(f"the solver parted {plural(split.settled, 'context')}", True),))
@@ -229,11 +230,14 @@ class LookUps:
         """`meaning` is by the tiles' ids. None if the code is too large, closes no row, or has no sync words."""
         listing = replace(self.listing, tiles=tiles)
         choice = Choice(listing, tiles.graph.self_contained(), data, by)
-        if not self._one_line:
+        most = most_tiles(self.chooser.options)
+        if not self._one_line and len(choice.graph) <= most:
             return choice if _table(choice) else None
 
         graph = listing.merged(choice, self.chooser.budget).graph
         part = reached_part(listing.table, graph, common_overlaps(graph))
+        if not self._one_line:
+            return replace(choice, graph=part.graph) if part and len(part.graph) <= most else None
         if not part or len(part.table.upper) > self._most_states(data):
             return None
         code = self._link.finished(part.table, None if meaning is None else meaning[part.graph.ids])

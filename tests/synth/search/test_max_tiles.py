@@ -57,6 +57,7 @@ def test_the_climb_finds_the_best_that_fits_and_marks_the_trade(tilesat, monkeyp
     [
         ("rll:1,3", {"memory": 0, "lead": 1, "in_cells": True, "step": 6, "min_candidates": 2}),  # it merges 70 to 1
         ("rll:1,3", {"tile": (4, 4)}),
+        (codec.Constraint(["0./00", "10/00"]), {"objective": "fixed", "memory": 0, "lead": 0, "step": 9}),
         ("kings", {"memory": 2, "lead": 3, "objective": "worst-case"}),
         (random_constraint(8), {}),
         (random_constraint(10), {"min_candidates": 2}),
