@@ -112,7 +112,7 @@ def test_among_equal_rates_the_smallest_table_wins():
 def test_a_running_sum_has_a_code_whose_decoder_tracks_the_state():
     result = found(codec.load_constraint(sum=["rows:1=1,0=-1:-3..3"]), step=3)
     assert (result.fixed_rate, reach_of(result.collection.table)) == ((2, 3), None)
-    assert "no code with at most one position of look-ahead has" in result.note
+    assert "any code with at most one position of look-ahead needs at least 6" in result.note
 
 
 def test_a_bounded_reach_beats_a_smaller_table():
