@@ -32,6 +32,8 @@ class Layout:
     def cells_of(self, line: Line) -> Words:
         """As many as the width, unless the row is ragged."""
         words = line.words
+        if isinstance(words, str) and self.left and line.text.startswith(words + line.separator):
+            return [""] * self.width  # a label with nothing after it
         if isinstance(words, str):  # in a table, 15 before a separator is one cell
             return [words] if self.is_table and line.text[-1] in SEPARATORS else words
         if len(line.filled) == self.width and not (self.left and words[0]):
@@ -84,7 +86,8 @@ def _layout(
         used = [number for number, column in enumerate(zip(*alike, strict=True)) if any(column)]
         if row.separator == "\t" and not heading:
             layout.left = used[0]
-        layout.width, layout.right = used[-1] + 1 - layout.left, len(row.words) - used[-1] - 1
+        last = max(used[-1], layout.left)  # only the labels may be filled
+        layout.width, layout.right = last + 1 - layout.left, len(row.words) - last - 1
         if row.separator == "\t" and not heading and not np.any(layout.notation.values(row.filled) % 1 > 0):
             layout.width = len(used)  # tabs also align
     layout.top = _first_damaged(above, layout) or row.number

@@ -41,7 +41,7 @@ class Line:
     def words(self) -> Words:
         """An empty cell is an empty word."""
         inside = self.text.strip(SEPARATORS + '"')
-        is_one_word = not any(mark in inside for mark in SEPARATORS) and not self.text.startswith((",", ";"))
+        is_one_word = not any(mark in inside for mark in SEPARATORS) and not self.text.startswith((",", ";", '""'))
         if is_one_word and len(inside) > 1 and (self.is_bare or not _FLOAT.fullmatch(inside)):
             return inside
         text = self.text.strip(SEPARATORS.replace(self.separator, ""))

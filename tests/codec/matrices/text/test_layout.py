@@ -37,6 +37,15 @@ def test_one_line_that_is_no_row_of_symbols_shows_a_column_of_numbers(read):
 def test_one_named_column_loses_its_row_numbers(read, separator):
     assert read("matrix\n,V0\n0,1.000e+00\n".replace(",", separator)) == [[1]]
     assert read(",bit\n0,1\n1,1\n2,0\n".replace(",", separator)) == [[1], [1], [0]]
+    assert read('"","x"\n"1",1\n"2",0\n'.replace(",", separator)) == [[1], [0]]  # as R writes it
+
+
+@pytest.mark.parametrize("separator", "\t,")
+@pytest.mark.parametrize(("cells", "line"), [([""] * 4, 2), ([1] * 10 + ["", 1], 12)])
+def test_a_row_number_is_not_taken_for_the_empty_cell_beside_it(read, separator, cells, line):
+    text = ",bit\n" + "".join(f"{number},{cell}\n" for number, cell in enumerate(cells))
+    with pytest.raises(TilesatError, match=f"line {line}: the cell in column 1 is empty"):
+        read(text.replace(",", separator))
 
 
 def test_a_blot_at_the_top_of_one_column_is_no_title(read):
