@@ -22,7 +22,7 @@ _MOST_MENDED, _MOST_MENDED_IN_A_PICTURE = 16, 128  # croppings in which parity i
 LIKELY, _PLAUSIBLE = 4, 32  # croppings of a page whose size a check bears out, and of one that is in place
 MOST_EXAMINED = 4  # turns of a damaged page, and as many of its croppings
 _MOST_IN_VAIN = 8  # failed pages, before plain pages are taken to have none with parity among them
-_MOST_CELLS = 1 << 31  # in all the croppings of one page, and likewise in their readings
+MOST_CELLS = 1 << 31  # in all the croppings of one page, and likewise in their readings
 _LEAST_COST = 1 << 20  # a small one counts for this many
 _MOST_PIXELS = 1 << 22  # of a picture that may have a cell to each
 
@@ -146,7 +146,7 @@ def _affordable(offers: Iterable[_Offer]) -> Iterator[_Offer]:
     for offer in offers:
         yield offer
         cells += max(offer.page.width * offer.page.height, _LEAST_COST)
-        if cells > _MOST_CELLS:
+        if cells > MOST_CELLS:
             return
 
 

@@ -1,7 +1,7 @@
 """The matrices that a page may hold, if it is not just what it seems: the page in a picture, or a table with gaps.
 
 In a picture, `sheet` finds the page's area and sets it straight, `grids` gives a grey for each cell, `outlines` says
-which cells are the page's, and `tones` gives their symbols.
+which cells are the page's, and `tones` gives their symbols. Whole `squares` need no `sheet`.
 """
 
 import math
@@ -122,15 +122,15 @@ def _in_grid(grid: CellGreys, alphabet: int) -> tuple[Iterator[Cropping], Iterat
     """The likely pages among these cells, and the unlikely ones."""
     greys = grid.greys
     known = np.nan_to_num(greys, nan=128)
-    busy = densest(np.abs(np.diff(known, axis=0, prepend=known[:1])) * np.abs(np.diff(known, prepend=known[:, :1])))
+    down, across = np.diff(known, axis=0, prepend=known[:1]), np.diff(known, prepend=known[:, :1])
+    busy = densest(np.abs(down * across))
     likely, unlikely = ranked(levels(greys, busy, 2)[0], alphabet)
     box = inside(greys.shape, likely[0])
     readings = list(tones(greys, box, alphabet))
     borders = [_WHOLE, *borders_of(known, _BORDER_NOISE if alphabet == 2 else max(6, 128 / alphabet))]
     whole = [_WHOLE] if _WHOLE in likely else []
-    first = list(
-        dict.fromkeys([*whole, likely[0], *borders[::-1], *(likely if _is_a_page(readings[0], box, busy) else [])])
-    )
+    others = likely if _is_a_page(readings[0], box, busy) else []
+    first = dict.fromkeys([*whole, likely[0], *reversed(borders), *others])
 
     def pages(outlines: Iterable[Sides]) -> Iterator[Cropping]:
         for sides in outlines:

@@ -281,9 +281,15 @@ def test_pages_in_files_of_several_kinds(tilesat):
         codec.decode_file([], "none")
 
 
+@pytest.fixture
+def few_croppings(monkeypatch):
+    """The first will do, where none can hold."""
+    monkeypatch.setattr(attempts, "MOST_CELLS", attempts.MOST_CELLS // 128)
+
+
 @pytest.mark.parametrize("name", ["m.jpg", "m.png"])
 @pytest.mark.parametrize("shown", ["nothing", "a gradient", "a disc"])
-def test_a_picture_that_holds_no_page_says_so(tilesat, shown, name):
+def test_a_picture_that_holds_no_page_says_so(tilesat, few_croppings, shown, name):
     y, x = np.mgrid[:120, :150]
     pixels = {"nothing": 0 * x + 255, "a gradient": x + y // 2, "a disc": 255 * (np.hypot(x - 70, y - 60) > 30)}[shown]
     Image.fromarray(pixels.astype(np.uint8)).save(name)
@@ -291,7 +297,7 @@ def test_a_picture_that_holds_no_page_says_so(tilesat, shown, name):
     assert (ran.status, "no page was found in the picture" in ran.err, "JPEG" in ran.err) == (1, True, False)
 
 
-def test_a_guess_that_failed_is_not_reported_as_the_reading(tilesat):
+def test_a_guess_that_failed_is_not_reported_as_the_reading(tilesat, few_croppings):
     pixels = np.pad(enlarged(SHADES[codec.encode(PAYLOAD[:150], "hard-square")], 4), 20, constant_values=255)
     height, width = pixels.shape
     corners = 0, 0, -6, height, width + 6, height, width, 0  # so slight a slant that some guesses start with tiles
@@ -300,8 +306,7 @@ def test_a_guess_that_failed_is_not_reported_as_the_reading(tilesat):
     assert (ran.status, "no page was found" in ran.err, "read as" in ran.err) == (1, True, False)
 
 
-def test_a_smudged_picture_speaks_for_its_own_payload_only(tilesat, monkeypatch):
-    monkeypatch.setattr(attempts, "_MOST_CELLS", 1 << 22)  # the first croppings will do
+def test_a_smudged_picture_speaks_for_its_own_payload_only(tilesat, few_croppings):
     for name in "own", "stray":
         codec.write_matrix(codec.encode(name.encode() * 30, "hard-square"), f"{name}.png")
     smudged = codec.read_matrix("own.png")

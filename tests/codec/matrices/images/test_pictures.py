@@ -89,6 +89,7 @@ def with_a_stray(image):
     [
         ("m.png", with_a_stray(picture(4))),
         ("m.png", framed(with_a_stray(picture(4)), 255)),
+        ("m.png", framed(with_a_stray(picture(2)), 255)),
         ("m.png", picture(5).filter(ImageFilter.GaussianBlur(1.5))),
         ("m.jpg", picture(3).convert("RGB")),
         ("m.jpg", resized(framed(picture(5), 255), 0.7, 0.7, Image.Resampling.LANCZOS).convert("CMYK")),
