@@ -79,7 +79,7 @@ def size_for(code, width, height):
         return code.template.size
     tiler = tiler_for(code)
     sizes = ((tiler.width or width, taller) for taller in itertools.count(height))
-    return next(size for size in sizes if tiler.layout(*size).closes)
+    return next(size for size in sizes if tiler.scan(*size).closes)
 
 
 def run(*command, cwd=None, stdin=b""):
@@ -132,7 +132,7 @@ class Firmware:
 
 def likeliest_payload(pages):
     """The bytes that take each context's likeliest candidate for as long as they last, and so fill a page slowest."""
-    moves, scan = pages.tiler.weighted, pages.layout
+    moves, scan = pages.tiler.weighted, pages.scan
     slots = moves.end - moves.start
     link, line = scan.link, list(scan.above)
     low, span, read = 0, 1 << 48, 48
@@ -176,7 +176,7 @@ def check_firmware(firmware):
     cells = firmware.encode(payload)
     assert np.array_equal(cells, pages.lay(payload).cells())
     assert codec.check(code.obeys, cells) == []
-    if pages.layout.closings:
+    if pages.scan.closings:
         assert codec.check(code.obeys, cells[np.random.default_rng(0).integers(0, len(cells), 50)].reshape(1, -1)) == []
     data, damaged = firmware.decode(cells)
     assert (data.tobytes(), damaged) == (payload.ljust(data.size, b"\0"), [])
@@ -321,7 +321,7 @@ def random_collections(seed, count):
         try:
             if found:
                 pages = BarePages(tiler_for(found), size, fixed)
-                pages.tiler.check_joins(pages.layout, fixed)
+                pages.tiler.check_joins(pages.scan, fixed)
                 yield found, size, fixed
                 count -= 1
         except codec.TilesatError:

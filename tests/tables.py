@@ -117,10 +117,10 @@ def sample(name):
 def laid(collection, width, height, stream, fixed=False):
     """The matrix that a stream chooses, with no frame."""
     tiler = tiler_for(collection)
-    layout = tiler.layout(width, height)
-    laying = Laying(tiler, [stream], layout, fixed)
-    laying.extend(layout.rows)
-    return tiler.page(laying.cells(layout, [0])[0], width).cells()
+    scan = tiler.scan(width, height)
+    laying = Laying(tiler, [stream], scan, fixed)
+    laying.extend(scan.rows)
+    return tiler.page(laying.cells(scan, [0])[0], width).cells()
 
 
 def each_cell_changed(matrix, alphabet):

@@ -22,9 +22,9 @@ def logarithm(numbers: Ints) -> Ints:
     [0.0, 1.58496, 40.0]
     """
     result = np.searchsorted(1 << np.arange(63), numbers, side="right") - 1
-    mantissa = numbers << np.maximum(_POINT - result, 0) >> np.maximum(result - _POINT, 0)
+    mantissa = (numbers << np.maximum(_POINT - result, 0)) >> np.maximum(result - _POINT, 0)
     for _ in range(_PLACES):
-        mantissa = mantissa * mantissa >> _POINT
+        mantissa = (mantissa * mantissa) >> _POINT
         place = mantissa >> (_POINT + 1)
         mantissa >>= place
         result = 2 * result + place

@@ -107,7 +107,7 @@ def widest_shares(counts: Ints, weights: Ints) -> tuple[Ints, Ints]:
 def _powers_of_two(fraction: Ints) -> Ints:
     """2^(fraction / UNIT) in fixed point, rounded upwards."""
     coarse, fine = _power_table(_HALF)[fraction >> _HALF], _power_table(_UNIT_BITS)[fraction % (1 << _HALF)]
-    return np.asarray(-(-coarse * fine >> _POINT))
+    return np.asarray(-((-coarse * fine) >> _POINT))
 
 
 @cache
@@ -118,5 +118,5 @@ def _power_table(roots: int) -> Ints:
     for _ in range(roots):
         root = math.isqrt(root << places) + 1
     while len(powers) < 1 << _HALF:
-        powers.append(-(-powers[-1] * root >> places))
+        powers.append(-((-powers[-1] * root) >> places))
     return np.array([-(-power >> _POINT) for power in powers])

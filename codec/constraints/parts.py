@@ -63,7 +63,7 @@ class _Move(NamedTuple):
     def _of_cell(self, cell: int) -> int:
         if cell == ANY or not self.partners:
             return cell
-        return sum((cell >> symbol & 1) << partner for symbol, partner in enumerate(self.partners))
+        return sum(((cell >> symbol) & 1) << partner for symbol, partner in enumerate(self.partners))
 
     def of_grid(self, grid: CellSets) -> CellSets:
         rows = [row[::-1] if self.backwards else row for row in (grid[::-1] if self.upside_down else grid)]

@@ -42,7 +42,7 @@ def holds_one_of(cells: Cells, symbols: int) -> Mask:
     """Which cells match a spot."""
     if symbols.bit_count() == 1:
         return np.asarray(cells == symbols.bit_length() - 1)
-    return np.asarray(np.uint32(symbols) >> cells.astype(np.uint32) & 1, bool)
+    return np.asarray((np.uint32(symbols) >> cells.astype(np.uint32)) & 1, bool)
 
 
 @lru_cache(maxsize=16)

@@ -137,7 +137,7 @@ def _written(spelling: Spelling, cell: int) -> str:
     if cell.bit_count() == 1:
         return symbols[cell.bit_length() - 1]
     items: list[str] = []
-    for inside, group in groupby(symbols, lambda symbol: cell >> symbols.index(symbol) & 1):
+    for inside, group in groupby(symbols, lambda symbol: (cell >> symbols.index(symbol)) & 1):
         run = list(group) * inside
         items += [f"{run[0]}-{run[-1]}"] if spelling.levels and len(run) > 2 else run
     return f"[{(',' * spelling.numbers).join(items)}]"  # commas keep two digits from looking like a number

@@ -24,7 +24,7 @@ class Sum(NamedTuple):
 
     def values(self, alphabet: int) -> tuple[int, ...]:
         """The value of each symbol."""
-        return tuple(sum(value for named, value in self.terms if named >> symbol & 1) for symbol in range(alphabet))
+        return tuple(sum(value for named, value in self.terms if (named >> symbol) & 1) for symbol in range(alphabet))
 
     def with_values(self, values: tuple[int, ...]) -> "Sum":
         """With one term for each value but 0, the largest first."""
@@ -59,7 +59,7 @@ def _terms(text: str, spelling: Spelling) -> tuple[tuple[int, int], ...]:
         if not (term := _TERM.match(text, at)):
             raise TilesatError(f"{quoted(text[at:])} gives no symbol a whole number; write values like GC=1,AT=-1")
         symbols = spelling.read_set(term[1], text)
-        if twice := symbols & named & (1 << len(spelling.symbols)) - 1:
+        if twice := symbols & named & ((1 << len(spelling.symbols)) - 1):
             raise TilesatError(f"{quoted(text)} gives the symbol {spelling.write(twice & -twice)} two values")
         terms.append((symbols, int(term[2])))
         at, named = term.end(), named | symbols

@@ -23,11 +23,11 @@ class BarePages:
     def __init__(self, tiler: Tiler, size: Size, fixed: bool) -> None:
         tiler.check_page(size)
         self.tiler, self.size, self.fixed = tiler, size, fixed
-        self.layout = tiler.layout(*size)
-        tiler.check_closes(self.layout)
+        self.scan = tiler.scan(*size)
+        tiler.check_closes(self.scan)
         if fixed:
             tiler.check_fixed()
-            self.page_bytes = self.layout.positions * tiler.fixed_bits // 8
+            self.page_bytes = self.scan.positions * tiler.fixed_bits // 8
         else:
             self.page_bytes = guaranteed_bits(tiler, size) // 8
         if not self.page_bytes:
@@ -57,14 +57,14 @@ class BarePages:
         """As many pages as it fills, and at least one. The last is filled with zeros."""
         count = max(1, -(-len(payload) // self.page_bytes))
         streams = np.frombuffer(payload.ljust(count * self.page_bytes, b"\0"), np.uint8).reshape(count, -1)
-        laying = Laying(self.tiler, streams, self.layout, self.fixed)
-        laying.extend(self.layout.rows)
-        rows = laying.cells(self.layout, range(count))
+        laying = Laying(self.tiler, streams, self.scan, self.fixed)
+        laying.extend(self.scan.rows)
+        rows = laying.cells(self.scan, range(count))
         return Stack(rows, self.tiler.page(rows[0], self.size[0]))
 
     def read(self, rows: Cells) -> list[PageRead]:
         """`rows` is [page, row, byte], as in a stack that is in the collection's alphabet."""
-        tilings = Tilings(self.tiler, rows, self.layout, self.fixed)
+        tilings = Tilings(self.tiler, rows, self.scan, self.fixed)
         intervals = salvaged(tilings, np.arange(len(rows))) if self.fixed else tilings.intervals(False)
         return [self._read(tilings, page, intervals[page]) for page in range(len(rows))]
 
@@ -80,7 +80,7 @@ class BarePages:
             return PageRead(data, fault)
         # Zeros follow the bytes, so they are the interval's lower end rounded up, which must still lie within it.
         rounded = int.from_bytes(data) + 1
-        within = (1 << 8 * len(rest)) - int.from_bytes(rest) < interval.span
-        if not within or rounded >> 8 * self.page_bytes:
+        within = (1 << (8 * len(rest))) - int.from_bytes(rest) < interval.span
+        if not within or rounded >> (8 * self.page_bytes):
             return PageRead(data, fault or _WRONG_END)
         return PageRead(rounded.to_bytes(self.page_bytes), fault)

@@ -62,7 +62,7 @@ def write_bare(pages: BarePages, stream: IO[bytes]) -> Iterator[Stack]:
     lanes = pages.tiler.batch_size(pages.size)
     batch = partial(read_up_to, stream, lanes * pages.page_bytes)
     first = batch()
-    engine.expect(len(first) // pages.page_bytes * pages.layout.positions)
+    engine.expect(len(first) // pages.page_bytes * pages.scan.positions)
     work = lanes * pages.tiler.work(pages.size)
     return ordered_map(pages.lay, chain([first], iter(batch, b"")), lambda _: work)
 

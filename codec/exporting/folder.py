@@ -122,7 +122,7 @@ def export(
         size = _own_page(tiler)
     if size:
         _check_page(tiler, size)
-        tiler.check_joins(tiler.layout(*size), fixed)
+        tiler.check_joins(tiler.scan(*size), fixed)
 
     code = BarePages(tiler, size, fixed) if size else Stream(tiler)
     sources, vectors, reach = generate(code, to, lanes)
@@ -201,7 +201,7 @@ def _own_page(tiler: Tiler) -> Size:
 def _check_page(tiler: Tiler, size: Size) -> None:
     """The first count spares a huge page its scan."""
     width, height = size
-    if width * height > MOST_PAGE_CELLS or tiler.layout(width, height).length * height > MOST_PAGE_CELLS:
+    if width * height > MOST_PAGE_CELLS or tiler.scan(width, height).length * height > MOST_PAGE_CELLS:
         raise TilesatError(f"a page of {size[0]}x{size[1]} is past a device's limit of {MOST_PAGE_CELLS:,} cells")
 
 

@@ -114,4 +114,4 @@ def _annealed(terms: _Terms) -> Iterator[Ints]:
 def _mass(excess: Ints) -> Ints:
     """About 2^(30 - excess / UNIT), by straight lines between the powers of two."""
     whole, fraction = np.minimum(excess >> _PLACES, _POINT + 1), excess & (UNIT - 1)
-    return np.asarray((2 * UNIT - fraction) << (_POINT - _PLACES - 1) >> whole)
+    return np.asarray(((2 * UNIT - fraction) << (_POINT - _PLACES - 1)) >> whole)

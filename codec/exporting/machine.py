@@ -36,7 +36,7 @@ class Machine:
     def _take_pages(self, pages: BarePages) -> None:
         collection = self.tiler.collection
         self.table = collection.table if isinstance(collection, StateCollection) else None
-        self.scan = pages.layout
+        self.scan = pages.scan
         every = self.tiler.fixed if self.fixed else self.tiler.weighted
         taken = every.start < every.end
         self.tile, self.kind, self.rank = every.tile[taken], every.kind[taken], every.rank[taken]
@@ -123,7 +123,7 @@ class Machine:
         """[piece, cell]"""
         if self.every_key:
             shifts = self.cell_bits * np.arange(self.cells.shape[1])[::-1]
-            return (np.arange(1 << self.key_bits)[:, None] >> shifts & (1 << self.cell_bits) - 1).astype(np.uint8)
+            return ((np.arange(1 << self.key_bits)[:, None] >> shifts) & ((1 << self.cell_bits) - 1)).astype(np.uint8)
         return self.cells[np.unique(self.piece, return_index=True)[1]]
 
     @property

@@ -20,7 +20,7 @@ def reach_of(machine: Machine, reader: Reader | None) -> Reach | None:
         spoilt, line = reader.window.spoilt, len(machine.first_line)
     else:
         across, down = (-(-size // step) for size, step in zip(machine.piece_size, machine.tiler.step, strict=True))
-        spoilt, line = {(right, row) for right in range(across) for row in range(down)}, machine.pages.layout.columns
+        spoilt, line = {(right, row) for right in range(across) for row in range(down)}, machine.pages.scan.columns
     positions = [right + row * line for right, row in spoilt]
     spanned_bits = (max(positions) - min(positions) + 1) * machine.data_bits
     latest_start = 8 - math.gcd(machine.data_bits, 8)  # of a position's bits, within a byte

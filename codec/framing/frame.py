@@ -55,7 +55,7 @@ def octets(numbers: Ints, size: int) -> Cells:
 
 def numbers_in(rows: Cells) -> Ints:
     """The reverse of `octets`, for up to seven."""
-    return np.asarray(rows @ (1 << 8 * np.arange(rows.shape[1])[::-1]))
+    return np.asarray(rows @ (1 << (8 * np.arange(rows.shape[1])[::-1])))
 
 
 def checks(crc: Callable[[Any, int], int], rows: Cells, starts: Ints | int) -> Ints:

@@ -67,7 +67,7 @@ class Header:
 
 
 def _varint(value: int) -> bytes:
-    return bytes([value]) if value < 0x80 else bytes([value & 0x7F | 0x80]) + _varint(value >> 7)
+    return bytes([value]) if value < 0x80 else bytes([(value & 0x7F) | 0x80]) + _varint(value >> 7)
 
 
 def parse_header(data: bytes) -> Header | None:
@@ -83,7 +83,7 @@ def parse_header(data: bytes) -> Header | None:
 
     lead = number(1)
     share = number(1) if lead >> 6 == WITH_PARITY else 0
-    kind = lead >> 4 & 3
+    kind = (lead >> 4) & 3
     if kind == Kind.SINGLE:
         header = Header(Kind.SINGLE, varint(), share=share)
     elif kind in (Kind.PAGE, Kind.LAST_PAGE):
@@ -113,7 +113,7 @@ class Frames:
     def under(like: Header, heads: Cells, payloads: Cells) -> "Frames":
         """Those whose unscrambled headers are `heads`."""
         index, link = like.places()
-        indices = (heads[:, index] & 0x7F) @ (1 << 7 * np.arange(index.stop - index.start))
+        indices = (heads[:, index] & 0x7F) @ (1 << (7 * np.arange(index.stop - index.start)))
         return Frames(like, indices, numbers_in(heads[:, link]), payloads)
 
     def __len__(self) -> int:
@@ -134,7 +134,7 @@ class Frames:
         if self.like.kind != Kind.SINGLE:
             index, link = self.like.places()
             for group, at in enumerate(range(index.start, index.stop)):
-                heads[:, at] = heads[:, at] & 0x80 | self.indices >> 7 * group & 0x7F
+                heads[:, at] = (heads[:, at] & 0x80) | ((self.indices >> (7 * group)) & 0x7F)
             heads[:, link] = octets(self.links, 4)
         return heads
 
@@ -193,7 +193,8 @@ def _check_blocks(blocks: Buffer, starts: Buffer, table: Buffer) -> int:
             crc = (starts[page] + block) & 0xFFFF
             for at in range(0, BLOCK, 4):
                 mixed = (
-                    table[3, crc >> 8 ^ blocks[page, block, at]] ^ table[2, crc & 0xFF ^ blocks[page, block, at + 1]]
+                    table[3, (crc >> 8) ^ blocks[page, block, at]]
+                    ^ table[2, (crc & 0xFF) ^ blocks[page, block, at + 1]]
                 )
                 crc = (mixed ^ table[1, blocks[page, block, at + 2]] ^ table[0, blocks[page, block, at + 3]]) & 0xFFFF
             blocks[page, block, BLOCK], blocks[page, block, BLOCK + 1] = crc >> 8, crc & 0xFF

@@ -29,15 +29,15 @@ def read_raw(tiler: Tiler, page: Page, transpose: bool) -> str:
         raise TilesatError("a collection with a template has no raw matrices; leave out --raw and --bits")
     page = Stack.of(page).turned(transpose).page(0)
     interval = sound_tiling(tiler, page).intervals(False)[0]
-    layout = tiler.layout(page.width, page.height)
+    scan = tiler.scan(page.width, page.height)
     # The stream is the number in the interval that ends in the most zeros.
     low, total = int.from_bytes(interval.low.tobytes()), 8 * len(interval.low)
     high = low + interval.span - 1
     zeros = ((low - 1) ^ high).bit_length() - 1
     length = total - zeros - 1
-    if not low or not interval.carried_before_last_row <= length < interval.carried or layout.cut_row:
+    if not low or not interval.carried_before_last_row <= length < interval.carried or scan.cut_row:
         raise TilesatError("the matrix does not end as a raw one does: it is cut, damaged, or not raw")
-    stream = np.frombuffer((high >> zeros << zeros).to_bytes(total // 8), np.uint8)
+    stream = np.frombuffer(((high >> zeros) << zeros).to_bytes(total // 8), np.uint8)
     return bytes((np.unpackbits(stream, count=length) ^ _key_bits(length)) + ord("0")).decode() if length else ""
 
 

@@ -16,8 +16,8 @@ def default_page(tiler: Tiler) -> Size:
     if tiler.template:
         return tiler.template.size
     width = tiler.width or _PAGE_SIDE
-    layout = tiler.layout(width, min(_PAGE_SIDE**2 // width, _TALLEST_PAGE))
-    whole_width, height = tiler.size_of(layout.columns, layout.rows)
+    scan = tiler.scan(width, min(_PAGE_SIDE**2 // width, _TALLEST_PAGE))
+    whole_width, height = tiler.size_of(scan.columns, scan.rows)
     return tiler.closing_size((tiler.width or whole_width, height), towards=-1)
 
 

@@ -64,8 +64,8 @@ class Family(NamedTuple):
 
     @staticmethod
     def unpacked(number: int) -> "Family":
-        grouping = Grouping(1 << (number >> 27 & 15), (number >> 15 & 4095) + 1, 2 * (number >> 33))
-        return Family(FORMS[number >> 31 & 3], grouping, (number >> 10 & 31) + 1, number & 1023)
+        grouping = Grouping(1 << ((number >> 27) & 15), ((number >> 15) & 4095) + 1, 2 * (number >> 33))
+        return Family(FORMS[(number >> 31) & 3], grouping, ((number >> 10) & 31) + 1, number & 1023)
 
     def streams(self, indices: Ints, payloads: Cells, share: int, salt: bytes, seed: int) -> Cells:
         """Of these pages, which are `padded` already."""
@@ -77,7 +77,7 @@ class Family(NamedTuple):
         sealed_bits = form.data_rows + form.spare_rows + tag_bits + zeros
         head = np.array([form.lead | seed, share][: form.head], np.uint8)
         fronts = np.hstack([np.tile(head, (len(indices), 1)), payloads])
-        trailers = (doublings << form.row + doublings | indices) << sealed_bits
+        trailers = (doublings << (form.row + doublings) | indices) << sealed_bits
         trailers |= sealed ^ _masks(salt, fronts, indices, sealed_bits)
         ends = frame.octets(trailers << 8, 8)[:, 7 - form.size :]
         streams = frame.scramble(np.hstack([fronts, ends]), False)
@@ -87,7 +87,7 @@ class Family(NamedTuple):
 
 def data_pages(families: Ints) -> Ints:
     """Of packed families."""
-    return np.asarray((families >> 15 & 4095) + 1 << (families >> 27 & 15))
+    return np.asarray((((families >> 15) & 4095) + 1) << ((families >> 27) & 15))
 
 
 class Spares(NamedTuple):
@@ -125,7 +125,7 @@ def _masks(salt: bytes, fronts: Cells, indices: Ints, bits: Ints | int) -> Ints:
 
 def may_have_form(form: Form, leads: Cells, sizes: Ints) -> Mask:
     """For frames with these lead bytes and sizes."""
-    first, quotas = leads & 0x100 - form.seeds, sizes - form.head - form.size
+    first, quotas = leads & (0x100 - form.seeds), sizes - form.head - form.size
     return np.asarray(((first == form.lead) | (first == form.old_lead)) & (quotas > 0) & (quotas % 2 == 0))
 
 

@@ -44,7 +44,7 @@ def _mark(cells: Buffer, spots: Buffer, needed: int, matches: Buffer) -> int:
             row, shift, symbols = y + spots[spot, 0], spots[spot, 1] & 0xFFFF, spots[spot, 2]
             if symbols & (symbols - 1):
                 for x in range(columns):
-                    matches[y, x] += symbols >> (cells[row, x + shift] & 31) & 1
+                    matches[y, x] += (symbols >> (cells[row, x + shift] & 31)) & 1
             else:
                 symbol = spots[spot, 3] & 0xFF
                 for x in range(columns):

@@ -53,25 +53,25 @@ def sample_of(tiler: Tiler, width: int) -> Sample:
 
 def _sample_matrix(tiler: Tiler, width: int) -> Sample:
     rows = max(4, -(-_SAMPLE_POSITIONS // tiler.with_rows(width, 1).columns))
-    layout = tiler.with_rows(width, 2 * rows)
-    carried, first = _laid(tiler, layout, [b""])
-    positions = layout.positions - layout.with_rows(rows).positions
+    scan = tiler.with_rows(width, 2 * rows)
+    carried, first = _laid(tiler, scan, [b""])
+    positions = scan.positions - scan.with_rows(rows).positions
     bits = int(carried[0, -1] - carried[0, rows - 1])
     return Sample(rows, positions, bits, first.cells(rows * tiler.step[1]), carried)
 
 
 def _sample_pages(tiler: Tiler, size: Size) -> Sample:
-    layout, count = tiler.layout(*size), min(-(-_SAMPLE_CELLS // math.prod(size)), _MOST_SAMPLE_PAGES)
-    carried, first = _laid(tiler, layout, [bytes([number]) for number in range(count)])
-    return Sample(count * layout.rows, count * layout.positions, int(carried[:, -1].sum()), first.cells(), carried)
+    scan, count = tiler.scan(*size), min(-(-_SAMPLE_CELLS // math.prod(size)), _MOST_SAMPLE_PAGES)
+    carried, first = _laid(tiler, scan, [bytes([number]) for number in range(count)])
+    return Sample(count * scan.rows, count * scan.positions, int(carried[:, -1].sum()), first.cells(), carried)
 
 
-def _laid(tiler: Tiler, layout: Scan, seeds: list[bytes]) -> tuple[Ints, Page]:
+def _laid(tiler: Tiler, scan: Scan, seeds: list[bytes]) -> tuple[Ints, Page]:
     """The bits that a matrix for each seed has carried after each row, and the first matrix."""
-    length = 3 * layout.positions + 6  # no position takes more than three bytes
-    laying = Laying(tiler, [hashlib.shake_128(b"tilesat sample" + seed).digest(length) for seed in seeds], layout)
-    laying.extend(layout.rows)
-    return laying.carried, tiler.page(laying.cells(layout.opened(), [0])[0], layout.width)
+    length = 3 * scan.positions + 6  # no position takes more than three bytes
+    laying = Laying(tiler, [hashlib.shake_128(b"tilesat sample" + seed).digest(length) for seed in seeds], scan)
+    laying.extend(scan.rows)
+    return laying.carried, tiler.page(laying.cells(scan.opened(), [0])[0], scan.width)
 
 
 def tail_rows(rows: int, share: int) -> int:
@@ -80,7 +80,7 @@ def tail_rows(rows: int, share: int) -> int:
 
 
 def body_size(tiler: Tiler, size: Size, share: int) -> Size:
-    rows = tiler.layout(*size).rows
+    rows = tiler.scan(*size).rows
     return size[0], tiler.size_of(1, rows - tail_rows(rows, share))[1]
 
 
@@ -105,16 +105,16 @@ class Parity:
 
     def __init__(self, tiler: Tiler, size: Size, share: int) -> None:
         tiler.check_page(size)
-        self.tiler, self.share, self.layout = tiler, share, tiler.layout(*size)
-        self.tail_rows = tail_rows(self.layout.rows, share)
+        self.tiler, self.share, self.scan = tiler, share, tiler.scan(*size)
+        self.tail_rows = tail_rows(self.scan.rows, share)
         if size[0] * size[1] > MOST_CELLS:
             raise TilesatError(f"--repair takes matrices of up to {MOST_CELLS:,} cells; use a smaller --page")
         self.depth = (tiler.alphabet - 1).bit_length()  # the bits of a cell
         self.position_bits = tiler.step[0] * tiler.step[1] * self.depth
         self.sample = sample_of(tiler, size[0])
-        self.tail = _tail_of(self.layout, share, tiler.template)
+        self.tail = _tail_of(self.scan, share, tiler.template)
         self._check_height()
-        self.body = self.layout.with_rows(self.layout.rows - self.tail_rows).opened()
+        self.body = self.scan.with_rows(self.scan.rows - self.tail_rows).opened()
         positions = len(self.tail.origins)
         z = prime_up_to(self._checks_a_position * positions // LAYERS)
         lines = 1
@@ -126,13 +126,13 @@ class Parity:
     def _checks_a_position(self) -> Fraction:
         bits, positions = self.sample.bits, self.sample.positions
         if self.tiler.template:  # its last rows may have less choice than the others
-            bits -= int(self.sample.carried[:, max(0, self.layout.rows - self.tail_rows - 1)].sum())
+            bits -= int(self.sample.carried[:, max(0, self.scan.rows - self.tail_rows - 1)].sum())
             positions = len(self.sample.carried) * len(self.tail.origins)
         carried = Fraction(bits, max(positions, 1))
         return min(Fraction(self.position_bits), min(_USED, _USED_WHEN_SPARSE * carried) * carried)
 
     def _check_height(self) -> None:
-        (width, height), least = self.layout.size, LAYERS * LEAST_Z
+        (width, height), least = self.scan.size, LAYERS * LEAST_Z
         refusal = f"a {width}x{height} page is too small for --repair {self.share / 2:g}"
         if height == 1:
             raise TilesatError(f"{refusal}: parity takes whole rows. Pages of one row, such as strands, take --spare")
@@ -142,14 +142,14 @@ class Parity:
         if not self._checks_a_position:
             raise TilesatError(f"{refusal}: at that width its rows carry nothing")
         positions = math.ceil(least / self._checks_a_position)
-        if len(self.tail.origins) >= positions and self.layout.rows >= self._rows_with_tail(1):
+        if len(self.tail.origins) >= positions and self.scan.rows >= self._rows_with_tail(1):
             return
         rows = self._rows_with_tail(self.tiler.rows_for(width, positions))
-        while len(_tail_of(self.layout.with_rows(rows), self.share).origins) < positions:  # under a skew, rows differ
+        while len(_tail_of(self.scan.with_rows(rows), self.share).origins) < positions:  # under a skew, rows differ
             rows += 1
         raise TilesatError(
             f"{refusal}: parity takes whole rows of tiles, with room for {least} checks, so at that width it "
-            f"needs a height of {self.tiler.size_of(1, max(rows, self.layout.rows + 1))[1]} or more"
+            f"needs a height of {self.tiler.size_of(1, max(rows, self.scan.rows + 1))[1]} or more"
         )
 
     def _rows_with_tail(self, tail: int) -> int:
@@ -160,7 +160,7 @@ class Parity:
     def spelling(self) -> Cells:
         """[symbol, bit]: a Gray code, so that a level that is off by one is one wrong bit."""
         symbols = np.arange(self.tiler.alphabet)[:, None]
-        return np.asarray((symbols ^ symbols >> 1) >> np.arange(self.depth)[::-1] & 1, np.uint8)
+        return np.asarray(((symbols ^ (symbols >> 1)) >> np.arange(self.depth)[::-1]) & 1, np.uint8)
 
     def planes(self, cells: Cells) -> Cells:
         """[..., row, column] as [..., bit, row, column]."""
@@ -174,7 +174,7 @@ class Parity:
 
     def places_of(self, bits: Ints) -> Ints:
         """Where these bits of the tail lie, counted through [bit, row, column]."""
-        (width, height), (step_x, step_y) = self.layout.size, self.tiler.step
+        (width, height), (step_x, step_y) = self.scan.size, self.tiler.step
         row, column, plane = np.indices((step_y, step_x, self.depth)).reshape(3, -1)
         position, bit = np.divmod(bits, self.position_bits)
         return np.asarray(self.tail.origins[position] + ((plane * height + row) * width + column)[bit])

@@ -21,8 +21,8 @@ def _tables() -> tuple[Words, Ints]:
     while len(powers) < _UNITS:  # the next as many are these times x^len
         factor, product = int(powers[-1]), np.zeros_like(powers)
         for bit in range(16):
-            factor = factor << 1 ^ _MODULUS * (factor >> 15)
-            product ^= factor * (powers >> bit & 1)
+            factor = (factor << 1) ^ (_MODULUS * (factor >> 15))
+            product ^= factor * ((powers >> bit) & 1)
         powers = np.append(powers, product)
     logarithms = np.zeros(_UNITS + 1, np.int64)
     logarithms[powers[:_UNITS]] = np.arange(_UNITS)
@@ -72,7 +72,7 @@ def _combine(rows: Buffer, factors: Buffer, multiples: Buffer, sums: Buffer) -> 
                 power = multiples[(place + digit) * _RUN :]
                 if bit:
                     for at in range(count):
-                        power[at] = (source[at] << 1 & 0xFFFF) ^ (source[at] >> 15) * (_MODULUS & 0xFFFF)
+                        power[at] = ((source[at] << 1) & 0xFFFF) ^ ((source[at] >> 15) * (_MODULUS & 0xFFFF))
                 else:
                     for at in range(count):
                         power[at] = source[at]
@@ -83,8 +83,8 @@ def _combine(rows: Buffer, factors: Buffer, multiples: Buffer, sums: Buffer) -> 
                         both[at] = lower[at] ^ power[at]
             for wanted in range(factors.shape[1]):
                 factor, total = factors[row, wanted], sums[wanted * length + first :]
-                a, b = multiples[(factor & 15) * _RUN :], multiples[(16 + (factor >> 4 & 15)) * _RUN :]
-                c, d = multiples[(32 + (factor >> 8 & 15)) * _RUN :], multiples[(48 + (factor >> 12)) * _RUN :]
+                a, b = multiples[(factor & 15) * _RUN :], multiples[(16 + ((factor >> 4) & 15)) * _RUN :]
+                c, d = multiples[(32 + ((factor >> 8) & 15)) * _RUN :], multiples[(48 + (factor >> 12)) * _RUN :]
                 for at in range(count):
                     total[at] ^= a[at] ^ b[at] ^ c[at] ^ d[at]
     return 0

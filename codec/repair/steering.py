@@ -74,7 +74,7 @@ class Steering:
             chosen=chosen,
             misses=misses,
             kinds=parity.tail.kinds,
-            kept=parity.layout.layers.kept if len(parity.layout.layers.at) else None,
+            kept=parity.scan.layers.kept if len(parity.scan.layers.at) else None,
             stretch=stretch,
             ahead=min(
                 stretch // 2, -(-_CHECKS_AHEAD * parity.checks.tail // parity.checks.count // parity.position_bits)
@@ -88,7 +88,7 @@ class Steering:
             memo=np.zeros(2 * self._pieces, np.int64),
             **self._tables,
         )
-        pages = laying.finished(parity.layout, lanes, lines.tile[chosen], lines.transitions.right[chosen[:, -1]])
+        pages = laying.finished(parity.scan, lanes, lines.tile[chosen], lines.transitions.right[chosen[:, -1]])
         return pages, misses[:, 0] / misses[:, 1]
 
 

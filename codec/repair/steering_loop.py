@@ -75,7 +75,7 @@ def steer(
                     context = ((paths[(FIELDS * path + LINK) & INDEX] & keep_link) + up) & INDEX
                     candidates[path, 0], candidates[path, 1] = first[context], first[context + 1]
                 for path in range(alive):
-                    candidates[path, 2] = table[4 * candidates[path, 0] & INDEX]
+                    candidates[path, 2] = table[(4 * candidates[path, 0]) & INDEX]
                 stamp += 1
                 count = 0
                 for missing in range(2):
@@ -98,7 +98,7 @@ def steer(
                             left, price = before ^ memo[2 * piece + 1], cost + table[m + 3]
                             if missing:
                                 for bit in range(closing):
-                                    if left >> bit & 1:
+                                    if (left >> bit) & 1:
                                         left, price = left ^ mends[check + bit], price + MISS
                             g = (FIELDS * count) & INDEX
                             grown[g + LINK], grown[g + OWED] = table[m], left >> closing

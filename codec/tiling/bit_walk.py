@@ -96,12 +96,12 @@ def walk_bits(
                         own[_HELD + lane] |= one & (0x80 >> (bit & 7))
                         own[OWN_OFFSET + lane] = offset - (below & one)
                     else:
-                        one = -(own[_HELD + lane] >> (7 - (bit & 7)) & 1)
+                        one = -((own[_HELD + lane] >> (7 - (bit & 7))) & 1)
                         own[OWN_OFFSET + lane] = offset + (below & one)
-                    own[OWN_SPAN + lane] = rest & one | below & ~one
-                    links = own[_ONE + lane] & one | zero & ~one
+                    own[OWN_SPAN + lane] = (rest & one) | (below & ~one)
+                    links = (own[_ONE + lane] & one) | (zero & ~one)
                     own[OWN_LINK + lane] = links & ((1 << _RIGHT_BITS) - 1)
-                    above[leaving, (group + lane) & INDEX] = links >> _RIGHT_BITS & ((1 << _DOWN_BITS) - 1)
+                    above[leaving, (group + lane) & INDEX] = (links >> _RIGHT_BITS) & ((1 << _DOWN_BITS) - 1)
                     short |= is_short(own, lane)
 
                 while short:

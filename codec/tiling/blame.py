@@ -113,5 +113,5 @@ def _repairs(tiler: Tiler, page: Page, top: int, left: int) -> list[tuple[int, i
     for trial, (y, x, change) in zip(trials, changes, strict=True):
         trial[y - y0, x - x0] = (trial[y - y0, x - x0] + change) % tiler.alphabet
     (stack,) = Stack(trials, Page(trials[0], trials.shape[2])).in_alphabet(tiler.alphabet)
-    misses = Tilings(tiler, stack.rows, tiler.layout(*around.shape[::-1])).miss
+    misses = Tilings(tiler, stack.rows, tiler.scan(*around.shape[::-1])).miss
     return list(dict.fromkeys((y, x) for (y, x, _), miss in zip(changes, misses, strict=True) if miss == NOWHERE))

@@ -91,5 +91,5 @@ class Decoder:
         columns = [group, states[table.next_state], words[table.next_word]]
         bounds = [len(ahead.first) - 1, int(states.max()) + 1, int(words.max()) + 1]
         index = index_of(columns, bounds, [np.arange(len(group))], self._unknown)
-        roles = np.stack([group, states[table.state], words[table.word]]) * index.factors[:, None] & WIDE
+        roles = (np.stack([group, states[table.state], words[table.word]]) * index.factors[:, None]) & WIDE
         return {"twins": index.entries, "roles": np.pad(roles, ((0, 0), (0, 1))), "shift": index.shift}

@@ -49,12 +49,12 @@ def _hashed(columns: Sequence[Ints], shift: int) -> tuple[Ints, Ints, Ints]:
     rank = np.arange(len(columns[0]))
     for salt in count():
         noise = hashlib.shake_128(str(salt).encode()).digest(8 * len(columns))
-        factors = (np.frombuffer(noise, ">u8") >> 2 | 1).astype(np.int64)
+        factors = ((np.frombuffer(noise, ">u8") >> 2) | 1).astype(np.int64)
         keys = keys_of(columns, factors)
         order = np.argsort(keys)
         taken = np.maximum.accumulate((keys[order] >> shift) - rank) + rank
         # Entries with no gap between them have one `taken - rank`, and must differ in their checks.
-        if np.diff(np.sort((taken - rank + len(rank)) << 32 | keys[order] & _CHECKED)).all():
+        if np.diff(np.sort((taken - rank + len(rank)) << 32 | (keys[order] & _CHECKED))).all():
             break
     places = np.empty_like(taken)
     places[order] = taken

@@ -29,7 +29,7 @@ class Parts:
         cuts = [(row, left, min(most, width - left)) for row in range(height) for left in range(0, width, most)]
         self.row, self.left, self.cells = np.array(cuts).T
         self.widths = self.cells * self.depth  # in bits
-        self.bounds = [alphabet << self.depth * (cells - 1) for _, _, cells in cuts]  # no page's part reaches its own
+        self.bounds = [alphabet << (self.depth * (cells - 1)) for _, _, cells in cuts]  # no page's part reaches its own
 
     @cached_property
     def values(self) -> NDArray[np.uint32]:
@@ -99,8 +99,8 @@ class Raster:
         """[page, row, byte], each like `Page.rows`."""
         rows = np.empty((len(canvas), height, -(-self._row_bits // 8)), np.uint8)
         for some, here, after, shift in self._phases(canvas, rows):
-            some[:] = here << shift | after >> (8 - shift) if shift else here
-        rows[:, :, -1] &= 0xFF << (-self._row_bits % 8) & 0xFF
+            some[:] = here << shift | (after >> (8 - shift)) if shift else here
+        rows[:, :, -1] &= (0xFF << (-self._row_bits % 8)) & 0xFF
         return rows
 
     def ending_in(self, pages: Cells, cells: Cells) -> Cells:
@@ -220,7 +220,7 @@ def _add_up(
                     start, mask = offsets[part] + number * run_bits + done * stride, (1 << widths[part]) - 1
                     room, factor, kept = _HELD - widths[part], factors[part], WIDE if part else 0
                     for at in range(0, count, len(bunch)):
-                        held = _word(canvas, page, start >> 3) << 24 | _word(canvas, page, (start >> 3) + 4) >> 8
+                        held = _word(canvas, page, start >> 3) << 24 | (_word(canvas, page, (start >> 3) + 4) >> 8)
                         held >>= (room - (start & 7) - stride * (len(bunch) - 1)) & 63
                         for later in range(len(bunch) - 1, -1, -1):
                             values[(at & INDEX) + later], held = held, held >> (stride & 63)
@@ -237,7 +237,7 @@ def _compare(canvas: Buffer, spots: Buffer, tiles: Buffer, values: Buffer, width
             part, start = spots[spot, 1] & INDEX, spots[spot, 2] & INDEX
             held = _word(canvas, page, start >> 3) << 8 | canvas[page, (start >> 3) + 4]
             due = values[part, tiles[page, spots[spot, 0] & INDEX] & INDEX] << (_WORD - widths[part])
-            different = (held >> (8 - (start & 7)) ^ due) & spots[spot, 3]
+            different = ((held >> (8 - (start & 7))) ^ due) & spots[spot, 3]
             if different:
                 while not different >> (_WORD - 1):
                     different, start = different << 1, start + 1
@@ -257,4 +257,4 @@ def _word(canvas: Buffer, page: int, byte: int) -> int:
 @engine.helper
 def _join_word(canvas: Buffer, page: int, byte: int, word: int) -> None:
     for later in range(4):
-        canvas[page, (byte & INDEX) + later] |= word >> (24 - 8 * later) & 0xFF
+        canvas[page, (byte & INDEX) + later] |= (word >> (24 - 8 * later)) & 0xFF

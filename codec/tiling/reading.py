@@ -159,7 +159,7 @@ class Tilings:
         """[row, column]: how many candidates each data position of a sound page had. A shorter row ends in 0."""
         scan, weighted = self.scan, self.tiler.weighted
         positions, tiles = self.data_tiles(page)
-        edges = scan.kinds(0, scan.end)[positions] // AFRESH & walk.EDGES
+        edges = (scan.kinds(0, scan.end)[positions] // AFRESH) & walk.EDGES
         of_tile = self.tiler.decoder.by_tile(weighted.counts[weighted.context], weighted.end, 0)[..., 0]
         row = (scan.origins(positions)[0] - scan.overlap[1]) // scan.drop  # in which each starts
         column = np.arange(len(row)) - np.searchsorted(row, row)
@@ -169,6 +169,6 @@ class Tilings:
         for at in np.flatnonzero(layers >= 0).tolist():
             context = weighted.context[tiles[at]]
             candidates = np.arange(*weighted.first[context : context + 2])
-            kept = scan.layers.kept[layers[at], candidates >> 3] >> (candidates & 7) & 1
+            kept = (scan.layers.kept[layers[at], candidates >> 3] >> (candidates & 7)) & 1
             counts[row[at], column[at]] = kept.sum()
         return counts

@@ -10,7 +10,7 @@ from codec.tiling.tiler import Tiler
 def tilings_of(tiler: Tiler, stack: Stack, fixed: bool = False, body: bool = False) -> Tilings:
     """The stack must be in the tiler's alphabet. It is read in the likely mode first, or as the `body` of its pages."""
     tiler.check_fingerprint(stack.like)
-    scan = tiler.layout(stack.like.width, stack.like.height)
+    scan = tiler.scan(stack.like.width, stack.like.height)
     engine.expect(5 * len(stack) * scan.positions // 2)
     return Tilings(tiler, stack.rows, scan.opened() if body else scan, fixed and tiler.fixed_bits > 0)
 

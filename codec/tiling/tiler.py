@@ -178,7 +178,7 @@ class Tiler:
         """One of the matrices that a `Laying` gives."""
         return Page(rows, width, self.alphabet == 2, self.fingerprint)
 
-    def layout(self, width: int, height: int) -> Scan:
+    def scan(self, width: int, height: int) -> Scan:
         self._check_own_width(width)
         tile_width, tile_height = self.collection.tile_size
         if width < self.least_width or height < tile_height:
@@ -196,7 +196,7 @@ class Tiler:
 
     def with_rows(self, width: int, rows: int) -> Scan:
         """Of a page with so many rows of positions."""
-        return self.layout(width, rows * self.step[1] + self.overlap[1])
+        return self.scan(width, rows * self.step[1] + self.overlap[1])
 
     def rows_for(self, width: int, positions: int) -> int:
         """The fewest rows of positions in which so many carry data."""
@@ -228,7 +228,7 @@ class Tiler:
 
     def closing_size(self, size: Size, towards: int = 1) -> Size:
         """The page of this width that closes, and is nearest in height: from this one up, or else down."""
-        scan = self.layout(*size)
+        scan = self.scan(*size)
         rows = None if scan.closes else scan.closing_rows(scan.rows, towards)
         return scan.with_rows(rows).size if rows else size
 

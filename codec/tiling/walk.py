@@ -91,7 +91,7 @@ def write(
                             alone is not None
                         ):  # fetch the context's lines of the cache while the division takes its time
                             context = _context(own, above, taking, group, lane) & INDEX
-                            own[KEY] = guide[(context << PRECISION >> (guide_shift & 31)) & INDEX]
+                            own[KEY] = guide[((context << PRECISION) >> (guide_shift & 31)) & INDEX]
                             own[KEY] = entries[ENTRY * (own[KEY] & INDEX) + ENTRY]
                         unit = (own[OWN_SPAN + lane] & WIDE) >> PRECISION
                         slot = own[SLOT + lane] = min((own[OWN_OFFSET + lane] & WIDE) // max(unit, 1), SLOTS - 1)
@@ -166,7 +166,7 @@ def read(
             elif lines is not None:
                 for lane in range(lanes):
                     context = _context(own, above, taking, group, lane)
-                    key = own[KEY + lane] = keys[(group + lane) & INDEX, at] + context * context_factor & WIDE
+                    key = own[KEY + lane] = (keys[(group + lane) & INDEX, at] + context * context_factor) & WIDE
                     own[CHOSEN + lane] = near(lines, key, shift, ENTRY) if alone is None else home(key, shift, ENTRY)
                 for lane in range(lanes):
                     page = (group + lane) & INDEX
@@ -273,7 +273,7 @@ def _context(own: Buffer, above: Buffer, taking: int, group: int, lane: int) -> 
 @engine.helper
 def edges(kind: int) -> int:
     """From 0 in the interior to 3 at the top left of the paper's tiles."""
-    return kind // AFRESH & EDGES
+    return (kind // AFRESH) & EDGES
 
 
 @engine.helper
@@ -295,7 +295,7 @@ def put_down(own: Buffer, coder: Buffer, group: int, lanes: int, marks: Buffer, 
 def is_short(own: Buffer, lane: int) -> int:
     """The lane's bit, if it is due a digit. One loop over such lanes is quicker than a branch for each lane."""
     span: int = own[OWN_SPAN + lane]
-    return ((span - LEAST_SPAN) >> 63 & 1) << (lane & 63)
+    return (((span - LEAST_SPAN) >> 63) & 1) << (lane & 63)
 
 
 @engine.helper
@@ -324,7 +324,7 @@ def has_carried(own: Buffer, bits: int) -> bool:
 @engine.helper
 def keeps(kept: Buffer, kind: int, tile: int) -> int:
     """Whether a narrowed position's layer does. Where there are layers, a transition's number is its tile's."""
-    return int(kept[kind // NARROWED - 1, tile >> 3] >> (tile & 7) & 1)
+    return int((kept[kind // NARROWED - 1, tile >> 3] >> (tile & 7)) & 1)
 
 
 @engine.helper

@@ -36,7 +36,7 @@ def summarise_template(collection: Collection) -> TemplateSummary | None:
         return None
     noted = collection.provenance.get("template")
     zones = noted.get("solver_zones") if isinstance(noted, dict) else None
-    scan = tiler_for(collection).layout(*template.size)
+    scan = tiler_for(collection).scan(*template.size)
     rows, columns = scan.origins(scan.layers.at)
     shown = (rows < scan.height) & (columns < scan.width)
     assert isinstance(collection, StateCollection)

@@ -61,7 +61,7 @@ def context_cells(spec: TileSpec, left: str | None, top: str | None) -> list[tup
             lines = [parse_row(line, spelling) for line in text.strip().replace("\n", "/").split("/")]
             noun = "digit" if spec.constraint.symbols.isdigit() else "symbol"
             if len(lines) != rows or any(
-                len(line) != columns or any(cell & cell - 1 for cell in line) for line in lines
+                len(line) != columns or any(cell & (cell - 1) for cell in line) for line in lines
             ):
                 raise TilesatError(f"it must be {plural(rows, 'row')} of {plural(columns, noun)}, joined by /")
         for y, x in np.ndindex(rows, columns):

@@ -141,7 +141,7 @@ def periodic_tiling(contexts: Contexts, tiles: Ints, period: Size, budget: Budge
             seam, bit = names[:, :, digits:], names[:, :, :digits]
             pairs = [(here, seam[:, :, before]), (here, np.roll(seam, -1, axis)[:, :, after])]
             pairs += [
-                (seam, bit[:, :, [d]] * np.where(np.arange(len(overlaps)) >> d & 1, 1, -1)) for d in range(digits)
+                (seam, bit[:, :, [d]] * np.where((np.arange(len(overlaps)) >> d) & 1, 1, -1)) for d in range(digits)
             ]
             for cause, effect in pairs:
                 solver.add(np.stack([-cause, effect], axis=-1).reshape(-1, 2).tolist())

@@ -106,7 +106,7 @@ def inspect(collection: Collection | PathLike, *, page: Size | None = None) -> S
 
 def run_inspection(collection: Collection, budget: Budget, page: Size | None = None) -> Summary:
     tiler = tiler_for(collection)
-    scan = tiler.layout(*(page or default_page(tiler)))
+    scan = tiler.scan(*(page or default_page(tiler)))
     tiler.check_closes(scan)
     page = scan.size
     tiler.check_page(page)

@@ -18,7 +18,7 @@ def page_bits(collection: Collection, size: Size) -> Rate:
     pages = min(max(_CELLS // cells, _FEWEST_PAGES), _MOST_PAGES)
     length = cells * (tiler.alphabet - 1).bit_length() // 8 + 16
     streams = np.random.default_rng(0).integers(0, 256, (pages, length), np.uint8)
-    scan = tiler.layout(*size)
+    scan = tiler.scan(*size)
     laying = Laying(tiler, streams, scan)
     laying.extend(scan.rows)
     bits = laying.carried[:, -1]

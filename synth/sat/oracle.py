@@ -74,14 +74,14 @@ class CellVariables:
     def _ways_to_miss(self, cell: int, symbols: int) -> list[int]:
         if symbols.bit_count() == 1:
             return [-self.holds(cell, symbols.bit_length() - 1)]
-        return [self.holds(cell, other) for other in range(self.alphabet) if not symbols >> other & 1]
+        return [self.holds(cell, other) for other in range(self.alphabet) if not (symbols >> other) & 1]
 
     def _misses(self, cell: int, symbols: int) -> int:
         """One literal for "this cell holds none of these". A new one adds its definition to the clauses."""
         if len(ways := self._ways_to_miss(cell, symbols)) == 1:
             return ways[0]
         if (cell, symbols) not in self._missing:
-            members = "".join(symbol for number, symbol in enumerate(self._symbols) if symbols >> number & 1)
+            members = "".join(symbol for number, symbol in enumerate(self._symbols) if (symbols >> number) & 1)
             misses = self.cnf.variables("misses", [self._places[cell]], [members]).item()
             self._missing[cell, symbols] = misses
             self.cnf.add("misses", [[-misses, *ways], *([misses, -way] for way in ways)])

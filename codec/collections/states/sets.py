@@ -142,6 +142,6 @@ def _alike(owner: Ints, member: Ints, members: int) -> Ints:
     """One number for all the owners of one set, by a hash. A clash would only join two sets, which is safe."""
     marks = (np.arange(1, members + 1, dtype=np.uint64) * np.uint64(0x9E3779B97F4A7C15)).astype(np.uint64)
     for _ in range(2):
-        marks = (marks ^ marks >> np.uint64(31)) * np.uint64(0xBF58476D1CE4E5B9)
+        marks = (marks ^ (marks >> np.uint64(31))) * np.uint64(0xBF58476D1CE4E5B9)
     sums = np.add.reduceat(marks[member], np.flatnonzero(np.diff(owner, prepend=-1)))
     return np.unique(sums, return_inverse=True)[1]

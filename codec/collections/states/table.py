@@ -103,7 +103,7 @@ class StateTable:
         keys = self.state * len(self.first) + self.word, self.piece, self.next_state * len(self.first) + self.next_word
         rising = np.ones(len(self.state) - 1, bool)
         for key in reversed(keys):
-            rising = (key[1:] > key[:-1]) | (key[1:] == key[:-1]) & rising
+            rising = (key[1:] > key[:-1]) | ((key[1:] == key[:-1]) & rising)
         return None if rising.all() else np.lexsort(keys[::-1])
 
     def in_order(self) -> "StateTable":

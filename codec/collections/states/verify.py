@@ -111,7 +111,7 @@ class _Matches:
         misses = np.zeros(shape, np.uint16 if self.counted else np.min_scalar_type((1 << len(self.rules)) - 1))
         for bit, rule in enumerate(self.rules):
             for spot in rule.spots:
-                missing = 1 - (spot.symbols >> np.arange(self.alphabet) & 1).astype(misses.dtype)
+                missing = 1 - ((spot.symbols >> np.arange(self.alphabet)) & 1).astype(misses.dtype)
                 misses[spot.row, spot.column] |= missing << bit
         return misses if self.counted else misses ^ ((1 << len(self.rules)) - 1)
 

@@ -44,7 +44,7 @@ def _sure_misses(rule: Rule, pins: Pins, tops: Ints, lefts: Ints) -> Ints:
     misses = np.zeros((len(tops), len(lefts)), np.int64)
     for row, column, symbols in rule.spots:
         under = pins[np.ix_((tops + row) % pins.shape[0], (lefts + column) % pins.shape[1])].astype(np.int64)
-        misses += (under != FREE) & (symbols >> under.clip(min=0) & 1 == 0)
+        misses += (under != FREE) & ((symbols >> under.clip(min=0)) & 1 == 0)
     return misses
 
 

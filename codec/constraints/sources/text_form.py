@@ -90,7 +90,7 @@ def _plainly_one(picture: list[_Line], spelling: Spelling, alphabet: int) -> boo
     rows = [cleaned(line.text).strip() for line in picture]
     padded = any(spelling.characters.get(end) == ANY for row in rows for end in (row[0], row[-1]))
     grid = _grid(picture, spelling)
-    left = [symbol for symbol in range(alphabet) if not any(row[0] >> symbol & 1 for row in grid)]
+    left = [symbol for symbol in range(alphabet) if not any((row[0] >> symbol) & 1 for row in grid)]
     leaves_no_choice = len(grid[0]) == 1 and len(left) < 2
     return padded or len(set(grid)) == 1 or leaves_no_choice
 

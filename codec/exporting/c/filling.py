@@ -93,7 +93,7 @@ def _struct_bytes(header: str) -> int:
 
 
 def bytes_for(largest: int) -> int:
-    return next(size for size in (1, 2, 4, 8) if largest < 1 << 8 * size)
+    return next(size for size in (1, 2, 4, 8) if largest < 1 << (8 * size))
 
 
 def _type_for(largest: int) -> str:

@@ -220,7 +220,7 @@ class _Receiver:
         sound = np.where(starts["unmarked"][1:], is_data, sound) & ~starts["hurt"][:-1]
         if len(self._unreadable):
             is_clean = np.diff(np.searchsorted(self._unreadable, places - self._tails.shape[1])) == 0
-            sound &= is_clean | starts["unmarked"][1:] & self._is_readable(places[:-1], places[:-1] + count)
+            sound &= is_clean | (starts["unmarked"][1:] & self._is_readable(places[:-1], places[:-1] + count))
         return blocks, sound
 
     def _is_readable(self, starts: Ints, stops: Ints) -> Mask:

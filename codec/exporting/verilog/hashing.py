@@ -33,7 +33,7 @@ def perfect_hash(keys: Cells) -> PerfectHash:
 
 
 def _hashed(keys: Cells, masks: Cells) -> Ints:
-    parities = keys @ masks.T & 1  # a byte that wraps keeps its parity
+    parities = (keys @ masks.T) & 1  # a byte that wraps keeps its parity
     return np.asarray(parities @ (1 << np.arange(len(masks))))
 
 
@@ -44,7 +44,7 @@ def _shifts(first: Ints, second: Ints, slot_bits: int) -> Ints | None:
     buckets: dict[int, list[int]] = {}
     for bucket, slot in zip(first.tolist(), second.tolist(), strict=True):
         buckets.setdefault(bucket, []).append(slot)
-    shifts = np.zeros(1 << slot_bits - 1, np.int64)
+    shifts = np.zeros(1 << (slot_bits - 1), np.int64)
     taken: set[int] = set()
     for bucket, slots in sorted(buckets.items(), key=lambda item: -len(item[1])):
         free = (shift for shift in range(1 << slot_bits) if taken.isdisjoint(slot ^ shift for slot in slots))

@@ -51,7 +51,7 @@ class Table:
     def _bits(self) -> Bits:
         """[place, bit from the highest], for every place that an address can name."""
         columns = [
-            [value >> shift & 1 for value in values]
+            [(value >> shift) & 1 for value in values]
             for width, values in zip(self._widths, self._columns, strict=True)
             for shift in reversed(range(width))
         ]

@@ -84,7 +84,7 @@ class Store:
         """Sort by family and index. Of the copies of a frame, the first stands for all."""
         entries = np.concatenate(parts)
         keys = (
-            entries["link"].astype(np.int64) << 8 | 2 * entries["state"] | entries["last"],
+            entries["link"].astype(np.int64) << 8 | (2 * entries["state"]) | entries["last"],
             contents(entries),
             entries["family"],
         )

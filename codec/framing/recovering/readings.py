@@ -75,10 +75,10 @@ def top_of(tiler: Tiler, page: Page, view: View) -> Stack | None:
     """The first rows under this view, made without the rest; None if the collection has no matrix of that size."""
     width, height = (page.height, page.width) if view.transposed else (page.width, page.height)
     try:
-        layout = tiler.layout(width, height)
+        scan = tiler.scan(width, height)
     except TilesatError:
         return None
-    lines = tiler.size_of(1, min(layout.rows, _PROBE_POSITIONS // layout.columns + 2))[1]
+    lines = tiler.size_of(1, min(scan.rows, _PROBE_POSITIONS // scan.columns + 2))[1]
     first = 0 if view.rows == 1 else height - lines
     cells = page.cells(0, None, first, first + lines) if view.transposed else page.cells(first, first + lines)
     strip = Page(cells, cells.shape[1]).in_alphabet(tiler.alphabet)
@@ -123,6 +123,6 @@ def _plausible_header(tiler: Tiler, page: Page, view: View, first: Cells) -> Hea
     if not header:
         return None
     size = (page.width, page.height)[:: -1 if view.transposed else 1]
-    room = tiler.layout(*size).positions * bits_a_position(tiler, size[0]) * (1 - header.share / WHOLE) / 8
+    room = tiler.scan(*size).positions * bits_a_position(tiler, size[0]) * (1 - header.share / WHOLE) / 8
     stated = replace(header, length=header.quota or header.length).frame_size()
     return header if _PLAUSIBLE[0] * room <= stated <= _PLAUSIBLE[1] * room else None

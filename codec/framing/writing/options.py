@@ -96,9 +96,9 @@ class EncodeOptions:
         if self.fixed:
             tiler.check_fixed()
         if self.page and self.bare:
-            tiler.check_joins(tiler.layout(*self.page), self.fixed)
+            tiler.check_joins(tiler.scan(*self.page), self.fixed)
         elif self.page:
-            tiler.check_closes(tiler.layout(*self.page))
+            tiler.check_closes(tiler.scan(*self.page))
         return replace(self, page=tiler.template.size) if tiler.template else self
 
     def _check_stream(self, tiler: Tiler) -> None:

@@ -23,7 +23,7 @@ def write_pages(pages: PageWriter, start: bytes, rest: IO[bytes]) -> Iterator[St
     engine.expect(8 * len(start))
     # A payload that surely fits one page is spared the measuring of what pages can hold.
     whole = Header(Kind.LAST_PAGE, len(start), 0, len(start), tag, share=pages.share)
-    sure = pages.layout.positions * max(1, pages.tiler.fixed_bits) // 2
+    sure = pages.scan.positions * max(1, pages.tiler.fixed_bits) // 2
     if len(start) <= LOOKAHEAD and whole.frame_size(pages.fixed) * 8 < sure:
         try:
             yield pages.write_frames(Frames.of(whole, start))

@@ -30,7 +30,7 @@ class PageWriter:
         tiler.check_page(size)
         self.tiler, self.size, self.fixed, self.share = tiler, size, fixed, share
         self.parity = Parity(tiler, size, share) if share else None
-        self.layout = self.parity.body if self.parity else tiler.layout(*size)
+        self.scan = self.parity.body if self.parity else tiler.scan(*size)
         self.lanes = -(-tiler.batch_size(size) // (2 if share else 1))  # parity takes more memory
         self.work = self.lanes * tiler.work(size)  # of a batch
         self.missed = 0.0  # the share of its checks that the worst page so far has missed
@@ -42,17 +42,17 @@ class PageWriter:
     def room(self) -> int:
         """The bytes of a frame that pages hold."""
         if self.fixed:
-            return self.layout.positions * self.tiler.fixed_bits // 8
+            return self.scan.positions * self.tiler.fixed_bits // 8
         if not (certificate := self.tiler.collection.certificate):
             return self._likely_room()
         # With a certificate no page can fail. Only where the border takes half of a page is a trial worth its risk.
-        sure = sure_room(self.tiler.collection, certificate, self.layout.size)
-        roomy = 16 * sure * UNIT > self.layout.positions * certificate.bits and sure > 2 * LONGEST_HEADER
+        sure = sure_room(self.tiler.collection, certificate, self.scan.size)
+        roomy = 16 * sure * UNIT > self.scan.positions * certificate.bits and sure > 2 * LONGEST_HEADER
         return sure if roomy else max(sure, self._likely_room())
 
     def _likely_room(self) -> int:
         """What nearly every page will manage under its first seed."""
-        samples = min(max(_SAMPLE_POSITIONS // self.layout.positions, _FEWEST_SAMPLES), _MOST_SAMPLES)
+        samples = min(max(_SAMPLE_POSITIONS // self.scan.positions, _FEWEST_SAMPLES), _MOST_SAMPLES)
         return _bytes_within(self._yields(samples)[samples // 16])
 
     def lucky_room(self) -> int:
@@ -61,22 +61,22 @@ class PageWriter:
 
     def _yields(self, samples: int) -> list[int]:
         """The bits that pages of random data carry, from the fewest to the most."""
-        tiler, layout = self.tiler, self.layout
-        engine.expect(samples * layout.positions)
-        longest = layout.positions * tiler.most_candidates.bit_length() // 4 + 64
+        tiler, scan = self.tiler, self.scan
+        engine.expect(samples * scan.positions)
+        longest = scan.positions * tiler.most_candidates.bit_length() // 4 + 64
         noise = frame.keystream(0, longest + samples)
         yields, stalls = [], 0
         for starts in batched(range(samples), self.lanes):
-            laying = Laying(tiler, [noise[start:] for start in starts], layout)
-            laying.extend(layout.rows)
+            laying = Laying(tiler, [noise[start:] for start in starts], scan)
+            laying.extend(scan.rows)
             yields += laying.carried[:, -1].tolist()
-            stalls += sum(stalled(tiler, laying, lane, layout.columns) for lane in range(len(starts)))
+            stalls += sum(stalled(tiler, laying, lane, scan.columns) for lane in range(len(starts)))
         if stalls == samples:
             raise StallError
         return sorted(yields)
 
     def too_small(self, room: int, frame_bytes: int, least: int = 1) -> TilesatError:
-        if not (self.tiler.fixed_bits or self.tiler.template) and room * 8 < self.layout.positions // 100:
+        if not (self.tiler.fixed_bits or self.tiler.template) and room * 8 < self.scan.positions // 100:
             return StallError()
         advice = ", or give --spare, whose frame is shorter" * (not self.fixed and PLAIN.quota(room) > 0)
         return TilesatError(
@@ -90,7 +90,7 @@ class PageWriter:
         parity = self.parity
         if not parity:
             return []
-        count, rows = safe_count(parity, self.missed), parity.layout.rows
+        count, rows = safe_count(parity, self.missed), parity.scan.rows
         if not count:
             return [
                 f"warning: this collection left so little choice that a {noun} misses {self.missed:.0%} of its parity "
@@ -119,7 +119,7 @@ class PageWriter:
         return self.write_frames(Frames(self._lone_header(rows.shape[1]), zeros, zeros, rows))
 
     def write_frames(self, frames: Frames) -> Stack:
-        salt = frames.like.salt(self.tiler.fingerprint, self.layout.size)
+        salt = frames.like.salt(self.tiler.fingerprint, self.scan.size)
 
         def streams_of(some: Ints, seed: int) -> Cells:
             if self.fixed:
@@ -137,13 +137,13 @@ class PageWriter:
         A page whose tail misses many checks tries a few more seeds, and keeps the best. If pages are `filled`, noise
         follows their closing byte.
         """
-        tiler, layout = self.tiler, self.layout
+        tiler, scan = self.tiler, self.scan
         rows: Cells | None = None
         waiting, missed = np.arange(count), np.full(count, np.inf)
         for seed in range(seeds):
             streams = streams_of(waiting, seed)
-            laying = Laying(tiler, self._with_noise(streams) if filled else streams, layout, self.fixed)
-            laying.extend(layout.rows)
+            laying = Laying(tiler, self._with_noise(streams) if filled else streams, scan, self.fixed)
+            laying.extend(scan.rows)
             bits = 0 if self.fixed else 8 * streams.shape[1] - 7  # the last byte is the closing bit
             if len(fitting := np.flatnonzero(laying.carried[:, -1] >= bits)):
                 laid, misses = self._finished(laying, fitting.tolist())
@@ -153,17 +153,17 @@ class PageWriter:
             waiting = np.flatnonzero(missed > (_FEW_MISSES if seed + 1 < _STEERING_SEEDS else 1))
             if rows is not None and not len(waiting):
                 self.missed = max(self.missed, float(missed.max()))
-                return Stack(rows, tiler.page(rows[0], layout.size[0]))
+                return Stack(rows, tiler.page(rows[0], scan.size[0]))
         raise StallError
 
     def _with_noise(self, streams: Cells) -> Cells:
-        length = self.layout.positions * self.tiler.most_candidates.bit_length() // 8
+        length = self.scan.positions * self.tiler.most_candidates.bit_length() // 8
         return np.hstack([streams, np.tile(frame.keystream(0, length), (len(streams), 1))])
 
     def _finished(self, laying: Laying, lanes: list[int]) -> tuple[Cells, np.ndarray]:
         if self._steering:
             return self._steering.finish(laying, lanes)
-        return laying.cells(self.layout, lanes), np.zeros(len(lanes))
+        return laying.cells(self.scan, lanes), np.zeros(len(lanes))
 
 
 def _bytes_within(bits: int) -> int:

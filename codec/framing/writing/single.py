@@ -87,7 +87,7 @@ def _badness(fit: _Fit) -> tuple[int, int]:
 
 def _closing(tiler: Tiler, width: int, rows: int) -> Scan:
     """The least page with these rows of positions or more."""
-    return tiler.layout(*tiler.closing_size(tiler.with_rows(width, rows).size))
+    return tiler.scan(*tiler.closing_size(tiler.with_rows(width, rows).size))
 
 
 def _square_widths(tiler: Tiler, positions: int) -> Sequence[int]:
@@ -147,7 +147,7 @@ def _tall_enough(tiler: Tiler, width: int, rows: int, share: int) -> Size:
     """The least size with these rows or more at which the share gives a tail."""
     while share and width * tiler.size_of(1, rows)[1] <= MOST_CELLS:
         with suppress(TilesatError):
-            return Parity(tiler, tiler.closing_size((width, tiler.size_of(1, rows)[1])), share).layout.size
+            return Parity(tiler, tiler.closing_size((width, tiler.size_of(1, rows)[1])), share).scan.size
         rows += 1 + rows // 16
     return tiler.closing_size((width, tiler.size_of(1, rows)[1]))
 

@@ -49,7 +49,7 @@ class SparedWriter:
             is_data = np.arange(grouping.data_rows + spare_rows) < grouping.data_rows
             present, wanted = (np.broadcast_to(a[:, None], (len(a), grouping.groups)) for a in (is_data, ~is_data))
             fill_in(file, grouping, present, wanted)
-            tag = int.from_bytes(digest.digest()[-2:]) >> 16 - form.tag_and_zeros(grouping.groups.bit_length() - 1)[0]
+            tag = int.from_bytes(digest.digest()[-2:]) >> (16 - form.tag_and_zeros(grouping.groups.bit_length() - 1)[0])
             family = Family(form, grouping, (spare_rows - 1) % (1 << form.spare_rows) + 1, tag)
             self._summary = _promise(grouping, spare_rows)
             file.seek(0)
@@ -77,7 +77,7 @@ def lay_again(tiler: Tiler, size: Size, share: int, family: Family, data: bytes)
 
 def _laid(pages: PageWriter, family: Family, first: int, data: bytes) -> Stack:
     payloads = np.frombuffer(data, np.uint8).reshape(-1, family.grouping.quota)
-    salt, indices = frame.salt(pages.tiler.fingerprint, pages.layout.size), first + np.arange(len(payloads))
+    salt, indices = frame.salt(pages.tiler.fingerprint, pages.scan.size), first + np.arange(len(payloads))
     payloads = spare_frame.padded(payloads, indices)
 
     def streams_of(some: Ints, seed: int) -> Cells:

@@ -73,7 +73,7 @@ def read_netpbm(stream: io.BufferedReader, expected: Expected) -> Iterator[Stack
 
 def _unpadded(rows: np.ndarray, width: int) -> np.ndarray:
     if width % 8:
-        rows[..., -1] &= 0xFF << (-width % 8) & 0xFF
+        rows[..., -1] &= (0xFF << (-width % 8)) & 0xFF
     return rows
 
 

@@ -114,7 +114,7 @@ def _parities(tiler: Tiler, size: Size, shares: list[int]) -> Iterator[Parity]:
     The largest of those stands for them, since a low page may refuse the smaller ones.
     """
     with suppress(TilesatError):
-        rows, largest = tiler.layout(*size).rows, dict[int, int]()
+        rows, largest = tiler.scan(*size).rows, dict[int, int]()
         for share in shares:
             tail = tail_rows(rows, share)
             largest[tail] = max(share, largest.get(tail, 0))

@@ -94,7 +94,7 @@ def sweep_rule(
                 inside[at], outside[at] = LEAST, LEAST
             for symbol in range(alphabet):
                 beliefs = weights[symbol * cells + first + spots[spot, 0] :]
-                total = inside if spots[spot, 1] >> symbol & 1 else outside
+                total = inside if (spots[spot, 1] >> symbol) & 1 else outside
                 for at in range(count):
                     total[at] += beliefs[at]
             for at in range(count):
@@ -108,7 +108,7 @@ def sweep_rule(
                 inside[at] = message / old[at]
                 old[at] = message
             for symbol in range(alphabet):
-                if spots[spot, 1] >> symbol & 1:
+                if (spots[spot, 1] >> symbol) & 1:
                     beliefs = weights[symbol * cells + first + spots[spot, 0] :]
                     for at in range(count):
                         beliefs[at] *= inside[at]

@@ -59,7 +59,7 @@ class Histories:
         for cells, slack in lines:
             for place, matching in enumerate(cells):
                 source, given = (len(loads) - 1, 0) if place else (0, slack + 1)
-                adds = [given - 1 + (matching >> symbol & 1) for symbol in symbols]
+                adds = [given - 1 + ((matching >> symbol) & 1) for symbol in symbols]
                 loads.append(_Load(source, adds, 0 if place == len(cells) - 1 else _NO_LIMIT))
         for running in sums_of(constraint):
             for form in (running.reduced(), running.reduced().negated()):

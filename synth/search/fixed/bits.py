@@ -104,7 +104,7 @@ def _none_found(chooser: Chooser, least: int, fewest: float) -> NoChoice:
 
 
 def _power_below(count: int) -> int:
-    return 1 << count.bit_length() - 1
+    return 1 << (count.bit_length() - 1)
 
 
 def _ask(listing: Listing, chooser: Chooser, fewest: int) -> Choice | None:

@@ -51,8 +51,8 @@ def stand_ins(tiles: StateTiles, graph: OverlapGraph, budget: Budget) -> Ints:
 
 def _mixed(numbers: np.ndarray) -> np.ndarray:
     """So that a sum of tiles does not forget which cells go with which overlaps."""
-    numbers = (numbers ^ numbers >> np.uint64(32)) * np.uint64(0x9E3779B97F4A7C15)
-    return np.asarray(numbers ^ numbers >> np.uint64(29))
+    numbers = (numbers ^ (numbers >> np.uint64(32))) * np.uint64(0x9E3779B97F4A7C15)
+    return np.asarray(numbers ^ (numbers >> np.uint64(29)))
 
 
 def merged_graph(graph: OverlapGraph, stand_in: Ints) -> OverlapGraph:

@@ -93,7 +93,7 @@ class _Trials:
         (length, counted, least, most), (p, q) = self._window, slope.as_integer_ratio()
         room = [q * (most + 1) - p * length - 1] * upper + [p * length - q * (least - 1) - 1] * lower
         limit = min(*room, self._most_levels - 1, levels - 1)
-        values = tuple(q - p if counted >> symbol & 1 else -p for symbol in range(self._others.alphabet))
+        values = tuple(q - p if (counted >> symbol) & 1 else -p for symbol in range(self._others.alphabet))
         return RunningSum(False, values, -limit if lower else None, limit if upper else None)
 
     def _rated(self, *sums: RunningSum) -> Option:

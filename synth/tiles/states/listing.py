@@ -156,7 +156,7 @@ class _Lister:
 
     def list(self) -> StateTiles:
         memory, base = self._shape.memory, self._base
-        if self._matcher.rows * base ** (memory + self._held + 1) >> 62:
+        if (self._matcher.rows * base ** (memory + self._held + 1)) >> 62:
             raise TooManyStates("a state has too many labels")
         words = self._words()
         states = self._states(words)

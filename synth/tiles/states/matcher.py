@@ -88,7 +88,7 @@ def matcher_of_rules(rules: Sequence[Rule], alphabet: int, budget: Budget) -> Ma
     rows_of_rule = [_rows(rule) for rule in rules]
     number = {row: n for n, row in enumerate(dict.fromkeys(row for rows in rows_of_rule for row in rows))}
     symbols = np.arange(alphabet)
-    across = [Chain(1 - (np.array(masks)[:, None] >> symbols & 1), slack) for masks, slack in number]
+    across = [Chain(1 - ((np.array(masks)[:, None] >> symbols) & 1), slack) for masks, slack in number]
     next_row, outputs, output = explore(across, alphabet, "row states", budget)
 
     # A rule of one row needs no label: the row automaton refuses it alone.

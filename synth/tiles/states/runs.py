@@ -112,7 +112,7 @@ def _ever_longer(small: StateTiles, room: float, budget: Budget) -> Iterator[_Ru
     for length in count(2):
         yield runs
         budget.check()
-        if small.base ** (small.shape.memory + length) >> 62:
+        if (small.base ** (small.shape.memory + length)) >> 62:
             raise TooManyStates("a word has too many labels")
         runs = _longer(runs, one, small.base, room)
 

@@ -92,9 +92,9 @@ def test_candidates_are_chosen_by_weight(weights):
 @pytest.mark.parametrize("byte", [0, 255])
 def test_the_extreme_streams_are_legal(byte):
     tiler = tiler_for(codec.load_collection())
-    laying = Laying(tiler, [bytes([byte]) * 2000], tiler.layout(63, 63))
+    laying = Laying(tiler, [bytes([byte]) * 2000], tiler.scan(63, 63))
     laying.extend(20)
-    page = tiler.page(laying.cells(tiler.layout(63, 63), [0])[0], 63)
+    page = tiler.page(laying.cells(tiler.scan(63, 63), [0])[0], 63)
     assert not naive.violations(tiler.collection.constraint, page.cells())
 
 

@@ -50,7 +50,7 @@ def test_a_stall_shows_alike_in_bands(monkeypatch):
     tiler.fixed_bits, tiler.free = 0, np.arange(4) == 0  # as if only the rarest tile had a rival
 
     def choices():
-        laying, seen = Laying(tiler, [PAYLOAD], tiler.layout(3, 1)), []
+        laying, seen = Laying(tiler, [PAYLOAD], tiler.scan(3, 1)), []
         for _ in range(20):
             laying.extend(7)
             seen += [laying.has_choice(0, rows) for rows in range(1, 8)]

@@ -26,9 +26,9 @@ STREAM = random.Random(0).randbytes(200)
 def spoilt_bits(collection, width, height, cells=None):
     """For each of the first cells, the bits that salvage gets wrong if it is: [cell, bit]."""
     tiler, matrix = tiler_for(collection), laid(collection, width, height, STREAM, fixed=True)
-    layout, pages = tiler.layout(width, height), each_cell_changed(matrix, tiler.alphabet)[:cells]
-    low = salvaged(Tilings(tiler, pages, layout), np.arange(len(pages))).low
-    bits = np.unpackbits(low, axis=1, count=layout.positions * tiler.fixed_bits)
+    scan, pages = tiler.scan(width, height), each_cell_changed(matrix, tiler.alphabet)[:cells]
+    low = salvaged(Tilings(tiler, pages, scan), np.arange(len(pages))).low
+    bits = np.unpackbits(low, axis=1, count=scan.positions * tiler.fixed_bits)
     return bits != np.unpackbits(np.frombuffer(STREAM, np.uint8), count=bits.shape[1])
 
 

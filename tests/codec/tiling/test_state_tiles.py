@@ -86,11 +86,11 @@ def test_a_matrix_of_the_rarest_tiles_is_read_whole():
     collection = state_collection("hard-square", (1, 1, 1))
     skewed = type(collection)(collection.obeys, collection.table, weights=np.where(collection.tiles[:, 0, 0], 10**6, 1))
     tiler, blank = tiler_for(skewed), np.zeros((1, 40, 5), np.uint8)
-    interval = Tilings(tiler, blank, tiler.layout(40, 40)).intervals(False)[0]
-    laying = Laying(tiler, [interval.low], tiler.layout(40, 40))
+    interval = Tilings(tiler, blank, tiler.scan(40, 40)).intervals(False)[0]
+    laying = Laying(tiler, [interval.low], tiler.scan(40, 40))
     laying.extend(40)
     assert interval.carried > 18 * 39 * 39
-    assert np.array_equal(laying.cells(tiler.layout(40, 40), [0]), blank)
+    assert np.array_equal(laying.cells(tiler.scan(40, 40), [0]), blank)
 
 
 @pytest.mark.parametrize("case", SHAPES, ids=str)

@@ -101,8 +101,8 @@ def test_a_changed_cell_is_a_fault_or_another_stream(name):
     tiler = tiler_for(sample(name))
     for width in widths_of(sample(name)):
         matrix = laid(sample(name), width, 7, PAYLOAD)
-        clean = Tilings(tiler, np.packbits(matrix[None], axis=2), tiler.layout(width, 7)).intervals(False)[0]
-        tilings = Tilings(tiler, each_cell_changed(matrix, 2), tiler.layout(width, 7))
+        clean = Tilings(tiler, np.packbits(matrix[None], axis=2), tiler.scan(width, 7)).intervals(False)[0]
+        tilings = Tilings(tiler, each_cell_changed(matrix, 2), tiler.scan(width, 7))
         intervals = tilings.intervals(False)
         for number, sound in enumerate(tilings.sound):
             if sound:
@@ -133,11 +133,11 @@ def test_no_stream_carries_less_than_a_certificate_makes_sure(name):
     collection, tiler = sample(name), tiler_for(sample(name))
     certificate = prove(collection, GLANCE, Budget())
     for width in widths_of(collection):
-        layout = tiler.layout(width, 41)
-        laying = Laying(tiler, [b"", b"\xff" * 400, PAYLOAD * 10], layout)
-        laying.extend(layout.rows)
-        assert sure_bits(collection, certificate, layout.size) <= laying.carried[:, -1].min()
-    assert sure_bits(collection, certificate, tiler.size_of(3, 41) if not tiler.width else layout.size) > 0
+        scan = tiler.scan(width, 41)
+        laying = Laying(tiler, [b"", b"\xff" * 400, PAYLOAD * 10], scan)
+        laying.extend(scan.rows)
+        assert sure_bits(collection, certificate, scan.size) <= laying.carried[:, -1].min()
+    assert sure_bits(collection, certificate, tiler.size_of(3, 41) if not tiler.width else scan.size) > 0
 
 
 @pytest.mark.parametrize("name", ["skew", "stream, looking ahead", "rows, looking ahead", "twins and skew"])

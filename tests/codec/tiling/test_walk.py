@@ -44,7 +44,7 @@ def test_a_page_is_the_same_alone_as_among_many_and_in_bands(monkeypatch, name):
     monkeypatch.setattr(engine, "_WORTH_COMPILING", 10**12)  # plain Python checks every index
     monkeypatch.setattr(engine, "_interpreted", 0)
     tiler, streams = Tiler(COLLECTIONS[name]()), np.random.default_rng(0).integers(256, size=(18, 40), dtype=np.uint8)
-    scan = tiler.layout(tiler.width or 19, 7)
+    scan = tiler.scan(tiler.width or 19, 7)
     for fixed in {False, tiler.fixed_bits > 0}:
         pages = pages_of(tiler, streams, scan, fixed)
         damaged = with_damage(tiler, pages, scan.width)
@@ -64,7 +64,7 @@ def test_the_walk_for_single_bits_gives_what_the_general_one_does(monkeypatch):
         Tiler(COLLECTIONS["one bit"]()),
         np.random.default_rng(0).integers(256, size=(35, 20), dtype=np.uint8),
     )
-    scan = tiler.layout(21, 9)
+    scan = tiler.scan(21, 9)
     assert tiler.bit_tables(False)
     pages = pages_of(tiler, streams, scan)
     damaged = with_damage(tiler, pages, scan.width)

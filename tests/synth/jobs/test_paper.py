@@ -61,7 +61,7 @@ def test_it_has_no_stall_of_period_2_or_4(paper, side):
 
 def test_its_real_yield_matches_its_reported_rate(paper, summary):
     streams, tiler = [np.random.default_rng(seed).bytes(50_000) for seed in range(8)], tiler_for(paper)
-    walk = Laying(tiler, streams, tiler.layout(*tiler.size_of(2000, 2000)))
+    walk = Laying(tiler, streams, tiler.scan(*tiler.size_of(2000, 2000)))
     walk.extend(2000)
     rate = summary.rate
     assert walk.carried[:, -1].mean() / 2000**2 == pytest.approx(rate.value, abs=5 * rate.error)

@@ -67,13 +67,13 @@ def test_what_the_solver_answers():
 
 def test_the_encoding():
     tiler = tiler_for(codec.Collection(CONSTRAINT, TILES))
-    layout = tiler.layout(3, 3)
-    laying = Laying(tiler, [bytes([0b1011_0000])], layout)
+    scan = tiler.scan(3, 3)
+    laying = Laying(tiler, [bytes([0b1011_0000])], scan)
     laying.extend(2)
-    matrix = np.unpackbits(rows := laying.cells(layout, [0]), axis=2, count=3)[0]
+    matrix = np.unpackbits(rows := laying.cells(scan, [0]), axis=2, count=3)[0]
     assert spell(matrix).split("/") == MATRIX
 
-    tilings, x = Tilings(tiler, rows, layout), Fraction(11, 16)
+    tilings, x = Tilings(tiler, rows, scan), Fraction(11, 16)
     steps = re.findall(r"\| ([A-G, ]+) \| (\d) \+ (\S+) \| ([A-G]) \|", TEXT)
     for (row, column), (candidates, whole, rest, tile) in zip(np.ndindex(2, 2), steps, strict=True):
         count = int(tilings.candidate_counts(0)[row, column])

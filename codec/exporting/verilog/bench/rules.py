@@ -28,8 +28,8 @@ def _rule(rule: Rule, alphabet: int, row_cells: int | None, recent_bits: int) ->
     saving = 0
     for row, column, symbols in rule.spots:
         age = (rule.height - 1 - row) * (row_cells or 0) + rule.width - 1 - column
-        others = ~symbols & (1 << alphabet) - 1
-        saving |= others << age * alphabet
+        others = ~symbols & ((1 << alphabet) - 1)
+        saving |= others << (age * alphabet)
     size = f"{rule.width}, {rule.height}" if row_cells else rule.width
     return f"rule({size}, {rule.slack}, {recent_bits}'h{saving:x});"
 

@@ -14,7 +14,7 @@ def page_constants(machine: Machine) -> Constants:
         "WIDTH": machine.width,
         "HEIGHT": machine.height,
         "PAGE_BYTES": machine.pages.page_bytes,
-        "WORDS": machine.pages.layout.positions,
+        "WORDS": machine.pages.scan.positions,
         "LINE_DELAY": length - 1,
         "LINE_PLACE_BITS": index_bits(length - 1),
         "FIRST_LINKS": length,

@@ -96,11 +96,11 @@ def test_the_likeliest_candidates_keep_the_pins_and_carry_the_sure_bytes(name):
     length = width * height
     streams = [(low + span // 2).to_bytes(read // 8).ljust(length, b"\0"), bytes(length), b"\xff" * length]
     for lanes in (streams[:1], 2 * streams):  # many pages take another loop than one
-        laying = Laying(pages.tiler, lanes, pages.layout)
+        laying = Laying(pages.tiler, lanes, pages.scan)
         laying.extend(height)
         assert laying.carried[0, -1] == carried[-1]
         assert laying.carried[:, -1].min() >= 8 * pages.page_bytes
-        laid = laying.cells(pages.layout, range(len(lanes)))
+        laid = laying.cells(pages.scan, range(len(lanes)))
         check_pages(code, np.array([pages.tiler.page(each, width).cells() for each in laid]))
 
 
@@ -222,7 +222,7 @@ def test_no_edit_that_loads_makes_a_wrong_page(tmp_path, name):
             refused += 1
             continue
         tiler, streams = tiler_for(code), [chance.randbytes(200) for _ in range(3)]
-        laying = Laying(tiler, streams, scan := tiler.layout(*code.template.size))
+        laying = Laying(tiler, streams, scan := tiler.scan(*code.template.size))
         laying.extend(scan.rows)
         check_pages(code, np.array([tiler.page(each, scan.width).cells() for each in laying.cells(scan, range(3))]))
     assert refused >= 10

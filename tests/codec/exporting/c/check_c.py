@@ -27,7 +27,7 @@ def test_it_equals_bare_pages_and_stands_damage(tmp_path, name):
     code = collection(name)
     size = size_for(code, 35, 23)
     tiler = tiler_for(code)
-    if tiler.fixed_bits and not tiler.layout(*size).layers.at.size:
+    if tiler.fixed_bits and not tiler.scan(*size).layers.at.size:
         check_firmware(Firmware(code, size, True, tmp_path))
         devices.check_source(tmp_path)
     if tiler.fixed_bits or proves_a_rate(tiler):

@@ -53,7 +53,7 @@ def carried(collection, matrices):
     """By each of these that is a tiling, as the decoder counts."""
     tiler, (_, height, width) = tiler_for(collection), matrices.shape
     rows = np.packbits(matrices, axis=2) if tiler.alphabet == 2 else matrices
-    tilings = Tilings(tiler, np.ascontiguousarray(rows), tiler.layout(width, height))
+    tilings = Tilings(tiler, np.ascontiguousarray(rows), tiler.scan(width, height))
     spans, digits = tilings.intervals(False).marks[tilings.sound, -1].T
     return 24 * digits - np.ceil(np.log2(spans))
 

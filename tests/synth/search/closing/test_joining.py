@@ -66,7 +66,7 @@ def test_shuffled_pages_of_random_constraints_join(kind):
         size = some_size(fixed, draw)
         for options in ({}, {"fixed": True}, {"bare": True}, {"bare": True, "fixed": True}):
             check_joins(fixed, size, draw, **options)
-        scan = tiler_for(fixed).layout(*size)
+        scan = tiler_for(fixed).scan(*size)
         assert scan.opened().positions - scan.positions <= 3
 
 
@@ -117,7 +117,7 @@ def test_an_older_file_is_refused_just_at_the_sizes_where_its_pages_clash():
         pages = BarePages(tiler_for(old), (width, 1), fixed=True)
         cells = pages.lay(bytes(range(0, 256, 17))).cells()
         pairs = np.hstack([cells[:, 0].repeat(16, axis=0), np.tile(cells[:, 0], (16, 1))])
-        clash = pages_clash(old, pages.layout, fixed=True)
+        clash = pages_clash(old, pages.scan, fixed=True)
         assert clash == bool(naive.violations(old.obeys, pairs))
         answers.add(clash)
     assert answers == {True, False}

@@ -45,9 +45,9 @@ def most_spoilt(collection):
     """The most bits that change when one cell of a small matrix does."""
     tiler = tiler_for(collection)
     width, height = tiler.size_of(1 if tiler.width else 4, 5)
-    layout, matrix = tiler.layout(width, height), laid(collection, width, height, PAYLOAD, fixed=True)
-    low = salvaged(Tilings(tiler, each_cell_changed(matrix, 2), layout), np.arange(matrix.size)).low
-    bits = np.unpackbits(low, axis=1, count=layout.positions * tiler.fixed_bits)
+    scan, matrix = tiler.scan(width, height), laid(collection, width, height, PAYLOAD, fixed=True)
+    low = salvaged(Tilings(tiler, each_cell_changed(matrix, 2), scan), np.arange(matrix.size)).low
+    bits = np.unpackbits(low, axis=1, count=scan.positions * tiler.fixed_bits)
     return (bits != np.unpackbits(np.frombuffer(PAYLOAD, np.uint8), count=bits.shape[1])).sum(axis=1).max()
 
 
