@@ -195,7 +195,7 @@ def _check_transitions(tiler: Tiler, fixed: bool) -> None:
 def _own_page(tiler: Tiler) -> Size:
     if isinstance(tiler.collection, StateCollection) and tiler.collection.template:
         return tiler.collection.template.size
-    raise TilesatError("give the device's --page, or else --fixed for an endless stream")
+    raise UsageError("give the device's --page, or else --fixed for an endless stream")
 
 
 def _check_page(tiler: Tiler, size: Size) -> None:

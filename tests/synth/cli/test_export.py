@@ -77,10 +77,10 @@ def test_what_is_refused(tilesat, tmp_path, options, status, message):
 @pytest.mark.parametrize(
     ("code", "options", "status", "message"),
     [
-        (CODE, "--to c", 1, "--page, or else --fixed for an endless stream"),
+        (CODE, "--to c", 2, "--page, or else --fixed for an endless stream"),
         (CODE, "--to c --fixed --lanes 2", 2, "--lanes is for an endless stream in Verilog"),
         (CODE, "--to verilog --fixed --lanes 0", 2, "from 1 to 64"),
-        ("rll:1,3", "--to c --fixed", 1, "this code needs a --page"),
+        ("rll:1,3", "--to c --fixed", 2, "this code needs a --page"),
     ],
 )
 def test_what_is_refused_with_no_page(tilesat, tmp_path, code, options, status, message):
