@@ -23,7 +23,7 @@ LIKELY, _PLAUSIBLE = 4, 32  # croppings of a page whose size a check bears out, 
 MOST_EXAMINED = 4  # turns of a damaged page, and as many of its croppings
 _MOST_IN_VAIN = 8  # failed pages, before plain pages are taken to have none with parity among them
 MOST_CELLS = 1 << 31  # in all the croppings of one page, and likewise in their readings
-_LEAST_COST = 1 << 20  # a small one counts for this many
+_LEAST_COST = 1 << 19  # a small one counts for this many
 _MOST_PIXELS = 1 << 22  # of a picture that may have a cell to each
 
 _Offer = TypeVar("_Offer", Cropping, Reading)

@@ -284,7 +284,7 @@ def test_pages_in_files_of_several_kinds(tilesat):
 @pytest.fixture
 def few_croppings(monkeypatch):
     """The first will do, where none can hold."""
-    monkeypatch.setattr(attempts, "MOST_CELLS", attempts.MOST_CELLS // 128)
+    monkeypatch.setattr(attempts, "MOST_CELLS", attempts.MOST_CELLS // 256)
 
 
 @pytest.mark.parametrize("name", ["m.jpg", "m.png"])
