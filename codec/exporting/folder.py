@@ -13,6 +13,7 @@ from codec.base import (
     PathLike,
     Size,
     TilesatError,
+    UsageError,
     as_int,
     as_size,
     check_not_input,
