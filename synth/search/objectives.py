@@ -15,6 +15,7 @@ from synth.search.schedule import Goal, follow_schedule
 from synth.search.worst_case.hardening import hardened
 from synth.search.worst_case.second_tries import second_tries
 
+_MUCH = 1.003  # times the rate before
 _CLOSE_IF_PROVED = CLOSE / 10  # such a rate has no noise, and is read to its last digit
 
 
@@ -51,8 +52,14 @@ class WorstCase(MeanRate):
     """It starts from each collection that is found for the mean."""
 
     def search(self, attempts: Attempts) -> None:
-        follow_schedule(attempts, towards_capacity(attempts, trusts_large_shapes=False))
-        attempts.follow(second_tries(attempts))
+        """Second tries that gain much show that a climb has ended too soon, so it goes on from them once."""
+        families = towards_capacity(attempts, trusts_large_shapes=False)
+        for _ in range(2):
+            follow_schedule(attempts, families)
+            before = attempts.best()
+            attempts.follow(second_tries(attempts))
+            if attempts.best() <= _MUCH * before:
+                return
 
     def improved(
         self, standings: Iterable[Progress], plan: Plan, options: Options, thorough: bool, budget: Budget

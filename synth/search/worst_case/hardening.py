@@ -47,7 +47,8 @@ def hardened(
         return
     standing, hardener = last
     if hardener.mean <= plan.to_beat:  # no worst case lies above the mean
-        yield replace(standing, draft=hardener.as_it_is, whole=standing.draft)
+        # The worst case of state tiles comes near their mean as they grow. That of the paper's stays far below.
+        yield replace(standing, draft=hardener.as_it_is, whole=standing.draft if hardener.as_it_is.table else None)
         return
     budget.report("choosing the tiles and weights for the worst case")
     work = THOROUGH_WORK if thorough or plan.again else WORK
