@@ -29,7 +29,7 @@ wheels: $(VENV)/installed-wheels
 	bash .ci/wheels $(BIN)/uv
 
 results: $(VENV)/installed-bench
-	for script in built_ins paper comparison worst_case presets fixed rates sums templates repair scans spares speed streams export figures; do $(BIN)/python -m results.$$script || exit 1; done
+	for script in built_ins paper comparison worst_case presets fixed rates sums search templates repair scans spares speed streams export figures; do $(BIN)/python -m results.$$script || exit 1; done
 
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("tilesat needs Python 3.11 or later; try: make PYTHON=python3.12")'

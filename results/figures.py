@@ -12,6 +12,7 @@ from results import (
     readme,
     repair,
     scans,
+    search,
     spares,
     streams,
     sums,
@@ -79,7 +80,7 @@ def page() -> str:
 Seed {facts["seed"]}; {used}."""
     sections = (
         *(presets.section, worst_case.section, fixed.section, sums.section, templates.section, rates.section),
-        *(comparison.best_codes, comparison.paper_tiles, paper.section),
+        *(search.section, comparison.best_codes, comparison.paper_tiles, paper.section),
         *(export.section, speed, streams.section, repair.section, scans.section, spares.section),
     )
     return "\n\n".join([head, *(section() for section in sections)]) + "\n"

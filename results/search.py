@@ -1,6 +1,6 @@
 """The search beside that of an earlier release: the rate, the processor's time and the memory of each request.
 
-`TILESAT_BEFORE` is the path of the earlier release's command. The table `before` needs measuring only once.
+The table `before` is measured only where `TILESAT_BEFORE` is set, to the path of the earlier release's command.
 """
 
 import json
@@ -9,6 +9,7 @@ import os
 import random
 import resource
 import shlex
+import sys
 from statistics import geometric_mean
 
 from results import fixed, presets, rates, sums, worst_case
@@ -96,12 +97,15 @@ def section() -> str:
 ## The search beside the last release
 
 From `results/search.py`, with no time limit. A fixed rate counts as changed by any amount, and another by over 0.1% and
-its noise. Time is the processor's, workers included. The ratios are geometric means, of this release over the last.
+its noise. Time is the processor's, workers included, on a busy machine.
+The ratios are geometric means, of this release over the last.
 
 {table("requests|compared|rates that fell|that rose|time|memory", lines)}"""
 
 
 if __name__ == "__main__":
+    if len(sys.argv) == 1 and "TILESAT_BEFORE" not in os.environ:
+        sys.argv.append("now")
     measure_rows(
         "search",
         before=(RANDOM + FIGURES, lambda request: searched(os.environ["TILESAT_BEFORE"], request)),
