@@ -34,19 +34,19 @@ class Decoder:
 
         if table:
             fields = tile, lines.right, lines.down
-            index = index_of([*parts.values[:, tile], lines.context], [*parts.bounds, contexts], fields, self._unknown)
+            index = index_of([lines.context, *parts.values[:, tile]], [contexts, *parts.bounds], fields, self._unknown)
             openings = firsts[table.contexts.served[3][tile[lines.first[:-1]]]]
         else:
             index, openings = (
                 index_of(list(parts.values), parts.bounds, [np.arange(self._unknown)], self._unknown),
                 firsts,
             )
-        self.factors = index.factors[: len(parts.bounds)]  # of the parts, in a key
+        self.factors = index.factors[-len(parts.bounds) :]  # of the parts, in a key
         self.naming = {"entries": index.entries, "shift": index.shift, "unknown": self._unknown}
         self.reading: dict[str, Any] = {
             "lines": index.entries if table else None,
             "shift": index.shift,
-            "context_factor": int(index.factors[-1]),
+            "context_factor": int(index.factors[0]),
             "links": links,
             "openings": np.pad(openings, (0, contexts - len(openings))),
             "leaders": self._leaders(firsts),

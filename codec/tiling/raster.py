@@ -99,7 +99,7 @@ class Raster:
         """[page, row, byte], each like `Page.rows`."""
         rows = np.empty((len(canvas), height, -(-self._row_bits // 8)), np.uint8)
         for some, here, after, shift in self._phases(canvas, rows):
-            some[:] = here << shift | (after >> (8 - shift)) if shift else here
+            some[:] = here * (1 << shift) | (after >> (8 - shift)) if shift else here
         rows[:, :, -1] &= (0xFF << (-self._row_bits % 8)) & 0xFF
         return rows
 
@@ -119,7 +119,7 @@ class Raster:
         for some, here, after, shift in self._phases(canvas, pages[:, top : top + self._rows(stop, top)]):
             here |= some >> shift if shift else some
             if shift:
-                after |= some << (8 - shift)
+                after |= some * (256 >> shift)  # numpy multiplies bytes far more quickly than it shifts them left
         return canvas, top
 
     def _phases(self, canvas: Cells, rows: Cells) -> Iterator[tuple[Cells, Cells, Cells, int]]:

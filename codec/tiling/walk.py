@@ -166,7 +166,8 @@ def read(
             elif lines is not None:
                 for lane in range(lanes):
                     context = _context(own, above, taking, group, lane)
-                    key = own[KEY + lane] = (keys[(group + lane) & INDEX, at] + context * context_factor) & WIDE
+                    context *= 1 if shift is None else context_factor  # with no hashing it is 1
+                    key = own[KEY + lane] = (keys[(group + lane) & INDEX, at] + context) & WIDE
                     own[CHOSEN + lane] = near(lines, key, shift, ENTRY) if alone is None else home(key, shift, ENTRY)
                 for lane in range(lanes):
                     page = (group + lane) & INDEX
