@@ -25,7 +25,7 @@ def test_numpy_integers_work(tmp_path):
         (lambda: codec.encode(b"a", page="80x80"), "page must be a pair"),
         (lambda: codec.encode_bits([0, 1]), "a string of 0 and 1"),
         (lambda: codec.decode("m.png"), "read_matrix"),
-        (lambda: codec.check(codec.load_collection(), [[0]]), "obeys"),
+        (lambda: codec.check(7, [[0]]), "constraint"),
         (lambda: synth.synthesize("kings", "3x3"), "tile must be a pair"),
     ],
 )

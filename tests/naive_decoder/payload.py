@@ -23,13 +23,13 @@ def read_page(c, matrix):
         rows = choices(c, matrix)
     except ValueError as error:
         raise ValueError(f"as weighted and as fixed: {error}") from None
-    try:
-        return read_weighted(c, matrix, rows)
-    except ValueError as weighted:
+    try:  # Fixed mode goes first, since a page may pass the short check of a frame with spares by chance.
+        require(c.b >= 1, "the collection has no fixed mode")
+        return read_frame(c, matrix, interval(c, rows, fixed=True), fixed=True)
+    except ValueError as fixed:
         try:
-            require(c.b >= 1, "the collection has no fixed mode")
-            return read_frame(c, matrix, interval(c, rows, fixed=True), fixed=True)
-        except ValueError as fixed:
+            return read_weighted(c, matrix, rows)
+        except ValueError as weighted:
             raise ValueError(f"as weighted: {weighted}; as fixed: {fixed}") from None
 
 

@@ -87,7 +87,6 @@ def test_a_phase_that_the_cells_do_not_show_has_no_bound():
 
 def test_salvage_keeps_to_what_inspect_says(tilesat, monkeypatch):
     monkeypatch.setattr("synth.jobs.summary.quick_capacity", lambda *_: None)
-    monkeypatch.setattr("synth.jobs.summary._STATE_SIDE", 32)
     collection, payload = sample("twins and skew"), STREAM[:30]
     codec.save_collection(collection, "c.json")
     summary = synth.inspect("c.json")

@@ -152,7 +152,7 @@ def test_the_model_is_the_collection_that_was_written(tilesat):
 )
 def test_each_refutation_that_is_printed_has_its_proof(tilesat, request_):
     answer = json.loads(tilesat("synth", *request_.split(), "--proof=p", "--json").out)
-    claims = "proved impossible|no code "
+    claims = "proved impossible|no code |any code "
     stated = {(each["note"], str(each["tile_size"]), each["status"]) for each in answer["attempts"]}
     count = sum((status == "impossible") + len(re.findall(claims, note)) for note, _, status in stated)
     proofs = [path.with_suffix("") for path in Path().glob("*.drat")]

@@ -85,7 +85,7 @@ def test_primers_are_suspected_when_no_read_is_sound(tilesat):
 
 @pytest.mark.parametrize(
     ("options", "status", "advice"),
-    [("120x1", 0, "with --spare they"), ("56x1", 1, "or give --spare"), ("120x1 --repair 10", 1, "take --spare")],
+    [("120x1", 0, "--spare have a shorter"), ("56x1", 1, "or give --spare"), ("120x1 --repair 10", 1, "take --spare")],
 )
 def test_strands_are_steered_to_spares(tilesat, options, status, advice):
     command = "encode", "-c", DNA, "-o", "o.fa", "--force", "--page"
