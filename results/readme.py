@@ -38,11 +38,11 @@ Look-up codes: {disk["fixed_rate"]} for the (1,7) limits of disks, from {disk["t
 
 
 def _speed() -> str:
-    row = load("speed")["collections"]["no-isolated-bits"]
-    encodes, decodes = (row[way]["megabytes_a_second"] for way in ("encode", "decode"))
+    ratios = [row[way] for row in load("speed")["whole"].values() for way in ("encode", "decode")]
+    least, most = min(ratios), max(ratios)
     return f"""\
-On two cores, start-up included, `tilesat` encodes {encodes:.0f} MB of payload a second under `no-isolated-bits`, and
-  decodes {decodes:.0f}. A native ANS coder on one core does {row["native_megabytes_a_second"]:.0f}."""
+On two cores, start-up included, `tilesat` codes large files at {least:.1f} to {most:.1f} times the speed of a native
+  ANS coder on one core. It is quickest with `--fixed` and a small table, and slowest with a large table."""
 
 
 def section() -> str:
