@@ -260,8 +260,8 @@ def section() -> str:
 
 From `results/speed.py`, with a warm numba cache. Each pair is for encode and decode. A speed is that of the payload,
 over that of the `constriction` package's ANS coder in the same run. That decodes one fixed 8-symbol distribution on one
-core, with no start-up or files counted: {native:.0f} MB/s. Commands are whole processes on two cores, with PBM or PGM files
-unless the path names another format.
+core, with no start-up or files counted: {native:.0f} MB/s. Commands are whole processes on two cores, with PBM or PGM
+files unless the path names another format.
 
 {table("`synth`|speed, 1 MB as one matrix through the API|speed, 256 MB by the command|its memory", codes)}
 

@@ -117,8 +117,10 @@ class Raster:
         top = self._bit(start) // self._pitch
         canvas = np.zeros((len(pages), self.size(stop, top)), np.uint8)
         for some, here, after, shift in self._phases(canvas, pages[:, top : top + self._rows(stop, top)]):
-            here |= some >> shift if shift else some
-            if shift:
+            if not shift:  # these rows come first
+                here[:] = some
+            else:
+                here |= some >> shift
                 after |= some * (256 >> shift)  # numpy multiplies bytes far more quickly than it shifts them left
         return canvas, top
 
@@ -133,7 +135,7 @@ class Raster:
 
     def keys(self, canvas: Cells, top: int, start: int, stop: int, factors: Ints) -> Ints:
         """[page, position]: the sum of its parts, each times its factor. Some more columns follow."""
-        keys, values = in_lanes(len(canvas), stop - start, np.int64), np.empty(_AT_ONCE, np.int64)
+        keys, values = in_lanes(len(canvas), stop - start, np.int64), np.zeros(_AT_ONCE, np.int64)
         runs = self._runs(start, stop - start, top, _HELD - 7)
         steps = keys.size * len(factors) // 4
         engine.run(_add_up, steps, canvas=canvas, keys=keys, values=values, factors=factors, **runs)
@@ -146,7 +148,10 @@ class Raster:
         row, bit = np.divmod(starts[..., None] + np.arange(_WORD), self._pitch)
         shown = (row < scan.height) & (bit < self._row_bits) & (np.arange(_WORD) < self._parts.widths[:, None])
         masks = np.packbits(shown, axis=2).view(">u4")[..., 0].astype(np.int64)
-        position, part = np.nonzero(masks)
+        is_new = (self._parts.row >= scan.overlap[1]) | (positions < scan.turn)[
+            :, None
+        ]  # or else the tile above has it
+        position, part = np.nonzero(masks * is_new)
         wrong = np.full(len(canvas), -1)
         engine.run(
             _compare,
@@ -225,7 +230,7 @@ def _add_up(
                         for later in range(len(bunch) - 1, -1, -1):
                             values[(at & INDEX) + later], held = held, held >> (stride & 63)
                         start += stride * len(bunch)
-                    for at in range(count):
+                    for at in range((count + 7) // 8 * 8):  # whole vectors; the next run wipes what spills into it
                         keys[page, first + at] = ((keys[page, first + at] & kept) + (values[at] & mask) * factor) & WIDE
     return 0
 
