@@ -106,6 +106,6 @@ class Intervals:
     marks: Ints  # [matrix, 2]: the span and the digits read, before the last row and after it
 
     def __getitem__(self, matrix: int) -> Interval:
-        before, after = (DIGIT * read - (span - 1).bit_length() for span, read in self.marks[matrix].tolist())
-        span, read = self.marks[matrix, -1].tolist()
-        return Interval(self.low[matrix, : 3 * read], span, after, before)
+        (span_before, read_before), (span, read) = self.marks[matrix].tolist()
+        before = DIGIT * read_before - (span_before - 1).bit_length()
+        return Interval(self.low[matrix, : 3 * read], span, DIGIT * read - (span - 1).bit_length(), before)

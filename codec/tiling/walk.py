@@ -164,14 +164,16 @@ def read(
                     opening = openings[_context(own, above, taking, group, lane)]
                     found[group + lane, place] = next_kept(kept, kind, opening, unknown)
             elif lines is not None:
-                for lane in range(lanes):
+                for lane in range(0 if shift is None else lanes):
                     context = _context(own, above, taking, group, lane)
-                    context *= 1 if shift is None else context_factor  # with no hashing it is 1
-                    key = own[KEY + lane] = (keys[(group + lane) & INDEX, at] + context) & WIDE
+                    key = own[KEY + lane] = (keys[(group + lane) & INDEX, at] + context * context_factor) & WIDE
                     own[CHOSEN + lane] = near(lines, key, shift, ENTRY) if alone is None else home(key, shift, ENTRY)
                 for lane in range(lanes):
                     page = (group + lane) & INDEX
-                    entry = probe(lines, own[CHOSEN + lane], own[KEY + lane], shift, unknown, ENTRY)
+                    if shift is None:  # every key has its place, and the context's factor is 1
+                        entry = ENTRY * ((keys[page, at] + _context(own, above, taking, group, lane)) & INDEX)
+                    else:
+                        entry = probe(lines, own[CHOSEN + lane], own[KEY + lane], shift, unknown, ENTRY)
                     if lines[entry + TILE] == unknown:
                         coder[MISS, page] = min(coder[MISS, page], phase + at)
                     found[page, place] = lines[entry + TILE]
