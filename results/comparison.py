@@ -65,9 +65,8 @@ def best_codes() -> str:
     return f"""\
 ## C2 against strengthened C2
 
-From `results/comparison.py`, with `tilesat compare {SWEEPS["best"]}`. Each rate is the mean of the best
-code by any method. A gain is something that the code with two candidates has, and no code under C2 does.
-[The full report](../results/best/report.md) has every row.
+From `comparison.py`: `tilesat compare {SWEEPS["best"]}`. Each rate is the mean rate of the best
+code by any method. [The full report](../results/best/report.md) has every row.
 
 {as_markdown(overview_table(sections("best")))}"""
 

@@ -93,7 +93,8 @@ def in_verilog(design: str) -> dict:
 
 def _c_line(name: str, row: dict) -> list[object]:
     if name in STREAMS:
-        code, mode = f"`{STREAMS[name]}`", "stream"
+        code = "8/10, [the link code](links.md)" if name == "8/10" else f"`{STREAMS[name]}`"
+        mode = "stream"
     else:
         options, fixed = CODES[name]
         code = f"`{name} {options}`" if options else f"`{name}`, the built-in"
@@ -124,19 +125,17 @@ def section() -> str:
     return f"""\
 ## Exported code
 
-From `results/export.py`, on pages of {size(PAGE)}. The rate holds for every payload. Speeds are MB of payload a
-second on one core, from {compiler} with `-O2`. A page has a byte to a cell, and a stream
-takes a call for each codeword, with no aligner. In brackets is the ratio to
-`constriction`'s ANS coder, whose runs alternate with these: {native:.1f} MB/s. Each is the median of five.
+From `export.py`, on pages of {size(PAGE)} or as an endless stream. Each rate holds for every payload.
+Speeds are MB of payload a second on one core, the median of five runs, compiled by {compiler} with `-O2`.
+In brackets is the ratio to `constriction`'s ANS coder, which ran at {native:.1f} MB/s between them. A page has a byte
+for each cell. A stream takes a call for each codeword, with no aligner.
 
 {table(headings, [_c_line(name, row) for name, row in c.items()])}
 
-The Verilog of the same codes, for an iCE40 by Yosys {next(iter(verilog.values()))["yosys"]},
-as encoder + decoder + aligner:
+The Verilog of the same codes, synthesized for an iCE40 by Yosys {next(iter(verilog.values()))["yosys"]}.
+Each sum is encoder + decoder, with the aligner third.
 
-{table("code|by|4-input look-up tables|flip-flops|blocks of memory", gates)}
-
-The 8/10 code is [in two parts](method.md#meanings-controls-and-sync)."""
+{table("code|by|4-input look-up tables|flip-flops|blocks of memory", gates)}"""
 
 
 if __name__ == "__main__":

@@ -29,12 +29,14 @@ def page() -> str:
     used = ", ".join(f"{package} {version}" for package, version in facts["versions"].items())
     release = facts["versions"]["tilesat"]
     older = [f"`{name}.py`" for name in _SCRIPTS if load(name)["versions"]["tilesat"] != release]
-    remark = f"\nThe results of {', '.join(older)} are from before this release was finished." if older else ""
+    remark = f"\nThe results of {', '.join(older)} are from an earlier build." if older else ""
     head = f"""\
 # Figures
 
-`make results` measures all of these and writes this page. Rates are bits a cell. The machine: {facts["machine"]}.
-Seed {facts["seed"]}; {used}.{remark}"""
+`make results` measures everything here and writes this page. Each section names its script in `results/`, whose JSON
+file has more detail, such as each search's shape and memory. Rates are in bits per cell.
+
+Measured on {facts["machine"]}, with seed {facts["seed"]}; {used}.{remark}"""
     sections = (
         *(presets.section, worst_case.section, fixed.section, sums.section, templates.section, rates.section),
         *(search.section, comparison.best_codes, comparison.paper_tiles, paper.section),

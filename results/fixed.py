@@ -14,7 +14,6 @@ from results.common import (
     measure_rows,
     searching,
     table,
-    time_cell,
     timed,
 )
 
@@ -55,7 +54,7 @@ def capacity(case: str) -> dict:
 
 def _code_cells(row: dict) -> list[str]:
     reach = plural(row["reach_bits"], "bit") if row["reach_bits"] else "not proved"
-    return [row["fixed_rate"], f"{row['achieved']:.4f}", f"{row['tiles']:,}", reach, time_cell(row)]
+    return [row["fixed_rate"], f"{row['tiles']:,}", reach]
 
 
 def section() -> str:
@@ -65,13 +64,14 @@ def section() -> str:
         small.append([f"`{case}`", estimate, in_use, f"{most:,}", *_code_cells(facts["small"][case])])
         if facts["large"][case]["fixed_rate"] != facts["small"][case]["fixed_rate"]:
             large.append([f"`{case}`", *_code_cells(facts["large"][case])])
-    code = "rate|achieved|tiles|reach|time"
+    code = "rate|tiles|reach"
+    slowest = max(row["seconds"] for title in ("small", "large") for row in facts[title].values())
     return f"""\
 ## Fixed rates
 
-From `results/fixed.py`, with `--objective fixed`. The rate is bits over cells in one position. *Achieved* is from
-`encode --fixed` on 4 MB, checked and decoded; it counts the frame, whose checks take 2 bytes in 130. *Reach* is the
-most bits that one wrong cell is proved to spoil, away from a margin.
+From `fixed.py`: what `synth --objective fixed` finds, in {slowest:.0f} s at most. A rate of p/q is p bits in q cells.
+Each code is tried on 4 MB with `encode --fixed`, whose checksums take 2 bytes in 130. The *reach* is the most bits that
+one wrong cell can spoil, away from a margin.
 
 {table(f"constraint|capacity|in use|`--max-tiles`|{code}", small)}
 

@@ -100,7 +100,7 @@ def section() -> str:
     return f"""\
 ## The paper
 
-From `results/paper.py`, with `tilesat synth rll:1,3 --tile 4x4 --objective tiles`.
+From `paper.py`: the paper reproduced, with `tilesat synth rll:1,3 --tile 4x4 --objective tiles`.
 
 {table("what|the paper|here", lines)}
 

@@ -35,7 +35,7 @@ def with_capacities(rows: dict[str, dict]) -> list[dict]:
 
 
 def size_and_cost(row: dict) -> list[str]:
-    return [tiles_cell(row), row["stall"], time_cell(row), f"{row['megabytes']:.0f} MB"]
+    return [tiles_cell(row), time_cell(row)]
 
 
 def share(mean: float, capacity: Capacity) -> str:
@@ -44,28 +44,38 @@ def share(mean: float, capacity: Capacity) -> str:
 
 
 def section() -> str:
-    rows, lines = load("presets")["rows"], []
+    rows, lines, published = load("presets")["rows"], [], []
     for row in with_capacities(rows):
         rate = f"{row['achieved']:.5f}", share(row["achieved"], row["capacity"])
-        published = "{what} {value} ({source})".format(**row["published"]) if row["published"] else ""
-        lines.append([f"`{row['constraint']}`", *rate, published, *size_and_cost(row)])
+        lines.append([f"`{row['constraint']}`", *rate, *size_and_cost(row)])
+        if row["published"]:
+            published.append("- `{}`: {what} {value} ({source})".format(row["constraint"], **row["published"]))
     others = [[f"`{case}`", f"{rows[case]['achieved']:.5f}", *size_and_cost(rows[case])] for case in WITH_OPTIONS]
+    sources = "\n".join(published)
+    stalling = ", ".join(f"`{case}`" for case, row in rows.items() if row["stall"] != "never") or "none"
+    memory = [row["megabytes"] for row in rows.values()]
     return f"""\
 ## Rates
 
-From `results/presets.py`, with no option but `-o`. *Achieved* is payload bits over cells, from encoding 4 MB of random
-bytes as one matrix, frame included; each matrix is decoded and checked. Time and memory are those of the whole
-`tilesat synth` process with its workers. A blank means that we have checked no published figure. The OT-LOCO
-figure is of one code; longer ones of its family approach capacity. Tiles are state tiles unless a size is given, and
-each script's JSON has their shapes.
+From `presets.py`: what `tilesat synth` finds with no options. The *achieved* rate is from encoding 4 MB of random
+bytes as one matrix, frame included, which is then decoded and checked. The time is that of the whole `synth` command.
+Tiles are state tiles unless a size is given.
 
-{table("constraint|achieved|of the estimated capacity|published|tiles|stall|time|memory", lines)}
+{table("constraint|achieved|of the estimated capacity|tiles|time", lines)}
 
 ![Rates, estimates and bounds](../results/presets.png)
 
+These published figures are in the plot too. The OT-LOCO one is of a single code; longer codes of that family
+approach capacity.
+
+{sources}
+
 With options:
 
-{table("request|achieved|tiles|stall|time|memory", others)}"""
+{table("request|achieved|tiles|time", others)}
+
+These searches take {min(memory):,.0f} to {max(memory):,.0f} MB, workers included. The codes are proved never to \
+stall, except: {stalling}."""
 
 
 def plot(rows: list[dict]) -> Figure:

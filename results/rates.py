@@ -9,7 +9,7 @@ from pathlib import Path
 
 import codec
 import synth
-from codec.base import rounded_down
+from codec.base import rounded_down, rounded_up
 from codec.collections import built_ins
 from results.common import (
     TILESAT,
@@ -85,8 +85,8 @@ def _seconds_to_stop(arguments: str, after: float) -> float:
 def _built_in_line(name: str, row: dict) -> list[str]:
     proved = load("worst_case")["built_ins"][name]
     mean = size(row["tile_size"]), f"{row['tiles']:,}", f"{row['achieved']:.5f}"
-    worst = rounded_down(proved["worst_case_rate"], 5), f"{proved['sure_bytes']:,}"
-    return [f"`{name}`", *mean, *worst, rounded_down(row["guaranteed"], 4)]
+    worst = rounded_down(proved["worst_case_rate"], 5)
+    return [f"`{name}`", *mean, worst, rounded_down(row["guaranteed"], 4)]
 
 
 def section() -> str:
@@ -94,7 +94,7 @@ def section() -> str:
     searched = [
         [
             *(f"`{row['constraint']}`", size(row["tile_size"]), row["min_candidates"], f"{row['tiles']:,}"),
-            *(f"{row['achieved']:.5f}", f"{row['rate']:.5f}", time_cell(row), f"{row['megabytes']:.0f} MB"),
+            *(f"{row['achieved']:.5f}", time_cell(row)),
         ]
         for row in facts["sized"].values()
     ]
@@ -107,18 +107,19 @@ def section() -> str:
         for row in facts["nom"].values()
     ]
     stops, ended = [wait for row in facts["stopped"].values() for wait in row["seconds"]], facts["limited"][LIMITED]
+    gap = max(abs(row["rate"] - row["achieved"]) for row in facts["sized"].values())
     return f"""\
 ## The paper's tiles
 
-From `results/rates.py`, measured as the rates above, with `--tile` and `--min-candidates`.
-*Reported* is what `synth` printed.
+From `rates.py`, measured as the rates above, with `--tile` and `--min-candidates`. The rate that `synth` prints is
+within {rounded_up(gap, 4)} of the achieved one.
 
-{table("constraint|tile|K|tiles|achieved|reported|time|memory", searched)}
+{table("constraint|tile|K|tiles|achieved|time", searched)}
 
-The built-in collections have K = 2, and were chosen for their mean. Their weights never change, since stored matrices
-need them, so their rates differ a little from those of a fresh search at the same size.
+The built-in collections have K = 2, and were chosen for their mean rate. They never change, since stored matrices need
+them, so a fresh search at the same size may differ a little.
 
-{table("name|tile|tiles|achieved|worst case|sure bytes|with `--fixed`", shipped)}
+{table("name|tile|tiles|achieved|worst case|with `--fixed`", shipped)}
 
 With `--method nom`:
 
@@ -127,8 +128,8 @@ With `--method nom`:
 ## Stopping
 
 `tilesat synth {LIMITED}` ends after {ended["seconds"]:.1f} s, with
-status {ended["status"]}. Over {len(stops)} interruptions in different phases, the longest wait from Ctrl-C to the
-exit was {max(stops):.1f} s, saving included."""
+status {ended["status"]}. In {len(stops)} trials at different stages of a search, Ctrl-C saved the result and ended it
+within {max(stops):.1f} s."""
 
 
 if __name__ == "__main__":

@@ -24,34 +24,33 @@ def _paper() -> str:
     paper, built_in = load("paper")["rate"], facts["built_ins"]["rll:1,3"]["achieved"]
     largest = facts["sized"]["rll:1,3 --tile 7x7 --min-candidates 2"]["achieved"]
     return f"""\
-`rll:1,3` is the paper's constraint. The paper's own collection carries {paper:.3f}, and its method with 7×7 tiles
-  carries {largest:.5f}. The built-in, which `encode` takes when you give no `-c`, carries {built_in:.3f}."""
+`rll:1,3` is the paper's constraint. The paper's own collection has a rate of {paper:.3f}, and its method with 7×7 tiles
+  reaches {largest:.5f}. The built-in collection has {built_in:.3f}."""
 
 
 def _look_up() -> str:
     rows = load("fixed")["small"]
     disk, tracks, plane = (rows[case] for case in ("rll:h=1,7", "tdmr:t --width 3", "hard-square"))
     return f"""\
-Look-up codes: {disk["fixed_rate"]} for the (1,7) limits of disks, from {disk["tiles"]} entries; \
+Fixed rates: {disk["fixed_rate"]} for the (1,7) run-length limits of disks, from a table of {disk["tiles"]} entries; \
 {plane["fixed_rate"]} for `hard-square`; and {tracks["fixed_rate"]} for `tdmr:t` on three tracks.
-  The published 0.8267 for that is one OT-LOCO code; longer ones of its family approach capacity."""
+  One published OT-LOCO code has 0.8267 there, and longer codes of its family approach capacity."""
 
 
 def _speed() -> str:
     ratios = [row[way] for row in load("speed")["whole"].values() for way in ("encode", "decode")]
     least, most = min(ratios), max(ratios)
     return f"""\
-On two cores, start-up included, `tilesat` codes large files at {least:.1f} to {most:.1f} times the speed of a native
-  ANS coder on one core. It is quickest with `--fixed` and a small table, and slowest with a large table."""
+`tilesat` encodes and decodes large files at {least:.1f} to {most:.1f} times the speed of a native ANS coder.
+  That is on two cores against its one, start-up included. Small tables with `--fixed` are the quickest."""
 
 
 def section() -> str:
     notes = "\n".join(f"- {note()}" for note in (_paper, _look_up, _speed))
     return f"""\
 {HEADING}
-Rates are bits a cell. The mean is from really encoding with the code that `synth` finds with no options. The worst
-case is of another code, the one that `--objective worst-case` finds. [docs/figures.md](docs/figures.md) has the
-methods, every preset, what strengthened C2 costs, and the figures of exported code and error correction.
+Rates are in bits per cell. The mean is measured by encoding, with the code that `synth` finds by default. The worst
+case is proved, for the code that `--objective worst-case` finds. [docs/figures.md](docs/figures.md) has the rest.
 
 {_rates()}
 

@@ -64,27 +64,22 @@ def draw_blot(folder: Path) -> None:
 
 def section() -> str:
     def line(name: str, curve: dict) -> list[object]:
-        stood, losses = curve["level"], curve["losses"]
-        counts = {each["level"]: f"{each['lost']} of {each['pages']}" for each in losses}
-        above = min((level for level in counts if level > (stood or 0)), default=None)
-        return [
-            *(f"`{name}`", f"{curve['repair']:g}%", f"`{curve['noise']}`"),
-            *((f"{stood:g}%", counts[stood]) if stood else ("none tried", "")),
-            f"{counts[above]} at {above:g}%" if above else "",
-            f"{losses[0]['shannon_limit']:.2f}%",
-        ]
+        tolerated = f"{curve['level']:g}%" if curve["level"] else "none tried"
+        limit = f"{curve['losses'][0]['shannon_limit']:.2f}%"
+        return [f"`{name}`", f"{curve['repair']:g}%", f"`{curve['noise']}`", tolerated, limit]
 
     rows = load("repair")["rows"]
     lines = [line(name, curve) for name, row in rows.items() for curve in row["curves"]]
     return f"""\
 ## Error correction
 
-From `results/repair.py`, by `tilesat simulate` on pages of 256×256. `{BUILT_IN}` is the built-in, and the others are
-what `synth` picks. A page *stands* the highest level tried up to which at most 1 in 100 was lost.
-[repair.md](repair.md#how-much-parity-do-i-need) defines the noises and the Shannon limit. A share of 10% costs at most
-{max(row["cost"] for row in rows.values()):.1%} of the payload.
+From `repair.py`: [`tilesat simulate`](repair.md#how-much-parity-do-i-need) with {PAGES} pages of 256×256 at each level
+of noise. A level is *tolerated* if at most 1% of the pages were lost there, and at each lower one. So the first row
+says how many of a page's cells may be wrong when a tenth of it is parity. That tenth costs at most
+{max(row["cost"] for row in rows.values()):.1%} of the payload. `{BUILT_IN}` is the built-in, and the others are \
+what `synth` finds.
 
-{table("collection|`--repair`|noise|stands|pages lost there|and at the next level|Shannon limit", lines)}
+{table("collection|`--repair`|noise|tolerated|Shannon limit", lines)}
 
 ![Pages lost against wrong cells](../results/repair.png)"""
 

@@ -82,7 +82,7 @@ def section() -> str:
     return f"""\
 ## Scanned sheets
 
-From `results/scans.py`: {SHEETS} sheets for each constraint, each with one page of `--repair {REPAIR}`. They are
+From `scans.py`: {SHEETS} sheets for each constraint, each with one page of `--repair {REPAIR}`. They are
 printed and scanned in software, not on paper. Pages have up to 200 cells a side, at 4 to 8 pixels a cell, any way up
 and tilted by up to 3°. Each sheet has dark edges; one or two captions, as near as one cell; and up to 60 specks of up
 to 3 cells, some on the page's edge. Its paper is grey and noisy, in light that falls off by up to 30%. It is blurred by
@@ -90,7 +90,7 @@ up to 0.35 of a cell, and saved as JPEG at a quality from 40 to 95. Times are th
 
 {table("constraint|decoded|refused|wrong payload|median time|longest", counts)}
 
-Large pictures, as whole processes. The pages are `hard-square` in a tilted colour JPEG, and the blank is a TIFF.
+Large pictures, start-up included. The pages are `hard-square` in a tilted colour JPEG, and the blank is a TIFF.
 
 {table("picture|time|memory", runs)}"""
 

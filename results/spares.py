@@ -112,16 +112,15 @@ def section() -> str:
     return f"""\
 ## Spare pages and DNA
 
-From `results/spares.py`, as whole processes. The large payloads have `no-isolated-bits` and `--spare 5%`, and lose the
-first {LOST:.0%} of their pages. [The manual's DNA example](dna.md) makes {pool["strands"]} strands, which hold
-{pool["bits_a_base"]:.3f} bits of payload a base, frames and spares included. Its pools here are FASTQ, with
+From `spares.py`, as whole commands. The large payloads have `no-isolated-bits` and `--spare 5%`, and lose the
+first {LOST:.0%} of their pages. The reads are of [the DNA example](dna.md), whose {pool["strands"]} strands hold
+{pool["bits_a_base"]:.3f} bits of payload a base, frames and spares included. They are in FASTQ, with
 {STRANDS_GONE:.1%} of the strands gone, half of the reads reverse-complemented, and {READS_SPOILT:.0%} spoilt.
 
 {table("what|time|memory", lines)}
 
-The coverage that this order needs is the least, of those tried, at which {POOLS} pools of {POOLS} decode.
-Reads fall on the strands at random. A third of the errors are wrong bases, a third missing ones,
-and a third extra ones.
+How many reads that example needs: the fewest, of those tried, with which all of {POOLS} pools decode. Reads fall on
+the strands at random. Wrong, missing and extra bases are equally likely.
 
 {table("errors a base|flawless reads|reads a strand", needs)}"""
 

@@ -249,27 +249,30 @@ def section() -> str:
         [name, f"{PATHS[name].megabytes} MB"]
         + [both(over(row["native"], row["ours"].get(title, {}))) for title in ("API, large", "command, large")]
         + [both({way: 1000 * each for way, each in row["ours"].get("API, small", {}).items()}, "{:.1f}")]
-        + [both(row["ours"]["command, small"])]
         for name, row in facts["paths"].items()
     ]
+    short = [seconds for row in facts["paths"].values() for seconds in row["ours"]["command, small"].values()]
     others = [[name, f"{row['ours']:.1f} s"] for name, row in facts["others"].items()]
     losses = [[f"`{code}`", *(f"{loss:.2%}" for loss in row.values())] for code, row in facts["page_loss"].items()]
     native = median(row["native"] for row in facts["whole"].values())
     return f"""\
-## The codec
+## Encoding and decoding
 
-From `results/speed.py`, with a warm numba cache. Each pair is for encode and decode. A speed is that of the payload,
-over that of the `constriction` package's ANS coder in the same run. That decodes one fixed 8-symbol distribution on one
-core, with no start-up or files counted: {native:.0f} MB/s. Commands are whole processes on two cores, with PBM or PGM
-files unless the path names another format.
+From `speed.py`, with a warm numba cache. Each pair is encode / decode. A speed of 2 is twice as many bytes of payload
+a second as the ANS coder of the `constriction` package, in the same run. That coder does {native:.0f} MB/s, decoding
+one fixed distribution of 8 symbols on one core, with no start-up or files. Our commands are timed as whole processes on
+two cores, with PBM or PGM files unless another format is named.
 
-{table("`synth`|speed, 1 MB as one matrix through the API|speed, 256 MB by the command|its memory", codes)}
+{table("`synth`|API speed, 1 MB as one matrix|command speed, 256 MB|command memory", codes)}
 
-The script has each path's collection and options. Start-up takes much of a command's time at these sizes.
+Smaller payloads, in each way of using the codec; the script has each one's collection and options. Start-up takes
+much of a command's time here: for 4 kB, a command takes {min(short):.1f} to {max(short):.1f} s.
 
-{table("path|payload|speed, API|speed, command|4 kB by the API, ms|4 kB by the command, s", paths)}
+{table("use|payload|API speed|command speed|ms for 4 kB by the API", paths)}
 
 {table("command|time", others)}
+
+Pages hold a little less than one large matrix:
 
 {table("collection|rate lost on 256×256 pages|on 1024×1024 pages", losses)}"""
 

@@ -103,18 +103,17 @@ def section() -> str:
             pair(row["command"]),
             f"{row['megabytes']:.0f} MB",
             pair(row["small_api_seconds"], 1000) + " ms",
-            pair(row["small_command_seconds"]) + " s",
         ]
         for name, row in load("streams")["rows"].items()
     ]
     return f"""\
 ## Streams
 
-From `results/streams.py`, as encode / decode, in processor time. A speed is a multiple of that of
-`constriction`'s ANS coder in the same round. The API codes {IN_MEMORY // MB} MiB in memory. The command codes
-{ON_DISK // MB} MiB as a text file of ten times that size or more, start-up included.
+From `streams.py`. Speeds are relative to the ANS coder as above, but in processor time. The API codes
+{IN_MEMORY // MB} MiB in memory. The command codes {ON_DISK // MB} MiB as a text file of ten times that size or more,
+start-up included.
 
-{table("code|API speed|command speed|command memory|1 kB by the API|1 kB by the command", lines)}"""
+{table("code|API speed|command speed|command memory|1 kB by the API", lines)}"""
 
 
 if __name__ == "__main__":

@@ -33,9 +33,9 @@ def section() -> str:
     return f"""\
 ## Running sums and long windows
 
-From `results/sums.py`, with no option but `-o`. *Achieved* is from encoding 1 MB. H3 is
+From `sums.py`, measured as the rates above, on 1 MB. H3 stands for
 `{H3}`.
-The upper bound is proved, but leaves out a window that is too long for the matcher.
+The upper bound on the capacity is proved, but ignores a long window.
 
 {table("constraint|achieved|upper bound|tiles|time", list(map(_line, load("sums")["rows"].values())))}"""
 

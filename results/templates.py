@@ -137,14 +137,14 @@ def section() -> str:
     return f"""\
 ## Templates
 
-From `results/templates.py`. The payload of a 64×64 page is set beside that of a plain one, by encoding 150 kB. Both
+From `templates.py`: how much a 64×64 page holds, as a share of a page with no template, on 150 kB. Both
 codes have `{SMALL}`. *Finders* are three squares of 8×8, *pilots* a 1 in every 16×16, and
 *stuck* forty scattered cells.
 
 {table("constraint|with|share of a plain page|tiles|time", lines)}
 
-These pages of 1024×1024 abut, and have a mark in every 128×128. The search has no other option. Speed is a share of
-that of plain pages of the same tiles, in processor time, on 16 MB in memory.
+A large template: pages of 1024×1024 that abut, with a mark in every 128×128. Time and memory are those of `synth`.
+Speeds are relative to the same tiles with no template, in processor time, on 16 MB in memory.
 
 {table("constraint|time|memory|file|encode speed|decode speed", large)}"""
 

@@ -61,7 +61,7 @@ def _bounds_line(case: str) -> list[object]:
 def _search_line(case: str, row: dict) -> list[object]:
     worst = row["worst_case_rate"]
     rates = rounded_down(worst, 5), percent(worst / capacity_of(case).estimate), f"{row['achieved']:.5f}"
-    return [f"`{case}`", *rates, f"{row['sure_bytes']:,}", tiles_cell(row), time_cell(row)]
+    return [f"`{case}`", *rates, tiles_cell(row), time_cell(row)]
 
 
 def section() -> str:
@@ -71,16 +71,15 @@ def section() -> str:
     return f"""\
 ## The worst case
 
-From `results/worst_case.py`, with `tilesat synth --objective worst-case`. The worst case is proved for every payload.
-*Achieved* is the same collection's rate on random bytes. *Sure bytes* are those of a page of
-{PAGE.replace("x", "×")}, from `tilesat inspect`.
+From `worst_case.py`: what `synth --objective worst-case` finds. The worst case is proved for every payload, and
+*achieved* is the same code's rate on random bytes.
 
-{table("constraint|worst case|of the estimated capacity|achieved|sure bytes|tiles|time", searches)}
+{table("constraint|worst case|of the estimated capacity|achieved|tiles|time", searches)}
 
 ## Capacities
 
-From `results/worst_case.py`, with `tilesat capacity`, whose slowest call takes {slowest:.0f} s. Both bounds are
-proved, and the estimate is not. Where the search above proves more, the lower bound is its worst case.
+From `worst_case.py`, with `tilesat capacity`, which takes up to {slowest:.0f} s. Both bounds are proved, and the
+estimate is not. Where a worst case above is higher than that command's lower bound, it stands here instead.
 
 {table("constraint|lower bound|estimate|upper bound", list(map(_bounds_line, CASES)))}"""
 
