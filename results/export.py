@@ -113,7 +113,7 @@ def _c_line(name: str, row: dict) -> list[object]:
 def _verilog_line(name: str, row: dict) -> list[object]:
     modules = [row[module] for module in MODULES if module in row]
     counts = (" + ".join(str(module[key]) for module in modules) for key in ("luts", "flip_flops", "rams"))
-    return [name, f"`synth_ice40 {row['options']}".strip() + "`", *counts]
+    return [name, *counts]
 
 
 def section() -> str:
@@ -133,9 +133,9 @@ for each cell. A stream takes a call for each codeword, with no aligner.
 {table(headings, [_c_line(name, row) for name, row in c.items()])}
 
 The Verilog of the same codes, synthesized for an iCE40 by Yosys {next(iter(verilog.values()))["yosys"]}.
-Each sum is encoder + decoder, with the aligner third.
+All but `kings` have `synth_ice40 -nobram`. Each sum is encoder + decoder, with the aligner third.
 
-{table("code|by|4-input look-up tables|flip-flops|blocks of memory", gates)}"""
+{table("code|4-input look-up tables|flip-flops|blocks of memory", gates)}"""
 
 
 if __name__ == "__main__":

@@ -123,7 +123,7 @@ them, so a fresh search at the same size may differ a little.
 
 With `--method nom`:
 
-{table("constraint|tile|tiles|rate|frame proved best", framed)}
+{table("constraint|tile|tiles|rate|border proved best", framed)}
 
 ## Stopping
 

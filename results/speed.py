@@ -252,7 +252,7 @@ def section() -> str:
         for name, row in facts["paths"].items()
     ]
     short = [seconds for row in facts["paths"].values() for seconds in row["ours"]["command, small"].values()]
-    others = [[name, f"{row['ours']:.1f} s"] for name, row in facts["others"].items()]
+    others = "\n".join(f"- {name}: {row['ours']:.1f} s" for name, row in facts["others"].items())
     losses = [[f"`{code}`", *(f"{loss:.2%}" for loss in row.values())] for code, row in facts["page_loss"].items()]
     native = median(row["native"] for row in facts["whole"].values())
     return f"""\
@@ -270,7 +270,9 @@ much of a command's time here: for 4 kB, a command takes {min(short):.1f} to {ma
 
 {table("use|payload|API speed|command speed|ms for 4 kB by the API", paths)}
 
-{table("command|time", others)}
+Other commands:
+
+{others}
 
 Pages hold a little less than one large matrix:
 

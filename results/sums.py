@@ -1,7 +1,7 @@
 """Running sums and long windows: rates from really encoding, after `synth` with no other option."""
 
 from codec.base import rounded_up
-from results.common import PAYLOAD, fill_caches, load, measure_rows, synthesized, table, time_cell
+from results.common import PAYLOAD, fill_caches, load, measure_rows, synthesized, table
 
 H3 = "--symbols ACGT --forbid AAAA --forbid CCCC --forbid GGGG --forbid TTTT"
 ACROSS, DOWN = "--sum rows:1=1,0=-1:-6..6", "--sum columns:1=1,0=-1:-6..6"
@@ -26,7 +26,7 @@ def measured(name: str) -> dict:
 def _line(row: dict) -> list[object]:
     arguments, bound = row["arguments"].replace(H3, "H3"), row["capacity"] and row["capacity"]["upper_bound"]
     figures = f"{row['achieved']:.5f}", rounded_up(bound, 5) if bound else ""
-    return [f"`{arguments}`", *figures, f"{row['tiles']:,}", time_cell(row)]
+    return [f"`{arguments}`", *figures, f"{row['tiles']:,}"]
 
 
 def section() -> str:
@@ -37,7 +37,7 @@ From `sums.py`, measured as the rates above, on 1 MB. H3 stands for
 `{H3}`.
 The upper bound on the capacity is proved, but ignores a long window.
 
-{table("constraint|achieved|upper bound|tiles|time", list(map(_line, load("sums")["rows"].values())))}"""
+{table("constraint|achieved|upper bound|tiles", list(map(_line, load("sums")["rows"].values())))}"""
 
 
 if __name__ == "__main__":

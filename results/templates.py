@@ -120,10 +120,7 @@ def draw_wall() -> None:
 
 def section() -> str:
     facts = load("templates")
-    lines = [
-        [f"`{name.split()[0]}`", name.split()[1], f"{row['share']:.1%}", f"{row['tiles']:,}", f"{row['seconds']:.1f} s"]
-        for name, row in facts["rows"].items()
-    ]
+    lines = [[f"`{name.split()[0]}`", name.split()[1], f"{row['share']:.1%}"] for name, row in facts["rows"].items()]
     large = [
         [
             f"`{name}`",
@@ -141,7 +138,7 @@ From `templates.py`: how much a 64×64 page holds, as a share of a page with no 
 codes have `{SMALL}`. *Finders* are three squares of 8×8, *pilots* a 1 in every 16×16, and
 *stuck* forty scattered cells.
 
-{table("constraint|with|share of a plain page|tiles|time", lines)}
+{table("constraint|template|holds", lines)}
 
 A large template: pages of 1024×1024 that abut, with a mark in every 128×128. Time and memory are those of `synth`.
 Speeds are relative to the same tiles with no template, in processor time, on 16 MB in memory.

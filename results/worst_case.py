@@ -60,7 +60,7 @@ def _bounds_line(case: str) -> list[object]:
 
 def _search_line(case: str, row: dict) -> list[object]:
     worst = row["worst_case_rate"]
-    rates = rounded_down(worst, 5), percent(worst / capacity_of(case).estimate), f"{row['achieved']:.5f}"
+    rates = rounded_down(worst, 5), percent(worst / capacity_of(case).estimate)
     return [f"`{case}`", *rates, tiles_cell(row), time_cell(row)]
 
 
@@ -71,10 +71,9 @@ def section() -> str:
     return f"""\
 ## The worst case
 
-From `worst_case.py`: what `synth --objective worst-case` finds. The worst case is proved for every payload, and
-*achieved* is the same code's rate on random bytes.
+From `worst_case.py`: what `synth --objective worst-case` finds. The rate is proved for every payload.
 
-{table("constraint|worst case|of the estimated capacity|achieved|tiles|time", searches)}
+{table("constraint|worst case|of the estimated capacity|tiles|time", searches)}
 
 ## Capacities
 

@@ -1,4 +1,11 @@
-"""Estimating a capacity by counting large squares ever more exactly, with an error from how the counts settle."""
+"""Estimating a capacity by counting large squares ever more exactly, with an error from how the counts settle.
+
+The bond grows by about half at a time. A reading is *steady* if a larger square hardly moves it. The estimate is the
+last steady reading, and the error is twice its distance from the two before, plus twice its own movement.
+
+Some constraints, such as rll:2,4, favour a periodic order, so periods of 2 to 6 cells are tried too. The wrong period
+gives too low a reading, so the highest counts, less its error.
+"""
 
 import math
 from typing import NamedTuple

@@ -1,4 +1,8 @@
-"""The largest eigenvalue of a product of sparse matrices of counts, held between two proved bounds."""
+"""The largest eigenvalue of a product of sparse matrices of counts, held between two proved bounds.
+
+For any positive vector v, it lies between the least and the largest (Av)[i] / v[i]. So the eigensolver need not be
+trusted: it only proposes v. Each strongly connected component is bounded on its own.
+"""
 
 import math
 from contextlib import suppress
