@@ -40,6 +40,10 @@
 #endif
 #endif
 
+#ifdef LAYS_SINGLY
+#include "singly.c"
+
+#endif
 #ifdef HAS_LAYERS
 #include "layers.c"
 

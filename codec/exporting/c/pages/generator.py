@@ -46,7 +46,9 @@ def page_sources(machine: Machine, reader: Reader | None) -> Sources:
 def _switches(machine: Machine, reader: Reader | None, template: Template | None) -> dict[str, bool]:
     scan, grid = machine.scan, machine.scan.afresh
     in_order = machine.table is not None and machine.table.data is None  # of their cells
-    one_bit = machine.key_bits == 1 and in_order and not (machine.fixed or reader)
+    retraces = not (machine.fixed or reader)
+    one_bit = machine.key_bits == 1 and in_order and retraces
+    has_idle = scan.end > scan.positions and not template
     return {
         "FIXED": machine.fixed,
         "GRID": grid,
@@ -57,13 +59,15 @@ def _switches(machine: Machine, reader: Reader | None, template: Template | None
         "HAS_WORDS": machine.has_words,
         "HAS_HIDDEN": machine.has_hidden,
         "READS_HIDDEN": machine.has_hidden and not template,
-        "HAS_IDLE": scan.end > scan.positions and not template,
+        "HAS_IDLE": has_idle,
+        "LAYS_SINGLY": has_idle or template is not None,
+        "RETRACES_SINGLY": retraces and (machine.has_hidden or template is not None),
         "HAS_LAYERS": template is not None,
         "ABUTS": template is not None and template.abuts,
         "CLOSES": scan.closings is not None and scan.end * scan.step < scan.width * scan.height,
         "NARROWS": template is not None or not one_bit,
         "RUNS_ON": not (grid or machine.has_hidden or template),
-        "RETRACES": not (machine.fixed or reader),
+        "RETRACES": retraces,
         "READS_TILES": machine.fixed and grid,
         "READS_SETS": reader is not None,
         "READS_WORDS": machine.has_words and not (machine.fixed and grid),

@@ -83,11 +83,7 @@ static void to_next_share(share *at, size_t layer)
 
 static void lay_narrowed(code_encoder *encoder, uint8_t *cells, size_t layer, int carries)
 {
-#ifdef HAS_WORDS
-    share at = first_share(layer, encoder->link + encoder->line[encoder->place]);
-#else
-    share at = first_share(layer, encoder->link);
-#endif
+    share at = first_share(layer, context_to_lay(encoder));
     if (carries) {
         code_source *source = &encoder->source;
         while (at.next < at.end && (source->span >> SLOT_BITS) * first_slot_of(at.next) <= source->offset)
@@ -95,32 +91,22 @@ static void lay_narrowed(code_encoder *encoder, uint8_t *cells, size_t layer, in
         source->offset -= narrow(&source->span, at.first_slot, first_slot_of(at.next));
         refill(source);
     }
-    paint(cells, piece_of(at.transition));
-    encoder->link = FETCH(right_links[at.transition]);
-#ifdef HAS_WORDS
-    encoder->line[encoder->place] = (code_down_link)FETCH(down_links[at.transition]);
-#endif
+    lay_transition(encoder, cells, at.transition);
 }
 
 static void read_narrowed(code_decoder *decoder, int carries)
 {
     size_t layer = decoder->layer;
-#ifdef HAS_WORDS
-    share at = first_share(layer, decoder->link + decoder->line[decoder->place]);
-#else
-    share at = first_share(layer, decoder->link);
-#endif
-    if (carries) {
-        code_sink *sink = &decoder->sink;
-        uint32_t piece = piece_at(decoder->held, sink);
-        while (at.next < at.end && piece_of(at.transition) != piece)
-            to_next_share(&at, layer);
-        sink->damage |= piece_of(at.transition) != piece;
-        sink->low += narrow(&sink->span, at.first_slot, first_slot_of(at.next));
-        drain(sink);
+    share at = first_share(layer, context_to_read(decoder));
+    if (!carries) {
+        retrace(decoder, at.transition);
+        return;
     }
-    decoder->link = FETCH(right_links[at.transition]);
-#ifdef HAS_WORDS
-    decoder->line[decoder->place] = (code_read_link)FETCH(down_links[at.transition]);
-#endif
+    code_sink *sink = &decoder->sink;
+    uint32_t piece = piece_at(decoder->held, sink);
+    while (at.next < at.end && piece_of(at.transition) != piece)
+        to_next_share(&at, layer);
+    sink->damage |= retrace(decoder, at.transition) != piece;
+    sink->low += narrow(&sink->span, at.first_slot, first_slot_of(at.next));
+    drain(sink);
 }

@@ -37,18 +37,3 @@ static void lay_data(code_encoder *encoder, uint8_t *cells, uint32_t count)
     encoder->source = source;
     encoder->link = (uint32_t)link;
 }
-#ifdef HAS_IDLE
-
-// A position that carries no data takes its context's first transition.
-static void lay_idle(code_encoder *encoder, uint8_t *cells)
-{
-#ifdef HAS_WORDS
-    size_t transition = first_transition(encoder->link + encoder->line[encoder->place]);
-    encoder->line[encoder->place] = FETCH(down_links[transition]);
-#else
-    size_t transition = first_transition(encoder->link);
-#endif
-    encoder->link = FETCH(right_links[transition]);
-    paint(cells, piece_of(transition));
-}
-#endif

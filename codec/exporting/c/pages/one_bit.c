@@ -51,23 +51,6 @@ static void lay_data(code_encoder *encoder, uint8_t *cells, uint32_t count)
     encoder->source = source;
     encoder->link = (uint32_t)link;
 }
-#ifdef HAS_IDLE
-
-// A position that carries no data takes the first transition that has slots.
-static void lay_idle(code_encoder *encoder, uint8_t *cells)
-{
-#ifdef HAS_WORDS
-    uint32_t context = encoder->link + encoder->line[encoder->place];
-#else
-    uint32_t context = encoder->link;
-#endif
-    encoder->link = FETCH(right_links[2 * context]);
-#ifdef HAS_WORDS
-    encoder->line[encoder->place] = FETCH(down_links[2 * context]);
-#endif
-    cells[0] = (uint8_t)((FETCH(splits[context]) == 0) ^ FETCH(flips[context]));
-}
-#endif
 
 static void read_data(code_decoder *decoder, const uint8_t *cells, uint32_t count)
 {
@@ -99,7 +82,7 @@ static void read_data(code_decoder *decoder, const uint8_t *cells, uint32_t coun
     decoder->sink = sink;
     decoder->link = (uint32_t)link;
 }
-#ifdef HAS_LAYERS
+#ifdef LAYS_SINGLY
 
 // The same tables, a transition at a time.
 
@@ -122,25 +105,12 @@ static void paint(uint8_t *cells, uint32_t piece)
 {
     cells[0] = (uint8_t)piece;
 }
+#endif
+#ifdef HAS_LAYERS
 
 static uint32_t piece_at(const uint8_t *cells, code_sink *sink)
 {
     sink->damage |= cells[0] >> 1;
     return cells[0] & 1u;
-}
-#endif
-#ifdef READS_HIDDEN
-
-static void read_hidden(code_decoder *decoder)
-{
-#ifdef HAS_WORDS
-    uint32_t context = decoder->link + decoder->line[decoder->place];
-#else
-    uint32_t context = decoder->link;
-#endif
-    decoder->link = FETCH(right_links[2 * context]);
-#ifdef HAS_WORDS
-    decoder->line[decoder->place] = FETCH(down_links[2 * context]);
-#endif
 }
 #endif

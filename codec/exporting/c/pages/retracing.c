@@ -39,17 +39,3 @@ static void read_data(code_decoder *decoder, const uint8_t *cells, uint32_t coun
     decoder->sink = sink;
     decoder->link = (uint32_t)link;
 }
-#ifdef READS_HIDDEN
-
-// A position that the page does not show whole took its context's first transition.
-static void read_hidden(code_decoder *decoder)
-{
-#ifdef HAS_WORDS
-    size_t transition = first_transition(decoder->link + decoder->line[decoder->place]);
-    decoder->line[decoder->place] = FETCH(down_links[transition]);
-#else
-    size_t transition = first_transition(decoder->link);
-#endif
-    decoder->link = FETCH(right_links[transition]);
-}
-#endif

@@ -8,7 +8,7 @@
 #define PIECES 0
 static const uint8_t known_words[PIECES] IN_FLASH = {0};
 
-// A word's place among those, or PIECES if it is none of them.
+// A word's piece is its place among those, or PIECES if it is none of them.
 static inline size_t piece_of(code_word word)
 {
     size_t piece = 0;
@@ -20,44 +20,16 @@ static inline size_t piece_of(code_word word)
 }
 #else
 
-// Each word's number among the codewords that may come. All others share one more.
+// Each word's piece: its number among the codewords that may come. All others share one more.
 static const uint8_t pieces[] IN_FLASH = {0};
 #endif
+
 #ifdef HAS_LINKS
-
-// The decoder's link stands for a set of the encoder's states, among which it cannot tell. The link and a codeword
-// lead to an entry of the tables below.
-#define READ_START_LINK 0
-#define LEFT_SCALE 0
-#ifdef INTERLEAVED
-
-// The entries of all links are interleaved, to save room. Where an entry has another owner, the cells are damaged;
-// the first entries, one for each codeword, then make the best of the cells alone.
-static const uint8_t owners[] IN_FLASH = {0};
-#endif
-
-#ifdef FORGETS
-// The next link. It depends on the codeword alone, so damage is soon forgotten.
-#else
-// The link that each entry leaves.
-#endif
-static const uint8_t read_right_links[] IN_FLASH = {0};
-#endif
-
-#ifdef LOOKS_AHEAD
-// Several symbols may share a codeword, so an entry gives only a group of them. Those leave different states, which
-// the next entry reveals by its mark. A group plus that mark is a place in `choices`.
-#define NO_GROUP 0u
-static const uint8_t groups[] IN_FLASH = {0};
-static const uint8_t left_marks[] IN_FLASH = {0};
-#else
-#ifdef HAS_LINKS
-// Each entry's symbol.
+#include "../entries.c"
 #else
 // A codeword means the same in every state.
-#endif
-#endif
 static const uint8_t choices[] IN_FLASH = {0};
+#endif
 
 #ifdef HAS_DECODER
 void code_decoder_start(code_decoder *decoder)
@@ -66,7 +38,7 @@ void code_decoder_start(code_decoder *decoder)
     decoder->link = READ_START_LINK;
 #endif
 #ifdef LOOKS_AHEAD
-    decoder->group = NO_GROUP;
+    decoder->group = NO_DATA;
 #endif
 #ifdef LONG_SYNC
     decoder->skipping = decoder->held = 0;
@@ -153,7 +125,7 @@ code_symbol code_decode(code_decoder *decoder, code_word word)
         decoder->link = (code_read_link)FETCH(sync_links[mark]);
 #endif
 #ifdef LOOKS_AHEAD
-        decoder->group = NO_GROUP;
+        decoder->group = NO_DATA;
 #else
         symbol = CODE_NOTHING;
 #endif

@@ -39,6 +39,8 @@ def _switches(stream: Stream, machine: Machine, reader: Reader) -> dict[str, boo
         "LONG_SYNC": stream.sync_length > 1,
         "LOOKS_AHEAD": machine.looks_ahead,
         "WAITS": machine.looks_ahead or stream.sync_length > 1,
+        "LOOKS_BELOW": False,
+        "READS_WORDS": False,
         "HAS_LINKS": has_links,
         "HAS_DECODER": has_links or stream.sync_length > 1,
         "FORGETS": reader.forgets,
