@@ -1,9 +1,7 @@
 """A collection, its contexts, its verifier, its file, and the built-in ones."""
 
-from codec.collections.bits import bits_of_slots, logarithm
 from codec.collections.blocks.contexts import block_contexts
 from codec.collections.blocks.verify import verify_size
-from codec.collections.border import sure_bits
 from codec.collections.certificate import UNIT, Certificate, verify_certificate
 from codec.collections.collection import Collection, contexts_of, step_of
 from codec.collections.contexts import Contexts, rank_blocks
@@ -18,19 +16,19 @@ from codec.collections.file import (
     save_collection,
 )
 from codec.collections.joining import pages_clash
-from codec.collections.layers import NO_LAYERS, Layers
 from codec.collections.line import line_table, with_line
-from codec.collections.lines import spell
 from codec.collections.scan import AFRESH, CROPPED, IDLE, NARROWED, TOP, Kinds, Scan, row_length
-from codec.collections.states.closing import MOST_CLOSING, Candidates, Closing, Closings, Ending, needs_joining
+from codec.collections.states.closing import MOST_CLOSING, Closing, Closings, Edges, Ending, needs_joining
 from codec.collections.states.collection import StateCollection, reached_tiles
 from codec.collections.states.levels import SIDES, STATES, WORDS, Level
 from codec.collections.states.sets import Sets, differs, distinct_sets, lines_of
 from codec.collections.states.table import Control, StateTable, Sync
-from codec.collections.states.verify_lines import totals_before
-from codec.collections.states.verify_runs import LONGEST_MARK, MOST_MARKS
+from codec.collections.states.verify import LONGEST_MARK, MOST_MARKS
+from codec.collections.states.verify_rules import totals_before
 from codec.collections.states.window import HIDDEN, Window, reach_of, symbols_of
+from codec.collections.sure import bits_of_slots, logarithm, sure_bits
 from codec.collections.templates.template import FREE, Pins, Template
+from codec.collections.values import spell
 
 __all__ = [
     "AFRESH",
@@ -44,22 +42,20 @@ __all__ = [
     "MOST_CLOSING",
     "MOST_MARKS",
     "NARROWED",
-    "NO_LAYERS",
     "SIDES",
     "STATES",
     "TOP",
     "UNIT",
     "WORDS",
-    "Candidates",
     "Certificate",
     "Closing",
     "Closings",
     "Collection",
     "Contexts",
     "Control",
+    "Edges",
     "Ending",
     "Kinds",
-    "Layers",
     "Level",
     "Pins",
     "Scan",

@@ -13,16 +13,14 @@ import numpy as np
 
 from codec.base import Ints, Mask, Size, TilesatError, whole_number
 from codec.collections.contexts import Contexts
-from codec.collections.lines import whole_numbers
+from codec.collections.values import as_object, whole_numbers
 
 KEY = "worst_case"
 _UNIT_BITS = 20
 UNIT = 1 << _UNIT_BITS  # a certificate's numbers count in this fraction of a bit
 _LARGEST = 1 << 40  # so that no sum of them overflows
 _SLOTS = 1 << 24
-_REMAINDER = (
-    1 << 10
-)  # the coder gives the last candidate what is left of its span, which is worth fewer slots than this
+_REMAINDER = 1 << 10  # slots: more than the last candidate gains by getting what is left of the span
 _POINT = 30  # binary places of a power of two
 _MILLIONTHS = 10**6
 _HALF = _UNIT_BITS // 2
@@ -47,11 +45,10 @@ def certificate_to_json(certificate: Certificate) -> dict[str, Any]:
 
 
 def certificate_from_json(value: object) -> Certificate:
-    if not isinstance(value, dict):
-        raise _refusal('it must be an object with "bits", "horizontal" and "vertical"')
     try:
-        lists = [whole_numbers(value.get(name), f'"{name}"', f'"{name}" number') for name in ("horizontal", "vertical")]
-        return Certificate(whole_number(value.get("bits"), '"bits"'), *lists)
+        keys = as_object(value, "it")
+        lists = [whole_numbers(keys.get(name), f'"{name}"', f'"{name}" number') for name in ("horizontal", "vertical")]
+        return Certificate(whole_number(keys.get("bits"), '"bits"'), *lists)
     except TilesatError as error:
         raise _refusal(str(error)) from None
 

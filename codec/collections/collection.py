@@ -13,8 +13,8 @@ from codec.collections.blocks.contexts import block_contexts
 from codec.collections.blocks.verify import verify_contexts, verify_obeys, verify_size, verify_tiles
 from codec.collections.certificate import Certificate, verify_certificate
 from codec.collections.contexts import Contexts, rank_blocks
-from codec.collections.lines import spell
 from codec.collections.templates.template import Template
+from codec.collections.values import spell
 from codec.constraints import Constraint
 
 
@@ -32,6 +32,8 @@ class Collection:
     (5, (3, 1))
     """
 
+    tiles: Cells
+    min_candidates: int
     template: Template | None = None
     line: "Collection | None" = None  # for the paper's tiles, if pages join: the state tiles that code its matrices
 
@@ -47,29 +49,34 @@ class Collection:
         certificate: Certificate | None = None,
     ) -> None:
         cells = _checked_tiles(tiles, constraint)
-        min_candidates = checked_least(min_candidates)
         rank = rank_blocks(np.ascontiguousarray(cells.transpose(1, 2, 0)), constraint.alphabet)
         if (repeats := np.bincount(rank)[rank] > 1).any():
             raise TilesatError(f"the tile {spell(cells[repeats.argmax()])} is listed twice")
         order = np.argsort(rank)
-
-        self.constraint = constraint
-        self.obeys = obeys or constraint
-        self.min_candidates = min_candidates
-        self.provenance = dict(provenance or {})
-        self.tiles: Cells = cells[order]
-        self.weights: Ints = checked_weights(weights, len(cells))[order]
-        self.tiles.flags.writeable = self.weights.flags.writeable = False
+        self._take(constraint, cells[order], checked_weights(weights, len(cells))[order], min_candidates, provenance)
 
         verify_tiles(self.tiles, constraint)
         self._contexts = block_contexts(self.tiles, constraint.alphabet, constraint.overlap)
         self._step = self.tile_size[0] - constraint.overlap[0], self.tile_size[1] - constraint.overlap[1]
-        verify_contexts(self.tiles, constraint.overlap, self._contexts, min_candidates)
-        if self.obeys != constraint:
-            if self.obeys.alphabet != constraint.alphabet:
+        verify_contexts(self.tiles, constraint.overlap, self._contexts, self.min_candidates)
+        if obeys and obeys != constraint:
+            if obeys.alphabet != constraint.alphabet:
                 raise TilesatError('"obeys" and "constraint" must have the same alphabet')
-            verify_obeys(self.tiles, constraint.overlap, self.obeys)
+            verify_obeys(self.tiles, constraint.overlap, obeys)
+        self.obeys = obeys or constraint
         self._certify(certificate)
+
+    def _take(
+        self, constraint: Constraint, tiles: Cells, weights: Ints, least: int, provenance: Mapping[str, Any] | None
+    ) -> None:
+        """What both kinds of collection have."""
+        self.constraint = self.obeys = constraint
+        self.min_candidates = as_int(least, "min_candidates")
+        if self.min_candidates < 1:
+            raise TilesatError(f"min_candidates must be at least 1, not {least}")
+        self.provenance = dict(provenance or {})
+        self.tiles, self.weights = tiles, weights
+        tiles.flags.writeable = weights.flags.writeable = False
 
     def _certify(self, certificate: Certificate | None) -> None:
         if certificate:
@@ -103,12 +110,6 @@ def contexts_of(collection: Collection) -> Contexts:
 def step_of(collection: Collection) -> Size:
     """The columns and the rows from one position to the next."""
     return collection._step
-
-
-def checked_least(min_candidates: int) -> int:
-    if (least := as_int(min_candidates, "min_candidates")) < 1:
-        raise TilesatError(f"min_candidates must be at least 1, not {least}")
-    return least
 
 
 def _checked_tiles(tiles: ArrayLike, constraint: Constraint) -> Cells:

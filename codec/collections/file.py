@@ -24,16 +24,23 @@ from codec.collections.blocks.file import block_lines, blocks_from_json
 from codec.collections.certificate import KEY, certificate_from_json, certificate_to_json
 from codec.collections.collection import Collection
 from codec.collections.line import with_line
-from codec.collections.lines import json_lines, whole_numbers
 from codec.collections.states.collection import StateCollection
-from codec.collections.states.file import table_from_json, table_lines, table_to_json
-from codec.collections.states.link_keys import link_keys_from_json, link_keys_to_json
+from codec.collections.states.file import (
+    closing_from_json,
+    link_keys_to_json,
+    table_from_json,
+    table_lines,
+    table_to_json,
+)
 from codec.collections.templates.file import template_from_json, template_text
 from codec.collections.templates.template import Pins
+from codec.collections.values import as_list, as_object, json_lines, whole_numbers
 from codec.constraints import Constraint, constraint_from_json, constraint_to_json, preset
 
 FORMAT = "tilesat-collection"
 _VERSION = 5
+# The version that first gave a key its meaning. An older file may have it for any other purpose.
+_SINCE = {"kind": 2, "skew": 4, "stream": 4, "data": 5, "controls": 5, "sync": 5, "closing": 5, "template": 5}
 DEFAULT = "rll:1,3"
 _NO_COLLECTION = f'this is not a collection, which is JSON with "format": "{FORMAT}"; `tilesat synth` makes one'
 BUILT_IN_FOLDER = Path(__file__).parent
@@ -145,40 +152,38 @@ def _from_json(value: object) -> Collection:
         raise TilesatError(_NO_COLLECTION)
     if (version := whole_number(value.get("version"), '"version"')) not in range(1, _VERSION + 1):
         raise TilesatError(f"the collection has version {version}, but this tilesat reads versions 1 to {_VERSION}")
-    for key, kind in (("constraint", dict), ("tile", dict), ("tiles", list)):
-        if not isinstance(value.get(key), kind):
-            raise TilesatError(f'"{key}" is missing, or is not {"a list" if kind is list else "an object"}')
-    width, height = (whole_number(value["tile"].get(side), f"the tile's {side}") for side in ("width", "height"))
+    keys = {key: each for key, each in value.items() if each is not None and _SINCE.get(key, 1) <= version}
+    tile, texts = as_object(keys.get("tile"), '"tile"'), as_list(keys.get("tiles"), '"tiles"')
+    width, height = (whole_number(tile.get(side), f"the tile's {side}") for side in ("width", "height"))
     check_tile_size(width, height)
-    constraint = _constraint(value["constraint"], version)
+    constraint = _constraint(keys, "constraint", version)
     common: dict[str, Any] = {
-        "min_candidates": whole_number(value.get("min_candidates"), '"min_candidates"'),
-        "weights": None if value.get("weights") is None else whole_numbers(value["weights"], '"weights"', "weight"),
-        "provenance": value["provenance"] if isinstance(value.get("provenance"), dict) else None,
-        "certificate": None if value.get(KEY) is None else certificate_from_json(value[KEY]),
+        "min_candidates": whole_number(keys.get("min_candidates"), '"min_candidates"'),
+        "weights": whole_numbers(keys["weights"], '"weights"', "weight") if "weights" in keys else None,
+        "provenance": keys["provenance"] if isinstance(keys.get("provenance"), dict) else None,
+        "certificate": certificate_from_json(keys[KEY]) if KEY in keys else None,
     }
-    has_template = version >= 5 and value.get("template") is not None
-    if version > 1 and value.get("kind") is not None:
-        if value["kind"] != "states" or value.get("obeys") is not None:
+    if "kind" in keys:
+        if keys["kind"] != "states" or "obeys" in keys:
             raise TilesatError('the only "kind" is "states", which has no "obeys"')
-        collection = StateCollection(constraint, table_from_json(value, (width, height), version), **common)
-        if has_template:
-            return collection.with_template(template_from_json(value["template"], collection.table))
-        return collection
-    if has_template:
+        states = StateCollection(constraint, table_from_json(keys, (width, height)), **common)
+        return (
+            states.with_template(template_from_json(keys["template"], states.table)) if "template" in keys else states
+        )
+    if "template" in keys:
         raise TilesatError('a "template" needs state tiles')
-    tiles = blocks_from_json(value["tiles"], width, height)
-    obeys = None if value.get("obeys") is None else _constraint(value["obeys"], version)
-    blocks = Collection(constraint, tiles, obeys=obeys, **common)
-    if version >= 5 and (closing := link_keys_from_json(value).get("closing")):
-        return with_line(blocks, whole_number(value.get("start"), '"start"'), closing)
+    obeys = _constraint(keys, "obeys", version) if "obeys" in keys else None
+    blocks = Collection(constraint, blocks_from_json(texts, width, height), obeys=obeys, **common)
+    if "closing" in keys:
+        return with_line(blocks, whole_number(keys.get("start"), '"start"'), closing_from_json(keys["closing"]))
     return blocks
 
 
-def _constraint(value: object, version: int) -> Constraint:
-    """Each version ignores the keys that only a later one gives a meaning."""
-    if version == 1 and isinstance(value, dict):
+def _constraint(keys: dict[str, Any], name: str, version: int) -> Constraint:
+    """Here too, each version ignores the keys that only a later one gives a meaning."""
+    value = as_object(keys.get(name), f'"{name}"')
+    if version == 1:
         value = {key: value[key] for key in ("name", "alphabet", "forbidden") if key in value}
-    elif version == 2 and isinstance(value, dict):
+    elif version == 2:
         value = {key: value[key] for key in value if key != "sums"}
     return constraint_from_json(value)

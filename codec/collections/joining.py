@@ -5,10 +5,10 @@ import numpy as np
 from codec.collections.collection import Collection
 from codec.collections.contexts import rank_blocks
 from codec.collections.scan import Scan
-from codec.collections.states.closing import needs_joining
+from codec.collections.states.closing import Edges, needs_joining
 from codec.collections.states.collection import StateCollection
 from codec.collections.states.table import StateTable
-from codec.collections.states.verify_runs import Edges, line_obeys
+from codec.collections.states.verify_runs import line_obeys
 
 
 def pages_clash(collection: Collection, scan: Scan, fixed: bool) -> bool:

@@ -7,7 +7,7 @@ import numpy as np
 
 from codec.base import Mask, TilesatError
 from codec.collections.collection import Collection, contexts_of
-from codec.collections.states.closing import Closing
+from codec.collections.states.closing import Closing, Edges
 from codec.collections.states.collection import StateCollection
 from codec.collections.states.table import StateTable
 
@@ -18,9 +18,8 @@ def line_table(collection: Collection) -> StateTable:
         raise TilesatError('of the paper\'s tiles, only those of one row can have a "closing"')
     across, inside = contexts_of(collection).across, _follows_a_tile(collection)
     cells = np.ascontiguousarray(collection.tiles[inside, 0, collection.constraint.overlap[0] :])
-    word, corners, one = np.zeros(len(cells), np.int64), np.zeros(len(across), np.int64), np.zeros(1, np.int64)
-    sides = across.incoming[inside], word, cells, across.outgoing[inside], word
-    return StateTable(*sides, corners, corners, one, one, one + 1, start=0, lead=0, one_stream=True)
+    edges = Edges(across.incoming[inside], cells, across.outgoing[inside])
+    return StateTable.of_edges(edges, len(across), start=0, one_stream=True)
 
 
 def with_line(collection: Collection, start: int, closing: Closing) -> Collection:

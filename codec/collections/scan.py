@@ -3,17 +3,17 @@
 import math
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import compress
 
 import numpy as np
 from numpy.typing import NDArray
 
 from codec.base import Ints, Mask, Size
 from codec.collections.collection import Collection, step_of
-from codec.collections.layers import NO_LAYERS, Layers
 from codec.collections.states.closing import Closings
 from codec.collections.states.collection import StateCollection
 from codec.collections.states.table import StateTable
-from codec.collections.templates.template import Template
+from codec.collections.templates.template import NO_LAYERS, Layers, Template
 
 # A position's kind is a sum of these. Nearly all are of kind 0: they carry data, and may take any candidate.
 IDLE = 1  # it carries no data, and takes its first candidate
@@ -85,11 +85,6 @@ class Scan:
         else:
             length, start = row_length(table, width), table.start
             words = np.array(table.row_above(_positions_across(table, width)))
-        looks_at = []
-        if table.looks_ahead and table.look_ahead.twin_states:
-            looks_at.append(1)
-        if table.looks_ahead and table.look_ahead.twin_words:
-            looks_at.append(len(words))
         shown = np.ones(1, bool)
         if length > width:
             starts = np.arange(length // math.gcd(length, step)) * step % length
@@ -104,7 +99,7 @@ class Scan:
             above=table.contexts.rank[words],
             shown=shown,
             words=words,
-            looks_at=tuple(looks_at),
+            looks_at=tuple(compress((1, len(words)), table.twins)),
             layers=template.layers(table) if template else NO_LAYERS,
             closings=table.closings,
         )

@@ -76,11 +76,11 @@ class Machine:
 
     @property
     def twin_states(self) -> bool:
-        return bool(self.table and self.table.looks_ahead and self.table.look_ahead.twin_states)
+        return bool(self.table and self.table.twins[0])
 
     @property
     def twin_words(self) -> bool:
-        return bool(self.table and self.table.looks_ahead and self.table.look_ahead.twin_words)
+        return bool(self.table and self.table.twins[1])
 
     @property
     def looks_ahead(self) -> bool:

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from codec.base import Ints
-from codec.collections import AFRESH, TOP, StateTable
+from codec.collections import AFRESH, STATES, TOP, WORDS, StateTable
 from codec.tiling import walk
 from codec.tiling.index import index_of
 from codec.tiling.lines import Lines, decoder_lines
@@ -65,7 +65,7 @@ class Decoder:
         """Under look-ahead, for the first tile of each group: the context's first candidate, if it is in there."""
         if not (self._table and self._table.looks_ahead):
             return firsts[:0]
-        groups, leaders = self._table.look_ahead.first, np.full(self._unknown + 1, self._unknown)
+        groups, leaders = self._table.look_ahead.tile, np.full(self._unknown + 1, self._unknown)
         leaders[groups[np.searchsorted(groups, firsts, side="right") - 1]] = firsts
         return leaders
 
@@ -85,11 +85,11 @@ class Decoder:
         """
         if not (table := self._table) or not table.looks_ahead:
             return {"twins": None, "roles": None, "shift": None}
-        ahead = table.look_ahead
-        group = np.arange(len(ahead.first) - 1).repeat(np.diff(ahead.first))
-        states, words = ahead.states.colours(len(table.upper)), ahead.words.colours(len(table.first))
+        firsts, known = table.look_ahead.tile, table.look_ahead.known
+        group = np.arange(len(firsts)).repeat(np.diff(firsts, append=self._unknown))
+        states, words = known[STATES].sets.colours(len(table.upper)), known[WORDS].sets.colours(len(table.first))
         columns = [group, states[table.next_state], words[table.next_word]]
-        bounds = [len(ahead.first) - 1, int(states.max()) + 1, int(words.max()) + 1]
+        bounds = [len(firsts), int(states.max()) + 1, int(words.max()) + 1]
         index = index_of(columns, bounds, [np.arange(len(group))], self._unknown)
         roles = (np.stack([group, states[table.state], words[table.word]]) * index.factors[:, None]) & WIDE
         return {"twins": index.entries, "roles": np.pad(roles, ((0, 0), (0, 1))), "shift": index.shift}

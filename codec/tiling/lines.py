@@ -25,9 +25,8 @@ class Lines(NamedTuple):
 
 def decoder_lines(table: StateTable) -> Lines:
     """In each context, a position's cells name one line, which stands for a group."""
-    ahead = table.look_ahead
-    firsts = ahead.first[:-1]
-    states, words = _with_singles(ahead.states, ahead.next_states), _with_singles(ahead.words, ahead.next_words)
+    firsts = table.look_ahead.tile
+    states, words = (_with_singles(*known) for known in table.look_ahead.known)
     return _lines(table, firsts, table.piece[firsts], states, words, np.ones_like(firsts))
 
 

@@ -151,11 +151,11 @@ def _stream(table: StateTable, scan: Scan, tiles: Ints) -> Cells:
 
 
 def _keys_of_tiles(table: StateTable) -> Ints:
-    first = table.look_ahead.first
-    return _key(table, first[:-1].repeat(np.diff(first)), table.next_state, table.next_word)
+    first = table.look_ahead.tile
+    return _key(table, first.repeat(np.diff(first, append=len(table.state))), table.next_state, table.next_word)
 
 
 def _key(table: StateTable, firsts: Ints, states: Ints, words: Ints) -> Ints:
     """It sorts as the tiles do. A side with no twins does not count."""
-    states, words = states * table.look_ahead.twin_states, words * table.look_ahead.twin_words
+    states, words = states * table.twins[0], words * table.twins[1]
     return (firsts.astype(np.int64) * len(table.upper) + states) * len(table.first) + words

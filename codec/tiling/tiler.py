@@ -8,6 +8,7 @@ import numpy as np
 
 from codec.base import Cells, Mask, Size, TilesatError, check_matrix_size
 from codec.collections import (
+    WORDS,
     Collection,
     Scan,
     StateCollection,
@@ -81,7 +82,7 @@ class Tiler:
     @cached_property
     def open_lines(self) -> Lines:
         """Those among which parity chooses."""
-        if self.table and self.table.looks_ahead and self.table.look_ahead.twin_words:
+        if self.table and self.table.twins[WORDS]:
             return open_lines(self.table, self.weighted)
         return Lines(self.weighted, self.weighted.tile)
 

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from codec.base import Cells
-from codec.collections.lines import cells_of_text, parse_lines, text_of_cells
+from codec.collections.values import cells_of_text, parse_lines, text_of_cells
 
 
 def block_lines(tiles: Cells) -> Cells:

@@ -6,7 +6,7 @@ import numpy as np
 
 from codec.base import Cells, Mask, Size, TilesatError, check_tile_size
 from codec.collections.contexts import KINDS, Contexts
-from codec.collections.lines import spell
+from codec.collections.values import spell
 from codec.constraints import DIGITS, Constraint, Rule, holds_one_of, rules_of, why_no_blocks
 
 

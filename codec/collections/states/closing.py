@@ -33,12 +33,16 @@ class Closing(NamedTuple):
     endings: tuple[Ending, ...]
 
 
-class Candidates(NamedTuple):
-    """The tiles of a table with one word, by state, and there in the order of their data."""
+class Edges(NamedTuple):
+    """Ways to go from state to state, which all write as many cells: the tiles of a table with one word, for one."""
 
     state: Ints
-    cells: Cells
+    cells: Cells  # [edge, cell]
     next_state: Ints
+
+    @staticmethod
+    def together(parts: list["Edges"]) -> "Edges":
+        return Edges._make(np.concatenate(column) for column in zip(*parts, strict=True))
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,7 +50,7 @@ class Closings:
     """The closings of one table, for pages of any number of cells."""
 
     closing: Closing
-    candidates: Candidates
+    candidates: Edges  # by state, and there in the order of their data
     start: int
     twin_states: bool
     _closable: dict[int, list[Mask]] = field(default_factory=dict)

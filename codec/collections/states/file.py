@@ -1,13 +1,15 @@
 """The keys of a collection file that hold state tiles."""
 
+from itertools import starmap
 from typing import Any
 
 import numpy as np
 
 from codec.base import Cells, Ints, Size, TilesatError, quoted, whole_number
-from codec.collections.lines import cells_of_text, parse_lines, text_of_cells, whole_numbers
-from codec.collections.states.link_keys import link_keys_from_json
-from codec.collections.states.table import StateTable
+from codec.collections.states.closing import Closing, Ending
+from codec.collections.states.table import Control, StateTable, Sync
+from codec.collections.values import as_list, as_object, cells_of_text, parse_lines, spell, text_of_cells, whole_numbers
+from codec.constraints import DIGITS
 
 _LISTS = {"states": ("upper", "lower"), "words": ("first", "last", "frequency")}
 _SPACE = ord(" ")
@@ -40,9 +42,8 @@ def table_lines(table: StateTable) -> Cells:
     return np.hstack([part for field in fields for part in (space, field)][1:])
 
 
-def table_from_json(value: dict[str, Any], size: Size, version: int) -> StateTable:
-    if version < 4:  # each version ignores the keys that only a later one gives a meaning
-        value = value | {"skew": None, "stream": None}
+def table_from_json(value: dict[str, Any], size: Size) -> StateTable:
+    """The verifier checks its ranges."""
     if not isinstance(value.get("stream"), bool | None):
         raise TilesatError(f'"stream" must be true or false, not {quoted(value["stream"])}')
     width, step = size[0], size[0] * size[1]
@@ -51,7 +52,7 @@ def table_from_json(value: dict[str, Any], size: Size, version: int) -> StateTab
         for name in names:
             numbers = value[key].get(name) if isinstance(value.get(key), dict) else None
             lists[name] = whole_numbers(numbers, f'"{name}" under "{key}"', f'"{name}" number')
-    one_width = value.get("width") is not None
+    one_width = "width" in value
     if one_width and whole_number(value["width"], '"width"') != width:
         raise TilesatError(f'"width" must be that of a tile, {width}, not {quoted(value["width"])}')
 
@@ -69,11 +70,14 @@ def table_from_json(value: dict[str, Any], size: Size, version: int) -> StateTab
         start=whole_number(value.get("start"), '"start"'),
         lead=whole_number(value.get("lead"), '"lead"'),
         one_width=one_width,
-        skew=0 if value.get("skew") is None else whole_number(value["skew"], '"skew"'),
+        skew=whole_number(value.get("skew", 0), '"skew"'),
         one_stream=bool(value.get("stream")),
         rows=size[1],
         **lists,
-        **(link_keys_from_json(value) if version >= 5 else {}),
+        data=whole_numbers(value["data"], '"data"', '"data" number') if "data" in value else None,
+        controls=tuple(starmap(_control, enumerate(as_list(value.get("controls", []), '"controls"')))),
+        sync=_sync(as_object(value["sync"], '"sync"')) if "sync" in value else None,
+        closing=closing_from_json(value["closing"]) if "closing" in value else None,
     )
 
 
@@ -96,3 +100,62 @@ def _number(digits: Cells) -> Ints:
         number *= 10
         number += digit & 15
     return number.astype(np.int64)
+
+
+# ---- The keys that serve links: data, controls, sync and closing ----
+
+
+def link_keys_to_json(table: StateTable) -> dict[str, Any]:
+    keys: dict[str, Any] = {}
+    if table.data is not None:
+        keys["data"] = table.data.tolist()
+    if table.controls:
+        keys["controls"] = [_entries(control) for control in table.controls]
+    if table.sync:
+        keys["sync"] = {"marks": [_text(mark) for mark in table.sync.marks], "end": table.sync.end}
+    if table.closing:
+        endings = [[ending.state, _text(ending.cells)] for ending in table.closing.endings]
+        keys["closing"] = {"positions": table.closing.positions, "endings": endings}
+    return keys
+
+
+def closing_from_json(value: object) -> Closing:
+    keys = as_object(value, '"closing"')
+    pairs = _pairs(keys.get("endings"), '"endings" under "closing"', "a state and cells")
+    endings = (Ending(whole_number(state, "an ending's state"), _cells(text, "an ending")) for state, text in pairs)
+    return Closing(whole_number(keys.get("positions"), '"positions" under "closing"'), tuple(endings))
+
+
+def _sync(keys: dict[str, Any]) -> Sync:
+    marks = (_cells(mark, "a mark") for mark in as_list(keys.get("marks"), '"marks" under "sync"'))
+    return Sync(tuple(marks), whole_number(keys.get("end"), '"end" under "sync"'))
+
+
+def _control(number: int, entries: object) -> Control:
+    what = f"control {number}"
+    pairs = _pairs(entries, what, "cells and a state")
+    cells = [_cells(text, f"what {what} writes") for text, _ in pairs]
+    if len(set(map(len, cells))) != 1:
+        raise TilesatError(f"{what} must write as many cells in one state as in another")
+    return Control(np.array(cells), whole_numbers([state for _, state in pairs], what, f"{what}'s next state"))
+
+
+def _pairs(entries: object, what: str, form: str) -> list[Any]:
+    for entry in (pairs := as_list(entries, what)):
+        if not isinstance(entry, list) or len(entry) != 2:
+            raise TilesatError(f"an entry of {what} must be a list of {form}, not {quoted(entry)}")
+    return pairs
+
+
+def _cells(text: object, what: str) -> Cells:
+    if not isinstance(text, str) or text.strip(DIGITS):
+        raise TilesatError(f"{what} must be a string of cells, not {quoted(text)}")
+    return cells_of_text(np.frombuffer(text.encode(), np.uint8))
+
+
+def _text(cells: Cells) -> str:
+    return spell(cells[None])
+
+
+def _entries(control: Control) -> list[list[str | int]]:
+    return [[_text(cells), int(state)] for cells, state in zip(*control, strict=True)]

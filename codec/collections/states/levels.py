@@ -54,6 +54,11 @@ class Level:
         self.group = self._fitting[self._opens]
         self.symbol = groups.symbol[self.group]
 
+    @staticmethod
+    def following(groups: Groups) -> "Level":
+        """The level that takes the sets that it leaves itself, and so knows all that a sound page has told so far."""
+        return Level(groups, [known.sets for known in groups.known])
+
     def clash(self, meaning: Ints) -> tuple[int, int] | None:
         """Two groups that fit one line and differ in their `meaning`, if there are any."""
         places = self._clashes(meaning)

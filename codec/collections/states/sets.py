@@ -28,15 +28,19 @@ class Sets:
     def __len__(self) -> int:
         return int(self.holder.max()) + 1
 
+    def contents(self) -> list[list[int]]:
+        """The members of each set, rising."""
+        contents: list[list[int]] = [[] for _ in range(len(self))]
+        for member, holder in zip(self.member.tolist(), self.holder.tolist(), strict=True):
+            contents[holder].append(member)
+        return contents
+
     def colours(self, members: int) -> Ints:
         """Greedily, a number for each member that differs from those of the others in its sets."""
-        contents: defaultdict[int, set[int]] = defaultdict(set)
         rivals: defaultdict[int, set[int]] = defaultdict(set)
-        pairs = list(zip(self.member.tolist(), self.holder.tolist(), strict=True))
-        for member, holder in pairs:
-            contents[holder].add(member)
-        for member, holder in pairs:
-            rivals[member] |= contents[holder]
+        for contents in self.contents():
+            for member in contents:
+                rivals[member].update(contents)
         colours: dict[int, int] = {}
         for member in sorted(rivals, key=lambda each: (-len(rivals[each]), each)):
             used = {colours[rival] for rival in rivals[member] if rival in colours}
@@ -59,15 +63,6 @@ class Sets:
         example = np.zeros(len(self), np.int64)
         example[self.holder] = self.member
         return example
-
-    def and_singles(self) -> tuple["Sets", Ints]:
-        """These sets and one of each member alone, and the numbers of the latter."""
-        if self.single:
-            return self, self.holding
-        members = np.arange(len(self.holding))
-        member, holder = np.append(self.member, members), np.append(self.holder, len(self) + members)
-        order = np.argsort(member, kind="stable")
-        return Sets(member[order], holder[order]), len(self) + members
 
     def around(self, members: Ints) -> tuple[Ints, Ints]:
         """Each pair of a place in `members` and a set that holds the member there."""
@@ -102,16 +97,10 @@ def largest_sets(owned: Owned) -> Owned:
     sets, members = owned.sets, int(owned.sets.member[-1]) + 1
     if len(sets.member) == members:  # no two overlap
         return owned
-    sizes = np.bincount(sets.holder)
-    starts = np.cumsum(sizes) - sizes
-    listed = sets.member[np.argsort(sets.holder, kind="stable")]
-    order = np.lexsort((listed[starts], -sizes))  # the largest first
-
     kept: list[frozenset[int]] = []
     holders: list[list[int]] = [[] for _ in range(members)]
     around = np.zeros(len(sets), np.int64)
-    for number, start, size in zip(order.tolist(), starts[order].tolist(), sizes[order].tolist(), strict=True):
-        own = listed[start : start + size].tolist()
+    for number, own in sorted(enumerate(sets.contents()), key=lambda each: (-len(each[1]), each[1][0])):
         holder = next((other for other in holders[own[0]] if kept[other].issuperset(own)), len(kept))
         around[number] = holder
         if holder == len(kept):

@@ -4,14 +4,14 @@ import hashlib
 from bisect import bisect_right
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from codec.base import Cells, Ints, Mask, Size, TilesatError
 from codec.collections.contexts import Contexts, Overlaps, interior_contexts, rank_blocks
-from codec.collections.states.closing import Candidates, Closing, Closings
-from codec.collections.states.look_ahead import LookAhead, look_ahead_of
+from codec.collections.states.closing import Closing, Closings, Edges
+from codec.collections.states.levels import SIDES, STATES, Groups, Level
 from codec.collections.states.periodic import Periodic
 from codec.collections.states.sets import differs
 
@@ -63,6 +63,13 @@ class StateTable:
     controls: tuple[Control, ...] = ()
     sync: Sync | None = None
     closing: Closing | None = None
+
+    @staticmethod
+    def of_edges(edges: Edges, states: int, start: int, **fields: Any) -> "StateTable":
+        """With one word."""
+        word, corners, one = np.zeros(len(edges.state), np.int64), np.zeros(states, np.int64), np.zeros(1, np.int64)
+        sides = edges.state, word, edges.cells, edges.next_state, word
+        return StateTable(*sides, corners, corners, one, one, one + 1, start, 0, **fields)
 
     @property
     def step(self) -> int:
@@ -120,10 +127,30 @@ class StateTable:
         return not differs(table.state, table.word, table.piece).all()
 
     @cached_property
-    def look_ahead(self) -> LookAhead:
-        """The decoder's table, for the tiles in order. It is an error if their cells do not tell them apart."""
+    def look_ahead(self) -> Groups:
+        """The groups of the tiles in order. It is an error if a decoder could not tell two contexts apart.
+
+        A decoder knows a set of possible states and one of words. Among those, the cells of a position name the
+        context, and so the group, which leaves the next two sets. Of that group, the position held the tile that leaves
+        the state found at the next position, and the word found at the position that reads it.
+        """
         table, counts = self.in_order(), (len(self.upper), len(self.first))
-        return look_ahead_of((table.state, table.word), table.piece, (table.next_state, table.next_word), counts)
+        state, word = taken = table.state, table.word
+        opens, left = differs(state, word, table.piece), (table.next_state, table.next_word)
+        groups = Groups.of(opens, np.arange(len(state)), table.piece, taken, left, counts)
+        if clash := Level.following(groups).clash(groups.tile):
+            one, other = groups.tile[list(clash)]
+            raise TilesatError(
+                "some candidates that share their cells cannot be told apart: "
+                f"state {state[one]} and word {word[one]} may write the same cells as "
+                f"state {state[other]} and word {word[other]}, and both may follow them"
+            )
+        return groups
+
+    @cached_property
+    def twins(self) -> tuple[bool, ...]:
+        """Whether some group leaves several states, and whether some leaves several words."""
+        return tuple(self.looks_ahead and not self.look_ahead.known[side].sets.single for side in SIDES)
 
     @cached_property
     def contexts(self) -> Contexts:
@@ -144,7 +171,7 @@ class StateTable:
     @property
     def twin_states(self) -> bool:
         """Whether a decoder needs the next position to tell which state a tile left."""
-        return self.looks_ahead and self.look_ahead.twin_states
+        return self.twins[STATES]
 
     @cached_property
     def numbers(self) -> Ints:
@@ -163,24 +190,21 @@ class StateTable:
 
     @cached_property
     def with_controls(self) -> "StateTable":
-        """The table of an endless stream, in order: each control but a sync word is a tile, with its symbol as data."""
-        first = 1 if self.sync else 0
-        controls, states = self.controls[first:], np.arange(len(self.upper))
-        symbols = (1 << self.contexts.sure_bits()) + first + np.arange(len(controls))
-        state = np.concatenate([self.state, *(states for _ in controls)])
-        word = np.zeros(len(state), np.int64)
-        return replace(
-            self,
-            state=state,
-            word=word,
-            cells=np.concatenate([self.cells, *(control.cells for control in controls)]),
-            next_state=np.concatenate([self.next_state, *(control.next_state for control in controls)]),
-            next_word=word,
-            data=np.concatenate([self.numbers, symbols.repeat(len(states))]),
-            controls=(),
-            sync=None,
-            closing=None,
-        ).in_order()
+        """The table of an endless stream, but for its sync words."""
+        return self.with_controls_from(1 if self.sync else 0)
+
+    def with_controls_from(self, first: int) -> "StateTable":
+        """In order, and with each control from this one on as a tile of each state. A tile's data is its symbol."""
+        states = len(self.upper)
+        symbols = (1 << self.contexts.sure_bits()) + np.arange(first, len(self.controls))
+        edges = Edges.together([Edges(self.state, self.cells, self.next_state), *self.control_edges[first:]])
+        data = np.append(self.numbers, symbols.repeat(states))
+        shape = {"one_width": self.one_width, "one_stream": self.one_stream, "rows": self.rows}
+        return StateTable.of_edges(edges, states, self.start, data=data, **shape).in_order()
+
+    @property
+    def control_edges(self) -> list[Edges]:
+        return [Edges(np.arange(len(self.upper)), *control) for control in self.controls]
 
     @cached_property
     def mark_of(self) -> Ints:
@@ -193,18 +217,10 @@ class StateTable:
         return found
 
     @cached_property
-    def after_marks(self) -> Ints:
-        """For each mark, the state after a sync word that holds it, or -1 if none does."""
-        after = np.full(len(self.sync.marks) if self.sync else 0, -1)
-        if self.sync:
-            after[self.mark_of] = self.controls[0].next_state
-        return after
-
-    @cached_property
-    def candidates(self) -> Candidates:
+    def candidates(self) -> Edges:
         """For the tiles in order, if they have one word."""
         order = slice(None) if self.data is None else np.lexsort((self.data, self.state))
-        return Candidates(self.state[order], self.cells[order], self.next_state[order])
+        return Edges(self.state[order], self.cells[order], self.next_state[order])
 
     @cached_property
     def closings(self) -> Closings | None:

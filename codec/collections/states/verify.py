@@ -1,36 +1,89 @@
-"""The verifier of state tiles. It works from the table alone, and shares no logic with the matcher.
-
-It carries partial matches through the table: for each state or word, the best that any tiling could have matched
-on the way to it. A match only ever grows by a position or a row, so each needs one pass, in that order.
-"""
-
-from collections.abc import Iterator
-from dataclasses import dataclass
-from itertools import groupby
+"""The verifier of state tiles. It works from the table alone, and shares no logic with the synthesizer."""
 
 import numpy as np
 
-from codec.base import Ints, TilesatError
-from codec.collections.states.links import Links
+from codec.base import TilesatError, check_tile_size
+from codec.collections.collection import checked_weights
+from codec.collections.states.closing import MOST_CLOSING
 from codec.collections.states.sets import differs
 from codec.collections.states.table import StateTable
-from codec.collections.states.verify_lines import overstep, surely_kept
-from codec.constraints import Constraint, Rule, rules_of, sums_of
+from codec.collections.states.verify_rules import breaches
+from codec.collections.states.verify_runs import verify_runs
+from codec.collections.values import check_range
+from codec.constraints import Constraint
 
-_NO_MATCH = 1 << 13  # more misses than a window has cells
-
-
-class BrokenRule(TilesatError):
-    rule = ""  # in words
-
-
-def _broken(rule: str, table: StateTable, tile: int) -> BrokenRule:
-    error = BrokenRule(f"the tiles do not rule out {rule}, ending in a tile of {_context(table, tile)}")
-    error.rule = rule
-    return error
+MOST_LEAD = 64
+MOST_MARKS, LONGEST_MARK = 16, 256
 
 
-def verify_candidates(table: StateTable) -> None:
+def check_ranges(table: StateTable, alphabet: int) -> None:
+    """Before anything is worked out from the table."""
+    states, words = len(table.upper), len(table.first)
+    if not len(table.cells):
+        raise TilesatError("the collection has no tiles")
+    if not states == len(table.lower) > 0 < words == len(table.last) == len(table.frequency):
+        raise TilesatError('the lists under "states" must have one length, above 0; and so must those under "words"')
+    checked_weights(table.frequency, words)
+    check_range("symbol", alphabet, table.cells)
+    check_range("state", states, table.state, table.next_state, table.start)
+    check_range("word", words, table.word, table.next_word)
+    check_range("corner", 2 * (states + words), table.upper, table.lower, table.first, table.last)
+    check_range("lead", MOST_LEAD + 1, table.lead)
+    check_range("skew", table.step, table.skew)
+    if table.rows < 1 or table.step % table.rows or (table.rows > 1 and not table.one_width):
+        raise TilesatError('state tiles are one row high, unless they are whole rows of a collection with a "width"')
+    check_tile_size(*table.tile_size)
+    _check_link_ranges(table, alphabet)
+
+
+def _check_link_ranges(table: StateTable, alphabet: int) -> None:
+    states = len(table.upper)
+    marks = table.sync.marks if table.sync else ()
+    endings = table.closing.endings if table.closing else ()
+    if (table.data is not None or table.controls) and not (table.one_stream or table.one_width):
+        raise TilesatError('"data" and "controls" need "stream" or "width"')
+    if table.closing and not table.one_stream:
+        raise TilesatError('"closing" needs "stream"')
+    if table.data is not None and len(table.data) != len(table.cells):
+        raise TilesatError(f'there are {len(table.cells)} tiles, but {len(table.data)} numbers under "data"')
+    for number, (cells, next_state) in enumerate(table.controls):
+        positions, rest = divmod(cells.shape[1], table.step)
+        if len(cells) != states or not 0 <= next_state.min() <= next_state.max() < states:
+            raise TilesatError(f"control {number} must go from each of the {states} states to one of them")
+        if rest or not 1 <= positions <= (MOST_CLOSING if table.sync and not number else 1):
+            raise TilesatError(f"control {number} must write one position; only a sync word may write several")
+    if table.sync:
+        if not table.controls or not 1 <= table.sync.end <= table.controls[0].cells.shape[1]:
+            raise TilesatError('"end" under "sync" must count some of the cells of control 0')
+        if not 1 <= len(marks) <= MOST_MARKS or not all(1 <= len(mark) <= LONGEST_MARK for mark in marks):
+            raise TilesatError(f'"sync" must have 1 to {MOST_MARKS} marks, each of 1 to {LONGEST_MARK} cells')
+    if table.closing:
+        if not 0 <= table.closing.positions <= MOST_CLOSING:
+            raise TilesatError(f'"positions" under "closing" must be from 0 to {MOST_CLOSING:,}')
+        longest = (table.closing.positions + 1) * table.step - 1
+        if not endings or not all(0 <= state < states and len(cells) <= longest for state, cells in endings):
+            raise TilesatError(f'"closing" must have endings, each of a state of the table and at most {longest} cells')
+        if len({(state, len(cells)) for state, cells in endings}) < len(endings):
+            raise TilesatError("two endings have the same state and length")
+    check_range("symbol", alphabet, *marks, *(cells for cells, _ in table.controls), *(cells for _, cells in endings))
+
+
+def verify_table(table: StateTable, constraint: Constraint, least: int) -> None:
+    """For tiles in order, within their ranges."""
+    _verify_candidates(table)
+    _verify_links(table, least)
+    if table.data is not None or table.controls:
+        _verify_numbers(table)
+    if table.controls:
+        _verify_candidates(table.with_controls)
+    if table.controls or table.closing:
+        verify_runs(table, constraint)
+        return
+    for rule, tile in breaches(table, constraint):
+        raise TilesatError(f"the tiles do not rule out {rule}, ending in a tile of {_context(table, tile)}")
+
+
+def _verify_candidates(table: StateTable) -> None:
     """A decoder must be able to tell the candidates of each context apart. The tiles must be in order."""
     if not table.looks_ahead:
         return
@@ -42,7 +95,7 @@ def verify_candidates(table: StateTable) -> None:
     _ = table.look_ahead
 
 
-def verify_links(table: StateTable, least: int) -> None:
+def _verify_links(table: StateTable, least: int) -> None:
     """The words that wait to be read always form a path of corners, so only the table's contexts arise."""
     sides = ("reads", table.word, "upper", table.upper), ("writes", table.next_word, "lower", table.lower)
     ends = ("start", table.first, "state", table.state), ("end", table.last, "next state", table.next_state)
@@ -66,107 +119,14 @@ def verify_links(table: StateTable, least: int) -> None:
     table.row_above(1)
 
 
-def verify_rules(table: StateTable, constraint: Constraint) -> None:
-    tall = any(rule.height > 1 for rule in rules_of(constraint)) or any(each.down for each in sums_of(constraint))
-    if table.one_stream and tall:
-        raise TilesatError("one stream is a code for rows alone, but in this constraint a row depends on others")
-    columns = np.ascontiguousarray(table.cells.T)
-    for matches in _groups(constraint):
-        if surely_kept(table, columns, matches.rules[0]):
-            continue
-        for end in range(table.step):
-            if table.one_width and end % table.tile_size[0] < matches.rules[0].width - 1:
-                continue  # the window would start before its row does
-            if broken := matches.broken(_Carrier(Links(table, matches.best), columns, matches).whole(end)):
-                raise _broken(broken[0].name, table, broken[1])
-    for running in sums_of(constraint):
-        for sign, limit in ((1, running.most), (-1, running.least)):
-            if limit is not None and (tile := overstep(table, columns, running, sign, limit)) is not None:
-                raise _broken(
-                    f"a stretch of a {'column' if running.down else 'row'} where "
-                    f"{running.name} add up to {'more' if sign > 0 else 'less'} than {limit}",
-                    table,
-                    tile,
-                )
+def _verify_numbers(table: StateTable) -> None:
+    states = len(table.upper)
+    each = len(table.cells) // states
+    slots = table.state * each + table.numbers
+    within = (table.numbers >= 0) & (table.numbers < each)
+    if each < 2 or each.bit_count() > 1 or not within.all() or (np.bincount(slots, minlength=each * states) != 1).any():
+        raise TilesatError('with "data" or "controls", each state needs one tile for each value of one or more bits')
 
 
 def _context(table: StateTable, tile: int) -> str:
     return f"state {table.state[tile]} and word {table.word[tile]}"
-
-
-@dataclass(frozen=True)
-class _Matches:
-    """Rules of one size. With no slack, a partial match is a bit for each rule; else it is one rule's misses."""
-
-    rules: list[Rule]
-    alphabet: int
-
-    @property
-    def counted(self) -> bool:
-        return self.rules[0].slack > 0
-
-    def cells(self) -> np.ndarray:
-        """[row, column, symbol]: the match of that cell alone."""
-        shape = self.rules[0].height, self.rules[0].width, self.alphabet
-        misses = np.zeros(shape, np.uint16 if self.counted else np.min_scalar_type((1 << len(self.rules)) - 1))
-        for bit, rule in enumerate(self.rules):
-            for spot in rule.spots:
-                missing = 1 - ((spot.symbols >> np.arange(self.alphabet)) & 1).astype(misses.dtype)
-                misses[spot.row, spot.column] |= missing << bit
-        return misses if self.counted else misses ^ ((1 << len(self.rules)) - 1)
-
-    def both(self, one: np.ndarray | None, other: np.ndarray) -> np.ndarray:
-        return other if one is None else np.minimum(one + other, _NO_MATCH) if self.counted else one & other
-
-    def best(self, values: np.ndarray, owner: Ints, owners: int) -> np.ndarray:
-        """For each owner, the best of its tiles' matches."""
-        found = np.full(owners, _NO_MATCH * self.counted, values.dtype)
-        if self.counted:
-            np.minimum.at(found, owner, values)
-        elif len(self.rules) == 1:
-            found[owner[values.view(bool)]] = 1
-        else:
-            some = np.flatnonzero(values)
-            np.bitwise_or.at(found, owner[some], values[some])
-        return found
-
-    def broken(self, whole: np.ndarray) -> tuple[Rule, int] | None:
-        """A rule that a whole match breaks, and the tile where it ends."""
-        found = whole <= self.rules[0].slack if self.counted else whole > 0
-        tile = int(found.argmax())
-        return (self.rules[0 if self.counted else int(whole[tile]).bit_length() - 1], tile) if found[tile] else None
-
-
-def _groups(constraint: Constraint) -> Iterator[_Matches]:
-    def kind(rule: Rule) -> tuple[int, int, int]:
-        return rule.width, rule.height, rule.slack
-
-    for (_, _, slack), alike in groupby(sorted(rules_of(constraint), key=kind), kind):
-        rules, size = list(alike), 1 if slack else 64
-        yield from (_Matches(rules[at : at + size], constraint.alphabet) for at in range(0, len(rules), size))
-
-
-@dataclass(frozen=True)
-class _Carrier:
-    """Each method gives a match for each tile."""
-
-    links: Links
-    columns: np.ndarray  # [cell, tile]
-    matches: _Matches
-
-    def whole(self, end: int) -> np.ndarray:
-        """Of all the rows, with the last cell of the window's top row at this one of a tile."""
-        first, *others = self.matches.cells()
-        found = self._row(first, end)
-        for row in others:
-            found, end = self.links.from_above(found, end)
-            found = self.matches.both(found, self._row(row, end))
-        return found
-
-    def _row(self, cells: np.ndarray, end: int) -> np.ndarray:
-        found = None
-        for place, match in enumerate(cells, end + 1 - len(cells)):
-            if found is not None and not place % len(self.columns):
-                found = self.links.from_the_left(found)
-            found = self.matches.both(found, match.take(self.columns[place % len(self.columns)]))
-        return np.asarray(found)

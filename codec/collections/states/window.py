@@ -48,7 +48,7 @@ class Window:
         """
         if tiles is None:
             tiles = np.flatnonzero(table.numbers < 1 << table.contexts.sure_bits())
-        groups = _groups_of(table, margins, tiles, heeds_top=deepest > 1 and all(_twins(table)) and table.always_closes)
+        groups = _groups_of(table, margins, tiles, heeds_top=deepest > 1 and all(table.twins) and table.always_closes)
         meaning = table.contexts.served[3] if table.looks_ahead else table.numbers
         meaning = np.where(groups.symbol == _HIDDEN, 0, meaning[groups.tile])
         members = (np.arange(len(left.sets.holding)) for left in groups.leaves)
@@ -74,7 +74,7 @@ class Window:
         rights = range(depth if len(self.table.upper) > 1 else 1)
         downs = range(depth if len(self.table.first) > 1 else 1)
         seeing = {(right, down) for right in rights for down in downs if right + down < depth}
-        beside, below = _twins(self.table)
+        beside, below = self.table.twins
         waiting = (0, 0), (beside, 0), (0, below)
         return {(right - back, down - up) for right, down in seeing for back, up in waiting}
 
@@ -86,7 +86,7 @@ class Window:
     @cached_property
     def checking_level(self) -> Level | None:
         """Level 1, if it finds all damage too: it names the group, and is in doubt only where look-ahead will tell."""
-        first, twins = self.levels[0], _twins(self.table)
+        first, twins = self.levels[0], self.table.twins
         second = self.levels[1] if len(self.levels) > 1 else _deeper(first)
         if second is None or second.in_doubt(first.groups.tile):
             return None
@@ -94,8 +94,7 @@ class Window:
 
     @cached_property
     def following(self) -> Level:
-        """A level that takes the sets that it leaves itself, and so knows all that a sound page has told so far."""
-        return Level(self.groups, [known.sets for known in self.groups.known])
+        return Level.following(self.groups)
 
 
 def reach_of(table: StateTable) -> int | None:
@@ -140,7 +139,7 @@ def _groups_of(table: StateTable, margins: bool, tiles: Ints, heeds_top: bool) -
     once for each role of the position that leaves it. Those of `_BEFORE` keep their numbers. All roles but `_DATA`
     count as that one, unless a proof `heeds_top`: that a hidden position can read only the last of the first words.
     """
-    context, twins, counts = table.contexts.served[3], _twins(table), (len(table.upper), len(table.first))
+    context, twins, counts = table.contexts.served[3], table.twins, (len(table.upper), len(table.first))
     firsts = np.flatnonzero(table.numbers == 0)
     by_role = {_DATA: tiles}
     if margins:
@@ -183,7 +182,3 @@ def _may_be_hidden(state_role: int, word_role: int, heeds_top: bool) -> bool:
     if heeds_top and word_role == _BEFORE:
         return state_role == _IDLE
     return True
-
-
-def _twins(table: StateTable) -> tuple[bool, bool]:
-    return (table.look_ahead.twin_states, table.look_ahead.twin_words) if table.looks_ahead else (False, False)

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 
 from codec.base import MAX_TEMPLATE_CELLS, Ints, Mask, Size, TilesatError, about, quoted, whole_number
-from codec.collections.lines import whole_numbers
 from codec.collections.states.table import StateTable
 from codec.collections.templates.template import FREE, Pins, Template
+from codec.collections.values import as_object, whole_numbers
 from codec.constraints import DIGITS
 
 _FEW_RUNS, _LONGEST_PERIOD = 50_000, 24
@@ -44,8 +44,8 @@ def template_text(template: Template) -> bytes:
 def template_from_json(value: object, table: StateTable) -> Template:
     """It has the right shapes, but is yet to be verified."""
     with about('"template"'):
-        value = _object(value, "it")
-        layers, runs = _object(value.get("layers"), '"layers"'), _object(value.get("runs"), '"runs"')
+        value = as_object(value, "it")
+        layers, runs = as_object(value.get("layers"), '"layers"'), as_object(value.get("runs"), '"runs"')
         cells = _pins(layers.get("cells"), '"cells" under "layers"')
         if cells.shape[1] != table.step:
             raise TilesatError(f"a layer has {cells.shape[1]} cells, but a tile has {table.step}")
@@ -54,7 +54,7 @@ def template_from_json(value: object, table: StateTable) -> Template:
             raise TilesatError('the lists under "layers" must have one length')
         return Template(
             pins=_pins(value.get("pins"), '"pins"'),
-            frame=None if value.get("frame") is None else _frame(_object(value["frame"], '"frame"')),
+            frame=None if value.get("frame") is None else _frame(as_object(value["frame"], '"frame"')),
             length=whole_number(value.get("length"), '"length"'),
             start=whole_number(value.get("start"), '"start"'),
             words=_numbers(value, "words"),
@@ -84,12 +84,6 @@ def _spelt(pins: Pins) -> list[str]:
 
 def _spelt_sets(sets: Mask) -> list[str]:
     return [row.tobytes().hex() for row in np.packbits(sets, axis=1)]
-
-
-def _object(value: object, what: str) -> dict[str, Any]:
-    if not isinstance(value, dict):
-        raise TilesatError(f"{what} is missing, or is not an object")
-    return value
 
 
 def _numbers(value: dict[str, Any], key: str) -> Ints:

@@ -4,7 +4,7 @@ import numpy as np
 
 from codec.base import Ints, TilesatError
 from codec.collections.states.table import StateTable
-from codec.collections.states.verify_lines import totals_before
+from codec.collections.states.verify_rules import totals_before
 from codec.collections.templates.template import FREE, Pins, Template
 from codec.constraints import Constraint, Rule, RunningSum, rules_of, sums_of
 

@@ -1,6 +1,5 @@
 """A template as a collection holds it: its pins, and the states and words that each position may meet."""
 
-import hashlib
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -8,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from codec.base import Ints, Mask, Size
-from codec.collections.layers import Layers
+from codec.base import Cells, Ints, Mask, Size
+from codec.collections.states.sets import differs
 from codec.collections.states.table import StateTable
 
 Pins = NDArray[np.int8]  # a symbol for each pinned cell, and FREE for each other
@@ -17,12 +16,18 @@ FREE = -1
 _AT_ONCE = 1 << 22  # layers times tiles
 
 
-class LayerTiles(NamedTuple):
-    """What some layers say of each tile. The masks are [layer, tile]."""
+class Layers(NamedTuple):
+    """A position that is not listed may take any candidate.
 
-    layers: Ints
-    met: Mask  # its context can arise there
-    fits: Mask  # it has the layer's cells, and leaves a state and a word of the layer's
+    A candidate that a layer rules out hands its slots to the nearest earlier one that is kept, or else to the first.
+    """
+
+    at: Ints  # the narrowed positions, rising
+    layer: Ints  # for each of them, its row of `kept`
+    kept: Cells  # [layer, byte]: a bit for each tile, with the first tile in the lowest bit
+
+
+NO_LAYERS = Layers(np.zeros(0, np.int64), np.zeros(0, np.int64), np.zeros((0, 0), np.uint8))
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -52,18 +57,12 @@ class Template:
     def abuts(self) -> bool:
         return self.frame is not None
 
-    def digest(self) -> bytes:
-        """Of all that shapes a page."""
-        sizes = [*self.size, self.length, self.start, len(self.words), len(self.state_sets), len(self.word_sets)]
-        digest = hashlib.sha256()
-        for numbers in ([*sizes, len(self.sets)], self.words, self.sets, self.layer):
-            digest.update(np.asarray(numbers).astype(">u4", order="C").data)
-        for small in (self.cells, self.state_sets, self.word_sets):
-            digest.update(small.tobytes())
-        return digest.digest()
+    def tiles(self, table: StateTable) -> Iterator[tuple[Ints, Mask, Mask]]:
+        """All layers in turn, a few at a time, with two masks of [layer, tile].
 
-    def tiles(self, table: StateTable) -> Iterator[LayerTiles]:
-        """For all layers in turn, a few at a time."""
+        A tile is *met* if its context can arise there. It *fits* if it has the layer's cells, and leaves a state and a
+        word of the layer's.
+        """
         count = max(1, _AT_ONCE // len(table.cells))
         for first in range(0, len(self.sets), count):
             layers = np.arange(first, min(first + count, len(self.sets)))
@@ -74,7 +73,7 @@ class Template:
             for pins, written in zip(self.cells[layers].T, table.cells.T, strict=True):
                 pinned = np.flatnonzero(pins != FREE)
                 fits[pinned] &= pins[pinned, None] == written
-            yield LayerTiles(layers, met, fits)
+            yield layers, met, fits
 
     def layers(self, table: StateTable) -> Layers:
         """For the coder. A context that no page meets there keeps its candidates, if it would have none."""
@@ -93,7 +92,7 @@ class Template:
 def in_context(table: StateTable, marked: Mask) -> Mask:
     """[layer, tile]: whether some candidate of the tile's context is marked. The tiles must be in order."""
     context = table.contexts.served[3]
-    starts = np.flatnonzero(np.diff(context, prepend=-1))
+    starts = np.flatnonzero(differs(context))
     by_tile = np.packbits(marked, axis=0).T  # eight layers to a byte
     found = np.bitwise_or.reduceat(by_tile, starts)[context]
     return np.unpackbits(np.ascontiguousarray(found.T), axis=0, count=len(marked)).view(bool)

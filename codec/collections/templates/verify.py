@@ -9,6 +9,7 @@ from codec.base import MAX_TEMPLATE_CELLS, Mask, TilesatError
 from codec.collections.states.table import StateTable
 from codec.collections.templates.joins import verify_joins
 from codec.collections.templates.template import FREE, Template, in_context
+from codec.collections.values import check_range
 from codec.constraints import Constraint
 
 MOST_LAYER_TILES = 1 << 31  # layers times tiles
@@ -35,16 +36,12 @@ def _verify_ranges(template: Template, table: StateTable, alphabet: int) -> None
         raise TilesatError(f"the template and its hidden cells are past the limit of {2 * MAX_TEMPLATE_CELLS:,}")
     if len(template.sets) * len(table.cells) > MOST_LAYER_TILES:
         raise TilesatError(f"the template's layers times the tiles are past the limit of {MOST_LAYER_TILES:,}")
-    for what, numbers, end in (
-        ("symbol", template.pins[template.pins != FREE], alphabet),
-        ("state", np.array([template.start]), len(table.upper)),
-        ("word", template.words, len(table.first)),
-        ("set of states", template.sets[:, ::2], len(template.state_sets)),
-        ("set of words", template.sets[:, 1::2], len(template.word_sets)),
-        ("layer", template.layer, len(template.sets)),
-    ):
-        if (outside := (numbers < 0) | (numbers >= end)).any():
-            raise TilesatError(f"the template's {what} {numbers[outside][0]} is outside the range 0 to {end - 1}")
+    check_range("template's symbol", alphabet, template.pins[template.pins != FREE])
+    check_range("template's state", len(table.upper), template.start)
+    check_range("template's word", len(table.first), template.words)
+    check_range("template's set of states", len(template.state_sets), template.sets[:, ::2])
+    check_range("template's set of words", len(template.word_sets), template.sets[:, 1::2])
+    check_range("template's layer", len(template.sets), template.layer)
 
 
 def _verify_start(template: Template, table: StateTable) -> None:

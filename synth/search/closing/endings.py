@@ -14,10 +14,10 @@ from scipy.sparse.csgraph import connected_components
 from codec.base import Ints
 from codec.collections import (
     MOST_CLOSING,
-    Candidates,
     Closing,
     Closings,
     Collection,
+    Edges,
     Ending,
     StateTable,
     line_table,
@@ -130,11 +130,11 @@ class _Closer:
         return self.table.contexts.sure_bits() > 0
 
     @cached_property
-    def _graph(self) -> Candidates:
+    def _graph(self) -> Edges:
         """Just the first candidate from each state to each other."""
         state, _, next_state = candidates = self.table.candidates
         firsts = np.sort(np.unique(state * len(self.table.upper) + next_state, return_index=True)[1])
-        return Candidates._make(column[firsts] for column in candidates)
+        return Edges._make(column[firsts] for column in candidates)
 
     @cached_property
     def _lasting(self) -> Ints:

@@ -4,10 +4,12 @@ import re
 import struct
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 import codec
 from codec import exporting
+from codec.collections import Edges, StateCollection, StateTable
 from tests import devices
 from tests.devices import CC, STRICT, Firmware, check_firmware, collection, quietly, run, size_for
 
@@ -45,6 +47,13 @@ def test_it_equals_bare_pages_and_stands_damage(tmp_path, name, fixed, width, he
 def test_random_constraints(tmp_path):
     for code, size, fixed in devices.random_collections(seed=1, count=2):
         check_firmware(Firmware(code, size, fixed, tmp_path))
+
+
+def test_a_code_with_one_context_and_a_margin(tmp_path):
+    """Its links are constants, and nothing that looked them up may be left unused."""
+    cells, zeros = np.array([[0, 0, 0], [0, 1, 0], [1, 0, 0]], np.uint8), np.zeros(3, np.int64)
+    table = StateTable.of_edges(Edges(zeros, cells, zeros), states=1, start=0)
+    check_firmware(Firmware(StateCollection(codec.Constraint([["111", "111"]]), table), (40, 9), WEIGHTED, tmp_path))
 
 
 def test_an_error_in_a_look_up_code_reaches_three_positions(tmp_path):

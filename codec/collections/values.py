@@ -1,8 +1,9 @@
-"""Reading and writing a collection file's lists of tiles and numbers, quickly enough for millions."""
+"""The values of a collection file: reading and writing them quickly enough for millions, and checking their ranges."""
 
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from codec.base import MAX_TILES, Cells, Ints, TilesatError, quoted, whole_number
 from codec.constraints import DIGITS
@@ -47,10 +48,28 @@ def parse_lines(texts: list[Any], template: str, form: str) -> Cells:
     raise TilesatError(f"tile {wrong + 1}, {quoted(texts[wrong])}, is not {form}")
 
 
+def as_object(value: object, what: str) -> dict[str, Any]:
+    if not isinstance(value, dict):
+        raise TilesatError(f"{what} is missing" if value is None else f"{what} must be an object, not {quoted(value)}")
+    return value
+
+
+def as_list(value: object, what: str) -> list[Any]:
+    if not isinstance(value, list):
+        raise TilesatError(f"{what} must be a list" + ("" if value is None else f", not {quoted(value)}"))
+    return value
+
+
+def check_range(what: str, end: int, *columns: ArrayLike) -> None:
+    """Each of their numbers must be from 0 to below `end`."""
+    for numbers in map(np.asarray, columns):
+        if not 0 <= (least := numbers.min(initial=0)) <= (most := numbers.max(initial=0)) < end:
+            raise TilesatError(f"the {what} {least if least < 0 else most} is outside the range 0 to {end - 1}")
+
+
 def whole_numbers(values: object, what: str, each: str) -> Ints:
     """A number too large for an array becomes -1, which nothing in a collection may be."""
-    if not isinstance(values, list):
-        raise TilesatError(f"{what} must be a list")
+    values = as_list(values, what)
     if set(map(type, values)) != {int}:
         values = [whole_number(value, f"{each} {number}") for number, value in enumerate(values, 1)]
     try:
