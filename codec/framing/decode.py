@@ -32,7 +32,7 @@ from codec.collections import DEFAULT, Collection, built_ins, load_collection
 from codec.exporting import Bare, read_bare, receive, stream_for
 from codec.framing.assembling.notes import Notes, Recovery
 from codec.framing.assembling.rule import judge
-from codec.framing.assembling.store import Store, seekable_output
+from codec.framing.assembling.store import Store
 from codec.framing.endless import as_a_stream, line_in, may_be_a_stream
 from codec.framing.raw import raw_payload
 from codec.framing.recovering import attempts, reasons
@@ -42,7 +42,18 @@ from codec.framing.recovering.readings import Reading, Way, in_words
 from codec.framing.recovering.signs import unframed
 from codec.framing.writing.options import Raw
 from codec.framing.writing.spared import lay_again
-from codec.matrices import ArrayLine, Stack, Stacks, View, check_numbering, is_dna, joined, read_stacks, stacks_of
+from codec.matrices import (
+    Stack,
+    Stacks,
+    View,
+    check_numbering,
+    is_dna,
+    joined,
+    line_of_array,
+    read_stacks,
+    seekable_output,
+    stacks_of,
+)
 from codec.tiling import Tiler, tiler_for
 
 Report = Callable[[Recovery], object] | None
@@ -105,11 +116,11 @@ def decode_to(
 def decode_array(
     tiler: Tiler, matrix: ArrayLike, output: IO[bytes], transpose: bool, report: Report, bare: Bare | None
 ) -> None:
-    if bare and may_be_a_stream(tiler, bare) and (pieces := as_a_stream(tiler, ArrayLine(matrix), bare)):
+    if bare and may_be_a_stream(tiler, bare) and (pieces := as_a_stream(tiler, line_of_array(matrix), bare)):
         receive(stream_for(tiler), pieces, output, bare.sync_every)
         return
     may_be_a_line = tiler.table and tiler.table.one_stream
-    stacks = ArrayLine(matrix).stacks() if may_be_a_line else stacks_of(matrix, any_sizes=True)
+    stacks = line_of_array(matrix).stacks() if may_be_a_line else stacks_of(matrix, any_sizes=True)
     decode_pages(tiler, stacks, output, transpose, report, bare)
 
 

@@ -3,12 +3,13 @@
 from codec.matrices.folder import check_numbering, joined
 from codec.matrices.images.croppings import NO_PAGE, Cropping, croppings, is_picture, looks_like_a_page
 from codec.matrices.images.shades import SHADES, scale_remark
-from codec.matrices.lines import ArrayLine, FileLine, Line, PagesLine
+from codec.matrices.lines import Line, line_of_array, line_of_file, line_of_pages
 from codec.matrices.page import Page, Soft, only_page, sound_pages
 from codec.matrices.readers import read_matrix_file, read_stacks, read_to_check
 from codec.matrices.stack import Stack, Stacks, pages_in, restacked, stacks_of, unstacked
 from codec.matrices.strands.checking import PoolScan
 from codec.matrices.strands.reads import is_dna, record_name, reverse_complement
+from codec.matrices.streams import seekable_output
 from codec.matrices.templates import check_template_size, load_template
 from codec.matrices.text.notation import free_mark
 from codec.matrices.views import VIEWS, View
@@ -20,12 +21,9 @@ __all__ = [
     "NO_PAGE",
     "SHADES",
     "VIEWS",
-    "ArrayLine",
     "Cropping",
-    "FileLine",
     "Line",
     "Page",
-    "PagesLine",
     "PoolScan",
     "Soft",
     "Stack",
@@ -41,6 +39,9 @@ __all__ = [
     "is_dna",
     "is_picture",
     "joined",
+    "line_of_array",
+    "line_of_file",
+    "line_of_pages",
     "load_template",
     "looks_like_a_page",
     "only_page",
@@ -54,6 +55,7 @@ __all__ = [
     "reverse_complement",
     "scale_remark",
     "scan",
+    "seekable_output",
     "sound_pages",
     "stacks_of",
     "takes_pins",

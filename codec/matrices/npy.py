@@ -9,36 +9,22 @@ from typing import IO
 import numpy as np
 from numpy.lib import format as npy_format
 
-from codec.base import Cells, TilesatError, bytes_left, read_up_to, temporary_file
-from codec.matrices.stack import Stack, check_shape, stacks_in, templates_in
+from codec.base import Cells, TilesatError, read_up_to, temporary_file
+from codec.matrices.stack import Stack, check_shape, stacks_in
 
-_HEADER_BYTES = 128
+NPY = b"\x93NUMPY"
+_HEADER_BYTES = 128  # numpy pads it to this, for any shape within the limits
 _STACK_BYTES = 1 << 20
 _TRANSPOSE_BYTES = 1 << 26
 
 
-def _header(shape: tuple[int, ...]) -> bytes:
-    text = repr({"descr": "|u1", "fortran_order": False, "shape": shape}).ljust(_HEADER_BYTES - 11) + "\n"
-    return npy_format.magic(1, 0) + len(text).to_bytes(2, "little") + text.encode()
-
-
-def write_npy(stream: IO[bytes], stacks: Iterable[Stack], paged: bool) -> None:
-    """The stream must be seekable: the header goes in last, once the pages are counted."""
-    stream.write(bytes(_HEADER_BYTES))
-    shape = (0, 0, 0)
-    for stack in stacks:
-        shape = (shape[0] + len(stack), stack.like.height, stack.like.width)
-        stream.write(np.ascontiguousarray(stack.cells()).data)
-    stream.seek(0)
-    stream.write(_header(shape if paged else shape[1:]))
-
-
-def write_npy_line(stream: IO[bytes], pieces: Iterable[Cells], width: int | None) -> None:
-    """As rows of this width, or else as one row."""
+def write_npy(stream: IO[bytes], pieces: Iterable[Cells], shape: tuple[int, ...]) -> None:
+    """A side of -1 is as long as the cells make it. So the header goes in last, and the stream must be seekable."""
     stream.write(bytes(_HEADER_BYTES))
     count = sum(stream.write(np.ascontiguousarray(cells).data) for cells in pieces)
+    shape = tuple(count // -math.prod(shape) if side < 0 else int(side) for side in shape)
     stream.seek(0)
-    stream.write(_header((count // width, width) if width else (1, count)))
+    npy_format.write_array_header_1_0(stream, {"descr": "|u1", "fortran_order": False, "shape": shape})
 
 
 def read_npy_header(stream: IO[bytes]) -> tuple[tuple[int, ...], bool, np.dtype]:
@@ -55,60 +41,43 @@ def read_npy_header(stream: IO[bytes]) -> tuple[tuple[int, ...], bool, np.dtype]
     return shape, by_columns, dtype
 
 
-def read_npy_line(stream: IO[bytes], count: int, dtype: np.dtype) -> Iterator[np.ndarray]:
-    """The values after the header, a piece at a time."""
-    promised = count * dtype.itemsize
-    for start in range(0, promised, _STACK_BYTES):
-        data = read_up_to(stream, wanted := min(_STACK_BYTES, promised - start))
+def read_npy_values(stream: IO[bytes], count: int, dtype: np.dtype, together: int = 1) -> Iterator[np.ndarray]:
+    """The `count` values after the header, in pieces that are multiples of `together`."""
+    promised, size = count * dtype.itemsize, together * dtype.itemsize
+    step = max(1, _STACK_BYTES // size) * size
+    for start in range(0, promised, step):
+        wanted = min(step, promised - start)
+        data = read_up_to(stream, wanted)
+        if len(data) >= size:
+            yield np.frombuffer(data, dtype, len(data) // size * together)
         if len(data) < wanted:
-            raise _cut(promised, start + len(data))
-        yield np.frombuffer(data, dtype)
-    _check_end(stream)
+            raise TilesatError(
+                f"the .npy file is cut short: its header promises {promised:,} bytes, and {start + len(data):,} follow"
+            )
+
+
+def check_npy_end(stream: IO[bytes]) -> None:
+    if stream.read(1):
+        raise TilesatError("the .npy file goes on after the array that its header promises")
 
 
 def read_npy(stream: IO[bytes], template: bool) -> Iterator[Stack]:
     shape, by_columns, dtype = read_npy_header(stream)
     check_shape(shape)
-    promised = math.prod(shape) * dtype.itemsize
-    left = bytes_left(stream)
-    if left is not None and left < promised and (by_columns or left < math.prod(shape[-2:]) * dtype.itemsize):
-        raise _cut(promised, left)
-    arrays = _by_columns(stream, shape, dtype) if by_columns else _by_rows(stream, shape, dtype)
-    for pages in arrays:
-        yield from templates_in(pages) if template else stacks_in(pages)
-    _check_end(stream)
+    sides = shape[-2:]
+    arrays = read_npy_values(stream, math.prod(shape), dtype, 1 if by_columns else math.prod(sides))
+    for pages in _in_order(arrays, (math.prod(shape[:-2]), *sides), dtype) if by_columns else arrays:
+        yield from stacks_in(pages.reshape(-1, *sides), template)
+    check_npy_end(stream)
 
 
-def _check_end(stream: IO[bytes]) -> None:
-    if stream.read(1):
-        raise TilesatError("the .npy file goes on after the array that its header promises")
-
-
-def _cut(promised: int, held: int) -> TilesatError:
-    return TilesatError(f"the .npy file is cut short: its header promises {promised:,} bytes, and {held:,} follow")
-
-
-def _by_rows(stream: IO[bytes], shape: tuple[int, ...], dtype: np.dtype) -> Iterator[np.ndarray]:
-    size, count = math.prod(shape[-2:]) * dtype.itemsize, math.prod(shape[:-2])
-    group = max(1, _STACK_BYTES // size)
-    for start in range(0, count, group):
-        wanted = min(group, count - start) * size
-        data = read_up_to(stream, wanted)
-        if whole := len(data) // size:
-            yield np.frombuffer(data, dtype, whole * size // dtype.itemsize).reshape(whole, *shape[-2:])
-        if len(data) < wanted:
-            raise _cut(count * size, start * size + len(data))
-
-
-def _by_columns(stream: IO[bytes], shape: tuple[int, ...], dtype: np.dtype) -> Iterator[np.ndarray]:
+def _in_order(by_columns: Iterable[np.ndarray], shape: tuple[int, ...], dtype: np.dtype) -> Iterator[np.ndarray]:
     """In Fortran order each page is spread over the whole file, so pages are gathered a few at a time."""
-    size, count = math.prod(shape[-2:]) * dtype.itemsize, math.prod(shape[:-2])
     with temporary_file() as copy:
-        while copy.tell() < count * size:
-            if not copy.write(stream.read(min(1 << 20, count * size - copy.tell()))):
-                raise _cut(count * size, copy.tell())
+        for values in by_columns:
+            copy.write(values.tobytes())
         copy.flush()
-        whole = np.memmap(copy, dtype, "r", shape=(count, *shape[-2:]), order="F")
-        group = max(1, _TRANSPOSE_BYTES // size)
-        for start in range(0, count, group):
-            yield np.array(whole[start : start + group], order="C")
+        pages = np.memmap(copy, dtype, "r", shape=shape, order="F")
+        group = max(1, _TRANSPOSE_BYTES // pages[0].nbytes)
+        for start in range(0, len(pages), group):
+            yield np.array(pages[start : start + group], order="C")

@@ -10,6 +10,7 @@ from codec.base import MAX_ALPHABET, Cells, Ints, Mask, TilesatError, about_page
 
 Soft = NDArray[np.float32]
 FREE_CELL = 254  # in a page that is read as a template
+BAD = 255  # an unreadable cell, among cells that are not in a page
 
 
 @dataclass(frozen=True)
@@ -42,6 +43,11 @@ class Page:
             return self.rows[top:bottom, left:right]
         octets = self.rows[top:bottom, left // 8 : -(-right // 8)]
         return np.unpackbits(octets, axis=1, count=max(0, left % 8 + right - left))[:, left % 8 :]
+
+    def sure_cells(self) -> Cells:
+        """For where no checksum can confirm a guess: a cell in doubt is BAD."""
+        cells = self.cells()
+        return cells if self.soft is None else np.where(self.soft == cells, cells, np.uint8(BAD))
 
     def sound(self) -> "Page":
         if self.flaw:
@@ -132,9 +138,9 @@ def sound_pages(pages: Iterable[Page | TilesatError], first: int = 1) -> Iterato
         yield page
 
 
-def only_page(pages: Iterable[Page]) -> Page:
+def only_page(pages: Iterable[Page], fault: str = "this takes one matrix, but the input has several pages") -> Page:
     remaining = iter(pages)
     page = next(remaining)
     if next(remaining, None) is not None:
-        raise TilesatError("this takes one matrix, but the input has several pages")
+        raise TilesatError(fault)
     return page

@@ -77,21 +77,16 @@ class Stack:
 Stacks = Iterable[Stack | TilesatError]  # with an error in the place of each page that can't be opened
 
 
-def stacks_in(values: np.ndarray) -> list[Stack]:
-    """An array of pages × rows × columns."""
+def stacks_in(values: np.ndarray, template: bool = False) -> list[Stack]:
+    """An array of pages × rows × columns. In a `template`, a negative cell is free."""
+    if template and values.dtype.kind in "if":
+        return [Stack.of(with_free_cells(page_of(page.clip(min=0)), page < 0)) for page in values]
     # Where the first page is flawed most are, and a look at them all together would be wasted.
     if not (first := page_of(values[0])).flaw and len(values) > 1:
         tall = page_of(values.reshape(-1, values.shape[2]))
         if not tall.flaw:
             return [Stack(tall.rows.reshape(values.shape), first)]
     return [Stack.of(page) for page in (first, *map(page_of, values[1:]))]
-
-
-def templates_in(values: np.ndarray) -> list[Stack]:
-    """As `stacks_in`, where a negative cell is free."""
-    if values.dtype.kind not in "if":
-        return stacks_in(values)
-    return [Stack.of(with_free_cells(page_of(page.clip(min=0)), page < 0)) for page in values]
 
 
 def stacks_of(matrix: ArrayLike, any_sizes: bool = False) -> list[Stack]:

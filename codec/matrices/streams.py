@@ -1,32 +1,39 @@
-"""The bytes of a matrix file: a look at their start that leaves them to be read, and gunzipping as they come."""
+"""The bytes of a file as they come, with what a pipe lacks: a look ahead, and seeking."""
 
 import gzip
 import io
 import os
+import shutil
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from functools import partial
+from itertools import chain
 from typing import IO, Any
 
-from codec.base import TilesatError, read_up_to, temporary_file
+from codec.base import PathLike, TilesatError, chunks_of, is_stream, open_output, read_up_to, temporary_file
 
+GZIP = b"\x1f\x8b"
 _BUFFER = 1 << 18
-_IN_MEMORY = 1 << 24
+_IN_MEMORY = 8 << 20
 
 
-class _Replayed(io.RawIOBase):
-    """A pipe, with the bytes that were already read from it put back."""
-
-    def __init__(self, head: bytes, rest: IO[bytes]) -> None:
-        self._head, self._rest = io.BytesIO(head), rest
+class _Chunks(io.RawIOBase):
+    def __init__(self, chunks: Iterable[bytes]) -> None:
+        self._chunks, self._left = filter(None, chunks), memoryview(b"")
 
     def readable(self) -> bool:
         return True
 
     def readinto(self, buffer: Any) -> int:
-        data = self._head.read(len(buffer)) or self._rest.read(len(buffer))
-        buffer[: len(data)] = data
-        return len(data)
+        self._left = self._left or memoryview(next(self._chunks, b""))
+        count = min(len(buffer), len(self._left))
+        buffer[:count], self._left = self._left[:count], self._left[count:]
+        return count
+
+
+def stream_of(chunks: Iterable[bytes]) -> io.BufferedReader:
+    return io.BufferedReader(_Chunks(chunks), _BUFFER)
 
 
 def looked_at(source: IO[bytes], size: int) -> tuple[bytes, io.BufferedReader]:
@@ -35,7 +42,17 @@ def looked_at(source: IO[bytes], size: int) -> tuple[bytes, io.BufferedReader]:
     if isinstance(source, io.BufferedReader) and source.seekable():
         source.seek(-len(head), os.SEEK_CUR)
         return head, source
-    return head, io.BufferedReader(_Replayed(head, source), _BUFFER)
+    return head, stream_of(chain([head], chunks_of(source, _BUFFER)))
+
+
+def gunzipped(source: IO[bytes], faults: list[TilesatError]) -> Iterator[bytes]:
+    """Where the gzip data breaks off, this just ends and adds to `faults`, so that all before it is read."""
+    try:
+        yield from iter(partial(gzip.GzipFile(fileobj=source).read1, _BUFFER), b"")
+    except EOFError:
+        faults.append(TilesatError("the gzip data is cut short"))
+    except (gzip.BadGzipFile, zlib.error) as error:
+        faults.append(TilesatError(f"broken gzip data ({error})"))
 
 
 @contextmanager
@@ -45,30 +62,20 @@ def seekable(source: IO[bytes]) -> Iterator[IO[bytes]]:
         yield source
         return
     with temporary_file(_IN_MEMORY) as copy:
-        while data := read_up_to(source, _BUFFER):
-            copy.write(data)
+        for chunk in chunks_of(source, _BUFFER):
+            copy.write(chunk)
         copy.seek(0)
         yield copy
 
 
-class Gunzipped(io.RawIOBase):
-    """Where the gzip data breaks off, this just ends and keeps the `fault`, so that all before it is read."""
-
-    def __init__(self, source: IO[bytes]) -> None:
-        self._file = gzip.GzipFile(fileobj=source)
-        self.fault: TilesatError | None = None
-
-    def readable(self) -> bool:
-        return True
-
-    def readinto(self, buffer: Any) -> int:
-        try:
-            return 0 if self.fault else self._file.readinto1(buffer)
-        except EOFError:
-            self.fault = TilesatError("the gzip data is cut short")
-        except (gzip.BadGzipFile, zlib.error) as error:
-            self.fault = TilesatError(f"broken gzip data ({error})")
-        return 0
-
-    def buffered(self) -> io.BufferedReader:
-        return io.BufferedReader(self, _BUFFER)
+@contextmanager
+def seekable_output(target: PathLike, force: bool) -> Iterator[IO[bytes]]:
+    """A pipe cannot take bytes back, so it gets them only once all are written."""
+    with open_output(target, force) as output:
+        if not is_stream(target):
+            yield output
+            return
+        with temporary_file(_IN_MEMORY) as spool:
+            yield spool
+            spool.seek(0)
+            shutil.copyfileobj(spool, output)

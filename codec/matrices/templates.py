@@ -3,7 +3,6 @@
 import io
 import os
 from collections.abc import Iterable, Iterator
-from itertools import islice
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -13,8 +12,8 @@ from codec.collections import FREE, Pins
 from codec.constraints import Constraint, Spelling
 from codec.matrices.formats import read_stream
 from codec.matrices.images.shades import Expected
-from codec.matrices.page import FREE_CELL, Page, first_place
-from codec.matrices.stack import templates_in, unstacked
+from codec.matrices.page import FREE_CELL, Page, first_place, only_page, sound_pages
+from codec.matrices.stack import stacks_in, unstacked
 from codec.matrices.text.file import read_text_pages
 
 
@@ -29,7 +28,7 @@ def load_template(source: PathLike | ArrayLike, constraint: Constraint) -> Pins:
             return _pins(_given(source, constraint.symbols), constraint)
     expected = Expected(constraint.alphabet, constraint.symbols, template=True)
     with about(input_name(source)), open_input(source) as stream:
-        return _pins(unstacked(read_stream(stream, expected, None)), constraint)
+        return _pins(unstacked(read_stream(stream, expected)), constraint)
 
 
 def check_template_size(width: int, height: int) -> None:
@@ -40,7 +39,7 @@ def check_template_size(width: int, height: int) -> None:
 
 def _given(source: object, symbols: str) -> Iterator[Page | TilesatError]:
     if isinstance(source, list | tuple) and source and all(isinstance(row, str) for row in source):
-        return read_text_pages(io.StringIO("\n".join(source)), symbols, template=True)
+        return read_text_pages(io.StringIO("\n".join(source)), symbols, template=True, name=".txt")
     try:
         values = np.asarray(source)
     except ValueError:
@@ -50,18 +49,11 @@ def _given(source: object, symbols: str) -> Iterator[Page | TilesatError]:
     check_template_size(*values.shape[::-1])
     if isinstance(source, np.ma.MaskedArray):
         values = np.where(source.mask, float(FREE), values)
-    return unstacked(templates_in(values[None]))
+    return unstacked(stacks_in(values[None], template=True))
 
 
 def _pins(pages: Iterable[Page | TilesatError], constraint: Constraint) -> Pins:
-    found = []
-    for page in islice(pages, 2):
-        if isinstance(page, TilesatError):
-            raise page
-        found.append(page.sound())
-    if len(found) != 1:
-        raise TilesatError("a template is one matrix, but this has several")
-    cells = found[0].cells()
+    cells = only_page(sound_pages(pages)).cells()
     check_template_size(*cells.shape[::-1])
     free = cells == FREE_CELL
     if (stray := ~free & (cells >= constraint.alphabet)).any():

@@ -1,10 +1,9 @@
 """Choosing a matrix file's writer, by its name."""
 
 import os
-import shutil
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
 from dataclasses import replace
+from itertools import chain
 from pathlib import Path
 from typing import IO
 
@@ -22,22 +21,24 @@ from codec.base import (
     open_output,
     open_output_folder,
     quoted,
-    temporary_file,
 )
 from codec.matrices.images.netpbm import write_netpbm
 from codec.matrices.images.png_chunks import write_png
-from codec.matrices.npy import write_npy, write_npy_line
-from codec.matrices.page import Page
+from codec.matrices.npy import write_npy
+from codec.matrices.page import Page, only_page
 from codec.matrices.stack import Stack, pages_in
-from codec.matrices.strands.fasta import check_fasta, write_fasta
-from codec.matrices.text.file import write_text
-from codec.matrices.text.line import write_line
+from codec.matrices.strands.records import check_fasta, write_fasta
+from codec.matrices.streams import seekable_output
+from codec.matrices.text.file import write_line, write_text
 
 FORMATS = ("txt", "csv", "tsv", "npy", "pbm", "pgm", "png", "fasta")
 _OTHER_NAMES = {"fa": "fasta", "fna": "fasta"}
 _SEPARATORS = {"txt": "", "csv": ",", "tsv": "\t"}
 _FOLDER = "folder"
 _OUR_PAGES = r"page-(?!00000)(?:[0-9]{5}|[1-9][0-9]{5,8})\.png"  # no other name is ever written, or deleted
+_ONE_TO_A_PNG = (
+    "the payload takes several pages, and a PNG holds one; name a folder (no suffix), or use .pbm, .npy or .txt"
+)
 
 
 def format_of(path: PathLike, format: str | None) -> str:
@@ -80,15 +81,31 @@ def write_matrix_file(
     path: PathLike, stacks: Iterable[Stack], paged: bool, format: str | None, scale: int, force: bool, symbols: str
 ) -> None:
     format = check_matrix_target(path, format, scale, force)
-    scale = as_int(scale, "scale")
+    scale, stacks = as_int(scale, "scale"), iter(stacks)
+    pages = pages_in(stacks)
     if format == _FOLDER:
         with open_output_folder(path, _OUR_PAGES, force) as folder:
-            for number, page in enumerate(pages_in(stacks), 1):
+            for number, page in enumerate(pages, 1):
                 with open(folder / f"page-{number:05}.png", "wb") as stream:
                     write_png(stream, page, scale)
         return
-    with _opened(path, format, force) as stream:
-        _write(stream, stacks, paged, format, scale, symbols)
+    with (seekable_output if format == "npy" else open_output)(path, force) as stream:
+        if format in _SEPARATORS:
+            write_text(stream, pages, paged, _SEPARATORS[format], symbols)
+        elif format == "fasta":
+            write_fasta(stream, stacks, symbols)
+        elif format == "npy":
+            _write_npy_pages(stream, stacks, paged)
+        elif format == "png":
+            write_png(stream, only_page(pages, _ONE_TO_A_PNG), scale)
+        else:
+            write_netpbm(stream, stacks, format == "pbm", scale)
+
+
+def _write_npy_pages(stream: IO[bytes], stacks: Iterator[Stack], paged: bool) -> None:
+    first = next(stacks)
+    sides = first.like.height, first.like.width
+    write_npy(stream, map(Stack.cells, chain([first], stacks)), (-1, *sides) if paged else sides)
 
 
 def write_line_file(
@@ -96,20 +113,14 @@ def write_line_file(
 ) -> None:
     """The cells of a stream, as they come: in rows as wide as `like`, or in one line if that has no width."""
     format = check_matrix_target(path, format, scale, force)
-    if format not in (*_SEPARATORS, "npy"):
+    if format == "npy":
+        with seekable_output(path, force) as stream:
+            write_npy(stream, pieces, (-1, like.width) if like.width else (1, -1))
+    elif format in _SEPARATORS:
+        with open_output(path, force) as stream:
+            write_line(stream, pieces, like.width, _SEPARATORS[format], symbols)
+    else:
         write_matrix_file(path, [_as_one_matrix(pieces, like, len(symbols))], False, format, scale, force, symbols)
-        return
-    with _opened(path, format, force) as stream:
-        if format == "npy":
-            write_npy_line(stream, pieces, like.width)
-        elif not like.width:
-            write_line(stream, pieces, _SEPARATORS[format], symbols)
-        else:
-            for cells in pieces:
-                write_text(
-                    stream, [replace(like, rows=cells.reshape(-1, like.width))], False, _SEPARATORS[format], symbols
-                )
-                stream.flush()
 
 
 def _as_one_matrix(pieces: Iterable[Cells], like: Page, alphabet: int) -> Stack:
@@ -124,36 +135,3 @@ def _as_one_matrix(pieces: Iterable[Cells], like: Page, alphabet: int) -> Stack:
         raise TilesatError("no bytes give no cells, which only a .txt, .csv, .tsv or .npy file can hold")
     rows = np.frombuffer(cells, np.uint8).reshape(-1, like.width or len(cells))
     return Stack.of(replace(like, rows=rows, width=rows.shape[1]).in_alphabet(alphabet))
-
-
-@contextmanager
-def _opened(path: PathLike, format: str, force: bool) -> Iterator[IO[bytes]]:
-    """An array's header is written last, so a pipe gets it by way of a file."""
-    with open_output(path, force) as stream:
-        if format != "npy" or not is_stream(path):
-            yield stream
-            return
-        with temporary_file() as spool:
-            yield spool
-            spool.seek(0)
-            shutil.copyfileobj(spool, stream)
-
-
-def _write(stream: IO[bytes], stacks: Iterable[Stack], paged: bool, format: str, scale: int, symbols: str) -> None:
-    pages = pages_in(stacks)
-    if format in _SEPARATORS:
-        write_text(stream, pages, paged, _SEPARATORS[format], symbols)
-    elif format == "fasta":
-        write_fasta(stream, stacks, symbols)
-    elif format == "npy":
-        write_npy(stream, stacks, paged)
-    elif format == "png":
-        page = next(pages)
-        if next(pages, None) is not None:
-            raise TilesatError(
-                "the payload takes several pages, and a PNG holds one; name a folder (no suffix), "
-                "or use .pbm, .npy or .txt"
-            )
-        write_png(stream, page, scale)
-    else:
-        write_netpbm(stream, stacks, format == "pbm", scale)

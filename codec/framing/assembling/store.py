@@ -1,14 +1,13 @@
 """The one store of frames, with or without spares. Their bytes wait in a temporary file, and copies are counted."""
 
-import shutil
 import zlib
-from collections.abc import Iterator, Sequence
-from contextlib import ExitStack, contextmanager
+from collections.abc import Sequence
+from contextlib import ExitStack
 from typing import IO
 
 import numpy as np
 
-from codec.base import Ints, PathLike, is_stream, open_output, temporary_file
+from codec.base import Ints, temporary_file
 from codec.framing import frame
 from codec.framing.header_frame import Frames, Kind, digests
 from codec.framing.recovering.checking import Found, Range
@@ -158,16 +157,3 @@ def run_starts(*keys: np.ndarray) -> Ints:
     for key in keys:
         changed[1:] |= key[1:] != key[:-1]
     return np.flatnonzero(changed)
-
-
-@contextmanager
-def seekable_output(target: PathLike, force: bool) -> Iterator[IO[bytes]]:
-    """A pipe cannot take bytes back, so it gets them only once all are known to be right."""
-    with open_output(target, force) as output:
-        if not is_stream(target):
-            yield output
-            return
-        with temporary_file(SPOOL_IN_MEMORY) as spool:
-            yield spool
-            spool.seek(0)
-            shutil.copyfileobj(spool, output)

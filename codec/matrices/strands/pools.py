@@ -2,21 +2,19 @@
 
 import re
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import suppress
 from dataclasses import replace
 from typing import IO
 
-from codec.base import MAX_MATRIX_WIDTH, TilesatError
+from codec.base import TilesatError
 from codec.matrices.stack import Stack
-from codec.matrices.strands.fasta import read_fasta
-from codec.matrices.strands.fastq import read_fastq
 from codec.matrices.strands.reads import Reads, share_of_symbols, stacks_of_reads
+from codec.matrices.strands.records import read_records
+from codec.matrices.text.words import whole_lines
 
 IsPool = Callable[[list[Stack]], bool]
 Parser = Callable[[Iterable[str]], Iterator[Reads]]
 
 _CHUNK = 1 << 22
-_LONGEST_LINE = 2 * MAX_MATRIX_WIDTH
 _SHOWN_LINES = 400
 _MOSTLY = 0.6  # the share of symbols in a strand; cells with separators between them have about half
 _FASTQ = re.compile(r"^[ \t]*+@[^\n]*+\s++(?:[A-Za-z.][A-Za-z. \t-]*+\s++)*+\+", re.MULTILINE)
@@ -34,11 +32,12 @@ def read_pool(
     opening = _tidy(opening)
     if (parse := _parser(opening, whole, symbols, is_pool)) is None:
         return None
+    runs = parse(map(_tidy, whole_lines(text, _CHUNK)))
     if symbols:
-        return _stacks(parse(_chunks(text)), symbols)
-    letters = "".join(_first(parse, opening).letters).upper()
+        return stacks_of_reads(runs, symbols)
+    letters = "".join(_first(opening).letters).upper()
     bases = "ACGU" if letters.count("U") > letters.count("T") else "ACGT"
-    return (replace(stack, like=replace(stack.like, symbols=bases)) for stack in _stacks(parse(_chunks(text)), bases))
+    return (replace(stack, like=replace(stack.like, symbols=bases)) for stack in stacks_of_reads(runs, bases))
 
 
 def _parser(opening: str, whole: bool, symbols: str | None, is_pool: IsPool | None) -> Parser | None:
@@ -49,19 +48,19 @@ def _parser(opening: str, whole: bool, symbols: str | None, is_pool: IsPool | No
     if fastq and "@" not in letters:
         if not letters.isalpha():
             raise TilesatError(f"the file is FASTQ, but the symbols are {letters}: name its collection or constraint")
-        return read_fastq
+        return read_records
     if letters.isalpha() and _first_record(_FASTA, opening, letters):
-        reads = _first(read_fasta, opening)
+        reads = _first(opening)
         if not symbols and share_of_symbols("".join(reads.letters), letters) < _MOSTLY:
             return None
         if not _is_titled_matrix(lines, reads):
-            return read_fasta
-        return read_fasta if is_pool and is_pool(list(stacks_of_reads(reads, 1, letters))) else None
+            return read_records
+        return read_records if is_pool and is_pool(list(stacks_of_reads([reads], letters))) else None
     if is_pool and symbols:
         strands = next(_read_lines(["\n".join(lines)]))
         bare = [line for line in strands.letters if len(line) > 1 and share_of_symbols(line, symbols) > _MOSTLY]
         if 2 * len(bare) > len(strands.letters) and not _SEPARATOR.search(bare[-1]):
-            return _read_lines if is_pool(list(stacks_of_reads(strands, 1, symbols))) else None
+            return _read_lines if is_pool(list(stacks_of_reads([strands], symbols))) else None
     return None
 
 
@@ -80,14 +79,9 @@ def _is_titled_matrix(lines: list[str], reads: Reads) -> bool:
     return len(reads.letters) == 1 and len(rows) > 1 and len(set(map(len, rows))) == 1
 
 
-def _first(parse: Parser, opening: str) -> Reads:
-    """All the records that the opening has, as one run."""
-    letters: list[str] = []
-    headers: list[str] = []
-    with suppress(TilesatError):  # the opening may end anywhere
-        for reads in parse([opening]):
-            letters, headers = letters + reads.letters, headers + (reads.headers or [])
-    return Reads(letters, headers)
+def _first(opening: str) -> Reads:
+    """All the records that the opening has. It may end anywhere, so one more header closes the last."""
+    return next(read_records([opening + "\n>\n"]))
 
 
 def _read_lines(chunks: Iterable[str]) -> Iterator[Reads]:
@@ -99,17 +93,3 @@ def _read_lines(chunks: Iterable[str]) -> Iterator[Reads]:
 def _tidy(text: str) -> str:
     """Files that were joined keep their byte-order marks, and DOS may end one with Ctrl-Z."""
     return text.replace("\ufeff", "").replace("\x1a", "")
-
-
-def _chunks(text: IO[str]) -> Iterator[str]:
-    while chunk := text.read(_CHUNK):
-        if len(rest := text.readline(_LONGEST_LINE)) == _LONGEST_LINE:
-            raise TilesatError(f"a line is past the limit of {MAX_MATRIX_WIDTH:,} letters")
-        yield _tidy(chunk + rest)
-
-
-def _stacks(runs: Iterable[Reads], symbols: str) -> Iterator[Stack]:
-    count = 0
-    for reads in runs:
-        yield from stacks_of_reads(reads, count + 1, symbols)
-        count += len(reads.letters)

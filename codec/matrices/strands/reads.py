@@ -1,7 +1,6 @@
 """From the letters of many reads to stacks of one-row pages, and to the other strand."""
 
-import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from functools import cache
 from typing import NamedTuple
@@ -10,12 +9,10 @@ import numpy as np
 
 from codec.base import Cells, Ints, check_matrix_size, printable, quoted
 from codec.constraints import Spelling, base_partners
-from codec.matrices.page import Page
+from codec.matrices.page import BAD, Page
 from codec.matrices.stack import RECORD, Stack
 
-_NO_SYMBOL = 255
 _LONGEST_NAME = 60
-_NO_LETTERS = re.compile(r"^[ \t]*+[0-9]++|[0-9]++[ \t]*+$|[-.\s]")
 
 
 class Reads(NamedTuple):
@@ -23,15 +20,6 @@ class Reads(NamedTuple):
 
     letters: list[str]
     headers: list[str] | None = None
-
-
-def bare_letters(lines: str) -> str:
-    """A FASTA record's, without an alignment's gaps, position numbers at the ends of lines, or a final *."""
-    letters = "".join(lines.split())
-    if letters.isalpha():
-        return letters
-    bare = "".join(_NO_LETTERS.sub("", line) for line in lines.split("\n")).removesuffix("*")
-    return bare if bare[:1].isalpha() else letters  # or else these may be rows of digits under a title
 
 
 def is_dna(symbols: str) -> bool:
@@ -57,33 +45,35 @@ def _table(symbols: str) -> bytes:
     values = {c: cell.bit_length() - 1 for c, cell in Spelling(symbols).characters.items() if cell > 0}
     if is_dna(symbols):  # a sequencer reads U as T, and a tool for RNA writes T as U
         values |= dict.fromkeys("TtUu", max(map(symbols.upper().find, "TU")))
-    return bytes(values.get(chr(code), _NO_SYMBOL) for code in range(256))
+    return bytes(values.get(chr(code), BAD) for code in range(256))
 
 
 def share_of_symbols(text: str, symbols: str) -> float:
-    return 1 - text.encode("ascii", "replace").translate(_table(symbols)).count(_NO_SYMBOL) / max(len(text), 1)
+    return 1 - text.encode("ascii", "replace").translate(_table(symbols)).count(BAD) / max(len(text), 1)
 
 
-def stacks_of_reads(reads: Reads, first: int, symbols: str) -> Iterator[Stack]:
-    """A stack for each length, and one for its reads that hold a non-symbol; in the order of their first records.
+def stacks_of_reads(runs: Iterable[Reads], symbols: str) -> Iterator[Stack]:
+    """For each run, a stack for each length, and one for its reads that hold a non-symbol.
 
-    `first` is the number of the first of these records. An empty one counts as one unreadable cell.
+    They come in the order of their first records. An empty record counts as one unreadable cell.
     """
-    letters = reads.letters if all(reads.letters) else [read or " " for read in reads.letters]
-    if not letters:
-        return
-    lengths = np.fromiter(map(len, letters), np.int64, len(letters))
-    check_matrix_size(int(lengths.max()), 1)
-    cells = np.frombuffer(bytearray("".join(letters), "ascii", "replace").translate(_table(symbols)), np.uint8)
-    starts = np.cumsum(lengths) - lengths
-    records = np.empty(len(letters), RECORD)
-    records["number"], records["header"] = first + np.arange(len(letters)), np.array(reads.headers, object)
-    flawed = np.maximum.reduceat(cells, starts) == _NO_SYMBOL
-    order = np.argsort(kinds := 2 * lengths + flawed, kind="stable")
-    for alike in sorted(np.split(order, np.flatnonzero(np.diff(kinds[order])) + 1), key=lambda numbers: numbers[0]):
-        rows = gathered(cells, starts[alike], int(lengths[alike[0]]))[:, None]
-        stack = Stack(rows, Page(rows[0], rows.shape[2], strand=True), None, records[alike])
-        yield _flawed(stack, records[alike[0]], reads.letters[alike[0]], symbols) if flawed[alike[0]] else stack
+    first = 1
+    for reads in (reads for reads in runs if reads.letters):
+        letters = reads.letters if all(reads.letters) else [read or " " for read in reads.letters]
+        lengths = np.fromiter(map(len, letters), np.int64, len(letters))
+        check_matrix_size(int(lengths.max()), 1)
+        cells = np.frombuffer(bytearray("".join(letters), "ascii", "replace").translate(_table(symbols)), np.uint8)
+        starts = np.cumsum(lengths) - lengths
+        records = np.empty(len(letters), RECORD)
+        records["number"], records["header"] = first + np.arange(len(letters)), np.array(reads.headers, object)
+        first += len(letters)
+        flawed = np.maximum.reduceat(cells, starts) == BAD
+        order = np.argsort(kinds := 2 * lengths + flawed, kind="stable")
+        groups = np.split(order, np.flatnonzero(np.diff(kinds[order])) + 1)
+        for alike in sorted(groups, key=lambda numbers: numbers[0]):
+            rows = gathered(cells, starts[alike], int(lengths[alike[0]]))[:, None]
+            stack = Stack(rows, Page(rows[0], rows.shape[2], strand=True), None, records[alike])
+            yield _flawed(stack, records[alike[0]], reads.letters[alike[0]], symbols) if flawed[alike[0]] else stack
 
 
 def gathered(cells: Cells, starts: Ints, length: int) -> Cells:
@@ -92,7 +82,7 @@ def gathered(cells: Cells, starts: Ints, length: int) -> Cells:
 
 
 def _flawed(stack: Stack, record: np.void, letters: str, symbols: str) -> Stack:
-    wrong = stack.rows == _NO_SYMBOL
+    wrong = stack.rows == BAD
     column = int(wrong[0].argmax())
     what = f"holds {quoted(letters[column])} at position {column + 1}, which is none of {symbols}" if letters else None
     like = replace(stack.like, flaw=f"{record_name(record)} {what or 'is empty'}")

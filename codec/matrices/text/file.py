@@ -9,20 +9,19 @@ from typing import IO
 
 import numpy as np
 
-from codec.base import MAX_MATRIX_WIDTH, Cells, TilesatError
+from codec.base import Cells, TilesatError
 from codec.constraints import DIGITS, Spelling
 from codec.matrices.page import Page
 from codec.matrices.text.grid import flaw_in, page_in
 from codec.matrices.text.guessed_symbols import guessed_layout, guessed_signs, is_word
 from codec.matrices.text.layout import Layout, counts, find_layout
-from codec.matrices.text.notation import Notation, notation_of, notations
-from codec.matrices.text.words import Block, Line, lines_of
+from codec.matrices.text.notation import Notations, notation_of, notations
+from codec.matrices.text.words import Block, TextLine, lines_of, whole_lines
 
 _BAND_CELLS = 1 << 22
 _CHUNK = 1 << 15
-_LONGEST_LINE = 4 * MAX_MATRIX_WIDTH
 _HEAD_BLOCKS, _HEAD_LINES = 256, 4096  # a page's layout is found in no more than these
-_COLUMN = re.compile(r'(?:"?[0-9]++\.0"?\n|---\n)++')  # as write_text spells a table of one column
+_COLUMN = re.compile(r'(?:"?[0-9]++\.0"?\n(?:---\n)?)++')  # as write_text spells a table of one column
 
 
 class NoMatrixError(TilesatError):
@@ -31,22 +30,38 @@ class NoMatrixError(TilesatError):
 
 def write_text(stream: IO[bytes], pages: Iterable[Page], paged: bool, separator: str, symbols: str) -> None:
     """Symbols side by side; or, with a separator, their numbers."""
-    numbers = [str(number) for number in range(len(symbols))]
-    levels = Spelling(symbols).levels
     for number, page in enumerate(pages):
         if number:
             stream.write(b"///\n" if "-" in symbols and not separator else b"---\n")
-        words, first = numbers if separator else list(symbols), 0
-        if separator and page.width == 1 and not (levels and page.cells().max() < 10):
-            words = [f"{word}.0" for word in words]  # alone on a line, 15 would be two cells
-            if {".", "0"} <= set(symbols):
-                words = [f'"{word}"' for word in words]  # and 0.0 would be three
-        elif levels and len(symbols) > 10 and _starts_like_a_title(page, paged, separator):
+        words, first = _words(symbols, separator, page.width), 0
+        if Spelling(symbols).numbers and _starts_like_a_title(page, paged, separator):
             stream.write((separator or " ").join(f"{cell}.0" for cell in page.rows[0].tolist()).encode() + b"\n")
             first = 1
         band = max(1, _BAND_CELLS // page.width)
         for top in range(first, page.height, band):
-            stream.write(spelt_rows(page.cells(top, top + band), words, separator))
+            stream.write(_spelt_rows(page.cells(top, top + band), words, separator))
+
+
+def write_line(stream: IO[bytes], pieces: Iterable[Cells], width: int, separator: str, symbols: str) -> None:
+    """In rows of this width, or as one line if it is 0. Each piece reaches the stream before the next is asked for."""
+    words, is_in_a_line = _words(symbols, separator, width), False
+    for cells in pieces:
+        text = _spelt_rows(cells.reshape(-1, width or len(cells)), words, separator)
+        stream.write(separator.encode() * is_in_a_line)
+        is_in_a_line = not width
+        stream.write(text[:-1] if is_in_a_line else text)
+        stream.flush()
+    stream.write(b"\n" * is_in_a_line)
+
+
+def _words(symbols: str, separator: str, width: int) -> list[str]:
+    """How each symbol is written."""
+    if not separator:
+        return list(symbols)
+    form = "{}"
+    if width == 1 and not DIGITS[:10].startswith(symbols):  # alone on a line, 15 would be two cells
+        form = '"{}.0"' if {".", "0"} <= set(symbols) else "{}.0"  # and 0.0 might be three
+    return [form.format(number) for number in range(len(symbols))]
 
 
 def _starts_like_a_title(page: Page, paged: bool, separator: str) -> bool:
@@ -59,7 +74,7 @@ def _starts_like_a_title(page: Page, paged: bool, separator: str) -> bool:
     return (paged and page.height == 1 and max(first) > 9) or is_word("".join(DIGITS[cell] for cell in first))
 
 
-def spelt_rows(cells: Cells, words: list[str], separator: str) -> memoryview:
+def _spelt_rows(cells: Cells, words: list[str], separator: str) -> memoryview:
     """As lines of text, with one of the words for each cell."""
     if not separator and DIGITS[:10].startswith("".join(words)):
         lines = np.empty((len(cells), cells.shape[1] + 1), np.uint8)
@@ -76,13 +91,14 @@ def spelt_rows(cells: Cells, words: list[str], separator: str) -> memoryview:
     return memoryview(lines.tobytes().replace(b"\0", b""))
 
 
-def read_text_pages(text: IO[str], symbols: str | None, template: bool = False) -> Iterator[Page]:
-    chunks = _chunks(text)
+def read_text_pages(text: IO[str], symbols: str | None, template: bool = False, name: str = "") -> Iterator[Page]:
+    """The file's `name` is looked at only if the text could be read in two ways."""
+    chunks = whole_lines(text, _CHUNK)
     opening = next(chunks, "")
     signs = None if symbols else guessed_signs(list(_head([(1, opening)], "")))
     symbols = symbols or signs
     choices = notations(symbols or DIGITS, template)
-    if symbols and _is_a_column_of_numbers(opening, symbols):
+    if symbols and _is_a_column_of_numbers(opening, symbols, name):
         choices = choices[-1:]
     page_break = _page_break(opening, choices)
     paged = bool(page_break.search("\n" + opening))
@@ -104,31 +120,33 @@ def read_text_pages(text: IO[str], symbols: str | None, template: bool = False) 
         raise _no_matrix(opening, choices)
 
 
-def _is_a_column_of_numbers(opening: str, symbols: str) -> bool:
+def _is_a_column_of_numbers(opening: str, symbols: str, name: str) -> bool:
     """Where 0.0 could be three symbols, any line that could not be speaks for all the pages."""
-    return "." in symbols and bool(_COLUMN.fullmatch(opening)) and not set(opening) <= set(symbols + "-\n")
+    if "." not in symbols or not _COLUMN.fullmatch(opening):
+        return False
+    name = name.lower().removesuffix(".gz")
+    if name.endswith((".csv", ".tsv")) or not set(opening) <= set(symbols + "-\n"):
+        return True
+    if not name.endswith(".txt"):
+        raise TilesatError(
+            f"a line like {opening.split()[0]} may be a row of symbols, or the number of one; "
+            "name the file .txt for symbols, or .csv for numbers"
+        )
+    return False
 
 
-def _no_matrix(opening: str, choices: tuple[Notation, ...]) -> NoMatrixError:
+def _no_matrix(opening: str, choices: Notations) -> NoMatrixError:
     lines = [line for line in _head([(1, opening)], "") if line.filled]
     flaw = lines and flaw_in(lines[-1], lines[-1].filled, notation_of(lines[-1], choices))
     cause = f" ({flaw}); other symbols need their own collection or constraint" if flaw else ""
     return NoMatrixError(f"there is no matrix here: no row of symbols, and no .npy, PBM, PGM or PNG{cause}")
 
 
-def _head(blocks: Iterable[Block], symbols: str) -> Iterator[Line]:
+def _head(blocks: Iterable[Block], symbols: str) -> Iterator[TextLine]:
     return islice(lines_of(islice(blocks, _HEAD_BLOCKS), symbols), _HEAD_LINES)
 
 
-def _chunks(text: IO[str]) -> Iterator[str]:
-    """Of whole lines, each with its line break."""
-    while chunk := text.read(_CHUNK):
-        if len(rest := text.readline(_LONGEST_LINE)) == _LONGEST_LINE:
-            raise TilesatError(f"a line is past the limit of {_LONGEST_LINE:,} characters")
-        yield (chunk + rest).removesuffix("\n") + "\n"
-
-
-def _page_break(opening: str, choices: tuple[Notation, ...]) -> re.Pattern[str]:
+def _page_break(opening: str, choices: Notations) -> re.Pattern[str]:
     """A line of dashes or slashes. Where the rows are spelt with a dash among the symbols, only of slashes."""
     starts = "---|///"
     if "-" in choices[0].symbols:

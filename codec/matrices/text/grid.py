@@ -7,11 +7,11 @@ from dataclasses import replace
 import numpy as np
 
 from codec.base import MAX_ALPHABET, Cells, Floats, check_matrix_size, quoted
-from codec.matrices.page import Page, Soft, nearest, page_of, softened
-from codec.matrices.stack import templates_in
+from codec.matrices.page import Page, Soft, nearest, softened
+from codec.matrices.stack import stacks_in
 from codec.matrices.text.layout import Layout
 from codec.matrices.text.notation import Notation
-from codec.matrices.text.words import SEPARATORS, Block, Line, Words, lines_of
+from codec.matrices.text.words import SEPARATORS, Block, TextLine, Words, lines_of
 
 _SPARE_CELLS = 1 << 20  # short rows are padded by no more than this, plus the cells that are really there
 
@@ -64,7 +64,7 @@ class _Grid:
                 return True
         return False
 
-    def _add_line(self, line: Line) -> None:
+    def _add_line(self, line: TextLine) -> None:
         text = line.text.split(line.separator, self._layout.left)[-1] if self._layout.left else line.text
         # In two columns, "15," may be one cell beside an empty one.
         if self._width > 2 and (cells := self._notation.plain_rows(text.rstrip(SEPARATORS) + "\n", self._width)):
@@ -78,7 +78,7 @@ class _Grid:
         else:
             self._add_damaged(line, words)
 
-    def _add_damaged(self, line: Line, words: Words) -> None:
+    def _add_damaged(self, line: TextLine, words: Words) -> None:
         values = self._notation.values(words)
         self._flaw = self._flaw or flaw_in(line, words, self._notation)
         self._has_empty_cells |= not all(words)
@@ -122,11 +122,11 @@ class _Grid:
             values[damaged] = soft = softened(values[damaged])
             rows[damaged] = nearest(soft, MAX_ALPHABET)
             return Page(rows, self._width, flaw=self._flaw, soft=values)
-        page = templates_in(values[None])[0].page(0) if self._notation.free else page_of(values)
+        page = stacks_in(values[None], template=bool(self._notation.free))[0].page(0)
         return replace(page, flaw=self._flaw or page.flaw)
 
 
-def flaw_in(line: Line, words: Words, notation: Notation) -> str | None:
+def flaw_in(line: TextLine, words: Words, notation: Notation) -> str | None:
     """What is wrong with its first cell that is no symbol. Whether −1 is one, only the whole page can tell."""
     values = notation.values(words)
     wrong = np.flatnonzero(~np.isfinite(values) | (values != values.round()))

@@ -7,13 +7,13 @@ from itertools import takewhile
 from codec.constraints import DIGITS
 from codec.matrices.text.layout import Layout, find_layout, may_number_columns
 from codec.matrices.text.notation import notations
-from codec.matrices.text.words import Line
+from codec.matrices.text.words import TextLine
 
 _SIGNS = frozenset(map(chr, range(33, 127))) - frozenset(',;#/:"[]^{}')
 (_DECIMAL,), (_LEVELS,) = notations(DIGITS[:10]), notations(DIGITS)
 
 
-def guessed_signs(lines: list[Line]) -> str | None:
+def guessed_signs(lines: list[TextLine]) -> str | None:
     """The letters or signs that a text's first lines are made of. None if it is of levels, or of words."""
     lines = [line for line in lines if line.filled and line.text.strip("-/")]
     if not lines or any(_DECIMAL.readable(line.filled) == 1 for line in lines):
@@ -27,7 +27,7 @@ def guessed_signs(lines: list[Line]) -> str | None:
     return signs if used <= _SIGNS and len(signs) <= len(DIGITS) and not are_levels else None
 
 
-def guessed_layout(lines: Iterator[Line], paged: bool) -> Layout | None:
+def guessed_layout(lines: Iterator[TextLine], paged: bool) -> Layout | None:
     """Like `find_layout`. Letters are levels too, so it takes more to tell a title."""
     head = list(lines)
     if len(head) == 1 and _is_a_note(head[0].text, paged):
@@ -43,14 +43,14 @@ def guessed_layout(lines: Iterator[Line], paged: bool) -> Layout | None:
     return decimal if may_be_slips else levels
 
 
-def _high_levels(lines: list[Line], layout: Layout) -> set[str]:
+def _high_levels(lines: list[TextLine], layout: Layout) -> set[str]:
     """The words of the rows that are not below 10."""
     rows = [layout.cells_of(line) for line in lines if line.number >= layout.top]
     words = list(set[str]().union(*rows) - {""})
     return {word.lower() for word, value in zip(words, _DECIMAL.values(words), strict=True) if not value < 10}
 
 
-def _may_be_title(line: Line, width: int) -> bool:
+def _may_be_title(line: TextLine, width: int) -> bool:
     words = line.filled
     if len(words) != width or _LEVELS.symbols_in(words) is None or may_number_columns(line):
         return True

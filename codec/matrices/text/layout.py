@@ -9,11 +9,10 @@ from itertools import chain, pairwise, takewhile
 import numpy as np
 
 from codec.base import TilesatError
-from codec.matrices.text.notation import Notation, notation_of
-from codec.matrices.text.words import SEPARATORS, TELLING_WIDTH, Line, Words
+from codec.matrices.text.notation import SURE, Notation, Notations, notation_of
+from codec.matrices.text.words import SEPARATORS, TELLING_WIDTH, TextLine, Words
 
-_SURE = 0.9  # a line with more of its cells readable is a row, whatever follows
-_NUMBERS = re.compile(r"(?:-?[0-9.]++[\s,;]++){2,}+[0-9.]++[\s,;]*+")  # so is this, in any alphabet
+_NUMBERS = re.compile(r"(?:-?[0-9.]++[\s,;]++){2,}+[0-9.]++[\s,;]*+")  # a row, in any alphabet
 # What programs and people write for a cell that has no value.
 _NO_VALUE = re.compile(r"[-+]?(nan|inf|infinity)|na|n/a|null|none|#[A-Z/0]++[!?]?|[^\w]*+", re.IGNORECASE)
 _ORNAMENT = re.compile(r"([=*_~+#-])\1*+")
@@ -29,7 +28,7 @@ class Layout:
     left: int = 0  # the words before a row's cells: its label, or empty ones that indent it
     right: int = 0  # the empty words after them
 
-    def cells_of(self, line: Line) -> Words:
+    def cells_of(self, line: TextLine) -> Words:
         """As many as the width, unless the row is ragged."""
         words = line.words
         if isinstance(words, str) and self.left and line.text.startswith(words + line.separator):
@@ -42,11 +41,11 @@ class Layout:
         return words[self.left :] if any(words[end:]) else words[self.left : end]
 
 
-def find_layout(lines: Iterator[Line], choices: tuple[Notation, ...], alphabet: int) -> Layout | None:
+def find_layout(lines: Iterator[TextLine], choices: Notations, alphabet: int) -> Layout | None:
     """From a page's first lines. None if they hold no row."""
-    above: list[Line] = []
+    above: list[TextLine] = []
     heading = None
-    for line, following in pairwise(chain(lines, [Line(0, "")])):
+    for line, following in pairwise(chain(lines, [TextLine(0, "")])):
         if not heading and _heads_labelled_rows(line, following):
             heading, above = line, []
         elif _numbers_the_columns(line, alphabet):
@@ -64,13 +63,17 @@ def find_layout(lines: Iterator[Line], choices: tuple[Notation, ...], alphabet: 
     return _layout(above[: above.index(rows[-1])], rows[-1], [], choices, heading)
 
 
-def _is_sound(line: Line, choices: tuple[Notation, ...], labelled: bool) -> bool:
+def _is_sound(line: TextLine, choices: Notations, labelled: bool) -> bool:
     readable = notation_of(line, choices, labelled).readable(line.filled[labelled:])
-    return not line.may_be_comment and (readable > _SURE or bool(_NUMBERS.fullmatch(line.text)))
+    return not line.may_be_comment and (readable > SURE or bool(_NUMBERS.fullmatch(line.text)))
 
 
 def _layout(
-    above: list[Line], row: Line, below: Iterable[Line], choices: tuple[Notation, ...], heading: Line | None
+    above: list[TextLine],
+    row: TextLine,
+    below: Iterable[TextLine],
+    choices: Notations,
+    heading: TextLine | None,
 ) -> Layout:
     """The layout that this row shows. If it has empty cells, the rows below tell whether those are lost or padding."""
     labelled, is_table = bool(heading), isinstance(row.words, list) and len(row.filled) > 1
@@ -94,7 +97,7 @@ def _layout(
     return layout
 
 
-def _first_damaged(above: list[Line], layout: Layout) -> int | None:
+def _first_damaged(above: list[TextLine], layout: Layout) -> int | None:
     """Of the lines that are as wide as a row, and right above one: the number of the first that looks damaged."""
     lines = [line for line in above if not line.may_be_comment or (line.filled and len(line.words) == layout.width)]
     count = len(list(takewhile(lambda line: len(layout.cells_of(line)) == layout.width, reversed(lines))))
@@ -118,7 +121,7 @@ def _is_blotted(words: Words, notation: Notation, is_no_title: bool = False) -> 
     return is_no_title or 2 * len(unreadable) < len(words) or is_one_mark or all(map(_NO_VALUE.fullmatch, marks))
 
 
-def _heads_labelled_rows(line: Line, following: Line) -> bool:
+def _heads_labelled_rows(line: TextLine, following: TextLine) -> bool:
     """An empty corner, then names that differ or numbers that rise, as a row's cells don't; and a label below it."""
     words = line.words
     if isinstance(words, str) and following.separator == "\t":
@@ -137,12 +140,12 @@ def _heads_labelled_rows(line: Line, following: Line) -> bool:
     return are_names and fits and _number(following.words[0]) in (0, 1)
 
 
-def _is_numbered(heading: Line) -> bool:
+def _is_numbered(heading: TextLine) -> bool:
     """Whether it is past doubt, so that any labels may stand below it."""
     return sum(map(bool, heading.words)) > 2 and counts(list(filter(None, heading.words))[:11])
 
 
-def _check_labels(rows: list[Line]) -> None:
+def _check_labels(rows: list[TextLine]) -> None:
     """The heading might be a damaged row, unless the labels count."""
     if not counts([row.text.partition(row.separator)[0] for row in rows if row.filled and not row.may_be_comment]):
         raise TilesatError(
@@ -151,12 +154,12 @@ def _check_labels(rows: list[Line]) -> None:
         )
 
 
-def _numbers_the_columns(line: Line, alphabet: int) -> bool:
+def _numbers_the_columns(line: TextLine, alphabet: int) -> bool:
     """Numbers within the alphabet could be a row of symbols."""
     return may_number_columns(line) and _number(line.filled[-1]) >= alphabet
 
 
-def may_number_columns(line: Line) -> bool:
+def may_number_columns(line: TextLine) -> bool:
     return len(line.filled) > 10 and "." not in line.text and counts(line.filled[:12])
 
 

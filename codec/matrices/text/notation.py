@@ -9,9 +9,10 @@ import numpy as np
 
 from codec.base import Cells, Floats
 from codec.constraints import ANY, DIGITS, Spelling
-from codec.matrices.text.words import SEPARATORS, Line, Words
+from codec.matrices.page import BAD
+from codec.matrices.text.words import SEPARATORS, TextLine, Words
 
-BAD = 255  # an unreadable cell
+SURE = 0.9  # a line with more of its cells readable is a row, whatever follows
 _NEGATIVE = re.compile(r"^\(([0-9]*+\.[0-9]++)\)$|^([0-9]*+\.[0-9]++)-$")  # as accountants write it
 _FEW_WORDS = 40  # a row with more different words than this is one of measurements
 
@@ -88,16 +89,19 @@ class Notation:
         cells = data.replace(b"\n", b"").translate(self._table)
         return cells if len(cells) == len(ends) * width and BAD not in cells else None
 
-    def read_characters(self, text: bytes, passed_over: bytes) -> Cells:
+    def read_characters(self, text: bytes, passed_over: str) -> Cells:
         """Each other character is a cell."""
         digits = np.frombuffer(text.replace(b"\n", b""), np.uint8) - np.uint8(ord("0"))
         if DIGITS.startswith(self.symbols) and digits.max(initial=0) < min(10, len(self.symbols)):
             return digits  # several times as fast
-        return np.frombuffer(text.translate(self._table, passed_over), np.uint8)
+        return np.frombuffer(text.translate(self._table, passed_over.encode()), np.uint8)
+
+
+Notations = tuple[Notation, ...]
 
 
 @cache
-def notations(symbols: str, template: bool = False) -> tuple[Notation, ...]:
+def notations(symbols: str, template: bool = False) -> Notations:
     """The ways to write these symbols: as themselves first. A page keeps to one."""
     free = free_mark(symbols) if template else ""
     if Spelling(symbols).levels:
@@ -110,7 +114,7 @@ def notations(symbols: str, template: bool = False) -> tuple[Notation, ...]:
     return Notation(symbols, 0, f"one of {symbols}", free), numbers
 
 
-def notation_of(line: Line, choices: tuple[Notation, ...], labelled: bool = False) -> Notation:
+def notation_of(line: TextLine, choices: Notations, labelled: bool = False) -> Notation:
     """The one that reads the most of it. A table that could be in either holds numbers."""
     if len(choices) == 1:
         return choices[0]

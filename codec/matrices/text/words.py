@@ -6,9 +6,13 @@ import unicodedata
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from typing import IO
+
+from codec.base import MAX_MATRIX_WIDTH, TilesatError
 
 SEPARATORS = " \t,;"
 TELLING_WIDTH = 20  # a title or a comment with no space in it is hardly by chance as wide as such a matrix
+LONGEST_LINE = 4 * MAX_MATRIX_WIDTH
 
 Block = tuple[int, str]  # whole lines, after the number of the first
 Words = str | list[str]  # a string, if each character is a cell
@@ -22,7 +26,7 @@ _SPACED_COMMA_FLOATS = re.compile(f"(?:[^ ,0-9]++ ++)*+{_COMMA_FLOAT}(?: ++(?:{_
 
 
 @dataclass
-class Line:
+class TextLine:
     number: int
     text: str
     may_be_comment: bool = False  # it is a row only if it is as wide as one
@@ -61,16 +65,25 @@ class Line:
         return [word for word in self.words[: last + 1] if word or self.separator != "\t"]
 
 
-def lines_of(blocks: Iterable[Block], symbols: str) -> Iterator[Line]:
+def whole_lines(text: IO[str], size: int) -> Iterator[str]:
+    """In chunks of about this size. Each line has its line break."""
+    while chunk := text.read(size):
+        if len(rest := text.readline(LONGEST_LINE)) == LONGEST_LINE:
+            raise TilesatError(f"a line is past the limit of {LONGEST_LINE:,} characters")
+        chunk += rest
+        yield chunk if chunk.endswith("\n") else chunk + "\n"
+
+
+def lines_of(blocks: Iterable[Block], symbols: str) -> Iterator[TextLine]:
     """Those that are neither blank nor comments."""
     for first, block in blocks:
         for number, raw in enumerate(block.split("\n"), first):
             if len(raw) >= TELLING_WIDTH and raw[0] in "#% " and raw[0] not in symbols and not raw.strip(raw[0]):
-                yield Line(number, "," * (len(raw) - 1), may_be_comment=True)  # a ruled line, or a lost row
+                yield TextLine(number, "," * (len(raw) - 1), may_be_comment=True)  # a ruled line, or a lost row
             elif _is_blotted_by_comment_marks(raw, symbols):
-                yield Line(number, raw, may_be_comment=raw[0] in "#%")
+                yield TextLine(number, raw, may_be_comment=raw[0] in "#%")
             elif text := _cleaned(raw, symbols):
-                yield Line(number, text, is_bare="." in symbols and not text.strip(symbols + SEPARATORS))
+                yield TextLine(number, text, is_bare="." in symbols and not text.strip(symbols + SEPARATORS))
 
 
 def _is_blotted_by_comment_marks(raw: str, symbols: str) -> bool:

@@ -30,7 +30,16 @@ def test_symbols_that_can_spell_a_number_come_back(tmp_path, name, symbols, matr
 
 def test_one_line_that_is_no_row_of_symbols_shows_a_column_of_numbers(read):
     assert read("0.0\n0.0\n---\n0.0\n2.0\n", "-.0") == [[[0], [0]], [[0], [2]]]
-    assert read("0.0\n---\n0.0\n", "-.0") == [[2, 1, 2], [0, 0, 0], [2, 1, 2]]
+
+
+def test_a_text_that_is_both_symbols_and_numbers_is_settled_by_its_name(tmp_path):
+    for name in "m.txt", "m.CSV", "m.tsv", "m":
+        (tmp_path / name).write_text("0.0\n---\n0.0\n")
+    assert read_matrix(tmp_path / "m.txt", symbols="-.0").tolist() == [[2, 1, 2], [0, 0, 0], [2, 1, 2]]
+    for name in "m.CSV", "m.tsv":
+        assert read_matrix(tmp_path / name, symbols="-.0").tolist() == [[[0]], [[0]]]
+    with pytest.raises(TilesatError, match="may be a row of symbols, or the number of one"):
+        read_matrix(tmp_path / "m", symbols="-.0")
 
 
 @pytest.mark.parametrize("separator", "\t,;")
