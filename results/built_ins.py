@@ -8,7 +8,7 @@ import json
 import codec
 import synth
 from codec.collections import BUILT_IN_FOLDER, built_ins
-from synth.sweep.store import slug
+from synth.sweep.cases import slug
 
 # Name, constraint and tile. The default is small enough to load in a moment, since short messages wait for it.
 RECIPES = [

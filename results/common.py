@@ -20,7 +20,7 @@ import psutil
 import codec
 from codec.base import cores
 from synth.runtime.provenance import versions
-from synth.sweep.tables import markdown_table
+from synth.sweep.formats import markdown_table
 
 FOLDER = Path(__file__).parent
 TILESAT = str(Path(sys.executable).with_name("tilesat"))
@@ -86,7 +86,7 @@ def measure_rows(name: str, **tables: tuple[Collection[str], Callable[[str], dic
 
 
 def table(headings: str, lines: list[list[object]]) -> str:
-    return markdown_table(headings.split("|"), [list(map(str, line)) for line in lines])
+    return markdown_table([headings.split("|"), *(list(map(str, line)) for line in lines)])
 
 
 def size(pair: list[int]) -> str:

@@ -9,8 +9,9 @@ from pathlib import Path
 from codec import load_constraint
 from results.common import FOLDER, TILESAT, load, timed
 from synth import Capacity, Row
+from synth.sweep.formats import as_markdown
 from synth.sweep.rows import Section
-from synth.sweep.tables import as_markdown, overview_table
+from synth.sweep.tables import overview_table
 
 # The arguments of `tilesat compare`, by the name of the folder that keeps its report.
 SWEEPS = {

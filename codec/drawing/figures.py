@@ -22,6 +22,8 @@ from codec.matrices import SHADES
 
 FIGURE_FORMATS = ("png", "pdf", "svg")
 ACCENT = "#D55E00"
+# A colour and a marker for each curve of a chart.
+SERIES = ("#0072B2", "o"), (ACCENT, "s"), ("#009E73", "^"), ("#CC79A7", "D"), ("#E69F00", "v"), ("#56B4E9", "P")
 _WIDTH = 7.0  # inches: a page's text width
 _CELL, _LETTER = 0.14, 0.43  # of a context's picture: a cell in inches, and a character of its text in cells
 _TINT = np.array([0.62, 0.78, 0.92])  # of a cell that varies
@@ -38,7 +40,8 @@ def figure_format(path: PathLike) -> str:
 def save_figure(figure: Figure, path: PathLike, force: bool) -> None:
     format = figure_format(path)
     no_date = {"png": {"Software": None}, "pdf": {"CreationDate": None}, "svg": {"Date": None}}[format]
-    with open_output(path, force) as stream, warnings.catch_warnings(), rc_context({"svg.hashsalt": "tilesat"}):
+    settings: Any = {"svg.hashsalt": "tilesat", "pdf.fonttype": 42}  # TrueType, since publishers refuse Type 3
+    with open_output(path, force) as stream, warnings.catch_warnings(), rc_context(settings):
         warnings.filterwarnings("ignore", "Glyph .* missing")
         figure.savefig(stream, format=format, dpi=170, bbox_inches="tight", metadata=no_date)
 
@@ -46,6 +49,23 @@ def save_figure(figure: Figure, path: PathLike, force: bool) -> None:
 def set_title(axes: Axes, text: str) -> None:
     """A title may hold a user's name for a constraint, so it is never read as mathematics."""
     axes.set_title(printable(text if len(text) <= 110 else text[:107] + "..."), parse_math=False, fontsize=10)
+
+
+def chart(inches: tuple[float, float], panels: int, most_across: int = 3) -> tuple[Figure, list[Axes]]:
+    """Empty panels with a grid."""
+    figure, across = Figure(figsize=inches, layout="constrained"), min(panels, most_across)
+    for number in range(1, panels + 1):
+        axes = figure.add_subplot(math.ceil(panels / across), across, number)
+        axes.tick_params(labelsize=8)
+        axes.grid(color="0.92")
+        axes.spines[["top", "right"]].set_visible(False)
+    return figure, figure.axes
+
+
+def legend_below(figure: Figure, columns: int) -> None:
+    """Of what the first panel shows."""
+    entries = figure.axes[0].get_legend_handles_labels()
+    figure.legend(*entries, loc="outside lower center", ncols=columns, frameon=False, fontsize=9)
 
 
 def _canvas(shape: tuple[int, ...], cell: float) -> tuple[Figure, Axes]:
@@ -57,10 +77,10 @@ def _canvas(shape: tuple[int, ...], cell: float) -> tuple[Figure, Axes]:
     return figure, figure.add_subplot()
 
 
-def _name_shades(figure: Figure, axes: Axes, cells: Cells | Ints, symbols: str) -> None:
+def _name_shades(figure: Figure, axes: Axes, cells: Cells | Ints | Pins, symbols: str) -> None:
     """Letters and high levels cannot be told from their greys: write them in the cells, or else add a key.
 
-    A cell of -1 stays blank.
+    A negative cell stays blank.
     """
     if DIGITS[:10].startswith(symbols):
         return
@@ -77,28 +97,29 @@ def _name_shades(figure: Figure, axes: Axes, cells: Cells | Ints, symbols: str) 
     figure.legend(swatches, labels, loc="outside lower center", ncols=16, frameon=False, fontsize=8, **spacing)
 
 
-def _show_cells(figure: Figure, axes: Axes, cells: Cells, symbols: str | None) -> None:
-    rows, columns = cells.shape
-    axes.imshow(SHADES[cells], cmap="gray", vmin=0, vmax=255, extent=(0, columns, rows, 0), interpolation="none")
+def _picture(cells: Cells | Ints | Pins, cell: float, symbols: str | None, *tints: Any) -> tuple[Figure, Axes]:
+    """Each symbol has its grey. The cells of -1, -2 and so on have the `tints`."""
+    (rows, columns), (figure, axes) = cells.shape, _canvas(cells.shape, cell)
+    palette = np.array([*((grey,) * 3 for grey in SHADES), *(np.multiply(tint, 255) for tint in tints[::-1])], np.uint8)
+    axes.imshow(palette[cells], extent=(0, columns, rows, 0), interpolation="none")
     axes.set(xticks=[], yticks=[])
-    if max(rows, columns) <= _MOST_RULED:
+    if not tints and max(rows, columns) <= _MOST_RULED:
         axes.vlines(range(1, columns), 0, rows, color="0.7", linewidth=0.4)
         axes.hlines(range(1, rows), 0, columns, color="0.7", linewidth=0.4)
     _name_shades(figure, axes, cells, symbols or DIGITS[: int(cells.max()) + 1])
+    return figure, axes
 
 
 def matrix_figure(cells: Cells, symbols: str | None = None) -> Figure:
-    figure, axes = _canvas(cells.shape, 0.22)
-    _show_cells(figure, axes, cells, symbols)
-    return figure
+    return _picture(cells, 0.22, symbols)[0]
 
 
 def stall_figure(tiling: Cells, period: Size, symbols: str | None = None) -> Figure:
     """The stalling tiling, repeated, with one period outlined."""
     rows, columns = tiling.shape
-    cells = np.tile(tiling, (max(3, -(-9 // rows)), max(3, -(-15 // columns))))
-    figure, axes = _canvas(cells.shape, 0.26)
-    _show_cells(figure, axes, cells, symbols)
+    figure, axes = _picture(
+        np.tile(tiling, (max(3, math.ceil(9 / rows)), max(3, math.ceil(15 / columns)))), 0.26, symbols
+    )
     axes.add_patch(Rectangle((columns, rows), columns, rows, fill=False, edgecolor=ACCENT, linewidth=2.5, zorder=3))
     set_title(axes, "Forced contexts only: period {}×{} positions".format(*period))
     return figure
@@ -106,13 +127,7 @@ def stall_figure(tiling: Cells, period: Size, symbols: str | None = None) -> Fig
 
 def template_figure(pins: Pins, narrowed: Mask, symbols: str) -> Figure:
     """Pins have their symbols' greys, so the free cells are in colour."""
-    rows, columns = pins.shape
-    figure, axes = _canvas(pins.shape, 0.22)
-    colours = np.repeat(SHADES[pins, None] / 255, 3, axis=2)
-    colours[pins == FREE], colours[narrowed] = _TINT, to_rgb(ACCENT)
-    axes.imshow(colours, extent=(0, columns, rows, 0), interpolation="none")
-    axes.set(xticks=[], yticks=[])
-    _name_shades(figure, axes, pins, symbols)
+    figure, axes = _picture(np.where(narrowed, FREE - 1, pins), 0.22, symbols, _TINT, to_rgb(ACCENT))
     set_title(axes, "Greys are pinned. Blue is free, and orange is free but narrowed.")
     return figure
 
@@ -151,21 +166,16 @@ def text_figure(text: str) -> Figure:
 def gallery_figure(collection: Collection, shown: Cells) -> Figure:
     """Some or all of a collection's tiles. A line marks off the cells that an interior tile adds."""
     (width, height), (step_x, step_y) = collection.tile_size, step_of(collection)
-    ow, oh = width - step_x, height - step_y
     across = min(len(shown), math.ceil(math.sqrt(1.5 * len(shown) * (height + 1) / (width + 1))))
-    sheet = np.full((-(-len(shown) // across) * (height + 1) - 1, across * (width + 1) - 1), -1)
-    figure, axes = _canvas(sheet.shape, 0.2)
-    for number, tile in enumerate(shown):
-        y, x = number // across * (height + 1), number % across * (width + 1)
+    sheet = np.full((math.ceil(len(shown) / across) * (height + 1) - 1, across * (width + 1) - 1), -1)
+    corners = [(number % across * (width + 1), number // across * (height + 1)) for number in range(len(shown))]
+    for (x, y), tile in zip(corners, shown, strict=True):
         sheet[y : y + height, x : x + width] = tile
+    figure, axes = _picture(sheet, 0.2, collection.obeys.symbols, to_rgb("white"))
+    for x, y in corners:
         axes.add_patch(Rectangle((x, y), width, height, fill=False, edgecolor="0.4", linewidth=0.5))
-        axes.add_patch(Rectangle((x + ow, y + oh), step_x, step_y, fill=False, edgecolor=ACCENT, linewidth=0.7))
-    rows, columns = sheet.shape
-    greys = np.where(sheet < 0, 255, SHADES[sheet])
-    axes.imshow(greys, cmap="gray", vmin=0, vmax=255, extent=(0, columns, rows, 0), interpolation="none")
-    axes.set(xlim=(-0.5, columns + 0.5), ylim=(rows + 0.5, -0.5))
-    axes.set_axis_off()
-    _name_shades(figure, axes, sheet, collection.obeys.symbols)
+        axes.add_patch(Rectangle((x + width, y + height), -step_x, -step_y, fill=False, ec=ACCENT, linewidth=0.7))
+    axes.set(xlim=(-0.5, sheet.shape[1] + 0.5), ylim=(len(sheet) + 0.5, -0.5), frame_on=False)
     part = f"{len(shown):,} of {len(collection):,}" if len(shown) < len(collection) else f"All {len(shown):,}"
     set_title(axes, f"{part} tiles of {width}×{height} for {collection.obeys.name}")
     return figure

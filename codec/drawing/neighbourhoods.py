@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from codec.base import Cells, Ints, Mask
-from codec.collections import StateCollection, StateTable
+from codec.collections import StateCollection
 from codec.constraints import rows_alone
 
 UNLAID = -1  # in a neighbourhood: the position itself, and what comes after it
@@ -98,13 +98,9 @@ def _window(collection: StateCollection, row_length: int) -> tuple[Ints, Mask, i
     left = right = 0
     if not table.one_width:
         left = _MOST_COLUMNS if constraint.sums else min(max(ow + 1, _FEWEST_COLUMNS), _MOST_COLUMNS)
-        right = 0 if alone else min(_cells_ahead(table) + 1, _MOST_COLUMNS)
+        right = 0 if alone else min(table.lead * table.step + table.skew + 1, _MOST_COLUMNS)
     y, x = np.ogrid[-above:height, -left : width + right]
     return y * row_length + x, (y < 0) | (x < 0), left
-
-
-def _cells_ahead(table: StateTable) -> int:
-    return table.lead * table.step + table.skew
 
 
 def _typical(seen: Ints) -> Ints:

@@ -1,12 +1,10 @@
-"""A collection of state tiles as a table of text, given as lines of entries."""
+"""A collection of state tiles as a table of text."""
 
 import numpy as np
 
-from codec.base import Cells, Ints
-from codec.collections import StateCollection, StateTable, contexts_of, spell
-
-Table = list[list[str]]
-_WIDTH = 78  # characters
+from codec.base import Ints
+from codec.collections import StateCollection, contexts_of, spell
+from codec.drawing.terminal import WIDTH, aligned
 
 
 def is_small_code(collection: StateCollection, most: int) -> bool:
@@ -15,38 +13,33 @@ def is_small_code(collection: StateCollection, most: int) -> bool:
     return bits > 0 and len(table.first) == 1 and len(table.upper) << bits <= most
 
 
-def code_tables(collection: StateCollection) -> list[Table]:
+def code_table(collection: StateCollection) -> str:
     """A small code as textbooks give it: the codeword and the next state, for each data word or control, and state.
 
-    Each table has as many of the states as fit on a line.
+    It comes in parts, each with as many of the states as fit on a line.
     """
     table, bits = collection.table, contexts_of(collection).sure_bits()
     data = ["data", *(f"{value:0{bits}b}" for value in range(1 << bits))]
     data += ["sync" if table.sync and not number else f"control {number}" for number in range(len(table.controls))]
+    in_rows = (-1, table.tile_size[0]) if table.one_width else (1, -1)
     by_data = np.lexsort((table.numbers, table.state))
     columns = []
     for state, first in enumerate(np.searchsorted(table.state, np.arange(len(table.upper))).tolist()):
         entries = [(collection.tiles[n], table.next_state[n]) for n in by_data[first : first + (1 << bits)]]
-        entries += [(_in_rows(table, each.cells[state]), each.next_state[state]) for each in table.controls]
+        entries += [(each.cells[state].reshape(in_rows), each.next_state[state]) for each in table.controls]
         columns.append(
             [f"state {state}", *(f"{spell(cells, collection.obeys.symbols)} -> {to}" for cells, to in entries)]
         )
     longest = max(len(entry) for column in columns for entry in column)
-    across = max(1, (_WIDTH - max(map(len, data))) // (longest + 2))
-    return [
-        list(map(list, zip(data, *columns[at : at + across], strict=True))) for at in range(0, len(columns), across)
-    ]
+    across = max(1, (WIDTH - max(map(len, data))) // (longest + 2))
+    parts = [list(zip(data, *columns[at : at + across], strict=True)) for at in range(0, len(columns), across)]
+    caption = f"Each entry is the codeword and the next state, with --fixed. The first state is {table.start}."
+    if unused := len(collection) - (len(table.upper) << bits):
+        caption += f"\nOnly the weighted mode uses the other tiles, {unused:,} in all."
+    return "\n\n".join([*map(aligned, parts), caption])
 
 
-def code_caption(collection: StateCollection) -> str:
-    caption = (
-        f"Each entry is the codeword and the next state, with --fixed. The first state is {collection.table.start}."
-    )
-    unused = len(collection) - (len(collection.table.upper) << contexts_of(collection).sure_bits())
-    return f"{caption}\nOnly the weighted mode uses the other tiles, {unused:,} in all." if unused else caption
-
-
-def tile_table(collection: StateCollection, numbers: Ints) -> Table:
+def tile_table(collection: StateCollection, numbers: Ints) -> str:
     """These tiles, one to a line, with the data that each carries in fixed mode, if there is one."""
     table, bits = collection.table, contexts_of(collection).sure_bits()
     lines = [["state", "word", "data", "cells", "next state", "next word"]]
@@ -55,8 +48,4 @@ def tile_table(collection: StateCollection, numbers: Ints) -> Table:
         cells = spell(collection.tiles[n], collection.obeys.symbols)
         entries = table.state[n], table.word[n], data, cells, table.next_state[n], table.next_word[n]
         lines.append(list(map(str, entries)))
-    return lines if bits else [line[:2] + line[3:] for line in lines]
-
-
-def _in_rows(table: StateTable, cells: Cells) -> Cells:
-    return cells.reshape(-1, table.tile_size[0]) if table.one_width else cells[None]
+    return aligned(lines if bits else [line[:2] + line[3:] for line in lines])

@@ -1,5 +1,6 @@
 """The `tilesat` command. Commands only parse, call and print, and import what is heavy when they run."""
 
+import errno
 import sys
 from collections.abc import Sequence
 from typing import Annotated
@@ -58,12 +59,17 @@ def _tilesat(
 ) -> None:
     """Write data so that it avoids the patterns that a medium cannot hold.
 
+    synth finds a code for your constraint, and saves it as a collection of tiles. Other commands take that file.
+
     \b
     Example: no two ones side by side, or one above the other.
       tilesat synth --forbid 11 --forbid 1/1 --objective worst-case --max-tiles 100 -o mine.json
       tilesat encode --text "Hello world!" -c mine.json -o hello.txt
+      tilesat check -c mine.json hello.txt
       tilesat decode hello.txt -c mine.json
       tilesat export mine.json --to c --page 64x64 -o firmware
+
+    `tilesat synth --help` starts a code for a link, or for pages with pinned cells.
 
     Exit status: 0 done; 1 bad or damaged input; 2 wrong usage; 3 proved impossible; 4 undecided.
     """
@@ -87,6 +93,8 @@ def run(arguments: Sequence[str]) -> int:
 
 
 def _message(error: Exception) -> str:
+    if isinstance(error, OSError) and (error.errno, error.filename) == (errno.EBADF, "standard output"):
+        return "standard output is closed"
     if isinstance(error, OSError) and error.strerror:
         return f"{error.filename}: {error.strerror}" if error.filename else error.strerror
     return "out of memory" if isinstance(error, MemoryError) else str(error)

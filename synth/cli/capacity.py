@@ -7,8 +7,8 @@ from typing import Annotated
 import typer
 
 from codec.base import rounded_down, rounded_up
-from synth.cli.shared import common
-from synth.cli.shared.common import Json
+from codec.drawing import aligned
+from synth.cli.shared.common import Json, positive, print_json, progress_line, tell
 from synth.cli.shared.constraint_options import ConstraintArgument, Stated, takes_constraint
 from synth.entropy.result import Capacity, estimate_text, is_estimated, is_exact
 from synth.runtime.budget import Budget
@@ -23,7 +23,7 @@ def capacity(
         int | None, typer.Option(metavar="N", min=1, help="Give the exact capacity of matrices with N columns.")
     ] = None,
     time_limit: Annotated[
-        float | None, typer.Option(metavar="SECONDS", callback=common.positive, help="Stop then, with what is known.")
+        float | None, typer.Option(metavar="SECONDS", callback=positive, help="Stop then, with what is known.")
     ] = None,
     as_json: Json = False,
     *,
@@ -33,15 +33,15 @@ def capacity(
     loaded = stated.load(constraint, announce=True)
     from synth.jobs.capacity import bounded_capacity
 
-    with common.progress_line() as report:
-        budget = Budget(report=report).within(time_limit or math.inf)
+    with progress_line():
+        budget = Budget().within(time_limit or math.inf)
         found = bounded_capacity(loaded, budget, width)
     if budget.why_stopped:
-        common.tell(f"stopped early: {budget.why_stopped}")
+        tell(f"stopped early: {budget.why_stopped}")
     if as_json:
-        common.print_json(asdict(found))
+        print_json(asdict(found))
     else:
-        print(common.aligned([("constraint", loaded.name), *_lines(found, bool(budget.why_stopped))]))
+        print(aligned([("constraint", loaded.name), *_lines(found, bool(budget.why_stopped))]))
 
 
 def _lines(found: Capacity, stopped: bool) -> list[tuple[str, str]]:

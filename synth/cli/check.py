@@ -2,32 +2,17 @@
 
 import os
 import shlex
-from collections.abc import Iterable, Iterator
-from itertools import groupby
 from typing import Annotated
 
 import typer
 
-from codec.base import MAX_ALPHABET, TilesatError, about, input_name, plural
+from codec.base import MAX_ALPHABET, TilesatError, input_name, plural, printable
 from codec.collections import Pins, pins_in
-from codec.constraints import AmbiguousError, Constraint, is_plainly_constraint, load_constraint, preset, transposed
-from codec.matrices import (
-    Page,
-    PoolScan,
-    Stack,
-    Stacks,
-    pins_unchecked,
-    read_matrix_file,
-    read_to_check,
-    scale_remark,
-    scan,
-    sound_pages,
-    takes_pins,
-    unstacked,
-)
-from synth.cli.shared import common
-from synth.cli.shared.coding import ImageScale, one_standard_input
+from codec.constraints import AmbiguousError, is_plainly_constraint, load_constraint, preset
+from codec.matrices import Page, read_matrix_file
+from synth.cli.shared.common import ImageScale, Transposed, one_standard_input, tell
 from synth.cli.shared.constraint_options import Stated, takes_constraint
+from synth.jobs.checking import Checker
 
 EXAMPLE = "Example: tilesat encode --text Hello | tilesat check rll:1,3 -"
 
@@ -54,40 +39,43 @@ def check(
         bool, typer.Option("--matrices", help="Every operand is a matrix; options state the constraint.")
     ] = False,
     most: Annotated[int, typer.Option(metavar="N", min=0, help="List at most this many violations; 0 for all.")] = 0,
-    transpose: Annotated[bool, typer.Option("--transpose", help="The matrix is transposed: tracks are rows.")] = False,
+    transpose: Transposed = False,
     scale: ImageScale = None,
     *,
     stated: Stated,
 ) -> None:
-    """List where matrices or strands break a constraint."""
+    """List where matrices or strands break a constraint.
+
+    Name a preset first, or give your code with -c, or state the constraint with --forbid and the options after it.
+    """
     if collection is None and not all_matrices:
         source, matrices = _source_and_matrices(operands, stated)
     else:
         source, matrices = collection, operands
-    constraint = stated.load(source)
-    pins = _pins(source, stated)
+    constraint, pins = stated.load(source), _pins(source, stated)
     one_standard_input(None, *matrices)
-    # The constraint is transposed instead, so that places and patterns are given as the file has them.
-    listing = _Listing(transposed(constraint) if transpose else constraint, most)
-    listing.pins = pins.T if transpose and pins is not None else pins
-    for matrix in matrices:
-        listing.prefix = f"{input_name(matrix)}: " if len(matrices) > 1 else ""
-        with about(input_name(matrix)):
-            listing.check(read_to_check(matrix, listing.constraint, scale))
-    if listing.pins is not None and listing.unpinned:
-        common.tell(pins_unchecked(listing.pins))
-    if listing.violations:
-        raise TilesatError(f"{plural(listing.violations, 'violation')} in {listing.checked()} ({constraint.name})")
-    also = ", and no wrong pin" if pins is not None and not listing.unpinned else ""
-    print(common.aligned([[f"no violation in {listing.checked()} ({constraint.name}){also}"]]))
+    checker = Checker(constraint, pins, transpose, scale)
+    try:
+        for matrix in matrices:
+            prefix = f"{input_name(matrix)}: " if len(matrices) > 1 else ""
+            for violation in checker.violations_in(matrix, prefix):
+                if not most or checker.violations <= most:
+                    print(prefix + violation)
+    finally:
+        for remark in checker.remarks:
+            tell(remark)
+    if checker.violations:
+        raise TilesatError(f"{plural(checker.violations, 'violation')} in {checker.checked()} ({constraint.name})")
+    also = ", and no wrong pin" if checker.met_all_pins else ""
+    print(printable(f"no violation in {checker.checked()} ({constraint.name}){also}"))
 
 
 def _pins(source: str | None, stated: Stated) -> Pins | None:
     if source and not preset(source) and not os.path.isfile(source):
-        common.tell("the constraint came through a pipe, so if it has pins, they are not checked")
+        tell("the constraint came through a pipe, so if it has pins, they are not checked")
     pins = pins_in(source)
     if pins is not None and (stated.symbols or stated.alphabet):
-        common.tell("the pins are not checked, since --symbols or --alphabet may change their meaning")
+        tell("the pins are not checked, since --symbols or --alphabet may change their meaning")
         return None
     return pins
 
@@ -125,59 +113,3 @@ def _may_be_patterns(file: str, stated: Stated) -> bool:
     except TilesatError as error:
         return isinstance(error, AmbiguousError)
     return True
-
-
-class _Listing:
-    def __init__(self, constraint: Constraint, most: int) -> None:
-        self.constraint, self._most, self.prefix = constraint, most, ""
-        self.violations = self._pages = self._strands = 0
-        self.pins: Pins | None = None
-        self.unpinned = False  # something had a size that the pins don't fit
-        self._size = ""  # of the last page
-        self._told_scales: set[int] = set()
-
-    def check(self, stacks: Stacks) -> None:
-        """One input. A folder may hold both pages and strands."""
-        before = self._pages
-        for strands, alike in groupby(stacks, lambda stack: isinstance(stack, Stack) and stack.like.strand):
-            if strands:
-                self._check_strands(alike)
-            else:
-                self._check_pages(alike, self._pages - before + 1)
-
-    def checked(self) -> str:
-        parts = [plural(self._strands, "strand")] if self._strands else []
-        if self._pages:
-            parts.insert(0, f"{self._pages:,} pages" if self._pages > 1 else f"the {self._size} matrix")
-        return " and ".join(parts)
-
-    def _add(self, place: str, pattern: str) -> None:
-        self.violations += 1
-        if self.violations <= self._most or not self._most:
-            print(f"{self.prefix}{place}: {pattern}")
-
-    def _check_pages(self, stacks: Stacks, first: int) -> None:
-        pages = self._telling_guesses(sound_pages(unstacked(stacks), first))
-        for number, (page, found) in enumerate(scan(self.constraint, pages, self.pins), first):
-            self.unpinned |= self.pins is not None and not takes_pins(page, self.pins)
-            self._pages, self._size = self._pages + 1, f"{page.width}x{page.height}"
-            where = f"page {number}, " if number > 1 else ""
-            for each in found:
-                self._add(f"{where}row {each.row}, column {each.column}", each.pattern)
-
-    def _check_strands(self, stacks: Stacks) -> None:
-        pool = PoolScan(self.constraint)
-        for each in pool.violations(stacks):
-            self._add(f"{each.record}, position {each.position}", each.pattern)
-        self._strands += pool.count
-        self.unpinned = True
-        if pool.flawed:
-            flawed = plural(pool.flawed, "strand")
-            common.tell(f"{self.prefix}{flawed} could be checked only between unreadable letters; {pool.flaw}")
-
-    def _telling_guesses(self, pages: Iterable[Page]) -> Iterator[Page]:
-        for page in pages:
-            if page.guessed and page.scale not in self._told_scales:
-                self._told_scales.add(page.scale)
-                common.tell(scale_remark(page))
-            yield page

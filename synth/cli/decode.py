@@ -1,7 +1,6 @@
 """The command `decode`."""
 
 import sys
-from contextlib import nullcontext
 from typing import Annotated
 
 import typer
@@ -10,15 +9,25 @@ from codec.base import DamageError, TilesatError, is_stdout
 from codec.collections import DEFAULT
 from codec.exporting import Bare
 from codec.framing import decode_to
-from synth.cli.shared import common
-from synth.cli.shared.coding import BareOption, Bits, ImageScale, Raw, counted, one_standard_input
-from synth.cli.shared.common import Force
+from synth.cli.shared.common import (
+    BareOption,
+    Bits,
+    Force,
+    ImageScale,
+    Raw,
+    WxH,
+    checking_usage,
+    counted,
+    one_standard_input,
+    progress_line,
+    size_option,
+    tell,
+)
 
 EXAMPLE = "Example: tilesat encode --text Hello | tilesat decode -"
 _NO_COLLECTION = (
     f"with no -c, the built-in {DEFAULT} is used unless an image names another; give the one that encode had"
 )
-_WHICH = f"The one that encode had. [default: the built-in that an image names, or {DEFAULT}]"
 
 
 def decode(
@@ -27,7 +36,12 @@ def decode(
     ],
     given: Annotated[
         str | None,
-        typer.Option("--collection", "-c", metavar="COLLECTION", help=_WHICH),
+        typer.Option(
+            "--collection",
+            "-c",
+            metavar="COLLECTION",
+            help=f"The one that encode had. [default: the built-in that an image names, or {DEFAULT}]",
+        ),
     ] = None,
     output: Annotated[str, typer.Option("--output", "-o", metavar="FILE", help="Where the payload goes.")] = "-",
     salvage: Annotated[
@@ -35,9 +49,7 @@ def decode(
     ] = False,
     bare: BareOption = False,
     fixed: Annotated[bool, typer.Option("--fixed", help="With --bare: the pages were written with --fixed.")] = False,
-    page: Annotated[
-        str | None, typer.Option(metavar="WxH", help="With --bare: the size of a page. [default: the first one's]")
-    ] = None,
+    page: Annotated[WxH | None, size_option("With --bare: the size of a page. [default: the first one's]")] = None,
     stream: Annotated[
         bool,
         typer.Option("--stream", help="With --bare --fixed: the cells are a stream, even if they look like a page."),
@@ -60,16 +72,13 @@ def decode(
         raise typer.BadParameter(f"--salvage needs the frame, which {'--bits' if bits else '--raw'} drops")
     if (raw or bits) and bare:
         raise typer.BadParameter(f"give --bare or {'--bits' if bits else '--raw'}, not both")
-    try:
-        size = None if page is None else common.size_of(page, "--page")
-        told = Bare.checked(bare, fixed, size, transpose, stream, sync_every)
-    except TilesatError as error:
-        raise typer.BadParameter(str(error)) from None
+    with checking_usage():
+        told = Bare.checked(bare, fixed, page, transpose, stream, sync_every)
     one_standard_input(given or DEFAULT, *matrices)
     to_terminal = is_stdout(output) and sys.stdout.isatty()
     remarks: list[str] = []
     try:
-        with nullcontext(lambda _: None) if to_terminal else common.progress_line() as report:
+        with progress_line(not to_terminal):
             decode_to(
                 matrices,
                 output,
@@ -80,7 +89,7 @@ def decode(
                 bare=told,
                 transpose=transpose,
                 scale=scale,
-                watch=lambda stacks: counted(stacks, report),
+                watch=counted,
                 tell=remarks.append,
             )
     except DamageError as error:
@@ -93,7 +102,7 @@ def decode(
         raise TilesatError(f"{error}\nwhat survives is written; {lost}") from None
     else:
         if to_terminal and not bits:
-            common.tell("")  # keeps the prompt off the payload's last line
+            tell("")  # keeps the prompt off the payload's last line
     finally:
         for remark in remarks:
-            common.tell(remark)
+            tell(remark)

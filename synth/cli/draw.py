@@ -1,35 +1,32 @@
 """The `draw` commands: to the terminal, or with -o to a figure."""
 
+import os
 import sys
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from itertools import islice
-from typing import Annotated
+from types import ModuleType
+from typing import Annotated, Any
 
 import numpy as np
 import typer
 
-from codec.base import MAX_ALPHABET, Ints, TilesatError, about, check_not_input, input_name
-from codec.collections import DEFAULT, Collection, StateCollection, load_collection, spell
+from codec import drawing
+from codec.base import MAX_ALPHABET, TilesatError, about, check_not_input, input_name
+from codec.collections import DEFAULT, StateCollection, load_collection
 from codec.constraints import DIGITS, Constraint
-from codec.drawing import (
-    black_on_white,
-    caption_of,
-    code_caption,
-    code_tables,
-    draw_context,
-    draw_matrix,
-    draw_template,
-    is_small_code,
-    narrowed_cells,
-    neighbourhoods,
-    side_by_side,
-    tile_table,
-)
 from codec.matrices import Page, Stack, read_matrix_file, sound_pages
 from codec.tiling import candidate_counts, tiler_for
-from synth.cli.shared import common
-from synth.cli.shared.common import CollectionArgument, CollectionOption, Force, MatrixArgument
-from synth.cli.shared.console import takes_escapes
+from synth.cli.shared.common import (
+    IMPOSSIBLE,
+    UNDECIDED,
+    CollectionArgument,
+    CollectionOption,
+    Force,
+    MatrixArgument,
+    Transposed,
+    progress_line,
+    tell,
+)
 from synth.runtime.budget import Budget
 
 app = typer.Typer(
@@ -44,18 +41,28 @@ FigureOption = Annotated[
 PageOption = Annotated[int, typer.Option("--page", metavar="N", min=1, help="Which page to draw.")]
 _MOST_CELLS = 1 << 20
 _TILES, _CONTEXTS = 240, 48
-_KEY = "Each has how often it arises, typical cells around its position _, and its candidates' shares."
 
 
-def print_drawing(pages: Iterable[Page], symbols: str = DIGITS) -> None:
+def print_drawing(pages: Iterable[Page], symbols: str) -> None:
     drawings, cells = [], 0
     for page in pages:
         if (cells := cells + page.width * page.height) > _MOST_CELLS:
             raise TilesatError("the matrix is too large to draw on a terminal; write it to a file with -o")
         blocks = page.packed and DIGITS.startswith(symbols) and (sys.stdout.encoding or "").lower().startswith("utf")
-        drawing = draw_matrix(page.cells(), blocks, symbols)
-        drawings.append(black_on_white(drawing) if blocks and takes_escapes(sys.stdout) else drawing)
-    print("\n\n".join(drawings))
+        lines = drawing.draw_matrix(page.cells(), blocks, symbols).split("\n")
+        # 1 is black, whatever the terminal's theme.
+        drawings.append("\n".join(typer.style(line, "black", "bright_white") if blocks else line for line in lines))
+    typer.echo("\n\n".join(drawings), color=False if os.environ.get("TERM") == "dumb" else None)
+
+
+def _show(output: str | None, force: bool, to_print: Callable[[], None], figure: Callable[[ModuleType], Any]) -> None:
+    """`figure` is handed `codec.drawing.figures`, which is too slow to import for the terminal."""
+    if output is None:
+        to_print()
+    else:
+        from codec.drawing import figures
+
+        figures.save_figure(figure(figures), output, force)
 
 
 def _page(matrix: str, number: int, symbols: str | None) -> Page:
@@ -66,7 +73,7 @@ def _page(matrix: str, number: int, symbols: str | None) -> Page:
             raise TilesatError(f"there is no page {number}")
         shown = next(sound_pages(pages, number)).in_alphabet(alphabet).sound()
     if len(pages) > 1:
-        common.tell(f"this is page {number} of several; --page picks another")
+        tell(f"this is page {number} of several; --page picks another")
     return shown
 
 
@@ -83,12 +90,12 @@ def matrix(
     shown = _page(matrix, page, symbols)
     symbols = symbols or shown.symbols or DIGITS[: max(2, int(shown.cells().max()) + 1)]
     check_not_input(output or "-", matrix)
-    if output is None:
-        print_drawing([shown.in_alphabet(max(2, len(symbols)))], symbols)
-        return
-    from codec.drawing import figures
-
-    figures.save_figure(figures.matrix_figure(shown.cells(), symbols), output, force)
+    _show(
+        output,
+        force,
+        lambda: print_drawing([shown.in_alphabet(max(2, len(symbols)))], symbols),
+        lambda figures: figures.matrix_figure(shown.cells(), symbols),
+    )
 
 
 @app.command(epilog="Example: tilesat encode --text Hello | tilesat draw candidates -")
@@ -97,7 +104,7 @@ def candidates(
     collection: CollectionOption = DEFAULT,
     output: FigureOption = None,
     page: PageOption = 1,
-    transpose: Annotated[bool, typer.Option("--transpose", help="The matrix is transposed: tracks are rows.")] = False,
+    transpose: Transposed = False,
     force: Force = False,
 ) -> None:
     """Show how many candidates each position had.
@@ -106,19 +113,11 @@ def candidates(
     """
     loaded = load_collection(collection)
     shown = _page(matrix, page, loaded.obeys.symbols)
-    check_not_input(output or "-", matrix)
-    check_not_input(output or "-", collection)
+    check_not_input(output or "-", matrix, collection)
     with about(input_name(matrix)):
         counts = candidate_counts(tiler_for(loaded), Stack.of(shown).turned(transpose).page(0))
     counts = counts.T if transpose else counts
-    if output is None:
-        widths = [len(str(most)) for most in counts.max(axis=0).tolist()]
-        for row in counts.tolist():
-            print(" ".join(str(count or "").rjust(width) for count, width in zip(row, widths, strict=True)).rstrip())
-        return
-    from codec.drawing import figures
-
-    figures.save_figure(figures.candidates_figure(counts), output, force)
+    _show(output, force, lambda: print(drawing.draw_counts(counts)), lambda figures: figures.candidates_figure(counts))
 
 
 @app.command(epilog="Example: tilesat draw tiles hard-square --most 12")
@@ -140,48 +139,18 @@ def tiles(
     """
     check_not_input(output or "-", collection)
     loaded = load_collection(collection)
+    symbols, count = loaded.obeys.symbols, min(most or _TILES, len(loaded))
+    sample = np.arange(count) * len(loaded) // count
     if not isinstance(loaded, StateCollection):
-        _draw_blocks(loaded, most or _TILES, output, force)
-    elif as_table:
-        _draw_text(common.aligned(tile_table(loaded, _even_sample(len(loaded), most or _TILES))), output, force)
-    elif is_small_code(loaded, most or _TILES):
-        _draw_text("\n\n".join([*map(common.aligned, code_tables(loaded)), code_caption(loaded)]), output, force)
+        text = drawing.draw_blocks(loaded.tiles[sample], symbols)
+        _show(output, force, lambda: print(text), lambda figures: figures.gallery_figure(loaded, loaded.tiles[sample]))
+    elif as_table or drawing.is_small_code(loaded, most or _TILES):
+        text = drawing.tile_table(loaded, sample) if as_table else drawing.code_table(loaded)
+        _show(output, force, lambda: print(text), lambda figures: figures.text_figure(text))
     else:
-        _draw_contexts(loaded, most or _CONTEXTS, output, force)
-
-
-def _draw_blocks(collection: Collection, most: int, output: str | None, force: bool) -> None:
-    shown = collection.tiles[_even_sample(len(collection), most)]
-    if output is None:
-        print(side_by_side([spell(tile, collection.obeys.symbols).split("/") for tile in shown]))
-        return
-    from codec.drawing import figures
-
-    figures.save_figure(figures.gallery_figure(collection, shown), output, force)
-
-
-def _draw_text(text: str, output: str | None, force: bool) -> None:
-    if output is None:
-        print(text)
-        return
-    from codec.drawing import figures
-
-    figures.save_figure(figures.text_figure(text), output, force)
-
-
-def _draw_contexts(collection: StateCollection, most: int, output: str | None, force: bool) -> None:
-    shown = neighbourhoods(collection, most)
-    if output is None:
-        print(side_by_side([draw_context(each, collection.obeys.symbols) for each in shown]))
-        print(f"\n{caption_of(collection, shown)}.\n{_KEY}")
-        return
-    from codec.drawing import figures
-
-    figures.save_figure(figures.contexts_figure(collection, shown), output, force)
-
-
-def _even_sample(count: int, most: int) -> Ints:
-    return np.arange(min(most, count)) * count // min(most, count)
+        shown = drawing.neighbourhoods(loaded, most or _CONTEXTS)
+        text = drawing.draw_contexts(loaded, shown)
+        _show(output, force, lambda: print(text), lambda figures: figures.contexts_figure(loaded, shown))
 
 
 @app.command(
@@ -193,15 +162,10 @@ def template(collection: CollectionArgument, output: FigureOption = None, force:
     loaded = load_collection(collection)
     if not loaded.template:
         raise TilesatError("this collection has no template; `synth --template` and `synth --abut` make one")
-    if output is None:
-        if loaded.template.pins.size > _MOST_CELLS:
-            raise TilesatError("the template is too large to draw on a terminal; write it to a file with -o")
-        print(draw_template(loaded, loaded.template))
-        return
-    from codec.drawing import figures
-
-    narrowed = narrowed_cells(loaded, loaded.template)
-    figures.save_figure(figures.template_figure(loaded.template.pins, narrowed, loaded.obeys.symbols), output, force)
+    if output is None and loaded.template.pins.size > _MOST_CELLS:
+        raise TilesatError("the template is too large to draw on a terminal; write it to a file with -o")
+    cells = loaded.template.pins, drawing.narrowed_cells(loaded, loaded.template), loaded.obeys.symbols
+    _show(output, force, lambda: print(drawing.draw_template(*cells)), lambda figures: figures.template_figure(*cells))
 
 
 @app.command(
@@ -216,14 +180,11 @@ def stall(collection: CollectionArgument, output: FigureOption = None, force: Fo
     loaded = load_collection(collection)
     from synth.jobs.stalls import analyse_stalls
 
-    with common.progress_line() as report:
-        found = analyse_stalls(loaded, Budget(report=report))
+    with progress_line():
+        found = analyse_stalls(loaded, Budget())
     print(f"{found.verdict}: {found.explanation}")
     if found.tiling is None or found.period is None:
-        raise typer.Exit(common.IMPOSSIBLE if found.verdict == "never" else common.UNDECIDED)
-    if output is None:
-        print("\n" + side_by_side([spell(found.tiling, loaded.obeys.symbols).split("/")]))
-        return
-    from codec.drawing import figures
-
-    figures.save_figure(figures.stall_figure(found.tiling, found.period, loaded.obeys.symbols), output, force)
+        raise typer.Exit(IMPOSSIBLE if found.verdict == "never" else UNDECIDED)
+    symbols = loaded.obeys.symbols
+    text = "\n" + drawing.draw_blocks([found.tiling], symbols)
+    _show(output, force, lambda: print(text), lambda figures: figures.stall_figure(found.tiling, found.period, symbols))

@@ -6,18 +6,25 @@ from typing import Annotated, Literal
 
 import typer
 
-from codec.base import TilesatError, is_stdout
+from codec.base import is_stdout
 from codec.collections import DEFAULT
 from codec.framing import EncodedStream, EncodeOptions, encoding
-from codec.matrices import (
-    FORMATS,
-    pages_in,
-    write_matrix_file,
-)
+from codec.matrices import FORMATS, pages_in, write_matrix_file
 from synth.cli.draw import print_drawing
-from synth.cli.shared import common
-from synth.cli.shared.coding import BareOption, Bits, Raw, counted, one_standard_input
-from synth.cli.shared.common import CollectionOption, Force
+from synth.cli.shared.common import (
+    BareOption,
+    Bits,
+    CollectionOption,
+    Force,
+    Raw,
+    WxH,
+    checking_usage,
+    counted,
+    one_standard_input,
+    progress_line,
+    size_option,
+    tell,
+)
 
 EXAMPLE = "Example: tilesat encode --text Hello -o hello.png --scale 8"
 
@@ -33,7 +40,7 @@ def encode(
         ),
     ] = "-",
     width: Annotated[int | None, typer.Option(metavar="W", min=1, help="One matrix, as tall as it needs.")] = None,
-    page: Annotated[str | None, typer.Option(metavar="WxH", help="As many pages of this size as it needs.")] = None,
+    page: Annotated[WxH | None, size_option("As many pages of this size as it needs.")] = None,
     fixed: Annotated[
         bool, typer.Option("--fixed", help="The same bits at every position; damage stays local.")
     ] = False,
@@ -56,19 +63,17 @@ def encode(
     format: Annotated[str | None, typer.Option(metavar="|".join(FORMATS), help="Overrides the suffix.")] = None,
     force: Force = False,
 ) -> None:
-    """Write a payload as a constrained matrix."""
-    size = None if page is None else common.size_of(page, "--page")
-    for clash, message in (
-        (file is not None and text is not None, "give a FILE or --text, not both"),
-        (file is None and text is None and sys.stdin.isatty(), "give a FILE, --text, or - for standard input"),
-    ):
-        if clash:
-            raise typer.BadParameter(message)
-    try:
+    """Write a payload as a constrained matrix.
+
+    Give your own code with -c, and the same to decode. If it has a template, that sets the size of a page.
+    """
+    if file is not None and text is not None:
+        raise typer.BadParameter("give a FILE or --text, not both")
+    if file is None and text is None and sys.stdin and sys.stdin.isatty():
+        raise typer.BadParameter("give a FILE, --text, or - for standard input")
+    with checking_usage():
         kind: Literal["bits", "ascii"] | None = "bits" if bits else "ascii" if raw else None
-        options = EncodeOptions.checked(width, size, fixed, transpose, kind, repair, spare, bare, sync_every)
-    except TilesatError as error:
-        raise typer.BadParameter(str(error)) from None
+        options = EncodeOptions.checked(width, page, fixed, transpose, kind, repair, spare, bare, sync_every)
     one_standard_input(collection, "-" if file is None and text is None else file)
     source = os.fsencode(text) if text is not None else "-" if file is None else file
     with encoding(source, output, collection, options, format=format, scale=scale, force=force) as encoded:
@@ -78,8 +83,7 @@ def encode(
         if is_stdout(output) and format is None and sys.stdout.isatty():
             print_drawing(pages_in(encoded.stacks), encoded.symbols)
         else:
-            with common.progress_line() as report:
-                stacks = counted(encoded.stacks, report)
-                write_matrix_file(output, stacks, encoded.paged, format, scale, force, encoded.symbols)
+            with progress_line():
+                write_matrix_file(output, counted(encoded.stacks), encoded.paged, format, scale, force, encoded.symbols)
     for remark in encoded.remarks():
-        common.tell(remark)
+        tell(remark)

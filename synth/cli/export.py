@@ -6,9 +6,9 @@ from typing import Annotated
 import typer
 
 from codec import exporting
-from codec.base import TilesatError, plural, rounded_down
-from synth.cli.shared import common
-from synth.cli.shared.common import CollectionArgument, Json
+from codec.base import plural, rounded_down
+from codec.drawing import aligned
+from synth.cli.shared.common import CollectionArgument, Json, WxH, checking_usage, print_json, size_option, tell
 
 EXAMPLE = "Example: tilesat export rll:1,3 --to c --page 64x64 --fixed -o firmware"
 
@@ -17,9 +17,7 @@ def export(
     collection: CollectionArgument,
     to: Annotated[str, typer.Option(metavar="|".join(exporting.LANGUAGES), help="The language.")],
     output: Annotated[str, typer.Option("--output", "-o", metavar="DIR", help="The folder; it is made if need be.")],
-    page: Annotated[
-        str | None, typer.Option(metavar="WxH", help="The pages' size. With none: a template's, or else a stream.")
-    ] = None,
+    page: Annotated[WxH | None, size_option("The pages' size. With none: a template's, or else a stream.")] = None,
     fixed: Annotated[
         bool,
         typer.Option("--fixed", help="The same bits at every position. Verilog and streams need it."),
@@ -33,16 +31,14 @@ def export(
 ) -> None:
     """Write a code's encoder and decoder in C or Verilog.
 
-    They come with test vectors, and write the same pages or stream as `tilesat encode --bare`.
+    They come with test vectors, and write the same pages or stream as `tilesat encode --bare`. For a link, give
+    --to verilog --fixed and no --page. The folder's README.md has the commands that build the test bench and run it.
     """
-    size = None if page is None else common.size_of(page, "--page")
-    try:
-        exporting.check_options(output, to, size, fixed, lanes, name)
-    except TilesatError as error:
-        raise typer.BadParameter(str(error)) from None
-    done = exporting.export(collection, output, to=to, page=size, fixed=fixed, lanes=lanes, name=name, force=force)
+    with checking_usage():
+        exporting.check_options(output, to, page, fixed, lanes, name)
+    done = exporting.export(collection, output, to=to, page=page, fixed=fixed, lanes=lanes, name=name, force=force)
     if as_json:
-        common.print_json(dataclasses.asdict(done) | {"files": list(map(str, done.files)), "reach": done.reach})
+        print_json(dataclasses.asdict(done) | {"files": list(map(str, done.files)), "reach": done.reach})
         return
     if done.page_bytes is None:
         holds = "stream", done.codeword
@@ -57,5 +53,5 @@ def export(
         *(("note", note) for note in done.notes),
         ("fingerprint", done.fingerprint),
     ]
-    print(common.aligned(lines))
-    common.tell(f"wrote {plural(len(done.files), 'file')} to {output}; its README.md says how to build and test them")
+    print(aligned(lines))
+    tell(f"wrote {plural(len(done.files), 'file')} to {output}; its README.md says how to build and test them")

@@ -2,12 +2,8 @@
 
 from typing import Annotated
 
-import typer
-
 from codec.collections import load_collection
-from synth.cli.shared import common
-from synth.cli.shared.common import CollectionArgument, Json
-from synth.runtime.budget import Budget
+from synth.cli.shared.common import CollectionArgument, Json, WxH, print_json, progress_line, size_option, tell
 
 EXAMPLE = "Example: tilesat inspect hard-square --page 256x256"
 
@@ -15,8 +11,7 @@ EXAMPLE = "Example: tilesat inspect hard-square --page 256x256"
 def inspect(
     collection: CollectionArgument,
     page: Annotated[
-        str | None,
-        typer.Option(metavar="WxH", help="Say how many bytes always fit a page of this size. [default: encode's]"),
+        WxH | None, size_option("Say how many bytes always fit a page of this size. [default: encode's]")
     ] = None,
     as_json: Json = False,
 ) -> None:
@@ -25,16 +20,15 @@ def inspect(
     These are its contexts, its mean and worst-case rates, how far one wrong cell reaches with --fixed, and whether it
     can stall.
     """
-    size = None if page is None else common.size_of(page, "--page")
     loaded = load_collection(collection)
     from synth.cli.shared import reports
-    from synth.jobs.summary import run_inspection
+    from synth.jobs.summary import inspect
 
-    with common.progress_line() as report:
-        summary = run_inspection(loaded, Budget(report=report), size)
+    with progress_line():
+        summary = inspect(loaded, page=page)
     if as_json:
-        common.print_json(reports.summary_json(summary, loaded.obeys.symbols))
+        print_json(reports.summary_json(summary, loaded.obeys.symbols))
     else:
         print(reports.summary_text(summary, loaded.obeys.symbols))
     if warning := reports.no_data_warning(summary):
-        common.tell(warning)
+        tell(warning)

@@ -6,10 +6,8 @@ from typing import Annotated
 import typer
 
 from codec.base import check_not_input, check_target, is_stdout, plural, write_bytes
-from codec.collections import spell
-from codec.drawing import side_by_side
-from synth.cli.shared import common
-from synth.cli.shared.common import Force
+from codec.drawing import draw_blocks
+from synth.cli.shared.common import IMPOSSIBLE, Force, WxH, size_option, tell
 from synth.cli.shared.constraint_options import ConstraintArgument, Stated, takes_constraint
 from synth.runtime.options import proof_paths
 
@@ -20,7 +18,7 @@ EXAMPLE = "Example: tilesat query hard-square --tile 2x2 --left 0/0 --top 00"
 
 @takes_constraint
 def query(
-    tile: Annotated[str, typer.Option(metavar="WxH", help="The tile size.")],
+    tile: Annotated[WxH, size_option("The tile size.")],
     constraint: ConstraintArgument = None,
     left: Annotated[str | None, typer.Option(metavar="ROWS", help="The left overlap, like 010/100/001/100.")] = None,
     top: Annotated[str | None, typer.Option(metavar="ROWS", help="The top overlap, like 0101/1000/0010.")] = None,
@@ -35,7 +33,6 @@ def query(
     stated: Stated,
 ) -> None:
     """Ask which valid tiles fit one context."""
-    size = common.size_of(tile, "--tile")
     loaded = stated.load(constraint)
     from synth.jobs import queries
     from synth.sat.evidence import write_files
@@ -45,24 +42,24 @@ def query(
         check_not_input(path, constraint)
         check_target(path, force)
     if dimacs is not None or proof is not None:
-        spec = TileSpec(loaded, size)
+        spec = TileSpec(loaded, tile)
         question = queries.context_formula(spec, queries.context_cells(spec, left, top), min_candidates)
         if dimacs is not None:
             write_bytes(dimacs, question.dimacs(), force)
         if proof is not None:
             files = {proof + end: data for end, data in queries.evidence(question).items()}
             write_files(files, force)
-            common.tell(f"wrote {' and '.join(files)}")
-    limit = max(min(_MOST_COUNTED, _MOST_CELLS // math.prod(size)), min_candidates, most)
-    tiles = queries.query(loaded, size, left=left, top=top, most=limit)
+            tell(f"wrote {' and '.join(files)}")
+    limit = max(min(_MOST_COUNTED, _MOST_CELLS // math.prod(tile)), min_candidates, most)
+    tiles = queries.query(loaded, tile, left=left, top=top, most=limit)
     enough = len(tiles) >= min_candidates
     count = f"{'at least ' * (len(tiles) == limit)}{plural(len(tiles), 'candidate')}"
     answer = f"found: {count}" if enough else f"impossible: {count}, and K = {min_candidates}"
     if dimacs is not None and is_stdout(dimacs):
-        common.tell(answer)
+        tell(answer)
     else:
         print(answer + f"; here are {most}" * (len(tiles) > most > 0))
         if len(tiles) and most:
-            print("\n" + side_by_side([spell(found, loaded.symbols).split("/") for found in tiles[:most]]))
+            print("\n" + draw_blocks(tiles[:most], loaded.symbols))
     if not enough:
-        raise typer.Exit(common.IMPOSSIBLE)
+        raise typer.Exit(IMPOSSIBLE)

@@ -5,11 +5,20 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from codec.base import TilesatError, check_not_input, check_target, cores, plural
+from codec.base import check_not_input, check_target, plural
 from codec.collections import DEFAULT, load_collection
-from synth.cli.shared import common
-from synth.cli.shared.common import CollectionOption, Force, Jobs, Json
-from synth.runtime.budget import Budget
+from codec.drawing import aligned
+from synth.cli.shared.common import (
+    CollectionOption,
+    Force,
+    Jobs,
+    Json,
+    WxH,
+    checking_usage,
+    print_json,
+    progress_line,
+    size_option,
+)
 
 if TYPE_CHECKING:
     from synth.simulation.run import Loss
@@ -20,9 +29,7 @@ _NOISES = "wrong, level (off by one), gaussian, blot (or blot-black, blot-white,
 
 def simulate(
     collection: CollectionOption = DEFAULT,
-    page: Annotated[
-        str | None, typer.Option(metavar="WxH", help="The size of a page. [default: the template's, or 256x256]")
-    ] = None,
+    page: Annotated[WxH | None, size_option("The size of a page. [default: the template's, or 256x256]")] = None,
     repair: Annotated[
         list[str] | None, typer.Option(metavar="PERCENT,...", help="The shares of parity. [default: 10,25]")
     ] = None,
@@ -45,30 +52,28 @@ def simulate(
     Seeded noise is added to pages with parity, and those that `decode` loses are counted. --repair, --noise and
     --levels each take a list, and may be given several times.
     """
-    from synth.simulation.run import curves, level_stood, run_simulation, trials_of
-    from synth.simulation.trials import Bench
+    from synth.simulation.run import curves, default_size, level_stood, simulate, trials_of
 
-    size = None if page is None else common.size_of(page, "--page")
-    try:
-        trials = trials_of(repair or "10,25", noise or "wrong", levels or None)
-    except TilesatError as error:
-        raise typer.BadParameter(str(error)) from None
+    shares, noises = repair or "10,25", noise or "wrong"
+    with checking_usage():
+        trials_of(shares, noises, levels or None)
     if output is not None:
         from codec.drawing.figures import figure_format
 
         figure_format(output)
         check_not_input(output, collection)
         check_target(output, force)
-    bench = Bench.of(load_collection(collection), size, seed)
-    size = bench.size
-    with common.progress_line() as report:
-        losses = run_simulation(bench, *trials, pages, jobs or cores(), Budget(report=report))
+    loaded = load_collection(collection)
+    name, size = loaded.obeys.name, page or default_size(loaded)
+    with progress_line():
+        losses = simulate(
+            loaded, page=size, repair=shares, noise=noises, levels=levels or None, pages=pages, seed=seed, jobs=jobs
+        )
 
-    name = bench.collection.obeys.name
     if as_json:
         stood = [{"repair": c[0].repair, "noise": c[0].noise, "level": level_stood(c)} for c in curves(losses)]
-        facts = {"constraint": name, "fingerprint": bench.collection.fingerprint, "page": size, "seed": seed}
-        common.print_json(facts | {"losses": list(map(asdict, losses)), "stands": stood})
+        facts = {"constraint": name, "fingerprint": loaded.fingerprint, "page": size, "seed": seed}
+        print_json(facts | {"losses": list(map(asdict, losses)), "stands": stood})
     else:
         print("\n\n".join(_curve_text(curve, level_stood(curve)) for curve in curves(losses)))
     if output is not None:
@@ -88,7 +93,7 @@ def _curve_text(curve: "list[Loss]", stood: float | None) -> str:
     if first.shannon_limit is not None:
         limit = f"the Shannon limit with no constraint is {first.shannon_limit:.2f}%"
     return (
-        f"--repair {first.repair:g}: a page holds {plural(first.payload_bytes, 'byte')}\n{common.aligned(lines)}\n"
+        f"--repair {first.repair:g}: a page holds {plural(first.payload_bytes, 'byte')}\n{aligned(lines)}\n"
         f"{_verdict(curve, stood)}; {limit}"
     )
 

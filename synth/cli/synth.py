@@ -8,10 +8,24 @@ from typing import Annotated, Any, Literal
 import typer
 from typer.core import TyperCommand
 
-from codec.base import TilesatError, check_not_input, check_target, cores, is_stdout
+from codec.base import check_not_input, check_target, cores, is_stdout
 from codec.collections import save_collection
-from synth.cli.shared import common
-from synth.cli.shared.common import Force, Jobs, Json, Seed
+from synth.cli.shared.common import (
+    IMPOSSIBLE,
+    UNDECIDED,
+    Force,
+    Jobs,
+    Json,
+    Seed,
+    WxH,
+    checking_usage,
+    count_of,
+    positive,
+    print_json,
+    progress_line,
+    size_option,
+    tell,
+)
 from synth.cli.shared.constraint_options import ConstraintArgument, Stated, takes_constraint
 from synth.runtime.budget import Budget
 from synth.runtime.options import SOLVERS, Method, Objective, Options, proof_paths
@@ -44,15 +58,16 @@ class Grouped(TyperCommand):
 def synth(
     context: typer.Context,
     constraint: ConstraintArgument = None,
-    tile: Annotated[
-        str | None, typer.Option(metavar="WxH", help="The size of the paper's tiles. [default: try both kinds]")
-    ] = None,
-    min_candidates: Annotated[str, typer.Option(metavar="K|max", help="1 is C2, and 2 is strengthened C2.")] = "1",
+    tile: Annotated[WxH | None, size_option("The size of the paper's tiles. [default: try both kinds]")] = None,
+    min_candidates: Annotated[
+        str,
+        typer.Option(metavar="K|max", help="The tiles that must always fit next: 1 is C2, and 2 is strengthened C2."),
+    ] = "1",
     objective: Annotated[
         Objective,
         typer.Option(
             help="rate: the best mean. tiles: the most tiles. worst-case: the best rate that is proved for any "
-            "payload. fixed: the best p bits in q cells, for encode --fixed."
+            "payload, for firmware. fixed: the best p bits in q cells, for links, Verilog and encode --fixed."
         ),
     ] = "rate",
     max_tiles: Annotated[
@@ -68,7 +83,7 @@ def synth(
             "tiles one border. states takes state tiles only."
         ),
     ] = "auto",
-    step: Annotated[int | None, typer.Option(metavar="S", help="The cells of a position.")] = None,
+    step: Annotated[int | None, typer.Option(metavar="S", help="The cells of a position, or of a codeword.")] = None,
     memory: Annotated[int | None, typer.Option(metavar="L", help="The steps that are remembered.")] = None,
     lead: Annotated[int | None, typer.Option(metavar="R", help="The steps seen ahead in the row above.")] = None,
     in_cells: Annotated[bool, typer.Option("--in-cells", help="Count --memory and --lead in cells.")] = False,
@@ -82,16 +97,21 @@ def synth(
     ] = None,
     sync: Annotated[
         list[str] | None,
-        typer.Option(metavar="CELLS", help="A mark that only control 0 writes. Repeat it for several marks."),
+        typer.Option(
+            metavar="CELLS",
+            help="With --objective fixed: a mark, like 0011111, that shows where codewords start, since only control 0 "
+            "writes it. May be repeated.",
+        ),
     ] = None,
     template: Annotated[
-        str | None, typer.Option(metavar="FILE", help="A matrix of the cells that every page has, with . for the free.")
+        str | None,
+        typer.Option(metavar="FILE", help="A whole page: a symbol for each pinned cell, and . for each free one."),
     ] = None,
     abut: Annotated[bool, typer.Option("--abut", help="Pages obey the constraint when laid edge to edge.")] = False,
-    page: Annotated[str | None, typer.Option(metavar="WxH", help="With --abut: the size of a page.")] = None,
+    page: Annotated[WxH | None, size_option("With --abut and no template: the size of a page.")] = None,
     uniform: Annotated[bool, typer.Option("--uniform", help="Keep equal weights.")] = False,
     time_limit: Annotated[
-        float | None, typer.Option(metavar="SECONDS", callback=common.positive, help="[default: 60; with --tile, 600]")
+        float | None, typer.Option(metavar="SECONDS", callback=positive, help="[default: 60; with --tile, 600]")
     ] = None,
     seed: Seed = 0,
     jobs: Jobs = None,
@@ -101,27 +121,38 @@ def synth(
         typer.Option(metavar="PREFIX", help="Write the solver's formulas, each with its proof or its model."),
     ] = None,
     output: Annotated[
-        str | None, typer.Option("--output", "-o", metavar="FILE", help="The collection file: .json, .json.gz or -.")
+        str | None,
+        typer.Option(
+            "--output",
+            "-o",
+            metavar="FILE",
+            help="The collection file: .json, .json.gz or -. With none, nothing is kept.",
+        ),
     ] = None,
     as_json: Json = False,
     force: Force = False,
     *,
     stated: Stated,
 ) -> None:
-    """Find a code for a constraint."""
-    size = None if tile is None else common.size_of(tile, "--tile")
-    page_size = None if page is None else common.size_of(page, "--page")
+    """Find a code for a constraint.
+
+    Name a preset, or state your own with --forbid and the options after it. Add -o FILE to keep the code.
+
+    \b
+    For a link, with 2 bits in 3 cells; then `export --to verilog --fixed` writes it with a test bench:
+      tilesat synth rll:h=1,7 --objective fixed --step 3 -o link.json
+    For pages with pinned cells. pins.txt draws a whole page, with a few hundred dots for the free cells:
+      tilesat synth no-isolated-bits --template pins.txt -o pinned.json
+    """
     least: int | Literal["max"] = (
-        "max" if min_candidates.lower() == "max" else common.count_of(min_candidates, "--min-candidates")
+        "max" if min_candidates.lower() == "max" else count_of(min_candidates, "--min-candidates")
     )
-    try:
+    with checking_usage():
         sizes = memory, lead, step, width, max_tiles, rows
         look_up = look_ahead, controls, tuple(sync) if sync else None
         options = Options(least, objective, closed, method, uniform, seed, solver.lower(), *sizes, in_cells, *look_up)
-        options.check_template(template is not None, page_size, abut, size)
-        options.check_tile(size)
-    except TilesatError as error:
-        raise typer.BadParameter(str(error)) from None
+        options.check_template(template is not None, page, abut, tile)
+        options.check_tile(tile)
     to_stdout = output is not None and is_stdout(output)
     if to_stdout and as_json:
         raise typer.BadParameter("--json and -o - would both write to standard output")
@@ -137,14 +168,14 @@ def synth(
         check_target(output, force)
 
     # Ctrl-C ends the search, but never the verifying and saving of what it found.
-    with common.progress_line() as report, (budget := Budget(report=report)).taking_ctrl_c():
+    with progress_line(), (budget := Budget()).taking_ctrl_c():
         from synth.jobs.summary import summarise_found
         from synth.jobs.synthesis import default_seconds, run_synthesis
-        from synth.templates.request import request_for
+        from synth.templates.search import pins_for
 
-        request = request_for(asked, template, page_size, abut)
-        budget = budget.within(time_limit or default_seconds(size))
-        result = run_synthesis(asked, size, options, jobs or cores(), budget, proof, force, request)
+        pins = pins_for(asked, template, page)
+        budget = budget.within(time_limit or default_seconds(tile))
+        result = run_synthesis(asked, tile, options, jobs or cores(), budget, proof, force, pins, abut)
         if result.collection and output is not None:
             result.collection.provenance["command"] = shlex.join(["tilesat", *context.obj])
             save_collection(result.collection, output, force=force)
@@ -153,16 +184,16 @@ def synth(
     from synth.cli.shared import reports
 
     if as_json:
-        common.print_json(reports.synthesis_json(result, summary, asked.symbols))
+        print_json(reports.synthesis_json(result, summary, asked.symbols))
     else:
         print(reports.synthesis_text(result, summary, asked.symbols), file=sys.stderr if to_stdout else sys.stdout)
     if not summary:
-        if not as_json and (advice := reports.next_step(result, options, size is not None, bool(request))):
-            common.tell(advice)
-        raise typer.Exit(common.IMPOSSIBLE if result.status == "impossible" else common.UNDECIDED)
+        if not as_json and (advice := reports.next_step(result, options, tile is not None, pins is not None)):
+            tell(advice)
+        raise typer.Exit(IMPOSSIBLE if result.status == "impossible" else UNDECIDED)
     if result.stopped:
-        common.tell(f"{result.stopped}: this is the best collection so far")
+        tell(f"{result.stopped}: this is the best collection so far")
     if warning := reports.no_data_warning(summary):
-        common.tell(warning)
+        tell(warning)
     if not as_json and not to_stdout:
-        common.tell("nothing was written: add -o FILE to keep it" if output is None else f"wrote {output}")
+        tell("nothing was written: add -o FILE to keep it" if output is None else f"wrote {output}")

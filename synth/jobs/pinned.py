@@ -32,14 +32,14 @@ class TemplateSummary:
 
 
 def summarise_template(collection: Collection) -> TemplateSummary | None:
-    if not (template := collection.template):
+    if not isinstance(collection, StateCollection) or not (template := collection.template):
         return None
     noted = collection.provenance.get("template")
     zones = noted.get("solver_zones") if isinstance(noted, dict) else None
     scan = tiler_for(collection).scan(*template.size)
     rows, columns = scan.origins(scan.layers.at)
     shown = (rows < scan.height) & (columns < scan.width)
-    assert isinstance(collection, StateCollection)
+    room = PageWriter(tiler_for(collection), template.size).room()
     return TemplateSummary(
         size=template.size,
         pins=int(np.count_nonzero(template.pins != FREE)),
@@ -49,10 +49,5 @@ def summarise_template(collection: Collection) -> TemplateSummary | None:
         page_bits=page_bits(collection, template.size).value,
         plain_bits=page_bits(collection.with_template(None), template.size).value,
         solver_zones=zones if type(zones) is int else None,
-        payload_bytes=_payload_bytes(collection, template.size),
+        payload_bytes=(plain_quota(room, None), plain_quota(room, room)),
     )
-
-
-def _payload_bytes(collection: Collection, size: Size) -> tuple[int, int]:
-    room = PageWriter(tiler_for(collection), size).room()
-    return plain_quota(room, None), plain_quota(room, room)

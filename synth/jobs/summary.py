@@ -101,22 +101,18 @@ def inspect(collection: Collection | PathLike, *, page: Size | None = None) -> S
     >>> round(summary.rate.value, 2), round(summary.worst_case_rate, 2), summary.forced, summary.stall.verdict
     (0.29, 0.26, 0, 'never')
     """
-    return run_inspection(load_collection(collection), Budget(), None if page is None else as_size(page, "page"))
-
-
-def run_inspection(collection: Collection, budget: Budget, page: Size | None = None) -> Summary:
+    collection, budget = load_collection(collection), Budget()
     tiler = tiler_for(collection)
-    scan = tiler.scan(*(page or default_page(tiler)))
+    scan = tiler.scan(*(default_page(tiler) if page is None else as_size(page, "page")))
     tiler.check_closes(scan)
-    page = scan.size
-    tiler.check_page(page)
+    tiler.check_page(scan.size)
     budget.report("measuring the rate")
     rate, proof = measure(collection, budget), prove(collection, STUDY, budget)
     capacity, stall = quick_capacity(collection, budget), analyse_stalls(collection, budget, proof)
     if budget.interrupt.is_set():
         raise KeyboardInterrupt
     summary = _with_error_reach(summarise(collection, rate, capacity, stall, proof), collection, budget)
-    return replace(summary, page=page, sure_bytes=sure_quota(collection, proof, page))
+    return replace(summary, page=scan.size, sure_bytes=sure_quota(collection, proof, scan.size))
 
 
 def summarise_found(result: Synthesis, budget: Budget) -> Summary | None:
@@ -126,9 +122,8 @@ def summarise_found(result: Synthesis, budget: Budget) -> Summary | None:
     proof = prove(result.collection, GLANCE, _moment(budget, _PROOF_SECONDS))
     stall = analyse_stalls(result.collection, _moment(budget, _STALL_SECONDS), proof)
     summary = summarise(result.collection, result.rate, capacity, stall, proof)
-    if not result.fixed_rate:  # the proof can take far longer than the search
-        return summary
-    return _with_error_reach(summary, result.collection, budget)
+    # The proof of the reach can take far longer than the search.
+    return _with_error_reach(summary, result.collection, budget) if result.fixed_rate else summary
 
 
 def _with_error_reach(summary: Summary, collection: Collection, budget: Budget) -> Summary:
@@ -190,12 +185,10 @@ def summarise(
     collection: Collection, rate: Rate, capacity: Capacity | None, stall: Stall | None, proof: Certificate | None = None
 ) -> Summary:
     contexts = contexts_of(collection)
-    counts, fewest = contexts.counts(3), contexts.fewest()
+    counts = contexts.counts(3)
     sizes, how_many = np.unique(counts, return_counts=True)
-    rate, worst = (
-        replace(rate, value=within_bound(rate.value, capacity)),
-        proof.rate(step_of(collection)) if proof else 0.0,
-    )
+    rate = replace(rate, value=within_bound(rate.value, capacity))
+    worst = proof.rate(step_of(collection)) if proof else 0.0
     capacity = capacity and with_lower_bound(at_least(capacity, rate.value, rate.error), worst)
     (width, height), (step_x, step_y) = collection.tile_size, step_of(collection)
     states = isinstance(collection, StateCollection)
@@ -211,7 +204,7 @@ def summarise(
         histogram=dict(zip(sizes.tolist(), how_many.tolist(), strict=True)),
         paper_count=_tally(counts if states else _paper_counts(collection)),
         min_candidates=collection.min_candidates,
-        fewest_candidates=fewest,
+        fewest_candidates=contexts.fewest(),
         rate=rate,
         guaranteed_rate=0.0 if collection.template else contexts.sure_bits() / (step_x * step_y),
         capacity=capacity,
@@ -222,33 +215,26 @@ def summarise(
         certified=collection.certificate is not None,
         decided_by=decider if decider in ("solver", "scores") else None,
         template=summarise_template(collection),
-        **_form(collection),
-        **_for_links(collection),
+        **_of_the_table(collection.line or collection),
         **_tally(counts),
         **shares_of(rate.value, capacity),
     )
 
 
-def _for_links(collection: Collection) -> dict[str, Any]:
-    collection = collection.line or collection
+def _of_the_table(collection: Collection) -> dict[str, Any]:
+    """The fields that only a table of state tiles has."""
     if not isinstance(collection, StateCollection):
         return {}
-    table = collection.table
-    facts: dict[str, Any] = {"controls": len(table.controls)}
-    if table.sync:
-        facts["sync_marks"] = tuple(spell(mark[None], collection.obeys.symbols) for mark in table.sync.marks)
-        facts["sync_positions"] = table.controls[0].cells.shape[1] // table.step
-    if table.closing:
-        facts["closing_positions"] = table.closing.positions
-    return facts
-
-
-def _form(collection: Collection) -> dict[str, Any]:
-    if not isinstance(collection, StateCollection):
-        return {}
-    table = collection.table
-    one_stream = rows_alone(collection.obeys) and not (table.one_width or table.hides_cells or collection.template)
-    return {"skew": table.skew, "one_stream": one_stream, "looks_ahead": table.looks_ahead}
+    table, constraint = collection.table, collection.obeys
+    return {
+        "skew": table.skew,
+        "one_stream": rows_alone(constraint) and not (table.one_width or table.hides_cells or collection.template),
+        "looks_ahead": table.looks_ahead,
+        "controls": len(table.controls),
+        "sync_marks": tuple(spell(mark[None], constraint.symbols) for mark in table.sync.marks) if table.sync else (),
+        "sync_positions": table.controls[0].cells.shape[1] // table.step if table.sync else 0,
+        "closing_positions": table.closing.positions if table.closing else None,
+    }
 
 
 def _paper_counts(collection: Collection) -> Ints:

@@ -3,11 +3,13 @@
 import os
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Literal
 
 from numpy.typing import ArrayLike
 
 from codec.base import PathLike, Size, as_int, as_size, check_not_input, check_target, cores
+from codec.collections import Pins
 from codec.constraints import Constraint, load_constraint
 from synth.jobs.proofs import gathered, verdicts_of
 from synth.jobs.verdicts import answer, attempts_of, refuted, winner
@@ -30,8 +32,7 @@ from synth.search.objectives import OBJECTIVES
 from synth.search.proof import Verdict
 from synth.search.result import Progress, Status, Synthesis
 from synth.search.shrinking import too_many
-from synth.templates.request import Request, request_for
-from synth.templates.search import search_with_template
+from synth.templates.search import TemplateSearch, pins_for
 
 
 def synthesize(
@@ -97,11 +98,11 @@ def synthesize(
     check_limits(time_limit, jobs)
     budget = Budget().within(time_limit or default_seconds(tile))
     asked = load_constraint(constraint)
-    request = request_for(asked, template, page, bool(abut))
+    pins = pins_for(asked, template, page)
     for path in proof_paths(proof):
         check_not_input(path, constraint, template)
     with budget.taking_ctrl_c():
-        return run_synthesis(asked, tile, options, jobs or cores(), budget, proof, force, request)
+        return run_synthesis(asked, tile, options, jobs or cores(), budget, proof, force, pins, bool(abut))
 
 
 def default_seconds(tile: Size | None) -> float:
@@ -116,17 +117,15 @@ def run_synthesis(
     budget: Budget,
     proof: PathLike | None = None,
     force: bool = False,
-    request: Request | None = None,
+    pins: Pins | None = None,
+    abut: bool = False,
 ) -> Synthesis:
     for path in proof_paths(proof):
         check_target(path, force)
     seconds = budget.left
-    if request:
-
-        def plain(options: Options, budget: Budget) -> tuple[Synthesis, dict[str, Verdict]]:
-            return search(constraint, None, options, jobs, budget)
-
-        result, verdicts = search_with_template(constraint, request, options, plain, budget)
+    if pins is not None:
+        plain = partial(search, constraint, None, jobs=jobs)
+        result, verdicts = TemplateSearch(constraint, pins, abut, options, plain, budget).answer()
     else:
         result, verdicts = search(constraint, tile, options, jobs, budget)
     if proof is None:

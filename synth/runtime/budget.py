@@ -6,6 +6,7 @@ import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass, field, replace
 from typing import TypeVar
 
@@ -17,14 +18,14 @@ class Stopped(Exception):
     """The budget ran out. The message says how."""
 
 
-def _quiet(_: str) -> None:
-    pass
+# Where new budgets report their progress. A command points it at its progress line.
+PROGRESS: ContextVar[Callable[[str], None]] = ContextVar("progress", default=lambda _: None)
 
 
 @dataclass(frozen=True)
 class Budget:
     deadline: float = math.inf  # on the monotonic clock
-    report: Callable[[str], None] = _quiet
+    report: Callable[[str], None] = field(default_factory=PROGRESS.get)
     interrupt: threading.Event = field(default_factory=threading.Event)
 
     @property

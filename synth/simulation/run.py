@@ -4,6 +4,7 @@ import math
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from itertools import groupby
 from typing import Any
 
 from scipy.special import betaincinv
@@ -12,12 +13,13 @@ from codec.base import PathLike, Size, TilesatError, as_int, as_size, cores, quo
 from codec.collections import DEFAULT, Collection, load_collection
 from codec.framing import PageWriter, share_of
 from codec.repair import WHOLE, safe_count
+from codec.tiling import tiler_for
 from synth.runtime.budget import Budget
 from synth.runtime.options import check_limits
 from synth.runtime.workers import Workers
 from synth.simulation.noise import NOISES, noises_named
 from synth.simulation.shannon import shannon_limit
-from synth.simulation.trials import Batch, Bench, Point, run_batch
+from synth.simulation.trials import Batch, Point, run_batch
 
 _STEPS = 0.6, 0.8, 1, 1.15, 1.3, 1.5, 1.9, 2.5, 3.5  # the default levels, against a cautious estimate of the limit
 _PILOT, _HOPELESS = 12, 0.75  # pages at first; where this share of them is lost, more would add little
@@ -66,13 +68,28 @@ def simulate(
     [0, 3]
     """
     check_limits(None, jobs)
-    bench = Bench.of(load_collection(collection), None if page is None else as_size(page, "page"), as_int(seed, "seed"))
-    return run_simulation(bench, *trials_of(repair, noise, levels), as_int(pages, "pages"), jobs or cores(), Budget())
+    loaded, seed, pages = load_collection(collection), as_int(seed, "seed"), as_int(pages, "pages")
+    size = default_size(loaded) if page is None else as_size(page, "page")
+    shares, noises, given = trials_of(repair, noise, levels)
+    if pages < 1 or seed < 0 or not shares or not noises or given == []:
+        raise TilesatError("a simulation needs a page, a share, a noise and a level, and a seed from 0 up")
+    batches = []  # of all the pages, one for each share
+    for share in dict.fromkeys(shares):
+        writer = PageWriter(tiler_for(loaded), size, share=share)
+        points = [Point(share, noise, level) for noise in noises for level in given or _levels_near(writer, noise)]
+        batches.append(Batch(size, seed, range(pages), writer.lone_quota(), points))
+    tried, lost = _counts(loaded, batches, jobs or cores())
+    alphabet = loaded.obeys.alphabet
+    return [_loss(point, tried[point], lost[point], alphabet, each.quota) for each in batches for point in each.points]
+
+
+def default_size(collection: Collection) -> Size:
+    return collection.template.size if collection.template else (256, 256)
 
 
 def trials_of(repair: object, noise: object, levels: object) -> tuple[list[int], list[str], list[float] | None]:
     """Each may be one value, several, or a string of them with commas between."""
-    noises = [name for each in _listed(noise) for name in noises_named(each)]
+    noises = list(dict.fromkeys(name for each in _listed(noise) for name in noises_named(each)))
     return list(map(share_of, _listed(repair))), noises, None if levels is None else _checked_levels(_listed(levels))
 
 
@@ -94,42 +111,25 @@ def _checked_levels(levels: Iterable[float | str]) -> list[float]:
     return sorted(checked)
 
 
-def run_simulation(
-    bench: Bench,
-    shares: list[int],
-    noises: list[str],
-    levels: list[float] | None,
-    pages: int,
-    jobs: int,
-    budget: Budget,
-) -> list[Loss]:
-    if pages < 1 or bench.seed < 0 or not shares or not noises or levels == []:
-        raise TilesatError("a simulation needs a page, a share, a noise and a level, and a seed from 0 up")
-    writers = {share: PageWriter(bench.tiler, bench.size, share=share) for share in shares}
-    quotas = {share: writer.lone_quota() for share, writer in writers.items()}
-    points = [
-        Point(share, noise, level)
-        for share, writer in writers.items()
-        for noise in dict.fromkeys(noises)
-        for level in levels or _levels_near(writer, noise)
-    ]
-    tried, lost = Counter[Point](), Counter[Point]()
-    cells, going = math.prod(bench.size), points
-    with Workers(jobs if jobs > 1 and cells * pages * len(points) > _CELLS_WORTH_A_WORKER else 0, budget) as workers:
-        for numbers in range(min(pages, _PILOT)), range(_PILOT, pages):
-            size = max(1, min(_CELLS_A_BATCH // cells, -(-len(numbers) // jobs)))
-            batches = [
-                Batch(numbers[first : first + size], quota, some)
-                for share, quota in quotas.items()
-                if (some := [point for point in going if point.share == share])
+def _counts(collection: Collection, batches: list[Batch], jobs: int) -> tuple[Counter[Point], Counter[Point]]:
+    """The pages that were tried at each point, and those that were lost."""
+    tried, lost, budget = Counter[Point](), Counter[Point](), Budget()
+    cells, pages = math.prod(batches[0].size), batches[0].pages
+    total = sum(len(pages) * len(batch.points) for batch in batches)
+    with Workers(jobs if jobs > 1 and cells * total > _CELLS_WORTH_A_WORKER else 0, budget) as workers:
+        for numbers in pages[:_PILOT], pages[_PILOT:]:
+            size = max(1, min(_CELLS_A_BATCH // cells, math.ceil(len(numbers) / jobs)))
+            parts = [
+                batch._replace(pages=numbers[first : first + size], points=going)
+                for batch in batches
+                if (going := [point for point in batch.points if lost[point] < _HOPELESS * max(tried[point], 1)])
                 for first in range(0, len(numbers), size)
             ]
-            for number, (point, count) in workers.results(run_batch, bench, batches):
-                tried[point] += len(batches[number].pages)
+            for number, (point, count) in workers.results(run_batch, collection, parts):
+                tried[point] += len(parts[number].pages)
                 lost[point] += count
-                budget.report(f"{tried.total():,} of up to {pages * len(points):,} pages; {lost.total():,} lost")
-            going = [point for point in points if lost[point] < _HOPELESS * tried[point]]
-    return [_loss(point, tried[point], lost[point], bench.tiler.alphabet, quotas[point.share]) for point in points]
+                budget.report(f"{tried.total():,} of up to {total:,} pages; {lost.total():,} lost")
+    return tried, lost
 
 
 def _levels_near(writer: PageWriter, noise: str) -> list[float]:
@@ -142,18 +142,14 @@ def _loss(point: Point, pages: int, lost: int, alphabet: int, quota: int) -> Los
     tail = (1 - _CONFIDENCE) / 2
     low = float(betaincinv(lost, pages - lost + 1, tail)) if lost else 0.0
     high = float(betaincinv(lost + 1, pages - lost, 1 - tail)) if lost < pages else 1.0
-    share = point.share / WHOLE
-    limit = shannon_limit(point.noise, share, alphabet)
+    limit = shannon_limit(point.noise, point.share / WHOLE, alphabet)
     limit = None if limit is None else 100 * limit
     return Loss(100 * point.share / WHOLE, point.noise, point.level, pages, lost, 100 * low, 100 * high, limit, quota)
 
 
 def curves(losses: Sequence[Loss]) -> list[list[Loss]]:
     """One for each share and noise, from the lowest level to the highest."""
-    found: dict[tuple[float, str], list[Loss]] = {}
-    for loss in losses:
-        found.setdefault((loss.repair, loss.noise), []).append(loss)
-    return list(found.values())
+    return [list(curve) for _, curve in groupby(losses, lambda loss: (loss.repair, loss.noise))]
 
 
 def level_stood(curve: Sequence[Loss]) -> float | None:

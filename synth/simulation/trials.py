@@ -3,8 +3,6 @@
 import io
 from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import dataclass
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -13,7 +11,7 @@ from codec.base import DamageError, Size, engine
 from codec.collections import Collection
 from codec.framing import PageWriter, decode_pages
 from codec.matrices import stacks_of
-from codec.tiling import Tiler, tiler_for
+from codec.tiling import tiler_for
 from synth.runtime.budget import Budget
 from synth.simulation.noise import NOISES
 
@@ -25,40 +23,25 @@ class Point(NamedTuple):
 
 
 class Batch(NamedTuple):
-    pages: range  # their numbers seed their payloads and their noise
+    size: Size
+    seed: int
+    pages: range  # their numbers and the seed give their payloads and their noise
     quota: int
     points: list[Point]  # all of one share
 
 
-@dataclass
-class Bench:
-    collection: Collection
-    size: Size
-    seed: int
-
-    @staticmethod
-    def of(collection: Collection, size: Size | None, seed: int) -> "Bench":
-        return Bench(collection, size or (collection.template.size if collection.template else (256, 256)), seed)
-
-    @cached_property
-    def tiler(self) -> Tiler:
-        return tiler_for(self.collection)
-
-    def __getstate__(self) -> dict[str, object]:
-        return {name: value for name, value in vars(self).items() if name != "tiler"}
-
-
-def run_batch(bench: Bench, batch: Batch, budget: Budget) -> Iterator[tuple[Point, int]]:
+def run_batch(collection: Collection, batch: Batch, budget: Budget) -> Iterator[tuple[Point, int]]:
     """Each point with the number of pages that were lost there."""
     engine.expect(1 << 30)
-    tiler = bench.tiler
-    payloads = [np.random.default_rng([bench.seed, page]).bytes(batch.quota) for page in batch.pages]
-    pages = PageWriter(tiler, bench.size, share=batch.points[0].share).write_alone(payloads).cells()
+    tiler = tiler_for(collection)
+    writer = PageWriter(tiler, batch.size, share=batch.points[0].share)
+    payloads = [np.random.default_rng([batch.seed, page]).bytes(batch.quota) for page in batch.pages]
+    pages = writer.write_alone(payloads).cells()
     for point in batch.points:
         lost = len(pages)
         for number, cells, payload in zip(batch.pages, pages, payloads, strict=True):
             budget.check()
-            random, back = np.random.default_rng([bench.seed, number, 1]), io.BytesIO()
+            random, back = np.random.default_rng([batch.seed, number, 1]), io.BytesIO()
             noisy = NOISES[point.noise].add(cells, point.level / 100, tiler.alphabet, random)
             with suppress(DamageError):
                 decode_pages(tiler, stacks_of(noisy), back)

@@ -23,7 +23,7 @@ from synth.runtime.options import Options
 from synth.runtime.provenance import release
 from synth.runtime.workers import Crash, Workers
 from synth.sat.evidence import Files
-from synth.search.result import Draft, Status
+from synth.search.result import Draft, Status, Synthesis
 from synth.search.worst_case.hardening import WORK, Hardener
 
 Kind = Literal["capacity", "best", "search", "nom", "states"]
@@ -44,26 +44,27 @@ class Case:
     @property
     def question(self) -> str:
         """Changes with all that is asked, but the time limit."""
-        return _digest([constraint_to_json(self.constraint), self.kind, self.size, self.least, self.seed])
+        return digest([constraint_to_json(self.constraint), self.kind, self.size, self.least, self.seed])
 
     @property
     def key(self) -> str:
         """Changes with all that shapes the result. The time limit does so only if it was reached."""
-        return _digest([self.question, release()])
+        return digest([self.question, release()])
 
     @property
     def tile(self) -> Size | None:
         return self.size if self.kind in ("search", "nom") else None
 
     @property
-    def label(self) -> str:
-        return "{}x{}".format(*self.tile) if self.tile else self.kind
-
-    @property
     def stem(self) -> str:
         """Of its files' names."""
+        label = "{}x{}".format(*self.tile) if self.tile else self.kind
         what = "nom" if self.kind == "nom" else f"k{self.least}"
-        return f"{slug(self.constraint.name)}_{self.label}_{what}_{self.key[:6]}"
+        return f"{slug(self.constraint.name)}_{label}_{what}_{self.key[:6]}"
+
+    def __str__(self) -> str:
+        size = "{}x{} ".format(*self.tile) if self.tile else ""
+        return f"{self.constraint.name}, {size}{self.kind}" + (f", K = {self.least}" if self.least else "")
 
 
 def slug(name: str) -> str:
@@ -71,18 +72,16 @@ def slug(name: str) -> str:
     return re.sub("[^a-z0-9]+", "-", name.lower())[:40].strip("-") or "constraint"
 
 
-def _digest(facts: list[Any]) -> str:
+def digest(facts: list[Any]) -> str:
     return hashlib.sha256(json.dumps(facts).encode()).hexdigest()[:12]
 
 
 @dataclass(frozen=True)
 class Outcome:
-    facts: dict[str, Any]
-    seconds: float = 0.0
+    facts: dict[str, Any]  # the fields of a `Capacity`, or columns of a `Row`
+    files: Files = field(default_factory=dict, repr=False)  # its collection and proofs, by their places in the folder
     timed_out: bool = False
     failed: bool = False
-    collection: bytes | None = field(default=None, repr=False)  # the gzipped file
-    proofs: Files = field(default_factory=dict, repr=False)  # by their places in the folder
 
 
 def failure(error: BaseException) -> Outcome:
@@ -91,34 +90,29 @@ def failure(error: BaseException) -> Outcome:
 
 def run_case(jobs: int, case: Case, budget: Budget) -> Iterator[Outcome]:
     """The search may start `jobs` processes of its own. The time limit is for it, and not for the measuring."""
-    started = time.monotonic()
-    limited = budget.within(case.time_limit)
+    started, limited = time.monotonic(), budget.within(case.time_limit)
     if case.kind == "capacity":
-        capacity = run_capacity(case.constraint, THOROUGH, limited)
-        yield Outcome(asdict(capacity), time.monotonic() - started, limited.left <= 0)
+        yield Outcome(asdict(run_capacity(case.constraint, THOROUGH, limited)), timed_out=limited.left <= 0)
         return
     options = Options(case.least, method="auto" if case.kind == "best" else case.kind, seed=case.seed)
     try:
         result, verdicts = search(case.constraint, case.tile, options, jobs, limited)
     except TilesatError as error:
-        yield Outcome({"status": Status.UNDECIDED.value, "note": str(error), "decided_by": None})
-        return
-    seconds, timed_out = time.monotonic() - started, limited.left <= 0
-    notes = [result.note]
-    proofs: Files = {}
+        result, verdicts = Synthesis(Status.UNDECIDED, str(error)), {}
+    seconds, timed_out = round(time.monotonic() - started, 2), limited.left <= 0
+    notes, files = [result.note], Files()
+    facts: dict[str, Any] = {"status": result.status.value, "decided_by": result.decided_by, "seconds": seconds}
     if result.collection and result.stopped:
         notes.append(f"the best when {result.stopped}")
     if case.proof:
-        proofs, where = gathered(of_the_answer(verdicts), options, f"proofs/{case.stem}", jobs, case.time_limit, budget)
+        files, where = gathered(of_the_answer(verdicts), options, f"proofs/{case.stem}", jobs, case.time_limit, budget)
         notes.append(where)
-    facts: dict[str, Any] = {"status": result.status.value, "note": "; ".join(filter(None, notes))}
-    facts["decided_by"] = result.decided_by
-    if not result.collection or not result.rate:
-        yield Outcome(facts, seconds, timed_out, proofs=proofs)
-        return
-    facts["found_by"] = result.method
-    facts |= _measured(result.collection, result.rate, options, budget)
-    yield Outcome(facts, seconds, timed_out, collection=gzipped(collection_bytes(result.collection)), proofs=proofs)
+    if result.collection and result.rate:
+        name = f"collections/{case.stem}.json.gz"
+        files[name] = gzipped(collection_bytes(result.collection))
+        facts |= {"found_by": result.method, "collection": name}
+        facts |= _measured(result.collection, result.rate, options, budget)
+    yield Outcome(facts | {"note": "; ".join(filter(None, notes))}, files, timed_out)
 
 
 def _measured(collection: Collection, rate: Rate, options: Options, budget: Budget) -> dict[str, Any]:

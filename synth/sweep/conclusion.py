@@ -1,12 +1,12 @@
-"""The best code under C2 beside the best under strengthened C2: what the second costs, and what is gained."""
+"""The best code under C2 beside the best under strengthened C2: what the second costs, and what it guarantees."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from codec.base import rounded_down
 from synth.sweep.rows import Row, code_of, mean_of, technique
 
-_VISIBLE = 1e-4  # bits a cell: less does not show in the tables
+_NOTABLE = 1e-4  # bits a cell, by which one worst case must beat another
 
 
 @dataclass(frozen=True)
@@ -16,20 +16,7 @@ class Comparison:
     least: int
     plain: Row  # under C2
     strong: Row  # with `least` candidates
-    under_c2: Sequence[Row] = ()  # every row for C2 that has a collection
-
-    @property
-    def cost(self) -> float | None:
-        """In the mean rate, from the digits that the tables show."""
-        if self.plain.rate_tuned is None or self.strong.rate_tuned is None:
-            return None
-        return round(self.plain.rate_tuned, 5) - round(self.strong.rate_tuned, 5)
-
-    @property
-    def cost_share(self) -> float | None:
-        if self.cost is None or not self.plain.rate_tuned:
-            return None
-        return self.cost / self.plain.rate_tuned
+    under_c2: Sequence[Row]  # every row for C2 that has a collection
 
     @property
     def worst_under_c2(self) -> float:
@@ -37,50 +24,49 @@ class Comparison:
         return max((row.best_worst_case_rate or 0 for row in self.under_c2), default=0)
 
     @property
-    def gains_worst_case(self) -> bool:
-        return (self.strong.best_worst_case_rate or 0) >= self.worst_under_c2 + _VISIBLE
+    def proves_more(self) -> bool:
+        return (self.strong.best_worst_case_rate or 0) >= self.worst_under_c2 + _NOTABLE
 
-    def gains(self) -> list[str]:
+    def extra_guarantees(self) -> Iterator[str]:
         """What the stronger code has, and no row for C2 does."""
         strong, stalls = self.strong, {row.stall for row in self.under_c2}
-        fixed = max((row.guaranteed_rate or 0 for row in self.under_c2), default=0)
-        gains = []
+        fixed = max(map(_fixed, self.under_c2), default=0)
         if "never" not in stalls:
-            gains.append("a proof that it never stalls" if "unknown" in stalls else "no stall")
+            yield "a proof that it never stalls" if "unknown" in stalls else "no stall"
         if all(row.edge_traps for row in self.under_c2) and not strong.edge_traps:
-            gains.append("no edge traps")
-        if (strong.guaranteed_rate or 0) > fixed:
-            gains.append(f"a {'higher ' * bool(fixed)}fixed rate of {proved(strong.guaranteed_rate)}")
-        if self.gains_worst_case:
-            gains.append(
-                f"a proved worst case of {proved(strong.best_worst_case_rate)} against {proved(self.worst_under_c2)}"
-            )
-        return gains
+            yield "no edge traps"
+        if _fixed(strong) > fixed:
+            yield f"a {'higher ' if fixed else ''}fixed rate of {proved(strong.guaranteed_rate)}"
+        if self.proves_more:
+            yield f"a best worst case of {proved(strong.best_worst_case_rate)} against {proved(self.worst_under_c2)}"
 
 
 def proved(rate: float | None) -> str:
-    return "" if rate is None else rounded_down(rate, 4)
+    return "" if rate is None else rounded_down(rate, 5)
 
 
-def best_row(rows: Sequence[Row], least: int) -> Row:
+def cost_of(plain: Row, strong: Row) -> tuple[str, str]:
+    """In the mean rate and as a share of it, from the digits that the tables show. Blank if a row has no rate."""
+    if plain.rate_tuned is None or strong.rate_tuned is None:
+        return "", ""
+    cost = round(plain.rate_tuned, 5) - round(strong.rate_tuned, 5)
+    return f"{cost:.5f}", f"{cost / plain.rate_tuned if plain.rate_tuned else 0:.1%}"
+
+
+def comparisons(rows: Sequence[Row]) -> Iterator[Comparison]:
+    """Of the best rows, one for each K above 1. There is none unless C2 was searched too."""
+    ks = sorted({row.min_candidates for row in rows if row.method != "nom"})
+    under_c2 = [row for row in rows if technique(row) == "C2" and row.rate_tuned is not None]
+    for least in ks[1:] if 1 in ks else ():
+        plain = _best_row(rows, 1)
+        already_strong = (plain.fewest_candidates or 1) >= least  # a search may find more than it asks for
+        yield Comparison(least, plain, plain if already_strong else _best_row(rows, least), under_c2)
+
+
+def _best_row(rows: Sequence[Row], least: int) -> Row:
     """The row for the best code. A sweep of sizes alone has none, and its best size stands in."""
     own = [row for row in rows if row.min_candidates == least]
     return max(own, key=lambda row: (row.method == "best", mean_of(row), row.status == "undecided"))
-
-
-def comparisons(rows: Sequence[Row]) -> list[Comparison]:
-    """Of the best rows, one for each K above 1. There is none unless C2 was searched too."""
-    ks = sorted({row.min_candidates for row in rows if row.method != "nom"})
-    if 1 not in ks:
-        return []
-    plain = best_row(rows, 1)
-    under_c2 = [row for row in rows if technique(row) == "C2" and row.rate_tuned is not None]
-    found = []
-    for least in ks[1:]:
-        # A search under C2 may well find more candidates than it asked for.
-        already_strong = (plain.fewest_candidates or 1) >= least
-        found.append(Comparison(least, plain, plain if already_strong else best_row(rows, least), under_c2))
-    return found
 
 
 def verdict(row: Row) -> str:
@@ -88,79 +74,59 @@ def verdict(row: Row) -> str:
     return row.status if row.method == "best" else f"{row.status} at these sizes"
 
 
-def conclusion(rows: Sequence[Row]) -> str | None:
-    """A list of findings; None unless C2 and a larger K were both searched."""
-    compared = comparisons(rows)
+def conclusion(rows: Sequence[Row]) -> Iterator[str]:
+    """A sentence for each finding. There is none unless C2 and a larger K were both searched."""
+    compared = list(comparisons(rows))
     if not compared:
-        return None
-    sentences = [_best_sentence(compared[0].plain, "C2")]
-    for comparison in compared:
-        sentences += _sentences(comparison)
-    fixed = max(rows, key=lambda row: (row.guaranteed_rate or 0, mean_of(row)))
-    if all((fixed.guaranteed_rate or 0) > (comparison.strong.guaranteed_rate or 0) for comparison in compared):
-        sentences.append(
-            f"If the fixed rate matters most, another row is better: {code_of(fixed)} give "
-            f"{proved(fixed.guaranteed_rate)}, with a mean of {fixed.rate_tuned:.5f}."
-        )
-    if any(comparison.gains_worst_case for comparison in compared):
-        sentences.append(
-            "These codes were chosen for their mean, and synth --objective worst-case may prove as much under C2."
-        )
-    if any(each.cost is None and each.strong.method != "best" for each in compared):
-        sentences.append("Other tiles may work: leave out --no-states to search for the best code of each kind.")
-    return "\n".join(f"- {sentence}" for sentence in sentences)
+        return
+    yield _best_code(compared[0].plain, "C2")
+    for each in compared:
+        yield from _findings(each)
+    fixed = max(rows, key=lambda row: (_fixed(row), mean_of(row)))
+    if all(_fixed(fixed) > _fixed(each.strong) for each in compared):
+        rate = proved(fixed.guaranteed_rate)
+        yield f"If the fixed rate matters most, another row is better: {_with_mean(fixed)}, give {rate}."
+    if any(each.proves_more for each in compared):
+        yield "These codes were chosen for their mean, and synth --objective worst-case may prove as much under C2."
+    if any(
+        None in (each.plain.rate_tuned, each.strong.rate_tuned) and each.strong.method != "best" for each in compared
+    ):
+        yield "Other tiles may work: leave out --no-states to search for the best code of each kind."
 
 
-def _best_sentence(row: Row, condition: str) -> str:
+def _best_code(row: Row, condition: str) -> str:
     if row.rate_tuned is None:
         return f"Under {condition}, the answer is {verdict(row)}."
     scope = "found" if row.method == "best" else "at these sizes"
     return f"Under {condition}, the best code {scope} carries {row.rate_tuned:.5f} bit a cell, with {code_of(row)}."
 
 
-def _sentences(comparison: Comparison) -> list[str]:
-    plain, strong = comparison.plain, comparison.strong
+def _findings(compared: Comparison) -> Iterator[str]:
+    """Of one K: its best code, the cost, and then what C2 has of each guarantee."""
+    plain, strong = compared.plain, compared.strong
     if strong is plain:
-        return [
-            f"That code already has {comparison.least} candidates in every context, so asking for them costs nothing "
-            "and gains nothing."
-        ]
-    sentences = [_best_sentence(strong, technique(strong))]
-    if comparison.cost is None:
-        return sentences
-    cost = f"That costs {comparison.cost:.5f} bit a cell ({comparison.cost_share or 0:.1%})"
-    sentences.append(f"{cost}, and gains {_listed(comparison.gains()) or 'nothing'}.")
-    shared = ["never stalls"] if plain.stall == "never" else []
-    if plain.guaranteed_rate:
-        shared.append(f"has a fixed rate of {proved(plain.guaranteed_rate)}")
-    if shared:
-        sentences.append(f"The code under C2 {_listed(shared)}.")
-    sentences += _had_by_others(comparison)
-    sentences.append(
-        f"Tuned for the worst payload, the codes under C2 prove up to {proved(comparison.worst_under_c2)}, "
-        f"and the code under {technique(strong)} proves {proved(strong.best_worst_case_rate)}."
+        yield f"That code already has {compared.least} candidates in every context, so asking for them changes nothing."
+        return
+    yield _best_code(strong, technique(strong))
+    cost, share = cost_of(plain, strong)
+    if not cost:
+        return
+    extra = "; ".join(compared.extra_guarantees()) or "none"
+    yield f"That costs {cost} bit a cell ({share}). Its extra guarantees, which no code here has under C2: {extra}."
+    if safe := [row for row in compared.under_c2 if row.stall == "never"]:
+        yield f"Under C2, {_with_mean(max(safe, key=mean_of))}, never stall."
+    nearest = max(compared.under_c2, key=lambda row: (min(_fixed(row), _fixed(strong)), mean_of(row)), default=plain)
+    if _fixed(nearest):
+        yield f"Under C2, {_with_mean(nearest)}, have a fixed rate of {proved(nearest.guaranteed_rate)}."
+    yield (
+        f"The best worst case is {proved(compared.worst_under_c2)} under C2, "
+        f"and {proved(strong.best_worst_case_rate)} for the code under {technique(strong)}."
     )
-    return sentences
 
 
-def _had_by_others(comparison: Comparison) -> list[str]:
-    """Why something that the best code under C2 lacks is no gain."""
-    plain, strong, sentences = comparison.plain, comparison.strong, []
-    safe = [row for row in comparison.under_c2 if row.stall == "never"]
-    if safe and plain.stall != "never":
-        sentences.append(f"Under C2, {_with_mean(max(safe, key=mean_of))}, never stall either.")
-    fixed = [row for row in comparison.under_c2 if (row.guaranteed_rate or 0) >= (strong.guaranteed_rate or 0)]
-    if fixed and plain not in fixed:
-        best = max(fixed, key=mean_of)
-        sentences.append(f"Under C2, {_with_mean(best)}, have a fixed rate of {proved(best.guaranteed_rate)}.")
-    return sentences
+def _fixed(row: Row) -> float:
+    return row.guaranteed_rate or 0
 
 
 def _with_mean(row: Row) -> str:
     return f"{code_of(row)}, with a mean of {row.rate_tuned:.5f}"
-
-
-def _listed(items: Sequence[str]) -> str:
-    if len(items) < 2:
-        return "".join(items)
-    return f"{', '.join(items[:-1])} and {items[-1]}"

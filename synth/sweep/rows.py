@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 from codec.constraints import Constraint
 from synth.entropy.result import Capacity, at_least, with_lower_bound
@@ -48,8 +49,7 @@ class Row:
     decided_by: str | None = None
 
 
-@dataclass(frozen=True)
-class Section:
+class Section(NamedTuple):
     """All that a sweep found for one constraint."""
 
     constraint: Constraint
@@ -95,24 +95,26 @@ def technique(row: Row) -> str:
     return {1: "C2", 2: "strengthened C2"}.get(row.min_candidates, f"K = {row.min_candidates}")
 
 
-def capacity_beside(outcomes: list[tuple[Case, Outcome]], capacity: Capacity) -> Capacity:
-    """Never below a rate of these outcomes, and with the best that they prove as its lower bound."""
-    for facts in (outcome.facts for _, outcome in outcomes if "rate_tuned" in outcome.facts):
-        capacity = at_least(capacity, facts["rate_tuned"], facts["rate_tuned_error"])
-        capacity = with_lower_bound(capacity, facts.get("best_worst_case_rate", 0.0))
-    return capacity
+def section_of(outcomes: Sequence[tuple[Case, Outcome]]) -> Section:
+    """The first case is the constraint's capacity. A case that crashed keeps its own row, which says so."""
+    (first, known), *searches = outcomes
+    capacity = None if known.failed else Capacity(**known.facts)
+    own = [_row(case, outcome) for case, outcome in searches]
+    for row in own:
+        if capacity and row.rate_tuned is not None:
+            capacity = at_least(capacity, row.rate_tuned, row.rate_tuned_error or 0)
+            capacity = with_lower_bound(capacity, row.best_worst_case_rate or 0)
+    own = [_beside(capacity, row) for row in own]
+    rows = [row if outcome.failed else _best_for(row, own) for row, (_, outcome) in zip(own, searches, strict=True)]
+    return Section(first.constraint, capacity, rows)
 
 
-def rows_of(outcomes: list[tuple[Case, Outcome]], capacity: Capacity | None) -> list[Row]:
-    """One constraint's rows. A case that crashed keeps its own, which says so."""
-    own = [_row(case, outcome, capacity) for case, outcome in outcomes]
-    return [row if outcome.failed else _best_for(row, own) for row, (_, outcome) in zip(own, outcomes, strict=True)]
-
-
-def _row(case: Case, outcome: Outcome, capacity: Capacity | None) -> Row:
+def _row(case: Case, outcome: Outcome) -> Row:
     facts = {"tile_width": case.size[0], "tile_height": case.size[1], **outcome.facts}
-    seconds = round(outcome.seconds, 2)
-    row = Row(case.constraint.name, method=case.kind, min_candidates=case.least, seconds=seconds, **facts)
+    return Row(case.constraint.name, method=case.kind, min_candidates=case.least, **facts)
+
+
+def _beside(capacity: Capacity | None, row: Row) -> Row:
     if row.rate_tuned is None or row.rate_equal is None:
         return row
     tuned, equal = within_bound(row.rate_tuned, capacity), within_bound(row.rate_equal, capacity)
@@ -130,9 +132,7 @@ def _best_for(row: Row, rows: list[Row]) -> Row:
     best = max(rivals, key=mean_of)
     if mean_of(best) <= mean_of(row):
         return row
-    source = f"K = {best.min_candidates}"
-    if row.method == "best":
-        source = f"{code_of(best)} and {source}"
-    note = f"the collection found for {source}, which beats this row's own search"
+    source = f"{code_of(best)} and " if row.method == "best" else ""
+    note = f"the collection found for {source}K = {best.min_candidates}, which beats this row's own search"
     note = "; ".join(filter(None, [note, best.note]))
     return replace(best, method=row.method, min_candidates=row.min_candidates, note=note, seconds=row.seconds)

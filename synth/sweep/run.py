@@ -5,11 +5,9 @@ import shlex
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import NamedTuple
 
 from codec.base import PathLike, Size, TilesatError, as_int, as_size, check_not_input, check_tile_size, cores
 from codec.constraints import Constraint, load_constraint, renamed, why_no_blocks
-from synth.entropy.result import Capacity
 from synth.runtime.budget import Budget
 from synth.runtime.options import SECONDS_FOR_A_CASE, SECONDS_WITH_NO_TILE, Options, check_limits
 from synth.runtime.provenance import versions
@@ -17,7 +15,7 @@ from synth.search.blocks.plans import small_sizes
 from synth.sweep.cases import Case, Kind, Outcome, run_locally
 from synth.sweep.cluster import run_on_cluster
 from synth.sweep.report import Report
-from synth.sweep.rows import Row, Section, capacity_beside, rows_of
+from synth.sweep.rows import Row, Section, section_of
 from synth.sweep.store import OUTPUTS, Store
 
 _MOST_TILES = 100_000  # of a size that the sweep chooses
@@ -53,13 +51,12 @@ def compare(
     [(1, 'found'), (2, 'impossible')]
     """
     sources = [constraints] if isinstance(constraints, str) else list(constraints)
-    loaded = list(map(load_constraint, sources))
     check_not_replaced(Path(folder), sources)
     sizes, ks = [as_size(tile, "each tile") for tile in tiles], [as_int(k, "each K") for k in min_candidates]
-    seconds = None if time_limit is None else float(time_limit)
-    request = Request(loaded, sizes, ks, states or not sizes, as_int(seed, "seed"), seconds, bool(proof))
-    sweep = run_sweep(request, Report(Path(folder), pdf, latex), jobs, scheduler, force, Budget())
-    return [row for section in sweep.sections for row in section.rows]
+    loaded, seed = list(map(load_constraint, sources)), as_int(seed, "seed")
+    request = Request(loaded, sizes, ks, states or not sizes, seed, time_limit, bool(proof), pdf, latex)
+    sections, _ = run_sweep(request, Path(folder), jobs, scheduler, force)
+    return [row for section in sections for row in section.rows]
 
 
 def check_not_replaced(folder: Path, sources: Sequence[object]) -> None:
@@ -79,6 +76,8 @@ class Request:
     seed: int = 0
     time_limit: float | None = None
     proof: bool = False
+    pdf: bool = False
+    latex: bool = False
 
     def __post_init__(self) -> None:
         check_limits(self.time_limit, None)
@@ -89,8 +88,7 @@ class Request:
         for least in self.ks:
             Options(least, seed=self.seed)
         for constraint in self.constraints:
-            no_blocks = why_no_blocks(constraint)
-            if no_blocks and not self.states:
+            if not self.states and (no_blocks := why_no_blocks(constraint)):
                 raise TilesatError(f"{constraint.name}: {no_blocks}")
 
     def cases(self, constraint: Constraint) -> list[Case]:
@@ -99,7 +97,13 @@ class Request:
         def case(kind: Kind, least: int, size: Size = (0, 0)) -> Case:
             usual = SECONDS_WITH_NO_TILE if kind == "best" else SECONDS_FOR_A_CASE
             return Case(
-                constraint, kind, size, least, self.seed, self.time_limit or usual, self.proof and kind != "capacity"
+                constraint,
+                kind,
+                size,
+                least,
+                self.seed,
+                float(self.time_limit or usual),
+                self.proof and kind != "capacity",
             )
 
         ks, (ow, oh) = sorted(set(self.ks)), constraint.overlap
@@ -113,7 +117,7 @@ class Request:
             cases += [case("best", least) for least in ks]
         return cases
 
-    def command(self, sources: Sequence[str], report: Report) -> str:
+    def command(self, sources: Sequence[str]) -> str:
         """The sweep as a command, without what cannot change its results."""
         words = ["tilesat", "compare", *sources]
         if self.tiles:
@@ -121,32 +125,28 @@ class Request:
         words += ["--min-candidates", ",".join(map(str, sorted(set(self.ks)))), "--seed", str(self.seed)]
         if self.time_limit:
             words += ["--time-limit", f"{self.time_limit:g}"]
-        flags = {"--no-states": not self.states, "--pdf": report.pdf, "--latex": report.latex, "--proof": self.proof}
+        flags = {"--no-states": not self.states, "--pdf": self.pdf, "--latex": self.latex, "--proof": self.proof}
         words += [flag for flag, given in flags.items() if given]
         return shlex.join([*words, "-o", "FOLDER"])
 
 
-class Sweep(NamedTuple):
-    sections: list[Section]
-    crashed: list[tuple[Case, Outcome]]
-
-
 def run_sweep(
-    request: Request, report: Report, jobs: int | None, scheduler: str | None, force: bool, budget: Budget
-) -> Sweep:
+    request: Request, folder: Path, jobs: int | None, scheduler: str | None, force: bool
+) -> tuple[list[Section], list[str]]:
+    """A section for each constraint, and a line for each case that crashed."""
     check_limits(None, jobs)
     if scheduler and request.states:  # a case has one core there, so the minute of `synth` would be too short
         request = replace(request, time_limit=request.time_limit or SECONDS_FOR_A_CASE)
     constraints = _named_apart(request.constraints)
     groups = [request.cases(constraint) for constraint in constraints]
     cases = [case for group in groups for case in group]
-    store = Store(report.folder, cases, force)
-    outcomes = _outcomes(cases, store, jobs or cores(), scheduler, budget)
-    sections = [_section(group, outcomes) for group in groups]
-    command = request.command([store.source_of(constraint) for constraint in constraints], report)
-    store.note_report()
-    report.write(sections, {"command": command, "seed": request.seed, "versions": versions()})
-    return Sweep(sections, [(case, outcomes[case.key]) for case in cases if outcomes[case.key].failed])
+    store = Store(folder, cases, force)
+    outcomes = _outcomes(cases, store, jobs or cores(), scheduler)
+    sections = [section_of([(case, outcomes[case.key]) for case in group]) for group in groups]
+    command = request.command([store.source_of(constraint) for constraint in constraints])
+    made = {"command": command, "seed": request.seed, "versions": versions()}
+    Report(store, request.pdf, request.latex).write(sections, made)
+    return sections, [f"{case}: {outcomes[case.key].facts['note']}" for case in cases if outcomes[case.key].failed]
 
 
 def _named_apart(constraints: Sequence[Constraint]) -> list[Constraint]:
@@ -161,37 +161,25 @@ def _named_apart(constraints: Sequence[Constraint]) -> list[Constraint]:
     return list(named.values())
 
 
-def _outcomes(cases: list[Case], store: Store, jobs: int, scheduler: str | None, budget: Budget) -> dict[str, Outcome]:
+def _outcomes(cases: list[Case], store: Store, jobs: int, scheduler: str | None) -> dict[str, Outcome]:
     """Every case's outcome by its key: as it was saved, or else from running it."""
-    saved = {case.key: store.load(case) for case in cases}
-    outcomes = {key: outcome for key, outcome in saved.items() if outcome}
-
-    def run(wanted: list[Case]) -> None:
+    outcomes, budget = {case.key: outcome for case in cases if (outcome := store.load(case))}, Budget()
+    # State tiles come last: where the best code has them, a search for those alone would only find it again.
+    for wanted in [case for case in cases if case.kind != "states"], cases:
         # The longest start first, so that no worker is left with one at the end.
         missing = sorted((case for case in wanted if case.key not in outcomes), key=_size, reverse=True)
-        if not missing:
-            return
         budget.report(f"{len(outcomes)} of {len(cases)} cases done")
-        runs = run_on_cluster(missing, scheduler, budget) if scheduler else run_locally(missing, jobs, budget)
+        runs = (
+            run_on_cluster(missing, scheduler, budget) if scheduler and missing else run_locally(missing, jobs, budget)
+        )
         for case, outcome in runs:
             outcomes[case.key] = store.save(case, outcome)
             budget.report(f"{len(outcomes)} of {len(cases)} cases done")
-
-    run([case for case in cases if case.kind != "states"])
-    # Where the best code has state tiles, a search for those alone would only find it again.
-    for case in cases:
-        if case.kind == "best" and outcomes[case.key].facts.get("found_by") == "states":
-            outcomes[replace(case, kind="states").key] = outcomes[case.key]
-    run(cases)
+        for case in cases:
+            if case.kind == "best" and outcomes[case.key].facts.get("found_by") == "states":
+                outcomes[replace(case, kind="states").key] = outcomes[case.key]
     return outcomes
 
 
 def _size(case: Case) -> float:
     return math.prod(case.tile) if case.tile else math.inf
-
-
-def _section(cases: list[Case], outcomes: dict[str, Outcome]) -> Section:
-    first, *searches = cases
-    found, known = [(case, outcomes[case.key]) for case in searches], outcomes[first.key]
-    capacity = None if known.failed else capacity_beside(found, Capacity(**known.facts))
-    return Section(first.constraint, capacity, rows_of(found, capacity))

@@ -1,10 +1,11 @@
 """Fitting one table to a request: the hidden cells after each row, and the frame if pages abut."""
 
+import math
 from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import dataclass, replace
-from functools import cached_property
+from dataclasses import replace
 from itertools import product
+from typing import NamedTuple
 
 import numpy as np
 
@@ -18,7 +19,6 @@ from synth.templates.frames import Frames
 from synth.templates.levels import at_levels
 from synth.templates.narrowing import narrowed
 from synth.templates.positions import Positions, Stuck
-from synth.templates.request import Request
 
 _GAPS = 6  # lengths of a row that are tried in turn, since an ordered code suits only some
 _TRIAL_SIDE = 24  # of the page on which a frame's side is tried, less the cells that its windows reach
@@ -28,18 +28,11 @@ _USUALLY_NARROWED, _COST_OF_NARROWING = 0.25, 0.04  # shares: of the positions, 
 _FAILURES = 8  # frames that may fail, for each that is wanted
 
 
-@dataclass(frozen=True)
-class Fit:
+class Fit(NamedTuple):
     collection: StateCollection
     bits: Rate  # of a page: those that are sure if there is a certificate, and else the mean
-
-    @cached_property
-    def worth(self) -> float:
-        """Some tables stay narrowed far from any pin. They code slowly and fill the file, so they must carry more."""
-        template = self.collection.template
-        assert template
-        narrowed = len(template.layers(self.collection.table).at) / len(template.layer)
-        return self.bits.value * (1 - _COST_OF_NARROWING * max(0.0, narrowed - _USUALLY_NARROWED))
+    worth: float  # the same, less a share if it stays narrowed far from any pin: that codes slowly, and fills the file
+    free: int  # the cells that are neither pins nor of the frame
 
 
 class Fitter:
@@ -56,19 +49,19 @@ class Fitter:
         self._table, self._solver_name, self._budget = table, solver_name, budget
         self.stuck: tuple[int, int] | None = None  # the row and the column where the first try failed
 
-    def fits(self, request: Request, frames: Frames) -> Iterator[Fit]:
-        """Any number of them, each as soon as it is found."""
-        if request.size[0] < self._table.table.step and not self._table.table.one_stream:
+    def fits(self, pins: Pins, frames: Frames | None) -> Iterator[Fit]:
+        """Any number of them, each as soon as it is found. There are `frames` if pages abut."""
+        if pins.shape[1] < self._table.table.step and not self._table.table.one_stream:
             self.stuck = 0, 0  # no position lies within a row
             return
-        if not request.abut:
-            yield from filter(None, [self._fit(request.pins, None)])
+        if not frames:
+            yield from filter(None, [self._fit(pins, None)])
             return
-        wanted = min(max(_CELLS_OF_FRAMES // request.pins.size, 1), _MOST_FRAMES)
+        wanted = min(max(_CELLS_OF_FRAMES // pins.size, 1), _MOST_FRAMES)
         failures = _FAILURES * wanted
         for left, top in [*self._by_promise(frames), frames.free_sides()]:
-            for pins in frames.following(left, top):
-                if fit := self._fit(pins, (left.shape[1], top.shape[0])):
+            for framed in frames.following(left, top):
+                if fit := self._fit(framed, (left.shape[1], top.shape[0])):
                     wanted -= 1
                     yield fit
                     break
@@ -82,23 +75,25 @@ class Fitter:
         except Stuck as error:
             self.stuck = self.stuck or error.place
             return None
-        size = pins.shape[1], pins.shape[0]
-        if collection.certificate:
-            return Fit(collection, Rate(sure_bits(collection, collection.certificate, size), 0.0))
-        return Fit(collection, page_bits(collection, size))
+        template, proof = collection.template, collection.certificate
+        assert template
+        bits = Rate(sure_bits(collection, proof, template.size), 0.0) if proof else page_bits(collection, template.size)
+        share = len(template.layers(collection.table).at) / len(template.layer)
+        worth = bits.value * (1 - _COST_OF_NARROWING * max(0.0, share - _USUALLY_NARROWED))
+        return Fit(collection, bits, worth, int(np.count_nonzero(pins == FREE)))
 
     def _narrowed(self, pins: Pins, frame: Size | None) -> StateCollection:
         """With the first length of a row that works. If none does, it raises the Stuck of the longest."""
-        *shorter, longest = self._lengths(pins, frame)
-        for positions in shorter:
+        *shorter, longest = self._lengths(pins.shape[1] + (frame[0] if frame else 0))
+        for length in shorter:
             with suppress(Stuck):
-                return self._collection(positions)
-        return self._collection(longest)
+                return self._collection(Positions(self._table, pins, frame, length, self._budget))
+        return self._collection(Positions(self._table, pins, frame, longest, self._budget))
 
     def _collection(self, positions: Positions) -> StateCollection:
         has_levels = positions.frame is not None and sums_of(self._table.constraint)
-        within = at_levels(positions, self._solver_name, self._budget) if has_levels else positions.everything()
-        template, zones = narrowed(positions, within, self._solver_name, self._budget)
+        within = at_levels(positions, self._solver_name) if has_levels else positions.everything()
+        template, zones = narrowed(positions, within, self._solver_name)
         try:
             collection = self._table.with_template(template)
         except TilesatError:
@@ -108,14 +103,15 @@ class Fitter:
         collection.provenance["template"] = {"solver_zones": zones}
         return collection
 
-    def _lengths(self, pins: Pins, frame: Size | None) -> Iterator[Positions]:
-        """Hidden cells keep the end of a row from bearing on the start of the next."""
-        constraint, length = self._table.constraint, 0
+    def _lengths(self, width: int) -> list[int]:
+        """Of a row with its hidden cells, which keep its end from bearing on the start of the next. It must close."""
+        constraint, table = self._table.constraint, self._table.table
         least = max([constraint.overlap[0], *(len(each.levels()) for each in sums_of(constraint) if not each.down)])
-        for gap in (*range(least, least + _GAPS), 4 * (least + _GAPS)):
-            if (positions := Positions.of(self._table, pins, frame, gap)).length > length:
-                length = positions.length
-                yield positions
+        lengths = [width + gap for gap in (*range(least, least + _GAPS), 4 * (least + _GAPS))]
+        if table.runs_on:
+            return lengths
+        queues = {table.queue_length(math.ceil((length - table.skew) / table.step)) for length in lengths}
+        return [(waiting + table.lead) * table.step + table.skew for waiting in sorted(queues)]
 
     def _by_promise(self, frames: Frames) -> list[tuple[Pins, Pins]]:
         """Pairs of a left side and a top side that the table can write, by the bits that they leave."""

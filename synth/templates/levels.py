@@ -7,21 +7,19 @@ import numpy as np
 from codec.base import Ints, Mask
 from codec.collections import totals_before
 from codec.constraints import RunningSum, sums_of
-from synth.runtime.budget import Budget
 from synth.templates.narrowing import narrowed
 from synth.templates.positions import Positions, Selection, Sets, Stuck
-from synth.templates.possible import possible
 
 
-def at_levels(positions: Positions, solver_name: str, budget: Budget) -> Selection:
+def at_levels(positions: Positions, solver_name: str) -> Selection:
     """The levels are those with which the lines of a page can start, near the middle of the band. Raises Stuck."""
-    if positions.collection.table.step > 1:  # no set of states or words holds a level within a position
+    if positions.table.step > 1:  # no set of states or words holds a level within a position
         raise Stuck(positions, 0)
     sums = [_Levels(positions, running) for running in sums_of(positions.collection.constraint)]
-    starting = possible(positions, positions.everything(), budget)
+    starting = positions.possible(positions.everything())
     for levels in sums:
         levels.start_near_the_middle(starting)
-    template, _ = narrowed(positions, starting, solver_name, budget)
+    template, _ = narrowed(positions, starting, solver_name)
     within = positions.everything()
     for levels in sums:
         for first, last in levels.lines:
@@ -35,7 +33,7 @@ class _Levels:
     """Of one sum, for tiles of one cell. A level is the largest total of a stretch that ends there."""
 
     def __init__(self, positions: Positions, running: RunningSum) -> None:
-        table, (height, width), length = positions.collection.table, positions.pins.shape, positions.length
+        table, (height, width), length = positions.table, positions.pins.shape, positions.length
         self._positions = positions
         self._running = running = running if running.most is not None else running.negated()
         if running.down:

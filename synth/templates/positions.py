@@ -1,13 +1,15 @@
 """The positions of one page, and a set of states and of words for each."""
 
-from dataclasses import dataclass
-from functools import cached_property
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
 
 from codec.base import Ints, Mask, Size
 from codec.collections import FREE, Pins, StateCollection
+from synth.runtime.budget import Budget
+
+_MOST_SWEEPS = 6
 
 
 class Stuck(Exception):
@@ -15,7 +17,7 @@ class Stuck(Exception):
 
     def __init__(self, positions: "Positions", position: int) -> None:
         self.position = position
-        row, column = divmod(position * positions.collection.table.step, positions.length)
+        row, column = divmod(position * positions.table.step, positions.length)
         self.place = min(row, positions.pins.shape[0] - 1), min(column, positions.pins.shape[1] - 1)
 
 
@@ -26,7 +28,7 @@ class Sets:
         self._numbers: dict[bytes, int] = {}
         self._masks: list[Mask] = []
         self.members = members
-        self.every = self.number(np.ones(members, bool))
+        self.every, self.none = self.number(np.ones(members, bool)), self.of([])
 
     def __getitem__(self, number: int) -> Mask:
         return self._masks[number]
@@ -54,82 +56,70 @@ class Selection(NamedTuple):
         return Selection(self.states.copy(), self.words.copy())
 
 
-@dataclass(frozen=True, eq=False)
 class Positions:
-    """Position t leaves its state to t + 1, and its word to t + `waiting`."""
+    """Position t leaves its state to t + 1, and its word to t + `waiting`. `length` has a row's hidden cells too."""
 
-    collection: StateCollection
-    pins: Pins
-    frame: Size | None
-    waiting: int
-    length: int  # the cells of a row, with the hidden ones
-
-    @staticmethod
-    def of(collection: StateCollection, pins: Pins, frame: Size | None, gap: int) -> "Positions":
-        """With `gap` free hidden cells after each row, or the few more that it takes to close it."""
-        table, cells = collection.table, pins.shape[1] + (frame[0] if frame else 0) + gap
-        if table.runs_on:
-            return Positions(collection, pins, frame, 1, cells)
-        waiting = table.queue_length(-(-(cells - table.skew) // table.step))
-        return Positions(collection, pins, frame, waiting, (waiting + table.lead) * table.step + table.skew)
+    def __init__(
+        self, collection: StateCollection, pins: Pins, frame: Size | None, length: int, budget: Budget
+    ) -> None:
+        self.collection, self.pins, self.frame, self.length, self.budget = collection, pins, frame, length, budget
+        self.table = table = collection.table
+        self.waiting = 1 if table.runs_on else (length - table.skew) // table.step - table.lead
+        self.states, self.words = Sets(len(table.upper)), Sets(len(table.first))
+        cells = self._cells().view(f"V{table.step}" if table.step > 1 else np.int8)
+        distinct, kind = np.unique(cells, return_inverse=True)
+        self.kinds: Pins = distinct.view(np.int8).reshape(-1, table.step)  # the ways in which a position is pinned
+        self.kind: list[int] = kind.ravel().tolist()
+        self._pinned_tiles = [((pins == FREE) | (pins == table.cells)).all(axis=1) for pins in self.kinds]
+        self.used = cache(self._used)
 
     def __len__(self) -> int:
         return len(self.kind)
 
-    @cached_property
-    def states(self) -> Sets:
-        return Sets(len(self.collection.table.upper))
-
-    @cached_property
-    def words(self) -> Sets:
-        return Sets(len(self.collection.table.first))
-
-    @cached_property
-    def cells(self) -> Pins:
+    def _cells(self) -> Pins:
         """[position, cell]: the pins, with the frame again to the right and below."""
         (height, width), (columns, rows) = self.pins.shape, self.frame or (0, 0)
         cells = np.full((height + rows, self.length), FREE, np.int8)
         cells[:, : width + columns] = np.tile(self.pins, (2, 2))[: height + rows, : width + columns]
-        step = self.collection.table.step
-        return np.append(cells, np.full(-cells.size % step, FREE, np.int8)).reshape(-1, step)
-
-    @cached_property
-    def _kinds(self) -> tuple[Pins, list[int]]:
-        step = self.collection.table.step
-        distinct, kind = np.unique(self.cells.view(f"V{step}" if step > 1 else np.int8), return_inverse=True)
-        return distinct.view(np.int8).reshape(-1, step), kind.ravel().tolist()
-
-    @property
-    def kinds(self) -> Pins:
-        """[kind, cell]: the distinct ways in which a position is pinned."""
-        return self._kinds[0]
-
-    @property
-    def kind(self) -> list[int]:
-        return self._kinds[1]
-
-    @cached_property
-    def pinned_tiles(self) -> list[Mask]:
-        """For each kind, the tiles that have its pins."""
-        cells = self.collection.table.cells
-        return [((pins == FREE) | (pins == cells)).all(axis=1) for pins in self.kinds]
+        return np.append(cells, np.full(-cells.size % self.table.step, FREE, np.int8)).reshape(-1, self.table.step)
 
     def everything(self) -> Selection:
         return Selection([self.states.every] * (len(self) + 1), [self.words.every] * (len(self) + self.waiting))
 
-    def meeting(self, states: int, words: int) -> Mask:
-        """The tiles whose contexts are of these sets."""
-        table = self.collection.table
-        return np.asarray(self.states[states].take(table.state) & self.words[words].take(table.word))
-
     def fitting(self, kind: int, next_states: int, next_words: int) -> Mask:
         """The tiles that have these pins, and leave members of these sets."""
-        table = self.collection.table
+        self.budget.check()
+        table = self.table
         leaving = self.states[next_states].take(table.next_state) & self.words[next_words].take(table.next_word)
-        return np.asarray(self.pinned_tiles[kind] & leaving)
+        return np.asarray(self._pinned_tiles[kind] & leaving)
 
-    def tiles(self, selection: Selection, at: int) -> Ints:
-        """Those that a position can hold."""
-        (states, words), below = selection, at + self.waiting
-        fitting = self.fitting(self.kind[at], states[at + 1], words[below])
-        return np.flatnonzero(self.meeting(states[at], words[at]) & fitting)
+    def tiles(self, kind: int, states: int, words: int, next_states: int, next_words: int) -> Ints:
+        """Those that a position can hold, between these sets."""
+        meeting = self.states[states].take(self.table.state) & self.words[words].take(self.table.word)
+        return np.flatnonzero(meeting & self.fitting(kind, next_states, next_words))
+
+    def _used(self, *position: int) -> tuple[int, int, int, int]:
+        """The four sets around a position, cut down to those of the tiles that it can hold."""
+        table, tiles = self.table, self.tiles(*position)
+        return (
+            self.states.of(table.state[tiles]),
+            self.words.of(table.word[tiles]),
+            self.states.of(table.next_state[tiles]),
+            self.words.of(table.next_word[tiles]),
+        )
+
+    def possible(self, within: Selection) -> Selection:
+        """Every page that has the pins, and keeps `within` those sets, keeps within these too. Raises Stuck."""
+        states, words = selection = within.copy()
+        order, kind, used, waiting, none = range(len(self)), self.kind, self.used, self.waiting, self.states.none
+        for _ in range(_MOST_SWEEPS):
+            before = selection.copy()
+            for at in order:
+                sets = used(kind[at], states[at], words[at], states[at + 1], words[at + waiting])
+                if sets[0] == none:
+                    raise Stuck(self, at)
+                states[at], words[at], states[at + 1], words[at + waiting] = sets
+            if selection == before:
+                break
+            order = order[::-1]
+        return selection

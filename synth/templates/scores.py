@@ -1,4 +1,4 @@
-"""Scores propose each position's states and words, from the last position to the first.
+"""Scores propose each position's states and words, from the last position to the first, and then the start.
 
 By then it is known what a position must leave. Where a context has lost all its tiles, its state or its word is given
 up, whichever loses the less frequent contexts.
@@ -10,8 +10,7 @@ import numpy as np
 
 from codec.base import Floats, Ints, Mask
 from codec.collections import StateCollection
-from synth.runtime.budget import Budget
-from synth.templates.positions import Positions, Selection, Stuck
+from synth.templates.positions import Positions, Selection, Sets, Stuck
 
 _ROUNDS = 40  # in which the states' frequencies settle
 _RARE = 1e-9  # so that no context is worth nothing
@@ -32,9 +31,8 @@ def frequencies(collection: StateCollection) -> tuple[Floats, Floats]:
 
 
 class Scorer:
-    def __init__(self, positions: Positions, budget: Budget) -> None:
-        self._positions, self._budget = positions, budget
-        table = positions.collection.table
+    def __init__(self, positions: Positions) -> None:
+        self._positions, table = positions, positions.table
         self._context = table.contexts.served[3]
         first = np.flatnonzero(np.diff(self._context, prepend=-1))
         self._state, self._word = table.state[first], table.word[first]
@@ -54,7 +52,6 @@ class Scorer:
     def _choose(
         self, kind: int, states: int, words: int, next_states: int, next_words: int, laid: int | None
     ) -> tuple[int, int] | None:
-        self._budget.check()
         positions = self._positions
         has_tile = np.zeros(len(self._state), bool)
         has_tile[self._context[positions.fitting(kind, next_states, next_words)]] = True
@@ -97,3 +94,38 @@ class Scorer:
         ended = np.bincount(side[dead], self._frequency[dead])
         lost = np.bincount(side[live], self._frequency[live], len(ended))
         return np.asarray(lost[side[dead]] / ended[side[dead]])
+
+
+def start_of(positions: Positions, selection: Selection) -> tuple[int, list[int]]:
+    """The first state and the first words, which stand for a row above the page. Raises Stuck.
+
+    It is the most frequent of the first position's states from which a row of the selected words closes.
+    """
+    table, of_state = positions.table, frequencies(positions.collection)[0]
+    corners = Sets(1 + max(int(each.max()) for each in (table.upper, table.lower, table.first, table.last)))
+
+    def leading_to(ends: int, words: int) -> Mask:
+        return np.asarray(positions.words[words] & corners[ends][table.last])
+
+    @cache
+    def before(ends: int, words: int) -> int:
+        return corners.of(table.first[leading_to(ends, words)])
+
+    @cache
+    def most_frequent(corner: int, ends: int, words: int) -> int:
+        return int((table.frequency * (leading_to(ends, words) & (table.first == corner))).argmax())
+
+    row = selection.words[: positions.waiting]
+    states = np.flatnonzero(positions.states[selection.states[0]])
+    for state in states[np.argsort(-of_state[states], kind="stable")].tolist():
+        ends = [corners.of([table.lower[state]])]
+        for words in reversed(row):
+            ends.append(before(ends[-1], words))
+        corner = int(table.upper[state])
+        if corners[ends.pop()][corner]:
+            path = []
+            for words in row:
+                path.append(most_frequent(corner, ends.pop(), words))
+                corner = int(table.last[path[-1]])
+            return state, path
+    raise Stuck(positions, 0)

@@ -1,124 +1,156 @@
 """A request with a template, from its pins to a verified answer."""
 
 import math
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from codec.collections import FREE, StateCollection
+from codec.base import PathLike, Size, TilesatError
+from codec.collections import FREE, Pins, StateCollection
 from codec.constraints import Constraint
+from codec.matrices import check_template_size, load_template
 from synth.rates.rate import Rate
 from synth.runtime.budget import Budget, Stopped
 from synth.runtime.options import Options
 from synth.search.result import Attempt, Status, Synthesis
-from synth.templates.conflicts import Conflict, Conflicts
+from synth.templates.conflicts import Conflict, find_matrix
 from synth.templates.fitting import Fit, Fitter
 from synth.templates.frames import Frames
-from synth.templates.proof import NoMatrixHas
-from synth.templates.request import Request
-from synth.templates.tables import Answer, Search, Tables
+from synth.templates.tables import Answer, tables
 
-_FIRST_CONFLICTS = 5_000  # of the solver, on the pins alone; more are spent only if no table fits
+_SHARE_OF_TIME = 1 / 3  # of what is left, for one search for tiles
 _GAIN = 1.003  # a table is fitted only if it might beat the best page by this factor
 _CELLS_TO_FIT = 1 << 21  # once one table fits, others are tried on about so many cells in all
 _LARGE_PAGE = 1 << 18  # cells; it gets a larger table only if no smaller one fits
 _MOST_NAMED = 8
 
 
-def search_with_template(
-    constraint: Constraint, request: Request, options: Options, search: Search, budget: Budget
-) -> Answer:
-    """The time limit gives the best so far."""
-    searching, stopped = _Searching(constraint, request, options, search, budget), None
-    try:
-        budget.run(searching.run)
-    except Stopped as stop:
-        stopped = str(stop)
-    return searching.answer(stopped)
+def pins_for(constraint: Constraint, template: PathLike | ArrayLike | None, page: Size | None) -> Pins | None:
+    """None if pages are plain."""
+    if template is not None:
+        pins = load_template(template, constraint)
+        if page and page != pins.shape[::-1]:
+            raise TilesatError("the template is {}x{}, but --page is {}x{}".format(*pins.shape[::-1], *page))
+        return pins
+    if page is None:
+        return None
+    check_template_size(*page)
+    return np.full(page[::-1], FREE, np.int8)
 
 
-class _Searching:
+class TemplateSearch:
+    """`search` finds a collection with no template."""
+
     def __init__(
-        self, constraint: Constraint, request: Request, options: Options, search: Search, budget: Budget
+        self,
+        constraint: Constraint,
+        pins: Pins,
+        abut: bool,
+        options: Options,
+        search: Callable[..., Answer],
+        budget: Budget,
     ) -> None:
-        self._constraint, self._request, self._options, self._budget = constraint, request, options, budget
-        self._conflicts = Conflicts(constraint, request.pins, request.abut, options.solver)
-        self._frames = Frames(constraint, request.pins, options.solver, budget)
-        self._tables = Tables(search, options, self._needed, request.pins.size > _LARGE_PAGE, budget)
-        self._conflict: Conflict | None = None
+        self._constraint, self._pins, self._abut, self._budget = constraint, pins, abut, budget
+        self._options, self._search = replace(options, method="states"), search
+        self._matrix: Conflict | bool = False  # whether the solver has found one with the pins
+        self._searched: list[Synthesis] = []
+        self._attempts: dict[str, Attempt] = {}  # the best of each shape
         self._best: tuple[Fit, Answer] | None = None
-        self._attempts: list[Attempt] = []
         self._stuck: tuple[int, int] | None = None
 
-    def run(self) -> None:
-        self._budget.report("asking whether any matrix has the pinned cells")
-        self._conflict = self._conflicts.find(_FIRST_CONFLICTS, False, self._budget)
-        if self._conflict:
-            return
-        for answer in self._tables:
-            self._fit(answer)
-            if self._best and len(self._attempts) * self._request.pins.size >= _CELLS_TO_FIT:
-                break
-        if not self._best and not self._conflicts.has_matrix:
-            self._budget.report("asking again whether any matrix has the pinned cells")
-            self._conflict = self._conflicts.find(math.inf, True, self._budget)
-
-    def _fit(self, answer: Answer) -> None:
-        table = answer[0].collection
-        assert isinstance(table, StateCollection)
-        self._budget.report(f"fitting {len(table):,} tiles to the template")
-        fitter, own = Fitter(table, self._options.solver, self._budget), []
-        for fit in fitter.fits(self._request, self._frames):
-            own.append(fit.bits)
-            if not self._best or fit.worth > self._best[0].worth:
-                self._best = fit, answer
-        self._stuck = self._stuck or fitter.stuck
-        self._attempts.append(
-            self._attempt(table, answer[0].note, max(own, key=lambda bits: bits.value, default=None), fitter.stuck)
-        )
-
-    def _needed(self) -> float:
-        """At best, a pinned cell costs just its own bits."""
-        if not self._best or not self._best[0].collection.template:
-            return 0.0
-        free = np.count_nonzero(self._best[0].collection.template.pins == FREE)
-        return _GAIN * self._best[0].worth / free if free else math.inf
-
-    def _attempt(self, table: StateCollection, note: str, bits: Rate | None, stuck: tuple[int, int] | None) -> Attempt:
-        """Its rate is that of the whole page."""
-        shape, cells = table.provenance["shape"], self._request.pins.size
-        attempt = Attempt(
-            "states", table.tile_size, Status.FOUND, note, len(table), None, shape["memory"], shape["lead"]
-        )
-        attempt = replace(attempt, in_cells="in_cells" in shape)
-        if bits:
-            return replace(attempt, rate=Rate(bits.value / cells, bits.error / cells))
-        return replace(attempt, status=Status.UNDECIDED, note=f"{note}; {_failure(stuck)}")
-
-    def answer(self, stopped: str | None) -> Answer:
-        attempts, plain = tuple(self._attempts), self._tables.last
-        if self._conflict:
-            result = Synthesis(Status.IMPOSSIBLE, self._refutation(self._conflict), decided_by="solver")
-            return result, {"": NoMatrixHas(self._constraint, self._conflict)}
-        stopped = stopped or self._tables.cut_short
+    def answer(self) -> Answer:
+        """The time limit gives the best so far."""
+        stopped = None
+        try:
+            self._budget.run(self._run)
+        except Stopped as stop:
+            stopped = str(stop)
+        if isinstance(self._matrix, Conflict):
+            return Synthesis(Status.IMPOSSIBLE, self._refutation(self._matrix), decided_by="solver"), {"": self._matrix}
+        if any(result.stopped for result in self._searched):
+            stopped = stopped or self._budget.why_stopped or "a search for tiles ran out of its share of the time"
+        attempts = tuple(self._attempts.values())
         if self._best:
             fit, (result, verdicts) = self._best
-            capacity = result.capacity or (plain.capacity if plain else None)
+            capacity = next((each.capacity for each in self._searched if each.capacity), None)
             result = replace(result, collection=fit.collection, stopped=stopped, attempts=attempts, capacity=capacity)
             return result, {key: verdict for key, verdict in verdicts.items() if key == ".found"}
         if attempts:
             note = f"no table that was tried fits the template: {_failure(self._stuck)}"
         else:
-            note = stopped or f"there are no state tiles to fit to the template: {plain and plain.note}"
-        note += "; the solver did find one matrix that has its cells" * self._conflicts.has_matrix
+            note = stopped or f"there are no state tiles to fit to the template: {self._searched[-1].note}"
+        note += "; the solver did find one matrix that has its cells" * self._matrix
         return Synthesis(Status.UNDECIDED, note, stopped=stopped, attempts=attempts), {}
+
+    def _run(self) -> None:
+        self._ask_for_a_matrix(thorough=False)
+        if isinstance(self._matrix, Conflict):
+            return
+        frames = Frames(self._constraint, self._pins, self._options.solver, self._budget) if self._abut else None
+        fitted = set()
+        for answer in tables(self._plain, self._options, self._needed, self._pins.size > _LARGE_PAGE):
+            table, rate = answer[0].collection, answer[0].rate
+            if (
+                isinstance(table, StateCollection)
+                and rate
+                and rate.value >= self._needed()
+                and table.fingerprint not in fitted
+            ):
+                fitted.add(table.fingerprint)
+                self._fit(table, frames, answer)
+                if self._best and len(fitted) * self._pins.size >= _CELLS_TO_FIT:
+                    break
+        if not self._best and not self._matrix:
+            self._ask_for_a_matrix(thorough=True)
+
+    def _ask_for_a_matrix(self, thorough: bool) -> None:
+        self._budget.report("asking whether any matrix has the pinned cells")
+        self._matrix = find_matrix(
+            self._constraint, self._pins, self._abut, thorough, self._options.solver, self._budget
+        )
+
+    def _plain(self, options: Options) -> Answer:
+        self._budget.check()
+        answer = self._search(options=options, budget=self._budget.within(self._budget.left * _SHARE_OF_TIME))
+        self._searched.append(replace(answer[0], collection=None))
+        return answer
+
+    def _needed(self) -> float:
+        """At best, a pinned cell costs just its own bits."""
+        if not self._best:
+            return 0.0
+        fit = self._best[0]
+        return _GAIN * fit.worth / fit.free if fit.free else math.inf
+
+    def _fit(self, table: StateCollection, frames: Frames | None, answer: Answer) -> None:
+        self._budget.report(f"fitting {len(table):,} tiles to the template")
+        fitter, rates = Fitter(table, self._options.solver, self._budget), []
+        for fit in fitter.fits(self._pins, frames):
+            rates.append(Rate(fit.bits.value / self._pins.size, fit.bits.error / self._pins.size))
+            if not self._best or fit.worth > self._best[0].worth:
+                self._best = fit, answer
+        self._stuck = self._stuck or fitter.stuck
+        shape, rate = table.provenance["shape"], max(rates, key=lambda rate: rate.value, default=None)
+        status, note = (
+            (Status.FOUND, answer[0].note)
+            if rate
+            else (Status.UNDECIDED, f"{answer[0].note}; {_failure(fitter.stuck)}")
+        )
+        earlier = self._attempts.get(str(shape))
+        if not earlier or (rate and not earlier.rate) or (self._best and self._best[1] is answer):
+            sizes = len(table), rate, shape["memory"], shape["lead"]
+            self._attempts[str(shape)] = Attempt(
+                "states", table.tile_size, status, note, *sizes, in_cells="in_cells" in shape
+            )
 
     def _refutation(self, conflict: Conflict) -> str:
         places, symbols = conflict.places(), self._constraint.symbols
-        what = "no {}x{} matrix".format(*self._request.size) + " that tiles a torus" * self._request.abut
+        what = "no {}x{} matrix".format(*self._pins.shape[::-1]) + " that tiles a torus" * self._abut
         if not places:
             return f"{what} obeys the constraint, whatever is pinned"
-        named = [f"{symbols[self._request.pins[place]]} at {_cell(place)}" for place in places[:_MOST_NAMED]]
+        named = [f"{symbols[self._pins[place]]} at {_cell(place)}" for place in places[:_MOST_NAMED]]
         more = f"; and {len(places) - _MOST_NAMED} more" * (len(places) > _MOST_NAMED)
         return f"{what} obeys the constraint and has these pinned cells: {'; '.join(named)}{more}"
 

@@ -2,8 +2,7 @@
 
 import inspect
 import warnings
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import wraps
 from typing import Annotated, Any
@@ -12,7 +11,7 @@ import typer
 
 from codec.base import MAX_ALPHABET
 from codec.constraints import Constraint, in_words, load_constraint
-from synth.cli.shared import common
+from synth.cli.shared.common import tell
 
 ConstraintArgument = Annotated[
     str | None, typer.Argument(metavar="CONSTRAINT", help="A preset or a file; `tilesat constraint` lists the presets.")
@@ -25,7 +24,11 @@ class Stated:
 
     forbid: Annotated[
         list[str] | None,
-        typer.Option("--forbid", metavar="PATTERN", help="Forbid this too, like 1./.1; may be repeated."),
+        typer.Option(
+            "--forbid",
+            metavar="PATTERN",
+            help="Forbid this, like 1./.1: / starts a new row, and . is any symbol. May be repeated.",
+        ),
     ] = None
     window: Annotated[
         list[str] | None,
@@ -72,7 +75,7 @@ class Stated:
         """Warnings go to standard error, and with `announce` so does what was understood."""
         if source is None and not self.is_constraint():
             raise typer.BadParameter("give a CONSTRAINT, or its parts with --forbid, --window, --sum or --allow")
-        with _warnings_told():
+        with warnings.catch_warnings(record=True, action="always", category=UserWarning) as caught:
             constraint = load_constraint(
                 source,
                 forbid=self.forbid or (),
@@ -84,18 +87,11 @@ class Stated:
                 symbols=self.symbols,
                 name=self.name,
             )
+        for message in dict.fromkeys(str(warning.message) for warning in caught):
+            tell(f"warning: {message}")
         if announce:
-            common.tell(f"understood{f' {source} as' if source else ''}: {in_words(constraint)}")
+            tell(f"understood{f' {source} as' if source else ''}: {in_words(constraint)}")
         return constraint
-
-
-@contextmanager
-def _warnings_told() -> Iterator[None]:
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always", UserWarning)
-        yield
-    for message in dict.fromkeys(str(warning.message) for warning in caught):
-        common.tell(f"warning: {message}")
 
 
 def takes_constraint(command: Callable[..., None]) -> Callable[..., None]:

@@ -1,14 +1,15 @@
 """Results as text for people, and as JSON for programs."""
 
+import math
 from dataclasses import asdict
+from itertools import groupby
 from typing import Any
 
 import numpy as np
 
 from codec.base import plural, printable, rounded_down, rounded_up
 from codec.collections import spell
-from codec.drawing import side_by_side
-from synth.cli.shared.common import aligned
+from codec.drawing import aligned, draw_blocks
 from synth.entropy.result import capacity_text
 from synth.jobs.pinned import TemplateSummary
 from synth.jobs.summary import Summary, percent
@@ -18,11 +19,8 @@ from synth.runtime.options import Options
 from synth.search.result import NO_DATA, Attempt, Status, Synthesis
 
 _FAR_BELOW = 0.75  # of the mean rate
-_DECIDERS = {"solver": "the SAT solver", "scores": "scores, not the SAT solver"}
-_STAR = "* no smaller table does as well. The best rate is kept, or the smallest table that nearly ties with it."
-_NOT_SETTLED = "not settled: it may change with the size of the matrix"
-_NO_FIXED = "none: --fixed needs 2 candidates everywhere"
-_PAPER = "{contexts:,} with edge-only tiles, as the paper counts: {free:,} free, {forced:,} forced"
+Lines = list[tuple[str, str]]  # each a label and its words
+_DECIDERS: dict[str | None, str] = {"solver": "the SAT solver", "scores": "scores, not the SAT solver"}
 
 
 def summary_json(summary: Summary, symbols: str) -> dict[str, Any]:
@@ -34,25 +32,26 @@ def summary_json(summary: Summary, symbols: str) -> dict[str, Any]:
 
 
 def synthesis_json(result: Synthesis, summary: Summary | None, symbols: str) -> dict[str, Any]:
-    facts: dict[str, Any] = {"status": result.status, "note": result.note, "method": result.method}
-    facts |= {"proved_best": result.proved_best, "stopped": result.stopped, "decided_by": result.decided_by}
-    facts["fixed_rate"] = "{}/{}".format(*result.fixed_rate) if result.fixed_rate else None
-    facts |= summary_json(summary, symbols) if summary else {}
-    return facts | {"attempts": list(map(_attempt_json, result.attempts))}
+    return {
+        "status": result.status,
+        "note": result.note,
+        "method": result.method,
+        "proved_best": result.proved_best,
+        "stopped": result.stopped,
+        "decided_by": result.decided_by,
+        "fixed_rate": "{}/{}".format(*result.fixed_rate) if result.fixed_rate else None,
+        **(summary_json(summary, symbols) if summary else {}),
+        "attempts": [asdict(attempt) | {"rate": attempt.rate and attempt.rate.value} for attempt in result.attempts],
+    }
 
 
 def synthesis_text(result: Synthesis, summary: Summary | None, symbols: str) -> str:
     tabled = len(result.attempts) > (result.status != Status.UNDECIDED)
-    parts = [_attempts_text(result.attempts, summary), ""] if tabled else []
-    how = [f"by {result.method}"] if summary else []
-    if result.note:
-        how.append(result.note)
-    parts.append(printable(f"{result.status}: {'; '.join(how)}"))
-    return "\n".join(parts + ([summary_text(summary, symbols, with_tiling=False)] if summary else []))
-
-
-def _attempt_json(attempt: Attempt) -> dict[str, Any]:
-    return asdict(attempt) | {"rate": attempt.rate and attempt.rate.value}
+    table = _attempts_text(result.attempts, summary) + "\n\n" if tabled else ""
+    if not summary:
+        return table + printable(f"{result.status}: {result.note}")
+    how = "; ".join(filter(None, [f"by {result.method}", result.note]))
+    return f"{table}{result.status}: {printable(how)}\n{summary_text(summary, symbols)}"
 
 
 def _tiles_text(summary: Summary) -> str:
@@ -72,120 +71,116 @@ def _tiles_text(summary: Summary) -> str:
     return ", ".join(parts)
 
 
-def summary_text(summary: Summary, symbols: str, with_tiling: bool = True) -> str:
-    least, fewest = summary.min_candidates, summary.fewest_candidates
+def summary_text(summary: Summary, symbols: str) -> str:
+    """Only the summary of `inspect` has a `page`, and it also gets a drawing of any stall."""
+    text, stall = aligned([(label, words) for label, words in _lines(summary) if words]), summary.stall
+    if not (summary.page and stall) or stall.tiling is None:
+        return text
+    return f"{text}\n\n{draw_blocks([np.tile(stall.tiling, (2, 1 if summary.width else 2))], symbols)}"
+
+
+def _lines(summary: Summary) -> Lines:
+    """Those with no words are not shown."""
+    least, fewest, stall = summary.min_candidates, summary.fewest_candidates, summary.stall
     across, down, (ow, oh) = summary.horizontal_overlaps, summary.vertical_overlaps, summary.overlap
     overlaps = f"{across:,} horizontal ({plural(ow, 'column')}), {down:,} vertical ({plural(oh, 'row')})"
-    where = " away from the pins" if summary.template else ""
-    edge_only = summary.paper_count["contexts"] > summary.contexts
-    lines = [
+    edge_only = summary.forced and summary.paper_count["contexts"] > summary.contexts
+    paper = "{contexts:,} with edge-only tiles, as the paper counts: {free:,} free, {forced:,} forced"
+    traps = f"{stall.top_row_traps} on the top row, {stall.left_column_traps} in the left column" if stall else ""
+    return [
         ("constraint", summary.constraint),
         ("tiles", _tiles_text(summary)),
         ("overlaps", f"{plural(across, 'state')}, {plural(down, 'word')}" if summary.state_tiles else overlaps),
         ("contexts", f"{summary.contexts:,} in the interior: {summary.free:,} free, {summary.forced:,} forced"),
-        *([("", _PAPER.format(**summary.paper_count))] if summary.forced and edge_only else []),
+        ("", paper.format(**summary.paper_count) if edge_only else ""),
         (
             "candidates",
-            f"K = {least} is required; every context has at least {fewest}" if fewest > least else f"K = {least}",
+            f"K = {least}" + (f" is required; every context has at least {fewest}" if fewest > least else ""),
         ),
         *_histogram(summary.histogram),
-        ("rate", f"{_rate_text(summary.rate)} bit a cell{where}{_shares_text(summary)}"),
-        *([] if summary.rate.settled else [("", _NOT_SETTLED)]),
-        *_worst_case_lines(summary),
-        ("fixed rate", _fixed_rate_text(summary)),
-        *_error_reach_lines(summary),
+        *_rate_lines(summary),
+        *_fixed_rate_lines(summary),
         *_link_lines(summary),
-        *([("capacity", capacity_text(summary.capacity))] if summary.capacity else []),
-        *([("chosen by", _DECIDERS[summary.decided_by])] if summary.decided_by else []),
+        ("capacity", capacity_text(summary.capacity) if summary.capacity else ""),
+        ("chosen by", _DECIDERS.get(summary.decided_by, "")),
         *(_template_lines(summary.template) if summary.template else []),
         ("fingerprint", summary.fingerprint),
+        ("edge traps", "" if summary.state_tiles else traps),
+        ("stall", f"{stall.verdict}: {stall.explanation}" if stall else ""),
     ]
-    stall = summary.stall
-    if not stall:
-        return aligned(lines)
-    if not summary.state_tiles:
-        traps = f"{stall.top_row_traps} on the top row, {stall.left_column_traps} in the left column"
-        lines.append(("edge traps", traps))
-    lines.append(("stall", f"{stall.verdict}: {stall.explanation}"))
-    if stall.tiling is None or not with_tiling:
-        return aligned(lines)
-    drawn = np.tile(stall.tiling, (2, 1 if summary.width else 2))
-    return f"{aligned(lines)}\n\n{side_by_side([spell(drawn, symbols).split('/')])}"
 
 
-def _link_lines(summary: Summary) -> list[tuple[str, str]]:
-    lines = []
-    if summary.sync_marks:
-        marks, length = printable(" or ".join(summary.sync_marks)), plural(summary.sync_positions, "position")
-        lines.append(("controls", f"{summary.controls:,}, of which control 0 writes the mark {marks}, in {length}"))
-    elif summary.controls:
-        lines.append(("controls", f"{summary.controls:,}"))
-    if summary.closing_positions is not None:
-        lines.append(("pages", f"join in any order; each gives up {plural(summary.closing_positions, 'position')}"))
-    return lines
+def _rate_lines(summary: Summary) -> Lines:
+    unit = "bit a cell away from the pins" if summary.template else "bit a cell"
+    how = "proved by its certificate" if summary.certified else "proved"
+    glance = "" if summary.certified or summary.page else "that is a quick proof; `tilesat inspect` may prove more"
+    sure = summary.page and "a {}x{} page is sure to hold {}".format(
+        *summary.page, plural(summary.sure_bytes or 0, "byte")
+    )
+    far_below = summary.worst_case_rate < _FAR_BELOW * summary.rate.value and summary.rate.value >= NO_DATA
+    advice = "" if summary.certified else "; `synth --objective worst-case` chooses for this rate"
+    return [
+        ("rate", f"{_rate_text(summary.rate)} {unit}{_shares_text(summary)}"),
+        ("", "" if summary.rate.settled else "not settled: it may change with the size of the matrix"),
+        ("worst case", f"at least {rounded_down(summary.worst_case_rate, 5)} {unit}, {how} for every payload"),
+        ("", sure or glance),
+        ("", f"real payloads are scrambled, and get about the mean rate{advice}" if far_below else ""),
+    ]
 
 
-def _fixed_rate_text(summary: Summary) -> str:
-    if summary.template:
-        return "none with a template"
-    if summary.fewest_candidates < 2:
-        return _NO_FIXED
-    return f"{rounded_down(summary.guaranteed_rate, 4)} bit a cell, guaranteed by --fixed"
+def _fixed_rate_lines(summary: Summary) -> Lines:
+    if not summary.guaranteed_rate:
+        return [
+            (
+                "fixed rate",
+                "none with a template" if summary.template else "none: --fixed needs 2 candidates everywhere",
+            )
+        ]
+    reach, anywhere = summary.error_reach, summary.error_reach_at_any_width
+    elsewhere = "no bound is proved" if anywhere is None else f"it is at most {plural(anywhere, 'bit')}"
+    if not summary.reach_sought:
+        text = "`tilesat inspect` says how far one wrong cell reaches with --fixed"
+    elif reach is None:
+        text = "no bound is proved: with --fixed, one wrong cell may spoil any number of later bits"
+    else:
+        text = f"with --fixed, one wrong cell spoils at most {plural(reach, 'bit')} of payload, proved"
+    return [
+        ("fixed rate", f"{rounded_down(summary.guaranteed_rate, 5)} bit a cell, guaranteed by --fixed"),
+        ("error reach", text if anywhere == reach else f"{text} at the widths that encode picks"),
+        ("", "" if anywhere == reach else f"at a width that cuts a position, {elsewhere}"),
+    ]
 
 
-def _template_lines(template: TemplateSummary) -> list[tuple[str, str]]:
-    lines = [("template", "pages of {}x{}, with {}".format(*template.size, plural(template.pins, "pinned cell")))]
-    if template.frame:
-        frame = f"{plural(template.frame[0], 'column')} and {plural(template.frame[1], 'row')}"
-        lines.append(("", f"they abut, by a pinned frame of {frame}{' from the SAT solver' * any(template.frame)}"))
-    narrowed = f"to meet the pins, the encoder has less choice at {plural(template.narrowed, 'position')}"
-    who = (
+def _link_lines(summary: Summary) -> Lines:
+    marks, closing = " or ".join(summary.sync_marks), summary.closing_positions
+    sync = f", of which control 0 writes the mark {marks}, in {plural(summary.sync_positions, 'position')}"
+    return [
+        ("controls", f"{summary.controls:,}{sync if marks else ''}" if summary.controls else ""),
+        ("pages", "" if closing is None else f"join in any order; each gives up {plural(closing, 'position')}"),
+    ]
+
+
+def _template_lines(template: TemplateSummary) -> Lines:
+    (columns, rows), (least, most) = template.frame or (0, 0), template.payload_bytes
+    frame = f"{plural(columns, 'column')} and {plural(rows, 'row')}{' from the SAT solver' if columns or rows else ''}"
+    zones = (
         f"; the SAT solver chose its tiles in {plural(template.solver_zones, 'zone')}" if template.solver_zones else ""
     )
-    lines.append(("", narrowed + who))
     bits = f"a page carries {template.page_bits:,.0f} bits on average"
     if template.plain_bits:
         bits += f", {template.page_bits / template.plain_bits:.1%} of {template.plain_bits:,.0f} with no template"
-    least, most = template.payload_bytes
     payload = plural(most, "byte") if least == most else f"{least:,} to {plural(most, 'byte')}"
     holds = f"encode puts {payload} of payload on it, after its frame (a header and a checksum)"
     if not most:
         holds = "a frame (a header and a checksum) leaves no room for data: use a larger template, or encode --spare"
     elif least < most:
         holds += "; the more pages, the fewer"
-    return [*lines, ("its cost", bits), ("", holds)]
-
-
-def _worst_case_lines(summary: Summary) -> list[tuple[str, str]]:
-    how = "proved by its certificate" if summary.certified else "proved"
-    rate = rounded_down(summary.worst_case_rate, 5)
-    where = " away from the pins" if summary.template else ""
-    lines = [("worst case", f"at least {rate} bit a cell{where}, {how} for every payload")]
-    if summary.page and summary.sure_bytes is not None:
-        lines.append(("", "a {}x{} page is sure to hold {}".format(*summary.page, plural(summary.sure_bytes, "byte"))))
-    if summary.worst_case_rate < _FAR_BELOW * summary.rate.value and summary.rate.value >= NO_DATA:
-        meaning = "real payloads are scrambled, and get about the mean rate"
-        lines.append(
-            ("", meaning if summary.certified else f"{meaning}; `synth --objective worst-case` chooses for this rate")
-        )
-    return lines
-
-
-def _error_reach_lines(summary: Summary) -> list[tuple[str, str]]:
-    reach, anywhere = summary.error_reach, summary.error_reach_at_any_width
-    if not summary.guaranteed_rate:
-        return []
-    if not summary.reach_sought:
-        return [("error reach", "`tilesat inspect` says how far one wrong cell reaches with --fixed")]
-    if reach is None:
-        return [("error reach", "no bound is proved: with --fixed, one wrong cell may spoil any number of later bits")]
-    text = f"with --fixed, one wrong cell spoils at most {plural(reach, 'bit')} of payload, proved"
-    if anywhere == reach:
-        return [("error reach", text)]
-    elsewhere = "no bound is proved" if anywhere is None else f"it is at most {plural(anywhere, 'bit')}"
     return [
-        ("error reach", f"{text} at the widths that encode picks"),
-        ("", f"at a width that cuts a position, {elsewhere}"),
+        ("template", "pages of {}x{}, with {}".format(*template.size, plural(template.pins, "pinned cell"))),
+        ("", f"they abut, by a pinned frame of {frame}" if template.frame else ""),
+        ("", f"to meet the pins, the encoder has less choice at {plural(template.narrowed, 'position')}{zones}"),
+        ("its cost", bits),
+        ("", holds),
     ]
 
 
@@ -200,18 +195,16 @@ def _rate_text(rate: Rate) -> str:
     return f"{rate.value:.5f} ± {rounded_up(rate.error, 5)}"
 
 
-def _histogram(histogram: dict[int, int]) -> list[tuple[str, str]]:
+def _histogram(histogram: dict[int, int]) -> Lines:
     """Contexts by their number of candidates, in ranges that double."""
-    bins: dict[int, list[int]] = {}
-    for size in histogram:
-        bins.setdefault((size - 1).bit_length(), []).append(size)
-    totals = [sum(histogram[size] for size in sizes) for sizes in bins.values()]
+    bins = [list(sizes) for _, sizes in groupby(histogram, lambda size: (size - 1).bit_length())]
+    totals = [sum(histogram[size] for size in sizes) for sizes in bins]
     return [
         (
             f"  with {sizes[0]}-{sizes[-1]}" if len(sizes) > 1 else f"  with {sizes[0]}",
-            f"{'#' * -(-24 * total // max(totals)):24} {total:,}",
+            f"{'#' * math.ceil(24 * total / max(totals)):24} {total:,}",
         )
-        for sizes, total in zip(bins.values(), totals, strict=True)
+        for sizes, total in zip(bins, totals, strict=True)
     ]
 
 
@@ -227,9 +220,8 @@ def _attempts_text(attempts: tuple[Attempt, ...], summary: Summary | None) -> st
             tiles = f"{attempt.tiles:,} *" if marked and attempt.unbeaten else f"{attempt.tiles:,}"
             rate = rounded_down(attempt.rate.value, 5) if proved else _rate_text(attempt.rate)
         lines.append((attempt.method, "{}x{}".format(*attempt.tile_size), attempt.status, tiles, rate, attempt.note))
-    if not marked:
-        return aligned(lines)
-    return f"{aligned(lines)}\n{_STAR}"
+    star = "* no smaller table does as well. The best rate is kept, or the smallest table that nearly ties with it."
+    return f"{aligned(lines)}\n{star}" if marked else aligned(lines)
 
 
 def no_data_warning(summary: Summary) -> str | None:

@@ -32,7 +32,7 @@ def test_a_guaranteed_rate_is_rounded_down(tilesat, tmp_path):
     report = tilesat("export", CODE, "--to", "c", "--page", "48x12", "--fixed", "-o", ".").out
     assert "0.65277 bit a cell" in report
     assert "0.65277 bit a cell" in (tmp_path / "code.h").read_text()
-    assert "0.6666 bit a cell, guaranteed" in tilesat("inspect", CODE).out
+    assert "0.66666 bit a cell, guaranteed" in tilesat("inspect", CODE).out
 
 
 def test_verilog_needs_no_tool_to_be_written(tilesat, tmp_path):

@@ -34,7 +34,7 @@ def test_each_command_has_one_whole_line(tilesat):
 def test_it_opens_with_an_example_that_runs(tilesat):
     opening = tilesat("--help").out.partition("Options:")[0].splitlines()
     commands = [line.strip() for line in opening if line.strip().startswith("tilesat ")]
-    assert len(commands) == 4
+    assert len(commands) == 5
     run(tilesat, " && ".join(commands))
 
 

@@ -1,7 +1,6 @@
 """A rate beside a capacity."""
 
-import csv
-import io
+from dataclasses import asdict
 
 import codec
 from synth import Capacity, Rate
@@ -9,8 +8,8 @@ from synth.cli.shared.reports import summary_json, summary_text
 from synth.jobs.summary import summarise
 from synth.sweep.cases import Case, Outcome
 from synth.sweep.plots import rate_figure
-from synth.sweep.rows import capacity_beside, rows_of
-from synth.sweep.tables import as_csv, cells_of_row
+from synth.sweep.rows import section_of
+from synth.sweep.tables import rows_table
 
 TOO_LOW = Capacity(0.6, 0.5, False, 8, 0.001)
 
@@ -30,9 +29,8 @@ def test_a_bound_alone_gives_no_share_of_an_estimate():
 def test_a_sweep_marks_a_rough_share_everywhere():
     facts = {"status": "found", "tiles": 1, "contexts": 1, "forced_share": 0, "guaranteed_rate": 0}
     facts |= {"rate_tuned": 0.58, "rate_tuned_error": 0.0, "rate_equal": 0.5}
-    outcomes = [(Case(codec.Constraint(["11"]), "search", (3, 1), 1, 0, 1.0), Outcome(facts))]
-    capacity = capacity_beside(outcomes, TOO_LOW)
-    rows = rows_of(outcomes, capacity)
-    assert "100.00% (rough)" in cells_of_row(rows[0])
-    assert next(csv.DictReader(io.StringIO(as_csv(rows).decode())))["share_is_rough"] == "True"
+    case = Case(codec.Constraint(["11"]), "search", (3, 1), 1, 0, 1.0)
+    _, capacity, rows = section_of([(case, Outcome(asdict(TOO_LOW))), (case, Outcome(facts))])
+    assert "100.00% (rough)" in rows_table(rows)[1]
+    assert rows[0].share_is_rough
     assert "capacity (rough estimate)" in [text.get_text() for text in rate_figure(rows, capacity).legends[0].texts]

@@ -106,7 +106,7 @@ def test_the_columns_of_the_last_release_keep_their_places(undisturbed):
 
 def test_a_case_that_other_source_code_saved_runs_again(tmp_path, monkeypatch):
     store, case = Store(tmp_path, [], False), Case(Constraint(["11"]), "search", (3, 1), 1, 0, 1.0)
-    store.save(case, Outcome({}, collection=b"tiles"))
+    store.save(case, Outcome({}, {"collections/c.json.gz": b"tiles"}))
     assert store.load(case)
     monkeypatch.setattr(cases, "release", lambda: "the same version, with other source")
     assert not store.load(case)
@@ -214,10 +214,7 @@ def test_a_machine_at_fault_is_named(cluster, tilesat):
 
     uninstall, install = "import sys; sys.modules['synth'] = None", "import sys; del sys.modules['synth']"
     with Client(cluster.address) as client:
-        client.run_on_scheduler(exec, uninstall)
-        assert f"the scheduler at {cluster.address} cannot load tilesat" in refusal()
-        client.run_on_scheduler(exec, install)
-
+        client.run_on_scheduler(exec, uninstall)  # it needs none
         worker = cluster.add_worker("--preload", uninstall)  # it joins while the sweep waits
         lacking, [address] = refusal(), client.nthreads()
         assert f"the worker at {address} cannot load tilesat" in lacking
@@ -372,3 +369,11 @@ def test_each_row_gets_its_proof_or_its_model(tilesat, in_process, roughly, no_d
     Path("out", impossible[1]).write_text("damaged")
     assert tilesat(*sweep, "--proof").status == 0
     assert Path("out", impossible[1]).read_text() == proof
+
+
+def test_inspect_prints_a_rows_worst_case_and_synth_calls_its_own_a_quick_one(undisturbed, tilesat, in_process):
+    row = results(undisturbed)["rows"][2]
+    [figure] = re.findall(r"worst case +at least (\S+)", tilesat("inspect", undisturbed / row["collection"]).out)
+    assert f"| {figure} |" in (undisturbed / "report.md").read_text()
+    assert 0 <= row["worst_case_rate"] - float(figure) < 1e-5
+    assert "quick proof; `tilesat inspect` may prove more" in tilesat("synth", "--forbid=11", "--tile=3x1").out

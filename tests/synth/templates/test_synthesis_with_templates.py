@@ -14,7 +14,7 @@ import synth
 from codec import Constraint
 from synth.cli.shared.reports import synthesis_text
 from synth.runtime.budget import Budget
-from synth.templates.conflicts import Conflicts
+from synth.templates.conflicts import find_matrix
 from synth.templates.narrowing import narrowed
 from synth.templates.positions import Positions
 from tests.synth.jobs.test_proofs import refutes
@@ -85,8 +85,8 @@ def test_the_solver_lays_a_zone_where_scores_fail():
     page, zones = codec.encode(bytes(200), code, width=24)[8:24, 4:20].astype(np.int8), 0
     for seed in range(200):  # about one in six needs it
         pins = np.where(np.random.default_rng(seed).random(page.shape) < 0.15, page, np.int8(-1))
-        positions = Positions.of(code, pins, None, 8)
-        template, asked = narrowed(positions, positions.everything(), "cadical195", Budget())
+        positions = Positions(code, pins, None, 24, Budget())
+        template, asked = narrowed(positions, positions.everything(), "cadical195")
         assert np.array_equal(code.with_template(template).template.pins, pins)
         if zones := asked:
             break
@@ -120,10 +120,10 @@ def test_impossible_agrees_with_brute_force():
         constraint = random_constraint(rng) if seed % 3 else Constraint(**limits[seed // 3 % 3])
         pins = rng.integers(2, size=(3, 3 if abut else 4)).astype(np.int8)
         pins.flat[rng.permutation(pins.size)[: 3 if abut else 5]] = -1
-        conflict = Conflicts(constraint, pins, abut, "cadical195").find(10_000, False, Budget())
-        answers.append(conflict is None)
+        conflict = find_matrix(constraint, pins, abut, False, "cadical195", Budget())
+        answers.append(conflict is True)
         assert answers[-1] == has_a_matrix(constraint, pins, abut), seed
-        if conflict and not abut:
+        if conflict is not True and not abut:
             core = np.full_like(pins, -1)
             for place in conflict.places():
                 core[place] = pins[place]
@@ -206,3 +206,11 @@ def test_a_template_too_small_for_a_frame_gets_advice_that_can_be_followed():
     assert "use a larger template" in synthesis_text(result, synth.inspect(result.collection), "01")
     with pytest.raises(codec.TilesatError, match="synthesize a code for a larger template"):
         codec.encode(b"too long for it", result.collection)
+
+
+def test_the_report_lists_each_shape_once():
+    rows = ["." * 24, "." * 10 + "0000" + "." * 10, *["." * 10 + "0110" + "." * 10] * 2, *["." * 24] * 4]
+    result = synth.synthesize("no-isolated-bits", template=rows, max_tiles=400)
+    shapes = [(attempt.memory, attempt.lead, attempt.tile_size) for attempt in result.attempts]
+    assert len(shapes) == len(set(shapes)) > 0
+    assert len(result.collection) in [attempt.tiles for attempt in result.attempts]

@@ -1,14 +1,13 @@
-"""Escape codes go only where they are obeyed. Windows is played by stand-ins."""
+"""Escape codes go only where they are obeyed."""
 
-import ctypes
 import io
 import sys
-from types import SimpleNamespace
 
 import pytest
 
+from synth import cli
 from synth.cli.shared import common
-from synth.cli.shared.console import takes_escapes
+from synth.runtime.budget import Budget
 from tests.processes import wait_for
 
 
@@ -20,35 +19,22 @@ class Terminal(io.StringIO):
         return 1
 
 
-def test_files_and_dumb_terminals(monkeypatch):
-    monkeypatch.setenv("TERM", "xterm")
-    assert (takes_escapes(Terminal()), takes_escapes(io.StringIO())) == (True, False)
-    monkeypatch.setenv("TERM", "dumb")
-    assert not takes_escapes(Terminal())
-
-
-@pytest.mark.parametrize("willing", [0, 1])
-def test_a_windows_console_is_asked(monkeypatch, willing):
-    def get_mode(_, mode):
-        mode[0] = 3
-        return 1
-
-    modes = []
-    console = SimpleNamespace(GetConsoleMode=get_mode, SetConsoleMode=lambda _, mode: modes.append(mode) or willing)
-    with monkeypatch.context() as patch:
-        patch.delenv("TERM", raising=False)
-        patch.setattr(ctypes, "windll", SimpleNamespace(kernel32=console), raising=False)
-        patch.setitem(sys.modules, "msvcrt", SimpleNamespace(get_osfhandle=int))
-        patch.setattr(sys, "platform", "win32")
-        answer = takes_escapes(Terminal())
-    assert (answer, modes) == (willing, [7])
+@pytest.mark.parametrize(
+    ("stream", "name", "coloured"), [(Terminal, "xterm", 1), (Terminal, "dumb", 0), (io.StringIO, "xterm", 0)]
+)
+def test_only_a_terminal_that_obeys_them_gets_colours(monkeypatch, tmp_path, stream, name, coloured):
+    (tmp_path / "m.txt").write_text("10\n01\n")
+    monkeypatch.setenv("TERM", name)
+    monkeypatch.setattr(sys, "stdout", screen := type("Screen", (stream,), {"encoding": "utf-8"})())
+    assert cli.run(["draw", "matrix", str(tmp_path / "m.txt")]) == 0
+    assert ("▀▄" in screen.getvalue(), "\x1b[30m" in screen.getvalue()) == (True, coloured)
 
 
 def test_the_progress_line_wipes_itself_without_them(monkeypatch):
     monkeypatch.setattr(sys, "stderr", terminal := Terminal())
-    with common.progress_line() as report:
+    with common.progress_line():
         for text in ("a long line", "short"):
-            report(text)
+            Budget().report(text)
             wait_for(lambda text=text: text in terminal.getvalue())
     screen = ""
     for line in terminal.getvalue().split("\r"):
