@@ -11,7 +11,7 @@ from codec.constraints import Constraint, is_symmetric, rows_alone, sums_of, tra
 from synth.entropy.boundary import Boundary
 from synth.entropy.corners import cell_of
 from synth.entropy.loosening import loose_matcher
-from synth.entropy.potential_bound import largest_graph, potential_bounds
+from synth.entropy.potential_bound import largest_graph, potential_bound
 from synth.entropy.result import Capacity, Estimate, with_lower_bound
 from synth.entropy.strips import Strips
 from synth.entropy.tracks import capacity_at_width, exact_capacity, row_capacity
@@ -28,8 +28,8 @@ class Stage(NamedTuple):
 
 
 Effort = tuple[Stage, ...]  # each improves on the one before, so that a stop finds something to give
-QUICK: Effort = (Stage(12_000, 200, 1.5e6, 2e-5, 60_000),)
-THOROUGH: Effort = (*QUICK, Stage(40_000, 600, 1.5e6, 2e-5, 60_000), Stage(400_000, 800, 13e6, 1e-7, 500_000))
+QUICK: Effort = (Stage(12_000, 300, 1.5e6, 2e-5, 60_000),)
+THOROUGH: Effort = (*QUICK, Stage(40_000, 900, 1.5e6, 2e-5, 60_000), Stage(400_000, 1200, 13e6, 1e-7, 500_000))
 LowerBounds = Callable[[float, Budget], Iterable[float]]  # given the estimate; the search stands on a higher floor
 _SHARE_FOR_LOWER = 0.5  # of the time that the first stage leaves
 _FIRST_STATES, _FIRST_WIDTHS = 500, 12  # the strips that every constraint gets
@@ -130,10 +130,9 @@ class _Findings:
 
     def _lower_potentials(self, matcher: Matcher, most_tiles: int, rounds: int) -> None:
         if (graph := largest_graph(matcher, most_tiles, self._budget)) is not None:
-            for bound in potential_bounds(graph, rounds, self._budget):
-                self._potential = min(self._potential, bound)
-                so_far = rounded_up(self._bound(), 4)
-                self._budget.report(f"capacity: potentials for {len(graph):,} tiles; at most {so_far}")
+            so_far = rounded_up(self._bound(), 4)
+            self._budget.report(f"capacity: potentials for {len(graph):,} tiles; at most {so_far}")
+            self._potential = min(self._potential, potential_bound(graph, rounds, self._budget))
 
     def _is_tight(self) -> bool:
         estimate = self._estimate()

@@ -16,15 +16,12 @@ def holding(
     """
     if not len(graph):
         return graph
-    selected, size = wanted.copy(), graph.overlaps
+    selected, size = wanted, graph.overlaps
     starts = context_starts(graph)[:-1]
     left, top = graph.left[starts], graph.top[starts]
     while True:
-        kept = graph.usable(selected) if graph.edges and not closed else graph.interior(selected)
-        idle = selected & _idle(graph, kept, least)
-        if idle.any():
-            selected &= ~idle
-            continue
+        selected = _without_idle(graph, selected, least, closed)
+        kept = _kept(graph, selected, closed)
         met = selected[left] & selected[top]
         short = met & (np.add.reduceat(kept, starts, dtype=np.int32) < least)
         # A pair with no tile at all is in no list of contexts, and shows only in the count.
@@ -50,8 +47,16 @@ def _losers(across: Ints, down: Ints, frequency: Floats | None, edges: bool) -> 
     return words if len(words) else across
 
 
-def _idle(graph: OverlapGraph, kept: Mask, least: int) -> Mask:
-    """The overlaps that no tile leaves behind, or that too few take up, as on an edge."""
-    left_behind = np.zeros(graph.overlaps, bool)
-    left_behind[graph.right[kept]] = left_behind[graph.bottom[kept]] = True
-    return ~left_behind | (graph.edge_counts(kept) < (least if graph.edges else 1))
+def _kept(graph: OverlapGraph, selected: Mask, closed: bool) -> Mask:
+    return graph.usable(selected) if graph.edges and not closed else graph.interior(selected)
+
+
+def _without_idle(graph: OverlapGraph, selected: Mask, least: int, closed: bool) -> Mask:
+    """An overlap is idle if no tile leaves it behind, or if too few take it up, as on an edge."""
+    while True:
+        graph = graph.subset(_kept(graph, selected, closed))
+        taken_up = np.bincount(np.append(graph.left, graph.top), minlength=graph.overlaps)
+        busy = selected & graph.left_behind() & (taken_up >= (least if graph.edges else 1))
+        if np.array_equal(busy, selected):
+            return busy
+        selected = busy

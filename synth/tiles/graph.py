@@ -128,8 +128,12 @@ class OverlapGraph:
         found[self.right] = found[self.bottom] = True
         return found
 
-    def subset(self, kept: Mask) -> "OverlapGraph":
-        sides = {name: getattr(self, name)[kept] for name in ("ids", "left", "top", "right", "bottom", "end_corner")}
+    def subset(self, kept: Mask | Ints) -> "OverlapGraph":
+        """`kept` may also list the tiles, in a new order."""
+        places = np.flatnonzero(kept) if kept.dtype == bool else kept  # quicker than to apply a mask six times
+        sides = {
+            name: getattr(self, name).take(places) for name in ("ids", "left", "top", "right", "bottom", "end_corner")
+        }
         return replace(self, **sides)
 
     def self_contained(self) -> "OverlapGraph":

@@ -16,9 +16,9 @@ from codec.collections import (
     reached_tiles,
     verify_certificate,
 )
-from synth.rates.worst_case.annealing import COLD_START, anneal, rounds_for
-from synth.rates.worst_case.terms import GivenWeights
+from synth.rates.worst_case.terms import given_weights
 from synth.runtime.budget import Budget
+from synth.tiles.annealing import COLD_START, anneal, rounds_for
 from synth.tiles.graph import OverlapGraph
 
 
@@ -46,8 +46,8 @@ def graph_of(contexts: Contexts, unsorted: Cells | None = None) -> OverlapGraph:
     graph = OverlapGraph(ids, left, top, across.outgoing, split + down.outgoing, 0 * ids, corner, split, edges)
     if unsorted is not None:
         rank = rank_blocks(np.ascontiguousarray(unsorted.transpose(1, 2, 0)), int(unsorted.max()) + 1)
-        return graph.subset(np.lexsort((rank, contexts.served[3])))  # type: ignore[arg-type]
-    return graph.subset(np.argsort(contexts.served[3], kind="stable")) if edges else graph  # type: ignore[arg-type]
+        return graph.subset(np.lexsort((rank, contexts.served[3])))
+    return graph.subset(np.argsort(contexts.served[3], kind="stable")) if edges else graph
 
 
 def inside(graph: OverlapGraph) -> OverlapGraph:
@@ -60,8 +60,8 @@ def certificate_of(
 ) -> Certificate:
     """What these potentials prove of the `counted` tiles, or else potentials of 0. `weights` are by `ids`."""
     interior, used, whole = counted or inside(graph), graph.left_behind(), np.round(potential * UNIT)
-    terms = GivenWeights(interior, weights[interior.ids])
-    bits, plain = (math.floor(terms.terms(each / UNIT).min() * UNIT - _DOUBT) for each in (whole, 0 * whole))
+    terms = given_weights(interior, weights[interior.ids])
+    bits, plain = (math.floor(terms.under(each / UNIT).min() * UNIT - _DOUBT) for each in (whole, 0 * whole))
     if bits <= max(plain, 0):
         bits, whole = max(plain, 0), 0 * whole
     sides = np.split(whole[used].astype(np.int64), [int(used[: graph.split].sum())])
@@ -81,7 +81,7 @@ def prove(collection: Collection, effort: Effort, budget: Budget) -> Certificate
     graph, reached = graph_of(contexts), reached_tiles(collection)
     interior = inside(graph)
     interior = interior.subset(reached[interior.ids])
-    terms = GivenWeights(interior, collection.weights[interior.ids])
+    terms = given_weights(interior, collection.weights[interior.ids])
     found = anneal(terms, np.zeros(graph.overlaps), COLD_START, rounds, budget)
     certificate = certificate_of(graph, collection.weights, found.potential, interior)
     verify_certificate(certificate, contexts, collection.weights, reached)

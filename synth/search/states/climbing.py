@@ -59,8 +59,8 @@ class Climb(Family):
                 break  # no tile is valid, and none will be
             stale = 0 if promise > max(NO_DATA, best * (1 + _GAIN) + error) else stale + 1
             best = max(best, promise)
-            tied = [shape for shape, rival in reached.items() if rival.promise > promise - _TIED_ERRORS * error]
-            shapes, spare = self._generation(self._parents(leader, reached), listed), self._generation(tied, listed)
+            shapes = self._generation(self._parents(leader, reached), listed)
+            spare = self._generation(_tied(reached), listed)
         return []
 
     def _generation(self, parents: list[Shape], listed: _Listed) -> dict[Shape, float]:
@@ -69,7 +69,7 @@ class Climb(Family):
     def is_stuck(self) -> bool:
         """Whether more memory has stopped paying."""
         listed = self._listed()
-        return bool(listed) and _leader(listed).memory < max(shape.memory for shape in listed)
+        return bool(listed) and max(shape.memory for shape in _tied(listed)) < max(shape.memory for shape in listed)
 
     def _listed(self) -> _Listed:
         standings = self.attempts.standings.items()
@@ -143,6 +143,12 @@ def _is_cheap(progress: Progress) -> bool:
 def _leader(reached: _Listed) -> Shape:
     """With no rate to go by, memory is what a collection lacks."""
     return max(reached, key=lambda shape: (_useful(reached[shape]), shape.memory))
+
+
+def _tied(reached: _Listed) -> list[Shape]:
+    """The leader, and those that only noise may have put behind it."""
+    best = reached[_leader(reached)]
+    return [shape for shape, rival in reached.items() if rival.promise >= best.promise - _TIED_ERRORS * best.error]
 
 
 def _guess(parent: Shape, heir: Shape, listed: _Listed) -> float:

@@ -7,12 +7,12 @@ from typing import NamedTuple
 import numpy as np
 
 from codec.base import Floats, Ints
-from synth.rates.worst_case.annealing import COLD_START, ROUND_COST, Annealed, anneal
 from synth.rates.worst_case.certify import inside
-from synth.rates.worst_case.terms import BestWeights, GivenWeights
+from synth.rates.worst_case.terms import free_weights, given_weights
 from synth.runtime.budget import Budget
 from synth.search.holding import holding
 from synth.search.worst_case.dropping import culprits, frequencies
+from synth.tiles.annealing import COLD_START, ROUND_COST, Annealed, anneal
 from synth.tiles.graph import OverlapGraph
 
 WARM_START = 30.0  # the sharpness for new weights; a softer adversary leads them into a tiling that carries nothing
@@ -33,6 +33,7 @@ class Look(NamedTuple):
     graph: OverlapGraph
     found: Annealed
     frequency: Floats
+    given_up: Ints = np.zeros(0, np.int64)  # the overlaps that were dropped on purpose
 
 
 @dataclass
@@ -48,36 +49,46 @@ class Descent:
     rounds: int = _SHORTEST_LOOK  # the same for every look, so that none is favoured
 
     def best(self, graph: OverlapGraph, work: float, seed: int) -> Look:
-        """The first descent is greedy. Others follow while `work` lasts, each swayed at random."""
+        """The first descent is greedy. While `work` lasts, others start from some of what the best has given up."""
         random, size = np.random.default_rng(seed), graph.overlaps
         self.rounds = int(np.clip(work / (_LOOKS * (len(graph) + ROUND_COST)), _SHORTEST_LOOK, _LONGEST_LOOK))
-        best = top = self._look(graph, np.zeros(size), np.ones(size), True, _FIRST_MEANS)
+        best = start = top = self._look(graph, np.zeros(size), np.ones(size), True, _FIRST_MEANS)
         spread, fruitless, retries = 0.0, 0, _RETRIES * self.rounds // _SHORTEST_LOOK
         while not self.budget.why_stopped:
-            bottom = self._descend(top, spread, random, work)
+            bottom = self._descend(start, spread, random, work)
             best, fruitless = (bottom, 0) if _beats(bottom, best) else (best, fruitless + 1)
             if self.spent > work or fruitless > retries or (best is top and top.found.least > _NEAR * self.mean):
                 break
             spread = _LUCK
+            start = (
+                self._without(top, random.permutation(best.given_up)[: random.integers(len(best.given_up) + 1)]) or top
+            )
         return best
 
     def _descend(self, choice: Look, spread: float, random: np.random.Generator, work: float) -> Look:
         best, stale, spared = choice, 0, np.zeros(choice.graph.overlaps, bool)
         for _ in range(_LONGEST):
-            graph, found, frequency = choice
+            graph, found, frequency, _ = choice
             luck = np.exp(spread * random.standard_normal(graph.overlaps))
             dropped = culprits(graph, found.taking * ~spared, frequency, self.mean - found.least, luck)
             if not len(dropped) or stale > _PATIENCE * (self.spent < work) or self.budget.why_stopped:
                 break
-            wanted = graph.left_behind()
-            wanted[dropped] = False
-            smaller = holding(graph, wanted, self.least, frequency, self.closed)
-            if frequency[~smaller.left_behind()].sum() > _COLLAPSE or not self.usable(smaller):
-                spared[dropped[0]] = True
-            else:
-                choice = self._look(smaller, found.potential, frequency, self._stalls(found), _LATER_MEANS)
+            smaller = self._without(choice, dropped)
+            spared[dropped[0]] = not smaller
+            choice = smaller or choice
             best, stale = (choice, 0) if _beats(choice, best) else (best, stale + (not self._stalls(best.found)))
         return best
+
+    def _without(self, choice: Look, dropped: Ints) -> Look | None:
+        """None if too much goes with these overlaps."""
+        graph, found, frequency, given_up = choice
+        wanted = graph.left_behind()
+        wanted[dropped] = False
+        smaller = holding(graph, wanted, self.least, frequency, self.closed)
+        if frequency[~smaller.left_behind()].sum() > _COLLAPSE or not self.usable(smaller):
+            return None
+        look = self._look(smaller, found.potential, frequency, self._stalls(found), _LATER_MEANS)
+        return look._replace(given_up=np.append(given_up, dropped))
 
     def _look(self, graph: OverlapGraph, potential: Floats, frequency: Floats, afresh: bool, means: int) -> Look:
         """New weights are sought only from potentials that show no stall, which would draw them in."""
@@ -85,10 +96,10 @@ class Descent:
         weights = self.weights[interior.ids]
         self.spent += self.rounds * (len(interior) + ROUND_COST) * (1 + afresh)
         if afresh or self.uniform:
-            found = anneal(GivenWeights(interior, weights), potential, COLD_START, self.rounds, self.budget)
+            found = anneal(given_weights(interior, weights), potential, COLD_START, self.rounds, self.budget)
             potential = found.potential
         if not found or not (self.uniform or self._stalls(found)):
-            found = anneal(BestWeights(interior), potential, WARM_START, self.rounds, self.budget)
+            found = anneal(free_weights(interior), potential, WARM_START, self.rounds, self.budget)
             found = found._replace(potential=potential) if self._stalls(found) else found
         return Look(graph, found, frequencies(interior, weights, frequency, means))
 

@@ -12,9 +12,8 @@ from codec.constraints import Constraint
 from synth.rates.blocks.simulation import BlockSimulation
 from synth.rates.rate import Rate
 from synth.rates.states.simulation import StateSimulation
-from synth.rates.worst_case.annealing import anneal, rounds_for
 from synth.rates.worst_case.certify import certificate_of, graph_of, inside
-from synth.rates.worst_case.terms import BestWeights, GivenWeights, best_weights
+from synth.rates.worst_case.terms import best_weights, free_weights, given_weights
 from synth.runtime.budget import Budget
 from synth.runtime.options import Options
 from synth.search.kind import Plan
@@ -22,6 +21,7 @@ from synth.search.result import Draft, Progress
 from synth.search.states.tables import Part, common_overlaps, reached_part
 from synth.search.worst_case.descent import WARM_START, Descent
 from synth.search.worst_case.dropping import without_tiles
+from synth.tiles.annealing import anneal, rounds_for
 from synth.tiles.graph import OverlapGraph
 
 # Tiles times rounds, for the choice of tiles and again for the weights: among many plans, and for a chosen one.
@@ -80,7 +80,7 @@ class Hardener:
             return
         engine.expect(1 << 30)
         descent = Descent(draft.weights, mean, draft.least, options.closed, options.uniform, self._usable, self._budget)
-        graph, found, _ = descent.best(self._graph, work, options.seed)
+        graph, found, *_ = descent.best(self._graph, work, options.seed)
         for tiles, weights, potential in self._weighted(graph, found.potential, work):
             tiles, table = self._reached(tiles) or (tiles, None)
             certificate = certificate_of(tiles, weights, potential)
@@ -109,7 +109,7 @@ class Hardener:
         rounds = max(rounds_for(work, len(interior), int(graph.left_behind().sum())), _FEWEST_ROUNDS)
         for done in range(0 if self._options.uniform else _SLIGHT_PASSES + 1):
             sharpness, share = (_SHARP_START, 2) if done else (WARM_START, 1)
-            hoped, potential, _ = anneal(BestWeights(interior), potential, sharpness, rounds // share, self._budget)
+            hoped, potential, _ = anneal(free_weights(interior), potential, sharpness, rounds // share, self._budget)
             best = best_weights(interior, potential)
             # Tiles that serve on the edges only have no term, and get a middling weight.
             weights[:], weights[interior.ids] = max(int(best.mean()), 1), best.clip(min=1)
@@ -120,8 +120,8 @@ class Hardener:
                 break
             interior = inside(graph := smaller)
         yield graph, weights, potential
-        given = GivenWeights(interior, weights[interior.ids])
-        if given.terms(potential).min() < hoped - _ROUNDING:
+        given = given_weights(interior, weights[interior.ids])
+        if given.under(potential).min() < hoped - _ROUNDING:
             yield graph, weights, anneal(given, potential, _SHARP_START, rounds // 2, self._budget).potential
 
     def _part(self, graph: OverlapGraph, table: StateTable | None, weights: Ints, potential: Floats) -> Draft:

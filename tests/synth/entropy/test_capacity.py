@@ -14,7 +14,7 @@ from codec.base import rounded_up
 from codec.constraints import load_constraint, transposed
 from synth import Capacity
 from synth.entropy.capacity import QUICK, Stage, run_capacity
-from synth.entropy.potential_bound import largest_graph, potential_bounds
+from synth.entropy.potential_bound import largest_graph, potential_bound
 from synth.entropy.result import at_least, capacity_text, estimate_text
 from synth.jobs.summary import measure
 from synth.runtime.budget import Budget
@@ -83,7 +83,7 @@ def test_a_constraint_that_allows_only_staircases_is_near_zero():
 )
 def test_potentials_give_tight_bounds(name, tiles, rounds, most):
     graph = largest_graph(build_matcher(load_constraint(name), Budget()), tiles, Budget())
-    assert quick(name).estimate < min(potential_bounds(graph, rounds, Budget())) <= most
+    assert quick(name).estimate < potential_bound(graph, rounds, Budget()) <= most
 
 
 @settings(max_examples=15)
