@@ -2,6 +2,7 @@
 
 import _thread
 import gc
+import io
 import os
 import signal
 import sys
@@ -37,6 +38,28 @@ def _send_again(lost: Any) -> None:
     threading.Timer(_MOMENT, _thread.interrupt_main, [number]).start()
 
 
+def _settle_streams() -> None:
+    """After this printing waits for a full pipe, a closed output fails only if it is used, and a remark never fails."""
+    # A file opened later would take a closed stream's number, and be sent what was meant for that.
+    # So each is filled, lowest first; input and output the wrong way round, so that they stay unusable.
+    for stream, flags in ((sys.stdin, os.O_WRONLY), (sys.stdout, os.O_RDONLY), (sys.stderr, os.O_WRONLY)):
+        if stream is None:
+            os.set_inheritable(os.open(os.devnull, flags), True)
+    sys.stdout = _patient(sys.stdout, 1, "standard output")
+    sys.stderr = _patient(sys.stderr, 2, "standard error")
+
+
+def _patient(stream: Any, descriptor: int, name: str) -> Any:
+    from codec.base import patient_writer  # it loads numpy, which must wait for `main` to set its threads
+
+    if stream and os.name != "posix":  # a Windows console takes text in its own way, and its pipes block
+        stream.reconfigure(errors="backslashreplace")
+        return stream
+    writer = patient_writer(descriptor, name, lossy=descriptor == 2)
+    encoding, by_line = (stream.encoding, stream.line_buffering or stream.write_through) if stream else ("utf-8", True)
+    return io.TextIOWrapper(writer, encoding, "backslashreplace", line_buffering=by_line)
+
+
 def main() -> NoReturn:
     gc.set_threshold(100_000)  # importing otherwise spends much of its time in the collector
     if sys.argv[1:2] in (["encode"], ["decode"], ["check"]):
@@ -49,9 +72,8 @@ def main() -> NoReturn:
     sys.unraisablehook = _send_again
     try:
         from synth.cli import run
-        from synth.cli.shared import console
 
-        console.settle_streams()
+        _settle_streams()
         status = run(sys.argv[1:])
     except KeyboardInterrupt:
         status = 128 + signal.SIGINT

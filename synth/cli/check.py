@@ -83,6 +83,8 @@ def _pins(source: str | None, stated: Stated) -> Pins | None:
 def _source_and_matrices(operands: list[str], stated: Stated) -> tuple[str | None, list[str]]:
     """Beside a constraint that the options state, the first operand may add to it, or be the first matrix."""
     first, *rest = operands
+    if not rest and not stated.is_constraint():
+        raise typer.BadParameter("give a CONSTRAINT and a MATRIX; -c FILE or --forbid may stand for the constraint")
     if not rest or (stated.is_constraint() and _is_a_matrix(first, stated)):
         return None, operands
     return first, rest

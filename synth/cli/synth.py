@@ -139,8 +139,8 @@ def synth(
     Name a preset, or state your own with --forbid and the options after it. Add -o FILE to keep the code.
 
     \b
-    For a link, with 2 bits in 3 cells; then `export --to verilog --fixed` writes it with a test bench:
-      tilesat synth rll:h=1,7 --objective fixed --step 3 -o link.json
+    For a link, with 4 bits in 6 cells; then `export --to verilog --fixed` writes it with a test bench:
+      tilesat synth rll:h=1,7 --objective fixed --step 6 -o link.json
     For pages with pinned cells. pins.txt draws a whole page, with a few hundred dots for the free cells:
       tilesat synth no-isolated-bits --template pins.txt -o pinned.json
     """

@@ -14,6 +14,10 @@ from synth.search.proof import Found, NoCollectionHas, NoSmallCode, Verdict
 from synth.search.result import Progress, Status
 
 _ANSWER, _FOUND = "", ".found"
+_WHERE = {
+    _ANSWER: "the proof is in {0}.cnf and {0}.drat",
+    _FOUND: "the formula and its model are in {0}.found.cnf and {0}.found.model",
+}
 
 
 def verdicts_of(reached: Mapping[Plan, Progress], answer: Plan | None, options: Options) -> dict[str, Verdict]:
@@ -66,7 +70,9 @@ def gathered(
     except Stopped as stop:
         stopped = f"{'it was ' * (str(stop) == 'interrupted')}{stop}"
     written = {middle: files for middle, files in dict(done).items() if files}
-    notes = _where(written, prefix)
+    notes = [where.format(prefix) for middle, where in _WHERE.items() if middle in written]
+    if others := len(written.keys() - _WHERE.keys()):
+        notes.append(f"{prefix}.*.cnf and .drat hold {plural(others, 'proof')} for the attempts")
     if not verdicts:
         notes.append("there is no proof to write, since the solver neither refuted anything nor chose a collection")
     for middle in (middle for middle in verdicts if middle not in written):
@@ -79,14 +85,3 @@ def gathered(
 
 def _evidence(options: Options, verdict: Verdict, budget: Budget) -> Iterator[Files]:
     yield verdict.evidence(options, budget)
-
-
-def _where(written: dict[str, Files], prefix: str) -> list[str]:
-    notes = []
-    if _ANSWER in written:
-        notes.append(f"the proof is in {prefix}.cnf and {prefix}.drat")
-    if _FOUND in written:
-        notes.append(f"the formula and its model are in {prefix}{_FOUND}.cnf and {prefix}{_FOUND}.model")
-    if others := len(written.keys() - {_ANSWER, _FOUND}):
-        notes.append(f"{prefix}.*.cnf and .drat hold {plural(others, 'proof')} for the attempts")
-    return notes

@@ -22,11 +22,11 @@ from codec.collections import (
     Collection,
     Contexts,
     StateCollection,
-    StateTable,
     contexts_of,
     reached_tiles,
     step_of,
 )
+from synth.rates.worst_case.certify import graph_of
 from synth.runtime.budget import Budget, Stopped
 from synth.runtime.options import SOLVERS
 from synth.sat.solver import Solver
@@ -61,8 +61,8 @@ def analyse_stalls(collection: Collection, budget: Budget, proof: Certificate | 
         for side in (contexts.across, contexts.down)
     )
     if (least := contexts.fewest()) > 1:
-        bits = contexts.sure_bits()
-        guarantee = f"every position has at least {least} candidates, so it can always carry {plural(bits, 'bit')}"
+        bits = plural(contexts.sure_bits(), "bit")
+        guarantee = f"every position has at least {least} candidates, so it can always carry {bits}"
         return Stall("never", guarantee, top_row, left_column)
     forced = _endless_forced(contexts, reached_tiles(collection))
     if not len(forced):
@@ -71,8 +71,8 @@ def analyse_stalls(collection: Collection, budget: Budget, proof: Certificate | 
         return Stall("never", "its worst-case rate is above 0", top_row, left_column)
 
     if table and table.one_width:
-        cycle = table.cells[forced[np.searchsorted(table.state[forced], _cycle(table, forced))]]
-        cells = cycle.reshape(-1, table.tile_size[0])
+        cycle = forced_cycles(table.state[forced], table.next_state[forced])[0]
+        cells = table.cells[forced[np.searchsorted(table.state[forced], cycle)]].reshape(-1, table.tile_size[0])
         found = f"a run of {plural(len(cells), 'row')} repeats with forced contexts only"
         return Stall("possible", found, 0, 0, (1, len(cycle)), cells)
 
@@ -98,16 +98,9 @@ def analyse_stalls(collection: Collection, budget: Budget, proof: Certificate | 
 
 def _endless_forced(contexts: Contexts, reached: Mask) -> Ints:
     """The reached tiles of forced contexts, less those that cannot have such tiles on all four sides."""
-    interior = contexts.served[3]
-    tiles = np.flatnonzero(reached & (interior >= 0) & (contexts.counts(3)[interior] == 1))
-    while True:
-        kept = np.ones(len(tiles), bool)
-        for side in (contexts.across, contexts.down):
-            before, after = side.incoming[tiles], side.outgoing[tiles]
-            kept &= np.isin(before, after, kind="table") & np.isin(after, before, kind="table")
-        if kept.all():
-            return tiles
-        tiles = tiles[kept]
+    graph, interior = graph_of(contexts), contexts.served[3]
+    forced = reached & (interior >= 0) & (contexts.counts(3)[interior] == 1)
+    return np.sort(graph.subset(forced[graph.ids]).self_contained().ids)
 
 
 def _first_periodic(contexts: Contexts, forced: Ints, excluded: list[Size], budget: Budget) -> Ints | None:
@@ -147,10 +140,6 @@ def periodic_tiling(contexts: Contexts, tiles: Ints, period: Size, budget: Budge
                 solver.add(np.stack([-cause, effect], axis=-1).reshape(-1, 2).tolist())
         answer = solver.solve((), _CONFLICTS)
         return answer, tiles[solver.true_among(here.size).reshape(here.shape).argmax(axis=2)]
-
-
-def _cycle(table: StateTable, forced: Ints) -> list[int]:
-    return forced_cycles(table.state[forced], table.next_state[forced])[0]
 
 
 def _unsheared(cells: Cells, lead: int) -> Cells:

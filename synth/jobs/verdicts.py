@@ -3,7 +3,6 @@
 import math
 from contextlib import suppress
 from dataclasses import replace
-from typing import NamedTuple
 
 from codec.constraints import Constraint, rows_alone
 from synth.jobs.summary import measure
@@ -17,11 +16,6 @@ from synth.search.result import Attempt, Progress, Status, Synthesis
 ANY_SIZE = ", so no tile size can work"
 
 Standings = dict[Plan, Progress]
-
-
-class Refutation(NamedTuple):
-    plan: Plan
-    note: str
 
 
 def attempts_of(reached: Standings) -> tuple[Attempt, ...]:
@@ -53,14 +47,14 @@ def _note(plan: Plan, *remarks: str) -> str:
     return "; ".join(filter(None, [plan.note, f"K = {plan.least}" if plan.least else "", *remarks]))
 
 
-def refuted(reached: Standings, options: Options, sized: bool) -> Refutation | None:
-    """A refutation that answers the request: it is of the very size or shape asked for, or rules out every size."""
+def refuted(reached: Standings, options: Options, sized: bool) -> tuple[Plan, str] | None:
+    """With its note, a refutation of the very size or shape that is asked for, or one that rules out every size."""
     for plan, progress in reached.items():
         if progress.status != Status.IMPOSSIBLE or not plan.exact or plan.least:
             continue
         scope = ANY_SIZE if progress.no_tiles else plan.refutes(options, sized)
         if scope is not None:
-            return Refutation(plan, progress.note + scope)
+            return plan, progress.note + scope
     return None
 
 

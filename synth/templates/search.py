@@ -56,7 +56,7 @@ class TemplateSearch:
         self._options, self._search = replace(options, method="states"), search
         self._matrix: Conflict | bool = False  # whether the solver has found one with the pins
         self._searched: list[Synthesis] = []
-        self._attempts: dict[str, Attempt] = {}  # the best of each shape
+        self._attempts: dict[str, tuple[float, Attempt]] = {}  # the best of each shape, after its worth
         self._best: tuple[Fit, Answer] | None = None
         self._stuck: tuple[int, int] | None = None
 
@@ -71,7 +71,7 @@ class TemplateSearch:
             return Synthesis(Status.IMPOSSIBLE, self._refutation(self._matrix), decided_by="solver"), {"": self._matrix}
         if any(result.stopped for result in self._searched):
             stopped = stopped or self._budget.why_stopped or "a search for tiles ran out of its share of the time"
-        attempts = tuple(self._attempts.values())
+        attempts = tuple(attempt for _, attempt in self._attempts.values())
         if self._best:
             fit, (result, verdicts) = self._best
             capacity = next((each.capacity for each in self._searched if each.capacity), None)
@@ -92,16 +92,13 @@ class TemplateSearch:
         fitted = set()
         for answer in tables(self._plain, self._options, self._needed, self._pins.size > _LARGE_PAGE):
             table, rate = answer[0].collection, answer[0].rate
-            if (
-                isinstance(table, StateCollection)
-                and rate
-                and rate.value >= self._needed()
-                and table.fingerprint not in fitted
-            ):
+            if not isinstance(table, StateCollection) or table.fingerprint in fitted:
+                continue
+            if rate and rate.value >= self._needed():
                 fitted.add(table.fingerprint)
                 self._fit(table, frames, answer)
-                if self._best and len(fitted) * self._pins.size >= _CELLS_TO_FIT:
-                    break
+            if self._best and len(fitted) * self._pins.size >= _CELLS_TO_FIT:
+                break
         if not self._best and not self._matrix:
             self._ask_for_a_matrix(thorough=True)
 
@@ -126,24 +123,31 @@ class TemplateSearch:
 
     def _fit(self, table: StateCollection, frames: Frames | None, answer: Answer) -> None:
         self._budget.report(f"fitting {len(table):,} tiles to the template")
-        fitter, rates = Fitter(table, self._options.solver, self._budget), []
+        fitter, own = Fitter(table, self._options.solver, self._budget), []
         for fit in fitter.fits(self._pins, frames):
-            rates.append(Rate(fit.bits.value / self._pins.size, fit.bits.error / self._pins.size))
+            own.append(fit)
             if not self._best or fit.worth > self._best[0].worth:
                 self._best = fit, answer
         self._stuck = self._stuck or fitter.stuck
-        shape, rate = table.provenance["shape"], max(rates, key=lambda rate: rate.value, default=None)
-        status, note = (
-            (Status.FOUND, answer[0].note)
-            if rate
-            else (Status.UNDECIDED, f"{answer[0].note}; {_failure(fitter.stuck)}")
+        kept = max(own, key=lambda fit: fit.worth, default=None)
+        shape, worth = table.provenance["shape"], kept.worth if kept else -1.0
+        if str(shape) not in self._attempts or worth > self._attempts[str(shape)][0]:
+            self._attempts[str(shape)] = worth, self._attempt(table, answer[0].note, kept, fitter.stuck)
+
+    def _attempt(self, table: StateCollection, note: str, fit: Fit | None, stuck: tuple[int, int] | None) -> Attempt:
+        """Its rate is that of the whole page."""
+        shape, cells = table.provenance["shape"], self._pins.size
+        return Attempt(
+            "states",
+            table.tile_size,
+            Status.FOUND if fit else Status.UNDECIDED,
+            note if fit else f"{note}; {_failure(stuck)}",
+            len(table),
+            Rate(fit.bits.value / cells, fit.bits.error / cells) if fit else None,
+            shape["memory"],
+            shape["lead"],
+            in_cells="in_cells" in shape,
         )
-        earlier = self._attempts.get(str(shape))
-        if not earlier or (rate and not earlier.rate) or (self._best and self._best[1] is answer):
-            sizes = len(table), rate, shape["memory"], shape["lead"]
-            self._attempts[str(shape)] = Attempt(
-                "states", table.tile_size, status, note, *sizes, in_cells="in_cells" in shape
-            )
 
     def _refutation(self, conflict: Conflict) -> str:
         places, symbols = conflict.places(), self._constraint.symbols

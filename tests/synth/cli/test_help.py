@@ -52,3 +52,11 @@ def test_the_groups_of_synth_list_every_option_once(tilesat):
     command = typer.main.get_command(cli.app).commands["synth"]
     for option in ["--help", *(name for each in command.params for name in each.opts if name.startswith("--"))]:
         assert sum(bool(re.match(rf"  (-\w, )?{option}( |$)", line)) for line in lines) == 1, option
+
+
+@pytest.mark.usefixtures("in_process", "roughly")
+def test_the_link_code_of_synths_help_has_the_rate_that_it_says(tilesat):
+    bits, cells, line = re.search(
+        r"(\d+) bits in (\d+) cells.*\n +tilesat (.*)", tilesat("synth", "--help").out
+    ).groups()
+    assert f"rate {bits}/{cells} " in tilesat(*line.split()).out

@@ -113,8 +113,7 @@ def run(arguments):
     for _ in range(6000):
         time.sleep(0.01)
     return 0
-console = types.SimpleNamespace(settle_streams=int)
-sys.modules["synth.cli"] = sys.modules["synth.cli.shared"] = types.SimpleNamespace(run=run, console=console)
+sys.modules["synth.cli"] = types.SimpleNamespace(run=run)
 synth.__main__.main()
 """
     ran = subprocess.run([sys.executable, "-c", script], capture_output=True)

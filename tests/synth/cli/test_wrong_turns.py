@@ -37,3 +37,8 @@ def test_small_pages_are_counted_with_what_they_hold(tilesat):
     assert count == len(codec.read_matrix("plain.npy")) == -(-200 // held)
     assert held < spared
     assert len(codec.encode(bytes(200), "hard-square", page=(21, 21), spare=1)) < count
+
+
+def test_check_with_one_operand_says_what_is_missing(tilesat):
+    ran = tilesat("check", "matrix.txt")
+    assert (ran.status, "-c FILE" in " ".join(ran.err.split())) == (2, True)
