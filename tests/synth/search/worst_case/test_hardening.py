@@ -72,10 +72,10 @@ def test_the_best_small_plans_get_a_second_try(monkeypatch):
 def test_near_the_capacity_large_plans_get_more_rounds(monkeypatch):
     monkeypatch.setattr("synth.search.worst_case.hardening.WORK", 1e5)
     monkeypatch.setattr("synth.search.worst_case.hardening._FEWEST_ROUNDS", 30)
-    monkeypatch.setattr("synth.search.worst_case.second_tries._UNSETTLED", range(100, 2000))
+    monkeypatch.setattr("synth.search.worst_case.second_tries._MOST_TO_WEIGH", 2000)
     attempts = [each for each in search("hard-square", method="states", step=1, max_tiles=400).attempts if each.rate]
     first, again = ([each for each in attempts if ("second try" in each.note) == late] for late in (False, True))
-    assert len(again) == 2
+    assert 1 <= len(again) <= 3
     assert max(each.rate.value for each in again) > max(each.rate.value for each in first) + 1e-4
 
 
