@@ -1,8 +1,7 @@
 """Bare pages and endless streams, and the C and the Verilog that write and read them."""
 
-from codec.exporting.bare import BarePages
-from codec.exporting.bare_streams import Bare, read_bare, write_bare
-from codec.exporting.endless.marks import finder_for
+from codec.exporting.bare import Bare, BarePages, read_bare, write_bare
+from codec.exporting.endless.aligning import finder_for
 from codec.exporting.endless.receiving import receive
 from codec.exporting.endless.sending import send
 from codec.exporting.folder import LANGUAGES, Exported, check_options, export

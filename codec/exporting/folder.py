@@ -24,7 +24,7 @@ from codec.base import (
     quoted,
     rounded_down,
 )
-from codec.collections import Collection, StateCollection, contexts_of, load_collection
+from codec.collections import Collection, contexts_of, load_collection
 from codec.constraints import in_words
 from codec.exporting.bare import BarePages
 from codec.exporting.limits import MOST_ENTRIES, MOST_PAGE_CELLS, too_large
@@ -194,8 +194,8 @@ def _check_transitions(tiler: Tiler, fixed: bool) -> None:
 
 
 def _own_page(tiler: Tiler) -> Size:
-    if isinstance(tiler.collection, StateCollection) and tiler.collection.template:
-        return tiler.collection.template.size
+    if tiler.template:
+        return tiler.template.size
     raise UsageError("give the device's --page, or else --fixed for an endless stream")
 
 

@@ -18,15 +18,10 @@ class Placing:
     If there are `owners` and that place's is not the link, no entry fits, and the place is `symbol`.
     """
 
-    symbols: int
     link: Ints
     left_scale: int
     owners: Ints | None
     content: Ints  # [place]: a symbol, where no entry fits; or `symbols` plus an entry's number
-
-    def find(self, left: Ints, above: Ints, symbol: Ints) -> Ints:
-        place = self.link[left] * self.left_scale + above * self.symbols + symbol
-        return place if self.owners is None else np.where(self.owners[place] == self.link[left], place, symbol)
 
 
 def placed(keys: Ints, lefts: int, aboves: int, symbols: int) -> Placing:
@@ -42,11 +37,11 @@ def placed(keys: Ints, lefts: int, aboves: int, symbols: int) -> Placing:
             owners[link[left] + column] = link[left]
             content[:symbols] = np.arange(symbols)
             content[link[left] + column] = entries
-            return Placing(symbols, link, 1, owners, content)
+            return Placing(link, 1, owners, content)
     check_table_bytes(lefts * columns)
     content = np.tile(np.arange(symbols), lefts * aboves)
     content[left * columns + column] = entries
-    return Placing(symbols, np.arange(lefts), columns, None, content)
+    return Placing(np.arange(lefts), columns, None, content)
 
 
 def _interleaved(row: Ints, column: Ints, rows: int, reserved: int) -> Ints:

@@ -46,11 +46,14 @@ class _Levels:
 
     def __init__(self, window: Window, starts: list[Ints]) -> None:
         self.window, self.levels, self.groups = window, list(window.levels), window.groups
-        self.forgets = True  # the links that a position leaves depend on its symbol alone
-        # Where a file gives each codeword one meaning, that is so that the decoder needs no state.
+        # Where a file gives each codeword one meaning, that is so that the decoder needs no state, and so no check.
         stateless = window.table.data is not None and window.reach == 1
-        if not stateless:
-            self._add_check(window)
+        # Whether the links that a position leaves depend on its symbol alone.
+        self.forgets = stateless or window.checking_level is not None
+        if not self.forgets:
+            self.levels.append(window.following)
+        elif not stateless and window.checking_level:
+            self.levels[1:] = [window.checking_level]
         self.starts = [
             np.stack([level.sets[side].holding[starts[side]] for level in self.levels], axis=1) for side in SIDES
         ]
@@ -58,13 +61,6 @@ class _Levels:
         self.clean_entries = 0
         while self._grow():
             pass
-
-    def _add_check(self, window: Window) -> None:
-        if window.checking_level:
-            self.levels = [self.levels[0], window.checking_level]
-            return
-        self.levels.append(window.following)
-        self.forgets = False
 
     def _grow(self) -> bool:
         """Add the links that those so far lead to, and say whether any is new."""
@@ -171,9 +167,10 @@ class Reader:
         self.right: Ints = self.placing.link[links[STATES][content]]
         self.down: Ints = links[WORDS][content]
 
-        # A sync word holds whatever came before it.
+        # A sync word of one codeword holds whatever came before it.
         seen = np.append(np.arange(self.symbols), keys[:, 2])[content]
-        for piece, state in machine.sync_pieces.items():
+        is_sync = machine.choice == (machine.stream.first_control if machine.stream and machine.stream.sync else -1)
+        for piece, state in zip(machine.piece[is_sync], machine.right[is_sync], strict=True):
             self.missed[seen == piece] = False
             self.right[seen == piece] = self.entry_links[machine.entry_states.index(state)]
 

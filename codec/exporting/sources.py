@@ -1,17 +1,19 @@
 """Making a source file from the real ones that ship with the package, in either language.
 
 Those are read as their own preprocessor would read them, so that the result has only the lines that its collection
-needs. What is left to fill are blanks: constants and tables that are 0.
+needs. What is left to fill are constants and tables that are 0. Those and the conditions are the *blanks* of a source,
+and a generator gives a value to the name of each.
 """
 
 import re
-from collections.abc import Mapping
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 DEFAULT_NAME = "code"
 _DIRECTIVE = re.compile(r'\s*[#`](ifdef|ifndef|if|else|endif|include)\b\s*"?([\w./]*)')
 _FOLDER = Path(__file__).parent
+
+Blanks = dict[str, Any]  # any that a source does not name are passed over
 
 
 class Sources(NamedTuple):
@@ -24,9 +26,9 @@ class Sources(NamedTuple):
     notes: tuple[str, ...] = ()  # sentences for the report, and for the opening of each file
 
 
-def assembled(path: str, switches: Mapping[str, bool]) -> str:
-    """The file with its parts included and its `switches` settled."""
-    return re.sub(r"\n{3,}", "\n\n", "".join(_lines(_FOLDER / path, switches)))
+def assembled(path: str, blanks: Blanks) -> str:
+    """The file with its parts included and its conditions settled."""
+    return re.sub(r"\n{3,}", "\n\n", "".join(_lines(_FOLDER / path, blanks)))
 
 
 def renamed(text: str, name: str) -> str:
@@ -40,14 +42,14 @@ def renamed(text: str, name: str) -> str:
     return re.sub(r"\bCODE(?=_)", name.upper(), text).replace("\0", name)
 
 
-def _lines(path: Path, switches: Mapping[str, bool]) -> list[str]:
+def _lines(path: Path, blanks: Blanks) -> list[str]:
     lines: list[str] = []
     within: list[bool | None] = []  # whether each open condition holds; None for one that is left to the compiler
     for line in path.read_text("utf-8").splitlines(keepends=True):
         directive = _DIRECTIVE.match(line)
         word, argument = directive.groups() if directive else ("", "")
         if word.startswith("if"):
-            within.append(switches[argument] == (word == "ifdef") if argument in switches else None)
+            within.append(bool(blanks[argument]) == (word == "ifdef") if argument in blanks else None)
         settled = word not in ("", "include") and within[-1] is not None
         if word == "else" and settled:
             within[-1] = not within[-1]
@@ -56,7 +58,7 @@ def _lines(path: Path, switches: Mapping[str, bool]) -> list[str]:
         if settled or False in within:
             continue
         if word == "include" and argument.endswith((".c", ".vh")):
-            lines += _lines(path.parent / argument, switches)
+            lines += _lines(path.parent / argument, blanks)
         else:
             lines.append(line)
     return lines

@@ -1,13 +1,12 @@
 """Endless streams: symbols in, codewords out, and no pages. docs/format.md specifies them."""
 
 import math
-from dataclasses import replace
 from functools import cached_property, lru_cache
 
 import numpy as np
 
 from codec.base import Cells, Ints, UsageError
-from codec.collections import StateTable
+from codec.collections import StateTable, differs
 from codec.tiling import Tiler
 
 
@@ -25,6 +24,7 @@ class Stream:
         self.data_table = stored = tiler.table  # with no control
         self.step, self.controls, self.sync = stored.step, len(stored.controls), stored.sync
         self.first_control = 1 << self.data_bits
+        self.rate = self.data_bits / self.step  # bits a cell
         self.symbols = self.first_control + self.controls
         # The codewords of a sync word; 0 with no mark.
         self.sync_length = stored.controls[0].cells.shape[1] // self.step if self.sync else 0
@@ -38,27 +38,10 @@ class Stream:
     def suits(tiler: Tiler) -> bool:
         return bool(tiler.table and len(tiler.table.first) == 1 and tiler.fixed_bits)
 
-    @property
-    def rate(self) -> float:
-        """Bits a cell."""
-        return self.data_bits / self.step
-
     @cached_property
     def table(self) -> StateTable:
         """Each codeword is a tile, with its symbol in `numbers`. A sync word of several codewords is none."""
-        table = self.data_table.with_controls
-        if self.sync_length != 1:
-            return table
-        sync, states = self.data_table.controls[0], np.arange(len(table.upper))
-        return replace(
-            table,
-            state=np.append(table.state, states),
-            word=np.append(table.word, 0 * states),
-            cells=np.vstack([table.cells, sync.cells]),
-            next_state=np.append(table.next_state, sync.next_state),
-            next_word=np.append(table.next_word, 0 * states),
-            data=np.append(table.numbers, np.full(len(states), self.first_control)),
-        ).in_order()
+        return self.data_table.with_controls_from(1 if self.sync_length > 1 else 0)
 
     @cached_property
     def marks(self) -> list[tuple[Cells, int]]:
@@ -90,27 +73,21 @@ class Stream:
         return np.array([[longest_end(cells + bytes([cell])) for cell in range(values)] for cells in number])
 
     @cached_property
-    def _moves(self) -> tuple[Cells, Ints]:
-        table, states = self.table, len(self.table.upper)
-        cells = np.zeros((states, self.symbols, self.step), np.uint8)
-        following = np.zeros((states, self.symbols), np.int64)
-        tiles = np.flatnonzero(table.numbers < self.symbols)
-        cells[table.state[tiles], table.numbers[tiles]] = table.cells[tiles]
-        following[table.state[tiles], table.numbers[tiles]] = table.next_state[tiles]
-        if self.sync:
-            cells[:, self.first_control] = self.sync_words[:, 0]
-            following[:, self.first_control] = self.data_table.controls[0].next_state
-        return cells, following
-
-    @property
     def codewords(self) -> Cells:
         """[state, symbol, cell]. Of a sync word, this has the first codeword."""
-        return self._moves[0]
+        controls = (control.cells[:, None, : self.step] for control in self.data_table.controls)
+        return np.hstack([self._by_data(self.data_table.candidates.cells), *controls])
 
-    @property
+    @cached_property
     def next_states(self) -> Ints:
         """[state, symbol]"""
-        return self._moves[1]
+        controls = (control.next_state[:, None] for control in self.data_table.controls)
+        return np.hstack([self._by_data(self.data_table.candidates.next_state), *controls])
+
+    def _by_data(self, column: np.ndarray) -> np.ndarray:
+        """From [candidate, ...] to [state, data, ...]."""
+        firsts = np.flatnonzero(differs(self.data_table.candidates.state))
+        return column.take(firsts[:, None] + np.arange(self.first_control), axis=0)
 
     def lay(self, symbols: list[int]) -> Cells:
         """[codeword, cell] of any symbols, from the tables that a device gets. Under look-ahead one more follows."""

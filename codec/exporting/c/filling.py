@@ -3,69 +3,90 @@
 import re
 import textwrap
 from collections import Counter
-from dataclasses import dataclass, field
+from functools import partial
 
 import numpy as np
 
 from codec.base import Ints
 from codec.exporting.limits import check_table_bytes
-from codec.exporting.sources import Sources, assembled
+from codec.exporting.machine import Machine
+from codec.exporting.reader import Reader
+from codec.exporting.sources import Blanks, Sources, assembled
 
 _FILES = "code.h", "code.c", "code-example.c", "code-README.md"
 _CONSTANT = re.compile(r"^#define (\w+) 0\b", re.MULTILINE)
 _TYPE = re.compile(r"^typedef uint8_t (\w+);", re.MULTILINE)
 _TABLE = re.compile(r"^((?://.*\n)*)static const uint8_t (\w+)(\[.*\]) IN_FLASH = \{0\};(.*)\n", re.MULTILINE)
 _FETCH = re.compile(r"FETCH\((\w+)\[([^\]]*)\](?:\[[^\]]*\])?\)")
+_FIELD = re.compile(r"^ +(?:const )?(\w+) (\*?)(\w+)(?:\[(\w+)\])?;", re.MULTILINE)
 _SYMBOLS = "symbols[] = {0}"
 # Whatever indexes these also indexes another table, so no variable falls idle if they give way to a number.
 _MAY_BE_A_NUMBER = re.compile(r"\w+_(links|marks|line|states)|flips|first_runs")
 _LINE = 116
-_POINTER_BYTES = 8
 
 
-@dataclass
-class Blanks:
-    """A constant is defined as 0 in the sources, a type as uint8_t, and a table as {0}."""
+def c_sources(folder: str, machine: Machine, blanks: Blanks, stack_bytes: int) -> Sources:
+    """A constant is defined as 0 in the sources, and a table as {0}. A type is uint8_t, and gets its largest value."""
+    files = {name: assembled(f"c/{folder}/{name}", blanks) for name in _FILES}
+    declared = (blank[2] for blank in _TABLE.finditer(files["code.c"]))
+    tables = [blanks[name] for name in declared if _plainly(blanks, name, "index") is None]
+    blanks["TABLE_BYTES"] = table_bytes = sum(table.size * bytes_for(int(table.max())) for table in tables)
+    check_table_bytes(table_bytes)
+    files = {name: _filled(text, blanks, machine.tiler.collection.constraint.symbols) for name, text in files.items()}
+    files["code.c"] = _without_idle_constants(files["code.c"])
+    return Sources(files, table_bytes, _struct_bytes(files["code.h"]) + stack_bytes, stack_bytes)
 
-    symbols: str  # how text spells the cells
-    constants: dict[str, int] = field(default_factory=dict)
-    types: dict[str, int] = field(default_factory=dict)  # the largest value of each
-    tables: dict[str, np.ndarray] = field(default_factory=dict)
 
-    def sources(self, folder: str, switches: dict[str, bool], stack_bytes: int) -> Sources:
-        files = {name: assembled(f"c/{folder}/{name}", switches) for name in _FILES}
-        declared = (blank[2] for blank in _TABLE.finditer(files["code.c"]))
-        tables = [self.tables[name] for name in declared if self._plainly(name, "index") is None]
-        table_bytes = sum(table.size * bytes_for(int(table.max())) for table in tables)
-        check_table_bytes(table_bytes)
-        self.constants["TABLE_BYTES"] = table_bytes
-        files = {name: self._filled(text) for name, text in files.items()}
-        files["code.c"] = _without_idle_constants(files["code.c"])
-        return Sources(files, table_bytes, _struct_bytes(files["code.h"]) + stack_bytes, stack_bytes)
+def entry_blanks(machine: Machine, reader: Reader) -> Blanks:
+    """Those of entries.c, which pages and streams share."""
+    places = reader.symbols if reader.forgets else None  # the first places have one symbol each
+    blanks = {
+        "FORGETS": reader.forgets,
+        "INTERLEAVED": reader.placing.owners is not None,
+        "READ_START_LINK": reader.start_link,
+        "LEFT_SCALE": reader.placing.left_scale,
+        "owners": reader.placing.owners,
+        "read_right_links": reader.right[:places],
+        "read_down_links": reader.down[:places],
+    }
+    if not machine.looks_ahead:
+        return blanks | {"choices": reader.choices()}
+    marks = reader.marks()
+    return blanks | {
+        "GROUP_SIZE": marks.group_size,
+        "LATER_GROUPS": marks.later_groups,
+        "groups": marks.groups,
+        "left_marks": marks.left_marks,
+        "upper_marks": marks.upper_marks,
+        "choices": marks.choices,
+        "code_group": len(marks.choices) - 1,
+    }
 
-    def _filled(self, text: str) -> str:
-        text = _CONSTANT.sub(lambda blank: f"#define {blank[1]} {self.constants[blank[1]]}", text)
-        text = _TYPE.sub(lambda blank: f"typedef {_type_for(self.types[blank[1]])} {blank[1]};", text)
-        text = _FETCH.sub(lambda fetch: self._plainly(fetch[1], fetch[2]) or fetch[0], text)
-        text = text.replace(_SYMBOLS, f"symbols[] = {{{', '.join(map(_character, self.symbols))}}}")
-        return re.sub(r"\n{3,}", "\n\n", _TABLE.sub(self._table, text))
 
-    def _plainly(self, name: str, index: str) -> str | None:
-        """An entry as an expression, if the table holds one number throughout, or just its own indices."""
-        values = self.tables[name]
-        if _MAY_BE_A_NUMBER.fullmatch(name) and values.min() == values.max():
-            return f"{values.max()}u"
-        if np.array_equal(values.ravel(), np.arange(len(values))):
-            return index if index.isidentifier() else f"({index})"
-        return None
+def _filled(text: str, blanks: Blanks, symbols: str) -> str:
+    text = _CONSTANT.sub(lambda blank: f"#define {blank[1]} {blanks[blank[1]]}", text)
+    text = _TYPE.sub(lambda blank: f"typedef {_type_for(blanks[blank[1]])} {blank[1]};", text)
+    text = _FETCH.sub(lambda fetch: _plainly(blanks, fetch[1], fetch[2]) or fetch[0], text)
+    text = text.replace(_SYMBOLS, f"symbols[] = {{{', '.join(map(_character, symbols))}}}")
+    return re.sub(r"\n{3,}", "\n\n", _TABLE.sub(partial(_table, blanks), text))
 
-    def _table(self, blank: re.Match[str]) -> str:
-        comment, name, shape, remark = blank.groups()
-        if self._plainly(name, "index"):
-            return ""
-        values = self.tables[name]
-        declaration = f"static const {_type_for(int(values.max()))} {name}{shape} IN_FLASH"
-        return f"{comment}{declaration} = {{{remark}\n{_listed(values)}\n}};\n"
+
+def _plainly(blanks: Blanks, name: str, index: str) -> str | None:
+    """An entry as an expression, if the table holds one number throughout, or just its own indices."""
+    values = blanks[name]
+    if _MAY_BE_A_NUMBER.fullmatch(name) and values.min() == values.max():
+        return f"{values.max()}u"
+    if np.array_equal(values.ravel(), np.arange(len(values))):
+        return index if index.isidentifier() else f"({index})"
+    return None
+
+
+def _table(blanks: Blanks, blank: re.Match[str]) -> str:
+    comment, name, shape, remark = blank.groups()
+    if _plainly(blanks, name, "index"):
+        return ""
+    declaration = f"static const {_type_for(int(blanks[name].max()))} {name}{shape} IN_FLASH"
+    return f"{comment}{declaration} = {{{remark}\n{_listed(blanks[name])}\n}};\n"
 
 
 def _without_idle_constants(source: str) -> str:
@@ -78,18 +99,15 @@ def _without_idle_constants(source: str) -> str:
 def _struct_bytes(header: str) -> int:
     """The size of the largest struct of a filled header, where a pointer has eight bytes."""
     lengths = dict(re.findall(r"^#define (\w+) (\d+)", header, re.MULTILINE))
-    sizes = {f"uint{8 * size}_t": size for size in (1, 2, 4, 8)}
-    sizes |= {name: sizes[kind] for kind, name in re.findall(r"^typedef (uint\w+) (\w+);", header, re.MULTILINE)}
-    alignments = dict(sizes)
+    kinds = {f"uint{8 * size}_t": np.dtype(f"u{size}") for size in (1, 2, 4, 8)}
+    kinds |= {name: kinds[kind] for kind, name in re.findall(r"^typedef (uint\w+) (\w+);", header, re.MULTILINE)}
     for tag, body, alias in re.findall(r"struct (\w*) ?\{(.*?)\} ?(\w*);", header, re.DOTALL):
-        size, widest = 0, 1
-        for kind, pointer, length in re.findall(r"^ +(?:const )?(\w+) (\*?)\w+(?:\[(\w+)\])?;", body, re.MULTILINE):
-            each, alignment = (_POINTER_BYTES, _POINTER_BYTES) if pointer else (sizes[kind], alignments[kind])
-            size += -size % alignment + each * int(lengths.get(length, 1))
-            widest = max(widest, alignment)
-        sizes[tag or alias] = size + -size % widest
-        alignments[tag or alias] = widest
-    return max(size for name, size in sizes.items() if name.endswith(("coder", "aligner")))
+        fields = [
+            (name, "u8" if pointer else kinds[kind], (int(lengths.get(length, 1)),))
+            for kind, pointer, name, length in _FIELD.findall(body)
+        ]
+        kinds[tag or alias] = np.dtype(fields, align=True)
+    return max(kind.itemsize for name, kind in kinds.items() if name.endswith(("coder", "aligner")))
 
 
 def bytes_for(largest: int) -> int:

@@ -11,10 +11,10 @@ from typing import IO
 
 import numpy as np
 
-from codec.base import Cells, DamageError, Ints, Mask, TilesatError, engine, plural
-from codec.exporting.endless.blocks import NO_LENGTH, Blocks, are_followed_by, read_blocks, windows
-from codec.exporting.endless.marks import finder_for
-from codec.exporting.endless.payload import Payload
+from codec.base import Cells, DamageError, Mask, TilesatError, engine, plural
+from codec.exporting.endless.aligning import finder_for
+from codec.exporting.endless.blocks import NO_LENGTH, Blocks, read_blocks, readable, windows
+from codec.exporting.payload import Payload
 from codec.exporting.stream import Stream
 
 ANY_SIZE = 0  # of the blocks
@@ -40,7 +40,7 @@ def receive(
     for piece in _up_to_an_error(pieces, broken) if salvage else pieces:
         engine.expect(3 * len(piece) // stream.step)
         receiver.take(piece)
-        payload.flush()
+        output.flush()
     receiver.finish()
     if broken:
         payload.fault(str(broken[0]))
@@ -49,7 +49,7 @@ def receive(
         tell("the stream has no cells, and so no bytes")
     if receiver.skipped:
         tell(f"passed over {plural(receiver.skipped, 'cell')} before the first sync word")
-    return payload.damage()
+    return payload.damage("block")
 
 
 def _up_to_an_error(pieces: Iterable[Cells], errors: list[TilesatError]) -> Iterator[Cells]:
@@ -66,7 +66,6 @@ class _Receiver:
         self._size = size  # of a block; None until it is learnt
         self._cells: Cells = np.zeros(0, np.uint8)  # those that are held. All places count from the first of them.
         self._dropped = 0  # the cells before those
-        self._unreadable: Ints = np.zeros(0, np.int64)
         self._starts = np.zeros(0, _START)  # of the blocks that wait; the last is open
         self._early = 0  # the positions of the first of them that are written already
         self._searched = 0  # every mark up to here is known
@@ -87,10 +86,6 @@ class _Receiver:
 
     def take(self, piece: Cells) -> None:
         stream = self._stream
-        if len(piece) and piece.max() >= stream.tiler.alphabet:
-            wrong = piece >= stream.tiler.alphabet
-            self._unreadable = np.append(self._unreadable, len(self._cells) + np.flatnonzero(wrong))
-            piece = np.where(wrong, np.uint8(0), piece)
         self._cells = np.concatenate([self._cells, piece])
         is_full = not stream.sync or len(self._cells) > _HELD_CELLS
         if stream.sync:
@@ -118,13 +113,12 @@ class _Receiver:
         count = max(0, count)
         self._cells, self._dropped, self._searched = self._cells[count:], self._dropped + count, self._searched - count
         self._starts["cell"] -= count
-        self._unreadable = self._unreadable[self._unreadable >= count] - count
 
     # ---- Cutting ----
 
     def _find_marks(self, stop: int) -> None:
         first = max(0, self._searched - self._finder.longest)
-        stops, marks = self._finder.find(self._cells[first : max(first, stop)])
+        stops, marks = self._finder.find(readable(self._stream, self._cells[first : max(first, stop)]))
         is_new = first + stops > self._searched
         stops, self._searched = first + stops[is_new], max(self._searched, stop)
         if not len(stops):
@@ -138,13 +132,11 @@ class _Receiver:
 
     def _settle(self, must: bool, at_the_end: bool = False) -> bool:
         """Write the blocks that have ended. False if they have to wait until more show their size."""
-        if self._size is None and len(self._starts) > 1:
+        if self._size is None:
             self._size = self._usual_size(must)
-            if self._size is None and not must:
-                return False
+        if self._size is None and not must:
+            return False
         if len(self._starts) and not self._has_begun:
-            if self._size is None and not must:
-                return False
             self._begin()
         if self._size:
             self._add_lost_marks(at_the_end)
@@ -185,8 +177,8 @@ class _Receiver:
                     start["hurt"] = start["unmarked"] = True
                     self._starts = np.append(start, self._starts)
                     return
-        if len(self._unreadable) and self._unreadable[0] < skipped + stream.sync_cells:
-            self._payload.fault(self._no_symbol(self._unreadable[0]))
+        if fault := self._no_symbol(0, skipped + stream.sync_cells):
+            self._payload.fault(fault)
         self.skipped = max(0, self._dropped + skipped)
 
     def _add_lost_marks(self, at_the_end: bool) -> None:
@@ -214,17 +206,10 @@ class _Receiver:
         stream, places = self._stream, starts["cell"]
         count = int(places[1] - places[0]) - stream.sync_cells
         blocks = read_blocks(stream, self._cells, places[:-1], starts["state"][:-1], count)
-        sound = blocks.sound & are_followed_by(self._heads, blocks, self._cells, places[:-1] + max(0, count))
+        sound = blocks.sound & blocks.are_followed_by(self._heads, self._cells, places[:-1] + max(0, count))
         # A damaged sync word is not held against the block before it, nor is the position that looks ahead at it.
         is_data = (blocks.lengths != NO_LENGTH) & (blocks.first_fault >= blocks.positions - stream.ahead)
-        sound = np.where(starts["unmarked"][1:], is_data, sound) & ~starts["hurt"][:-1]
-        if len(self._unreadable):
-            is_clean = np.diff(np.searchsorted(self._unreadable, places - self._tails.shape[1])) == 0
-            sound &= is_clean | (starts["unmarked"][1:] & self._is_readable(places[:-1], places[:-1] + count))
-        return blocks, sound
-
-    def _is_readable(self, starts: Ints, stops: Ints) -> Mask:
-        return np.asarray(np.searchsorted(self._unreadable, starts) == np.searchsorted(self._unreadable, stops))
+        return blocks, np.where(starts["unmarked"][1:], is_data, sound) & ~starts["hurt"][:-1]
 
     def _write_blocks(self, starts: np.ndarray) -> None:
         stream, payload = self._stream, self._payload
@@ -258,10 +243,8 @@ class _Receiver:
         count = (known // stream.step - 2) // 8 * 8 * stream.step
         if count <= 0:
             return
-        places = self._starts["cell"]
-        blocks = read_blocks(stream, self._cells, places, self._starts["state"], count)
-        if not (blocks.first_fault > blocks.positions)[0] or not self._is_readable(places, places + count)[0]:
-            start["hurt"] = True
+        blocks = read_blocks(stream, self._cells, self._starts["cell"], self._starts["state"], count)
+        start["hurt"] |= blocks.first_fault[0] <= blocks.positions
         if start["hurt"] and not self._payload.salvages:
             self._payload.fault(self._fault(start, count, None))
         self._payload.write(blocks.data.tobytes())
@@ -273,9 +256,9 @@ class _Receiver:
         places, trailing = self._starts["cell"], stream.step * stream.table.looks_ahead
         count = len(self._cells) - int(start["cell"]) - trailing
         blocks = read_blocks(stream, self._cells, places, self._starts["state"], count)
-        sound = blocks.sound[0] and not start["hurt"] and self._is_readable(places, places + count + trailing)[0]
+        sound = blocks.sound[0] and not start["hurt"]
         if sound and trailing:
-            sound = are_followed_by(stream.codewords[:, 0], blocks, self._cells, places + count)[0]
+            sound = blocks.are_followed_by(stream.codewords[:, 0], self._cells, places + count)[0]
         size = int(blocks.lengths[0]) + self._early_bytes
         if not sound or (self._size and size > self._size):
             payload.fault(self._fault(start, count, size if sound else None, is_last=True))
@@ -290,11 +273,10 @@ class _Receiver:
     def _fault(self, start: np.void, count: int, size: int | None, is_last: bool = False) -> str:
         """For a block with `count` cells of data still held. It has a `size` if only that is wrong."""
         stream, place = self._stream, int(start["cell"])
-        wrong = self._unreadable[(self._unreadable >= place - stream.sync_cells) & (self._unreadable < place + count)]
         first = max(0, self._dropped + place - self._early * stream.step - stream.sync_cells)
         where = f"cells {first + 1:,} to {min(self.count, self._dropped + place + count):,}"
-        if len(wrong):
-            return self._no_symbol(wrong[0])
+        if fault := self._no_symbol(max(0, place - stream.sync_cells), place + count):
+            return fault
         if start["unmarked"]:
             return f"{where}: the sync mark of this block is damaged"
         if size is not None:
@@ -306,5 +288,7 @@ class _Receiver:
             return f"{where}: cells were lost or gained" + ", or the stream is cut short" * is_last
         return f"{where}: a cell is wrong, cells were lost or gained, or another collection wrote them"
 
-    def _no_symbol(self, place: int) -> str:
-        return f"cell {self._dropped + place + 1:,} is no symbol of this collection"
+    def _no_symbol(self, start: int, stop: int) -> str | None:
+        """The first of these cells that is none, if there is one."""
+        wrong = self._dropped + start + np.flatnonzero(self._cells[start : max(0, stop)] >= self._stream.tiler.alphabet)
+        return f"cell {wrong[0] + 1:,} is no symbol of this collection" if len(wrong) else None

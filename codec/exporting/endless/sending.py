@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 
 from codec.base import Buffer, Cells, engine
-from codec.exporting.endless import stretches
+from codec.exporting.endless.blocks import lay_blocks
 from codec.exporting.stream import Stream
 
 _FEWEST_LANES = 4  # fewer blocks are laid in turn, so that none is laid from a state that it does not start in
@@ -66,9 +66,9 @@ class _Sender:
 
     def _laid(self, data: bytes, positions: int) -> Iterator[Cells]:
         if positions:
-            rows, states = stretches.lay(self._stream, np.frombuffer(data, np.uint8)[None], positions, self._state)
+            rows, states = lay_blocks(self._stream, np.frombuffer(data, np.uint8)[None], positions, self._state)
             self._state = int(states[0])
-            yield stretches.cells_of(self._stream, rows, positions)[0]
+            yield self._stream.tiler.page(rows, positions * self._stream.step).cells()[0]
 
     def _whole_blocks(self, blocks: Cells) -> Cells:
         """Each is a lane. The one before decides its state, so it is laid from each that a sync word may leave."""
@@ -76,7 +76,7 @@ class _Sender:
         data = np.hstack([blocks, np.full((count, 1), stream.end_byte, np.uint8)])
         starts, start_after = np.unique(stream.after_sync, return_inverse=True)
         positions = stream.positions_for(size)
-        laid = [stretches.lay(stream, data, positions, start) for start in starts.tolist()]
+        laid = [lay_blocks(stream, data, positions, start) for start in starts.tolist()]
         rows, ends = map(np.concatenate, zip(*laid, strict=True))  # [start · count + block]
 
         taken = np.empty(count, np.int64)
@@ -85,7 +85,8 @@ class _Sender:
         states = np.append(self._state, ends[taken])
         self._state = int(states[-1])
         sync_words = stream.sync_words.reshape(-1, stream.sync_cells).take(states[:-1], axis=0)
-        return np.hstack([sync_words, stretches.cells_of(stream, rows.take(taken, axis=0), positions)]).ravel()
+        cells = stream.tiler.page(rows.take(taken, axis=0), positions * stream.step).cells()
+        return np.hstack([sync_words, cells]).ravel()
 
 
 def _follow(taken: Buffer, next_starts: Buffer, start: int) -> int:

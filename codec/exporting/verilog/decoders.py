@@ -2,11 +2,12 @@
 
 import numpy as np
 
-from codec.base import Ints, Mask
+from codec.base import Cells, Ints, Mask
 from codec.exporting.machine import Machine
 from codec.exporting.reader import Reader
+from codec.exporting.sources import Blanks
+from codec.exporting.verilog.filling import binary
 from codec.exporting.verilog.hashing import perfect_hash
-from codec.exporting.verilog.module import Module, binary, joined
 from codec.exporting.verilog.tables import MOST_IN_LOGIC, Table, index_bits, value_bits
 
 
@@ -20,44 +21,48 @@ def lane_bits(machine: Machine) -> int:
     return max(machine.data_bits, index_bits(controls))
 
 
-def fill_decoder(decoder: Module, machine: Machine, reader: Reader | None) -> None:
-    stateless = is_stateless(machine, reader)
-    decoder.switches |= {"STATELESS": stateless, "EVERY_KEY": machine.every_key}
+def decoder_blanks(machine: Machine, reader: Reader | None) -> Blanks:
+    """`REGISTER_BITS` counts its line buffer."""
+    blanks = {"STATELESS": is_stateless(machine, reader), "EVERY_KEY": machine.every_key}
     if not reader:
-        _fill_tile_reader(decoder, machine)
-    elif stateless:
-        _fill_stateless(decoder, machine, reader)
-    else:
-        _fill_reader(decoder, machine, reader)
+        return blanks | _of_tiles(machine) | _pieces(machine)
+    if is_stateless(machine, reader):
+        return blanks | _stateless(machine, reader)
+    return blanks | _of_sets(machine, reader) | _pieces(machine)
 
 
-def _fill_tile_reader(decoder: Module, machine: Machine) -> None:
-    decoder.tables["choices"] = Table((machine.data_bits + 1, machine.choices_by_kind().T.ravel()))
+def _of_tiles(machine: Machine) -> Blanks:
     line_bits = machine.tiler.overlap[1] * machine.piece_size[0] * machine.cell_bits
-    decoder.constants["LINE_BITS"] = line_bits
-    decoder.state_bits += line_bits * (len(machine.first_line) - 1)
-    _fill_pieces(decoder, machine)
+    return {
+        "choices": Table((machine.data_bits + 1, machine.choices_by_kind().T.ravel())),
+        "LINE_BITS": line_bits,
+        "REGISTER_BITS": line_bits * (len(machine.first_line) - 1),
+    }
 
 
-def _fill_stateless(decoder: Module, machine: Machine, reader: Reader) -> None:
+def _stateless(machine: Machine, reader: Reader) -> Blanks:
     """Each question has a table of its own. So that of the data is free to hold anything where the cells are none."""
     choices = reader.choices()[: machine.sights]
     if 1 << machine.key_bits <= MOST_IN_LOGIC:
-        decoder.switches["EVERY_KEY"] = True
-        decoder.constants["PIECE_BITS"] = machine.key_bits
-        of_pieces, choices = choices[: len(machine.pieces)], np.full(1 << machine.key_bits, machine.no_choice)
-        choices[machine.keys(machine.pieces)] = of_pieces
+        pieces = {"EVERY_KEY": True, "PIECE_BITS": machine.key_bits}
+        choices = np.append(choices[: len(machine.pieces)], machine.no_choice)[machine.key_pieces()]
     else:
-        _fill_pieces(decoder, machine)
+        pieces = _pieces(machine)
 
     damaged, control, value = _said(machine, choices)
     is_data, is_control = ~damaged & ~control, ~damaged & control
-    decoder.tables["is_data"] = Table((1, is_data))
-    decoder.tables["data_of"] = Table((lane_bits(machine), value), used=is_data)
-    decoder.switches["READS_CONTROLS"] = bool(is_control.any())
-    if is_control.any():
-        decoder.tables["is_control"] = Table((1, is_control))
-        decoder.tables["control_of"] = Table((lane_bits(machine), value), used=is_control)
+    blanks = pieces | {
+        "REGISTER_BITS": 0,
+        "READS_CONTROLS": is_control.any(),
+        "is_data": Table((1, is_data)),
+        "data_of": Table((lane_bits(machine), value), used=is_data),
+    }
+    if not is_control.any():
+        return blanks
+    return blanks | {
+        "is_control": Table((1, is_control)),
+        "control_of": Table((lane_bits(machine), value), used=is_control),
+    }
 
 
 def _said(machine: Machine, choices: Ints) -> tuple[Mask, Mask, Ints]:
@@ -74,15 +79,11 @@ def _said_fields(machine: Machine, choices: Ints) -> list[tuple[int, Ints]]:
     return [(1, damaged.astype(int)), (control_bits, control.astype(int)), (lane_bits(machine), value)]
 
 
-def _fill_reader(decoder: Module, machine: Machine, reader: Reader) -> None:
-    placing = reader.placing
+def _of_sets(machine: Machine, reader: Reader) -> Blanks:
+    placing, blanks = reader.placing, Blanks()
     right_bits, down_bits = value_bits(placing.link), index_bits(reader.aboves)
-    fields = [(right_bits, reader.right)]
-    line_bits = 0
-    if machine.has_words:
-        fields.append((down_bits, reader.down))
-        line_bits = down_bits
-    choices = None
+    line_bits = down_bits if machine.has_words else 0
+    fields = [(right_bits, reader.right), (line_bits, reader.down)]  # one of no bits is left out
     if machine.looks_ahead:
         marks = reader.marks(guessing=True)  # rows that are alike take fewer gates
         group_bits, mark_bits = index_bits(len(marks.choices) // marks.group_size), index_bits(marks.group_size)
@@ -91,24 +92,26 @@ def _fill_reader(decoder: Module, machine: Machine, reader: Reader) -> None:
         if machine.looks_below:
             fields.append((mark_bits, marks.upper_marks))
             line_bits += 2 + group_bits + mark_bits
-        choices = Table(*_said_fields(machine, marks.choices))
-        decoder.constants |= {"GROUP_BITS": group_bits, "MARK_BITS": mark_bits}
+        blanks = {
+            "GROUP_BITS": group_bits,
+            "MARK_BITS": mark_bits,
+            "choices": Table(*_said_fields(machine, marks.choices)),
+        }
     else:
         fields += _said_fields(machine, reader.choices())
 
     if placing.owners is None:
-        decoder.tables["entries"] = Table(*fields)
+        tables = {"entries": Table(*fields)}
     else:
-        decoder.tables["entries"] = Table((right_bits, placing.owners), *fields)
-        decoder.tables["fallbacks"] = Table(*((width, values[: reader.symbols]) for width, values in fields))
-    if choices:
-        decoder.tables["choices"] = choices
-    if machine.has_words:
-        decoder.tables["first_line"] = Table((down_bits, reader.first_line))
-    decoder.state_bits += line_bits * (len(machine.first_line) - 1)
-    decoder.switches["INTERLEAVED"] = placing.owners is not None
+        fallbacks = Table(*((width, values[: reader.symbols]) for width, values in fields))
+        tables = {"entries": Table((right_bits, placing.owners), *fields), "fallbacks": fallbacks}
     place_bits = index_bits(len(placing.content))
-    decoder.constants |= {
+    return {
+        **tables,
+        **blanks,
+        "first_line": Table((down_bits, reader.first_line)) if machine.has_words else None,
+        "REGISTER_BITS": line_bits * (len(machine.first_line) - 1),
+        "INTERLEAVED": placing.owners is not None,
         "RIGHT_BITS": right_bits,
         "DOWN_BITS": down_bits,
         "START_LINK": reader.start_link,
@@ -120,24 +123,28 @@ def _fill_reader(decoder: Module, machine: Machine, reader: Reader) -> None:
         "HIDDEN_SYMBOL": reader.symbols - 1,
         "SYMBOL_BITS": index_bits(reader.symbols),
     }
-    _fill_pieces(decoder, machine)
 
 
-def _fill_pieces(decoder: Module, machine: Machine) -> None:
+def _pieces(machine: Machine) -> Blanks:
     count, piece_bits = len(machine.pieces), index_bits(machine.sights)
-    decoder.constants["PIECE_BITS"] = piece_bits
     if machine.every_key:
-        return
+        return {"PIECE_BITS": piece_bits}
     hashed = perfect_hash(machine.bits(machine.pieces))
     slot_bits = len(hashed.second_masks)
     piece = np.full(1 << slot_bits, count)
     piece[hashed.slots] = np.arange(count)
     keys = [*machine.keys(machine.pieces), 0]
-    decoder.tables["shifts"] = Table((slot_bits, hashed.shifts))
-    decoder.tables["slots"] = Table((machine.key_bits, [keys[each] for each in piece.tolist()]), (piece_bits, piece))
-    decoder.constants |= {
+    return {
+        "PIECE_BITS": piece_bits,
         "NO_PIECE": count,
         "SLOT_BITS": slot_bits,
-        "BUCKET_MASKS": joined(map(binary, hashed.first_masks[::-1] > 0)),
-        "SLOT_MASKS": joined(map(binary, hashed.second_masks[::-1] > 0)),
+        "BUCKET_MASKS": _masks(hashed.first_masks),
+        "SLOT_MASKS": _masks(hashed.second_masks),
+        "shifts": Table((slot_bits, hashed.shifts)),
+        "slots": Table((machine.key_bits, [keys[each] for each in piece.tolist()]), (piece_bits, piece)),
     }
+
+
+def _masks(masks: Cells) -> str:
+    """One to a line, from the hash's highest bit."""
+    return "{\n" + ",\n".join(f"        {binary(mask > 0)}" for mask in masks[::-1]) + "\n    }"

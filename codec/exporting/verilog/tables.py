@@ -24,8 +24,10 @@ class Table:
 
     def __init__(self, *fields: tuple[int, Ints | Mask | Sequence[int]], used: Mask | None = None) -> None:
         self._widths = [width for width, _ in fields if width]
-        self._columns = [list(map(int, values)) for width, values in fields if width]
-        self.width, self.length = sum(self._widths), len(self._columns[0])
+        self.width, self.length = sum(self._widths), len(fields[0][1])
+        self._given = [0] * self.length
+        for width, values in (field for field in fields if field[0]):
+            self._given = [entry << width | int(value) for entry, value in zip(self._given, values, strict=True)]
         self._used = np.ones(self.length, bool) if used is None else used
         self.place_bits = index_bits(self.length)
         self.is_memory = self.length > MOST_IN_LOGIC
@@ -33,12 +35,9 @@ class Table:
     @cached_property
     def entries(self) -> list[int]:
         """As the module has them, the unused ones too."""
-        if not self.is_memory:
-            return [int("".join(map(str, row)), 2) for row in self._bits[: self.length].tolist()]
-        entries = [0] * self.length
-        for width, values in zip(self._widths, self._columns, strict=True):
-            entries = [entry << width | value for entry, value in zip(entries, values, strict=True)]
-        return entries
+        if self.is_memory:
+            return self._given
+        return [int("".join(map(str, row)), 2) for row in self._bits[: self.length].tolist()]
 
     def declaration(self, name: str) -> str:
         """Only a memory needs one."""
@@ -50,11 +49,7 @@ class Table:
     @cached_property
     def _bits(self) -> Bits:
         """[place, bit from the highest], for every place that an address can name."""
-        columns = [
-            [(value >> shift) & 1 for value in values]
-            for width, values in zip(self._widths, self._columns, strict=True)
-            for shift in reversed(range(width))
-        ]
+        columns = [[(entry >> shift) & 1 for entry in self._given] for shift in reversed(range(self.width))]
         bits = np.full((self.width, 1 << self.place_bits), _ANY, np.int8)
         bits[:, : self.length] = np.where(self._used, columns, _ANY)
         return np.stack([_settled(column) for column in bits], axis=1)

@@ -3,47 +3,39 @@
 import numpy as np
 
 from codec.base import Cells, Ints
-from codec.collections import Scan, StateCollection, Template
-from codec.exporting.c.filling import Blanks
-from codec.exporting.c.pages.layers import fill_layers
+from codec.collections import Scan, Template
+from codec.exporting.c.filling import c_sources, entry_blanks
+from codec.exporting.c.pages.layers import layer_blanks
 from codec.exporting.machine import Machine
 from codec.exporting.reader import Reader
-from codec.exporting.sources import Sources
+from codec.exporting.sources import Blanks, Sources
 
 _KEY_BITS = 32
 _STACK = 384  # bytes allowed for an optimized build, besides its keys. The tests measure it
 
 
 def page_sources(machine: Machine, reader: Reader | None) -> Sources:
-    collection, scan = machine.tiler.collection, machine.scan
-    template = collection.template if isinstance(collection, StateCollection) else None
-    switches = _switches(machine, reader, template)
-    blanks = Blanks(collection.constraint.symbols)
-    _fill_page(blanks, machine)
-    if scan.afresh:
-        _fill_grid(blanks, machine, scan)
-    else:
-        _fill_scan(blanks, machine, scan)
+    scan, template = machine.scan, machine.tiler.template
+    blanks = _switches(machine, reader, template) | _page(machine) | (_grid if scan.afresh else _scan)(machine, scan)
     if scan.closings:
-        _fill_closing(blanks, machine, scan.closings.cells(scan.width * scan.height))
-    if switches["ONE_BIT"]:
-        _fill_one_bit(blanks, machine)
+        blanks |= _closing(machine, scan.closings.cells(scan.width * scan.height))
+    if blanks["ONE_BIT"]:
+        listed = np.stack([machine.first[:-1], machine.first[1:] - 1], axis=1).ravel()
+        blanks |= _one_bit(machine, listed)
     else:
-        _fill_pieces(blanks, machine)
-        _fill_transitions(blanks, machine)
+        listed = np.argsort(machine.rank, kind="stable") if machine.fixed else np.arange(len(machine.tile))
+        blanks |= _pieces(machine) | _transitions(machine, listed)
+    blanks |= {"right_links": machine.right[listed], "down_links": machine.down[listed]}
     if template:
-        fill_layers(blanks, machine, template, _both(machine) if switches["ONE_BIT"] else np.arange(len(machine.tile)))
+        blanks |= layer_blanks(machine, template, listed)
     if reader:
-        _fill_reader(blanks, machine, reader)
-    if switches["READS_TILES"]:
-        blanks.constants["SYMBOLS"] = machine.sights
-        blanks.tables["choices"] = machine.choices_by_kind()
-
-    stack_bytes = _STACK + blanks.constants.get("KEYS", 0) * _KEY_BITS // 8
-    return blanks.sources("pages", switches, stack_bytes)
+        blanks |= _reader(machine, reader)
+    elif machine.fixed:
+        blanks |= {"SYMBOLS": machine.sights, "choices": machine.choices_by_kind()}
+    return c_sources("pages", machine, blanks, _STACK + blanks.get("KEYS", 0) * _KEY_BITS // 8)
 
 
-def _switches(machine: Machine, reader: Reader | None, template: Template | None) -> dict[str, bool]:
+def _switches(machine: Machine, reader: Reader | None, template: Template | None) -> Blanks:
     scan, grid = machine.scan, machine.scan.afresh
     in_order = machine.table is not None and machine.table.data is None  # of their cells
     retraces = not (machine.fixed or reader)
@@ -71,15 +63,14 @@ def _switches(machine: Machine, reader: Reader | None, template: Template | None
         "READS_TILES": machine.fixed and grid,
         "READS_SETS": reader is not None,
         "READS_WORDS": machine.has_words and not (machine.fixed and grid),
-        "FORGETS": bool(reader and reader.forgets),
-        "INTERLEAVED": bool(reader and reader.placing.owners is not None),
         "LOOKS_AHEAD": machine.looks_ahead,
         "LOOKS_BELOW": machine.looks_below,
     }
 
 
-def _fill_page(blanks: Blanks, machine: Machine) -> None:
-    blanks.constants |= {
+def _page(machine: Machine) -> Blanks:
+    most_down = int(max(machine.down.max(), machine.first_line.max()))
+    return {
         "CODE_PAGE_BYTES": machine.pages.page_bytes,
         "CODE_PAGE_WIDTH": machine.width,
         "CODE_PAGE_HEIGHT": machine.height,
@@ -90,15 +81,15 @@ def _fill_page(blanks: Blanks, machine: Machine) -> None:
         "START_LINK": machine.start_link,
         "DATA_BITS": machine.data_bits,
         "CONTEXTS": len(machine.first) - 1,
+        "code_down_link": most_down,
+        "code_read_link": most_down,
     }
-    most_down = int(max(machine.down.max(), machine.first_line.max()))
-    blanks.types |= {"code_down_link": most_down, "code_read_link": most_down}
 
 
-def _fill_grid(blanks: Blanks, machine: Machine, grid: Scan) -> None:
+def _grid(machine: Machine, grid: Scan) -> Blanks:
     (columns, rows), step = machine.piece_size, machine.tiler.step[0]
     pitch = (grid.turn - 1) * step + columns
-    blanks.constants |= {
+    return {
         "STEP": step,
         "PIECE_COLUMNS": columns,
         "PITCH": pitch,
@@ -109,10 +100,10 @@ def _fill_grid(blanks: Blanks, machine: Machine, grid: Scan) -> None:
     }
 
 
-def _fill_scan(blanks: Blanks, machine: Machine, scan: Scan) -> None:
+def _scan(machine: Machine, scan: Scan) -> Blanks:
     to_the_right = scan.step if machine.twin_states else 0
     to_below = scan.step * len(scan.words) if machine.twin_words else 0
-    blanks.constants |= {
+    return {
         "STEP": scan.step,
         "CODE_HELD_CELLS": scan.step,
         "STRIDE": scan.length,
@@ -122,81 +113,62 @@ def _fill_scan(blanks: Blanks, machine: Machine, scan: Scan) -> None:
         "RUN_ROWS": machine.height - machine.twin_words,
         "RUN_START": scan.length - to_below if machine.twin_words else 0,
         "RUN_END": machine.width - to_the_right,
+        "first_line": machine.first_line,
     }
-    blanks.tables["first_line"] = machine.first_line
 
 
-def _fill_closing(blanks: Blanks, machine: Machine, cells: Cells) -> None:
+def _closing(machine: Machine, cells: Cells) -> Blanks:
     """`cells` is [state, cell]. With one word, a state is its link."""
     bits = 1 << (machine.cell_bits - 1).bit_length()
     spread = np.unpackbits(cells[..., None], axis=2, count=bits, bitorder="little")
     packed = np.packbits(spread.reshape(len(cells), cells.shape[1] * bits), axis=1, bitorder="little")
-    blanks.constants |= {"CLOSING_START": machine.scan.end * machine.scan.step, "CLOSING_BYTES": packed.shape[1]}
-    blanks.constants["PACKED_BITS"] = bits
-    blanks.tables["closings"] = packed
+    return {
+        "CLOSING_START": machine.scan.end * machine.scan.step,
+        "CLOSING_BYTES": packed.shape[1],
+        "PACKED_BITS": bits,
+        "closings": packed,
+    }
 
 
-def _fill_pieces(blanks: Blanks, machine: Machine) -> None:
+def _pieces(machine: Machine) -> Blanks:
     count, cells = machine.pieces.shape
     keys = -(-cells // (_KEY_BITS // machine.cell_bits))
     key_cells = -(-cells // keys)
     padded = np.pad(machine.pieces, ((0, 0), (0, keys * key_cells - cells)))
-    blanks.constants |= {"PIECES": count, "PIECE_CELLS": cells, "CELL_BITS": machine.cell_bits}
-    blanks.constants |= {"KEYS": keys, "KEY_CELLS": key_cells}
-    blanks.tables["piece_keys"] = np.array(machine.keys(padded.reshape(-1, key_cells)))
-    if machine.lists_keys:
-        blanks.tables["key_pieces"] = machine.key_pieces()
+    return {
+        "PIECES": count,
+        "PIECE_CELLS": cells,
+        "CELL_BITS": machine.cell_bits,
+        "KEYS": keys,
+        "KEY_CELLS": key_cells,
+        "piece_keys": np.array(machine.keys(padded.reshape(-1, key_cells))),
+        "key_pieces": machine.key_pieces() if machine.lists_keys else None,
+    }
 
 
-def _fill_transitions(blanks: Blanks, machine: Machine) -> None:
-    order = np.argsort(machine.rank, kind="stable") if machine.fixed else np.arange(len(machine.tile))
-    blanks.constants["TRANSITIONS"] = len(machine.tile)
-    blanks.tables |= {
+def _transitions(machine: Machine, listed: Ints) -> Blanks:
+    """`listed` has the machine's transition for each of the C's."""
+    return {
+        "TRANSITIONS": len(machine.tile),
         "first_transitions": machine.first,
         "by_piece": np.lexsort((machine.piece, machine.context)),
         "first_slots": np.append(machine.start, 0),
-        "pieces": machine.piece[order],
-        "right_links": machine.right[order],
-        "down_links": machine.down[order],
+        "pieces": machine.piece[listed],
     }
 
 
-def _both(machine: Machine) -> Ints:
-    """The first and the last transition of each context, in turn."""
-    return np.stack([machine.first[:-1], machine.first[1:] - 1], axis=1).ravel()
+def _one_bit(machine: Machine, listed: Ints) -> Blanks:
+    """`listed` has the first and the last transition of each context, in turn."""
+    return {"splits": machine.start[listed[1::2]], "flips": 1 - machine.piece[listed[1::2]]}
 
 
-def _fill_one_bit(blanks: Blanks, machine: Machine) -> None:
-    both = _both(machine)
-    last = both[1::2]
-    blanks.tables |= {
-        "splits": machine.start[last],
-        "flips": 1 - machine.piece[last],
-        "right_links": machine.right[both],
-        "down_links": machine.down[both],
-    }
-
-
-def _fill_reader(blanks: Blanks, machine: Machine, reader: Reader) -> None:
-    right, down, scale = reader.right, reader.down, reader.placing.left_scale
-    if reader.forgets:  # the first places have one symbol each; so few links may as well be scaled already
-        right, down, scale = right[: reader.symbols] * scale, down[: reader.symbols], 1
-    blanks.constants |= {
-        "READ_START_LINK": reader.start_link,
-        "LEFT_SCALE": scale,
+def _reader(machine: Machine, reader: Reader) -> Blanks:
+    blanks = entry_blanks(machine, reader)
+    if reader.forgets:  # so few links may as well be scaled already
+        blanks |= {"read_right_links": blanks["read_right_links"] * reader.placing.left_scale, "LEFT_SCALE": 1}
+    return blanks | {
         "SYMBOLS": reader.symbols,
         "IDLE_SYMBOLS": reader.idle_symbols,
+        "code_read_link": reader.aboves - 1,
+        "first_read_line": reader.first_line,
     }
-    blanks.types["code_read_link"] = reader.aboves - 1
-    blanks.tables |= {"read_right_links": right, "read_down_links": down}
-    blanks.tables["first_read_line"] = reader.first_line
-    if reader.placing.owners is not None:
-        blanks.tables["owners"] = reader.placing.owners
-    if not machine.looks_ahead:
-        blanks.tables["choices"] = reader.choices()
-        return
-    marks = reader.marks()
-    blanks.constants |= {"GROUP_SIZE": marks.group_size, "LATER_GROUPS": marks.later_groups}
-    blanks.types["code_group"] = len(marks.choices) - 1
-    blanks.tables |= {"groups": marks.groups, "choices": marks.choices}
-    blanks.tables |= {"left_marks": marks.left_marks, "upper_marks": marks.upper_marks}

@@ -1,22 +1,26 @@
 """A template's layers in few bytes. Layers that agree wherever both matter become one, and what repeats is shared."""
 
+from itertools import accumulate
+
 import numpy as np
 
 from codec.base import Cells, Ints, Mask
 from codec.collections import Template
-from codec.exporting.c.filling import Blanks, bytes_for
+from codec.exporting.c.filling import bytes_for
 from codec.exporting.machine import Machine
+from codec.exporting.sources import Blanks
 
 _FREE = 0  # the layer that keeps all
 _BLOCK_BYTES = 1, 2, 4, 8, 16, 32, 64
 
 
-def fill_layers(blanks: Blanks, machine: Machine, template: Template, listed: Ints) -> None:
+def layer_blanks(machine: Machine, template: Template, listed: Ints) -> Blanks:
     """`listed` has the machine's transition for each of the C's. Where one stands twice, only the second has slots."""
     merged, dropped = _merged(machine, template)
     kept = ~dropped[:, machine.tile[listed]] & (listed != np.append(listed[1:], -1))
-    _fill_blocks(blanks, np.packbits(kept, axis=1, bitorder="little"))
-    _fill_runs(blanks, machine, merged[template.layer[: machine.scan.end]])
+    packed = np.packbits(kept, axis=1, bitorder="little")
+    blocks = min((_in_blocks(packed, size) for size in _BLOCK_BYTES), key=_bytes_of)
+    return blocks | _runs(machine, merged[template.layer[: machine.scan.end]])
 
 
 def _merged(machine: Machine, template: Template) -> tuple[Ints, Mask]:
@@ -45,37 +49,30 @@ def _numbers(masks: Mask) -> list[int]:
     return [int.from_bytes(row.tobytes(), "little") for row in np.packbits(masks, axis=1, bitorder="little")]
 
 
-def _fill_blocks(blanks: Blanks, kept: Cells) -> None:
-    """`kept` is [layer, byte]. The blocks have the size that takes the fewest bytes in all."""
-
-    def cut(size: int) -> tuple[Cells, Ints]:
-        padded = np.pad(kept, ((0, 0), (0, -kept.shape[1] % size)))
-        blocks, block_of = np.unique(padded.reshape(-1, size), axis=0, return_inverse=True)
-        return blocks, block_of
-
-    def all_bytes(both: tuple[Cells, Ints]) -> int:
-        blocks, block_of = both
-        return blocks.size + block_of.size * bytes_for(len(blocks) - 1)
-
-    blocks, block_of = min(map(cut, _BLOCK_BYTES), key=all_bytes)
-    blanks.constants |= {"BLOCK_BYTES": blocks.shape[1], "LAYER_BLOCKS": len(block_of) // len(kept)}
-    blanks.tables |= {"layer_blocks": block_of, "block_bytes": blocks.ravel()}
+def _in_blocks(kept: Cells, size: int) -> Blanks:
+    """`kept` is [layer, byte]."""
+    padded = np.pad(kept, ((0, 0), (0, -kept.shape[1] % size)))
+    blocks, block_of = np.unique(padded.reshape(-1, size), axis=0, return_inverse=True)
+    return {
+        "BLOCK_BYTES": size,
+        "LAYER_BLOCKS": len(block_of) // len(kept),
+        "layer_blocks": block_of,
+        "block_bytes": blocks.ravel(),
+    }
 
 
-def _fill_runs(blanks: Blanks, machine: Machine, layer: Ints) -> None:
+def _bytes_of(blocks: Blanks) -> int:
+    return len(blocks["block_bytes"]) + len(blocks["layer_blocks"]) * bytes_for(blocks["layer_blocks"].max())
+
+
+def _runs(machine: Machine, layer: Ints) -> Blanks:
     """`layer` is that of each position."""
     scan = machine.scan
     row, column = np.divmod(np.arange(len(layer)) * scan.step, scan.length)
     is_last = np.append((layer[1:] != layer[:-1]) | (row[1:] != row[:-1]), True)
     runs = np.stack([column[is_last] + 1, layer[is_last]], axis=1)
-    listed: list[Ints] = []
-    first_of: dict[bytes, int] = {}
-    first_runs, count = [], 0
-    for own in np.split(runs, np.searchsorted(row[is_last], np.arange(1, scan.height))):
-        if own.tobytes() not in first_of:
-            first_of[own.tobytes()] = count
-            listed.append(own)
-            count += len(own)
-        first_runs.append(first_of[own.tobytes()])
-    ends, layers = np.concatenate(listed).T
-    blanks.tables |= {"first_runs": np.array(first_runs), "run_ends": ends, "run_layers": layers}
+    rows = np.split(runs, np.searchsorted(row[is_last], np.arange(1, scan.height)))
+    distinct = {own.tobytes(): own for own in rows}
+    first_of = dict(zip(distinct, accumulate(map(len, distinct.values()), initial=0), strict=False))
+    ends, layers = np.concatenate(list(distinct.values())).T
+    return {"first_runs": np.array([first_of[own.tobytes()] for own in rows]), "run_ends": ends, "run_layers": layers}

@@ -1,10 +1,10 @@
 """A constraint as statements of the test bench, which checks a line of cells with nothing from the code's tables."""
 
 from codec.constraints import Constraint, Rule, RunningSum, rules_of, sums_of
-from codec.exporting.verilog.module import Module
+from codec.exporting.sources import Blanks
 
 
-def add_rules(bench: Module, constraint: Constraint, row_cells: int | None) -> None:
+def rule_blanks(constraint: Constraint, row_cells: int | None) -> Blanks:
     """The line is cut into rows of `row_cells`. With None it is one row."""
     alphabet = constraint.alphabet
     rules = [rule for rule in rules_of(constraint) if not row_cells or rule.width <= row_cells]
@@ -19,9 +19,16 @@ def add_rules(bench: Module, constraint: Constraint, row_cells: int | None) -> N
                 statements.append(_limit(limited, lines, row_cells))
                 lines += (row_cells or 1) if running.down else 1
 
-    bench.switches |= {"IN_ROWS": bool(row_cells), "HAS_RULES": bool(rules), "HAS_SUMS": bool(lines)}
-    bench.constants |= {"ALPHABET": alphabet, "ROW_CELLS": row_cells or 0, "RECENT_BITS": recent_bits, "LINES": lines}
-    bench.statements["RULES"] = statements
+    return {
+        "IN_ROWS": bool(row_cells),
+        "HAS_RULES": bool(rules),
+        "HAS_SUMS": bool(lines),
+        "ALPHABET": alphabet,
+        "ROW_CELLS": row_cells or 0,
+        "RECENT_BITS": recent_bits,
+        "LINES": lines,
+        "RULES": statements,
+    }
 
 
 def _rule(rule: Rule, alphabet: int, row_cells: int | None, recent_bits: int) -> str:

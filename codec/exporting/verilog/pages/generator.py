@@ -2,47 +2,36 @@
 
 import numpy as np
 
-from codec.collections import needs_joining
+from codec.collections import IDLE, Scan, needs_joining
 from codec.exporting.machine import Machine
 from codec.exporting.reader import Reader
-from codec.exporting.sources import Sources
-from codec.exporting.verilog.bench.rules import add_rules
-from codec.exporting.verilog.decoders import fill_decoder
-from codec.exporting.verilog.design import design_of
-from codec.exporting.verilog.module import Constants, Module
-from codec.exporting.verilog.pages.positions import page_constants
+from codec.exporting.sources import Blanks, Sources
+from codec.exporting.verilog.bench.rules import rule_blanks
+from codec.exporting.verilog.decoders import decoder_blanks
+from codec.exporting.verilog.filling import binary, verilog_sources
 from codec.exporting.verilog.tables import Table, index_bits, value_bits
 
 
 def page_sources(machine: Machine, reader: Reader | None) -> Sources:
-    constants: Constants = {
-        "DATA_BITS": machine.data_bits,
-        "CELLS": machine.cells.shape[1],
-        "CELL_BITS": machine.cell_bits,
-    }
-    constants |= page_constants(machine)
-    switches = _switches(machine, constants)
-    counter_bits = index_bits(int(constants["POSITIONS"]))
-    encoder = Module("pages/code_encoder.v", switches | {"DECODER": False}, dict(constants), state_bits=counter_bits)
-    decoder = Module("pages/code_decoder.v", switches | {"DECODER": True}, dict(constants), state_bits=counter_bits)
-    bench = Module("pages/code_tb.v", dict(switches), dict(constants))
-    _fill_encoder(encoder, machine)
-    if switches["CLOSES"]:
-        _add_closing(encoder, machine)
-    fill_decoder(decoder, machine, reader)
-    if switches["JOINS"]:
-        add_rules(bench, machine.tiler.collection.obeys, row_cells=None)
-    return design_of({"encoder": encoder, "decoder": decoder}, bench)
+    scan = machine.scan
+    common = _page(machine) | (_grid if scan.afresh else _stream)(machine, scan)
+    common |= _switches(machine, common["POSITIONS"])
+    encoder = common | {"DECODER": False} | _encoder(machine) | (_closing(machine) if common["CLOSES"] else {})
+    decoder = common | {"DECODER": True} | decoder_blanks(machine, reader)
+    for module in encoder, decoder:
+        module["REGISTER_BITS"] += index_bits(common["POSITIONS"])  # its counter
+    rules = rule_blanks(machine.tiler.collection.obeys, row_cells=None) if common["JOINS"] else {}
+    return verilog_sources("pages", {"encoder": encoder, "decoder": decoder}, common | rules)
 
 
-def _switches(machine: Machine, constants: Constants) -> dict[str, bool]:
+def _switches(machine: Machine, positions: int) -> Blanks:
     grid = machine.scan.afresh
     return {
         "GRID": grid,
         "SHARES_ROWS": machine.tiler.overlap[1] > 0,
         "HAS_WORDS": machine.has_words,
         "HAS_HIDDEN": machine.has_hidden,
-        "ALL_CARRY": not grid and not machine.has_hidden and constants["WORDS"] == constants["POSITIONS"],
+        "ALL_CARRY": not grid and not machine.has_hidden and machine.scan.positions == positions,
         "CLOSES": machine.scan.end < machine.scan.opened().end,
         "JOINS": _is_one_line(machine),
         "HAS_ROLES": True,
@@ -62,19 +51,18 @@ def _is_one_line(machine: Machine) -> bool:
     return machine.scan.closings is not None or needs_joining(machine.tiler.collection.obeys)
 
 
-def _fill_encoder(encoder: Module, machine: Machine) -> None:
+def _encoder(machine: Machine) -> Blanks:
     contexts = len(machine.first) - 1
     has_words = machine.has_words and contexts > 1
-    encoder.switches |= {"HAS_LINKS": contexts > 1, "HAS_WORDS": has_words}
     right_bits = value_bits(machine.right, machine.start_link) if has_words else (contexts - 1).bit_length()
     down_bits = value_bits(machine.down, machine.first_line) if has_words else 0
-    encoder.tables["transitions"] = Table(
-        (machine.key_bits, machine.keys(machine.cells)), (right_bits, machine.right), (down_bits, machine.down)
-    )
-    if has_words and not encoder.switches["GRID"]:
-        encoder.tables["first_line"] = Table((down_bits, machine.first_line))
-    encoder.state_bits += down_bits * (len(machine.first_line) - 1)
-    encoder.constants |= {
+    fields = (machine.key_bits, machine.keys(machine.cells)), (right_bits, machine.right), (down_bits, machine.down)
+    return {
+        "HAS_LINKS": contexts > 1,
+        "HAS_WORDS": has_words,
+        "transitions": Table(*fields),
+        "first_line": Table((down_bits, machine.first_line)) if has_words and not machine.scan.afresh else None,
+        "REGISTER_BITS": down_bits * (len(machine.first_line) - 1),
         "CONTEXT_BITS": index_bits(contexts),
         "RIGHT_BITS": right_bits,
         "DOWN_BITS": down_bits,
@@ -82,7 +70,7 @@ def _fill_encoder(encoder: Module, machine: Machine) -> None:
     }
 
 
-def _add_closing(encoder: Module, machine: Machine) -> None:
+def _closing(machine: Machine) -> Blanks:
     """The low bits of a position's number address its beat of the closing, so that needs no counter of its own."""
     scan = machine.scan
     assert scan.closings
@@ -95,5 +83,74 @@ def _add_closing(encoder: Module, machine: Machine) -> None:
     part = (low_bits - scan.end) % (1 << part_bits)
     keys = machine.keys(beats[state, part % count])
     used = (part < count) & scan.closings.last_states(scan.end)[state]
-    encoder.tables["closings"] = Table((machine.key_bits, keys), used=used)
-    encoder.constants["PART_BITS"] = part_bits
+    return {"closings": Table((machine.key_bits, keys), used=used), "PART_BITS": part_bits}
+
+
+# ---- Where the positions lie, for scan.vh and the test bench ----
+
+
+def _page(machine: Machine) -> Blanks:
+    length = len(machine.first_line)
+    return {
+        "DATA_BITS": machine.data_bits,
+        "CELLS": machine.cells.shape[1],
+        "CELL_BITS": machine.cell_bits,
+        "WIDTH": machine.width,
+        "HEIGHT": machine.height,
+        "PAGE_BYTES": machine.pages.page_bytes,
+        "WORDS": machine.pages.scan.positions,
+        "LINE_DELAY": length - 1,
+        "LINE_PLACE_BITS": index_bits(length - 1),
+        "FIRST_LINKS": length,
+        "FIRST_PLACE_BITS": index_bits(length),
+    }
+
+
+def _grid(machine: Machine, grid: Scan) -> Blanks:
+    (columns, rows), (step, step_down) = machine.piece_size, machine.tiler.step
+    shared, shared_rows = grid.overlap
+    row, column = np.indices((rows, columns))
+    all_rows = grid.rows + grid.cut_row
+    return {
+        "POSITIONS": all_rows * grid.turn,
+        "COLUMNS": grid.turn,
+        "TILE_COLUMNS": columns,
+        "SHARED_COLUMNS": shared,
+        "SHARED_ROWS": shared_rows,
+        "STEP": step,
+        "ROW_BITS": index_bits(all_rows),
+        "COLUMN_BITS": index_bits(grid.turn),
+        "LAST_ROW": all_rows - 1,
+        "LAST_WHOLE_ROW": grid.rows - 1,
+        "LAST_COLUMN": grid.turn - 1,
+        "LAST_WHOLE_COLUMN": grid.columns - 1,
+        "OWN_ROWS": binary(row >= shared_rows),
+        "OWN_COLUMNS": binary(column >= shared),
+        "LOWEST_SHOWN": binary((all_rows - 1) * step_down + row < machine.height),
+        "RIGHTMOST_SHOWN": binary((grid.turn - 1) * step + column < machine.width),
+        "FROM_THE_LEFT": binary((column < shared).repeat(machine.cell_bits)),
+    }
+
+
+def _stream(machine: Machine, scan: Scan) -> Blanks:
+    positions, cutoff = scan.opened().end, scan.cutoff  # a closing takes beats too
+    recent = max(0, cutoff - len(scan.carries))
+    last_data = recent + int(np.flatnonzero(scan.kinds(recent, cutoff) & IDLE == 0)[-1])
+    completing = last_data + scan.ahead
+    return {
+        "POSITIONS": positions,
+        "STEP": scan.step,
+        "STRIDE": scan.length,
+        "TO_BELOW": scan.step * len(scan.words),
+        "ROW_BITS": index_bits(machine.height),
+        "COLUMN_BITS": (2 * (scan.length + scan.step)).bit_length(),
+        "LAST_ROW": machine.height - 1,
+        "COMPLETING_ROW": completing * scan.step // scan.length,
+        "COMPLETING_COLUMN": completing * scan.step % scan.length,
+        "POSITION_BITS": index_bits(positions),
+        "LAST_DATA": last_data,
+        "LAST_LAID": scan.end - 1,
+        "LAST_POSITION": positions - 1,
+        "COMPLETING_POSITION": completing,
+        "LAST_SHOWN": binary((positions - 1) * scan.step + np.arange(scan.step) < machine.width * machine.height),
+    }

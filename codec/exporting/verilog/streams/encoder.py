@@ -6,9 +6,10 @@ import numpy as np
 
 from codec.base import Ints
 from codec.exporting.machine import Machine
+from codec.exporting.sources import Blanks
 from codec.exporting.stream import Stream
 from codec.exporting.verilog.decoders import lane_bits
-from codec.exporting.verilog.module import Module, concatenated
+from codec.exporting.verilog.filling import concatenated
 from codec.exporting.verilog.tables import Table, index_bits
 
 
@@ -22,7 +23,7 @@ class _Kind(NamedTuple):
     column_bits: int
 
 
-def fill_encoder(encoder: Module, stream: Stream, machine: Machine) -> None:
+def encoder_blanks(stream: Stream, machine: Machine, lanes: int) -> Blanks:
     state_bits, control_bits = _state_bits(stream), max(0, stream.controls - 1).bit_length()
     kinds = []
     if stream.sync_length > 1:
@@ -38,22 +39,18 @@ def fill_encoder(encoder: Module, stream: Stream, machine: Machine) -> None:
     table = _table_of(np.arange(1 << lane_bits(machine)) % stream.first_control, stream, machine)
     kinds.append(_Kind("transitions", table, "", "its_data[lane*DATA_BITS +: DATA_BITS]", lane_bits(machine)))
 
-    if table.is_memory:
-        _look_up_in_one_memory(encoder, kinds, state_bits)
-    else:
-        _look_up_in_each(encoder, kinds, state_bits)
-    encoder.switches |= {
+    look_up = _look_up_in_one_memory if table.is_memory else _look_up_in_each
+    return look_up(kinds, state_bits) | {
         "HAS_LINKS": state_bits > 0,
         "NUMBERS_CONTROLS": control_bits > 0,
         "IN_A_MEMORY": table.is_memory,
-    }
-    encoder.constants |= {
         "STATE_BITS": state_bits,
         "START": stream.table.start,
         "CONTROL_BITS": control_bits,
         "PART_BITS": index_bits(stream.sync_length),
         "LAST_PART": stream.sync_length - 1,
-        "SOURCE_BITS": index_bits(2 * encoder.lanes),
+        "SOURCE_BITS": index_bits(2 * lanes),
+        "REGISTER_BITS": 0,
     }
 
 
@@ -76,31 +73,30 @@ def _sync_words(stream: Stream, machine: Machine) -> _Kind:
     return _Kind("sync_words", table, "syncs[lane]", "parts[lane*PART_BITS +: PART_BITS]", part_bits)
 
 
-def _look_up_in_each(encoder: Module, kinds: list[_Kind], state_bits: int) -> None:
+def _look_up_in_each(kinds: list[_Kind], state_bits: int) -> Blanks:
     statements: list[str] = []
     for kind in kinds:
-        encoder.tables[kind.name] = kind.table
         opening = ("else " if statements else "") + (f"if ({kind.condition}) " if kind.condition else "")
         address = _address(kind, state_bits, kind.table.place_bits)
         statements.append(f"{opening}{_found(state_bits)} = {kind.name}({address});")
-    encoder.statements["LOOK_UP"] = statements
+    return {"LOOK_UP": statements, **{kind.name: kind.table for kind in kinds}}
 
 
-def _look_up_in_one_memory(encoder: Module, kinds: list[_Kind], state_bits: int) -> None:
+def _look_up_in_one_memory(kinds: list[_Kind], state_bits: int) -> Blanks:
     """Block memory needs a register right behind it, so the kinds are told apart in the address. Data comes first."""
     entries: list[int] = []
     starts = {}
     for kind in reversed(kinds):
         starts[kind.name] = len(entries)
         entries += kind.table.entries
-    encoder.tables["transitions"] = memory = Table((kinds[0].table.width, entries))
+    memory = Table((kinds[0].table.width, entries))
 
     *others, data = kinds
     lines = [f"{_found(state_bits)} = transitions("]
     for kind in others:
         address = _address(kind, state_bits, memory.place_bits)
         lines.append(f"    {kind.condition} ? {memory.place_bits}'d{starts[kind.name]} + {address} :")
-    encoder.statements["LOOK_UP"] = [*lines, f"    {_address(data, state_bits, memory.place_bits)}", ");"]
+    return {"LOOK_UP": [*lines, f"    {_address(data, state_bits, memory.place_bits)}", ");"], "transitions": memory}
 
 
 def _found(state_bits: int) -> str:

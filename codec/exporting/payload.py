@@ -1,4 +1,4 @@
-"""Writing the blocks of a stream in their places, and noting what is lost."""
+"""Writing the blocks of a stream, or bare pages, in their places, and noting what is lost."""
 
 from typing import IO
 
@@ -15,7 +15,7 @@ class Payload:
         self._damaged_cells = 0  # since then
         self._faults: list[str] = []
         self._count = 0
-        self._lost: Lost = []
+        self.lost: Lost = []
 
     def write(self, data: bytes) -> None:
         """Bytes of a block that has yet to end."""
@@ -37,7 +37,7 @@ class Payload:
         if self._count <= MOST_NAMED:
             self._faults.append(fault)
 
-    def damaged(self, data: bytes, cells: int, usual: tuple[int, int] | None) -> None:
+    def damaged(self, data: bytes, cells: int = 0, usual: tuple[int, int] | None = None) -> None:
         """`usual` is the bytes and the cells of a block. Damage takes the room of the blocks that it is as long as."""
         self._damaged_cells += cells
         if usual:
@@ -56,16 +56,13 @@ class Payload:
         return self._damaged_cells > 0 and self._damaged_cells + cells <= period + 1
 
     def _lose(self, start: int, stop: int | None) -> None:
-        if self._lost and ((last := self._lost[-1][1]) is None or last >= start):
-            start = self._lost.pop()[0]
+        if self.lost and ((last := self.lost[-1][1]) is None or last >= start):
+            start = self.lost.pop()[0]
         if stop != start:
-            self._lost.append((start, stop))
+            self.lost.append((start, stop))
 
-    def flush(self) -> None:
-        self._output.flush()
-
-    def damage(self) -> DamageError | None:
+    def damage(self, noun: str, *advice: str) -> DamageError | None:
         if not self._count:
             return None
-        more = [f"and {plural(self._count - MOST_NAMED, 'more block')}"] if self._count > MOST_NAMED else []
-        return DamageError("\n".join(self._faults + more), self._lost)
+        more = [f"and {plural(self._count - MOST_NAMED, f'more {noun}')}"] if self._count > MOST_NAMED else []
+        return DamageError("\n".join([*self._faults, *more, *advice]), self.lost)
