@@ -1,20 +1,19 @@
 """A constraint: an alphabet, with forbidden patterns, limits on windows, lists of allowed blocks and running sums."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from copy import copy
 from dataclasses import dataclass, field
-from typing import Any, TypeVar
+from typing import Any
 
-from codec.base import MAX_PATTERNS, MAX_TILE_SIDE, Size, TilesatError, about, quoted
-from codec.constraints.parts import Parts
-from codec.constraints.patterns import CellSets, Pattern, parse_grid, spell_grid, trimmed
+from codec.base import MAX_PATTERNS, MAX_TILE_SIDE, Size, TilesatError, quoted
+from codec.constraints.parts import TOO_MANY, Parts, parse_parts, with_images
+from codec.constraints.patterns import CellSets, Pattern, spell_grid
 from codec.constraints.running import RunningSum, check_sum
 from codec.constraints.spelling import ANY, Spelling, spelling_for
-from codec.constraints.sums import Sum, parse_sum, spell_sum, spell_values
-from codec.constraints.windows import parse_window, spell_window
+from codec.constraints.sums import Sum, spell_sum, spell_values
+from codec.constraints.windows import spell_window
 
-T = TypeVar("T")
-_TOO_MANY = f"the constraint is past the limit of {MAX_PATTERNS:,} patterns"
+_NOUNS = {"forbidden": "pattern", "windows": "window", "allowed": "allowed block", "sums": "sum"}
 _MOST_SUMS = 64  # their states multiply, so far fewer can be met at once
 
 
@@ -43,8 +42,9 @@ class Constraint:
     windows: tuple[str, ...]
     allowed: tuple[Pattern, ...]
     sums: tuple[str, ...]
+    # The columns and the rows that neighbouring tiles share. A sum has no size, and does not count.
+    overlap: Size = field(compare=False, repr=False)
     _parts: Parts = field(compare=False, repr=False)
-    _overlap: Size = field(compare=False, repr=False)
 
     def __init__(
         self,
@@ -58,40 +58,27 @@ class Constraint:
         sums: Iterable[str] = (),
     ) -> None:
         spelling = spelling_for(alphabet, symbols)
-        parts = Parts(
-            _each(forbidden, "pattern", lambda rows: trimmed(parse_grid(rows, spelling))),
-            _each(windows, "window", lambda text: parse_window(text, spelling)),
-            _each(allowed, "allowed block", lambda rows: parse_grid(rows, spelling)),
-            _each(sums, "sum", lambda text: parse_sum(text, spelling)),
-        )
-        _fill(self, parts, spelling, name)
-
-    @property
-    def overlap(self) -> Size:
-        """The columns and the rows that neighbouring tiles share. A sum has no size, and does not count."""
-        return self._overlap
+        stated = _numbered(forbidden=forbidden, windows=windows, allowed=allowed, sums=sums)
+        _fill(self, parse_parts(stated, spelling), spelling, name)
 
 
-def _each(items: Iterable[Any], noun: str, parse: Callable[[Any], T]) -> tuple[T, ...]:
-    if isinstance(items, str):
-        raise TilesatError(f"the {'forbidden ' * (noun == 'pattern')}{noun}s must be a list, not one string")
-    parsed = []
-    for number, item in enumerate(items, 1):
-        if number > MAX_PATTERNS:
-            raise TilesatError(_TOO_MANY)
-        with about(f"{noun} {number}"):
-            parsed.append(parse(item))
-    return tuple(parsed)
+def _numbered(**lists: Iterable[Any]) -> Iterator[tuple[str, str, Any]]:
+    for kind, items in lists.items():
+        if isinstance(items, str):
+            raise TilesatError(
+                f"the {'forbidden ' * (kind == 'forbidden')}{_NOUNS[kind]}s must be a list, not one string"
+            )
+        yield from ((kind, f"{_NOUNS[kind]} {number}", item) for number, item in enumerate(items, 1))
 
 
 def _fill(constraint: Constraint, parts: Parts, spelling: Spelling, name: str) -> None:
     if max(len(parts.forbidden), len(parts.windows), len(parts.allowed)) > MAX_PATTERNS:
-        raise TilesatError(_TOO_MANY)
+        raise TilesatError(TOO_MANY)
     if len(parts.sums) > _MOST_SUMS:
         raise TilesatError(f"the constraint is past the limit of {_MOST_SUMS} sums")
     if not all(grid and grid[0] for grid in parts.allowed):
         raise TilesatError("an allowed block has no cell")
-    pictures = [(1, 1), *parts.picture_sizes()]
+    pictures = [(1, 1), *((len(grid[0]), len(grid)) for grid in parts.forbidden + parts.allowed)]
     if max(map(max, pictures)) > MAX_TILE_SIDE:
         raise TilesatError(f"a pattern is past the limit of {MAX_TILE_SIDE} cells a side")
     width, height = map(max, zip(*pictures, *((window.width, window.height) for window in parts.windows), strict=True))
@@ -109,7 +96,7 @@ def _fill(constraint: Constraint, parts: Parts, spelling: Spelling, name: str) -
         allowed=tuple(spell_grid(grid, spelling) for grid in parts.allowed),
         sums=tuple(spell_sum(stated, spelling) for stated in parts.sums),
         _parts=parts,
-        _overlap=(width - 1, height - 1),
+        overlap=(width - 1, height - 1),
     )
 
 
@@ -164,6 +151,11 @@ def renamed(constraint: Constraint, name: str) -> Constraint:
     twin = copy(constraint)
     vars(twin)["name"] = name
     return twin
+
+
+def with_symmetries(constraint: Constraint, symmetries: Iterable[str], name: str) -> Constraint:
+    parts = with_images(parts_of(constraint), symmetries, constraint.symbols)
+    return from_parts(parts, Spelling(constraint.symbols), name)
 
 
 def transposed(constraint: Constraint) -> Constraint:

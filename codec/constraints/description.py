@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from codec.base import MAX_TILE_SIDE, plural
 from codec.constraints.constraint import Constraint, parts_of, sums_of
 from codec.constraints.spelling import Spelling
+from codec.constraints.windows import Window
 
 _FIRST_FEW, _LONGEST = 4, 40
 
@@ -16,23 +17,19 @@ def symbols_in_words(constraint: Constraint) -> str:
 
 
 def windows_in_words(constraint: Constraint) -> list[str]:
-    lines = []
-    for window in parts_of(constraint).windows:
-        width, height, symbols, least, most = window
-        if least == most:
-            count = f"exactly {most}"
-        else:
-            count = (
-                f"at most {most}"
-                if not least
-                else f"at least {least}"
-                if most == window.cells
-                else f"{least} to {most}"
-            )
-        lines.append(
-            f"in every {width}x{height} window, {count} of the cells hold {Spelling(constraint.symbols).write(symbols)}"
-        )
-    return lines
+    spelling = Spelling(constraint.symbols)
+    return [
+        f"in every {each.width}x{each.height} window, {_count(each)} of the cells hold {spelling.write(each.symbols)}"
+        for each in parts_of(constraint).windows
+    ]
+
+
+def _count(window: Window) -> str:
+    if window.least == window.most:
+        return f"exactly {window.most}"
+    if not window.least:
+        return f"at most {window.most}"
+    return f"at least {window.least}" if window.most == window.cells else f"{window.least} to {window.most}"
 
 
 def sums_in_words(constraint: Constraint) -> list[str]:

@@ -1,18 +1,26 @@
 """What a constraint is made of, once its text is read, and the images of that under symmetries."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import partial
-from typing import NamedTuple, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
-from codec.base import TilesatError, quoted
+from codec.base import MAX_PATTERNS, TilesatError, about, quoted
 from codec.constraints.bases import base_partners
-from codec.constraints.patterns import CellSets
+from codec.constraints.patterns import CellSets, parse_grid, trimmed
 from codec.constraints.spelling import ANY, Spelling
-from codec.constraints.sums import Sum
-from codec.constraints.windows import Window
+from codec.constraints.sums import Sum, parse_sum
+from codec.constraints.windows import Window, parse_window
 
 T = TypeVar("T")
+TOO_MANY = f"the constraint is past the limit of {MAX_PATTERNS:,} patterns"
+OPTIONS = {"forbidden": "forbid", "windows": "window", "allowed": "allow", "sums": "sum"}  # of each kind of part
+_PARSERS: dict[str, Callable[[Any, Spelling], Any]] = {
+    "forbidden": lambda rows, spelling: trimmed(parse_grid(rows, spelling)),
+    "windows": parse_window,
+    "allowed": parse_grid,
+    "sums": parse_sum,
+}
 
 
 @dataclass(frozen=True)
@@ -31,9 +39,6 @@ class Parts:
         valued = (symbols for stated in self.sums for symbols, _ in stated.terms)
         return {window.symbols for window in self.windows}.union(valued, *rows) - {ANY}
 
-    def picture_sizes(self) -> Iterator[tuple[int, int]]:
-        return ((len(grid[0]), len(grid)) for grid in self.forbidden + self.allowed)
-
     def transposed(self) -> "Parts":
         move = _Move(transposes=True)
         return Parts(
@@ -50,6 +55,17 @@ class Parts:
             tuple(grid for grid in self.allowed if len(grid) == 1),
             tuple(stated for stated in self.sums if not stated.down),
         )
+
+
+def parse_parts(stated: Iterable[tuple[str, str, Any]], spelling: Spelling) -> Parts:
+    """From the kind of each part, the place that an error in it names, and its text."""
+    parts: dict[str, list[Any]] = {kind: [] for kind in _PARSERS}
+    for kind, place, text in stated:
+        if len(parts[kind]) == MAX_PATTERNS:
+            raise TilesatError(TOO_MANY)
+        with about(place):
+            parts[kind].append(_PARSERS[kind](text, spelling))
+    return Parts(*map(tuple, parts.values()))
 
 
 class _Move(NamedTuple):
@@ -96,7 +112,7 @@ def _moves(name: str, symbols: str) -> list[_Move]:
     return moves[key]
 
 
-def with_symmetries(parts: Parts, names: Iterable[str], symbols: str) -> Parts:
+def with_images(parts: Parts, names: Iterable[str], symbols: str) -> Parts:
     """The parts and all their images under the named symmetries, combined in any way."""
     closure = partial(_closure, [move for name in names for move in _moves(name, symbols)])
     return Parts(

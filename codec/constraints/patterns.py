@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Sequence
+from contextlib import nullcontext
 
 from codec.base import TilesatError, about, plural, quoted
 from codec.constraints.spelling import ANY, AmbiguousError, Spelling
@@ -51,15 +52,15 @@ def parse_grid(value: str | Sequence[str], spelling: Spelling, lines: Sequence[i
         )
     rows: list[tuple[int, ...]] = []
     for index, text in enumerate(texts):
-        try:
+        with about(f"line {lines[index]}") if lines else nullcontext():
             rows.append((spelling.read(column[index], text),) if column else parse_row(text, spelling))
             if len(rows[-1]) != len(rows[0]):
-                raise _ragged(rows, spelling, on_lines=len(set(lines)) > 1)
-        except TilesatError:
-            if not lines:
-                raise
-            with about(f"line {lines[index]}"):
-                raise
+                apart = "put a blank line between them" if len(set(lines)) > 1 else "give each by itself"
+                raise TilesatError(
+                    f"ragged rows: row {len(rows)} has {plural(len(rows[-1]), 'cell')}, but row 1 has {len(rows[0])}. "
+                    f"If they are separate patterns, {apart}; "
+                    f"if they are one, pad the short rows with {spelling.write(ANY)}"
+                )
     return tuple(rows)
 
 
@@ -70,14 +71,6 @@ def _column_of_numbers(texts: Sequence[str], spelling: Spelling) -> list[str]:
     words = [cleaned(text).strip() for text in texts]
     single = all(_CELL.fullmatch(w) or (spelling.is_number(w) and int(w) < len(spelling.symbols)) for w in words)
     return words if single and any(map(spelling.is_high_level, words)) else []
-
-
-def _ragged(rows: Sequence[Sequence[int]], spelling: Spelling, on_lines: bool) -> TilesatError:
-    return TilesatError(
-        f"ragged rows: row {len(rows)} has {plural(len(rows[-1]), 'cell')}, but row 1 has {len(rows[0])}. "
-        f"If they are separate patterns, {'put a blank line between them' if on_lines else 'give each by itself'}; "
-        f"if they are one, pad the short rows with {spelling.write(ANY)}"
-    )
 
 
 def trimmed(grid: CellSets) -> CellSets:

@@ -5,13 +5,11 @@ import re
 from typing import Any
 
 from codec.base import TilesatError, quoted, whole_number
-from codec.constraints.constraint import Constraint, from_parts, parts_of
-from codec.constraints.parts import with_symmetries
-from codec.constraints.spelling import DIGITS, Spelling
+from codec.constraints.constraint import Constraint, with_symmetries
+from codec.constraints.parts import OPTIONS
+from codec.constraints.spelling import DIGITS
 
-_LISTS = ("forbidden", "windows", "allowed", "sums")
-_OPTIONS = ("forbid", "window", "allow", "sum")  # the same lists, under the names of their options
-_KEYS = ("name", "alphabet", "symbols", *_LISTS, *_OPTIONS, "symmetry")
+_KEYS = ("name", "alphabet", "symbols", *OPTIONS, *OPTIONS.values(), "symmetry")
 
 
 def constraint_to_json(constraint: Constraint) -> dict[str, Any]:
@@ -19,57 +17,52 @@ def constraint_to_json(constraint: Constraint) -> dict[str, Any]:
     if not DIGITS.startswith(constraint.symbols):
         value["symbols"] = constraint.symbols
     value["forbidden"] = list(map(list, constraint.forbidden))
-    if constraint.windows:
-        value["windows"] = list(constraint.windows)
-    if constraint.allowed:
-        value["allowed"] = list(map(list, constraint.allowed))
-    if constraint.sums:
-        value["sums"] = list(constraint.sums)
-    return value
+    others = {
+        "windows": list(constraint.windows),
+        "allowed": list(map(list, constraint.allowed)),
+        "sums": list(constraint.sums),
+    }
+    return value | {kind: parts for kind, parts in others.items() if parts}
 
 
 def constraint_from_json(
     value: object, name: str = "custom", alphabet: int | None = None, symbols: str | None = None
 ) -> Constraint:
     """`name` is the default; an `alphabet` or `symbols` overrides the object's own. Other keys are ignored."""
-    if not isinstance(value, dict) or all(value.get(key) is None for key in _LISTS):
+    if not isinstance(value, dict) or all(value.get(kind) is None for kind in OPTIONS):
         raise TilesatError(
             'a constraint must be an object with a list under "forbidden", "windows", "allowed" or "sums"'
         )
-    for key in _LISTS:
-        if not isinstance(value.get(key), list | None):
-            raise TilesatError(f'"{key}" must be a list, not {quoted(value[key])}')
+    forbidden, windows, allowed, sums = (_listed(value, kind) for kind in OPTIONS)
     if alphabet is None and symbols is None and value.get("alphabet") is not None:
         alphabet = parse_alphabet(value["alphabet"])
     if value.get("name") not in (None, ""):
         name = value["name"]
     if not isinstance(name, str):
         raise TilesatError(f'"name" must be a string, not {quoted(name)}')
-    forbidden, windows, allowed, sums = (value.get(key) or () for key in _LISTS)
     symbols = value.get("symbols") if symbols is None else symbols
     return Constraint(forbidden, alphabet, name, symbols=symbols, windows=windows, allowed=allowed, sums=sums)
 
 
-def constraint_from_written(value: object, name: str, alphabet: int | None, symbols: str | None) -> Constraint:
-    """From a file that someone wrote. It may use the options' names, and any other key may be a rule misspelt."""
+def constraint_from_file(value: object, name: str, alphabet: int | None, symbols: str | None) -> Constraint:
+    """A file that someone wrote may use the options' names, and any other key in it may be a rule misspelt."""
     if isinstance(value, dict) and "constraint" in value:
-        inner = "obeys" if value.get("obeys") else "constraint"
+        inner = value.get("obeys") or value["constraint"]
+        if "tiles" in value:  # a collection, which may hold what keys it likes
+            return constraint_from_json(inner, name, alphabet if symbols is None else None)
         _check_keys(value, ("constraint", "obeys"))
-        value = value[inner]
+        value = inner
     if not isinstance(value, dict):
         return constraint_from_json(value)  # which says what is wanted
     _check_keys(value, _KEYS)
     lists = {
-        key: _listed(value, key) + _listed(value, option)
-        for key, option in zip(_LISTS, _OPTIONS, strict=True)
-        if value.get(key) is not None or value.get(option) is not None
+        kind: _listed(value, kind) + _listed(value, option)
+        for kind, option in OPTIONS.items()
+        if value.get(kind) is not None or value.get(option) is not None
     }
     stated = constraint_from_json(value | lists, name, alphabet, symbols)
     symmetries = [each.strip() for text in _listed(value, "symmetry") for each in str(text).split(",")]
-    if not symmetries:
-        return stated
-    parts = with_symmetries(parts_of(stated), symmetries, stated.symbols)
-    return from_parts(parts, Spelling(stated.symbols), stated.name)
+    return with_symmetries(stated, symmetries, stated.name) if symmetries else stated
 
 
 def _listed(value: dict[str, Any], key: str) -> list[Any]:

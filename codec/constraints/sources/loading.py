@@ -2,10 +2,9 @@
 
 import os
 from bisect import bisect
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from itertools import accumulate
 from pathlib import Path
-from typing import TypeVar
 
 from codec.base import (
     MAX_COLLECTION_BYTES,
@@ -19,18 +18,14 @@ from codec.base import (
     quoted,
     read_text,
 )
-from codec.constraints.constraint import Constraint, from_parts, parts_of, renamed
-from codec.constraints.parts import Parts, with_symmetries
-from codec.constraints.patterns import parse_grid, spell_grid, trimmed
+from codec.constraints.constraint import Constraint, from_parts, parts_of, renamed, with_symmetries
+from codec.constraints.parts import OPTIONS, Parts, parse_parts
 from codec.constraints.rules import rules_of
-from codec.constraints.sources.json_form import constraint_from_json, constraint_from_written, constraint_to_json
+from codec.constraints.sources.json_form import constraint_from_file, constraint_from_json, constraint_to_json
 from codec.constraints.sources.presets import preset, unknown_preset
 from codec.constraints.sources.text_form import constraint_from_text, has_a_setting
 from codec.constraints.spelling import DIGITS, Spelling, spelling_for
-from codec.constraints.sums import parse_sum, spell_sum
-from codec.constraints.windows import parse_window, spell_window
 
-T = TypeVar("T")
 _LONGEST_NAME = 60  # characters
 
 
@@ -59,37 +54,36 @@ def load_constraint(
     >>> load_constraint(symbols="ACGT", forbid=["AAAA"], symmetry=["complement"]).forbidden
     (('AAAA',), ('TTTT',))
     """
-    given = forbid, symmetry, window, allow, sum
-    forbid, symmetry, window, allow, sums = ([v] if isinstance(v, str) else v for v in given)
-    has_parts = bool(forbid or window or allow or sums)
+    symmetry, *lists = (
+        [texts] if isinstance(texts, str) else texts for texts in (symmetry, forbid, window, allow, sum)
+    )
+    options = [
+        (kind, f"--{option} {quoted(text)}", text)
+        for (kind, option), texts in zip(OPTIONS.items(), lists, strict=True)
+        for text in texts or ()
+    ]
     spelling = spelling_for(alphabet, symbols)
-    if source is None and not (has_parts or spelling.declared):
+    if source is None and not (options or spelling.declared):
         raise TilesatError(
             "give a constraint: a preset, a file, or its parts with --forbid, --window, --sum or --allow"
         )
     names, parts = [], Parts()
     if source is not None:
-        base = _load(source, alphabet, None if symbols is None else spelling.symbols)
+        symbols = None if symbols is None else spelling.symbols
+        base = _load(source, alphabet, symbols)
         if symbols is None and alphabet in (None, base.alphabet):
             spelling = Spelling(base.symbols)
-        if not (has_parts or symmetry) and spelling.symbols == base.symbols:
+        if not (options or symmetry) and spelling.symbols == base.symbols:
             return _usable(renamed(base, name) if name else base)
-        names, parts = [base.name], _respelt(base, alphabet, None if symbols is None else spelling.symbols)
-    inline = Parts(
-        _each("--forbid", forbid, lambda text: trimmed(parse_grid(text, spelling))),
-        _each("--window", window, lambda text: parse_window(text, spelling)),
-        _each("--allow", allow, lambda text: parse_grid(text, spelling)),
-        _each("--sum", sums, lambda text: parse_sum(text, spelling)),
-    )
+        names, parts = [base.name], _respelt(base, alphabet, symbols)
+    inline = parse_parts(options, spelling)
     # Building it first settles the alphabet, which the complement and the name need.
     stated = from_parts(parts + inline, spelling, "")
-    spelling = Spelling(stated.symbols)
-    names += _names(parts_of(from_parts(inline, spelling, "")), spelling)
-    if (source is None and not names) or (source is not None and stated.alphabet != base.alphabet):
+    names += _names(from_parts(inline, Spelling(stated.symbols), ""))
+    if not names or (source is not None and stated.alphabet != base.alphabet):
         names.append(f"{stated.alphabet} symbols")
-    closed = with_symmetries(parts_of(stated), symmetry, stated.symbols)
     names += ["in any direction" if each == "all" else each for each in symmetry]
-    return _usable(from_parts(closed, spelling, name or _joined(names)))
+    return _usable(with_symmetries(stated, symmetry, name or _joined(names)))
 
 
 def _usable(constraint: Constraint) -> Constraint:
@@ -98,19 +92,10 @@ def _usable(constraint: Constraint) -> Constraint:
     return constraint
 
 
-def _each(option: str, texts: Sequence[str], parse: Callable[[str], T]) -> tuple[T, ...]:
-    parsed = []
-    for text in texts:
-        with about(f"{option} {quoted(text)}"):
-            parsed.append(parse(text))
-    return tuple(parsed)
-
-
-def _names(parts: Parts, spelling: Spelling) -> list[str]:
-    names = ["no " + "/".join(spell_grid(grid, spelling)) for grid in parts.forbidden]
-    names += ["window " + spell_window(window, spelling) for window in parts.windows]
-    names += ["sum " + spell_sum(stated, spelling) for stated in parts.sums]
-    return names + [plural(len(parts.allowed), "allowed block")] * bool(parts.allowed)
+def _names(constraint: Constraint) -> list[str]:
+    names = ["no " + "/".join(pattern) for pattern in constraint.forbidden]
+    names += ["window " + window for window in constraint.windows] + ["sum " + each for each in constraint.sums]
+    return names + [plural(len(constraint.allowed), "allowed block")] * bool(constraint.allowed)
 
 
 def _joined(names: list[str]) -> str:
@@ -145,13 +130,9 @@ def _load(source: PathLike | Constraint, alphabet: int | None, symbols: str | No
     name = "custom" if source == "-" else Path(Path(source).name.removesuffix(".gz")).stem
     with about(input_name(source)):
         text = _text_of(source)
-        if not _is_json(source, text):
-            return constraint_from_text(text, name, alphabet, symbols)
-        value = parse_json(text)
-        if isinstance(value, dict) and "constraint" in value and "tiles" in value:
-            stored = value.get("obeys") or value["constraint"]  # a collection, which may hold what keys it likes
-            return constraint_from_json(stored, name, alphabet if symbols is None else None)
-        return constraint_from_written(value, name, alphabet, symbols)
+        if _is_json(source, text):
+            return constraint_from_file(parse_json(text), name, alphabet, symbols)
+        return constraint_from_text(text, name, alphabet, symbols)
 
 
 def is_plainly_constraint(path: PathLike) -> bool:

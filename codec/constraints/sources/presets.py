@@ -50,24 +50,21 @@ def preset(text: str) -> Constraint | None:
         limit = match.groups()[1:]
         alone = _rll(limit, _ANY_RUN) if match[1] == "h" else _rll(_ANY_RUN, limit)
         return renamed(alone, f"rll:{match[1]}={_runs(*limit)[2]}")
-    if match := re.fullmatch(r"colouring[:(]?([0-9]{1,9})\)?", spelt):
-        colours = int(match[1])
-        if not 2 <= colours <= MAX_ALPHABET:
-            raise TilesatError(f"colouring:Q takes 2 to {MAX_ALPHABET} colours, not {colours}")
-        pairs = [f"{c}{gap}{c}" for gap in (" ", "/") for c in DIGITS[:colours]]
-        return Constraint(pairs, colours, f"colouring:{colours}")
-    if match := re.fullmatch(r"flash[:(]?([0-9]{1,9})\)?", spelt):
-        return _flash(int(match[1]))
+    if match := re.fullmatch(r"(colouring|flash)[:(]?([0-9]{1,9})\)?", spelt):
+        name, count = match[1], int(match[2])
+        if not 2 <= count <= MAX_ALPHABET:
+            noun = "levels" if name == "flash" else "colours"
+            raise TilesatError(f"{name}:Q takes 2 to {MAX_ALPHABET} {noun}, not {count}")
+        rows = _disturbances(count) if name == "flash" else [(colour, colour) for colour in DIGITS[:count]]
+        return Constraint([gap.join(row) for gap in " /" for row in rows], count, f"{name}:{count}")
     return None
 
 
-def _flash(levels: int) -> Constraint:
-    if not 2 <= levels <= MAX_ALPHABET:
-        raise TilesatError(f"flash:Q takes 2 to {MAX_ALPHABET} levels, not {levels}")
+def _disturbances(levels: int) -> list[tuple[str, ...]]:
+    """The three cells of each pattern of flash:Q."""
     half = (levels + 1) // 2
     victims = {half: f"[0-{half - 1}]"} | {level + 1: DIGITS[level] for level in range(half, levels - 1)}
-    rows = [(f"[{above}-{levels - 1}]", victim, f"[{above}-{levels - 1}]") for above, victim in victims.items()]
-    return Constraint([gap.join(row) for gap in ("", "/") for row in rows], levels, f"flash:{levels}")
+    return [(f"[{above}-{levels - 1}]", victim, f"[{above}-{levels - 1}]") for above, victim in victims.items()]
 
 
 def _rll(across: tuple[str, ...], down: tuple[str, ...]) -> Constraint:

@@ -1,24 +1,21 @@
 """A constraint as a text file: pictures with blank lines between them, and lines like `alphabet: 3`."""
 
 import re
+from collections import defaultdict
 from collections.abc import Callable
-from dataclasses import dataclass, field
 from typing import NamedTuple, TypeVar
 
 from codec.base import MAX_PATTERNS, TilesatError, about, quoted
 from codec.constraints.constraint import Constraint, from_parts
-from codec.constraints.parts import Parts
+from codec.constraints.parts import Parts, parse_parts
 from codec.constraints.patterns import CellSets, cleaned, parse_grid, trimmed
 from codec.constraints.sources.json_form import parse_alphabet
 from codec.constraints.spelling import ANY, SEPARATORS, AmbiguousError, Spelling, spelling_for
-from codec.constraints.sums import parse_sum
-from codec.constraints.windows import parse_window
 
 T = TypeVar("T")
 _SETTING = re.compile(r"(alphabet|symbols|window|allowed|forbidden)s?+\s*+(?:[:=]|$|(?<!\w)|(?=[0-9]))", re.IGNORECASE)
 # Some alphabets can spell "sum" as a pattern, but no pattern has a colon.
 _SUM = re.compile(r"(sum)s?+\s*+(?:[:=]|(?<!\w)|(?=[,;]))(?:(?<=:)|(?=.*:))", re.IGNORECASE)
-_SETTINGS = ("alphabet", "symbols", "window", "sum")
 _SPREADSHEET_ERROR = re.compile(r"#(N/A|NAME\?|(DIV/0|VALUE|REF|NUM|NULL)!)")
 
 
@@ -27,45 +24,38 @@ class _Line(NamedTuple):
     text: str
 
 
-@dataclass
-class _Sorted:
-    """A file's lines by what they say. They are read only once the symbols are known."""
-
-    pictures: dict[str, list[list[_Line]]] = field(default_factory=lambda: {"forbidden": [[]]})
-    settings: dict[str, list[_Line]] = field(default_factory=lambda: {key: [] for key in _SETTINGS})
-    parted: bool = False  # whether a blank line stands between two pictures; one at either end tells nothing
+_Picture = list[_Line]
 
 
 def constraint_from_text(text: str, name: str, alphabet: int | None, symbols: str | None) -> Constraint:
     """An `alphabet` or `symbols` overrides the file's own."""
     lines = _lines(text)
-    found = _sort(lines)
-    own_alphabet = _declared(found.settings["alphabet"], parse_alphabet)
-    own_symbols = _declared(found.settings["symbols"], lambda text: spelling_for(None, text).symbols)
+    settings, pictures, parted = _sorted(lines)
+    own_alphabet = _declared(settings["alphabet"], parse_alphabet)
+    own_symbols = _declared(settings["symbols"], lambda text: spelling_for(None, text).symbols)
     if symbols is None:
         alphabet, symbols = own_alphabet if alphabet is None else alphabet, own_symbols
     spelling = spelling_for(alphabet, symbols)
     _check_comments(lines, spelling)
-    forbidden, allowed = (list(filter(None, found.pictures.get(kind, ()))) for kind in ("forbidden", "allowed"))
-    if "allowed" in found.pictures and not allowed:
+    forbidden, allowed = (list(filter(None, pictures.get(kind, ()))) for kind in ("forbidden", "allowed"))
+    if "allowed" in pictures and not allowed:
         raise TilesatError("no block follows 'allowed:', so nothing would be allowed")
-    if not forbidden and not allowed and not any(found.settings.values()):
+    if not forbidden and not allowed and not any(settings.values()):
         raise TilesatError("the file has no pattern; to forbid nothing, write the line 'alphabet: 2'")
-    windows = _parsed(found.settings["window"], lambda text: parse_window(text, spelling))
-    sums = _parsed(found.settings["sum"], lambda text: parse_sum(text, spelling))
-    parts = Parts(
-        tuple(_pattern(picture, spelling) for picture in forbidden[: MAX_PATTERNS + 1]),
-        tuple(windows.values()),
-        tuple(_grid(picture, spelling) for picture in allowed[: MAX_PATTERNS + 1]),
-        tuple(sums.values()),
+    limits = [(f"{key}s", f"line {number}", limit) for key in ("window", "sum") for number, limit in settings[key]]
+    parts = parse_parts(limits, spelling) + Parts(
+        forbidden=tuple(_pattern(picture, spelling) for picture in forbidden[: MAX_PATTERNS + 1]),
+        allowed=tuple(_grid(picture, spelling) for picture in allowed[: MAX_PATTERNS + 1]),
     )
     constraint = from_parts(parts, spelling, name)
-    if not found.parted:
-        for picture in filter(_on_several_lines, forbidden):
-            if not _plainly_one(picture, spelling, constraint.alphabet):
-                raise _one_or_several(picture, "pattern")
-        for picture in filter(_on_several_lines, allowed):
-            raise _one_or_several(picture, "block")
+    for noun, picture in [("pattern", each) for each in forbidden] + [("block", each) for each in allowed]:
+        may_be_a_list = not parted and picture[0].number < picture[-1].number
+        if may_be_a_list and (noun == "block" or not _plainly_one(picture, spelling, constraint.alphabet)):
+            joined = "/".join(cleaned(line.text).strip() for line in picture)
+            raise AmbiguousError(
+                f"lines {picture[0].number} to {picture[-1].number} may be one {noun}, or {len(picture)}. For one, "
+                f"join its rows on a line, as in {quoted(joined)}. For {len(picture)}, put blank lines between them"
+            )
     return constraint
 
 
@@ -85,7 +75,7 @@ def _setting(content: str) -> tuple[str, str] | None:
     return (match[1].lower(), plain[match.end() :].lstrip(",; \t")) if match else None
 
 
-def _plainly_one(picture: list[_Line], spelling: Spelling, alphabet: int) -> bool:
+def _plainly_one(picture: _Picture, spelling: Spelling, alphabet: int) -> bool:
     """Whether its rows make no sense as a list of forbidden patterns."""
     rows = [cleaned(line.text).strip() for line in picture]
     padded = any(spelling.characters.get(end) == ANY for row in rows for end in (row[0], row[-1]))
@@ -95,63 +85,47 @@ def _plainly_one(picture: list[_Line], spelling: Spelling, alphabet: int) -> boo
     return padded or len(set(grid)) == 1 or leaves_no_choice
 
 
-def _on_several_lines(picture: list[_Line]) -> bool:
-    return picture[0].number < picture[-1].number
+def _sorted(lines: list[str]) -> tuple[dict[str, list[_Line]], dict[str, list[_Picture]], bool]:
+    """The settings by their key, the pictures by their kind, and whether a blank line stands between two of those.
 
-
-def _one_or_several(picture: list[_Line], noun: str) -> AmbiguousError:
-    joined = "/".join(cleaned(line.text).strip() for line in picture)
-    return AmbiguousError(
-        f"lines {picture[0].number} to {picture[-1].number} may be one {noun}, or {len(picture)}. For one, join its "
-        f"rows on a line, as in {quoted(joined)}. For {len(picture)}, put blank lines between them"
-    )
-
-
-def _sort(lines: list[str]) -> _Sorted:
-    found = _Sorted()
-    pictures, after_a_gap = found.pictures["forbidden"], False
+    They are read only once the symbols are known.
+    """
+    settings, kinds = defaultdict[str, list[_Line]](list), {"forbidden": [_Picture()]}
+    pictures, after_a_gap, parted = kinds["forbidden"], False, False
     for number, line in enumerate(lines, 1):
         content, comment, _ = line.partition("#")
         if setting := _setting(content):
             key, value = setting
             if key == "symbols" and comment and not content[-1].isspace():
                 raise TilesatError(f"line {number}: # starts a comment, and cannot be a symbol")
-            if key in found.settings:
-                found.settings[key].append(_Line(number, value))
+            if key not in ("forbidden", "allowed"):
+                settings[key].append(_Line(number, value))
                 continue
-            pictures = found.pictures.setdefault(key, [])
+            pictures = kinds.setdefault(key, [])
             pictures.append([])
-            after_a_gap = False
-            if not (content := value):
-                continue
-        if "/" in content:  # a whole pattern
-            pictures += [[_Line(number, row) for row in content.split("/")], []]
-        elif re.search(r'[^\s,;"]', content):
-            pictures[-1].append(_Line(number, content))
-        else:
-            if not comment and pictures[-1]:
-                pictures.append([])
-                after_a_gap = True
-            continue
-        found.parted |= after_a_gap
-    return found
-
-
-def _parsed(lines: list[_Line], parse: Callable[[str], T]) -> dict[int, T]:
-    """What each line says, by its number."""
-    values = {}
-    for line in lines:
-        with about(f"line {line.number}"):
-            values[line.number] = parse(line.text)
-    return values
+            content, after_a_gap = value, False
+        if re.search(r'[^\s,;"]', content):
+            parted |= after_a_gap
+            rows = [_Line(number, row) for row in content.split("/")]
+            if len(rows) > 1:  # a whole picture
+                pictures += [rows, []]
+            else:
+                pictures[-1] += rows
+        elif pictures[-1] and not comment:
+            pictures.append([])
+            after_a_gap = True
+    return settings, kinds, parted
 
 
 def _declared(lines: list[_Line], parse: Callable[[str], T]) -> T | None:
     """What all of these lines say."""
-    values = _parsed(lines, parse)
-    if other := next((number for number in values if values[number] != values[lines[-1].number]), None):
-        raise TilesatError(f"line {other} and line {lines[-1].number} declare different things; remove one of them")
-    return values[lines[-1].number] if lines else None
+    value = None
+    for number, text in lines:
+        with about(f"line {number}"):
+            before, value = value, parse(text)
+        if before not in (None, value):
+            raise TilesatError(f"line {lines[0].number} and line {number} declare different things; remove one of them")
+    return value
 
 
 def _check_comments(lines: list[str], spelling: Spelling) -> None:
@@ -177,11 +151,11 @@ def _check_comments(lines: list[str], spelling: Spelling) -> None:
             )
 
 
-def _grid(picture: list[_Line], spelling: Spelling) -> CellSets:
+def _grid(picture: _Picture, spelling: Spelling) -> CellSets:
     return parse_grid([line.text for line in picture], spelling, [line.number for line in picture])
 
 
-def _pattern(picture: list[_Line], spelling: Spelling) -> CellSets:
+def _pattern(picture: _Picture, spelling: Spelling) -> CellSets:
     grid = _grid(picture, spelling)
     with about(f"the pattern at line {picture[0].number}"):
         return trimmed(grid)
