@@ -64,11 +64,10 @@ class Constraint:
 
 def _numbered(**lists: Iterable[Any]) -> Iterator[tuple[str, str, Any]]:
     for kind, items in lists.items():
+        noun = _NOUNS[kind]
         if isinstance(items, str):
-            raise TilesatError(
-                f"the {'forbidden ' * (kind == 'forbidden')}{_NOUNS[kind]}s must be a list, not one string"
-            )
-        yield from ((kind, f"{_NOUNS[kind]} {number}", item) for number, item in enumerate(items, 1))
+            raise TilesatError(f"the {'forbidden ' * (noun == 'pattern')}{noun}s must be a list, not one string")
+        yield from ((kind, f"{noun} {number}", item) for number, item in enumerate(items, 1))
 
 
 def _fill(constraint: Constraint, parts: Parts, spelling: Spelling, name: str) -> None:

@@ -2,16 +2,15 @@
 
 from codec.framing.assembling.notes import Recovery
 from codec.framing.decode import Report, decode_array, decode_pages, decode_to
-from codec.framing.encode import Encoded, EncodedStream, encode_raw, encode_stream, encoding
+from codec.framing.encode import EncodedStream, encode_raw, encode_stream, encoding
+from codec.framing.header_frame import plain_quota
 from codec.framing.raw import ascii_to_bits, read_raw
 from codec.framing.sizes import default_page
 from codec.framing.writing.options import EncodeOptions, share_of
-from codec.framing.writing.paged import plain_quota, sure_quota
-from codec.framing.writing.pages import PageWriter
+from codec.framing.writing.pages import PageWriter, sure_quota
 
 __all__ = [
     "EncodeOptions",
-    "Encoded",
     "EncodedStream",
     "PageWriter",
     "Recovery",

@@ -1,11 +1,10 @@
 """From a payload to its pages: the one path of `encode`, for the API and the command."""
 
 import io
-import math
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, nullcontext
 from dataclasses import replace
-from functools import partial
+from itertools import chain
 from typing import IO
 
 import numpy as np
@@ -25,18 +24,16 @@ from codec.base import (
 from codec.collections import Collection, load_collection
 from codec.exporting import Bare, BarePages, send, stream_for, write_bare
 from codec.framing.raw import bits_in, write_raw
-from codec.framing.sizes import default_page
-from codec.framing.spare_frame import PLAIN, WITH_PARITY
+from codec.framing.sizes import CHUNK
 from codec.framing.writing.options import EncodeOptions
-from codec.framing.writing.paged import LOOKAHEAD, plain_quota, write_pages
+from codec.framing.writing.paged import LOOKAHEAD, write_pages
 from codec.framing.writing.pages import PageWriter
-from codec.framing.writing.single import needs_pages, page_for_spares, whole_payload, write_single, write_with_parity
-from codec.framing.writing.spared import SparedWriter
+from codec.framing.writing.single import page_for, whole_payload, write_single
+from codec.framing.writing.spared import write_spared
 from codec.matrices import Page, Stack, check_format_holds, check_matrix_target, write_line_file, write_matrix_file
 from codec.tiling import Tiler, tiler_for
 
 Remarks = Callable[[], list[str]]
-_SMALL_PAGE = 64  # bytes
 _STREAM_CELLS = 1 << 21  # that are made at a time
 
 
@@ -119,17 +116,18 @@ def encode_stream(
         return EncodedStream(tiler, stream, options.sync_every)
     if options.bare and options.page:
         return _bare_pages(stream, BarePages(tiler, options.page, options.fixed), options)
-    pages = PageWriter(tiler, options.page, options.fixed, options.share) if options.page else None
     start = read_up_to(stream, LOOKAHEAD + 1)  # all the payload, unless it is long
-    if options.spare:
-        pages = pages or PageWriter(tiler, page_for_spares(tiler, len(start), options.share), share=options.share)
-        spared = SparedWriter(pages, options.spare, options.transpose)
-        return Encoded(tiler, options, spared.write(start, stream), True, spared.remarks)
-    if pages or (options.width is None and needs_pages(tiler, len(start), options.share)):
-        pages = pages or PageWriter(tiler, default_page(tiler), options.fixed, options.share)
-        return Encoded(tiler, options, write_pages(pages, start, stream), True, partial(_remarks, pages, len(start)))
+    if size := options.page or page_for(tiler, len(start), options):
+        pages = PageWriter(tiler, size, options.fixed, options.share)
+        if options.spare:
+            stacks = write_spared(pages, options.spare, options.transpose, chain([start], chunks_of(stream, CHUNK)))
+        else:
+            stacks = write_pages(pages, start, stream)
+        return Encoded(tiler, options, stacks, True, pages.remarks)
     payload = start if len(start) <= LOOKAHEAD else whole_payload(start, stream, tiler, options, most_cells)
-    return _single_matrix(payload, tiler, options)
+    stack, remarks = write_single(tiler, payload, options)
+    remarks += tiler.width_remarks(stack.like.width, options.fixed)
+    return Encoded(tiler, options, [stack], False, lambda: remarks)
 
 
 def encode_raw(bits: str, tiler: Tiler, options: EncodeOptions) -> Encoded:
@@ -142,32 +140,3 @@ def _bare_pages(stream: IO[bytes], pages: BarePages, options: EncodeOptions) -> 
     holds = f"each bare page holds {plural(pages.page_bytes, 'byte')}; zeros fill the last, and decode gives them too"
     remarks = [holds, *pages.tiler.width_remarks(pages.size[0], options.fixed)]
     return Encoded(pages.tiler, options, write_bare(pages, stream), True, lambda: remarks)
-
-
-def _single_matrix(payload: bytes, tiler: Tiler, options: EncodeOptions) -> Encoded:
-    if options.share:
-        stack, remarks = write_with_parity(tiler, payload, options.width, options.share)
-    else:
-        stack, remarks = Stack.of(write_single(tiler, payload, options.width, options.fixed)), []
-    remarks += tiler.width_remarks(stack.like.width, options.fixed)
-    return Encoded(tiler, options, [stack], False, lambda: remarks)
-
-
-def _remarks(pages: PageWriter, length: int) -> list[str]:
-    remarks = pages.strength()
-    if not pages.fixed and math.prod(pages.size) * math.log2(pages.tiler.alphabet) / 8 < _SMALL_PAGE < length:
-        remarks.append(_small_pages(pages, length if length <= LOOKAHEAD else None))
-    return remarks
-
-
-def _small_pages(pages: PageWriter, length: int | None) -> str:
-    room = pages.room()
-    quota = plain_quota(room, length, pages.share)
-    count = "the pages" if length is None else plural(-(-length // quota), "page")
-    holds = f"{count} hold {plural(quota, 'byte')} of payload each, out of {room}"
-    parts = [f"{holds}: the rest is the frame, a header and a checksum"]
-    if (spared := (WITH_PARITY if pages.share else PLAIN).quota(room)) > quota:
-        parts.append(f"Pages written with --spare have a shorter frame, and hold about {spared}")
-    if not pages.share:
-        parts.append("Pages written with --bare have no frame, so nothing checks their data or their order")
-    return ". ".join(parts)

@@ -3,6 +3,7 @@
 import binascii
 import io
 import zlib
+from bisect import bisect_right
 from dataclasses import dataclass, replace
 from enum import IntEnum
 from functools import cache
@@ -64,6 +65,16 @@ class Header:
         if fixed:
             return 2 * (len(self.pack()) + 2) + self.length + 2 * -(-self.length // BLOCK) + 4
         return len(self.pack()) + self.length + 4
+
+
+def plain_quota(room: int, length: int | None, share: int = 0, fixed: bool = False) -> int:
+    """The payload on each page whose frame has this room. The header grows with the payload's `length`; None is any."""
+    return bisect_right(range(1, room + 1), room, key=lambda quota: longest_frame(quota, length, share, fixed))
+
+
+def longest_frame(quota: int, length: int | None, share: int, fixed: bool) -> int:
+    last = MAX_PAGES - 1 if length is None else length // quota
+    return Header(Kind.LAST_PAGE, quota, last, quota, share=share).frame_size(fixed)
 
 
 def _varint(value: int) -> bytes:

@@ -5,7 +5,7 @@ checksum: a damaged page comes out in a family of its own.
 """
 
 import hashlib
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -57,13 +57,9 @@ class Family(NamedTuple):
     spare_rows: int  # modulo what the form has room for
     tag: int
 
-    def packed(self) -> int:
-        """As one number, so that millions can be sorted."""
-        groups, data_rows, quota = self.grouping
-        return int(_packed(self.form, quota, groups.bit_length() - 1, data_rows - 1, self.spare_rows - 1, self.tag))
-
     @staticmethod
     def unpacked(number: int) -> "Family":
+        """`parse_spares` packs each into one number, so that millions can be sorted."""
         grouping = Grouping(1 << ((number >> 27) & 15), ((number >> 15) & 4095) + 1, 2 * (number >> 33))
         return Family(FORMS[(number >> 31) & 3], grouping, ((number >> 10) & 31) + 1, number & 1023)
 
@@ -142,7 +138,8 @@ def parse_spares(form: Form, clear: Cells, salt: bytes) -> tuple[Spares, Mask]:
     fields, zeros = _parted(fields, zero_bits)
     fields, tags = _parted(fields, tag_bits)
     data_rows, spare_rows = _parted(fields, form.spare_rows)  # each less one
-    families = _packed(form, fronts.shape[1] - form.head, doublings, data_rows, spare_rows, tags)
+    of_size = (form.quota(clear.shape[1]) // 2) << 33 | FORMS.index(form) << 31
+    families = of_size | doublings << 27 | data_rows << 15 | spare_rows << 10 | tags
     payloads = fronts[:, form.head :]
     payloads = np.where(clear[:, :1] < form.old_lead, padded(payloads, indices), payloads)
     return Spares(families, indices, payloads), zeros == 0
@@ -151,9 +148,3 @@ def parse_spares(form: Form, clear: Cells, salt: bytes) -> tuple[Spares, Mask]:
 def _parted(numbers: Ints, low_bits: Ints | int) -> tuple[Ints, Ints]:
     """All but their lowest bits, and those."""
     return np.divmod(numbers, 1 << low_bits)
-
-
-def _packed(form: Form, quota: int, doublings: Any, data_rows: Any, spare_rows: Any, tag: Any) -> Any:
-    """A family as one number, or many at once. The rows count from 0."""
-    of_size = (quota // 2) << 33 | FORMS.index(form) << 31
-    return of_size | doublings << 27 | data_rows << 15 | spare_rows << 10 | tag

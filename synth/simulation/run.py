@@ -77,7 +77,7 @@ def simulate(
     for share in dict.fromkeys(shares):
         writer = PageWriter(tiler_for(loaded), size, share=share)
         points = [Point(share, noise, level) for noise in noises for level in given or _levels_near(writer, noise)]
-        batches.append(Batch(size, seed, range(pages), writer.lone_quota(), points))
+        batches.append(Batch(size, seed, range(pages), writer.quota(writer.room(), length=0), points))
     tried, lost = _counts(loaded, batches, jobs or cores())
     alphabet = loaded.obeys.alphabet
     return [_loss(point, tried[point], lost[point], alphabet, each.quota) for each in batches for point in each.points]

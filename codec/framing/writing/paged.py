@@ -1,20 +1,21 @@
 """Writing a payload of any length onto pages of one size, in bounded memory."""
 
 import hashlib
-from bisect import bisect_right
+import math
 from collections.abc import Iterator
 from dataclasses import replace
 from typing import IO
 
 import numpy as np
 
-from codec.base import MAX_PAGES, Size, TilesatError, engine, ordered_map, read_up_to
-from codec.collections import Certificate, Collection
+from codec.base import MAX_PAGES, TilesatError, engine, ordered_map, plural, read_up_to
 from codec.framing.header_frame import Frames, Header, Kind, digests
-from codec.framing.writing.pages import PageWriter, StallError, sure_room
+from codec.framing.spare_frame import PLAIN, WITH_PARITY
+from codec.framing.writing.pages import PageWriter, StallError
 from codec.matrices import Stack
 
 LOOKAHEAD = 4 << 20  # the bytes that a payload's tag covers; a longer payload is paged by default
+_SMALL_PAGE = 64  # bytes
 
 
 def write_pages(pages: PageWriter, start: bytes, rest: IO[bytes]) -> Iterator[Stack]:
@@ -31,31 +32,22 @@ def write_pages(pages: PageWriter, start: bytes, rest: IO[bytes]) -> Iterator[St
         except StallError:
             pass
     room, length = pages.room(), len(start) if len(start) <= LOOKAHEAD else None
-    quota = _quota(room, length, pages.share, pages.fixed)
-    if not quota:
-        raise pages.too_small(room, _longest_frame(1, length, pages.share, pages.fixed) - 1)
+    quota = pages.quota(room, length)
+    if not pages.fixed and math.prod(pages.size) * math.log2(pages.tiler.alphabet) / 8 < _SMALL_PAGE < len(start):
+        pages.notes.append(_on_small_pages(room, quota, length, pages.share))
     like = Header(Kind.PAGE, quota, 0, quota, tag, share=pages.share)
     yield from ordered_map(pages.write_frames, _batches(start, rest, like, pages.lanes), lambda _: pages.work)
 
 
-def sure_quota(collection: Collection, certificate: Certificate, size: Size) -> int:
-    """The payload that every plain page of this size holds, however long the payload is."""
-    return _quota(sure_room(collection, certificate, size), None, 0, False)
-
-
-def plain_quota(room: int, length: int | None, share: int = 0) -> int:
-    """The payload on a weighted page with this room. The header grows with the payload's `length`; None is any."""
-    return _quota(room, length, share, False)
-
-
-def _quota(room: int, length: int | None, share: int, fixed: bool) -> int:
-    return bisect_right(range(1, room + 1), room, key=lambda quota: _longest_frame(quota, length, share, fixed))
-
-
-def _longest_frame(quota: int, length: int | None, share: int, fixed: bool) -> int:
-    """Of a payload of this length, or of any."""
-    last = MAX_PAGES - 1 if length is None else length // quota
-    return Header(Kind.LAST_PAGE, quota, last, quota, share=share).frame_size(fixed)
+def _on_small_pages(room: int, quota: int, length: int | None, share: int) -> str:
+    count = "the pages" if length is None else plural(-(-length // quota), "page")
+    holds = f"{count} hold {plural(quota, 'byte')} of payload each, out of {room}"
+    parts = [f"{holds}: the rest is the frame, a header and a checksum"]
+    if (spared := (WITH_PARITY if share else PLAIN).quota(room)) > quota:
+        parts.append(f"Pages written with --spare have a shorter frame, and hold about {spared}")
+    if not share:
+        parts.append("Pages written with --bare have no frame, so nothing checks their data or their order")
+    return ". ".join(parts)
 
 
 def _batches(start: bytes, rest: IO[bytes], like: Header, lanes: int) -> Iterator[Frames]:

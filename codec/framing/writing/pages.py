@@ -9,7 +9,16 @@ import numpy as np
 from codec.base import Cells, Ints, Size, TilesatError, batched, engine, plural
 from codec.collections import UNIT, Certificate, Collection, sure_bits
 from codec.framing import frame
-from codec.framing.header_frame import LONGEST_HEADER, Frames, Header, Kind, fixed_streams, weighted_streams
+from codec.framing.header_frame import (
+    LONGEST_HEADER,
+    Frames,
+    Header,
+    Kind,
+    fixed_streams,
+    longest_frame,
+    plain_quota,
+    weighted_streams,
+)
 from codec.framing.spare_frame import PLAIN
 from codec.matrices import Stack
 from codec.repair import Parity, Steering, safe_count
@@ -34,6 +43,7 @@ class PageWriter:
         self.lanes = -(-tiler.batch_size(size) // (2 if share else 1))  # parity takes more memory
         self.work = self.lanes * tiler.work(size)  # of a batch
         self.missed = 0.0  # the share of its checks that the worst page so far has missed
+        self.notes: list[str] = []  # for the user, from whoever writes with it
 
     @cached_property
     def _steering(self) -> Steering | None:
@@ -75,6 +85,12 @@ class PageWriter:
             raise StallError
         return sorted(yields)
 
+    def quota(self, room: int, length: int | None) -> int:
+        """As `plain_quota`, where none is an error."""
+        if not (quota := plain_quota(room, length, self.share, self.fixed)):
+            raise self.too_small(room, longest_frame(1, length, self.share, self.fixed) - 1)
+        return quota
+
     def too_small(self, room: int, frame_bytes: int, least: int = 1) -> TilesatError:
         if not (self.tiler.fixed_bits or self.tiler.template) and room * 8 < self.scan.positions // 100:
             return StallError()
@@ -85,38 +101,29 @@ class PageWriter:
             f"{self.tiler.more_room}{advice}"
         )
 
-    def strength(self, noun: str = "page") -> list[str]:
-        """What the parity stands, in words, once the pages are written."""
+    def remarks(self, noun: str = "page") -> list[str]:
+        """The notes, and what the parity stands, once the pages are written."""
         parity = self.parity
         if not parity:
-            return []
-        count, rows = safe_count(parity, self.missed), parity.scan.rows
-        if not count:
-            return [
+            return self.notes
+        if count := safe_count(parity, self.missed):
+            strength = (
+                f"parity takes {parity.tail_rows / parity.scan.rows:.1%} of the {noun}, which should stand about "
+                f"{plural(count, 'wrong cell')} ({count / math.prod(self.size):.2%}); `tilesat simulate` measures that"
+            )
+        else:
+            strength = (
                 f"warning: this collection left so little choice that a {noun} misses {self.missed:.0%} of its parity "
                 "checks, and may stand no wrong cell; a larger size or a collection with a higher rate does better"
-            ]
-        return [
-            f"parity takes {parity.tail_rows / rows:.1%} of the {noun}, which should stand about "
-            f"{plural(count, 'wrong cell')} ({count / math.prod(self.size):.2%}); `tilesat simulate` measures that"
-        ]
-
-    def lone_quota(self) -> int:
-        """The bytes of a payload that fills one page."""
-        room = self.room()
-        quota = room - self._lone_header(room).frame_size(self.fixed) + room
-        if quota < 1:
-            raise self.too_small(room, room - quota)
-        return quota
-
-    def _lone_header(self, length: int) -> Header:
-        return Header(Kind.LAST_PAGE, length, 0, length, share=self.share)
+            )
+        return [*self.notes, strength]
 
     def write_alone(self, payloads: list[bytes]) -> Stack:
         """Each of these, which are of one length, as a payload of one page."""
         zeros = np.zeros(len(payloads), np.int64)
         rows = np.frombuffer(b"".join(payloads), np.uint8).reshape(len(payloads), -1)
-        return self.write_frames(Frames(self._lone_header(rows.shape[1]), zeros, zeros, rows))
+        header = Header(Kind.LAST_PAGE, rows.shape[1], quota=rows.shape[1], share=self.share)
+        return self.write_frames(Frames(header, zeros, zeros, rows))
 
     def write_frames(self, frames: Frames) -> Stack:
         salt = frames.like.salt(self.tiler.fingerprint, self.scan.size)
@@ -142,9 +149,12 @@ class PageWriter:
         waiting, missed = np.arange(count), np.full(count, np.inf)
         for seed in range(seeds):
             streams = streams_of(waiting, seed)
-            laying = Laying(tiler, self._with_noise(streams) if filled else streams, scan, self.fixed)
-            laying.extend(scan.rows)
             bits = 0 if self.fixed else 8 * streams.shape[1] - 7  # the last byte is the closing bit
+            if filled:
+                noise = frame.keystream(0, scan.positions * tiler.most_candidates.bit_length() // 8)
+                streams = np.hstack([streams, np.tile(noise, (len(streams), 1))])
+            laying = Laying(tiler, streams, scan, self.fixed)
+            laying.extend(scan.rows)
             if len(fitting := np.flatnonzero(laying.carried[:, -1] >= bits)):
                 laid, misses = self._finished(laying, fitting.tolist())
                 rows = np.empty((count, *laid.shape[1:]), np.uint8) if rows is None else rows
@@ -155,10 +165,6 @@ class PageWriter:
                 self.missed = max(self.missed, float(missed.max()))
                 return Stack(rows, tiler.page(rows[0], scan.size[0]))
         raise StallError
-
-    def _with_noise(self, streams: Cells) -> Cells:
-        length = self.scan.positions * self.tiler.most_candidates.bit_length() // 8
-        return np.hstack([streams, np.tile(frame.keystream(0, length), (len(streams), 1))])
 
     def _finished(self, laying: Laying, lanes: list[int]) -> tuple[Cells, np.ndarray]:
         if self._steering:
@@ -174,6 +180,11 @@ def sure_room(collection: Collection, certificate: Certificate, size: Size) -> i
     """A frame size that every page manages. A trial never gives less, so it holds with no stored certificate too."""
     bits = sure_bits(collection, certificate, size)
     return max(0, bits - 1) // 8 if certificate is collection.certificate else _bytes_within(bits)
+
+
+def sure_quota(collection: Collection, certificate: Certificate, size: Size) -> int:
+    """The payload that every plain page of this size holds, however long the payload is."""
+    return plain_quota(sure_room(collection, certificate, size), None)
 
 
 class StallError(TilesatError):

@@ -5,10 +5,12 @@ from collections.abc import Callable, Sequence
 from contextlib import suppress
 from typing import IO, NamedTuple
 
+import numpy as np
+
 from codec.base import MAX_MATRIX_CELLS, MAX_MATRIX_WIDTH, Cells, Size, TilesatError, bytes_left, engine, read_up_to
 from codec.collections import Scan
 from codec.framing import frame
-from codec.framing.header_frame import Frames, Header, Kind, fixed_streams, weighted_streams
+from codec.framing.header_frame import Frames, Header, Kind, weighted_streams
 from codec.framing.sizes import bits_a_position, default_page
 from codec.framing.writing.options import EncodeOptions
 from codec.framing.writing.paged import LOOKAHEAD
@@ -27,6 +29,8 @@ _FEWEST_CHECKS = 128  # a short payload gets a matrix with room for these, since
 _MOST_GROWTH = 2  # past the size that the payload should need, a collection has stalled
 _USUAL_PAGES, _LEAST_SIDE = 20, 48
 
+Streams = Callable[[int, int], Cells]  # what a matrix is to carry, from its width and a seed
+
 
 class _Fit(NamedTuple):
     laying: Laying
@@ -34,26 +38,27 @@ class _Fit(NamedTuple):
     used: int  # positions that the data took
 
 
-def write_single(tiler: Tiler, payload: bytes, width: int | None, fixed: bool) -> Page:
-    header = Header(Kind.SINGLE, len(payload))
+def write_single(tiler: Tiler, payload: bytes, options: EncodeOptions) -> tuple[Stack, list[str]]:
+    """The matrix, and remarks on its parity."""
+    header, width = Header(Kind.SINGLE, len(payload), share=options.share), options.width
     frames = Frames.of(header, payload)
 
-    def salt(width: int) -> bytes:
-        return header.salt(tiler.fingerprint, (width, 0))
+    def stream(width: int, seed: int) -> Cells:
+        return np.ravel(weighted_streams(frames, header.salt(tiler.fingerprint, (width, 0)), seed))
 
-    if not fixed:
-        bits = 8 * header.frame_size() + 1
-        return write_stream(tiler, lambda w, seed: weighted_streams(frames, salt(w), seed)[0], bits, width, frame.SEEDS)
-    positions = -(-8 * header.frame_size(fixed=True) // tiler.fixed_bits)
-    width = width or tiler.width or _square_widths(tiler, positions)[0]
-    scan = _closing(tiler, width, tiler.rows_for(width, positions))
-    capacity = scan.positions * tiler.fixed_bits // 8
-    laying = Laying(tiler, fixed_streams(frames, salt(width), capacity), scan, fixed=True)
-    laying.extend(scan.rows)
-    return tiler.page(laying.cells(scan, [0])[0], width)
+    if options.share:
+        size = _size_with_parity(tiler, stream, header.frame_size(), width, options.share)
+    elif options.fixed:
+        positions = -(-8 * header.frame_size(fixed=True) // tiler.fixed_bits)
+        width = width or tiler.width or _square_widths(tiler, positions)[0]
+        size = _closing(tiler, width, tiler.rows_for(width, positions))
+    else:
+        return Stack.of(write_stream(tiler, stream, 8 * header.frame_size() + 1, width, frame.SEEDS)), []
+    writer = PageWriter(tiler, size, options.fixed, options.share)
+    return writer.write_frames(frames), writer.remarks("matrix")
 
 
-def write_stream(tiler: Tiler, stream: Callable[[int, int], Cells], bits: int, width: int | None, seeds: int) -> Page:
+def write_stream(tiler: Tiler, stream: Streams, bits: int, width: int | None, seeds: int) -> Page:
     """The matrix that carries the first `bits` bits of `stream(width, seed)`, for the first seed that works."""
     engine.expect(3 * bits // 2)
     width = width or tiler.width
@@ -85,9 +90,9 @@ def _badness(fit: _Fit) -> tuple[int, int]:
     return max(100 * long // short, _SQUARE_ENOUGH), short * long
 
 
-def _closing(tiler: Tiler, width: int, rows: int) -> Scan:
+def _closing(tiler: Tiler, width: int, rows: int) -> Size:
     """The least page with these rows of positions or more."""
-    return tiler.scan(*tiler.closing_size(tiler.with_rows(width, rows).size))
+    return tiler.closing_size(tiler.with_rows(width, rows).size)
 
 
 def _square_widths(tiler: Tiler, positions: int) -> Sequence[int]:
@@ -117,16 +122,22 @@ def _grow(tiler: Tiler, stream: Cells, bits: int, width: int, expected: int) -> 
             expected = rows * columns * bits // carried
     before = int(laying.carried[0, -2]) if rows > 1 else 0
     used = scan.with_rows(rows - 1).positions + columns * (bits - before) // (carried - before)
-    scan = _closing(tiler, width, rows)
+    scan = tiler.scan(*_closing(tiler, width, rows))
     laying.extend(scan.rows - rows)
     return _Fit(laying, scan, max(1, used))
 
 
-def needs_pages(tiler: Tiler, length: int, share: int) -> bool:
-    """Whether a payload is too long to wait for, or one matrix for it might have more cells than parity can cover."""
-    if length > LOOKAHEAD:
-        return True
-    return bool(share) and _DOUBT * _positions(tiler, length, share) * math.prod(tiler.step) > MOST_CELLS
+def page_for(tiler: Tiler, length: int, options: EncodeOptions) -> Size | None:
+    """Where none is given. None if the payload is short enough to wait for, and parity can cover its one matrix."""
+    share = options.share
+    if options.spare:  # small enough that a few spares are a small part of the whole
+        positions = _positions(tiler, length // _USUAL_PAGES + 32, share)
+        width, rows = _near_square(tiler, max(positions, _LEAST_SIDE**2 / math.prod(tiler.step)), None)
+        return min(_tall_enough(tiler, width, rows, share), default_page(tiler), key=math.prod)
+    if options.width is not None:
+        return None
+    is_past_parity = share and _DOUBT * _positions(tiler, length, share) * math.prod(tiler.step) > MOST_CELLS
+    return default_page(tiler) if length > LOOKAHEAD or is_past_parity else None
 
 
 def _positions(tiler: Tiler, size: int, share: int, width: int | None = None) -> float:
@@ -152,29 +163,17 @@ def _tall_enough(tiler: Tiler, width: int, rows: int, share: int) -> Size:
     return tiler.closing_size((width, tiler.size_of(1, rows)[1]))
 
 
-def write_with_parity(tiler: Tiler, payload: bytes, width: int | None, share: int) -> tuple[Stack, list[str]]:
-    """The matrix, and remarks on its strength."""
-    frames = Frames.of(Header(Kind.SINGLE, len(payload), share=share), payload)
-    size = frames.like.frame_size()
+def _size_with_parity(tiler: Tiler, stream: Streams, size: int, width: int | None, share: int) -> Size:
+    """For a frame of this `size`."""
     width, guess = _near_square(tiler, _positions(tiler, size, share, width), width)
     # The body is laid once to learn how many rows it takes. The first seed is the one that the page will try first.
-    stream = weighted_streams(frames, frames.like.salt(tiler.fingerprint, (width, 0)), 0)
-    laying = Laying(tiler, stream, tiler.with_rows(width, 1).opened())
+    laying = Laying(tiler, [stream(width, 0)], tiler.with_rows(width, 1).opened())
     laying.extend(_MOST_GROWTH * guess, enough=8 * size + 1)
     rows = body = laying.carried.shape[1]
-    del laying
     while rows - tail_rows(rows, share) < body:
         rows += body - rows + tail_rows(rows, share)
     rows = max(rows, _near_square(tiler, _positions(tiler, 0, share, width), width)[1])
-    writer = PageWriter(tiler, _tall_enough(tiler, width, rows, share), share=share)
-    return writer.write_frames(frames), writer.strength("matrix")
-
-
-def page_for_spares(tiler: Tiler, length: int, share: int) -> Size:
-    """Small enough that a few spares are a small part of the whole."""
-    positions = _positions(tiler, length // _USUAL_PAGES + 32, share)
-    width, rows = _near_square(tiler, max(positions, _LEAST_SIDE**2 / math.prod(tiler.step)), None)
-    return min(_tall_enough(tiler, width, rows, share), default_page(tiler), key=math.prod)
+    return _tall_enough(tiler, width, rows, share)
 
 
 def whole_payload(start: bytes, rest: IO[bytes], tiler: Tiler, options: EncodeOptions, most_cells: int) -> bytes:

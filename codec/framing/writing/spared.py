@@ -1,14 +1,13 @@
 """Writing a payload with spare pages. It waits in a temporary file, since every spare depends on all of it."""
 
 import hashlib
-from collections.abc import Iterator
-from typing import IO
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from codec.base import Cells, Ints, Size, TilesatError, engine, ordered_map, read_up_to, temporary_file
+from codec.base import Cells, Ints, Size, TilesatError, engine, ordered_map, temporary_file
 from codec.framing import frame, spare_frame
-from codec.framing.sizes import CHUNK, SPOOL_IN_MEMORY
+from codec.framing.sizes import SPOOL_IN_MEMORY
 from codec.framing.spare_frame import ENDING, MOST_DOUBLINGS, PLAIN, SHORT, WITH_PARITY, Family, Form
 from codec.framing.writing.options import Spare
 from codec.framing.writing.pages import PageWriter
@@ -20,54 +19,44 @@ from codec.tiling import Tiler
 _GROUP_ROWS, _SMALL_QUOTA = 1024, 256
 
 
-class SparedWriter:
-    def __init__(self, pages: PageWriter, spare: Spare, transposed: bool) -> None:
-        self._pages, self._spare = pages, spare
-        self._strands = pages.size[1] == 1 and is_dna(pages.tiler.collection.obeys.symbols) and not transposed
-        self._form = WITH_PARITY if pages.share else PLAIN
-        self._room = pages.room()
-        if self._form.quota(self._room) < 2:
-            raise pages.too_small(self._room, self._form.head + self._form.size, 2)
-        self._summary = ""  # what was promised, once the payload is read
+def write_spared(pages: PageWriter, spare: Spare, transposed: bool, payload: Iterable[bytes]) -> Iterator[Stack]:
+    with temporary_file(SPOOL_IN_MEMORY) as file:
+        digest = hashlib.sha256()
+        for chunk in payload:
+            digest.update(chunk)
+            file.write(chunk)
+        length = file.tell()
+        engine.expect(8 * length)
+        form, grouping = _grouped(pages, spare, length + ENDING, transposed)
+        spare_rows = spare.rows(grouping.data_rows)
+        file.seek(grouping.data_pages * grouping.quota - ENDING)
+        file.write(length.to_bytes(spare_frame.LENGTH_BYTES) + digest.digest()[: spare_frame.HASH_BYTES])
+        present = np.zeros((grouping.data_rows + spare_rows, grouping.groups), bool)
+        present[: grouping.data_rows] = True
+        fill_in(file, grouping, present, ~present)
+        tag = int.from_bytes(digest.digest()[-2:]) >> (16 - form.tag_and_zeros(grouping.groups.bit_length() - 1)[0])
+        family = Family(form, grouping, (spare_rows - 1) % (1 << form.spare_rows) + 1, tag)
+        pages.notes.append(_promise(grouping, spare_rows))
+        file.seek(0)
+        batches = ((first, file.read(pages.lanes * grouping.quota)) for first in range(0, present.size, pages.lanes))
+        yield from ordered_map(lambda batch: _laid(pages, family, *batch), batches, lambda _: pages.work)
 
-    def remarks(self) -> list[str]:
-        return [self._summary, *self._pages.strength()]
 
-    def write(self, start: bytes, rest: IO[bytes]) -> Iterator[Stack]:
-        with temporary_file(SPOOL_IN_MEMORY) as file:
-            digest = hashlib.sha256()
-            while start:
-                digest.update(start)
-                file.write(start)
-                start = read_up_to(rest, CHUNK)
-            length = file.tell()
-            engine.expect(8 * length)
-            form, grouping = self._grouped(length + ENDING)
-            spare_rows = self._spare.rows(grouping.data_rows)
-            file.seek(grouping.data_pages * grouping.quota - ENDING)
-            file.write(length.to_bytes(spare_frame.LENGTH_BYTES) + digest.digest()[: spare_frame.HASH_BYTES])
-            is_data = np.arange(grouping.data_rows + spare_rows) < grouping.data_rows
-            present, wanted = (np.broadcast_to(a[:, None], (len(a), grouping.groups)) for a in (is_data, ~is_data))
-            fill_in(file, grouping, present, wanted)
-            tag = int.from_bytes(digest.digest()[-2:]) >> (16 - form.tag_and_zeros(grouping.groups.bit_length() - 1)[0])
-            family = Family(form, grouping, (spare_rows - 1) % (1 << form.spare_rows) + 1, tag)
-            self._summary = _promise(grouping, spare_rows)
-            file.seek(0)
-            pages, lanes = self._pages, self._pages.lanes
-            batches = ((first, file.read(lanes * grouping.quota)) for first in range(0, present.size, lanes))
-            yield from ordered_map(lambda batch: _laid(pages, family, *batch), batches, lambda _: pages.work)
-
-    def _grouped(self, size: int) -> tuple[Form, Grouping]:
-        if self._strands and (quota := SHORT.quota(self._pages.lucky_room())) >= 2:
-            rows = -(-size // quota)
-            if rows + self._spare.rows(rows) <= 1 << SHORT.row:
-                return SHORT, Grouping(1, rows, quota)
-        quota = min(self._form.quota(self._room), size + size % 2)
-        most = 1 << self._form.data_rows if quota <= _SMALL_QUOTA else _GROUP_ROWS
-        doublings = ((size - 1) // (quota * most)).bit_length()
-        if doublings > MOST_DOUBLINGS:
-            raise TilesatError(f"--spare takes up to {most << MOST_DOUBLINGS:,} pages of data; choose a larger page")
-        return self._form, Grouping(1 << doublings, -(-size // (quota << doublings)), quota)
+def _grouped(pages: PageWriter, spare: Spare, size: int, transposed: bool) -> tuple[Form, Grouping]:
+    form, room = WITH_PARITY if pages.share else PLAIN, pages.room()
+    if form.quota(room) < 2:
+        raise pages.too_small(room, form.head + form.size, 2)
+    are_strands = pages.size[1] == 1 and is_dna(pages.tiler.collection.obeys.symbols) and not transposed
+    if are_strands and (quota := SHORT.quota(pages.lucky_room())) >= 2:
+        rows = -(-size // quota)
+        if rows + spare.rows(rows) <= 1 << SHORT.row:
+            return SHORT, Grouping(1, rows, quota)
+    quota = min(form.quota(room), size + size % 2)
+    most = 1 << form.data_rows if quota <= _SMALL_QUOTA else _GROUP_ROWS
+    doublings = ((size - 1) // (quota * most)).bit_length()
+    if doublings > MOST_DOUBLINGS:
+        raise TilesatError(f"--spare takes up to {most << MOST_DOUBLINGS:,} pages of data; choose a larger page")
+    return form, Grouping(1 << doublings, -(-size // (quota << doublings)), quota)
 
 
 def lay_again(tiler: Tiler, size: Size, share: int, family: Family, data: bytes) -> Stack:
