@@ -99,9 +99,10 @@ def _name_shades(figure: Figure, axes: Axes, cells: Cells | Ints | Pins, symbols
 
 def _picture(cells: Cells | Ints | Pins, cell: float, symbols: str | None, *tints: Any) -> tuple[Figure, Axes]:
     """Each symbol has its grey. The cells of -1, -2 and so on have the `tints`."""
-    (rows, columns), (figure, axes) = cells.shape, _canvas(cells.shape, cell)
-    palette = np.array([*((grey,) * 3 for grey in SHADES), *(np.multiply(tint, 255) for tint in tints[::-1])], np.uint8)
-    axes.imshow(palette[cells], extent=(0, columns, rows, 0), interpolation="none")
+    rows, columns = cells.shape
+    figure, axes = _canvas(cells.shape, cell)
+    palette = np.vstack([SHADES[:, None].repeat(3, axis=1), *(255 * np.array(tint) for tint in tints[::-1])])
+    axes.imshow(palette.astype(np.uint8)[cells], extent=(0, columns, rows, 0), interpolation="none")
     axes.set(xticks=[], yticks=[])
     if not tints and max(rows, columns) <= _MOST_RULED:
         axes.vlines(range(1, columns), 0, rows, color="0.7", linewidth=0.4)

@@ -49,7 +49,7 @@ def neighbourhoods(collection: StateCollection, most: int) -> list[Neighbourhood
         seen = np.where(laid, stream[places[:, None, None] * table.step + offsets * laid].astype(np.int64), UNLAID)
         always = (seen == seen[0]).all(axis=0) & (len(places) >= _FEWEST_VISITS)
         tile, met = tiles[places[0]], visits[chosen] / len(settled)
-        title = f"state {table.state[tile]}" + f", word {table.word[tile]}" * (len(table.first) > 1)
+        title = f"state {table.state[tile]}" + (f", word {table.word[tile]}" if len(table.first) > 1 else "")
         found.append(Neighbourhood(title, met, _typical(seen), always, column, *_candidates(collection, chosen)))
     return found
 
@@ -118,6 +118,6 @@ def _candidates(collection: StateCollection, context: int) -> tuple[list[Candida
     candidates = []
     for tile, share in zip(tiles[likeliest].tolist(), shares[likeliest].tolist(), strict=True):
         # Under look-ahead, only what they leave tells some candidates apart.
-        leaves = f" to {table.next_state[tile]}, {table.next_word[tile]}" * table.looks_ahead
+        leaves = f" to {table.next_state[tile]}, {table.next_word[tile]}" if table.looks_ahead else ""
         candidates.append(Candidate(collection.tiles[tile], percent(share) + leaves))
     return candidates, f"{len(rest):,} more: {percent(shares[rest].sum())}" if len(rest) else ""

@@ -67,7 +67,7 @@ def _context(shown: Neighbourhood, symbols: str) -> list[str]:
     for cells, label in shown.candidates:
         first, *others = spell(cells, symbols).split("/")
         lines += [f"{indent}{first}  {label}", *(indent + row for row in others)]
-    lines = [f"{shown.title}: {percent(shown.met)}", *lines, *[indent + shown.others] * bool(shown.others)]
+    lines = [f"{shown.title}: {percent(shown.met)}", *lines, *([indent + shown.others] if shown.others else [])]
     return [line.ljust(max(map(len, lines))) for line in lines]
 
 

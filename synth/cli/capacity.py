@@ -49,7 +49,7 @@ def _lines(found: Capacity, stopped: bool) -> list[tuple[str, str]]:
     exact = f"{found.estimate:.6f} bit a cell (exact)"
     if found.width and is_exact(found):
         return [*lines, ("capacity", exact)]
-    advice = "; `synth --objective worst-case` may prove more" * (not found.lower_bound and not is_exact(found))
+    advice = "" if found.lower_bound or is_exact(found) else "; `synth --objective worst-case` may prove more"
     lines.append(("lower bound", f"{rounded_down(found.lower_bound, 6)} bit a cell (proved){advice}"))
     lines.append(("upper bound", f"{rounded_up(found.upper_bound, 6)} bit a cell (proved)"))
     if not is_estimated(found):

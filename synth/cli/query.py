@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from codec.base import check_not_input, check_target, is_stdout, plural, write_bytes
+from codec.base import check_not_input, check_target, is_stdout, plural
 from codec.drawing import draw_blocks
 from synth.cli.shared.common import IMPOSSIBLE, Force, WxH, size_option, tell
 from synth.cli.shared.constraint_options import ConstraintArgument, Stated, takes_constraint
@@ -35,30 +35,23 @@ def query(
     """Ask which valid tiles fit one context."""
     loaded = stated.load(constraint)
     from synth.jobs import queries
-    from synth.sat.evidence import write_files
-    from synth.tiles.blocks.spec import TileSpec
 
-    for path in [*([] if dimacs is None else [dimacs]), *proof_paths(proof)]:
+    for path in proof_paths(proof) if dimacs is None else [dimacs, *proof_paths(proof)]:
         check_not_input(path, constraint)
         check_target(path, force)
     if dimacs is not None or proof is not None:
-        spec = TileSpec(loaded, tile)
-        question = queries.context_formula(spec, queries.context_cells(spec, left, top), min_candidates)
-        if dimacs is not None:
-            write_bytes(dimacs, question.dimacs(), force)
-        if proof is not None:
-            files = {proof + end: data for end, data in queries.evidence(question).items()}
-            write_files(files, force)
-            tell(f"wrote {' and '.join(files)}")
+        written = queries.write_question(loaded, tile, left, top, min_candidates, dimacs, proof, force)
+        if written:
+            tell(f"wrote {' and '.join(written)}")
     limit = max(min(_MOST_COUNTED, _MOST_CELLS // math.prod(tile)), min_candidates, most)
     tiles = queries.query(loaded, tile, left=left, top=top, most=limit)
     enough = len(tiles) >= min_candidates
-    count = f"{'at least ' * (len(tiles) == limit)}{plural(len(tiles), 'candidate')}"
+    count = f"{'at least ' if len(tiles) == limit else ''}{plural(len(tiles), 'candidate')}"
     answer = f"found: {count}" if enough else f"impossible: {count}, and K = {min_candidates}"
     if dimacs is not None and is_stdout(dimacs):
         tell(answer)
     else:
-        print(answer + f"; here are {most}" * (len(tiles) > most > 0))
+        print(f"{answer}; here are {most}" if len(tiles) > most > 0 else answer)
         if len(tiles) and most:
             print("\n" + draw_blocks(tiles[:most], loaded.symbols))
     if not enough:

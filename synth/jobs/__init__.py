@@ -1,1 +1,1 @@
-"""The jobs that the API exports, each from its request to its answer."""
+"""The jobs of the API and the commands, each from its request to its answer."""

@@ -42,7 +42,8 @@ class Checker:
 
     def checked(self) -> str:
         pages = f"the {self._size} matrix" if self._pages == 1 else plural(self._pages, "page")
-        return " and ".join([pages] * bool(self._pages) + [plural(self._strands, "strand")] * bool(self._strands))
+        strands = plural(self._strands, "strand")
+        return " and ".join(words for words, count in ((pages, self._pages), (strands, self._strands)) if count)
 
     def _in_pages(self, stacks: Stacks, before: int) -> Iterator[str]:
         """`before` counts the pages of earlier inputs."""

@@ -68,7 +68,7 @@ def gathered(
     try:
         budget.run(work)
     except Stopped as stop:
-        stopped = f"{'it was ' * (str(stop) == 'interrupted')}{stop}"
+        stopped = "it was interrupted" if budget.interrupt.is_set() else str(stop)
     written = {middle: files for middle, files in dict(done).items() if files}
     notes = [where.format(prefix) for middle, where in _WHERE.items() if middle in written]
     if others := len(written.keys() - _WHERE.keys()):

@@ -5,12 +5,12 @@ from typing import TypeVar
 
 import numpy as np
 
-from codec.base import Cells, PathLike, Size, TilesatError, about, as_size, plural
+from codec.base import Cells, PathLike, Size, TilesatError, about, as_size, plural, write_bytes
 from codec.collections import verify_size
 from codec.constraints import Constraint, Spelling, load_constraint, parse_row
 from synth.runtime.budget import Budget, Stopped
 from synth.sat.copies import Copies
-from synth.sat.evidence import Files, Question, solved
+from synth.sat.evidence import Question, solved, write_files
 from synth.sat.oracle import Oracle
 from synth.tiles.blocks.spec import TileSpec
 
@@ -37,8 +37,25 @@ def query(
     return tiles[np.lexsort(tiles.reshape(len(tiles), spec.cells).T[::-1])]
 
 
-def evidence(question: Question) -> Files:
-    return _until_ctrl_c(lambda budget: solved(question, budget))
+def write_question(
+    constraint: Constraint,
+    tile: Size,
+    left: str | None,
+    top: str | None,
+    least: int,
+    dimacs: str | None,
+    proof: str | None,
+    force: bool,
+) -> list[str]:
+    """Its formula goes to the file `dimacs`. Gives the files that are written under the prefix `proof`."""
+    spec = TileSpec(constraint, tile)
+    question = context_formula(spec, context_cells(spec, left, top), least)
+    if dimacs is not None:
+        write_bytes(dimacs, question.dimacs(), force)
+    evidence = {} if proof is None else _until_ctrl_c(lambda budget: solved(question, budget))
+    files = {f"{proof}{end}": data for end, data in evidence.items()}
+    write_files(files, force)
+    return list(files)
 
 
 def _until_ctrl_c(work: Callable[[Budget], T]) -> T:

@@ -80,7 +80,7 @@ def answer(constraint: Constraint, plan: Plan, progress: Progress, options: Opti
             rate = budget.run(lambda: measure(collection, budget))
     return Synthesis(
         Status.FOUND,
-        _note(plan, progress.note, _joining(constraint, plan) * (not collection.line)),
+        _note(plan, progress.note, "" if collection.line else _joining(constraint, plan)),
         collection,
         rate,
         plan.method,

@@ -3,7 +3,7 @@
 import json
 import re
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass
 from typing import Any
 
 import numpy as np
@@ -64,7 +64,6 @@ class Report:
     store: Store
     pdf: bool
     latex: bool
-    _written: set[str] = field(default_factory=set)  # of the plots and the LaTeX
 
     def write(self, sections: Sequence[Section], made: dict[str, Any]) -> None:
         """`made` holds the command, the seed and the versions."""
@@ -74,13 +73,13 @@ class Report:
             for constraint, capacity, _ in sections
         ]
         results = {**made, "constraints": constraints, "rows": rows}
+        for path in [*store.folder.glob("plots/*"), *store.folder.glob("latex/*")]:
+            if re.fullmatch(_OURS, path.name):  # it is either outdated, or about to be written again
+                path.unlink()
         store.write("sweep.json", json.dumps(store.asked).encode())
         store.write("results.csv", as_csv([Row.__annotations__, *(row.values() for row in rows)]).encode())
         store.write("results.json", (json.dumps(results, indent=1) + "\n").encode())
         store.write("report.md", ("\n\n".join(filter(None, self._paragraphs(sections, made))) + "\n").encode())
-        for path in [*store.folder.glob("plots/*"), *store.folder.glob("latex/*")]:
-            if re.fullmatch(_OURS, path.name) and path.name not in self._written:
-                path.unlink()
 
     def _paragraphs(self, sections: Sequence[Section], made: dict[str, Any]) -> Iterator[str]:
         yield "# C2 against strengthened C2"
@@ -118,14 +117,12 @@ class Report:
             return ""
         if self.latex:
             self.store.write(f"latex/{name}.tex", as_latex(table).encode())
-            self._written.add(f"{name}.tex")
         return heading + as_markdown(table)
 
     def _plot(self, name: str, figure: Figure, description: str) -> str:
         """Its paragraph in the report."""
         for format in ("png", "pdf") if self.pdf else ("png",):
             save_figure(figure, self.store.folder / f"plots/{name}.{format}", force=True)
-            self._written.add(f"{name}.{format}")
         return f"![{description}](plots/{name}.png)"
 
 

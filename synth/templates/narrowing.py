@@ -53,7 +53,8 @@ def _laid_in(
     zone: Sequence[int], positions: Positions, selection: Selection, stuck: int, solver_name: str
 ) -> dict[int, int] | None:
     """Tiles that keep to the selection, or None if there are none. Raises Stuck if the zone is too large to ask."""
-    (states, words), waiting, tiles, count = selection, positions.waiting, {}, 0
+    (states, words), waiting = selection, positions.waiting
+    tiles, count = {}, 0
     for at in zone:
         tiles[at] = positions.tiles(positions.kind[at], states[at], words[at], states[at + 1], words[at + waiting])
         if (count := count + len(tiles[at])) > _MOST_TILES:

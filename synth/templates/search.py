@@ -81,7 +81,8 @@ class TemplateSearch:
             note = f"no table that was tried fits the template: {_failure(self._stuck)}"
         else:
             note = stopped or f"there are no state tiles to fit to the template: {self._searched[-1].note}"
-        note += "; the solver did find one matrix that has its cells" * self._matrix
+        if self._matrix:
+            note += "; the solver did find one matrix that has its cells"
         return Synthesis(Status.UNDECIDED, note, stopped=stopped, attempts=attempts), {}
 
     def _run(self) -> None:
@@ -151,11 +152,11 @@ class TemplateSearch:
 
     def _refutation(self, conflict: Conflict) -> str:
         places, symbols = conflict.places(), self._constraint.symbols
-        what = "no {}x{} matrix".format(*self._pins.shape[::-1]) + " that tiles a torus" * self._abut
+        what = "no {}x{} matrix".format(*self._pins.shape[::-1]) + (" that tiles a torus" if self._abut else "")
         if not places:
             return f"{what} obeys the constraint, whatever is pinned"
         named = [f"{symbols[self._pins[place]]} at {_cell(place)}" for place in places[:_MOST_NAMED]]
-        more = f"; and {len(places) - _MOST_NAMED} more" * (len(places) > _MOST_NAMED)
+        more = f"; and {len(places) - _MOST_NAMED} more" if len(places) > _MOST_NAMED else ""
         return f"{what} obeys the constraint and has these pinned cells: {'; '.join(named)}{more}"
 
 

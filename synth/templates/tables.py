@@ -27,8 +27,8 @@ def tables(
     limits = [given.max_tiles] if given.max_tiles else _MOST_TILES[-1:] if given.whole_shape else _MOST_TILES
     for limit in limits:
         most = max(limit, given.least)
-        yield (answer := search(replace(given, max_tiles=most)))
-        result = answer[0]
+        result, verdicts = search(replace(given, max_tiles=most))
+        yield result, verdicts
         # The other shapes that the search found on its way, the best first.
         found = [(attempt.rate.value, _of_shape(given, attempt)) for attempt in result.attempts if attempt.rate]
         for rate, shape in sorted(found, key=lambda pair: -pair[0]):

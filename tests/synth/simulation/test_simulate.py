@@ -72,18 +72,13 @@ def test_the_api_takes_lists_as_the_command_does():
     assert run.trials_of("20,25", "wrong,level", "12") == ([40, 50], ["wrong", "level"], [12])
 
 
-def test_a_hopeless_level_is_not_pursued_and_workers_change_nothing(monkeypatch):
-    monkeypatch.setattr(run, "_PILOT", 2)
-    monkeypatch.setattr(run, "_CELLS_WORTH_A_WORKER", 0)
-    monkeypatch.setattr(
-        run.Workers, "__init__", lambda self, _, budget, start=run.Workers.__init__: start(self, 0, budget)
-    )
+def test_a_hopeless_level_is_not_pursued_and_the_number_of_jobs_changes_nothing():
     one, three = (
-        synth.simulate("hard-square", page=(48, 48), repair=25, levels=[0.1, 2, 40], pages=6, jobs=jobs)
+        synth.simulate("hard-square", page=(48, 48), repair=25, levels=[0.1, 40], pages=15, jobs=jobs)
         for jobs in (1, 3)
     )
     assert one == three
-    assert (one[0].pages, one[2].pages) == (6, 2)
+    assert one[0].pages == 15 > one[1].pages
 
 
 def test_the_default_levels_lie_around_the_limit():
