@@ -30,7 +30,7 @@ from codec.framing.writing.paged import LOOKAHEAD, write_pages
 from codec.framing.writing.pages import PageWriter
 from codec.framing.writing.single import page_for, whole_payload, write_single
 from codec.framing.writing.spared import write_spared
-from codec.matrices import Page, Stack, check_format_holds, check_matrix_target, write_line_file, write_matrix_file
+from codec.matrices import Page, Stack, check_fasta, check_matrix_target, write_line_file, write_matrix_file
 from codec.tiling import Tiler, tiler_for
 
 Remarks = Callable[[], list[str]]
@@ -98,8 +98,9 @@ def encoding(
     format = check_matrix_target(target, format, scale, force)
     tiler = tiler_for(load_collection(collection))
     options = options.suited_to(tiler)
-    height = 1 if options.endless and not tiler.width else options.page and options.page[not options.transpose]
-    check_format_holds(format, height, tiler.collection.obeys.symbols)
+    if format == "fasta":
+        height = 1 if options.endless and not tiler.width else options.page and options.page[not options.transpose]
+        check_fasta(height, tiler.collection.obeys.symbols)
     most_cells = (MAX_PIXELS if format in ("png", "folder") else MAX_MATRIX_CELLS) // int(scale) ** 2
     with nullcontext(io.BytesIO(source)) if isinstance(source, bytes) else open_input(source) as stream:
         yield encode_stream(stream, tiler, options, most_cells)

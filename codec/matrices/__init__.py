@@ -8,13 +8,14 @@ from codec.matrices.page import Page, Soft, only_page, sound_pages
 from codec.matrices.readers import read_matrix_file, read_stacks, read_to_check
 from codec.matrices.stack import Stack, Stacks, pages_in, restacked, stacks_of, unstacked
 from codec.matrices.strands.checking import PoolScan
-from codec.matrices.strands.reads import is_dna, record_name, reverse_complement
+from codec.matrices.strands.reads import is_dna, reverse_complement
+from codec.matrices.strands.records import check_fasta
 from codec.matrices.streams import seekable_output
 from codec.matrices.templates import check_template_size, load_template
 from codec.matrices.text.notation import free_mark
 from codec.matrices.views import VIEWS, View
 from codec.matrices.violations import Violation, pins_unchecked, scan, takes_pins, wrong_pins
-from codec.matrices.writers import FORMATS, check_format_holds, check_matrix_target, write_line_file, write_matrix_file
+from codec.matrices.writers import FORMATS, check_matrix_target, write_line_file, write_matrix_file
 
 __all__ = [
     "FORMATS",
@@ -30,7 +31,7 @@ __all__ = [
     "Stacks",
     "View",
     "Violation",
-    "check_format_holds",
+    "check_fasta",
     "check_matrix_target",
     "check_numbering",
     "check_template_size",
@@ -50,7 +51,6 @@ __all__ = [
     "read_matrix_file",
     "read_stacks",
     "read_to_check",
-    "record_name",
     "restacked",
     "reverse_complement",
     "scale_remark",

@@ -95,11 +95,11 @@ def _from_npy(stream: IO[bytes], count: int, dtype: np.dtype) -> Iterator[Cells]
 
 def _noting_rows(line: Line, pieces: Iterator[tuple[Cells, bytes]]) -> Iterator[Cells]:
     """Each piece comes with the text that it was read from, without comments."""
-    has_ended_a_row = False
+    last = b""  # the last character so far, and the white space after it
     for cells, text in pieces:
-        if len(cells):
-            line.has_rows = line.has_rows or has_ended_a_row or b"\n" in text.strip()
-            has_ended_a_row = text.endswith(b"\n")
+        if line.may_be_pages and not line.has_rows:
+            text = last + text
+            line.has_rows, last = b"\n" in text.strip(), text[len(text.rstrip()) - 1 :]
         yield cells
 
 

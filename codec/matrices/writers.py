@@ -27,12 +27,12 @@ from codec.matrices.images.png_chunks import write_png
 from codec.matrices.npy import write_npy
 from codec.matrices.page import Page, only_page
 from codec.matrices.stack import Stack, pages_in
-from codec.matrices.strands.records import check_fasta, write_fasta
+from codec.matrices.strands.records import write_fasta
 from codec.matrices.streams import seekable_output
 from codec.matrices.text.file import write_line, write_text
 
 FORMATS = ("txt", "csv", "tsv", "npy", "pbm", "pgm", "png", "fasta")
-_OTHER_NAMES = {"fa": "fasta", "fna": "fasta"}
+_NAMES = {format: format for format in FORMATS} | {"fa": "fasta", "fna": "fasta"}
 _SEPARATORS = {"txt": "", "csv": ",", "tsv": "\t"}
 _FOLDER = "folder"
 _OUR_PAGES = r"page-(?!00000)(?:[0-9]{5}|[1-9][0-9]{5,8})\.png"  # no other name is ever written, or deleted
@@ -41,29 +41,9 @@ _ONE_TO_A_PNG = (
 )
 
 
-def format_of(path: PathLike, format: str | None) -> str:
-    """The format that was asked for, or else the one that the name picks. A folder takes PNG pages."""
-    if format is not None and (format := _OTHER_NAMES.get(format.lower(), format)).lower() not in FORMATS:
-        raise TilesatError(f"unknown format {quoted(format)}; choose from {', '.join(FORMATS)}")
-    suffix = Path(path).suffix.lower().lstrip(".")
-    suffix = _OTHER_NAMES.get(suffix, suffix)
-    if is_stream(path):
-        return (format or (suffix if suffix in FORMATS else "txt")).lower()
-    if os.path.isdir(path) or os.fspath(path).endswith(("/", os.sep)) or not (suffix or format):
-        if (format or "png").lower() != "png":
-            raise TilesatError(f"a folder takes PNG pages; name a file for {format}")
-        return _FOLDER
-    if format is None and suffix not in FORMATS:
-        raise TilesatError(
-            f"the suffix of {os.fspath(path)} picks no format; use one of .{', .'.join(FORMATS)}, "
-            "a name with no suffix for a folder of PNGs, or --format"
-        )
-    return (format or suffix).lower()
-
-
 def check_matrix_target(path: PathLike, format: str | None, scale: int, force: bool) -> str:
     """Fail now if the matrix could not be written; otherwise give its format."""
-    format = format_of(path, format)
+    format = _format_of(path, format)
     if scale < 1 or (scale > 1 and format in (*_SEPARATORS, "npy", "fasta")):
         raise TilesatError("--scale takes a whole number from 1, and only enlarges PNG, PBM and PGM images")
     if format != _FOLDER:
@@ -71,10 +51,24 @@ def check_matrix_target(path: PathLike, format: str | None, scale: int, force: b
     return format
 
 
-def check_format_holds(format: str, height: int | None, symbols: str) -> None:
-    """Fail now if such pages could not be written. A `height` of None is one matrix, as tall as it needs."""
-    if format == "fasta":
-        check_fasta(height, symbols)
+def _format_of(path: PathLike, asked: str | None) -> str:
+    """The format that was asked for, or else the one that the name picks. A folder takes PNG pages."""
+    suffix = Path(path).suffix.lstrip(".")
+    format = _NAMES.get((suffix if asked is None else asked).lower())
+    if asked is not None and not format:
+        raise TilesatError(f"unknown format {quoted(asked)}; choose from {', '.join(FORMATS)}")
+    if is_stream(path):
+        return format or "txt"
+    if os.path.isdir(path) or os.fspath(path).endswith(("/", os.sep)) or not (suffix or asked):
+        if asked and format != "png":
+            raise TilesatError(f"a folder takes PNG pages; name a file for {format}")
+        return _FOLDER
+    if not format:
+        raise TilesatError(
+            f"the suffix of {os.fspath(path)} picks no format; use one of .{', .'.join(FORMATS)}, "
+            "a name with no suffix for a folder of PNGs, or --format"
+        )
+    return format
 
 
 def write_matrix_file(

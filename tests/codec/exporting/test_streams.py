@@ -189,8 +189,7 @@ SAVED = {
 
 @pytest.mark.parametrize("form", SAVED)
 @pytest.mark.parametrize("name", [EIGHT_TEN, NO_MARKS])
-def test_a_line_as_people_save_it(tilesat, monkeypatch, name, form):
-    monkeypatch.setattr("codec.matrices.lines._PIECE", 37)
+def test_a_line_as_people_save_it(tilesat, name, form):
     saved = SAVED[form](text_of(cells_of(name, sync_every=None)))
     ran = tilesat("decode", "-", *options(name), stdin=saved)
     assert (ran.status, ran.data) == (0, PAYLOAD)
@@ -205,10 +204,11 @@ def test_a_cell_that_is_no_symbol_is_named(tilesat, at, blot):
     assert f"cell {at + 1} is no symbol" in ran.err
 
 
-def test_a_long_line_with_no_mark_is_no_page(tilesat, monkeypatch):
-    monkeypatch.setattr("codec.framing.endless._LOOKED_AT", 100)
-    line = tilesat("encode", *options(NO_MARKS), stdin=PAYLOAD).data
-    assert tilesat("decode", "-", *options(NO_MARKS), stdin=line).data == PAYLOAD
+def test_a_long_line_with_no_mark_is_no_page(tilesat):
+    payload = PAYLOAD * 20_000
+    line = tilesat("encode", *options(NO_MARKS), stdin=payload).data
+    assert len(line) > 1 << 22
+    assert tilesat("decode", "-", *options(NO_MARKS), stdin=line).data == payload
 
 
 def test_what_comes_before_a_break_in_the_file_is_salvaged(tilesat):

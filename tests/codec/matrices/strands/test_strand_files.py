@@ -10,7 +10,7 @@ import pytest
 
 from codec import TilesatError, read_matrix, write_matrix
 from codec.matrices import Stack, read_stacks, restacked, reverse_complement, stacks_of
-from codec.matrices.strands import pools
+from codec.matrices.strands.records import read_records
 
 CHANCE = random.Random(0)
 READS = ["".join(CHANCE.choices("ACGT", k=CHANCE.choice([29, 30, 30, 31]))) for _ in range(40)]
@@ -71,17 +71,26 @@ def letters(stacks):
     return [found[number] for number in range(1, len(found) + 1)]
 
 
-@pytest.mark.parametrize("chunk", [50, 1 << 22])
+def in_chunks(text, count):
+    """The letters of each record, where the text comes so many lines at a time."""
+    lines = [line + "\n" for line in text.splitlines()]
+    runs = read_records("".join(lines[start : start + count]) for start in range(0, len(lines), count))
+    return [read for run in runs for read in run.letters]
+
+
 @pytest.mark.parametrize("form", FORMS)
-def test_each_form_gives_the_same_reads(stacks, monkeypatch, form, chunk):
-    monkeypatch.setattr(pools, "_CHUNK", chunk)
+def test_each_form_gives_the_same_reads(stacks, form):
     assert letters(stacks(FORMS[form])) == READS
 
 
-@pytest.mark.parametrize("chunk", [30, 1 << 22])
+@pytest.mark.parametrize("count", [1, 3, 7])
+@pytest.mark.parametrize("form", [name for name, text in FORMS.items() if text[:1] in tuple(">@;")])
+def test_a_chunk_may_end_anywhere(form, count):
+    assert [read.upper() for read in in_chunks(FORMS[form], count)] == READS
+
+
 @pytest.mark.parametrize("width", [1, 4, 6, 15])
-def test_qualities_are_counted_however_they_are_wrapped(stacks, monkeypatch, width, chunk):
-    monkeypatch.setattr(pools, "_CHUNK", chunk)
+def test_qualities_are_counted_however_they_are_wrapped(stacks, width):
     chance = random.Random(width)
 
     def qualities(read):
@@ -89,7 +98,8 @@ def test_qualities_are_counted_however_they_are_wrapped(stacks, monkeypatch, wid
         lines = textwrap.wrap("A" * len(read), width)
         return "\n".join(chance.choice(["A@A+", "@A+A", "A>A@"])[n % 4] + line[1:] for n, line in enumerate(lines))
 
-    assert letters(stacks("".join(f"@r\n{read}\n+\n{qualities(read)}\n" for read in READS))) == READS
+    text = "".join(f"@r\n{read}\n+\n{qualities(read)}\n" for read in READS)
+    assert letters(stacks(text)) == in_chunks(text, 5) == READS
 
 
 def test_qualities_that_fall_into_fours_are_no_record(stacks):
