@@ -42,7 +42,7 @@ def test_only_names_that_we_write_are_replaced(tilesat, name):
 
 def test_a_temporary_folder_that_takes_no_file_is_named(tilesat, monkeypatch):
     monkeypatch.setattr(tempfile, "tempdir", "gone")
-    ran = tilesat("encode", "--text", "hi", "--format", "npy")
+    ran = tilesat("encode", "--text", "hi", "--page", "3000x3000", "--format", "npy")  # too large to wait in memory
     assert ran.err == "error: the temporary folder gone: No such file or directory; set TMPDIR to another\n"
 
 
