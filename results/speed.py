@@ -50,6 +50,8 @@ class Way(NamedTuple):
     suffix: str = ".pbm"
 
 
+SUFFIXES = ".txt", ".csv", ".npy", ".pgm", ".png"
+FORMATS = {f"a {suffix} file": Way(NIB, {}, 2, suffix) for suffix in SUFFIXES}
 PATHS = {
     "one matrix": Way(BUILT_IN + "hard-square", {}, 2),
     "a width with a margin": Way("kings --min-candidates 2", {"width": 1001}, 2),
@@ -63,7 +65,7 @@ PATHS = {
     "parity, a large table": Way("rll:1,7", {"repair": 10, "page": (1024, 1024)}),
     "spares": Way(NIB, {"spare": "5%", "page": (256, 256)}),
     "strands": Way(DNA, {"spare": "7%", "page": (152, 1)}, 1, ".fasta"),
-    **{f"a {suffix} file": Way(NIB, {}, 2, suffix) for suffix in (".txt", ".csv", ".npy", ".pgm", ".png")},
+    **FORMATS,
 }
 OTHER_COMMANDS = {
     "`check` of 8 MB": (NIB, "check {matrix} -c {code}"),
@@ -235,8 +237,8 @@ def side_by_side() -> str:
 def section() -> str:
     facts = load("speed")
 
-    def both(numbers: dict, form: str = "{:.2f}") -> str:
-        return " / ".join(form.format(numbers[way]) for way in WAYS) if numbers else ""
+    def both(numbers: dict) -> str:
+        return " / ".join(f"{numbers[way]:.2f}" for way in WAYS) if numbers else ""
 
     def over(native: float, seconds: dict) -> dict:
         return {way: native / each for way, each in seconds.items()}
@@ -248,10 +250,18 @@ def section() -> str:
     paths = [
         [name, f"{PATHS[name].megabytes} MB"]
         + [both(over(row["native"], row["ours"].get(title, {}))) for title in ("API, large", "command, large")]
-        + [both({way: 1000 * each for way, each in row["ours"].get("API, small", {}).items()}, "{:.1f}")]
         for name, row in facts["paths"].items()
+        if name not in FORMATS
     ]
-    short = [seconds for row in facts["paths"].values() for seconds in row["ours"]["command, small"].values()]
+    in_formats = [
+        speed
+        for row in map(facts["paths"].get, FORMATS)
+        for speed in over(row["native"], row["ours"]["command, large"]).values()
+    ]
+    calls, commands = (
+        [seconds for row in facts["paths"].values() for seconds in row["ours"].get(title, {}).values()]
+        for title in ("API, small", "command, small")
+    )
     others = "\n".join(f"- {name}: {row['ours']:.1f} s" for name, row in facts["others"].items())
     losses = [[f"`{code}`", *(f"{loss:.2%}" for loss in row.values())] for code, row in facts["page_loss"].items()]
     native = median(row["native"] for row in facts["whole"].values())
@@ -261,15 +271,17 @@ def section() -> str:
 From `speed.py`, with a warm numba cache. Each pair is encode / decode. A speed of 2 is twice as many bytes of payload
 a second as the ANS coder of the `constriction` package, in the same run. That coder does {native:.0f} MB/s, decoding
 one fixed distribution of 8 symbols on one core, with no start-up or files. Our commands are timed as whole processes on
-two cores, with PBM or PGM files unless another format is named.
+two cores, with PBM or PGM files, or FASTA for strands.
 
 {table("`synth`|API speed, 1 MB as one matrix|command speed, 256 MB|command memory", codes)}
 
 Smaller payloads, in each way of using the codec; the script has each one's collection and options. Start-up takes
-much of a command's time here: for 4 kB, a command takes {min(short):.1f} to {max(short):.1f} s.
+much of a command's time here. For 4 kB, the API takes {1000 * median(calls):.1f} ms at the median, and \
+{1000 * max(calls):.0f} ms at most; a command takes {min(commands):.1f} to {max(commands):.1f} s.
 
-{table("use|payload|API speed|command speed|ms for 4 kB by the API", paths)}
+{table("use|payload|API speed|command speed", paths)}
 
+With 2 MB in any of {", ".join(SUFFIXES)}, the command's speed is {min(in_formats):.2f} to {max(in_formats):.2f}.
 Other commands:
 
 {others}

@@ -1,4 +1,11 @@
-"""A constraint's capacity: the best of several proved upper bounds, and an estimate with its error."""
+"""A constraint's capacity: the best of several proved upper bounds, and an estimate with its error.
+
+The estimate is the boundary's. If that stays rough and strips do much better, it is what a further column adds to one.
+
+Under a running sum, the potentials and the boundary keep a line's total within one fixed band. That is a little
+stricter than the constraint, but a valid line can move its band only a few times, so the capacity is the same. Strips
+start each line afresh, and so are exact. Those with a sum along their rows give a bound, but no estimate.
+"""
 
 import math
 from collections.abc import Callable, Iterable

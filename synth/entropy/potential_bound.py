@@ -1,8 +1,17 @@
 """A proved upper bound on the capacity, from potentials on the overlaps of state tiles.
 
 Give each state and each word any positive weight, and call a tile's *gain* the product of the weights that it leaves
-over the product of those that it takes. The capacity is at most log2 of the largest sum of gains in one context;
-docs/capacity.md has the proof. The search for good weights only makes that tight.
+over the product of those that it takes. The capacity is at most log2 of the largest sum of gains in one context. The
+search for good weights only makes that tight.
+
+For the proof, take every context that a valid plane can hold, for tiles of one cell. Let u and φ be log2 of the weights
+of states and of words, and let V be log2 of the sum of 2 ^ (u + φ) over what a context's tiles leave.
+
+1. The capacity is the entropy of a cell given all the cells before it, under some measure that shifts leave unchanged.
+2. A cell's context follows from the cells before it, so the entropy given only the context is no smaller.
+3. By Gibbs' inequality, that entropy is at most the mean of V, less the means of the u and φ that the cell leaves.
+4. What one cell leaves, another takes. So those means equal the means of the context's own u and φ.
+5. The mean of V - u - φ is at most its maximum.
 """
 
 from itertools import count
