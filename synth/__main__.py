@@ -11,6 +11,7 @@ from contextlib import suppress
 from typing import Any, NoReturn
 
 _MOMENT = 0.01  # seconds
+_LARGE_BLOCK = 24 << 20  # bytes
 
 
 def _signals(*names: str) -> list[int]:
@@ -65,6 +66,7 @@ def main() -> NoReturn:
     if sys.argv[1:2] in (["encode"], ["decode"], ["check"]):
         # numba looks for SciPy's BLAS as it starts, which is slow and of no use to the codec.
         sys.modules["scipy.linalg.cython_blas"] = None  # type: ignore[assignment]
+        bytes(_LARGE_BLOCK)  # once it has freed so large a block, glibc reuses the memory of smaller ones
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # our matrices are small, and threads only slow them
     for number in _signals("SIGTERM", "SIGHUP", "SIGXCPU", "SIGBREAK"):
         if signal.getsignal(number) != signal.SIG_IGN:  # as under nohup

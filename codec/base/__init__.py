@@ -24,7 +24,7 @@ from codec.base.files.inputs import (
 from codec.base.files.magic import other_than_text, picture_format
 from codec.base.files.names import matrix_files_among, may_be_text, pages_among
 from codec.base.files.outputs import PARTS, check_target, is_stream, open_output, write_bytes
-from codec.base.files.streams import PathLike, closed_error, is_stdin, is_stdout, patient_writer
+from codec.base.files.streams import PathLike, is_stdin, is_stdout, patient_writer
 from codec.base.files.temporary import temporary_file
 from codec.base.limits import (
     MAX_ALPHABET,
@@ -84,7 +84,6 @@ __all__ = [
     "check_target",
     "check_tile_size",
     "chunks_of",
-    "closed_error",
     "cores",
     "decode_text",
     "distinct",

@@ -186,8 +186,6 @@ class Parity:
     def cells_of(self, bits: Cells) -> Cells:
         """The body that has these bits. A code that spells no symbol gives the last."""
         planes = bits.reshape(self.depth, self.body.size[1], -1)
-        if self.depth == 1:
-            return np.asarray(planes[0])
         cells = binary = planes[0]
         for plane in planes[1:]:
             binary = binary ^ plane

@@ -19,8 +19,8 @@ _CHECKS_A_LOST_BIT = 1.3
 _GREY_GAIN = 2.4  # how many times as many wrong cells a page stands when they come with honest greys
 
 
-def wrong_cells_stood(parity: Parity, patterns: bool = True) -> float:
-    """The count of scattered wrong cells at which half of the pages are lost; or that, by the checks alone."""
+def wrong_share_stood(parity: Parity, patterns: bool = True) -> float:
+    """The share of scattered wrong cells at which half of the pages are lost; or that, by the checks alone."""
     rules = telling_rules(parity.tiler.collection) if patterns else ()
     return _stood(rules, parity.sample, parity.tiler.alphabet, parity.checks.count, math.prod(parity.scan.size))
 
@@ -31,17 +31,13 @@ def _stood(rules: tuple[Rule, ...], sample: Sample, alphabet: int, checks: int, 
     for _ in range(_ROUNDS):  # the more cells are wrong, the fewer bits it takes to say where each is
         place_bits = (1 - exposed) * math.log2(math.e * cells / count) + exposed * _EXPOSED_BITS
         count = checks / (_WASTE * (place_bits + math.log2(alphabet - 1)))  # a wrong cell may hold any other symbol
-    return count
-
-
-def wrong_share_stood(parity: Parity, patterns: bool = True) -> float:
-    return wrong_cells_stood(parity, patterns) / math.prod(parity.scan.size)
+    return count / cells
 
 
 def safe_count(parity: Parity, missed: float = 0) -> int:
     """The count of scattered wrong cells that nearly every page stands, to two digits, if steering missed so much."""
     spoilt = max(0, missed - _USUAL_MISSES) / (_FATAL_MISSES - _USUAL_MISSES)
-    count = _CAUTION * wrong_cells_stood(parity) * max(0, 1 - spoilt)
+    count = _CAUTION * wrong_share_stood(parity) * math.prod(parity.scan.size) * max(0, 1 - spoilt)
     count *= 1 - _LONG_TAIL_COST * max(0, parity.tail_rows / parity.scan.rows - _USUAL_TAIL)
     trust = min(1, max(_LEAST_TRUST, math.sqrt(_USUAL_BLOCKS / parity.checks.blocks)))
     return int(float(f"{max(spoilt < 0.5, trust * (count - _DEVIATIONS * math.sqrt(count))):.2g}"))

@@ -33,7 +33,7 @@ _RIGHT_BITS, _DOWN_BITS = 22, 16
 _SPLIT_SHIFT = _RIGHT_BITS + _DOWN_BITS
 
 
-def pairs_of(transitions: Transitions, cells: Cells) -> Ints | None:
+def tables_of(transitions: Transitions, cells: Cells) -> dict[str, Ints] | None:
     """None if the links are too large for it."""
     if transitions.down.max() >> _DOWN_BITS:
         return None
@@ -42,7 +42,7 @@ def pairs_of(transitions: Transitions, cells: Cells) -> Ints | None:
     # After a bit that is no candidate, any two links may meet, and must stay within the table.
     pairs: Ints = np.pad(split << _SPLIT_SHIFT, (0, transitions.down.max() + 1)).repeat(2)
     pairs[2 * transitions.context + cells] |= transitions.right | transitions.down << _RIGHT_BITS
-    return pairs
+    return {"pairs": pairs, "first": transitions.first}
 
 
 def walk_bits(

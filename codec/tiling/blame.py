@@ -1,14 +1,15 @@
-"""Saying in words where a page is not made of tiles."""
+"""Whether one page is made of tiles, and if not, where it is not, in words."""
 
 from dataclasses import dataclass
 from itertools import islice, product
 
 import numpy as np
 
+from codec.base import Ints, TilesatError
 from codec.collections import Scan
 from codec.matrices import Page, Stack, wrong_pins
 from codec.tiling.lanes import NOWHERE
-from codec.tiling.reading import Tilings
+from codec.tiling.reading import Tilings, tilings_of
 from codec.tiling.tiler import Tiler
 
 _MOST_REPAIRS = 200
@@ -20,6 +21,26 @@ class Faults:
 
     tiles: str | None = None
     margin: str | None = None
+
+
+def tiles_and_faults(tiler: Tiler, page: Page) -> tuple[Tilings, Faults]:
+    """One page, whose tiles need not be sound."""
+    page = page.in_alphabet(tiler.alphabet)
+    tilings = tilings_of(tiler, Stack.of(page))
+    return tilings, Faults(page.flaw) if page.flaw else faults_of(tilings, 0)
+
+
+def sound_tiling(tiler: Tiler, page: Page) -> Tilings:
+    """The tiles of a page that must be sound."""
+    tilings, faults = tiles_and_faults(tiler, page)
+    if faults.tiles or faults.margin:
+        raise TilesatError(faults.tiles or faults.margin)
+    return tilings
+
+
+def candidate_counts(tiler: Tiler, page: Page) -> Ints:
+    """How many candidates each whole position had."""
+    return sound_tiling(tiler, page).candidate_counts(0)
 
 
 def faults_of(tilings: Tilings, page: int) -> Faults:

@@ -1,5 +1,6 @@
 """The tables by which the walk gets from a position's cells to its tile, and from that to its slots."""
 
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -37,10 +38,8 @@ class Decoder:
             index = index_of([lines.context, *parts.values[:, tile]], [contexts, *parts.bounds], fields, self._unknown)
             openings = firsts[table.contexts.served[3][tile[lines.first[:-1]]]]
         else:
-            index, openings = (
-                index_of(list(parts.values), parts.bounds, [np.arange(self._unknown)], self._unknown),
-                firsts,
-            )
+            index = index_of(list(parts.values), parts.bounds, [np.arange(self._unknown)], self._unknown)
+            openings = firsts
         self.factors = index.factors[-len(parts.bounds) :]  # of the parts, in a key
         self.naming = {"entries": index.entries, "shift": index.shift, "unknown": self._unknown}
         self.reading: dict[str, Any] = {
@@ -65,8 +64,8 @@ class Decoder:
         """Under look-ahead, for the first tile of each group: the context's first candidate, if it is in there."""
         if not (self._table and self._table.looks_ahead):
             return firsts[:0]
-        groups, leaders = self._table.look_ahead.tile, np.full(self._unknown + 1, self._unknown)
-        leaders[groups[np.searchsorted(groups, firsts, side="right") - 1]] = firsts
+        leaders = np.full(self._unknown + 1, self._unknown)
+        leaders[self._table.look_ahead.tile[self._table.group[firsts]]] = firsts
         return leaders
 
     def recovering(self, mode: Transitions) -> dict[str, Any]:
@@ -75,9 +74,10 @@ class Decoder:
             slots = self.by_tile(mode.rank if mode.fixed_bits else mode.start, mode.end, SLOTS)
             tables = {"slots": slots.reshape(-1), "unknown": self._unknown, "slot_ends": mode.end}
             tables |= {"first": mode.first, "contexts": mode.context}
-            self._recovering[mode.fixed_bits] = tables | {"fixed_bits": mode.fixed_bits or None} | self._twins()
+            self._recovering[mode.fixed_bits] = tables | {"fixed_bits": mode.fixed_bits or None} | self._twins
         return self._recovering[mode.fixed_bits]
 
+    @cached_property
     def _twins(self) -> dict[str, Any]:
         """A tile is named by its group, and by the colours of the state and the word that later positions take.
 
@@ -85,11 +85,14 @@ class Decoder:
         """
         if not (table := self._table) or not table.looks_ahead:
             return {"twins": None, "roles": None, "shift": None}
-        firsts, known = table.look_ahead.tile, table.look_ahead.known
-        group = np.arange(len(firsts)).repeat(np.diff(firsts, append=self._unknown))
+        group, known = table.group, table.look_ahead.known
         states, words = known[STATES].sets.colours(len(table.upper)), known[WORDS].sets.colours(len(table.first))
         columns = [group, states[table.next_state], words[table.next_word]]
-        bounds = [len(firsts), int(states.max()) + 1, int(words.max()) + 1]
-        index = index_of(columns, bounds, [np.arange(len(group))], self._unknown)
+        index = index_of(
+            columns,
+            [int(column.max()) + 1 for column in (group, states, words)],
+            [np.arange(len(group))],
+            self._unknown,
+        )
         roles = (np.stack([group, states[table.state], words[table.word]]) * index.factors[:, None]) & WIDE
         return {"twins": index.entries, "roles": np.pad(roles, ((0, 0), (0, 1))), "shift": index.shift}

@@ -1,6 +1,6 @@
 """Laying streams of bits as pages."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -31,14 +31,14 @@ class Choosing(Lanes):
 
     def choose(self, scan: Scan, ends: Ints, enough: int = WIDE) -> tuple[Laid, Ints]:
         """The tiles of the rows that stop at these positions, and the marks of those rows."""
-        table, start, rows = self._transitions, self.position, self.rows(ends)
-        self.laid = laid = in_lanes(len(self._digits), int(ends[-1]) - start, np.uint32)
-        count = engine.run(
+        table, start = self._transitions, self.position
+        self.laid = in_lanes(len(self._digits), int(ends[-1]) - start, np.uint32)
+        marks = self.run(
             walk.write,
-            2 * laid.size,
-            digits=self._digits,
+            scan,
+            ends,
             enough=enough,
-            laid=laid,
+            laid=self.laid,
             entries=table.entries,
             first=table.first,
             slot_ends=table.end,
@@ -46,18 +46,14 @@ class Choosing(Lanes):
             spare=int(self.coder[walk.SPAN, 0]).bit_length() - 1,
             guide=None if table.fixed_bits else table.guide,
             guide_shift=table.guide_shift,
-            **rows,
-            **self.band(int(ends[-1]), scan.kinds(start, int(ends[-1]))),
         )
-        self.position = int(ends[count - 1])
-        return laid[:, : self.position - start], rows["marks"][:, :count]
+        return self.laid[:, : self.position - start], marks
 
-    def choose_bits(self, scan: Scan, ends: Ints, enough: int, tables: dict[str, Any], canvas: Cells) -> Ints:
-        """The same by `bit_walk`, straight onto the canvas."""
-        start, rows = self.position, self.rows(ends)
-        band = self.band(int(ends[-1]), scan.kinds(start, int(ends[-1])))
-        given = {"digits": self._digits, "sums": None, "canvas": canvas, "origin": start, "enough": enough}
-        count = engine.run(bit_walk.walk_bits, 2 * len(canvas) * len(band["kinds"]), **given, **tables, **rows, **band)
+    def run(self, loop: Callable[..., int], scan: Scan, ends: Ints, **own: Any) -> Ints:
+        """Run either walk, with the arguments that are its `own`. Gives the marks of the rows that it has laid."""
+        kinds, rows = scan.kinds(self.position, int(ends[-1])), self.rows(ends)
+        band = self.band(int(ends[-1]), kinds)
+        count = engine.run(loop, 2 * len(self._digits) * len(kinds), digits=self._digits, **own, **rows, **band)
         self.position = int(ends[count - 1])
         return rows["marks"][:, :count]
 
@@ -89,9 +85,10 @@ class Laying:
         self.carried = np.hstack(carried)
 
     def _lay(self, scan: Scan, ends: Ints, enough: int = WIDE) -> Ints:
-        if self._bit_tables:
-            return self.lanes.choose_bits(scan, ends, enough, self._bit_tables, self._canvas)
         start = self.lanes.position
+        if self._bit_tables:  # straight onto the canvas
+            given = {"sums": None, "canvas": self._canvas, "origin": start, "enough": enough}
+            return self.lanes.run(bit_walk.walk_bits, scan, ends, **given, **self._bit_tables)
         laid, marks = self.lanes.choose(scan, ends, enough)
         self._raster.paint(self._canvas, start, self.lanes.position, self.lanes.laid)
         if self._has_edges:

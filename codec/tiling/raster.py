@@ -148,9 +148,7 @@ class Raster:
         row, bit = np.divmod(starts[..., None] + np.arange(_WORD), self._pitch)
         shown = (row < scan.height) & (bit < self._row_bits) & (np.arange(_WORD) < self._parts.widths[:, None])
         masks = np.packbits(shown, axis=2).view(">u4")[..., 0].astype(np.int64)
-        is_new = (self._parts.row >= scan.overlap[1]) | (positions < scan.turn)[
-            :, None
-        ]  # or else the tile above has it
+        is_new = (self._parts.row >= scan.overlap[1]) | (positions[:, None] < scan.turn)  # else the tile above has it
         position, part = np.nonzero(masks * is_new)
         wrong = np.full(len(canvas), -1)
         engine.run(

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from codec.base import Cells, Ints, Mask, engine
 from codec.collections import AFRESH, CROPPED, IDLE, NARROWED, Scan
+from codec.matrices import Stack
 from codec.tiling import bit_walk, walk
 from codec.tiling.lanes import NOWHERE, Lanes, with_room
 from codec.tiling.ranges import FIRST_DIGITS, WIDE, Intervals, add_sums, in_lanes
@@ -159,16 +160,24 @@ class Tilings:
         """[row, column]: how many candidates each data position of a sound page had. A shorter row ends in 0."""
         scan, weighted = self.scan, self.tiler.weighted
         positions, tiles = self.data_tiles(page)
-        edges = (scan.kinds(0, scan.end)[positions] // AFRESH) & walk.EDGES
+        kinds = scan.kinds(0, scan.end)[positions]
         of_tile = self.tiler.decoder.by_tile(weighted.counts[weighted.context], weighted.end, 0)[..., 0]
         row = (scan.origins(positions)[0] - scan.overlap[1]) // scan.drop  # in which each starts
         column = np.arange(len(row)) - np.searchsorted(row, row)
         counts = np.zeros((scan.rows, column.max(initial=0) + 1), np.int64)
-        counts[row, column] = of_tile[edges, tiles]
-        layers = scan.kinds(0, scan.end)[positions] // NARROWED - 1
+        counts[row, column] = of_tile[(kinds // AFRESH) & walk.EDGES, tiles]
+        layers = kinds // NARROWED - 1
         for at in np.flatnonzero(layers >= 0).tolist():
             context = weighted.context[tiles[at]]
             candidates = np.arange(*weighted.first[context : context + 2])
             kept = (scan.layers.kept[layers[at], candidates >> 3] >> (candidates & 7)) & 1
             counts[row[at], column[at]] = kept.sum()
         return counts
+
+
+def tilings_of(tiler: Tiler, stack: Stack, fixed: bool = False, body: bool = False) -> Tilings:
+    """The stack must be in the tiler's alphabet. It is read in the likely mode first, or as the `body` of its pages."""
+    tiler.check_fingerprint(stack.like)
+    scan = tiler.scan(stack.like.width, stack.like.height)
+    engine.expect(5 * len(stack) * scan.positions // 2)
+    return Tilings(tiler, stack.rows, scan.opened() if body else scan, fixed and tiler.fixed_bits > 0)

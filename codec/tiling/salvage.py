@@ -136,26 +136,21 @@ def _follow(
 
 def _stream(table: StateTable, scan: Scan, tiles: Ints) -> Cells:
     """From the first tile of each position's group."""
-    keys = _keys_of_tiles(table) if scan.ahead else None
+    keys = _key(table, table.group, table.next_state, table.next_word) if scan.ahead else None
     data_bits, bits = table.contexts.sure_bits(), []
     for start in range(0, scan.cutoff, _BAND):
         data = start + np.flatnonzero(scan.kinds(start, min(start + _BAND, scan.cutoff)) & IDLE == 0)
         held = tiles[data]
         if keys is not None:  # of its group, a position held the tile that leaves what later positions take
             beside, below = (tiles.take(data + ahead, mode="clip") for ahead in (1, len(scan.words)))
-            wanted = _key(table, held, table.state[beside], table.word[below])
+            wanted = _key(table, table.group[held], table.state[beside], table.word[below])
             held = np.searchsorted(keys, wanted).clip(max=len(keys) - 1)
         digits = np.unpackbits(table.numbers[held].astype(">u4").view(np.uint8)).reshape(-1, 32)
         bits.append(digits[:, 32 - data_bits :].ravel())
     return np.packbits(np.concatenate(bits))
 
 
-def _keys_of_tiles(table: StateTable) -> Ints:
-    first = table.look_ahead.tile
-    return _key(table, first.repeat(np.diff(first, append=len(table.state))), table.next_state, table.next_word)
-
-
-def _key(table: StateTable, firsts: Ints, states: Ints, words: Ints) -> Ints:
+def _key(table: StateTable, groups: Ints, states: Ints, words: Ints) -> Ints:
     """It sorts as the tiles do. A side with no twins does not count."""
-    states, words = states * table.twins[0], words * table.twins[1]
-    return (firsts.astype(np.int64) * len(table.upper) + states) * len(table.first) + words
+    states, words = states * table.twins[STATES], words * table.twins[WORDS]
+    return (groups * len(table.upper) + states) * len(table.first) + words

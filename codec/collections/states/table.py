@@ -128,11 +128,11 @@ class StateTable:
 
     @cached_property
     def look_ahead(self) -> Groups:
-        """The groups of the tiles in order. It is an error if a decoder could not tell two contexts apart.
+        """The groups of the tiles in order: the candidates of one context that have the same cells.
 
-        A decoder knows a set of possible states and one of words. Among those, the cells of a position name the
-        context, and so the group, which leaves the next two sets. Of that group, the position held the tile that leaves
-        the state found at the next position, and the word found at the position that reads it.
+        A decoder knows a set of possible states and one of words. Among those, the cells of a position must name the
+        context, or it is an error. The group leaves the next two sets. Of that group, the position held the tile that
+        leaves the state found at the next position, and the word found at the position that reads it.
         """
         table, counts = self.in_order(), (len(self.upper), len(self.first))
         state, word = taken = table.state, table.word
@@ -146,6 +146,11 @@ class StateTable:
                 f"state {state[other]} and word {word[other]}, and both may follow them"
             )
         return groups
+
+    @cached_property
+    def group(self) -> Ints:
+        """For the tiles in order: the number of each one's group."""
+        return np.cumsum(differs(self.state, self.word, self.piece)) - 1
 
     @cached_property
     def twins(self) -> tuple[bool, ...]:

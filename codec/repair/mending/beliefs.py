@@ -1,11 +1,11 @@
 """Belief propagation over a page: between its parity checks, and between those and the constraint's patterns."""
 
 from functools import lru_cache
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
-from codec.base import Cells, Ints, engine
+from codec.base import engine
 from codec.constraints import Rule
 from codec.matrices import Soft
 from codec.repair.checks import LAYERS, Checks
@@ -86,36 +86,27 @@ class CheckBeliefs:
         return odds
 
 
-class _Factor(NamedTuple):
-    """The arguments of `loops.sweep_rule` for one pattern."""
-
-    spots: Ints
-    placed: Cells
-    messages: Soft
-    scratch: Soft
-
-
 class PatternBeliefs:
     """What the forbidden patterns make of a page. Weights are [symbol, row, column], in proportion to the beliefs."""
 
     def __init__(self, rules: tuple[Rule, ...], shape: tuple[int, ...]) -> None:
         _, height, width = shape
         self.opinion = np.ones(shape, np.float32)
-        self._factors = []
+        self._factors = []  # for each pattern, its arguments of `loops.sweep_rule`
         for rule in (rule for rule in rules if rule.width <= width and rule.height <= height):
             placed = np.zeros((height - rule.height + 1, width), np.uint8)
             placed[:, : width - rule.width + 1] = 1
             placed = placed.ravel()[: placed.size - rule.width + 1]
             spots = np.array([(spot.row * width + spot.column, spot.symbols) for spot in rule.spots])
             messages, scratch = (np.ones(n, np.float32) for n in (len(spots) * len(placed), (len(spots) + 3) * _RUN))
-            self._factors.append(_Factor(spots, placed, messages, scratch))
+            self._factors.append({"spots": spots, "placed": placed, "messages": messages, "scratch": scratch})
 
     def sweep(self, others: Soft) -> None:
         """Update `opinion`, given the weights from all else."""
         weights = others * self.opinion
         for factor in self._factors:
-            steps = len(factor.messages) * len(others) // _EDGES_A_STEP
-            engine.run(loops.sweep_rule, steps, weights=weights.reshape(-1), alphabet=len(others), **factor._asdict())
+            steps = len(factor["messages"]) * len(others) // _EDGES_A_STEP
+            engine.run(loops.sweep_rule, steps, weights=weights.reshape(-1), alphabet=len(others), **factor)
         np.divide(weights, others, out=self.opinion)
         self.opinion.clip(1e-18, 1e6, out=self.opinion)
 

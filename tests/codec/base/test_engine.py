@@ -29,7 +29,6 @@ def run(tmp_path, monkeypatch):
 
     def fresh(loop=add, **arguments):
         monkeypatch.setattr(engine, "_compiled", {})
-        monkeypatch.setattr(engine, "_loaded", set())
         return engine.run(loop, 1 << 30, **(arguments or {"total": 0, "cells": np.full(3, 200, np.uint8)}))
 
     return fresh
@@ -42,8 +41,10 @@ def test_a_damaged_cache_is_mended(run, tmp_path, suffix):
     sound = file.read_bytes()
     for damaged in (b"", sound[: len(sound) // 2], bytes(len(sound))):
         file.write_bytes(damaged)
-        assert (run(), run()) == (600, 600)
-        assert engine._compiled[add].stats.cache_hits
+        assert run() == 600
+        with numba.core.event.install_recorder("numba:compile") as compiling:
+            assert run() == 600
+        assert compiling.buffer == []
 
 
 def test_a_cache_that_cannot_be_mended(run, tmp_path):
@@ -63,8 +64,7 @@ def test_a_loop_that_fails_is_not_run_twice(run):
 
 def test_with_the_compiler_switched_off(run, monkeypatch):
     monkeypatch.setattr(numba.config, "DISABLE_JIT", True)
-    assert run() == 600
-    assert engine._compiled[add] is add
+    assert run(total=1 << 70, cells=np.full(3, 200, np.uint8)) == (1 << 70) + 600
 
 
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
