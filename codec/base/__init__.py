@@ -44,7 +44,7 @@ from codec.base.limits import (
     check_tile_size,
 )
 from codec.base.rounding import rounded_down, rounded_up
-from codec.base.threads import batched, cores, ordered_map
+from codec.base.threads import cores, ordered_map
 
 __all__ = [
     "MAX_ALPHABET",
@@ -77,7 +77,6 @@ __all__ = [
     "about_page",
     "as_int",
     "as_size",
-    "batched",
     "bytes_left",
     "check_matrix_size",
     "check_not_input",

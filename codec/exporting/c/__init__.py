@@ -1,1 +1,1 @@
-"""The C encoder and decoder: `code.c` includes the parts beside it, and `generator.py` fills in their blanks."""
+"""The C: each `code.c` includes the parts beside it, and its `generator.py` gives the values of their blanks."""

@@ -1,1 +1,1 @@
-"""The Verilog encoder and decoder: each module includes parts beside it, and `generator.py` fills in their blanks."""
+"""The Verilog: each module includes parts beside it, and its `generator.py` gives the values of their blanks."""

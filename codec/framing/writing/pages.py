@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from codec.base import Cells, Ints, Size, TilesatError, batched, engine, plural
+from codec.base import Cells, Ints, Size, TilesatError, engine, plural
 from codec.collections import UNIT, Certificate, Collection, sure_bits
 from codec.framing import frame
 from codec.framing.header_frame import (
@@ -76,7 +76,8 @@ class PageWriter:
         longest = scan.positions * tiler.most_candidates.bit_length() // 4 + 64
         noise = frame.keystream(0, longest + samples)
         yields, stalls = [], 0
-        for starts in batched(range(samples), self.lanes):
+        for first in range(0, samples, self.lanes):
+            starts = range(first, min(first + self.lanes, samples))
             laying = Laying(tiler, [noise[start:] for start in starts], scan)
             laying.extend(scan.rows)
             yields += laying.carried[:, -1].tolist()
