@@ -73,11 +73,6 @@ class LookupFormula:
         cnf.add("widest", self._widest())
         cnf.add("in order", self._in_order())
 
-    @property
-    def chosen(self) -> int:
-        """The variables from 1 to this are all that `code` and `fullest` need of a model."""
-        return self._tile.size + self._may.size
-
     def guess(self, copies: Ints) -> None:
         """Further clauses: so many states stand in each state of the matcher, and those are apart.
 

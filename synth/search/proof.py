@@ -20,7 +20,7 @@ from synth.sat.solver import Solver
 from synth.search.blocks.kind import BlockListing, BlockPlan
 from synth.search.kind import Plan
 from synth.search.lookup.link import Link
-from synth.search.lookup.small import SmallCodes, fits_the_solver
+from synth.search.lookup.small import SmallCodes
 from synth.search.result import Draft, Refuted
 from synth.search.states.kind import StateListing, StatePlan
 from synth.tiles.graph import OverlapGraph
@@ -102,7 +102,7 @@ class Found(Verdict):
             return {}
         codes = _small_codes(self.plan, self.draft.least, options, budget)
         form, states = Form(table.looks_ahead, window=False), len(table.upper)
-        if len(codes.listed.words) > 1 or not fits_the_solver(codes.listed, states, codes.least, form):
+        if len(codes.listed.words) > 1 or not codes.fits(form, states):
             return {}
         question = _look_up_question(self.plan, codes, form, states, options)
         question.cnf.leave_out("in order")  # the table has numbered its states anew

@@ -189,7 +189,7 @@ class StateTable:
     @cached_property
     def stateless(self) -> bool:
         """For the tiles in order: whether the same cells always carry the same data, in one line of positions."""
-        meaning = np.zeros(len(self.piece), np.int64)
+        meaning = np.zeros(self.piece.max() + 1, np.int64)
         meaning[self.piece] = self.numbers
         return len(self.first) == 1 and bool((meaning[self.piece] == self.numbers).all())
 

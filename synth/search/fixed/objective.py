@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import islice
 
 from codec.collections import reach_of
 from synth.rates.rate import Rate
@@ -10,7 +11,7 @@ from synth.search.attempts import Attempts
 from synth.search.choice import Chooser, Known
 from synth.search.fixed.bits import most_bits, rate_claim
 from synth.search.fixed.repeating import with_shorter_steps
-from synth.search.fixed.sizes import towards_whole_bits
+from synth.search.fixed.sizes import is_stateless, towards_whole_bits
 from synth.search.kind import Choice, Listing, Plan
 from synth.search.result import Draft, Progress
 from synth.search.schedule import Goal
@@ -55,14 +56,12 @@ class FixedRate(Goal):
         """
         best = max(draft.rate.value for draft in drafts.values())
         tied = [plan for plan, draft in drafts.items() if draft.rate.value == best]
-        if len(tied) > 1:
-            if stateless := [plan for plan in tied if (table := drafts[plan].table) and table.in_order().stateless]:
-                return stateless
-            for plan in sorted(tied, key=lambda plan: len(drafts[plan].tiles)):
-                table = drafts[plan].table
-                if table is None or reach_of(table) is not None:  # the paper's tiles show their own contexts
-                    return [plan]
-        return tied
+        if len(tied) == 1:
+            return tied
+        by_size = sorted(tied, key=lambda plan: len(drafts[plan].tiles))
+        # The paper's tiles have no table, since they show their own contexts.
+        bounded = (plan for plan in by_size if not (table := drafts[plan].table) or reach_of(table) is not None)
+        return [plan for plan in tied if is_stateless(drafts[plan])] or list(islice(bounded, 1)) or tied
 
     def fixed_rate(self, plan: Plan, draft: Draft) -> tuple[int, int]:
         return draft.least.bit_length() - 1, plan.cells

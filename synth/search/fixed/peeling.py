@@ -24,7 +24,7 @@ def peeled(graph: OverlapGraph, most: int, budget: Budget) -> tuple[int, Mask]:
     Only so many candidates count as make at most `most` tiles in all.
     """
     fewest, best, chosen = 0, (0, 0), np.zeros(graph.overlaps, bool)
-    for sharpness in _SHARPNESS:
+    for sharpness in _SHARPNESS if len(graph) else ():
         for selected, counts, whole in _stages(graph, sharpness, budget):
             if whole and (least := min(int(counts.min()), most // len(counts))):
                 fewest = max(fewest, least)

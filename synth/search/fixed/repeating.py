@@ -1,15 +1,18 @@
 """A code of a shorter step, repeated, is a code of the step that was asked for. It is often far smaller."""
 
 import math
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
+from scipy.sparse import csr_array
+from scipy.sparse.linalg import matrix_power
 
 from codec.base import Ints, TilesatError
 from codec.collections import StateCollection, StateTable
 from synth.search.attempts import Attempts
 from synth.search.fixed.bits import rate_claim
-from synth.search.fixed.sizes import most_bits_a_cell, towards_whole_bits
+from synth.search.fixed.sizes import leaders, most_bits_a_cell, towards_whole_bits
 from synth.search.lookup.choosing import most_tiles
 from synth.search.result import Draft, Progress, Status
 from synth.search.states.kind import StatePlan
@@ -33,39 +36,32 @@ def _repeat_the_best(attempts: Attempts, step: int, times: int) -> None:
     least, most = math.ceil(options.least ** (1 / times)), most_tiles(options)
     limit = most // max(2, least) ** (times - 1)
     while limit >= max(2, 1 << (least - 1).bit_length()):
-        asked = replace(options, step=step, max_tiles=limit, min_candidates=least)
-        shorter = replace(attempts, options=asked, standings={})
+        shorter = replace(
+            attempts, options=replace(options, step=step, max_tiles=limit, min_candidates=least), standings={}
+        )
         towards_whole_bits(shorter)
-        found = [(plan, progress.draft) for plan, progress in shorter.standings.items() if progress and progress.draft]
-        if not found or shorter.best() <= attempts.best():
+        if shorter.best() <= attempts.best():
             return
-        plan, draft = max(found, key=lambda pair: (pair[1].rate.value, -len(pair[1].tiles)))
+        plan, draft = next(iter(leaders(shorter).items()))
         assert isinstance(plan, StatePlan) and draft.table
-        size = _tiles_when_repeated(draft.table, times)
-        if size <= most:
-            _enter(attempts, plan, draft, times)
+        links = csr_array(
+            (np.ones(len(draft.tiles)), (draft.table.state, draft.table.next_state)), shape=2 * draft.table.upper.shape
+        )
+        if (size := matrix_power(links, times).sum()) <= most:
+            _enter(attempts, plan, draft, repeated(draft.table.in_order(), times))
             return
         limit = int(len(draft.tiles) * (most / size) ** (1 / times))
 
 
-def _enter(attempts: Attempts, plan: StatePlan, draft: Draft, times: int) -> None:
-    assert draft.table
-    table, least = repeated(draft.table.in_order(), times), draft.least**times
-    try:
+def _enter(attempts: Attempts, plan: StatePlan, draft: Draft, table: StateTable) -> None:
+    times = table.step // plan.cells
+    least = draft.least**times
+    with suppress(TilesatError):  # its rows may not close, since they now hold a multiple of `times` words
         StateCollection(plan.constraint, table, min_candidates=least)
-    except TilesatError:  # its rows may not close, since they now hold a multiple of `times` words
-        return
-    longer = Draft(table.cells[:, None], np.ones(len(table.cells), np.int64), least, draft.rate, table)
-    note = f"{rate_claim(least.bit_length() - 1, table.step)}; a code of step {plan.cells}, taken {times} times"
-    plan = replace(plan, shape=plan.shape._replace(step=table.step))
-    attempts.standings[plan] = Progress(Status.FOUND, note, replace(longer, decided_by=draft.decided_by), False)
-
-
-def _tiles_when_repeated(table: StateTable, times: int) -> float:
-    ending_in: np.ndarray = np.ones(len(table.upper))
-    for _ in range(times):
-        ending_in = np.bincount(table.next_state, ending_in[table.state], len(ending_in))
-    return float(ending_in.sum())
+        longer = Draft(table.cells[:, None], np.ones(len(table.cells), np.int64), least, draft.rate, table)
+        note = f"{rate_claim(least.bit_length() - 1, table.step)}; a code of step {plan.cells}, taken {times} times"
+        plan = replace(plan, shape=plan.shape._replace(step=table.step))
+        attempts.standings[plan] = Progress(Status.FOUND, note, replace(longer, decided_by=draft.decided_by), False)
 
 
 def repeated(table: StateTable, times: int) -> StateTable:

@@ -6,19 +6,18 @@ to the next. So small sizes tell which large ones could win, and only those are 
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from statistics import median
 
-from codec.base import MAX_TILES
 from codec.constraints import rows_alone
 from synth.search.attempts import Attempts
 from synth.search.blocks.kind import BlockPlan
 from synth.search.blocks.plans import every_size, plans_for
 from synth.search.families import may_take_blocks
-from synth.search.fixed.one_word import OneWord
-from synth.search.fixed.targets import aimed, needed
 from synth.search.kind import Plan
+from synth.search.lookup.choosing import most_tiles
+from synth.search.result import Draft
 from synth.search.schedule import LAST, LATE, Family, Terms, follow_schedule
 from synth.search.states.kind import StatePlan
 from synth.search.states.narrowing import ladders
@@ -34,16 +33,23 @@ _LOOK_BACK = 3  # sizes that a guess is made from, since odd and even steps can 
 # In bits: by how much a cheap size may beat the guess for it; what whole copies lose against real proportions; and
 # what even the best sizes of the paper's tiles fall short of the capacity by.
 _HOPE, _ROUNDING_LOSS, _LEAST_SHORTFALL = 0.15, 0.1, 0.5
+_FAR_FEWER = 64  # tiles of the best so far for each candidate; a plan in the plane seldom has more contexts than this
+_SMALL_TABLE = 10_000  # tiles; with one word, a better decoder is sought up to this size
+_FINALISTS, _SOLVER_GAINS = 4, 2  # plans that get the solver's time; and how many times it may shrink their tables
+_ROUNDING = 1e-9
 
 
 def towards_whole_bits(attempts: Attempts) -> None:
     if not attempts.capacity:
         attempts.estimate_capacity()
     constraint, options, budget = attempts.constraint, attempts.options, attempts.budget
-    one_word = bool(options.width or rows_alone(constraint))
-    by_narrowing = [] if options.blocks_only else _state_plans(attempts)
-    streams = [OneWord(attempts, plans) for plans in by_narrowing if one_word and plans]
-    states = [plan for plans in by_narrowing for plan in plans if not one_word]
+    one_word = _has_one_word(attempts)
+    states = [] if options.blocks_only else _state_plans(attempts)
+    if one_word:  # a short step shows what a small table gives; of the long ones, the best rules out the rest
+        capacity = most_bits_a_cell(attempts)
+        states.sort(
+            key=lambda plan: -(capacity * plan.cells // 1) / plan.cells if plan.tiles > _SMALL_TABLE else -math.inf
+        )
 
     @cache
     def blocks() -> list[BlockPlan]:
@@ -58,14 +64,38 @@ def towards_whole_bits(attempts: Attempts) -> None:
         return [plan for plan in plans_for(constraint, options, budget) if plan.method == "nom"]
 
     families = [
-        *streams,
         _Promising(attempts, lambda: states),
         _Promising(attempts, blocks, terms=Terms(LAST if one_word else 2 * _COSTLY)),
         _Promising(attempts, last_resorts, terms=Terms(LAST)),
     ]
     follow_schedule(attempts, families)
-    for stream in streams:
-        attempts.follow(stream.finalists())
+    if one_word:
+        attempts.follow(_finalists(attempts))
+
+
+def _has_one_word(attempts: Attempts) -> bool:
+    return bool(attempts.options.width or rows_alone(attempts.constraint))
+
+
+def leaders(attempts: Attempts) -> dict[Plan, Draft]:
+    """The plans with the best rate, the smallest table first."""
+    best = attempts.best()
+    drafts = [
+        (plan, each.draft) for plan, each in attempts.standings.items() if each and each.draft and each.rate == best
+    ]
+    return dict(sorted(drafts, key=lambda pair: len(pair[1].tiles)))
+
+
+def is_stateless(draft: Draft) -> bool:
+    return bool(draft.table and draft.table.in_order().stateless)
+
+
+def _finalists(attempts: Attempts) -> list[Plan]:
+    """With no rate to beat, a plan is no longer one of many, and so the solver looks for its fewest states."""
+    drafts = {plan: draft for plan, draft in leaders(attempts).items() if draft.table and plan.tiles < _COSTLY}
+    hopeless = _SOLVER_GAINS * min((len(draft.tiles) for draft in drafts.values()), default=0)
+    plans = [plan for plan, draft in drafts.items() if len(draft.tiles) <= hopeless or is_stateless(draft)]
+    return [replace(plan, to_beat=0.0) for plan in plans[:_FINALISTS]]
 
 
 def _turn(plan: BlockPlan) -> float:
@@ -73,9 +103,9 @@ def _turn(plan: BlockPlan) -> float:
     return 1 if plan.tiles >= _COSTLY else 0 if plan.exact else 1 / plan.cells
 
 
-def _state_plans(attempts: Attempts) -> list[list[StatePlan]]:
+def _state_plans(attempts: Attempts) -> list[StatePlan]:
     """For each narrowing that is worth a try, its plans from the smallest up."""
-    counter, found = RunCounter(attempts), []
+    counter, found = RunCounter(attempts), list[StatePlan]()
     for ladder in ladders(attempts.constraint, attempts.budget):
         for narrowing in ladder:
             plans: list[StatePlan] = []
@@ -83,7 +113,7 @@ def _state_plans(attempts: Attempts) -> list[list[StatePlan]]:
                 # A lead of a whole step seldom wins by its size.
                 most = min(_COSTLY, MOST_IN_ONE) if frame.in_steps else MOST_IN_ONE
                 plans += Steps(attempts, counter, narrowing, frame).within(most)
-            found.append(sorted(dict.fromkeys(plans), key=lambda plan: plan.tiles))
+            found += sorted(dict.fromkeys(plans), key=lambda plan: plan.tiles)
             longest = max((plan.cells for plan in plans), default=0)
             if longest >= _LONG_ENOUGH or (longest and attempts.options.step):
                 break
@@ -101,7 +131,7 @@ class _Promising(Family):
         for plan in self.candidates():
             costly = plan.tiles >= _COSTLY
             if (LATE if costly else plan.tiles) <= most and not (costly and plans) and self._admits(plan):
-                plans.append(aimed(self.attempts, plan))
+                plans.append(replace(plan, to_beat=(self._bits_needed(plan) - 0.5) / plan.cells))
                 if costly or len(plans) == _AT_ONCE:
                     break
         return plans
@@ -113,17 +143,32 @@ class _Promising(Family):
             return False
         return not standings or plan.method == "nom" or self._promising(plan)
 
+    def _bits_needed(self, plan: Plan) -> int:
+        """To beat the best rate; or only to match it, if its table may be smaller or its decoder need no state."""
+        attempts, drafts = self.attempts, list(leaders(self.attempts).values())
+        exactly = attempts.best() * plan.cells
+        bits, smallest = math.floor(exactly + _ROUNDING), len(drafts[0].tiles) if drafts else 0
+        if not _has_one_word(attempts):
+            may_tie = _FAR_FEWER << bits < smallest
+        else:
+            may_tie = 1 << bits < smallest or (1 << bits < _SMALL_TABLE and not any(map(is_stateless, drafts)))
+        ties = may_tie and bits > exactly - _ROUNDING
+        return max(attempts.options.least.bit_length() - 1, bits if ties else bits + 1)
+
     def _promising(self, plan: Plan) -> bool:
-        """A cheap plan gets the benefit of the doubt."""
-        attempts, least = self.attempts, needed(self.attempts, plan)
-        most = attempts.options.max_tiles or MAX_TILES
-        if least > min(most, MOST_IN_ONE) or (attempts.best() and plan.tiles > max(_COSTLY, _MOST_CUT * most)):
+        """With one word, copies come close to the capacity. Otherwise, a cheap plan gets the benefit of the doubt."""
+        attempts, bits = self.attempts, self._bits_needed(plan)
+        most = most_tiles(attempts.options)
+        if 1 << bits > min(most, MOST_IN_ONE):
             return False
-        guesses = self._guesses(plan)
+        if isinstance(plan, StatePlan) and _has_one_word(attempts):
+            return most_bits_a_cell(attempts) * plan.cells + _ROUNDING >= bits
         if plan.tiles < _COSTLY:
-            return max(guesses) + _HOPE >= math.log2(least)
+            return max(self._guesses(plan)) + _HOPE >= bits
+        if attempts.best() and plan.tiles > _MOST_CUT * most:
+            return False
         copied = isinstance(plan, StatePlan) and attempts.options.look_ahead and attempts.best()
-        return median(guesses) - (_ROUNDING_LOSS if copied else 0) >= math.log2(least)
+        return median(self._guesses(plan)) - (_ROUNDING_LOSS if copied else 0) >= bits
 
     def _guesses(self, plan: Plan) -> list[float]:
         """At its bits, one from each of the largest sizes within it that reached any."""

@@ -15,7 +15,8 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from codec.base import Ints, Mask
-from synth.search.lookup.parting import Parter
+from synth.runtime.budget import Budget
+from synth.search.lookup.parting import parted
 from synth.tiles.graph import OverlapGraph, context_starts
 
 
@@ -27,7 +28,7 @@ class Sides:
 
     @cached_property
     def one_word(self) -> bool:
-        return len(np.unique(self.graph.top)) == 1
+        return bool(np.count_nonzero(np.bincount(self.graph.top)) == 1)
 
     @cached_property
     def free(self) -> Mask:
@@ -40,10 +41,6 @@ class Sides:
         return (word, state) if self.one_word else (state, word)
 
     @cached_property
-    def starts(self) -> Ints:
-        return context_starts(self.graph)
-
-    @cached_property
     def counts(self) -> csr_array:
         """[context, pair of overlaps that a tile leaves]: how many tiles."""
         contexts, exits = self.graph.contexts, self.graph.exits
@@ -53,9 +50,6 @@ class Sides:
     def contexts(self, copies: Ints) -> Ints:
         """The copies of each context."""
         return np.asarray(copies[self.graph.contexts.across] * copies[self.graph.contexts.down])
-
-    def weights(self, copies: Ints) -> Ints:
-        return np.asarray(copies[self.graph.right] * copies[self.graph.bottom])
 
 
 def by_weight(sides: Sides, copies: Ints, least: int) -> Ints:
@@ -72,11 +66,12 @@ def by_weight(sides: Sides, copies: Ints, least: int) -> Ints:
         copies = fewer
 
 
-def by_parting(sides: Sides, copies: Ints, parter: Parter, ask: bool) -> Ints:
-    """The most copies, up to these, for which every context parts. With `ask`, the solver tries where greed fails."""
-    while (copies := by_weight(sides, copies, parter.least)).any():
-        parter.budget.check()
-        groups = parter.part(sides.starts, sides.weights(copies), sides.contexts(copies), ask).made
+def by_parting(sides: Sides, copies: Ints, least: int, budget: Budget) -> Ints:
+    """The most copies, up to these, for which every context parts."""
+    while (copies := by_weight(sides, copies, least)).any():
+        budget.check()
+        weight = copies[sides.graph.right] * copies[sides.graph.bottom]
+        _, groups = parted(context_starts(sides.graph), weight, sides.contexts(copies), least)
         fewer = _served(sides, copies, groups)
         if (fewer == copies).all():
             break

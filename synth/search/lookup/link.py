@@ -78,13 +78,12 @@ class Link:
             small = replace(small, graph=merged_graph(small.graph, stand_ins(small, small.graph, self.budget)))
         return joined(trimmed(small, self.budget), self.plan.cells // small.shape.step, self.plan.most, self.budget)
 
-    def finished(self, code: StateTable, meaning: Ints | None) -> StateTable | None:
-        """The highest meanings become the controls. With none given, a tile's is its rank. None if it has no sync."""
+    def finished(self, code: StateTable, data: int, meaning: Ints | None) -> StateTable | None:
+        """The meanings past the data are controls. With none given, a tile's is its rank. None if it has no sync."""
         code = replace(code, data=meaning).in_order()
-        numbers, states = code.numbers, len(code.upper)
-        data = len(numbers) // states - self.more_tiles
-        tiles = np.argsort(numbers, kind="stable").reshape(-1, states)  # [meaning, state]
-        controls = [Control(code.cells[each], code.next_state[each]) for each in tiles[data:]]
+        numbers = code.numbers
+        of_controls = (numbers == data + control for control in range(self.more_tiles))
+        controls = [Control(code.cells[each], code.next_state[each]) for each in of_controls]
         sync = None
         if self.marks:
             if not (found := SyncWords(code, self._matcher, self.marks, self.budget).find()):

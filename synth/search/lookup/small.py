@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
+from typing import Literal
 
 from codec.base import Cells, Ints
 from codec.collections import spell
@@ -22,23 +22,6 @@ _AT_ONCE = 500  # conflicts, for such a code, and once a refutation has been out
 _PATIENCE = 3  # numbers of states that are left undecided
 
 
-class Small(NamedTuple):
-    tiles: StateTiles | None
-    refuted: Refuted | None
-
-
-class _Answer(NamedTuple):
-    tiles: StateTiles | None
-    refuted: bool
-
-
-def fits_the_solver(tiles: StateTiles, states: int, least: int, form: Form) -> bool:
-    room = _EASIER if form == PLAIN else 1
-    small_code = states <= MOST_STATES and states * least <= room * _MOST_TILES
-    small_formula = states**2 * len(tiles.graph) <= room * _LARGEST_FORMULA
-    return small_code and small_formula and tiles.graph.split <= _MOST_PLACES
-
-
 @dataclass(frozen=True)
 class SmallCodes:
     """Each state of a code has `least` tiles."""
@@ -48,29 +31,36 @@ class SmallCodes:
     solver: str
     budget: Budget
 
-    def fewest(self, form: Form, counts: range, guess: Ints | None = None) -> Small:
-        """A code with the first of these numbers of states that the solver finds one for.
+    def fewest(
+        self, form: Form, counts: range, guess: Ints | None = None, fullest: bool = False
+    ) -> tuple[StateTiles | None, Refuted | None]:
+        """A code with the first of these numbers of states that the solver finds one for, and what it refuted.
 
-        `guess` is a number of copies for each of the matcher's states. A plain code comes with all the tiles that
-        its states could have, which may be more than K.
+        `guess` is a number of copies for each of the matcher's states. The `fullest` plain code has all the tiles
+        that its states could have, which may be more than K.
         """
         refuted, undecided = None, 0
         for states in counts:
-            if undecided == _PATIENCE or not fits_the_solver(self.listed, states, self.least, form):
+            if undecided == _PATIENCE or not self.fits(form, states):
                 break
             small = states * self.least <= _SMALL_TABLE * (_EASIER if form == PLAIN else 1)
-            if guess is not None and states >= guess.max():
-                found = self._ask(form, states, guess, _WITH_A_GUESS if small else _AT_ONCE).tiles
-                if found:
-                    return Small(found, refuted)
-            answer = self._ask(form, states, None, _CONFLICTS if small and not undecided else _AT_ONCE)
-            if answer.tiles:
-                return Small(answer.tiles, refuted)
-            if answer.refuted:
-                refuted = Refuted(states, self.least, form)
-            else:
+            guessed = guess is not None and states >= guess.max()
+            found = guessed and self._ask(form, states, guess, _WITH_A_GUESS if small else _AT_ONCE)
+            conflicts = _CONFLICTS if small and not undecided else _AT_ONCE
+            found = found or self._ask(form, states, None, conflicts, fullest)
+            if found:
+                return found, refuted
+            if found is None:
                 undecided += 1
-        return Small(None, refuted)
+            else:
+                refuted = Refuted(states, self.least, form)
+        return None, refuted
+
+    def fits(self, form: Form, states: int) -> bool:
+        """Whether the solver takes on such a code."""
+        room, graph = _EASIER if form == PLAIN else 1, self.listed.graph
+        small_code = states <= MOST_STATES and states * self.least <= room * _MOST_TILES
+        return small_code and states**2 * len(graph) <= room * _LARGEST_FORMULA and graph.split <= _MOST_PLACES
 
     def formula(self, form: Form, states: int, symbols: str | None = None) -> LookupFormula:
         """With the `symbols`, its codewords have names."""
@@ -82,15 +72,17 @@ class SmallCodes:
         """The codewords, and where each leads from each state."""
         return self.listed.leads()
 
-    def _ask(self, form: Form, states: int, guess: Ints | None, conflicts: int) -> _Answer:
+    def _ask(
+        self, form: Form, states: int, guess: Ints | None, conflicts: int, fullest: bool = False
+    ) -> StateTiles | Literal[False] | None:
+        """False if there is no such code, and None if the conflicts ran out."""
         formula = self.formula(form, states)
         if guess is not None:
             formula.guess(guess)
         with Solver(self.solver, self.budget) as solver:
             solver.add(formula.cnf.clauses)
-            answer = solver.solve((), conflicts)
-            if not answer:
-                return _Answer(None, answer is False)
-            model = solver.true_among(formula.chosen)
-        state, codeword, next_state = formula.fullest(model) if form == PLAIN else formula.code(model)
-        return _Answer(self.listed.with_one_word(state, self.matcher[0][codeword], next_state, states), False)
+            if not (answer := solver.solve((), conflicts)):
+                return answer
+            model = solver.true_among(formula.cnf.top)
+        state, codeword, next_state = formula.fullest(model) if fullest else formula.code(model)
+        return self.listed.with_one_word(state, self.matcher[0][codeword], next_state, states)

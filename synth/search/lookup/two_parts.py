@@ -8,7 +8,7 @@ import numpy as np
 from codec.base import Cells, Ints, Mask
 from synth.sat.solver import Solver
 from synth.sat.two_parts import NO_MEANING, Parts, TwoPartFormula
-from synth.search.lookup.meanings import NONE, meanings
+from synth.search.lookup.meanings import NONE, first_of_each, meanings
 from synth.search.lookup.small import SmallCodes
 from synth.tiles.states.automata import DEAD
 from synth.tiles.states.listing import StateTiles
@@ -33,10 +33,8 @@ class TwoPartCodes:
             formula = TwoPartFormula(self.codes.matcher[1], self.states, parts, self.codes.least - self.data)
             with Solver(self.codes.solver, self.codes.budget) as solver:
                 solver.add(formula.cnf.clauses)
-                if not solver.solve((), _CONFLICTS):
-                    continue
-                model = solver.true_among(formula.cnf.top)
-            if code := self._code(formula, model, parts):
+                code = solver.solve((), _CONFLICTS) and self._code(formula, solver.true_among(formula.cnf.top), parts)
+            if code:
                 yield code
 
     def _cuts(self) -> list[Parts]:
@@ -56,8 +54,9 @@ class TwoPartCodes:
     def _code(self, formula: TwoPartFormula, model: Mask, parts: Parts) -> tuple[StateTiles, Ints] | None:
         """None if the heads or the controls can't be given one meaning each, which for two states they always can."""
         state, codeword, next_state = formula.fullest(model)
-        writer, head = np.nonzero(formula.heads(model))
-        high = self._meanings(writer, head, self._heads(parts), parts.highs)
+        codewords, (writer, head) = self.codes.matcher[0], np.nonzero(formula.heads(model))
+        heads = np.unique(codewords[:, : parts.cells], axis=0)
+        high = self._meanings(writer, head, heads, parts.highs)
         if high is None:
             return None
         high, low = high[state, parts.head[codeword]], formula.low_bits(model)[parts.tail[codeword]]
@@ -65,13 +64,11 @@ class TwoPartCodes:
         meaning[formula.controls(model)[codeword]] = NONE
 
         # Where two tails would do, the commoner is taken. So most heads go on alike.
-        ranked = np.argsort(-np.bincount(parts.tail[codeword])[parts.tail[codeword]], kind="stable")
-        ranked = ranked[meaning[ranked] != NONE]
+        commonness = np.bincount(parts.tail[codeword])[parts.tail[codeword]]
         is_data = np.zeros(len(state), bool)
-        is_data[ranked[np.unique((state * self.data + meaning)[ranked], return_index=True)[1]]] = True
+        is_data[first_of_each(np.where(meaning == NONE, NONE, state * self.data + meaning), commonness)] = True
         meaning[~is_data] = NONE
 
-        codewords = self.codes.matcher[0]
         if controls := self.codes.least - self.data:
             spare = ~np.isin(codeword, codeword[is_data])
             number = self._meanings(state[spare], codeword[spare], codewords, controls)
@@ -83,13 +80,9 @@ class TwoPartCodes:
         tiles = self.codes.listed.with_one_word(state[kept], codewords[codeword[kept]], next_state[kept], self.states)
         return tiles, meaning[kept]
 
-    def _heads(self, parts: Parts) -> Cells:
-        return self.codes.matcher[0][np.unique(parts.head, return_index=True)[1], : parts.cells]
-
     def _meanings(self, state: Ints, word: Ints, cells: Cells, count: int) -> Ints | None:
         """[state, word], from the words that each state may write."""
-        tiles = self.codes.listed.with_one_word(state, cells[word], state, self.states)
-        meaning = meanings(tiles, count, self.codes.solver, self.codes.budget)
+        meaning = meanings(state, cells[word], count, self.codes.budget)
         if meaning is None:
             return None
         table = np.full((self.states, len(cells)), NONE)

@@ -1,4 +1,4 @@
-"""The look-up, colouring and parting formulas, against brute force."""
+"""The look-up formula, against brute force."""
 
 import random
 from functools import cache
@@ -8,9 +8,7 @@ import numpy as np
 import pytest
 
 from synth.runtime.budget import Budget
-from synth.sat.colouring import coloured
 from synth.sat.lookup import Form, LookupFormula
-from synth.sat.parting import dealt
 from synth.sat.solver import Solver
 
 FORMS = [Form(look_ahead, window) for look_ahead in (True, False) for window in (True, False)]
@@ -61,7 +59,7 @@ def solved(leads, states, least, form):
         solver.add(formula.cnf.clauses)
         if not solver.solve():
             return None
-        tiles = list(zip(*(part.tolist() for part in formula.code(solver.true_among(formula.chosen))), strict=True))
+        tiles = list(zip(*(part.tolist() for part in formula.code(solver.true_among(formula.cnf.top))), strict=True))
     return [[(w, f) for e, w, f in tiles if e == state] for state in range(states)]
 
 
@@ -86,31 +84,3 @@ def test_the_fewest_states_are_those_of_brute_force(form):
 @pytest.mark.parametrize("form", FORMS)
 def test_two_thirds_with_no_two_ones_takes_two_states_and_look_ahead(form):
     assert [bool(solved(NO_TWO_ONES, states, 4, form)) for states in (1, 2)] == [False, form.look_ahead]
-
-
-def test_the_colouring_agrees_with_brute_force():
-    draw, answers = random.Random(0), set()
-    for _ in range(40):
-        written = [np.array(draw.sample(range(6), draw.randint(3, 4))) for _ in range(5)]
-        with Solver("cadical195", Budget()) as solver:
-            meaning = coloured(solver, written, 6, 3, float("inf"))
-        ways = np.array(list(product(range(3), repeat=6)))
-        possible = np.all([(ways[:, own] == each).any(axis=1) for own in written for each in range(3)], axis=0).any()
-        assert (meaning is not None) == possible
-        assert meaning is None or all({0, 1, 2} <= set(meaning[own]) for own in written)
-        answers.add(bool(possible))
-    assert answers == {True, False}
-
-
-def test_parting_agrees_with_brute_force():
-    draw, answers = random.Random(0), set()
-    for _ in range(60):
-        weights, groups = sorted(draw.choices(range(2, 8), k=6), reverse=True), draw.randint(2, 3)
-        with Solver("cadical195", Budget()) as solver:
-            group = dealt(solver, weights, groups, 9, float("inf"))
-        ways = np.array(list(product(range(groups), repeat=6)))
-        possible = np.all([(ways == each) @ weights >= 9 for each in range(groups)], axis=0).any()
-        assert (group is not None) == possible
-        assert group is None or all((group == each) @ weights >= 9 for each in range(groups))
-        answers.add(bool(possible))
-    assert answers == {True, False}

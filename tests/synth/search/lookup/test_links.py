@@ -83,6 +83,18 @@ def test_three_levels_of_a_sum_share_their_meanings():
     assert (len(table.upper) > 2, table.stateless) == (True, True)
 
 
+def test_a_longer_step_wins_a_tie_if_its_decoder_needs_no_state(monkeypatch):
+    monkeypatch.setattr(small, "MOST_STATES", 3)
+    result = synth.synthesize("rll:h=2,10", objective="fixed", max_tiles=1000)
+    assert (result.fixed_rate, result.collection.table.stateless) == ((8, 16), True)
+    assert any(each.rate.value == 0.5 and each.tiles <= 16 for each in result.attempts if each.rate)
+
+
+def test_a_symbol_that_no_codeword_has():
+    table = synth.synthesize(codec.Constraint(["1"], 3), objective="fixed").collection.table
+    assert (table.cells.tolist(), table.stateless) == ([[0], [2]], True)
+
+
 @pytest.mark.parametrize(
     ("constraint", "options", "message"),
     [
