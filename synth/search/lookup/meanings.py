@@ -68,4 +68,4 @@ def first_of_each(meaning: Ints, merit: Ints) -> Ints:
     """For each meaning but NONE, the place that has it with the most merit."""
     ranked = np.argsort(-merit, kind="stable")
     ranked = ranked[meaning[ranked] != NONE]
-    return ranked.take(np.unique(meaning[ranked], return_index=True)[1])
+    return np.asarray(ranked[np.unique(meaning[ranked], return_index=True)[1]])
