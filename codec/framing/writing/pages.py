@@ -158,9 +158,12 @@ class PageWriter:
             laying.extend(scan.rows)
             if len(fitting := np.flatnonzero(laying.carried[:, -1] >= bits)):
                 laid, misses = self._finished(laying, fitting.tolist())
-                rows = np.empty((count, *laid.shape[1:]), np.uint8) if rows is None else rows
-                better = misses < missed[pages := waiting[fitting]]
-                rows[pages[better]], missed[pages[better]] = laid if better.all() else laid[better], misses[better]
+                if rows is None and len(fitting) == count:  # as nearly always, so nothing is copied
+                    rows, missed = laid, misses
+                else:
+                    rows = np.empty((count, *laid.shape[1:]), np.uint8) if rows is None else rows
+                    better = misses < missed[pages := waiting[fitting]]
+                    rows[pages[better]], missed[pages[better]] = laid[better], misses[better]
             waiting = np.flatnonzero(missed > (_FEW_MISSES if seed + 1 < _STEERING_SEEDS else 1))
             if rows is not None and not len(waiting):
                 self.missed = max(self.missed, float(missed.max()))

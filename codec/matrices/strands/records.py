@@ -18,6 +18,7 @@ from codec.matrices.strands.reads import Reads
 
 _SPARE_QUALITIES = 8  # so many too many are passed over, since the letters may have been edited
 _TITLE_LINES = re.compile(r"(?:(?![ \t]*+[@>])[^\n]*+\n)*+")
+_NOT_PLAIN = re.compile(r"\n[ \t@;#]")
 _NO_LETTERS = re.compile(r"^[ \t]*+[0-9]++|[0-9]++[ \t]*+$|[-.\s]")
 
 
@@ -54,12 +55,11 @@ def read_records(chunks: Iterable[str]) -> Iterator[Reads]:
 
 def _plain_fasta(text: str) -> tuple[Reads, str] | None:
     """The quick way, for records with no comments and no indents."""
-    if text[0] != ">" or any(mark in text and f"\n{mark}" in text for mark in " \t@;#"):
+    if text[0] != ">" or (any(mark in text for mark in " \t@;#") and _NOT_PLAIN.search(text)):
         return None
-    *records, last = text[1:].split("\n>")
-    parts = [record.partition("\n") for record in records]
+    parts = [record.partition("\n") for record in text.split("\n>")[:-1]]
     letters = [lines if lines.isalpha() else _bare_letters(lines) for _, _, lines in parts]
-    return Reads(letters, [part[0] for part in parts]), ">" + last
+    return Reads(letters, [part[0] for part in parts]), text[text.rfind("\n>") + 1 :]
 
 
 def _plain_fastq(text: str) -> tuple[Reads, str] | None:
