@@ -35,8 +35,13 @@ def step(span: int, start: int, end: int) -> tuple[int, int]:
 
 
 def in_lanes(lanes: int, count: int, dtype: type) -> np.ndarray:
-    """[lane, position], with room for so many or a few more, so that the lanes lie in different sets of the cache."""
-    return np.empty((lanes, count // 32 * 32 + 48), dtype)
+    """[lane, position], with room for so many."""
+    return np.empty((lanes, lane_length(count)), dtype)
+
+
+def lane_length(count: int) -> int:
+    """A few more, so that the lanes lie in different sets of the cache."""
+    return count // 32 * 32 + 48
 
 
 def slot_ends(weight: Ints, context: Ints, counts: Ints) -> Ints:

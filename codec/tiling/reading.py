@@ -1,5 +1,6 @@
 """Reading pages of one size: whether they are made of tiles, and which streams chose those."""
 
+import threading
 from collections.abc import Iterator
 from functools import cached_property
 
@@ -11,11 +12,13 @@ from codec.collections import AFRESH, CROPPED, IDLE, NARROWED, Scan
 from codec.matrices import Stack
 from codec.tiling import bit_walk, walk
 from codec.tiling.lanes import NOWHERE, Lanes, with_room
-from codec.tiling.ranges import FIRST_DIGITS, WIDE, Intervals, add_sums, in_lanes
+from codec.tiling.ranges import FIRST_DIGITS, WIDE, Intervals, add_sums, in_lanes, lane_length
 from codec.tiling.raster import Raster
 from codec.tiling.tiler import Tiler
 
 _LEAST_BYTES = 64  # of a stream, so that a header can always be looked for
+_MOST_KEPT = 3 << 20  # sums: more than a band has, unless its rows are very long
+_kept = threading.local()
 
 
 class Reading:
@@ -34,7 +37,7 @@ class Reading:
 
         low, digits = np.zeros((len(pages), _LEAST_BYTES), np.uint8), np.full(len(pages), FIRST_DIGITS)
         for ends in self._bands():
-            sums = in_lanes(len(pages), int(ends[-1]) - lanes.position, np.int64)  # few take memory
+            sums = _room_for_sums(len(pages), int(ends[-1]) - lanes.position)
             marks = self._walk(ends, sums, traced)
             marks[..., 1] += digits[:, None]
             counts = lanes.coder[walk.READ]
@@ -112,6 +115,17 @@ class Reading:
         if traced:
             self.found.append(found)
         return rows["marks"]
+
+
+def _room_for_sums(lanes: int, positions: int) -> Ints:
+    """Few of them are ever used, but fresh memory may be cleared all the same. So each thread keeps its own."""
+    size = lanes * lane_length(positions)
+    room = getattr(_kept, "sums", np.empty(0, np.int64))
+    if len(room) < size:
+        room = np.empty(size, np.int64)
+    if len(room) <= _MOST_KEPT:
+        _kept.sums = room
+    return room[:size].reshape(lanes, -1)
 
 
 class Tilings:
