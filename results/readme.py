@@ -41,8 +41,8 @@ def _speed() -> str:
     ratios = [row[way] for row in load("speed")["whole"].values() for way in ("encode", "decode")]
     least, most = min(ratios), max(ratios)
     return f"""\
-`tilesat` encodes and decodes large files at {least:.1f} to {most:.1f} times the speed of a native ANS coder.
-  That is on two cores against its one, start-up included. Small tables with `--fixed` are the quickest."""
+`tilesat` encodes and decodes files of 256 MB at {least:.1f} to {most:.1f} times the speed of a native ANS coder.
+  That is on two cores against its one, start-up included, so small files fare worse. `--fixed` is the quickest."""
 
 
 def section() -> str:
