@@ -15,7 +15,7 @@ from synth.rates.rate import Rate
 from synth.search.choice import Chooser, Claim, NoCollection
 from synth.search.fixed.peeling import peeled
 from synth.search.kind import Choice, Listing, NoChoice
-from synth.search.lookup.choosing import Code, LookUps
+from synth.search.lookup.choosing import Finished, LookUps
 from synth.search.shrinking import spare, too_many
 from synth.search.states.kind import StateListing
 
@@ -37,18 +37,21 @@ def most_bits(listing: Listing, chooser: Chooser) -> Iterator[Choice]:
         in_reach = codes.copier.richest
         for best in codes.ever_better(least):
             yield _with_rate(best, in_reach)
+    if chooser.options.for_a_link:
+        if best:
+            return
+        raise NoChoice(f"no code with K = {least} or more was found that has these controls and sync words", in_reach)
 
     if _worth_peeling(listing, chooser, best, least, in_reach):
-        fewest, usable = peeled(graph, most, chooser.budget)
-        in_reach = max(in_reach, fewest)
-        if fewest >= (best.least if best else chooser.least):
-            choice = _kept(Choice(listing, graph.subset(usable), 1 << (fewest.bit_length() - 1), "scores"), chooser)
-            if choice and (not best or _merit(choice) >= _merit(best)):
-                yield _with_rate(best := choice, in_reach)
+        whole = _peeled(Choice(listing, graph, 0, "scores"), chooser)
+        in_reach = max(in_reach, whole.fewest)
+        choice = _kept(whole, chooser) if whole.least >= (best.least if best else chooser.least) else None
+        if choice and (not best or _merit(choice) >= _merit(best)):
+            yield _with_rate(best := choice, in_reach)
         try:
             while (least := max(least, 2 * best.least if best else 0)) <= most:
-                choice = _asked(listing, replace(chooser, least=least), fewest)
-                if not choice or not (choice := _kept(choice, chooser)):
+                choice = _asked(listing, replace(chooser, least=least), whole.fewest)
+                if not choice or not (choice := _kept(_peeled(choice, chooser), chooser)):
                     break
                 yield _with_rate(best := choice, in_reach)
         except NoCollection:
@@ -56,30 +59,39 @@ def most_bits(listing: Listing, chooser: Chooser) -> Iterator[Choice]:
                 raise
             yield _refuted(listing, chooser, best, least, in_reach)
 
-    if not best and chooser.options.for_a_link:
-        raise NoChoice(f"no code with K = {least} or more was found that has these controls and sync words", in_reach)
     if not best:
         raise NoChoice(too_many(most) if chooser.options.max_tiles else f"K = {least} is undecided", in_reach)
 
 
 def _worth_peeling(listing: Listing, chooser: Chooser, best: Choice | None, needed: int, in_reach: float) -> bool:
     """Peeling and the solver may give up other overlaps than the copies did, and only they can refute."""
-    if not isinstance(listing, StateListing) or chooser.options.for_a_link:
-        return not chooser.options.for_a_link
+    if not isinstance(listing, StateListing):
+        return True
     tiles, one_word = len(listing.graph), len(listing.tiles.words) == 1
     if not listing.plan.to_beat:
         return not (best and one_word and chooser.options.look_ahead)
     if one_word:  # there is nothing to give up but states, and copies have tried that
         return not best and tiles <= _FEW_TILES
-    hopeful = not best and (not in_reach or needed <= _WITHIN_REACH * in_reach)
-    return not chooser.options.look_ahead or tiles <= (_WORTH_SCORING if hopeful else _FEW_TILES * bool(best))
+    if not chooser.options.look_ahead:
+        return True
+    if best:
+        return tiles <= _FEW_TILES
+    return tiles <= _WORTH_SCORING and (not in_reach or needed <= _WITHIN_REACH * in_reach)
 
 
 def _merit(choice: Choice) -> tuple[int, bool, int]:
-    return choice.least, isinstance(choice.listing, Code) and choice.listing.code.stateless, -len(choice.graph)
+    return choice.least, isinstance(choice.listing, Finished) and choice.listing.code.stateless, -len(choice.graph)
 
 
-def _asked(listing: Listing, chooser: Chooser, fewest: int) -> Choice | None:
+def _peeled(choice: Choice, chooser: Chooser) -> Choice:
+    """A part with more bits or fewer tiles, if peeling finds one."""
+    fewest, usable = peeled(choice.graph, chooser.options.max_tiles or MAX_TILES, chooser.budget)
+    if fewest < max(1, choice.least):
+        return choice
+    return replace(choice, graph=choice.graph.subset(usable), least=1 << (fewest.bit_length() - 1), fewest=fewest)
+
+
+def _asked(listing: Listing, chooser: Chooser, fewest: float) -> Choice | None:
     """The solver's own choice, or else the one that the search for the mean rate would make. Raises NoCollection."""
     graph, least, hasty = listing.graph, chooser.least, listing.plan.to_beat > 0
     if hasty and least > max(_SMALL_K, _WITHIN_REACH * fewest):
@@ -120,7 +132,7 @@ def rate_claim(bits: int, cells: int) -> str:
 def _with_rate(choice: Choice, in_reach: float, proved: bool = False) -> Choice:
     """Its first claim is its rate, which counts as `proved` once it is known to be the best."""
     rate = Claim(rate_claim(choice.least.bit_length() - 1, choice.listing.plan.cells), proved)
-    return replace(choice, claims=(rate, *choice.claims), fewest=max(in_reach, choice.least))
+    return replace(choice, claims=(rate, *choice.claims), fewest=max(in_reach, choice.fewest, choice.least))
 
 
 def _refuted(listing: Listing, chooser: Chooser, best: Choice | None, least: int, in_reach: float) -> Choice:

@@ -47,9 +47,9 @@ def towards_whole_bits(attempts: Attempts) -> None:
     states = [] if options.blocks_only else _state_plans(attempts)
     if one_word:  # a short step shows what a small table gives; of the long ones, the best rules out the rest
         capacity = most_bits_a_cell(attempts)
-        states.sort(
-            key=lambda plan: -(capacity * plan.cells // 1) / plan.cells if plan.tiles > _SMALL_TABLE else -math.inf
-        )
+        long = [plan for plan in states if plan.tiles > _SMALL_TABLE]
+        long.sort(key=lambda plan: -math.floor(capacity * plan.cells) / plan.cells)
+        states = [plan for plan in states if plan.tiles <= _SMALL_TABLE] + long
 
     @cache
     def blocks() -> list[BlockPlan]:
@@ -87,7 +87,7 @@ def leaders(attempts: Attempts) -> dict[Plan, Draft]:
 
 
 def is_stateless(draft: Draft) -> bool:
-    return bool(draft.table and draft.table.in_order().stateless)
+    return bool(draft.table and len(draft.table.first) == 1 and draft.table.in_order().stateless)
 
 
 def _finalists(attempts: Attempts) -> list[Plan]:

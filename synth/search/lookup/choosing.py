@@ -42,7 +42,7 @@ def most_tiles(options: Options) -> int:
 
 
 @dataclass(frozen=True)
-class Code(StateListing):
+class Finished(StateListing):
     """Tiles that need no more work, with their table. That may hold more than they say: their data, and controls."""
 
     code: StateTable
@@ -80,7 +80,7 @@ class LookUps:
     def ever_better(self, needed: int) -> Iterator[Choice]:
         """With K = `needed` or more. What needs no solver comes first, so that a time limit leaves something."""
         in_reach = math.floor(min(self.copier.richest * 2**_UNSETTLED, most_tiles(self._options)))
-        rivals: dict[int, Code | None] = {}
+        rivals: dict[int, Finished | None] = {}
         for bits in reversed(range(needed.bit_length() - 1, in_reach.bit_length())):
             data = 1 << bits
             rivals[data] = rival = self._stateless(data) or self._split(data)
@@ -108,21 +108,21 @@ class LookUps:
         sides = self.copier.sides
         return by_weight(sides, sides.graph.left_behind().astype(np.int64), self._least(data)) > 0
 
-    def _stateless(self, data: int) -> Code | None:
+    def _stateless(self, data: int) -> Finished | None:
         """A code of `data` values whose codewords each have one meaning."""
         if not self._one_line or not (rich := self._rich_states(data)).any():
             return None
         graph = self.copier.sides.graph
         return self._with_meanings(replace(self._listed, graph=graph.subset(graph.interior(rich))), data, "scores")
 
-    def _split(self, data: int) -> Code | None:
+    def _split(self, data: int) -> Finished | None:
         most = self._most(data)
         if self._options.max_tiles:  # the limit is on the size after merging
             most = max(most, min(_MOST_MERGING * most, LARGEST_CODE))
         tiles = self.copier.code(self._least(data), most)
         return self._finished(tiles, data, "scores") if tiles else None
 
-    def _stateless_by_the_solver(self, codes: SmallCodes, data: int, rival: Code | None) -> Code | None:
+    def _stateless_by_the_solver(self, codes: SmallCodes, data: int, rival: Finished | None) -> Finished | None:
         """The smallest, or else the rival if that has no state. One in two parts is better, if its sync is as short."""
         if not self._rich_states(data).any():
             return None
@@ -137,7 +137,7 @@ class LookUps:
             best = next((code for code in found if _sync_cells(code) <= longest), best)
         return best and replace(best, refuted=refuted)
 
-    def _by_the_solver(self, codes: SmallCodes, data: int, rival: Code | None) -> Code | None:
+    def _by_the_solver(self, codes: SmallCodes, data: int, rival: Finished | None) -> Finished | None:
         """A code that is smaller than the rival, or as small with a shorter reach; else the rival."""
         look_ahead = self._options.look_ahead
         fits = codes.fits(Form(look_ahead, window=False), 1)
@@ -157,7 +157,7 @@ class LookUps:
         best = (tiles and self._finished(tiles, data, "solver")) or rival
         return best and replace(best, refuted=refuted)
 
-    def _with_meanings(self, tiles: StateTiles, data: int, by: DecidedBy) -> Code | None:
+    def _with_meanings(self, tiles: StateTiles, data: int, by: DecidedBy) -> Finished | None:
         graph, cells = tiles.graph, tiles.cells[tiles.graph.ids]
         meaning = meanings(graph.left, cells, self._least(data), self._budget)
         if meaning is None:
@@ -166,7 +166,7 @@ class LookUps:
         tiles = tiles.with_one_word(graph.left[kept], cells[kept], graph.right[kept], graph.split)
         return self._finished(tiles, data, by, meaning[kept])
 
-    def _finished(self, tiles: StateTiles, data: int, by: DecidedBy, meaning: Ints | None = None) -> Code | None:
+    def _finished(self, tiles: StateTiles, data: int, by: DecidedBy, meaning: Ints | None = None) -> Finished | None:
         """None if the code is too large, closes no row, or has no sync words."""
         listing = replace(self._listing, tiles=tiles)
         graph = listing.merged(Choice(listing, tiles.graph.self_contained(), data, by), self._budget).graph
@@ -181,20 +181,20 @@ class LookUps:
             return None
         if table.controls:  # they do not count as tiles
             tiles = tiles.with_one_word(table.state, table.cells, table.next_state, len(table.upper))
-        return Code(listing.plan, tiles, table, data, by)
+        return Finished(listing.plan, tiles, table, data, by)
 
-    def _choice(self, code: Code) -> Choice:
+    def _choice(self, found: Finished) -> Choice:
         """A refutation for narrowed windows says nothing of the constraint that was asked for.
 
         One for a running sum does. A code's cycles must add up to 0, so each state has one level in the sum's band.
         """
-        choice, refuted = Choice(code, code.graph, code.data, code.decided_by), code.refuted
-        if not refuted or code.plan.narrowing.halvings or code.plan.narrowing.sums:
+        choice, refuted = Choice(found, found.graph, found.data, found.decided_by), found.refuted
+        if not refuted or found.plan.narrowing.halvings or found.plan.narrowing.sums:
             return choice
         needs = f"any {refuted.form} needs at least {refuted.states + 1}"
-        claim = f"this code has {plural(len(code.code.upper), 'state')}, and {needs} {self._link.in_words}".rstrip()
+        claim = f"this code has {plural(len(found.code.upper), 'state')}, and {needs} {self._link.in_words}".rstrip()
         return replace(choice, claims=(Claim(claim, True),), refuted=refuted)
 
 
-def _sync_cells(code: Code) -> int:
-    return int(code.code.controls[0].cells.shape[1]) if code.code.sync else 0
+def _sync_cells(found: Finished) -> int:
+    return int(found.code.controls[0].cells.shape[1]) if found.code.sync else 0
