@@ -15,6 +15,7 @@ Clauses
 A tile may have several models, which differ only in the helpers. Cells come first, row by row.
 """
 
+from array import array
 from collections.abc import Iterable, Sequence
 from itertools import combinations, islice, product
 
@@ -120,5 +121,7 @@ class Oracle:
         with Solver(_LISTER, self._budget) as solver:
             solver.add([[literal] for literal in literals])
             solver.add([*self.cnf.clauses, [self.cnf.top + 1]])
-            models = list(islice(solver.models(known * each + 1, length * each), most))
-        return self.variables.symbols(np.array(models, np.int32).reshape(len(models), length * each))
+            values = array("i")  # it takes a list several times as quickly as numpy does
+            for model in islice(solver.models(known * each + 1, length * each), most):
+                values.fromlist(model)
+        return self.variables.symbols(np.asarray(values).reshape(-1, length * each))

@@ -52,7 +52,7 @@ class Attempts:
     def follow(self, plans: Sequence[Plan]) -> None:
         """No one plan may take all the time, or a hard small one would keep the larger ones from running."""
         shares = [(plan, self.budget.left * _SHARES.get(plan.method, _USUAL_SHARE)) for plan in plans]
-        for _ in self._results(shares, thorough=False):
+        for _ in self._results(shares, thorough=False) if plans else ():
             self.budget.report(f"{len(self.standings)} attempts: best rate {self.best():.5f}")
 
     def _results(self, shares: list[tuple[Plan, float]], thorough: bool) -> Iterator[Progress | Crash]:
@@ -61,7 +61,8 @@ class Attempts:
         latest = {plan: plan for plan in plans}
         self.standings = {latest.get(plan, plan): p for plan, p in self.standings.items()} | dict.fromkeys(plans)
         quick = all(plan.cost <= _QUICK for plan in plans)
-        spread = len(plans) == 1 and plans[0].shares_work and (thorough or plans[0].cost > _WORTH_SPREADING)
+        large = thorough or plans[0].cost > _WORTH_SPREADING
+        spread = len(plans) == 1 and large and plans[0].shares_work(self.budget)
         task = Task(self.objective, self.options, thorough, self.workers.jobs if spread else 0)
         helpers: int | None = 0 if quick and self._seconds_here < _WORTH_WORKERS else self.workers.jobs - 1
         if thorough and not quick and not spread:
@@ -94,10 +95,18 @@ class Attempts:
         found = [progress for progress in self.standings.values() if progress and progress.draft]
         if not self.capacity or not found:
             return 1.0
+        if self.capacity.upper_bound < NO_DATA:
+            return 0.0
         if rate is None:
             rate = max(progress.rate - progress.error for progress in found)
         estimate, error = self.capacity.estimate, self.capacity.estimate_error
         return max(estimate - rate, error, math.ulp(1)) / max(estimate, error, NO_DATA)
+
+    def has_room(self, plan: Plan) -> bool:
+        """No plan can give every context more choice than its cells hold. A step that was asked for is tried anyway."""
+        if self.options.step or not self.capacity:
+            return True
+        return plan.cells * self.capacity.upper_bound >= math.log2(plan.least or self.options.least)
 
     def no_block_is_valid(self) -> bool:
         return any(plan.exact and progress and progress.no_tiles for plan, progress in self.standings.items())

@@ -15,6 +15,7 @@ from synth.tiles.graph import OverlapGraph
 
 _BATCH = 1500  # selectors assumed at once; each core costs a pass over them
 _CONFLICTS_A_CORE, _CONFLICTS_IN_ALL = 2000, 20_000
+_CONFLICTS_FOR_A_HOPE = 3 * _CONFLICTS_A_CORE  # a first batch that takes more has to give up most of its ranks
 _KEPT_IF_TOO_HARD = 0.75  # of the assumptions, the best first
 _CONFLICTS_FOR_A_K = 30_000
 _TILES_A_REFINEMENT = 500  # the whole formula costs about as much as one refinement for this many tiles
@@ -55,6 +56,7 @@ class Chooser:
     options: Options
     budget: Budget
     thorough: bool = True  # if not, a formula that is large or hard is left undecided
+    has_rival: bool = False  # another plan's collection, which a choice that ignores the ranks will not beat
 
     def by_rank(self, order: Ints, wanted: Mask, unwanted: Ints | None = None) -> Iterator[Mask]:
         """Assume the wanted selectors, best first, and drop the worst of each core until there is a model.
@@ -82,7 +84,7 @@ class Chooser:
                             formula.front_load()
                     elif answer is False and not solver.core:
                         raise NoCollection
-                    elif not assumed:
+                    elif not assumed or (self.has_rival and not start and solver.conflicts > _CONFLICTS_FOR_A_HOPE):
                         return
                     elif answer is None or solver.conflicts > _CONFLICTS_IN_ALL:
                         del assumed[int(_KEPT_IF_TOO_HARD * len(assumed)) :]

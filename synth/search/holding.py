@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from codec.base import Floats, Ints, Mask
+from codec.base import Buffer, Floats, Ints, Mask, engine
 from synth.tiles.graph import OverlapGraph, context_starts
 
 
@@ -20,8 +20,7 @@ def holding(
     starts = context_starts(graph)[:-1]
     left, top = graph.left[starts], graph.top[starts]
     while True:
-        selected = _without_idle(graph, selected, least, closed)
-        kept = _kept(graph, selected, closed)
+        selected, kept = _without_idle(graph, selected, least, closed)
         met = selected[left] & selected[top]
         short = met & (np.add.reduceat(kept, starts, dtype=np.int32) < least)
         # A pair with no tile at all is in no list of contexts, and shows only in the count.
@@ -47,16 +46,40 @@ def _losers(across: Ints, down: Ints, frequency: Floats | None, edges: bool) -> 
     return words if len(words) else across
 
 
-def _kept(graph: OverlapGraph, selected: Mask, closed: bool) -> Mask:
-    return graph.usable(selected) if graph.edges and not closed else graph.interior(selected)
-
-
-def _without_idle(graph: OverlapGraph, selected: Mask, least: int, closed: bool) -> Mask:
-    """An overlap is idle if no tile leaves it behind, or if too few take it up, as on an edge."""
+def _without_idle(graph: OverlapGraph, selected: Mask, least: int, closed: bool) -> tuple[Mask, Mask]:
+    """The overlaps and tiles that remain. An overlap is idle if no tile leaves it behind, or if too few take it up."""
+    sides = {"left": graph.left, "top": graph.top, "right": graph.right, "bottom": graph.bottom}
+    kept, on_edges = np.ones(len(graph), bool), graph.edges and not closed
     while True:
-        graph = graph.subset(_kept(graph, selected, closed))
-        taken_up = np.bincount(np.append(graph.left, graph.top), minlength=graph.overlaps)
-        busy = selected & graph.left_behind() & (taken_up >= (least if graph.edges else 1))
+        uses = np.zeros((2, graph.overlaps), np.int32)
+        engine.run(_count_uses, len(graph), **sides, selected=selected, on_edges=on_edges, kept=kept, uses=uses)
+        busy = selected & (uses[0] > 0) & (uses[1] >= (least if graph.edges else 1))
         if np.array_equal(busy, selected):
-            return busy
+            return busy, kept
         selected = busy
+
+
+def _count_uses(
+    left: Buffer,
+    top: Buffer,
+    right: Buffer,
+    bottom: Buffer,
+    selected: Buffer,
+    on_edges: bool,
+    kept: Buffer,
+    uses: Buffer,
+) -> int:
+    """Drops the tiles that lack an overlap. `uses` counts the others that leave each behind, and those that take it.
+
+    A tile that may serve `on_edges` needs only the overlaps that it leaves.
+    """
+    for tile in range(len(kept)):
+        if kept[tile]:
+            entered = on_edges or (selected[left[tile]] and selected[top[tile]])
+            kept[tile] = entered and selected[right[tile]] and selected[bottom[tile]]
+        if kept[tile]:
+            uses[0, right[tile]] += 1
+            uses[0, bottom[tile]] += 1
+            uses[1, left[tile]] += 1
+            uses[1, top[tile]] += 1
+    return 0

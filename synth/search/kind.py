@@ -42,7 +42,6 @@ class Plan(ABC):
     tiles: float = field(default=0.0, compare=False)  # about how many it lists
 
     method: Method
-    shares_work: ClassVar[bool]  # whether several processes can work on one such plan
     tile_cost: ClassVar[int] = 1  # the work on one of its tiles, counted in state tiles
 
     @property
@@ -75,13 +74,13 @@ class Plan(ABC):
         """The constraint that the collection stores. For the paper's tiles it sets the overlap."""
 
     @property
-    @abstractmethod
     def one_stream(self) -> bool:
         """Whether the end of a row runs on into the next."""
+        return False
 
-    def jobs(self, offered: int, budget: Budget) -> int:
-        """How many of these worker processes are worth starting."""
-        return 0
+    def shares_work(self, budget: Budget) -> bool:
+        """Whether it is worth starting several processes for this one plan."""
+        return False
 
     @abstractmethod
     def listing(self, workers: Workers, budget: Budget) -> "Listing":
@@ -129,9 +128,9 @@ class Listing(ABC):
     def refutation(self, least: int, options: Options) -> Progress:
         """The standing once the solver has refuted this K."""
 
-    @abstractmethod
     def restarts(self, thorough: bool) -> int:
         """How many independent searches for a good choice are worth their time."""
+        return 1
 
     @abstractmethod
     def choices(self, chooser: Chooser, restart: int, known: Known | None) -> Iterator[Choice]:

@@ -15,20 +15,15 @@ _CLOSE_FOR_BLOCKS = 5 * CLOSE  # the paper's tiles are measured less precisely
 class Objective:
     # What is said of a choice that was not made for this objective, or that was cut down afterwards.
     caveats: tuple[Claim, ...] = ()
+    by_scores = True  # whether scores lead to its choices, so that a restart or a better part may gain
 
     def asks_first(self, listing: Listing, least: int) -> bool:
         """Whether the solver is asked for any collection, before a good one is sought."""
         return listing.quick_to_decide(least)
 
-    def restarts(self, listing: Listing, thorough: bool) -> int:
-        return listing.restarts(thorough)
-
     def choices(self, listing: Listing, chooser: Chooser, restart: int, known: Known | None) -> Iterator[Choice]:
         """Each replaces the one before. Raises NoCollection or NoChoice."""
         return listing.choices(chooser, restart, known)
-
-    def best_part(self, chooser: Chooser, choice: Choice, standing: Progress) -> Choice | None:
-        return choice.listing.best_part(chooser, choice, standing)
 
     def drafts(self, chooser: Chooser, choice: Choice) -> Iterator[Draft]:
         """A choice with weights, and with its rate by this objective's measure. Each replaces the one before."""

@@ -28,21 +28,16 @@ class MostTiles(MeanRate):
     """The paper's objective: MaxSAT, and equal weights."""
 
     caveats = (Claim("not proved to be the largest", False),)
+    by_scores = False
 
     def asks_first(self, listing: Listing, least: int) -> bool:
         return True
-
-    def restarts(self, listing: Listing, thorough: bool) -> int:
-        return 1
 
     def choices(self, listing: Listing, chooser: Chooser, restart: int, known: Known | None) -> Iterator[Choice]:
         exact = listing.plan.exact
         among = "valid tiles" if exact else "tiles of the stricter constraint"
         claim = Claim(f"the largest, of {len(listing.graph):,} {among}", exact)
         yield Choice(listing, listing.graph.subset(chooser.largest()), chooser.least, "solver", (claim,))
-
-    def best_part(self, chooser: Chooser, choice: Choice, standing: Progress) -> None:
-        return None
 
     def drafts(self, chooser: Chooser, choice: Choice) -> Iterator[Draft]:
         return choice.listing.weighed(chooser, choice, uniform=True)

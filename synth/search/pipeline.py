@@ -31,7 +31,7 @@ from synth.search.blocks.nom import nom
 from synth.search.choice import Chooser, Claim, Known, NoCollection
 from synth.search.kind import NO_ROW, Choice, Listing, NoChoice, Plan, TooLarge
 from synth.search.objective import Objective
-from synth.search.result import Draft, Progress, Status
+from synth.search.result import NO_DATA, Draft, Progress, Status
 from synth.search.shrinking import deepest_cut, too_many
 
 _CONFLICTS_TO_DECIDE = 200_000
@@ -63,7 +63,8 @@ class _Work:
         return self.known.claims if self.known else ()
 
     def chooser(self, budget: Budget) -> Chooser:
-        return Chooser(self.listing.graph, self.least, self.task.options, budget, self.task.thorough)
+        has_rival = self.listing.plan.to_beat > NO_DATA
+        return Chooser(self.listing.graph, self.least, self.task.options, budget, self.task.thorough, has_rival)
 
     def choice(self, known: Known) -> Choice:
         graph = self.listing.graph.subset(known.usable)
@@ -110,7 +111,7 @@ def _standings(plan: Plan, task: Task, budget: Budget) -> Iterator[Progress]:
             yield task.objective.of_frame(plan, standing)
         return
     try:
-        with Workers(plan.jobs(task.jobs, budget), budget) as workers:
+        with Workers(task.jobs, budget) as workers:
             listing = plan.listing(workers, budget)
             work = _Work(task, listing, max(task.options.least, plan.least or 1))
             try:
@@ -132,7 +133,8 @@ def _search(work: _Work, workers: Workers, budget: Budget) -> Iterator[Progress]
         yield standing
 
     latest: dict[int, _Result] = {}
-    for restart, result in workers.results(_restart, work, range(objective.restarts(listing, work.task.thorough))):
+    restarts = listing.restarts(work.task.thorough) if objective.by_scores else 1
+    for restart, result in workers.results(_restart, work, range(restarts)):
         latest[result.source] = result
         best = max(latest.values(), key=_merit)
         if best.standing.draft or not work.known:
@@ -189,9 +191,9 @@ def _restart(work: _Work, restart: int, budget: Budget) -> Iterator[_Result]:
             yield _Result(
                 2 * restart, Progress(Status.UNDECIDED, str(reason), fewest=reason.fewest, no_k=reason.no_k), False
             )
-    if last and not restart:
+    if last and not restart and objective.by_scores:
         with suppress(NoChoice):
-            if part := objective.best_part(chooser, *last):
+            if part := work.listing.best_part(chooser, *last):
                 yield from (_Result(1, standing, True) for standing in _weighed(work, chooser, part, restart))
 
 

@@ -130,6 +130,8 @@ class OverlapGraph:
 
     def subset(self, kept: Mask | Ints) -> "OverlapGraph":
         """`kept` may also list the tiles, in a new order."""
+        if kept.dtype == bool and kept.all():
+            return self
         places = np.flatnonzero(kept) if kept.dtype == bool else kept  # quicker than to apply a mask six times
         sides = {
             name: getattr(self, name).take(places) for name in ("ids", "left", "top", "right", "bottom", "end_corner")

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Iterator
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any, ClassVar
 
@@ -19,18 +19,20 @@ from synth.rates.rate import Rate
 from synth.runtime.budget import Budget
 from synth.runtime.options import Options
 from synth.runtime.workers import Workers
-from synth.search.blocks.listing import FEW_TILES, expected_tiles, list_tiles
+from synth.search.blocks.listing import list_tiles
 from synth.search.blocks.parts import best_part
 from synth.search.blocks.scores import rank_overlaps
 from synth.search.choice import Chooser, Known, NoCollection
 from synth.search.closing.endings import in_one_line
-from synth.search.kind import Choice, Listing, Plan
+from synth.search.kind import Choice, Listing, NoChoice, Plan
 from synth.search.result import Attempt, Draft, Progress, Status
 from synth.search.shrinking import Weighed, shrink
+from synth.tiles.blocks.counting import log10_tiles
 from synth.tiles.blocks.spec import TileSpec
 from synth.tiles.graph import OverlapGraph
 
 _QUICK_TO_DECIDE = 25_000  # tiles times K
+_FEW_TILES = 5_500  # so few are done with before a worker has started
 _GLANCE_SIDE = 48
 _HASTY_RESTARTS, _RESTARTS, _RESTARTS_OF_FEW = 2, 4, 8
 _ROUNDS_FOR_A_CUT = 20  # enough to tell rare overlaps from frequent ones
@@ -41,7 +43,6 @@ class BlockPlan(Plan):
     spec: TileSpec
     narrowing: str = ""  # in words, unless the method is the exact search or NOM
 
-    shares_work: ClassVar[bool] = True
     tile_cost: ClassVar[int] = 3
 
     @property
@@ -64,15 +65,11 @@ class BlockPlan(Plan):
     def local(self) -> Constraint:
         return self.spec.constraint
 
-    @property
-    def one_stream(self) -> bool:
-        return False
-
-    def jobs(self, offered: int, budget: Budget) -> int:
-        return offered if offered and expected_tiles(self.spec, budget) > FEW_TILES else 0
+    def shares_work(self, budget: Budget) -> bool:
+        return self.method != "nom" and log10_tiles(self.spec, budget) > math.log10(_FEW_TILES)
 
     def listing(self, workers: Workers, budget: Budget) -> "BlockListing":
-        tiles = list_tiles(self.spec, expected_tiles(self.spec, budget), workers, budget)
+        tiles = list_tiles(self.spec, workers, budget)
         return BlockListing(self, tiles, OverlapGraph.of(tiles, self.local.overlap))
 
     def attempt(self, status: Status, note: str) -> Attempt:
@@ -101,6 +98,7 @@ class BlockListing(Listing):
     plan: BlockPlan
     tiles: Cells
     graph: OverlapGraph
+    _tuned: dict[bytes, tuple[Ints, Rate]] = field(default_factory=dict)  # restarts often end at the same choice
 
     def quick_to_decide(self, least: int) -> bool:
         return len(self.tiles) * least <= _QUICK_TO_DECIDE
@@ -115,7 +113,7 @@ class BlockListing(Listing):
     def restarts(self, thorough: bool) -> int:
         if not thorough:
             return _HASTY_RESTARTS
-        return _RESTARTS_OF_FEW if len(self.tiles) < FEW_TILES else _RESTARTS
+        return _RESTARTS_OF_FEW if len(self.tiles) < _FEW_TILES else _RESTARTS
 
     def choices(self, chooser: Chooser, restart: int, known: Known | None) -> Iterator[Choice]:
         """Scores rank the overlaps, and the solver keeps as many of the best as it can."""
@@ -127,6 +125,8 @@ class BlockListing(Listing):
                 yield replace(choice, stand_in=True)
         if choice:
             yield choice
+        elif chooser.has_rival:
+            raise NoChoice("the solver found no choice within its conflicts")
 
     def best_part(self, chooser: Chooser, choice: Choice, standing: Progress) -> Choice | None:
         usable = best_part(chooser, np.isin(self.graph.ids, choice.graph.ids))
@@ -144,11 +144,14 @@ class BlockListing(Listing):
 
     def weighed(self, chooser: Chooser, choice: Choice, uniform: bool) -> Iterator[Draft]:
         engine.expect(1 << 30)
-        tiles = self.tiles[choice.graph.ids]
-        simulation = self._simulation(tiles)
-        for weights, rate in tune(choice.graph, simulation, uniform, chooser.budget):
-            yield Draft(tiles, weights, choice.least, rate)
-        yield Draft(tiles, weights, choice.least, simulation(weights).against(self.plan.to_beat, chooser.budget))
+        tiles, key = self.tiles[choice.graph.ids], choice.graph.ids.tobytes()
+        if key not in self._tuned:
+            simulation = self._simulation(tiles)
+            for weights, rate in tune(choice.graph, simulation, uniform, self.plan.to_beat, chooser.budget):
+                yield Draft(tiles, weights, choice.least, rate)
+            self._tuned[key] = weights, simulation(weights).against(self.plan.to_beat, chooser.budget)
+        weights, rate = self._tuned[key]
+        yield Draft(tiles, weights, choice.least, rate)
 
     def equal(self, choice: Choice, rate: Rate | None) -> Draft:
         tiles = self.tiles[choice.graph.ids]

@@ -14,7 +14,6 @@ from synth.tiles.blocks.counting import about, log10_tiles
 from synth.tiles.blocks.spec import TileSpec
 
 MOST_LISTED = 2_000_000
-FEW_TILES = 5_500  # so few are done with before a worker has started
 _TILES_A_SOLVER = 150  # more blocking clauses slow it down, and fewer do not repay its start
 _LEAST_EXPECTED = 2000  # a smaller estimate may be far too low
 _CELLS_AT_ONCE, _LARGE_ALPHABET = 4, 10  # by which the starts grow; past this many symbols, by one
@@ -29,24 +28,19 @@ def _too_many(spec: TileSpec, count: str) -> TooLarge:
     )
 
 
-def expected_tiles(spec: TileSpec, budget: Budget) -> float:
-    estimate = log10_tiles(spec, budget)
-    if estimate > math.log10(MOST_LISTED):
-        raise _too_many(spec, about(estimate))
-    return float(10**estimate)
-
-
-def list_tiles(spec: TileSpec, expected: float, workers: Workers, budget: Budget) -> Cells:
+def list_tiles(spec: TileSpec, workers: Workers, budget: Budget) -> Cells:
     """All valid tiles, in dictionary order."""
+    digits = max(log10_tiles(spec, budget), 0)
+    if digits > math.log10(MOST_LISTED):
+        raise _too_many(spec, about(digits))
+    expected = max(10**digits, _LEAST_EXPECTED)
     width, height = spec.size
     oracle = Oracle(spec, budget)
     # A solver takes all tiles that start alike: mostly with the same top overlap, but with more or fewer
     # cells where that would give it too many or too few tiles to be quick.
     at_once = _CELLS_AT_ONCE if spec.constraint.alphabet <= _LARGE_ALPHABET else 1
     starts = np.zeros((1, 0), np.uint8)
-    while (
-        len(starts) and len(starts) * _TILES_A_SOLVER < max(expected, _LEAST_EXPECTED) and starts.shape[1] < spec.cells
-    ):
+    while 0 < len(starts) * _TILES_A_SOLVER < expected and starts.shape[1] < spec.cells:
         length = min(spec.cells, starts.shape[1] + min(width, at_once))
         starts = np.concatenate([oracle.extensions(start, length, MOST_LISTED) for start in starts.tolist()])
     tasks = [starts[first::_TASKS] for first in range(min(_TASKS, len(starts)))]
@@ -55,7 +49,7 @@ def list_tiles(spec: TileSpec, expected: float, workers: Workers, budget: Budget
         parts.append(part)
         if (count := sum(map(len, parts))) > MOST_LISTED:
             raise _too_many(spec, f"more than {MOST_LISTED:,}")
-        budget.report(f"listing {width}x{height} tiles: {count:,} of {about(math.log10(max(expected, 1)))}")
+        budget.report(f"listing {width}x{height} tiles: {count:,} of {about(digits)}")
     tiles = np.concatenate(parts)
     order = np.argsort(tiles.view(f"S{spec.cells}")[:, 0], kind="stable")
     return tiles[order].reshape(-1, height, width)

@@ -57,7 +57,8 @@ class AllMethods(Family):
         return plans_for(self.attempts.constraint, self.attempts.options, self.attempts.budget, self.last_resorts)
 
     def plans(self, most: float) -> list[Plan]:
-        return [plan for plan in self._all if plan not in self.attempts.standings]
+        untried = [plan for plan in self._all if plan not in self.attempts.standings]
+        return [plan for plan in untried if plan.exact or self.attempts.has_room(plan)]
 
 
 def plans_at(constraint: Constraint, size: Size, method: Method, budget: Budget) -> list[BlockPlan]:

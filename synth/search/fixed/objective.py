@@ -20,6 +20,8 @@ from synth.search.schedule import Goal
 class FixedRate(Goal):
     """Every position carries the same whole number of bits, so K is a power of two and the weights are equal."""
 
+    by_scores = False
+
     def search(self, attempts: Attempts) -> None:
         towards_whole_bits(attempts)
         with_shorter_steps(attempts)
@@ -27,14 +29,8 @@ class FixedRate(Goal):
     def asks_first(self, listing: Listing, least: int) -> bool:
         return False
 
-    def restarts(self, listing: Listing, thorough: bool) -> int:
-        return 1
-
     def choices(self, listing: Listing, chooser: Chooser, restart: int, known: Known | None) -> Iterator[Choice]:
         return most_bits(listing, chooser)
-
-    def best_part(self, chooser: Chooser, choice: Choice, standing: Progress) -> None:
-        return None
 
     def drafts(self, chooser: Chooser, choice: Choice) -> Iterator[Draft]:
         rate = Rate(math.log2(choice.least) / choice.listing.plan.cells, 0.0)

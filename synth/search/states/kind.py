@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any, ClassVar
+from typing import Any
 
 import numpy as np
 
@@ -51,7 +51,6 @@ class StatePlan(Plan):
     hint: Hint | None = field(default=None, compare=False, repr=False)
 
     method: Method = "states"
-    shares_work: ClassVar[bool] = False
 
     @property
     def name(self) -> str:
@@ -152,9 +151,6 @@ class StateListing(Listing):
         if options.whole_bits and options.look_ahead:
             note += " without look-ahead"
         return Progress(Status.IMPOSSIBLE, note)
-
-    def restarts(self, thorough: bool) -> int:
-        return 1
 
     def choices(self, chooser: Chooser, restart: int, known: Known | None) -> Iterator[Choice]:
         """A nearly periodic choice may close no row where its mirror image does, so that gets other seeds."""

@@ -79,7 +79,7 @@ class Steps(Family):
             longer = self._shape(plans[-1].cells + 1)
             if self.counter.plan(self.narrowing, longer, most).tiles > LAST:
                 plans.append(replace(plans[-1], shape=longer, most=_THINNED, tiles=_THINNED, thinned=True))
-        return [plan for plan in plans if plan not in self.attempts.standings and self._has_room(plan)]
+        return [plan for plan in plans if plan not in self.attempts.standings and self.attempts.has_room(plan)]
 
     def is_judged_by(self, plan: Plan) -> bool:
         """Also by the frames within its own, since it can do what they can."""
@@ -103,13 +103,6 @@ class Steps(Family):
             self.frame.lead * unit if lead is None else lead,
             step,
         )
-
-    def _has_room(self, plan: StatePlan) -> bool:
-        """No step can give every context more choice than its cells hold. One that was asked for is tried anyway."""
-        capacity, options = self.attempts.capacity, self.attempts.options
-        if options.step or not capacity:
-            return True
-        return plan.cells * capacity.upper_bound >= math.log2(self.least or options.least)
 
     def _worth_thinning(self) -> bool:
         """K costs less with each cell of a position, so one step more may win even without its rare tiles."""

@@ -14,7 +14,7 @@ from synth.runtime.workers import Workers
 from synth.sat import formula
 from synth.search import attempts
 from synth.search.blocks import kind
-from synth.search.blocks.listing import expected_tiles, list_tiles
+from synth.search.blocks.listing import list_tiles
 from synth.search.choice import Chooser
 from synth.search.result import Draft, Progress
 from synth.tiles.blocks.spec import TileSpec
@@ -168,7 +168,7 @@ def test_the_verifier_sees_every_result(monkeypatch):
 
 def chosen_tiles(constraint, size):
     spec, budget = TileSpec(constraint, size), Budget()
-    tiles = list_tiles(spec, expected_tiles(spec, budget), Workers(0, budget), budget)
+    tiles = list_tiles(spec, Workers(0, budget), budget)
     graph = OverlapGraph.of(tiles, constraint.overlap)
     chooser = Chooser(graph, 1, Options(), budget)
     return tiles[list(chooser.by_rank(np.arange(graph.overlaps), graph.left_behind()))[-1]]

@@ -13,7 +13,7 @@ from synth.jobs.queries import context_cells, context_formula
 from synth.runtime.budget import Budget
 from synth.runtime.workers import Workers
 from synth.sat.oracle import Oracle
-from synth.search.blocks.listing import expected_tiles, list_tiles
+from synth.search.blocks.listing import list_tiles
 from synth.tiles.blocks.counting import log10_tiles
 from synth.tiles.blocks.spec import TileSpec
 from tests import naive
@@ -34,7 +34,7 @@ COUNTS = [(name, n, count) for name, (first, counts) in PUBLISHED.items() for n,
 
 def listed(constraint, size):
     spec, budget = TileSpec(constraint, size), Budget()
-    return list_tiles(spec, expected_tiles(spec, budget), Workers(0, budget), budget)
+    return list_tiles(spec, Workers(0, budget), budget)
 
 
 def counted(constraint, n):
