@@ -2,7 +2,8 @@
 
 from codec.matrices.folder import check_numbering, joined
 from codec.matrices.images.croppings import NO_PAGE, Cropping, croppings, is_picture, looks_like_a_page
-from codec.matrices.images.shades import SHADES, scale_remark
+from codec.matrices.images.scales import scale_remark
+from codec.matrices.images.shades import SHADES
 from codec.matrices.lines import Line, line_of_array, line_of_file, line_of_pages
 from codec.matrices.page import Page, Soft, only_page, sound_pages
 from codec.matrices.readers import read_matrix_file, read_stacks, read_to_check

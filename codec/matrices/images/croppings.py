@@ -1,11 +1,16 @@
 """The matrices that a page may hold, if it is not just what it seems: the page in a picture, or a table with gaps.
 
-In a picture, `sheet` finds the page's area and sets it straight, `grids` gives a grey for each cell, `outlines` says
-which cells are the page's, and `tones` gives their symbols. Whole `squares` need no `sheet`.
+Every picture takes the same steps, each in a file of its name. A clean one only has less to undo.
+
+areas      pixels -> where a page may lie
+grids      an area -> the pitch, the tilt and the place of its cells
+sampling   a grid -> a grey for each cell
+outlines   greys -> which cells are the page's
+tones      their greys -> symbols
 """
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
 from itertools import chain
 from typing import NamedTuple
@@ -13,12 +18,12 @@ from typing import NamedTuple
 import numpy as np
 
 from codec.base import Ints
-from codec.matrices.images.grids import CellGreys, exact_grids, found_grids
-from codec.matrices.images.outlines import BLANK_LINES, Sides, borders_of, inside, ranked, thinner
+from codec.matrices.images.areas import Box, Sides, areas, border_of, densest, inside, looks_enlarged
+from codec.matrices.images.grids import grids
+from codec.matrices.images.outlines import BLANK_LINES, outlines
+from codec.matrices.images.sampling import CLEAR, MIDDLE, Edges, Grid, sampled
 from codec.matrices.images.shades import NEAR, SHADES, enlarged
-from codec.matrices.images.sheet import Box, areas, busy_boxes, densest, looks_enlarged
-from codec.matrices.images.squares import Squares
-from codec.matrices.images.tones import Tones, levels, tones
+from codec.matrices.images.tones import Tones, in_even_steps, tones
 from codec.matrices.page import Page, Soft
 
 NO_PAGE = (
@@ -28,14 +33,13 @@ NO_PAGE = (
 _MOST_PIXEL_CELLS = 1 << 22  # in a picture that is tried at a cell to a pixel, though it does not look so
 _SAMPLE = np.s_[::7, ::7]
 _BLANK = 0.002  # paper has no greater share of pixels that are nearer to ink
-_WHOLE = 0, 0, 0, 0
+_NEAR = 700  # pixels around an area that may belong to its page, or more around a large one
 _LEAST_CELLS, _LEAST_SIDE = 400, 8  # fewer may look like a page by chance
 _LEAST_BITS = 40  # no frame is so short
 _SHADES = SHADES.astype(np.int16)
-_MOST_KEPT = 3  # grids whose unlikely outlines are tried, once all the likely ones have failed
+_FEW = 3  # outlines that are tried before the next grid, unless the cells look right
+_MOST_KEPT = 3  # grids whose other outlines are tried, once all the likely ones have failed
 _CRISP = 0.9  # under the right grid, this share of the cells is near a symbol
-_DOUBLED = 0.75  # see `looks_enlarged`; this notices even two pixels to a cell
-_BORDER_NOISE = 48  # the most that a plain border's greys may differ, in binary
 
 
 class Cropping(NamedTuple):
@@ -48,32 +52,26 @@ def is_picture(page: Page) -> bool:
     if not page.unscaled:
         return False
     cells = page.cells()
-    pixels = cells if page.greys is None else page.greys
-    box = next(busy_boxes(pixels), None)
-    if box is None or 2 * pixels[box].size < pixels.size or looks_enlarged(pixels[box]):
-        return True
-    if np.count_nonzero(cells) < _BLANK * cells.size:
+    pixels = _SHADES[cells] if page.greys is None else page.greys
+    area = pixels[next(areas(pixels))]
+    if 2 * area.size < pixels.size or looks_enlarged(area) or np.count_nonzero(cells) < _BLANK * cells.size:
         return True
     return cells.size > _MOST_PIXEL_CELLS and page.soft is not None and not _is_crisp(page.soft[_SAMPLE])
 
 
 def looks_like_a_page(page: Page) -> bool:
     """Whether a cropping has clear cells, and no paper around them."""
-    return (page.soft is None or _is_crisp(page.soft)) and not _thick_borders(_SHADES[page.cells()])
+    return _is_crisp(page.soft) and not _has_a_border(_SHADES[page.cells()])
 
 
-def _is_crisp(soft: Soft) -> bool:
-    return bool(np.mean(np.abs(soft - np.rint(soft)) < NEAR) >= _CRISP)
+def _is_crisp(soft: Soft | None) -> bool:
+    return soft is None or bool(np.mean(np.abs(soft - np.rint(soft)) < NEAR) >= _CRISP)
 
 
-def _may_be_cells(pixels: Ints, alphabet: int) -> bool:
-    """Whether a cell to each pixel is worth a try. In a large picture that takes gigabytes, so it must look so."""
-    if pixels.size <= _MOST_PIXEL_CELLS:
-        return True
-    page = pixels[next(busy_boxes(pixels), _SAMPLE)]
-    sample = Squares(1).greys(page[_SAMPLE], alphabet)
-    readings = tones(sample, inside(sample.shape, _WHOLE), alphabet)
-    return not looks_enlarged(page) and any(soft is None or _is_crisp(soft) for soft, _, _ in readings)
+def _has_a_border(greys: Ints) -> bool:
+    """A plain one, that is too thick to be a page's own blank lines."""
+    border = border_of(greys)
+    return min(border) > 0 or max(border) > BLANK_LINES
 
 
 def croppings(page: Page, alphabet: int) -> Iterator[Cropping]:
@@ -84,65 +82,82 @@ def croppings(page: Page, alphabet: int) -> Iterator[Cropping]:
     if page.flaw and page.greys is None:
         return
     unlikely: list[Iterator[Cropping]] = []
-    for grid in _grids(page, alphabet):
-        first, rest = _in_grid(grid, alphabet)
+    for greys, words in _under_each_grid(page, alphabet):
+        first, rest = _in_grid(greys, words, alphabet)
         yield from first
-        if len(unlikely) < _MOST_KEPT or not grid.words:
+        if len(unlikely) < _MOST_KEPT or not words:
             unlikely.append(rest)
     yield from chain(*unlikely)
 
 
-def _grids(page: Page, alphabet: int) -> Iterator[CellGreys]:
-    """Whole squares; then cells of any size, tilt and blur; then a cell to a pixel, unless that looks likelier."""
-    pixels, scale = (_SHADES[page.cells()], page.scale) if page.greys is None else (page.greys, 1)
+def _under_each_grid(page: Page, alphabet: int) -> Iterator[tuple[Soft, list[str]]]:
+    """The greys of the cells, with words for the grid. The page's own scale comes first, unless it looks wrong."""
+    pixels = enlarged(_SHADES[page.cells()], page.scale) if page.greys is None else page.greys
+    cells = pixels[page.scale // 2 :: page.scale, page.scale // 2 :: page.scale]
     if pixels.min() == pixels.max():
         return
-    insides = [pixels[inside(pixels.shape, sides)] for sides in _thick_borders(pixels)]
     # The page's own scale gives the plain reading again, unless it has a border or its greys are in question.
-    in_question = insides or page.flaw or is_picture(page) or (alphabet > 2 and page.unscaled)
-    for side, greys in exact_grids(pixels, alphabet, scale):
-        if side != page.scale or in_question:
-            yield CellGreys(greys, [f"at scale {side}"] * (side != page.scale))
-    pixels = enlarged(pixels, scale)
-    places = areas(pixels) if page.scale == 1 or page.guessed else ()
-    found = (grid for area in places for grid in found_grids(area, alphabet))
-    if all(looks_enlarged(part, _DOUBLED) for part in insides):
-        yield from found
-    if (page.scale > 1 or in_question) and _may_be_cells(pixels, alphabet):
-        yield CellGreys(Squares(1).greys(pixels, alphabet), ["at scale 1"] * (page.scale > 1))
-    yield from found
+    in_question = page.flaw or _has_a_border(cells) or is_picture(page) or (alphabet > 2 and page.unscaled)
+    stated = _stated(pixels, page.scale, alphabet, again=bool(in_question))
+    within = cells[inside(cells.shape, border_of(cells))]
+    if looks_enlarged(within[next(areas(within))]):
+        yield from chain(_found(pixels, alphabet), stated)
+    else:
+        yield from chain(stated, _found(pixels, alphabet) if page.scale == 1 or page.guessed else ())
 
 
-def _thick_borders(cells: Ints) -> list[Sides]:
-    """The plain ones that are too thick to be a page's own blank lines."""
-    return [sides for sides in borders_of(cells) if min(sides) or max(sides) > BLANK_LINES]
+def _stated(pixels: Ints, scale: int, alphabet: int, again: bool) -> Iterator[tuple[Soft, list[str]]]:
+    """The page's own squares, if they are to be tried `again`; then parts of them, down to single pixels."""
+    own, single = (Grid(Edges(1 / side), Edges(1 / side)) for side in (scale, 1))
+    for grid in dict.fromkeys([own, *own.finer(), single]):
+        if (again or grid != own) and (grid != single or _may_be_cells(pixels, alphabet)):
+            yield sampled(pixels, grid), [] if grid == own else grid.words()
 
 
-def _in_grid(grid: CellGreys, alphabet: int) -> tuple[Iterator[Cropping], Iterator[Cropping]]:
+def _found(pixels: Ints, alphabet: int) -> Iterator[tuple[Soft, list[str]]]:
+    """A grid is found in an area, and holds around it too, where the quiet parts of a page may lie."""
+    for rows, columns in areas(pixels):
+        area = pixels[rows, columns]
+        reach = max(_NEAR, max(area.shape) // 2)
+        top, left = max(0, rows.start - reach), max(0, columns.start - reach)
+        around = pixels[top : rows.stop + reach, left : columns.stop + reach]
+        for grid in grids(area) if looks_enlarged(area) else ():
+            moved = grid.seen_from(left - columns.start, top - rows.start)
+            # A filter that overshoots is cut off at black and white. That upsets close shades, but least at the centre.
+            for middle in (MIDDLE, 0) if alphabet > 2 else (MIDDLE,):
+                yield sampled(around, moved, middle), grid.words()
+
+
+def _may_be_cells(pixels: Ints, alphabet: int) -> bool:
+    """Whether a cell to each pixel is worth a try. In a large picture that takes gigabytes, so it must look so."""
+    if pixels.size <= _MOST_PIXEL_CELLS:
+        return True
+    area = pixels[next(areas(pixels))]
+    sample = area[_SAMPLE].astype(np.float32)
+    readings = tones(sample, inside(sample.shape, (0, 0, 0, 0)), alphabet)
+    return not looks_enlarged(area) and any(_is_crisp(reading.soft) for reading in readings)
+
+
+def _in_grid(greys: Soft, words: list[str], alphabet: int) -> tuple[Iterator[Cropping], Iterator[Cropping]]:
     """The likely pages among these cells, and the unlikely ones."""
-    greys = grid.greys
-    known = np.nan_to_num(greys, nan=128)
+    known = np.nan_to_num(greys, nan=CLEAR)
     down, across = np.diff(known, axis=0, prepend=known[:1]), np.diff(known, prepend=known[:, :1])
     busy = densest(np.abs(down * across))
-    likely, unlikely = ranked(levels(greys, busy, 2)[0], alphabet)
+    likely, unlikely = outlines(in_even_steps(known, busy, 2).clip(0, 1), alphabet)
     box = inside(greys.shape, likely[0])
     readings = list(tones(greys, box, alphabet))
-    borders = [_WHOLE, *borders_of(known, _BORDER_NOISE if alphabet == 2 else max(6, 128 / alphabet))]
-    whole = [_WHOLE] if _WHOLE in likely else []
-    others = likely if _is_a_page(readings[0], box, busy) else []
-    first = dict.fromkeys([*whole, likely[0], *reversed(borders), *others])
 
-    def pages(outlines: Iterable[Sides]) -> Iterator[Cropping]:
-        for sides in outlines:
+    def pages(some: list[Sides]) -> Iterator[Cropping]:
+        for sides in some:
             box = inside(greys.shape, sides)
             if greys[box].size * math.log2(alphabet) < _LEAST_BITS:
                 continue
-            for soft, cells, words in readings:
+            for soft, cells, tone in readings:
                 page = Page(cells[box], cells[box].shape[1], soft=None if soft is None else soft[box])
-                yield Cropping(page.in_alphabet(alphabet), words + ["inside a border"] * any(sides) + grid.words)
+                yield Cropping(page.in_alphabet(alphabet), tone + ["inside a border"] * any(sides) + words)
 
-    rest = dict.fromkeys(chain(*map(thinner, borders), likely, unlikely))
-    return pages(first), pages(sides for sides in rest if sides not in first)
+    count = len(likely) if _is_a_page(readings[0], box, busy) else _FEW
+    return pages(likely[:count]), pages(likely[count:] + unlikely)
 
 
 def _is_a_page(reading: Tones, box: Box, busy: Box) -> bool:
@@ -150,9 +165,7 @@ def _is_a_page(reading: Tones, box: Box, busy: Box) -> bool:
     cells = reading.cells[box]
     if cells.size < max(_LEAST_CELLS, reading.cells[busy].size / 2) or min(cells.shape) < _LEAST_SIDE:
         return False
-    if looks_enlarged(cells, _DOUBLED):
-        return False
-    return reading.soft is None or _is_crisp(reading.soft[box].clip(0, cells.max()))
+    return not looks_enlarged(cells) and (reading.soft is None or _is_crisp(reading.soft[box].clip(0, cells.max())))
 
 
 def _settled(page: Page, alphabet: int) -> Cropping:

@@ -8,15 +8,8 @@ import numpy as np
 
 from codec.base import TilesatError, bytes_left, check_matrix_size, quoted, read_up_to
 from codec.matrices.images.plain_netpbm import cut_short, read_plain
-from codec.matrices.images.shades import (
-    SHADES,
-    Expected,
-    nearest_symbols,
-    note,
-    page_of_greys,
-    picture_to_page,
-    raster,
-)
+from codec.matrices.images.scales import note, picture_to_page
+from codec.matrices.images.shades import SHADES, Expected, nearest_symbols, page_of_greys, raster
 from codec.matrices.page import Page, first_place
 from codec.matrices.stack import Stack
 

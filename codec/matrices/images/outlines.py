@@ -10,12 +10,12 @@ from itertools import product
 import numpy as np
 
 from codec.base import Floats
-from codec.matrices.images.sheet import Box, best_run, densest
-
-Sides = tuple[int, int, int, int]  # the lines that are left out at the top, bottom, left and right
+from codec.matrices.images.areas import Sides, best_run, border_of, densest
 
 BLANK_LINES = 4  # of a page's own, that may merge with a plain border on one side
 _BLANK_FRAME = 32  # likewise, if the border is as thick on all sides
+_BORDER_NOISE = 0.4  # a plain border's shades differ by less than this, divided by the number of symbols
+_WHOLE = 0, 0, 0, 0
 _CHANGE, _BETWEEN = 0.3, 0.2  # the least that counts as either, as shares of the way from white to black
 _QUIET = 0.2  # a line with less than this share of the usual changes is more likely not the page's
 _MOST_ENDS = 16  # on one side
@@ -30,10 +30,9 @@ _GAP = 1.2  # at most, for leaving out all that lies beyond a quiet line
 _MOST_GAPS = 3
 
 
-def ranked(shades: np.ndarray, alphabet: int) -> tuple[list[Sides], list[Sides]]:
-    """The likely outlines, best first, and the unlikely ones. `shades` go from 0 for white to 1 for black."""
-    shades = np.nan_to_num(shades.clip(0, 1))
-    between = np.minimum(shades, 1 - shades) if alphabet == 2 else np.zeros_like(shades)
+def outlines(shades: np.ndarray, alphabet: int) -> tuple[list[Sides], list[Sides]]:
+    """The likely ones, best first, and the unlikely ones. `shades` go from 0 for white to 1 for black."""
+    between = np.minimum(shades, 1 - shades).clip(0) * (alphabet == 2)
     smudge = np.square(2 * between) * (between > _BETWEEN)
     along_rows, along_columns = _changes(shades) - smudge, _changes(shades.T).T - smudge
     rows, columns = densest(along_rows + along_columns)
@@ -43,9 +42,11 @@ def ranked(shades: np.ndarray, alphabet: int) -> tuple[list[Sides], list[Sides]]
     costs = {
         (top, bottom, left, right): first + second for first, top, bottom in down for second, left, right in across
     }
-    outlines = sorted(costs, key=costs.__getitem__)[:_MOST_OUTLINES]
-    likely = max(1, sum(costs[sides] < _BUSY_LINE for sides in outlines))
-    return outlines[:likely], outlines[likely:]
+    best, *others = sorted(costs, key=costs.__getitem__)[:_MOST_OUTLINES]
+    border = border_of(shades, _BORDER_NOISE / alphabet)
+    whole = [_WHOLE] if costs.get(_WHOLE, _BUSY_LINE) < _BUSY_LINE else []
+    likely = dict.fromkeys([*whole, best, border, _WHOLE, *(sides for sides in others if costs[sides] < _BUSY_LINE)])
+    return list(likely), [sides for sides in dict.fromkeys(_thinner(border) + others) if sides not in likely]
 
 
 def _changes(shades: np.ndarray) -> np.ndarray:
@@ -99,25 +100,8 @@ def _ends(gains: Floats, best: int, quiet_cost: float) -> list[tuple[float, int,
     return [(float(costs[count]), len(gains) - count, not busy[count]) for count in likely]
 
 
-def borders_of(pixels: np.ndarray, noise: float = 0) -> list[Sides]:
-    """How many outer lines are all like a corner, within `noise`."""
-    found = []
-    for colour in {pixels[0, 0], pixels[-1, -1]}:
-        other = np.abs(pixels - colour) > noise if noise else pixels != colour
-        rows, columns = np.flatnonzero(other.any(axis=1)), np.flatnonzero(other.any(axis=0))
-        if len(rows):
-            bottom, right = len(pixels) - 1 - int(rows[-1]), pixels.shape[1] - 1 - int(columns[-1])
-            found.append((int(rows[0]), bottom, int(columns[0]), right))
-    return found
-
-
-def thinner(border: Sides) -> list[Sides]:
+def _thinner(border: Sides) -> list[Sides]:
     """What may be left of a plain border, once the page's own blank lines are taken from it."""
     even = [(side,) * 4 for side in range(min(border), 0, -1)[:_BLANK_FRAME] if max(border) - side <= _BLANK_FRAME]
     uneven = product(*(range(side, max(side - BLANK_LINES, 0) - 1, -1) for side in border))
     return [*even, *sorted(uneven, key=sum, reverse=True)]  # type: ignore[list-item]
-
-
-def inside(shape: tuple[int, ...], sides: Sides) -> Box:
-    top, bottom, left, right = sides
-    return slice(top, shape[0] - bottom), slice(left, shape[1] - right)

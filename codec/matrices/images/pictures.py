@@ -14,7 +14,8 @@ from PIL import Image, ImageOps, UnidentifiedImageError
 
 from codec.base import MAX_PIXELS, Cells, TilesatError, read_up_to
 from codec.matrices.images.png import png_image
-from codec.matrices.images.shades import Expected, bands, enlarged, noted_scale, page_of_greys, picture_to_page
+from codec.matrices.images.scales import noted_scale, picture_to_page
+from codec.matrices.images.shades import Expected, bands, enlarged, page_of_greys
 from codec.matrices.images.tiff import tiff_pages
 from codec.matrices.page import Page, first_place, with_free_cells
 

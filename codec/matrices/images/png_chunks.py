@@ -8,7 +8,8 @@ from typing import IO
 import numpy as np
 
 from codec.base import MAX_PIXELS, TilesatError
-from codec.matrices.images.shades import note, raster
+from codec.matrices.images.scales import note
+from codec.matrices.images.shades import raster
 from codec.matrices.page import Page
 
 _SIGNATURE = b"\x89PNG\r\n\x1a\n"

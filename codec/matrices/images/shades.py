@@ -1,24 +1,19 @@
-"""From symbols to greys and back, at any whole scale; and what an image notes beside its pixels."""
+"""From symbols to greys, and back."""
 
-import re
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cache
 
 import numpy as np
 
-from codec.base import Cells, Mask, TilesatError
-from codec.matrices.images.squares import Squares, guess_squares
-from codec.matrices.page import Page, Soft, first_place, nearest
+from codec.base import Cells, Mask
+from codec.matrices.page import Page, Soft, first_place
 
 # By symbol: 0 is white and 1 is black, and each later grey falls between earlier ones.
 SHADES = np.array(
     [255, 0, 128, 192, 64, 160, 96, 224, 32, 208, 48, 144, 112, 176, 80, 240, 16, *range(24, 256, 16)], np.uint8
 )
-_NOTED_STRAYS = 0.02  # with a greater share of pixels unlike their squares, a picture does not fit its note
 _BAND_PIXELS = 1 << 22
-_MODE = "framed|raw|bare (?:weighted|fixed)(?: transposed)?"
-_NOTE = rf"tilesat(?: collection ([0-9a-f]{{16}}))? scale ([1-9][0-9]{{0,5}})(?: ({_MODE}))?"
 NEAR = 0.25  # how far a grey may be from its symbol's, as a share of the way to the next
 
 
@@ -30,21 +25,6 @@ class Expected:
     symbols: str | None = None
     scale: int | None = None
     template: bool = False  # cells may be free
-
-
-def note(page: Page, scale: int) -> str:
-    words = ["tilesat", page.fingerprint and f"collection {page.fingerprint}", f"scale {scale}", page.mode]
-    return " ".join(filter(None, words))
-
-
-def scale_remark(page: Page) -> str:
-    """For a page whose scale is a guess."""
-    if page.scale == 1:
-        return "the image does not fit the scale that it notes, so a pixel is taken for a cell; --scale overrides that"
-    return (
-        f"the image is made of {page.scale}x{page.scale} squares, so each is taken for one cell. "
-        "That is a guess: --scale 1 takes each pixel for a cell"
-    )
 
 
 def enlarged(pixels: np.ndarray, scale: int) -> np.ndarray:
@@ -103,63 +83,3 @@ def soft_of_greys(greys: np.ndarray, alphabet: int) -> Soft:
     symbols = symbols_near(greys, alphabet)
     near = np.abs(greys - SHADES[symbols]) <= 255 * NEAR / (alphabet - 1)
     return np.where(near, symbols, np.float32(np.nan))
-
-
-def picture_to_page(picture: Page, comment: str, expected: Expected, stained: Mask | None = None) -> Page:
-    """The cells of a page of pixels. Those that are `stained` have too strong a colour to count as a grey."""
-    page = _at_its_scale(picture, comment, expected.scale)
-    if page.greys is None:
-        return page
-    pixels = page.greys if stained is None else np.where(stained, np.int16(-1), page.greys)
-    if page.scale == 1:  # by a table, which spares a large scan several copies
-        soft = np.append(soft_of_greys(np.arange(256), expected.alphabet), np.float32(np.nan))
-        return replace(page, soft=soft[pixels])
-    soft = soft_of_greys(Squares(page.scale).greys(pixels, expected.alphabet), expected.alphabet)
-    return replace(page, rows=np.where(np.isnan(soft), page.rows, nearest(soft, expected.alphabet)), soft=soft)
-
-
-def noted_scale(comment: str) -> int:
-    noted = re.search(_NOTE, comment)
-    return int(noted[2]) if noted else 1
-
-
-def _at_its_scale(picture: Page, comment: str, scale: int | None) -> Page:
-    """Undo any enlargement, and keep the fingerprint and the mode that the comment notes.
-
-    The caller's scale holds in any case, and the comment's if it fits the picture. Only then is one guessed.
-    """
-    noted = re.search(_NOTE, comment)
-    if noted:
-        picture = replace(picture, fingerprint=noted[1], mode=noted[3])
-    if scale:
-        if page := _shrunk(picture, scale):
-            return page
-        raise TilesatError(f"a {picture.width}x{picture.height} image is not made of squares of {scale} pixels a side")
-    if noted and (page := _shrunk(picture, int(noted[2]), _NOTED_STRAYS)):
-        return page
-    # Unlike first rows show at a glance that nearly every matrix is not enlarged.
-    alike = np.count_nonzero(picture.rows[:1] != picture.rows[1:2]) <= 2 + picture.rows.shape[1] // 8
-    squares = guess_squares(picture.cells(), bordered=False) if alike else None
-    if squares and (page := _shrunk(picture, squares.side)):
-        return replace(page, guessed=True, unscaled=True)
-    return replace(picture, guessed=bool(noted), unscaled=True)
-
-
-def _shrunk(picture: Page, scale: int, share: float = 1) -> Page | None:
-    """One cell to a square, if no more than this share of the pixels are strays."""
-    if scale == 1:
-        return picture
-    if picture.width % scale or picture.height % scale:
-        return None
-    pixels, squares = picture.cells(), Squares(scale)
-    strays = squares.strays(pixels)
-    if strays.mean() > share:
-        return None
-    if strays.any():
-        row, _, column, _ = np.unravel_index(strays.argmax(), strays.shape)
-        pixel = first_place(strays.reshape(pixels.shape))
-        flaw = f"the cell at row {row + 1}, column {column + 1} is not of one shade: see the pixel at {pixel}"
-        greys = SHADES[pixels].astype(np.int16) if picture.greys is None else picture.greys
-        picture = replace(picture, flaw=picture.flaw or flaw, greys=greys)
-    cells = np.ascontiguousarray(squares.centres(pixels))
-    return replace(picture, rows=cells, width=cells.shape[1], packed=False, scale=scale)

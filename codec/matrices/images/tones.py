@@ -1,18 +1,27 @@
-"""From the greys of a page's cells to its symbols, whatever the shades of the paper and the ink."""
+"""From the greys of a page's cells to its symbols, whatever the paper, the ink, the light and the blur.
+
+This is a read channel's equalizer. A cell's true shade is taken to be a weighted sum of terms: its own grey, its
+neighbours' and its place. In turn, each cell is given its nearest shade, and the weights are fitted to those.
+"""
 
 from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
-from codec.base import Cells
+from codec.base import Cells, Floats
+from codec.matrices.images.areas import Box
+from codec.matrices.images.sampling import CLEAR
 from codec.matrices.images.shades import NEAR, SHADES, soft_of_greys, symbols_near
-from codec.matrices.images.sheet import Box
 from codec.matrices.page import Soft, nearest
 
-_MOST_SAMPLED = 20_000
-_ROUNDS = 4
-_MANY_CELLS = 400  # fewer do not show how the light changes across a page
+_MOST_SAMPLED = 4000
+_ROUNDS = 10
+# The share of each neighbour that is taken off a cell. A filter that overshoots needs a negative one.
+_SHARPENINGS = 0, -0.12, -0.09, -0.06, -0.03, 0.05, 0.1, 0.15, 0.2, 0.3, 0.4
+_BINARY_SHARPENING = 0.1
+_CUT_OFF = 12  # a grey so near to black or white may have overshot it
+_DAMPING = 0.1  # keeps a small page from fitting its neighbours and its light to chance
 
 
 class Tones(NamedTuple):
@@ -22,53 +31,93 @@ class Tones(NamedTuple):
 
 
 def tones(greys: Soft, page: Box, alphabet: int) -> Iterator[Tones]:
-    """By the symbols' own greys, and by even steps from the page's lightest to its darkest."""
+    """By the symbols' own shades, and by even steps from the page's lightest to its darkest."""
     if alphabet > 2:
-        cells = symbols_near(greys, alphabet)
-        own = np.array_equal(SHADES[cells[page]], greys[page])
-        yield Tones(None if own else soft_of_greys(greys, alphabet), cells, [])
-    soft, lightest, darkest = levels(greys, page, alphabet)
+        own = _equalized(greys, page, np.sort(SHADES[:alphabet]).astype(float))
+        cells = symbols_near(own, alphabet)
+        exact = np.array_equal(SHADES[cells[page]], greys[page])
+        yield Tones(None if exact else soft_of_greys(own, alphabet), cells, [])
+    soft = in_even_steps(greys, page, alphabet)
     cells = nearest(soft, alphabet)
     exact = np.abs(soft[page] - cells[page]).max() < 1e-3
+    darkest, lightest = _extremes(_some(greys[page]))
     if alphabet > 2 or max(255 - lightest, darkest) > 255 * NEAR:
-        words = [f"in greys from {lightest:.0f} to {max(darkest, 0):.0f}"]
+        words = [f"in greys from {lightest:.0f} to {darkest:.0f}"]
     else:
         words = [] if exact and lightest - darkest > 254.5 else ["near black and white"]
     yield Tones(None if exact else soft, cells, words)
 
 
-def levels(greys: Soft, page: Box, alphabet: int) -> tuple[Soft, float, float]:
-    """Each grey on the scale of the symbols' numbers, and the greys of the first and the last in the page's middle.
+def in_even_steps(greys: Soft, page: Box, count: int) -> Soft:
+    """From 0 for the page's lightest to `count - 1` for its darkest."""
+    even = _equalized(greys, page, np.linspace(0, 255, count))
+    return np.asarray((1 - even / 255) * (count - 1), np.float32)
 
-    In turn, each cell of the page is given its nearest level, and the levels are fitted to their cells. The light may
-    fall off across the page, which scales all of them.
+
+def _equalized(greys: Soft, page: Box, shades: Floats) -> Soft:
+    """The greys as they were printed, if the cells of the page had these rising shades."""
+    seen = _some(greys[page])
+    darkest, lightest = _extremes(seen)
+    if np.array_equal(seen, _nearest(seen, shades)) or darkest == lightest:
+        return greys
+    span = lightest - darkest
+    terms = _terms((np.nan_to_num(greys, nan=CLEAR) - darkest) / span - 0.5, page, bent=len(shades) > 2)
+    samples = np.stack([_some(np.broadcast_to(term, greys.shape)[page]) for term in terms], axis=1)
+    values = _first_guess(darkest + span * (samples[:, 1:7] + 0.5), shades)
+    damping = np.diag([0, 0] + [_DAMPING] * (len(terms) - 2))
+    fitting = np.linalg.solve(samples.T @ samples + damping, samples.T)
+    for _ in range(_ROUNDS):
+        weights = fitting @ _nearest(values, shades)
+        values = samples @ weights
+    total = sum(weight * term for weight, term in zip(weights.tolist(), terms, strict=True))
+    return np.where(np.isnan(greys), greys, total)
+
+
+def _first_guess(greys: Floats, shades: Floats) -> Floats:
+    """From [cell]: its grey, its four neighbours' and its corners'. A blurred cell is often nearer to a wrong shade.
+
+    So some sharpenings are tried, each as it is and stretched from black to white, and the clearest is taken.
     """
+    own, beside, corners = greys[:, 0], greys[:, 1:5].sum(axis=1), greys[:, 5]
+    guesses: list[Floats] = []
+    for share in _SHARPENINGS if len(shades) > 2 else [_BINARY_SHARPENING]:
+        kept = 1 + 2 * share
+        sharp = kept**2 * own - kept * share * beside + 4 * share**2 * corners
+        guesses.append(np.interp(sharp, _extremes(sharp), (0, 255)))
+        if len(shades) > 2:
+            guesses.append(np.where(np.minimum(own, 255 - own) < _CUT_OFF, own, sharp))
+    return min(guesses, key=lambda guess: np.abs(guess - _nearest(guess, shades)).mean())
+
+
+def _nearest(greys: Floats, shades: Floats) -> Floats:
+    return np.asarray(shades[np.searchsorted((shades[1:] + shades[:-1]) / 2, greys)])
+
+
+def _terms(greys: np.ndarray, page: Box, bent: bool) -> list[np.ndarray]:
+    """A constant, the grey, its four neighbours and its corners; then farther cells, the light and bends in tone."""
     y, x = (
         np.clip((np.arange(length, dtype=np.float32) - side.start) / (side.stop - side.start) - 0.5, -0.6, 0.6)
         for length, side in zip(greys.shape, page, strict=True)
     )
-    height, width = greys[page].shape
-    rows, columns = np.divmod(np.linspace(0, height * width - 1, min(height * width, _MOST_SAMPLED)).astype(int), width)
-    known = ~np.isnan(greys[page][rows, columns])
-    rows, columns = rows[known] + page[0].start, columns[known] + page[1].start
-    some, last = greys[rows, columns].astype(float), alphabet - 1
-    terms = np.stack([np.ones(len(some)), y[rows], y[rows] ** 2, x[columns], x[columns] ** 2], axis=1)
-    lightest, darkest, light = 255.0, 0.0, np.array([1.0, 0, 0, 0, 0])
-    if len(some) and np.ptp(some):
-        darkest, lightest = np.quantile(some, [0.005, 0.995])
-        if darkest == lightest:
-            darkest, lightest = some.min(), some.max()
-    for _ in range(_ROUNDS if len(some) else 0):
-        even = some / (terms @ light).clip(0.2)
-        steps = np.rint((lightest - even) * last / max(lightest - darkest, 1)).clip(0, last)
-        if not steps.var():
-            break
-        step = float(np.mean((steps - steps.mean()) * even) / steps.var())
-        lightest = even.mean() - step * steps.mean()
-        darkest = lightest + step * last
-        if alphabet == 2 and len(some) >= _MANY_CELLS:
-            light = np.linalg.lstsq(terms * (lightest + step * steps)[:, None], some)[0]
-    _, down, down_squared, across, across_squared = light.tolist()
-    field = (float(light[0]) + down * y + down_squared * y**2)[:, None] + (across * x + across_squared * x**2)
-    soft = (float(lightest) - greys / field.clip(0.2)) * float(last / max(lightest - darkest, 1))
-    return soft, float(lightest), float(darkest)
+    y = y[:, None]
+    around = np.lib.stride_tricks.sliding_window_view(np.pad(greys, 2, mode="edge"), greys.shape)  # [2, 2] is the cell
+    beside = around[1, 2], around[3, 2], around[2, 1], around[2, 3]
+    corners = around[1::2, 1::2].mean(axis=(0, 1))
+    farther = around[0, 2], around[4, 2], around[2, 0], around[2, 4]
+    light = y, x, y * y, x * x, greys * y, greys * x
+    terms = [np.ones_like(x), greys, *beside, corners, *farther, *light]
+    if bent:  # near black and white, where an overshoot is cut off
+        terms += [4 * (greys - 0.4).clip(0), 4 * (greys + 0.4).clip(max=0), 4 * greys**2 * sum(beside)]
+    return terms
+
+
+def _some(values: np.ndarray) -> Floats:
+    places = np.linspace(0, values.size - 1, min(values.size, _MOST_SAMPLED)).astype(int)
+    some = values[np.unravel_index(places, values.shape)]
+    return np.asarray(np.nan_to_num(some, nan=CLEAR), float)
+
+
+def _extremes(greys: Floats) -> list[float]:
+    """The darkest and the lightest, but for a few specks."""
+    usual = np.quantile(greys, [0.005, 0.995])
+    return [float(grey) for grey in (usual if np.ptp(usual) else (greys.min(), greys.max()))]

@@ -128,6 +128,13 @@ def test_a_collection_of_squares_reads_its_own_picture_and_other_tools(tilesat):
     assert "at scale 3" in other.err
 
 
+def test_a_collection_of_squares_in_a_border(tilesat):
+    squares = Collection(Constraint([]), [np.zeros((4, 4), int), np.ones((4, 4), int)])
+    codec.save_collection(squares, "c.json")
+    Image.fromarray(np.pad(enlarged(SHADES[codec.encode(PAYLOAD[:50], squares)], 3), 13)).save("m.png")
+    assert tilesat("decode", "m.png", "-c", "c.json").data == PAYLOAD[:50]
+
+
 def test_an_image_that_was_enlarged_under_its_note(tilesat):
     codec.write_matrix(enlarged(MATRIX, 3), "m.png")
     assert tilesat("decode", "m.png").data == PAYLOAD

@@ -62,6 +62,14 @@ def test_any_filter_at_any_size(filter, alphabet, scale, across, down, border):
     assert found(image if border is None else framed(image, border), matrix, alphabet, 6)
 
 
+@pytest.mark.parametrize("alphabet", [2, 4, 8])
+def test_greys_that_are_blurred_tilted_and_faded(alphabet):
+    matrix = np.random.default_rng(0).integers(alphabet, size=(40, 44))
+    image = picture(8, np.pad(matrix, 5)).rotate(2, Image.Resampling.BICUBIC, fillcolor=255)
+    image = image.filter(ImageFilter.GaussianBlur(2)).point(lambda grey: 30 + 0.8 * grey)
+    assert found(image, matrix, alphabet, 6)
+
+
 @pytest.mark.parametrize("width", [1, 3])
 def test_a_matrix_too_narrow_to_show_its_pitch(width):
     matrix = np.random.default_rng(0).integers(2, size=(150, width))

@@ -9,7 +9,6 @@ from PIL import Image
 
 import codec
 from codec import DamageError
-from codec.framing.header_frame import Header, Kind
 from codec.matrices import VIEWS, Page, Stack
 
 NAME = "hard-square"
@@ -54,13 +53,12 @@ def test_a_blot_need_not_follow_the_cells_of_a_picture(tmp_path, scale, box):
     assert (tmp_path / "out").read_bytes() == b"Hello world!"
 
 
-@pytest.mark.parametrize("share", [0, 75])
-def test_a_header_that_noise_makes_up_does_not_end_the_search(monkeypatch, share):
-    page = codec.encode(PAYLOAD[:300], page=(150, 150), repair=33.5)[0]
-    header = Header(Kind.SINGLE, 500, share=share)
-    monkeypatch.setattr("codec.framing.recovering.readings._plausible_header", lambda *_: header)
-    page[:6, :12] ^= 1
-    assert codec.decode(flipped(page, 0.022)) == PAYLOAD[:300]
+@pytest.mark.parametrize("repair", [{}, {"repair": 37.5}])
+def test_a_header_that_noise_makes_up_does_not_end_the_search(repair):
+    harmed = flipped(codec.encode(PAYLOAD[:300], page=(150, 150), repair=33.5)[0], 0.02)
+    other = codec.encode(3 * PAYLOAD, page=(150, 150), **repair)[0]
+    harmed[:6, :50] = other[:6, :50]  # its header is sound, and states another share
+    assert codec.decode(harmed) == PAYLOAD[:300]
 
 
 def test_doubt_alone_is_no_repair(page):
