@@ -11,6 +11,7 @@ import math
 from dataclasses import dataclass, replace
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from codec.base import Buffer, Floats, Ints, engine
 from synth.rates.drift import pull
@@ -26,21 +27,22 @@ _UNMET = 1e-30  # a frequency for the overlaps that earlier scores gave none
 _MODERATE = 40.0  # values beyond this only recall a penalty
 
 
-# What the loops keep of each overlap, side by side, since they visit overlaps in no order.
-_FIELDS, _VALUE, _POWER, _GIVEN, _MASS, _MEAN, _MET = 6, 0, 1, 2, 3, 4, 5
-
-
-def _sweep_forced(tiles: Buffer, of: Buffer, penalty: float, alive: Buffer) -> int:
+def _sweep_forced(
+    tiles: Buffer, value: Buffer, mass: Buffer, penalty: float, mean: Buffer, met: Buffer, alive: Buffer
+) -> int:
     """As `_sweep`, for the contexts that have one tile. They are often most of all, and need no logarithm."""
+    flowing = 0.0
     for tile in range(len(tiles)):
         state, word, right, bottom = tiles[tile, 0], tiles[tile, 1], tiles[tile, 2], tiles[tile, 3]
-        worth = max(of[right + _VALUE] + of[bottom + _VALUE] + penalty, 0.0)
-        of[state + _MEAN] += of[word + _GIVEN] * worth
-        of[word + _MEAN] += of[state + _GIVEN] * worth
-        flow = of[state + _MASS] * of[word + _GIVEN]
-        of[right + _MET] += flow
-        of[bottom + _MET] += flow
-        alive[0] += flow * (worth > 0)
+        worth = max(value[right] + value[bottom] + penalty, 0.0)
+        of_state, of_word = mass[state], mass[word]
+        mean[state] += of_word * worth
+        mean[word] += of_state * worth
+        flow = of_state * of_word
+        met[right] += flow
+        met[bottom] += flow
+        flowing += flow * (worth > 0)
+    alive[0] += flowing
     return 0
 
 
@@ -48,22 +50,26 @@ def _sweep(
     starts: Buffer,
     context: Buffer,
     leaves: Buffer,
-    of: Buffer,
+    value: Buffer,
+    power: Buffer,
+    mass: Buffer,
     least: int,
     penalty: float,
     weights: Buffer,
+    mean: Buffer,
+    met: Buffer,
     alive: Buffer,
 ) -> int:
-    """Adds each context's worth, V + penalty, to the mean of its overlaps, and its flow to those that it leaves.
+    """Adds each context's worth, V + penalty, to the `mean` of its overlaps, and its flow to those that it leaves.
 
     `alive` gains the flow of the contexts that are worth more than the penalty.
     """
+    flowing = 0.0
     for c in range(len(starts) - 1):
-        first, count, state, word = starts[c], starts[c + 1] - starts[c], context[c, 0], context[c, 1]
+        first, end, state, word = starts[c], starts[c + 1], context[c, 0], context[c, 1]
         total = best = second = 0.0
-        for k in range(count):
-            weight = of[leaves[first + k, 0] + _POWER] * of[leaves[first + k, 1] + _POWER]
-            weights[k] = weight
+        for tile in range(first, end):
+            weight = weights[tile - first] = power[leaves[tile, 0]] * power[leaves[tile, 1]]
             total += weight
             second = max(second, min(best, weight))
             best = max(best, weight)
@@ -72,14 +78,14 @@ def _sweep(
         else:
             # The weights are out of range, or K is large: go through their logarithms.
             scale = -math.inf
-            for k in range(count):
-                weights[k] = of[leaves[first + k, 0] + _VALUE] + of[leaves[first + k, 1] + _VALUE]
-                scale = max(scale, weights[k])
+            for tile in range(first, end):
+                weights[tile - first] = value[leaves[tile, 0]] + value[leaves[tile, 1]]
+                scale = max(scale, weights[tile - first])
             # Find the K-th best: step down through the distinct values until K tiles are at least as good.
             level = scale
             while least > 1:
                 lower, good = -math.inf, 0
-                for k in range(count):
+                for k in range(end - first):
                     if weights[k] >= level:
                         good += 1
                     else:
@@ -88,57 +94,21 @@ def _sweep(
                     break
                 level = lower
             total = 0.0
-            for k in range(count):
+            for k in range(end - first):
                 weights[k] = math.exp(_LN2 * (weights[k] - scale)) if weights[k] > scale - _PLAIN else 0.0
                 total += weights[k]
             bits = min(scale, level + _SPREAD) + (math.log2(total) if total > 1 else 0.0)
         worth = max(bits + penalty, 0.0)
-        of[state + _MEAN] += of[word + _GIVEN] * worth
-        of[word + _MEAN] += of[state + _GIVEN] * worth
-        flow = of[state + _MASS] * of[word + _GIVEN]
-        alive[0] += flow * (worth > 0)
+        mean[state] += mass[word] * worth
+        mean[word] += mass[state] * worth
+        flow = mass[state] * mass[word]
+        flowing += flow * (worth > 0)
         if flow > _NO_FLOW:
             flow /= total
-            for k in range(count):
-                of[leaves[first + k, 0] + _MET] += flow * weights[k]
-                of[leaves[first + k, 1] + _MET] += flow * weights[k]
-    return 0
-
-
-def _begin(value: Buffer, power: Buffer, frequency: Buffer, group: Buffer, of_group: Buffer, of: Buffer) -> int:
-    """Fills in what a sweep reads, and clears what it adds to. `given` is a frequency given the corner."""
-    for overlap in range(len(value)):
-        of_group[group[overlap]] += frequency[overlap] + _TINY
-    for overlap in range(len(value)):
-        at, mass = _FIELDS * overlap, frequency[overlap] + _TINY
-        of[at + _VALUE] = value[overlap]
-        of[at + _POWER] = 0.0 if value[overlap] < -_PLAIN else power[overlap] if value[overlap] < _PLAIN else math.nan
-        of[at + _MASS] = mass
-        of[at + _GIVEN] = mass / of_group[group[overlap]]
-        of[at + _MEAN] = of[at + _MET] = 0.0
-    return 0
-
-
-def _drifts(of: Buffer, corner: Buffer, split: int, of_corner: Buffer, drift: Buffer, met: Buffer, sums: Buffer) -> int:
-    """How far each value is from its aim: a state's mean less that of all, and a word's less that of its corner.
-
-    `sums` gets the mean of all, the mean value, and the mean drift.
-    """
-    weighted = masses = 0.0
-    for state in range(split):
-        at = _FIELDS * state
-        of_corner[corner[state]] += of[at + _GIVEN] * of[at + _MEAN]
-        weighted += of[at + _MASS] * of[at + _MEAN]
-        masses += of[at + _MASS]
-    overall, values, change = weighted / masses, 0.0, 0.0
-    for overlap in range(len(drift)):
-        at = _FIELDS * overlap
-        aim = of[at + _MEAN] - (overall if overlap < split else of_corner[corner[overlap]])
-        drift[overlap] = aim - of[at + _VALUE]
-        met[overlap] = of[at + _MET]
-        values += of[at + _MASS] * of[at + _VALUE]
-        change += of[at + _MASS] * abs(drift[overlap])
-    sums[0], sums[1], sums[2] = overall, values, change
+            for tile in range(first, end):
+                met[leaves[tile, 0]] += flow * weights[tile - first]
+                met[leaves[tile, 1]] += flow * weights[tile - first]
+    alive[0] += flowing
     return 0
 
 
@@ -179,21 +149,23 @@ class Potentials:
         for half in np.split(self.frequency, [graph.split]):
             half /= half.sum() + _TINY
         self._least, self._split = least, graph.split
-        self._corner, self._corners = graph.corner, int(graph.corner.max()) + 1
-        self._group = graph.corner + self._corners * (np.arange(graph.overlaps) >= graph.split)
-        self._of = np.zeros(_FIELDS * graph.overlaps)
-        self.bits, self._alive = 0.0, np.zeros(1)
+        self._state_corner, self._word_corner = np.split(graph.corner, [graph.split])
+        self._corners = int(graph.corner.max()) + 1
+        self._power, self._mass, self._met = np.empty((3, graph.overlaps))  # reused, since fresh memory is slow
+        self.bits = 0.0
+        self.dead_share = 1.0  # how often the last round met a context that was worth the penalty
 
         starts = context_starts(graph)
         sizes = np.diff(starts)
         sides = np.stack([graph.left, graph.top, graph.right, graph.bottom], axis=1, dtype=np.uint32, casting="unsafe")
-        sides *= _FIELDS
         free = sizes >= max(least, 2)
         self._forced = sides[starts[:-1][(sizes == 1) & (least == 1)]]
-        self._starts = np.concatenate([[0], np.cumsum(sizes[free])]).astype(np.uint32)
-        self._context = sides[starts[:-1][free], :2]
-        self._leaves = sides[free.repeat(sizes), 2:]
-        self._weights = np.empty(sizes.max())
+        self._free = {
+            "starts": np.concatenate([[0], np.cumsum(sizes[free])]).astype(np.uint32),
+            "context": sides[starts[:-1][free], :2],
+            "leaves": sides[free.repeat(sizes), 2:],
+            "weights": np.empty(sizes.max()),
+        }
 
     @staticmethod
     def going_on(graph: OverlapGraph, least: int, scores: Scores) -> "Potentials":
@@ -208,55 +180,45 @@ class Potentials:
 
     def step(self, penalty: float, words_too: bool = True) -> float:
         """One round, in which a context short of candidates is worth -`penalty`. Gives the mean change of a value."""
-        size, of, penalty = len(self.value), self._of, float(penalty)
-        power, of_group = np.exp2(self.value.clip(-_PLAIN, _PLAIN)), np.zeros(2 * self._corners)
-        engine.run(
-            _begin,
-            size,
-            value=self.value,
-            power=power,
-            frequency=self.frequency,
-            group=self._group,
-            of_group=of_group,
-            of=of,
-        )
-        self._alive[0] = 0
-        engine.run(_sweep_forced, len(self._forced), tiles=self._forced, of=of, penalty=penalty, alive=self._alive)
-        engine.run(
-            _sweep,
-            len(self._leaves),
-            starts=self._starts,
-            context=self._context,
-            leaves=self._leaves,
-            of=of,
-            least=self._least,
-            penalty=penalty,
-            weights=self._weights,
-            alive=self._alive,
-        )
-        self.drift, met, sums, of_corner = np.empty(size), np.empty(size), np.empty(3), np.zeros(self._corners)
-        engine.run(
-            _drifts,
-            size,
-            of=of,
-            corner=self._corner,
-            split=self._split,
-            of_corner=of_corner,
-            drift=self.drift,
-            met=met,
-            sums=sums,
-        )
-        overall, mean_value, change = sums.tolist()
-        self.bits = overall - penalty - mean_value
-        self._alive /= self.frequency[: self._split].sum() + _TINY
-        if self.greedy:
-            met *= pull(self.drift)
-        for part, pace in ((slice(self._split), _STATE_PACE), (slice(self._split, None), _WORD_PACE * words_too)):
-            self.value[part] += pace * self.drift[part]
-            self.frequency[part] *= 1 - pace
-            self.frequency[part] += pace / (met[part].sum() + _TINY) * met[part]
-        return float(change)
+        states, words = slice(self._split), slice(self._split, None)
+        mass = np.add(self.frequency, _TINY, out=self._mass)
+        of_states = np.bincount(self._state_corner, mass[states], self._corners) + _TINY
+        mass[words] /= np.bincount(self._word_corner, mass[words]).take(self._word_corner)  # given the corner
+        mean, met = self._swept(mass, float(penalty))
 
-    def dead_share(self) -> float:
-        """How often the last round met a context that was worth the penalty."""
-        return float(1 - self._alive[0])
+        mean[words] /= of_states.take(self._word_corner)
+        corner_mean = np.bincount(self._word_corner, mass[words] * mean[words], self._corners)
+        overall = _dot(of_states, corner_mean) / float(of_states.sum())
+        self.bits = overall - penalty - _dot(self.frequency, self.value)
+        self.drift = drift = np.subtract(mean, self.value, out=mean)
+        drift[states] -= overall
+        drift[words] -= corner_mean.take(self._word_corner)
+        change = _dot(self.frequency, np.abs(drift, out=mass))
+
+        if self.greedy:
+            met *= pull(drift)
+        for part, pace in ((states, _STATE_PACE), (words, _WORD_PACE * words_too)):
+            self.value[part] += np.multiply(drift[part], pace, out=mass[part])
+            met[part] *= pace / (met[part].sum() + _TINY)
+            self.frequency[part] *= 1 - pace
+        self.frequency += met
+        return change
+
+    def _swept(self, mass: Floats, penalty: float) -> tuple[Floats, Floats]:
+        """For each overlap: the worth of its contexts, each times the other overlap's mass; and the flow into it."""
+        value, power, mean, met = self.value, self._power, np.zeros(len(mass)), self._met
+        np.exp2(value.clip(-_PLAIN, _PLAIN, out=power), out=power)
+        power *= value >= -_PLAIN
+        power[value >= _PLAIN] = math.nan  # which sends its contexts through logarithms
+        met.fill(0.0)
+        alive = np.zeros(1)
+        both = {"value": value, "mass": mass, "penalty": penalty, "mean": mean, "met": met, "alive": alive}
+        engine.run(_sweep_forced, len(self._forced), tiles=self._forced, **both)
+        engine.run(_sweep, len(self._free["leaves"]), power=power, least=self._least, **self._free, **both)
+        self.dead_share = float(1 - alive[0] / (self.frequency[: self._split].sum() + _TINY))
+        return mean, met
+
+
+def _dot(one: ArrayLike, other: ArrayLike) -> float:
+    """`@` would wake the threads of the BLAS, which costs more than the sum."""
+    return float(np.einsum("i,i", one, other))

@@ -35,7 +35,7 @@ def score(
     for _ in range(_SETTLING if hint else 0):  # the states have no hint, and must catch up with the words
         budget.check()
         scores.step(_FIRM_PENALTY, words_too=False)
-    slowly = not hint or scores.dead_share() > _NEVER
+    slowly = not hint or scores.dead_share > _NEVER
     shun_dead_contexts(scores, budget, slowly, to_beat if len(graph) > _WORTH_SPARING else 0.0)
     for _ in range(GREEDY_ROUNDS if greedy else 0):
         budget.check()
@@ -53,7 +53,7 @@ def shun_dead_contexts(scores: Potentials, budget: Budget, slowly: bool, to_beat
         scores.step(penalty)
         if done % _SETTLING:
             continue
-        if scores.dead_share() < _NEVER:
+        if scores.dead_share < _NEVER:
             break
         if to_beat and done >= len(_SLOW_RISE) and scores.bits < _HOPELESS * to_beat:
             raise NoChoice("the scores promise less than another shape has reached")
