@@ -11,7 +11,6 @@ import math
 from dataclasses import dataclass, replace
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from codec.base import Buffer, Floats, Ints, engine
 from synth.rates.drift import pull
@@ -219,6 +218,6 @@ class Potentials:
         return mean, met
 
 
-def _dot(one: ArrayLike, other: ArrayLike) -> float:
+def _dot(one: np.ndarray, other: np.ndarray) -> float:
     """`@` would wake the threads of the BLAS, which costs more than the sum."""
     return float(np.einsum("i,i", one, other))
