@@ -16,9 +16,9 @@ def text_of_cells(cells: Cells) -> Cells:
 
 
 def cells_of_text(characters: Cells) -> Cells:
-    return np.ascontiguousarray(
-        characters - np.uint8(ord("0")) - np.uint8(ord("a") - ord(":")) * (characters > ord("9"))
-    )
+    gap = np.uint8(ord("a") - ord("9") - 1)  # between the digits and the letters
+    is_letter = characters > ord("9")
+    return np.ascontiguousarray(characters - np.uint8(ord("0")) - gap * is_letter)
 
 
 def json_lines(lines: Cells) -> bytes:

@@ -66,7 +66,8 @@ def _numbered(**lists: Iterable[Any]) -> Iterator[tuple[str, str, Any]]:
     for kind, items in lists.items():
         noun = _NOUNS[kind]
         if isinstance(items, str):
-            raise TilesatError(f"the {'forbidden ' * (noun == 'pattern')}{noun}s must be a list, not one string")
+            whole = "forbidden pattern" if noun == "pattern" else noun
+            raise TilesatError(f"the {whole}s must be a list, not one string")
         yield from ((kind, f"{noun} {number}", item) for number, item in enumerate(items, 1))
 
 

@@ -35,8 +35,8 @@ def _count(window: Window) -> str:
 def sums_in_words(constraint: Constraint) -> list[str]:
     lines = []
     for running in sums_of(constraint):
-        limits = [f"at least {running.least}"] * (running.least is not None)
-        limits += [f"at most {running.most}"] * (running.most is not None)
+        sides = {"at least": running.least, "at most": running.most}
+        limits = [f"{side} {limit}" for side, limit in sides.items() if limit is not None]
         line = "column" if running.down else "row"
         lines.append(f"in every stretch of a {line}, the values {running.name} add up to {' and '.join(limits)}")
     return lines
@@ -68,4 +68,5 @@ def in_words(constraint: Constraint) -> str:
 
 def _first_few(items: Sequence[str]) -> str:
     shown = [item if len(item) <= _LONGEST else item[:_LONGEST] + "(...)" for item in items[:_FIRST_FEW]]
-    return ", ".join(shown) + f" and {len(items) - len(shown):,} more" * (len(items) > len(shown))
+    more = len(items) - len(shown)
+    return ", ".join(shown) + (f" and {more:,} more" if more else "")

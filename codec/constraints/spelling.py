@@ -49,6 +49,11 @@ class Spelling:
         return dict.fromkeys(_DONT_CARES, ANY) | cells
 
     @property
+    def values(self) -> dict[str, int]:
+        """The number of the symbol that each character spells. Don't-cares are left out."""
+        return {character: cell.bit_length() - 1 for character, cell in self.characters.items() if cell > 0}
+
+    @property
     def described(self) -> str:
         return f"0 to {len(self.symbols) - 1}" if self.levels else self.symbols
 
@@ -116,14 +121,14 @@ class Spelling:
             raise TilesatError(f"the brackets in {quoted(row)} do not pair up")
         if text in self.characters:
             raise TilesatError(f"{quoted(text)} in {quoted(row)} is a don't-care, where a symbol is needed")
-        free = " ".join(c for c in _DONT_CARES[:-1] if self.characters[c] == ANY)
-        raise TilesatError(
-            f"{quoted(text)} in {quoted(row)} is no cell; write "
-            + (f"one of {self.symbols}" if self.declared else "a digit")
-            + " or an IUPAC code" * bool(base_codes(self.symbols))
-            + f", or one of {free} for don't-care" * bool(free)
-            + "; letters need `symbols`, or an `alphabet` above 10" * (text.isalpha() and self.levels)
-        )
+        advice = f"one of {self.symbols}" if self.declared else "a digit"
+        if base_codes(self.symbols):
+            advice += " or an IUPAC code"
+        if free := " ".join(c for c in _DONT_CARES[:-1] if self.characters[c] == ANY):
+            advice += f", or one of {free} for don't-care"
+        if text.isalpha() and self.levels:
+            advice += "; letters need `symbols`, or an `alphabet` above 10"
+        raise TilesatError(f"{quoted(text)} in {quoted(row)} is no cell; write {advice}")
 
     def write(self, cell: int) -> str:
         return _written(self, cell)

@@ -37,7 +37,8 @@ class Header:
     edition: int = frame.EDITION  # it shows only in the salt
 
     def pack(self, seed: int = 0) -> bytes:
-        lead = (WITH_PARITY if self.share else PLAIN) << 6 | self.kind << 4 | seed
+        form = WITH_PARITY if self.share else PLAIN
+        lead = (form << 6) | (self.kind << 4) | seed
         packed = bytes([lead, self.share] if self.share else [lead])
         if self.kind != Kind.SINGLE:
             packed += _varint(self.index) + _varint(self.quota) + self.tag.to_bytes(2) + self.link.to_bytes(4)
@@ -88,9 +89,9 @@ def parse_header(data: bytes) -> Header | None:
     def number(size: int) -> int:
         return int.from_bytes(source.read(size))  # running off the end is caught when the header is packed again
 
-    def varint(shift: int = 0) -> int:
-        octet = number(1)
-        return octet << shift if octet < 0x80 else (octet & 0x7F) << shift | varint(shift + 7)
+    def varint() -> int:
+        more, low = divmod(number(1), 0x80)
+        return low + 0x80 * varint() if more else low
 
     lead = number(1)
     share = number(1) if lead >> 6 == WITH_PARITY else 0

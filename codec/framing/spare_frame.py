@@ -68,12 +68,13 @@ class Family(NamedTuple):
         form, (count, data_rows, _), spare_rows, tag = self
         doublings = count.bit_length() - 1
         tag_bits, zeros = form.tag_and_zeros(doublings)
-        rows = (data_rows - 1) << form.spare_rows | (spare_rows - 1)
-        sealed = (rows << tag_bits | tag) << zeros
+        rows = ((data_rows - 1) << form.spare_rows) | (spare_rows - 1)
+        sealed = ((rows << tag_bits) | tag) << zeros
         sealed_bits = form.data_rows + form.spare_rows + tag_bits + zeros
         head = np.array([form.lead | seed, share][: form.head], np.uint8)
         fronts = np.hstack([np.tile(head, (len(indices), 1)), payloads])
-        trailers = (doublings << (form.row + doublings) | indices) << sealed_bits
+        index_bits = form.row + doublings
+        trailers = ((doublings << index_bits) | indices) << sealed_bits
         trailers |= sealed ^ _masks(salt, fronts, indices, sealed_bits)
         ends = frame.octets(trailers << 8, 8)[:, 7 - form.size :]
         streams = frame.scramble(np.hstack([fronts, ends]), False)
@@ -83,7 +84,8 @@ class Family(NamedTuple):
 
 def data_pages(families: Ints) -> Ints:
     """Of packed families."""
-    return np.asarray((((families >> 15) & 4095) + 1) << ((families >> 27) & 15))
+    data_rows, doublings = ((families >> 15) & 4095) + 1, (families >> 27) & 15
+    return np.asarray(data_rows << doublings)
 
 
 class Spares(NamedTuple):
@@ -138,8 +140,9 @@ def parse_spares(form: Form, clear: Cells, salt: bytes) -> tuple[Spares, Mask]:
     fields, zeros = _parted(fields, zero_bits)
     fields, tags = _parted(fields, tag_bits)
     data_rows, spare_rows = _parted(fields, form.spare_rows)  # each less one
-    of_size = (form.quota(clear.shape[1]) // 2) << 33 | FORMS.index(form) << 31
-    families = of_size | doublings << 27 | data_rows << 15 | spare_rows << 10 | tags
+    pairs = form.quota(clear.shape[1]) // 2
+    families = (pairs << 33) | (FORMS.index(form) << 31) | (doublings << 27)
+    families |= (data_rows << 15) | (spare_rows << 10) | tags
     payloads = fronts[:, form.head :]
     payloads = np.where(clear[:, :1] < form.old_lead, padded(payloads, indices), payloads)
     return Spares(families, indices, payloads), zeros == 0

@@ -54,7 +54,8 @@ def _hashed(columns: Sequence[Ints], shift: int) -> tuple[Ints, Ints, Ints]:
         order = np.argsort(keys)
         taken = np.maximum.accumulate((keys[order] >> shift) - rank) + rank
         # Entries with no gap between them have one `taken - rank`, and must differ in their checks.
-        if np.diff(np.sort((taken - rank + len(rank)) << 32 | (keys[order] & _CHECKED))).all():
+        runs, checks = taken - rank + len(rank), keys[order] & _CHECKED
+        if np.diff(np.sort((runs << 32) | checks)).all():
             break
     places = np.empty_like(taken)
     places[order] = taken

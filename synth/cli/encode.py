@@ -74,8 +74,9 @@ def encode(
     with checking_usage():
         kind: Literal["bits", "ascii"] | None = "bits" if bits else "ascii" if raw else None
         options = EncodeOptions.checked(width, page, fixed, transpose, kind, repair, spare, bare, sync_every)
-    one_standard_input(collection, "-" if file is None and text is None else file)
-    source = os.fsencode(text) if text is not None else "-" if file is None else file
+    path = "-" if file is None else file
+    one_standard_input(collection, path if text is None else None)
+    source = path if text is None else os.fsencode(text)
     with encoding(source, output, collection, options, format=format, scale=scale, force=force) as encoded:
         if isinstance(encoded, EncodedStream):
             encoded.write(output, format, scale, force)

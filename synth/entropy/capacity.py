@@ -102,7 +102,8 @@ class _Findings:
             self._views.append(strips := Strips(matcher, view.overlap[0], partial))
             if not settled:
                 self._endless.append(matcher)
-                whole += [matcher] * (not loose)
+                if not loose:
+                    whole.append(matcher)
             strips.widen(max(_FIRST_STATES, matcher.labels), budget, _FIRST_WIDTHS)
         if whole:
             self._start_boundary(min(whole, key=lambda matcher: matcher.rows * matcher.labels))

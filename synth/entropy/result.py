@@ -76,7 +76,7 @@ def is_estimated(capacity: Capacity) -> bool:
 def capacity_text(capacity: Capacity) -> str:
     if is_exact(capacity):
         return f"{capacity.estimate:.5f} (exact{f', at width {capacity.width}' if capacity.width else ''})"
-    floor = f"at least {rounded_down(capacity.lower_bound, 4)} and " * (capacity.lower_bound > 0)
+    floor = f"at least {rounded_down(capacity.lower_bound, 4)} and " if capacity.lower_bound > 0 else ""
     bound = f"{floor}at most {rounded_up(capacity.upper_bound, 4)} (proved)"
     if not is_estimated(capacity):
         return f"not estimated; {bound}"

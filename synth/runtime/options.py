@@ -126,7 +126,7 @@ class Options:
                 raise TilesatError(f"unknown {name} {quoted(getattr(self, name))}; choose from {', '.join(choices)}")
         for name, lowest in (("memory", 0), ("lead", 0), ("step", 1), ("width", 1), ("rows", 1)):
             if (value := getattr(self, name)) is not None and not lowest <= value <= MAX_TILE_SIDE:
-                advice = "; for wider matrices, leave --width out" * (name == "width" and value > lowest)
+                advice = "; for wider matrices, leave --width out" if name == "width" and value > lowest else ""
                 raise TilesatError(f"the {name} must be from {lowest} to {MAX_TILE_SIDE}, not {value}{advice}")
         if self.whole_bits and least == "max":
             raise TilesatError("--objective fixed finds its own K, so it takes no --min-candidates max")
@@ -135,7 +135,7 @@ class Options:
         if self.for_a_link and not self.whole_bits:
             raise TilesatError("--controls and --sync need --objective fixed")
         if self.max_tiles is not None and self.max_tiles < (fewest := self.least):
-            why = ", which one context needs as its candidates" * (fewest > 1)
+            why = ", which one context needs as its candidates" if fewest > 1 else ""
             raise TilesatError(f"max_tiles must be at least {fewest:,}{why}; not {self.max_tiles}")
         if self.width and self.shaped:
             raise TilesatError("with --width a tile is a whole row, so it takes no --memory, --lead or --step")

@@ -24,8 +24,8 @@ def tables(
     If it is `frugal`, larger tables are only for want of any fit.
     """
     shapes: list[Options] = []
-    limits = [given.max_tiles] if given.max_tiles else _MOST_TILES[-1:] if given.whole_shape else _MOST_TILES
-    for limit in limits:
+    usual = _MOST_TILES[-1:] if given.whole_shape else _MOST_TILES
+    for limit in [given.max_tiles] if given.max_tiles else usual:
         most = max(limit, given.least)
         result, verdicts = search(replace(given, max_tiles=most))
         yield result, verdicts

@@ -88,7 +88,9 @@ class _Matches:
         return misses if self.counted else misses ^ ((1 << len(self.rules)) - 1)
 
     def both(self, one: np.ndarray | None, other: np.ndarray) -> np.ndarray:
-        return other if one is None else np.minimum(one + other, _NO_MATCH) if self.counted else one & other
+        if one is None:
+            return other
+        return np.asarray(np.minimum(one + other, _NO_MATCH) if self.counted else one & other)
 
     def best(self, values: np.ndarray, owner: Ints, owners: int) -> np.ndarray:
         """For each owner, the best of its tiles' matches."""

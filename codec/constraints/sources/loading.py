@@ -95,7 +95,7 @@ def _usable(constraint: Constraint) -> Constraint:
 def _names(constraint: Constraint) -> list[str]:
     names = ["no " + "/".join(pattern) for pattern in constraint.forbidden]
     names += ["window " + window for window in constraint.windows] + ["sum " + each for each in constraint.sums]
-    return names + [plural(len(constraint.allowed), "allowed block")] * bool(constraint.allowed)
+    return [*names, plural(len(constraint.allowed), "allowed block")] if constraint.allowed else names
 
 
 def _joined(names: list[str]) -> str:
@@ -105,7 +105,9 @@ def _joined(names: list[str]) -> str:
     room = _LONGEST_NAME - len(f" and {len(names):,} more")
     fitting = max(1, bisect(list(accumulate(len(name) + 2 for name in names)), room + 2))
     shown, more = ", ".join(names[:fitting]), len(names) - fitting
-    return (shown if len(shown) <= room else shown[: room - 3] + "...") + f" and {more:,} more" * bool(more)
+    if len(shown) > room:
+        shown = shown[: room - 3] + "..."
+    return f"{shown} and {more:,} more" if more else shown
 
 
 def _respelt(base: Constraint, alphabet: int | None, symbols: str | None) -> Parts:

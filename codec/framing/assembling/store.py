@@ -83,7 +83,7 @@ class Store:
         """Sort by family and index. Of the copies of a frame, the first stands for all."""
         entries = np.concatenate(parts)
         keys = (
-            entries["link"].astype(np.int64) << 8 | (2 * entries["state"]) | entries["last"],
+            (entries["link"].astype(np.int64) << 8) | (entries["state"] << 1) | entries["last"],
             contents(entries),
             entries["family"],
         )
@@ -124,7 +124,8 @@ def _entries_of(frames: Frames | Spares) -> np.ndarray:
         entries["family"], entries["digest"] = frames.families, frame.checks(zlib.crc32, frames.payloads, 0)
         return entries
     like, hashed = frames.like, digests(frames.indices, frames.payloads)
-    entries["family"] = ~(like.quota << QUOTA_SHIFT | (like.kind == Kind.SINGLE) << 16 | like.tag)
+    is_single = like.kind == Kind.SINGLE
+    entries["family"] = ~((like.quota << QUOTA_SHIFT) | (is_single << 16) | like.tag)
     entries["digest"], entries["link"], entries["next_link"] = hashed, frames.links, frames.next_links(hashed)
     entries["last"] = like.kind != Kind.PAGE
     return entries

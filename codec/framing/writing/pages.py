@@ -95,11 +95,11 @@ class PageWriter:
     def too_small(self, room: int, frame_bytes: int, least: int = 1) -> TilesatError:
         if not (self.tiler.fixed_bits or self.tiler.template) and room * 8 < self.scan.positions // 100:
             return StallError()
-        advice = ", or give --spare, whose frame is shorter" * (not self.fixed and PLAIN.quota(room) > 0)
+        advice = ", or give --spare, whose frame is shorter" if not self.fixed and PLAIN.quota(room) > 0 else ""
+        beside = f" beside {least} or more of data" if least > 1 else ""
         return TilesatError(
             f"a {self.size[0]}x{self.size[1]} page holds about {plural(room, 'byte')}, "
-            f"and its frame takes {frame_bytes}{f' beside {least} or more of data' * (least > 1)}; "
-            f"{self.tiler.more_room}{advice}"
+            f"and its frame takes {frame_bytes}{beside}; {self.tiler.more_room}{advice}"
         )
 
     def remarks(self, noun: str = "page") -> list[str]:

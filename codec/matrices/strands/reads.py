@@ -42,7 +42,7 @@ def record_name(record: np.void) -> str:
 
 @cache
 def _table(symbols: str) -> bytes:
-    values = {c: cell.bit_length() - 1 for c, cell in Spelling(symbols).characters.items() if cell > 0}
+    values = Spelling(symbols).values
     if is_dna(symbols):  # a sequencer reads U as T, and a tool for RNA writes T as U
         values |= dict.fromkeys("TtUu", max(map(symbols.upper().find, "TU")))
     return bytes(values.get(chr(code), BAD) for code in range(256))

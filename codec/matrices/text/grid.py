@@ -72,7 +72,8 @@ class _Grid:
             return
         words = self._layout.cells_of(line)
         if not line.filled or (line.may_be_comment and len(words) != self._width):
-            self._gaps += [self._height] * (len(words) == self._width)
+            if len(words) == self._width:
+                self._gaps.append(self._height)
         elif len(words) == self._width and (cells := self._notation.symbols_in(words)):
             self._cells += cells
         else:

@@ -26,11 +26,10 @@ class Notation:
     def __init__(self, symbols: str, numbers: int, wanted: str, free: str = "") -> None:
         self.symbols, self.numbers, self.free = symbols, numbers, free
         self.wanted = f"{wanted}, or {free} if it is free" if free else wanted
-        # A constraint's don't-cares are no cells of a matrix.
-        known = {c: cell.bit_length() - 1 for c, cell in Spelling(symbols).characters.items() if cell > 0}
-        self._known = known | dict.fromkeys(free, -1)
+        values = Spelling(symbols).values
+        self._known = values | dict.fromkeys(free, -1)
         self.characters = "".join(self._known)
-        self._table = bytes(known.get(chr(code), BAD) for code in range(256))
+        self._table = bytes(values.get(chr(code), BAD) for code in range(256))
         self._values: Floats = np.array([self._known.get(chr(code), math.nan) for code in range(256)])
         self._value, self._symbol = lru_cache(1024)(self._value_of), lru_cache(1024)(self._symbol_of)
 

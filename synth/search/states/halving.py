@@ -12,9 +12,10 @@ def halved(rules: tuple[Rule, ...]) -> tuple[Rule, ...]:
             kept.append(rule)
             continue
         side, needed = max(rule.width, rule.height), rule.slack + 1
-        first = -(-needed * (side // 2) // side) if not side % 2 else round(needed * (side // 2) / side)
+        first = round(needed * (side // 2) / side) if side % 2 else (needed + 1) // 2
         for part, misses in {side - side // 2: needed - first, side // 2: first}.items():
             width, height = (part, rule.height) if side == rule.width else (rule.width, part)
             spots = tuple(spot for spot in rule.spots if spot.row < height and spot.column < width)
-            kept += [Rule(rule.name, width, height, spots, misses - 1)] * (misses > 0)
+            if misses > 0:
+                kept.append(Rule(rule.name, width, height, spots, misses - 1))
     return tuple(kept)

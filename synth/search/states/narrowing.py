@@ -34,9 +34,12 @@ class Narrowing:
     @property
     def note(self) -> str:
         levels = " and ".join(str(len(running.levels())) for running in self.sums)
-        notes = [f"windows as {'sums' if len(self.sums) > 1 else 'a sum'} of {levels} levels"] * bool(self.sums)
-        notes += [f"windows halved {plural(self.halvings, 'time')}"] * bool(self.halvings)
-        return "".join(f", {note}" for note in notes + ["columns in lockstep"] * self.lockstep)
+        notes = {
+            f"windows as {'sums' if len(self.sums) > 1 else 'a sum'} of {levels} levels": bool(self.sums),
+            f"windows halved {plural(self.halvings, 'time')}": self.halvings > 0,
+            "columns in lockstep": self.lockstep,
+        }
+        return "".join(f", {note}" for note, applies in notes.items() if applies)
 
     def is_exact(self, constraint: Constraint, one_width: bool) -> bool:
         """Whether having no collection says anything of the constraint. A band forgets how a line began."""

@@ -71,7 +71,8 @@ class Descent:
             graph, found, frequency, _ = choice
             luck = np.exp(spread * random.standard_normal(graph.overlaps))
             dropped = culprits(graph, found.taking * ~spared, frequency, self.mean - found.least, luck)
-            if not len(dropped) or stale > _PATIENCE * (self.spent < work) or self.budget.why_stopped:
+            patience = _PATIENCE if self.spent < work else 0
+            if not len(dropped) or stale > patience or self.budget.why_stopped:
                 break
             smaller = self._without(choice, dropped)
             spared[dropped[0]] = not smaller
