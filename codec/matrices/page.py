@@ -91,11 +91,11 @@ def nearest(soft: Soft, alphabet: int) -> Cells:
     return np.asarray(np.fmin(np.fmax(np.rint(soft), 0), alphabet - 1), np.uint8)
 
 
-def softened(values: np.ndarray, alphabet: int = MAX_ALPHABET) -> Soft:
+def softened(values: np.ndarray) -> Soft:
     """A fraction is a belief. Infinity, and a whole number that is no symbol, say nothing."""
     with np.errstate(over="ignore"):
         soft = values.astype(np.float32, order="C")
-    soft[((soft < 0) | (soft >= alphabet)) & (soft == np.rint(soft))] = np.nan
+    soft[((soft < 0) | (soft >= MAX_ALPHABET)) & (soft == np.rint(soft))] = np.nan
     return soft
 
 

@@ -1,7 +1,7 @@
 """Error correction: parity within a page, and spare pages across them. docs/repair.md says how it works."""
 
 from codec.repair.mending.finding import Effort, clues, is_hopeless, is_noisy
-from codec.repair.mending.mender import Mended, guesses
+from codec.repair.mending.mender import guesses
 from codec.repair.parity import MOST_CELLS, SHARES, WHOLE, Parity, body_size, sample_of, tail_rows
 from codec.repair.spares import Grouping, fill_in
 from codec.repair.steering import Steering
@@ -13,7 +13,6 @@ __all__ = [
     "WHOLE",
     "Effort",
     "Grouping",
-    "Mended",
     "Parity",
     "Steering",
     "body_size",
