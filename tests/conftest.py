@@ -1,5 +1,6 @@
 import gc
 import io
+import math
 import os
 import signal
 import sys
@@ -13,6 +14,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 import synth
+from codec.base import engine
 from synth import cli
 from synth.runtime.workers import Workers
 from synth.search import schedule
@@ -38,6 +40,16 @@ def in_process(monkeypatch):
     """Searches start no workers, which take longer to load than most tests take to run, and would miss any patch."""
     start = Workers.__init__
     monkeypatch.setattr(Workers, "__init__", lambda self, _, budget: start(self, 0, budget))
+
+
+@pytest.fixture
+def compiled(monkeypatch):
+    """Call it with whether hot loops are to run through numba from now on, or as plain Python."""
+
+    def choose(through_numba):
+        monkeypatch.setattr(engine, "_WORTH_COMPILING", -1 if through_numba else math.inf)
+
+    return choose
 
 
 @pytest.fixture

@@ -9,7 +9,6 @@ from hypothesis import strategies as st
 import codec
 import synth
 from codec import Collection, Constraint, TilesatError
-from codec.base import engine
 from codec.framing.raw import ascii_to_bits
 from codec.framing.writing import paged
 from codec.tiling import Laying, tiler_for
@@ -100,12 +99,11 @@ def test_the_extreme_streams_are_legal(byte):
 
 @pytest.mark.parametrize("mode", [{}, {"width": 50}, {"page": (64, 65)}, {"fixed": True, "page": (100, 100)}])
 @pytest.mark.parametrize("name", ["rll:1,3", "colouring:3"])
-def test_python_and_numba_agree(monkeypatch, made, name, mode):
+def test_python_and_numba_agree(compiled, made, name, mode):
     collection = codec.load_collection() if name == "rll:1,3" else made(name, (3, 3), min_candidates=2)
     payload, matrices = random.Random(2).randbytes(700), []
-    for threshold in (10**12, -1):
-        monkeypatch.setattr(engine, "_WORTH_COMPILING", threshold)
-        monkeypatch.setattr(engine, "_interpreted", 0)
+    for through_numba in False, True:
+        compiled(through_numba)
         matrices.append(codec.encode(payload, collection, **mode))
         assert codec.decode(matrices[0], collection) == payload
         assert codec.check(name, matrices[0]) == []

@@ -8,10 +8,9 @@ import pytest
 
 import codec
 from codec import Collection, Constraint
-from codec.base import engine
 from codec.repair import Parity, parity, safe_count
 from codec.repair.checks import Checks
-from codec.repair.mending import mender
+from codec.repair.mending.beliefs import CheckBeliefs
 from codec.tiling import tiler_for
 
 GOLDEN = Path(__file__).parents[2] / "golden"
@@ -115,11 +114,10 @@ def test_a_page_of_many_symbols_stands_what_encode_says_whatever_the_wrong_cells
     assert count > 0.025 * page.size
 
 
-def test_python_and_numba_agree(monkeypatch):
+def test_python_and_numba_agree(compiled):
     collection, matrices = Collection(Constraint(["22"], 3), [[[a, b]] for a in range(3) for b in range(3)][:-1]), []
-    for threshold in 10**12, -1:
-        monkeypatch.setattr(engine, "_WORTH_COMPILING", threshold)
-        monkeypatch.setattr(engine, "_interpreted", 0)
+    for through_numba in False, True:
+        compiled(through_numba)
         matrices.append(codec.encode(PAYLOAD[:60], collection, page=(21, 21), repair=30, spare=1))
         harmed = matrices[-1][1:].astype(float)
         harmed[0, 2:6, 2:7] = np.nan
@@ -143,13 +141,15 @@ def test_parity_is_found_on_a_page_of_any_shape_whose_header_is_lost(name, size,
 
 
 def test_a_cell_that_missed_checks_hold_wrong_is_tried_the_other_way(monkeypatch):
-    (page,), settled = codec.encode(PAYLOAD[:40], "hard-square", page=(400, 13), repair=25), mender._settled
+    (page,) = codec.encode(PAYLOAD[:40], "hard-square", page=(400, 13), repair=25)
+    sweep = CheckBeliefs.sweep
 
-    def with_one_bit_wrong(parity, beliefs, between):
-        settled(parity, beliefs, between)
+    def settle_with_one_bit_wrong(beliefs):
+        for _ in range(10):
+            sweep(beliefs)
         beliefs.body[5] = 0.5 if beliefs.body[5] > 1 else 2
-        return parity.cells_of((beliefs.body < 1).view(np.uint8))
+        return 0  # failing checks
 
-    monkeypatch.setattr(mender, "_settled", with_one_bit_wrong)
+    monkeypatch.setattr(CheckBeliefs, "sweep", settle_with_one_bit_wrong)
     page[1, 7] ^= 1
     assert codec.decode(page, "hard-square") == PAYLOAD[:40]

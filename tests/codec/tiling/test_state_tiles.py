@@ -10,7 +10,6 @@ from hypothesis import strategies as st
 
 import codec
 from codec import DamageError, TilesatError
-from codec.base import engine
 from codec.collections import collection_bytes
 from codec.matrices import Page
 from codec.tiling import Laying, Tilings, candidate_counts, tiler_for
@@ -72,11 +71,10 @@ def test_random_constraints_shapes_and_widths(constraint, shape, least, width, p
 
 
 @pytest.mark.parametrize("case", SHAPES, ids=str)
-def test_python_and_numba_agree(monkeypatch, case):
+def test_python_and_numba_agree(compiled, case):
     collection, matrices = state_collection(*case), []
-    for threshold in (10**12, -1):
-        monkeypatch.setattr(engine, "_WORTH_COMPILING", threshold)
-        monkeypatch.setattr(engine, "_interpreted", 0)
+    for through_numba in False, True:
+        compiled(through_numba)
         matrices.append(codec.encode(PAYLOAD[:300], collection, page=(30, 31)))
         assert codec.decode(matrices[0], collection) == PAYLOAD[:300]
     assert np.array_equal(*matrices)

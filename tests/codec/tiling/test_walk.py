@@ -4,7 +4,6 @@ import numpy as np
 import pytest
 
 import codec
-from codec.base import engine
 from codec.tiling import Laying, Tiler, Tilings, lanes
 from tests.shapes import state_collection
 from tests.tables import NAMES, sample
@@ -40,9 +39,8 @@ def with_damage(tiler, pages, width):
 
 
 @pytest.mark.parametrize("name", COLLECTIONS)
-def test_a_page_is_the_same_alone_as_among_many_and_in_bands(monkeypatch, name):
-    monkeypatch.setattr(engine, "_WORTH_COMPILING", 10**12)  # plain Python checks every index
-    monkeypatch.setattr(engine, "_interpreted", 0)
+def test_a_page_is_the_same_alone_as_among_many_and_in_bands(monkeypatch, compiled, name):
+    compiled(False)  # plain Python checks every index
     tiler, streams = Tiler(COLLECTIONS[name]()), np.random.default_rng(0).integers(256, size=(18, 40), dtype=np.uint8)
     scan = tiler.scan(tiler.width or 19, 7)
     for fixed in {False, tiler.fixed_bits > 0}:

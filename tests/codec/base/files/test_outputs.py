@@ -4,12 +4,12 @@ import os
 import sys
 from itertools import count
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 
 import codec
 from codec.base import open_output_folder, write_bytes
-from codec.base.files import folders
 
 PAYLOAD = b"x" * 200
 
@@ -115,9 +115,9 @@ def test_only_what_replaces_is_flushed_and_before_it_does(tmp_path, monkeypatch)
 
 
 def test_many_pages_are_flushed_at_once(tmp_path, monkeypatch):
-    flushes, whole = [], folders._flush_file_system
+    flushes = []
     fill(tmp_path, "old", 1)
     monkeypatch.setattr(os, "fsync", lambda _: flushes.append("file"))
-    monkeypatch.setattr(folders, "_flush_file_system", lambda folder: whole(folder) and not flushes.append("all"))
+    monkeypatch.setattr("ctypes.CDLL", lambda _: SimpleNamespace(syncfs=lambda _: flushes.append("all") or 0))
     fill(tmp_path, "new", 100)
     assert flushes == (["all"] if sys.platform == "linux" else ["file"] * 100)
