@@ -25,13 +25,18 @@ from synth.sweep.tables import Table, costs_table, overview_table, rows_table, s
 _COLUMNS: Table = [
     ("column", "meaning"),
     ("O_H, O_V", "how many different right and bottom overlaps the tiles have"),
-    ("tuned weights", "the mean rate in bits a cell, with weights that favour the candidates that lead to more data"),
+    ("contexts, forced", "the ways in which a position can be met, and the share of them that have one candidate"),
+    ("equal weights", "the mean rate in bits a cell, if all the candidates of a context are equally likely"),
+    ("tuned weights", "the same, with weights that favour the candidates that lead to more data"),
     ("worst case", "the rate that is proved for every payload with those weights, as tilesat inspect gives it"),
     ("best worst case", "the same, once the collection is cut down and weighted for that rate"),
     ("fixed", "the rate of encode --fixed"),
     ("cost", "the mean rate that is lost by asking for K candidates"),
     ("extra guarantees", "what the code with K candidates guarantees, and no code here under C2 does"),
 ]
+_CHOSEN_FOR_THE_MEAN = """\
+Every code here was chosen for its mean rate, and the extra guarantees are only against those. A code that is chosen for
+a guarantee, by `tilesat synth --objective worst-case` or `fixed`, often has a better one."""
 _KEY = """\
 C2 asks for one candidate in every context, and strengthened C2 for two, or for K. NOM is the fixed-frame technique of
 Nakamura, Ota and Morita. A row with a size has the paper's tiles, "states" has state tiles, and "best" has the best
@@ -83,7 +88,8 @@ class Report:
 
     def _paragraphs(self, sections: Sequence[Section], made: dict[str, Any]) -> Iterator[str]:
         yield "# C2 against strengthened C2"
-        yield self._table("0-all-best", overview_table(sections))
+        if overview := self._table("0-all-best", overview_table(sections)):
+            yield from (overview, _CHOSEN_FOR_THE_MEAN)
         for number, section in enumerate(sections, 1):
             yield from self._section(section, f"{number}-{slug(section.constraint.name)}")
         used = ", ".join(f"{package} {version}" for package, version in made["versions"].items())

@@ -41,7 +41,8 @@ class Stated:
         typer.Option(
             "--sum",
             metavar="AXIS:VALUES:A..B",
-            help="Each stretch of rows or columns adds up to A to B, like rows:1=1,0=-1:-6..6; may be repeated.",
+            help="Each stretch of a row or column adds up to A to B; may be repeated. "
+            "So rows:1=1,0=-1:-6..6 keeps the running sum within a band 6 wide, such as -3 to 3.",
         ),
     ] = None
     allow: Annotated[

@@ -119,10 +119,11 @@ def _rate_lines(summary: Summary) -> Lines:
     )
     far_below = summary.worst_case_rate < _FAR_BELOW * summary.rate.value and summary.rate.value >= NO_DATA
     advice = "" if summary.certified else "; `synth --objective worst-case` chooses for this rate"
+    mode = " without --fixed" if summary.guaranteed_rate > summary.worst_case_rate else ""
     return [
         ("rate", f"{_rate_text(summary.rate)} {unit}{_shares_text(summary)}"),
         ("", "" if summary.rate.settled else "not settled: it may change with the size of the matrix"),
-        ("worst case", f"at least {rounded_down(summary.worst_case_rate, 5)} {unit}, {how} for every payload"),
+        ("worst case", f"at least {rounded_down(summary.worst_case_rate, 5)} {unit}, {how} for every payload{mode}"),
         ("", sure or glance),
         ("", f"real payloads are scrambled, and get about the mean rate{advice}" if far_below else ""),
     ]

@@ -48,7 +48,9 @@ def hardened(
     standing, hardener = last
     if hardener.mean <= plan.to_beat:  # no worst case lies above the mean
         # The worst case of state tiles comes near their mean as they grow. That of the paper's stays far below.
-        yield replace(standing, draft=hardener.as_it_is, whole=standing.draft if hardener.as_it_is.table else None)
+        whole = standing.draft if hardener.as_it_is.table else None
+        note = "; ".join(filter(None, [standing.note, "not tuned, since its mean can't win"]))
+        yield replace(standing, note=note, draft=hardener.as_it_is, whole=whole)
         return
     budget.report("choosing the tiles and weights for the worst case")
     work = THOROUGH_WORK if thorough or plan.again else WORK
