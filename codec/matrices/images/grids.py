@@ -16,7 +16,7 @@ from codec.matrices.images.sampling import Edges, Grid, sampled
 _MOST_GRIDS = 6  # for one area
 _MOST_SLOPE = 0.09  # five degrees
 _BAND = 8  # rows that are added up; at the greatest slope an edge moves less than a pixel in them
-_MOST_BANDS = 128  # in which peaks are looked for; all of them then make a peak exact
+_MOST_BANDS = 64  # in which peaks are looked for; all of them then make a peak exact
 _PLACES = 0, 0.5, 0.5  # in a pixel, of each measure of change
 _PADDING = 4  # frequencies that are looked at, for each that an area of this width can tell apart
 _ZOOM = np.linspace(-0.3, 0.3, 121)  # and those around a peak, in waves across the area
@@ -29,7 +29,14 @@ _TRIAL_CELLS = 64  # a side, that tell edges from centres
 
 
 def grids(area: Ints) -> Iterator[Grid]:
-    """Likeliest first. An axis with only a few cells may borrow the other's pitch, or have any small count of them."""
+    """Likeliest first."""
+    likely = _pairs(area)
+    yield from (_centred(area, grid) for grid in likely)
+    yield from likely[0].finer() if likely else ()
+
+
+def _pairs(area: Ints) -> list[Grid]:
+    """An axis with only a few cells may borrow the other's pitch, or have any small count of them."""
     changes = _changes(area.T), _changes(area)
     found = [_peaks(each) for each in changes]
     for length, change, own, other in zip(area.shape, changes, found, found[::-1], strict=True):
@@ -37,9 +44,7 @@ def grids(area: Ints) -> Iterator[Grid]:
             own.append(_edges_near(change[0], 0, other[0].frequency, 0, zoom=0)._replace(strength=0.9))
             own += [Edges(count / length, strength=0.3) for count in range(1, min(_FEW_CELLS, length // 2) + 1)]
     most = _MOST_GRIDS * (4 if max(map(len, found)) > _MOST_GRIDS else 1)
-    likely = sorted(map(Grid._make, product(*found)), key=_chance, reverse=True)[:most]
-    yield from (_centred(area, grid) for grid in likely)
-    yield from likely[0].finer() if likely else ()
+    return sorted(map(Grid._make, product(*found)), key=_chance, reverse=True)[:most]
 
 
 def _chance(grid: Grid) -> float:
@@ -70,8 +75,9 @@ def _peaks(changes: np.ndarray) -> list[Edges]:
     """The strongest few in any measure, with their strengths as shares of the first's."""
     middle = changes[:, max(0, changes.shape[1] - _MOST_BANDS) // 2 :][:, :_MOST_BANDS]
     _, bands, width = middle.shape
-    down, across = np.fft.fftfreq(2 * bands, _BAND), np.fft.rfftfreq(_PADDING * width)
-    spectra = np.stack([np.abs(np.fft.rfft2(change, (2 * bands, _PADDING * width))) for change in middle])
+    size = _PADDING * (width + -width % (128 if width > 1000 else 1))  # a large transform needs small factors
+    down, across = np.fft.fftfreq(2 * bands, _BAND), np.fft.rfftfreq(size)
+    spectra = np.stack([np.abs(np.fft.rfft2(change, (2 * bands, size))) for change in middle])
     spectra *= np.abs(down)[:, None] <= _MOST_SLOPE * across
     strengths = spectra.max(axis=(0, 1))
     strengths[: 2 * _PADDING] = 0  # so few waves are the area's shape
@@ -90,9 +96,9 @@ def _peaks(changes: np.ndarray) -> list[Edges]:
 def _edges_near(change: np.ndarray, place: float, across: float, down: float, zoom: float = 1) -> Edges:
     """The top of a peak, from a finer spectrum around these frequencies. Two bands are too few to show a tilt."""
     x, y = np.arange(change.shape[1]) + place, (np.arange(len(change)) + 0.5) * _BAND
-    acrosses = across + zoom * _ZOOM / len(x)
+    acrosses = across + zoom * _ZOOM[::2] / len(x)
     downs = down + zoom * _ZOOM / (min(len(y), _MOST_BANDS) * _BAND) * (len(y) > 2)
-    spectrum = _waves(downs, y) @ change @ _waves(acrosses, x).T
+    spectrum = _waves(downs, y) @ (change @ _waves(acrosses, x).T)
     row, column = np.unravel_index(np.abs(spectrum).argmax(), spectrum.shape)
     across, down = float(acrosses[column]), float(downs[row])
     return Edges(across, -down / across, float(np.angle(spectrum[row, column])) / (2 * np.pi))
