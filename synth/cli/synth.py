@@ -99,8 +99,8 @@ def synth(
         list[str] | None,
         typer.Option(
             metavar="CELLS",
-            help="With --objective fixed: a mark, like 0011111, that shows where codewords start, since only control 0 "
-            "writes it. May be repeated.",
+            help="With --objective fixed: a mark, like 0011111, that shows where codewords start. Only control 0 "
+            "writes it, in one codeword or a few; with no --controls, that one is added. May be repeated.",
         ),
     ] = None,
     template: Annotated[

@@ -87,7 +87,10 @@ def conclusion(rows: Sequence[Row]) -> Iterator[str]:
         rate = proved(fixed.guaranteed_rate)
         yield f"If the fixed rate matters most, another row is better: {_with_mean(fixed)}, give {rate}."
     if any(each.proves_more for each in compared):
-        yield "These codes were chosen for their mean, and synth --objective worst-case may prove as much under C2."
+        yield (
+            "The higher worst case need not be due to K. These codes were chosen for their mean, "
+            "and synth --objective worst-case may prove as much under C2."
+        )
     if any(
         None in (each.plain.rate_tuned, each.strong.rate_tuned) and each.strong.method != "best" for each in compared
     ):
@@ -112,7 +115,8 @@ def _findings(compared: Comparison) -> Iterator[str]:
     if not cost:
         return
     extra = "; ".join(compared.extra_guarantees()) or "none"
-    yield f"That costs {cost} bit a cell ({share}). Its extra guarantees, which no code here has under C2: {extra}."
+    yield f"That costs {cost} bit a cell ({share}), and has {strong.tiles:,} tiles against {plain.tiles:,}."
+    yield f"Its extra guarantees, which no code here has under C2: {extra}."
     if safe := [row for row in compared.under_c2 if row.stall == "never"]:
         yield f"Under C2, {_with_mean(max(safe, key=mean_of))}, never stall."
     nearest = max(compared.under_c2, key=lambda row: (min(_fixed(row), _fixed(strong)), mean_of(row)), default=plain)

@@ -119,7 +119,7 @@ def _rate_lines(summary: Summary) -> Lines:
     )
     far_below = summary.worst_case_rate < _FAR_BELOW * summary.rate.value and summary.rate.value >= NO_DATA
     advice = "" if summary.certified else "; `synth --objective worst-case` chooses for this rate"
-    mode = " without --fixed" if summary.guaranteed_rate > summary.worst_case_rate else ""
+    mode = ", if encode is not given --fixed" if summary.guaranteed_rate > summary.worst_case_rate else ""
     return [
         ("rate", f"{_rate_text(summary.rate)} {unit}{_shares_text(summary)}"),
         ("", "" if summary.rate.settled else "not settled: it may change with the size of the matrix"),
@@ -146,7 +146,7 @@ def _fixed_rate_lines(summary: Summary) -> Lines:
     else:
         text = f"with --fixed, one wrong cell spoils at most {plural(reach, 'bit')} of payload, proved"
     return [
-        ("fixed rate", f"{rounded_down(summary.guaranteed_rate, 5)} bit a cell, guaranteed by --fixed"),
+        ("fixed rate", f"{rounded_down(summary.guaranteed_rate, 5)} bit a cell, guaranteed by encode --fixed"),
         ("error reach", text if anywhere == reach else f"{text} at the widths that encode picks"),
         ("", "" if anywhere == reach else f"at a width that cuts a position, {elsewhere}"),
     ]
@@ -154,10 +154,11 @@ def _fixed_rate_lines(summary: Summary) -> Lines:
 
 def _link_lines(summary: Summary) -> Lines:
     marks, closing = " or ".join(summary.sync_marks), summary.closing_positions
+    spent = plural(closing or 0, "position")
     sync = f", of which control 0 writes the mark {marks}, in {plural(summary.sync_positions, 'position')}"
     return [
         ("controls", f"{summary.controls:,}{sync if marks else ''}" if summary.controls else ""),
-        ("pages", "" if closing is None else f"join in any order; each gives up {plural(closing, 'position')}"),
+        ("pages", "" if closing is None else f"if you use them, they join in any order, for {spent} of each"),
     ]
 
 
@@ -175,7 +176,7 @@ def _template_lines(template: TemplateSummary) -> Lines:
     if not most:
         holds = "a frame (a header and a checksum) leaves no room for data: use a larger template, or encode --spare"
     elif least < most:
-        holds += "; the more pages, the fewer"
+        holds += "; a payload of more pages has longer headers"
     return [
         ("template", "pages of {}x{}, with {}".format(*template.size, plural(template.pins, "pinned cell"))),
         ("", f"they abut, by a pinned frame of {frame}" if template.frame else ""),

@@ -9,12 +9,14 @@ from synth.runtime.budget import Budget
 from synth.runtime.options import Options
 from synth.runtime.workers import Workers
 from synth.search import attempts
+from synth.search.blocks.plans import AllMethods
 from synth.search.objectives import MeanRate
 from synth.search.result import Draft, Progress
 from synth.search.schedule import LAST, LATE
 from synth.search.states.kind import StatePlan
 
 KINGS, CAPACITY = codec.load_constraint("kings"), 0.6
+RLL = codec.load_constraint("rll:2,7")
 
 
 @pytest.fixture
@@ -86,3 +88,13 @@ def test_the_climb_goes_on_from_both_of_a_near_tie(scheduled, lucky):
         return 0.5 + 0.01 * min(lead, 4) + 0.05 * (memory > 1) + 1e-4 * ((memory, lead) == lucky) - 1e-5 * memory
 
     assert max(scheduled(rate_of).values()) > 0.58
+
+
+def test_a_narrowing_whose_cells_cannot_hold_k_choices_is_not_offered():
+    def fewest_cells(capacity):
+        budget = Budget()
+        tried = attempts.Attempts(RLL, MeanRate(), Options(2), Workers(0, budget), budget, capacity)
+        return min(plan.cells for plan in AllMethods(tried).plans(LAST) if not plan.exact)
+
+    assert fewest_cells(None) == 1
+    assert fewest_cells(Capacity(0.4, 0.3, False, 9, 1e-7)) * 0.4 >= 1

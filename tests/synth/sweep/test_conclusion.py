@@ -28,6 +28,7 @@ def sources(*outcomes):
 def row(least, rate, method="best", side=1, **facts):
     usual = {"stall": "never", "edge_traps": 0, "guaranteed_rate": 0.25 * (least > 1), "fewest_candidates": least}
     usual |= {"best_worst_case_rate": 0.25, "worst_case_rate": 0.125, "found_by": "states" if side == 1 else "search"}
+    usual |= {"tiles": 1000 * least}
     return Row("c", side, side, method, least, "found", rate_tuned=rate, **usual | facts)
 
 
@@ -105,8 +106,8 @@ def test_the_conclusion_rests_on_the_best_rows():
     assert said_of([*sizes, row(1, 0.5), row(2, 0.4)]) == (
         "Under C2, the best code found carries 0.50000 bit a cell, with state tiles.\n"
         "Under strengthened C2, the best code found carries 0.40000 bit a cell, with state tiles.\n"
-        "That costs 0.10000 bit a cell (20.0%). Its extra guarantees, which no code here has under C2: "
-        "a fixed rate of 0.25000.\n"
+        "That costs 0.10000 bit a cell (20.0%), and has 2,000 tiles against 1,000.\n"
+        "Its extra guarantees, which no code here has under C2: a fixed rate of 0.25000.\n"
         "Under C2, state tiles, with a mean of 0.50000, never stall.\n"
         "The best worst case is 0.25000 under C2, and 0.25000 for the code under strengthened C2.\n"
         "If the fixed rate matters most, another row is better: 4x4 tiles, with a mean of 0.29000, give 0.28000."

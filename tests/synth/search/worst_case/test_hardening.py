@@ -64,6 +64,7 @@ def test_the_best_small_plans_get_a_second_try(monkeypatch):
     result = search("rll:1,3", method="states", memory=1, step=1, max_tiles=200)
     again = [attempt for attempt in result.attempts if "a second try" in attempt.note]
     assert again
+    assert any("not tuned" in attempt.note for attempt in result.attempts)  # those whose mean is below the best
     assert all(attempt.rate.value > 0.2 for attempt in again)
     best = max(attempt.rate.value for attempt in result.attempts if attempt.rate)
     assert proved(result.collection) == pytest.approx(best, rel=1e-5)
