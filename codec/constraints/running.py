@@ -27,7 +27,8 @@ class RunningSum:
     def reduced(self) -> "RunningSum":
         """The one form of all sums that differ only in scale and sign. It always has a `most`."""
         unit = math.gcd(*self.values) or 1
-        least, most = None if self.least is None else -(-self.least // unit), self.most and self.most // unit
+        least = None if self.least is None else -(-self.least // unit)
+        most = None if self.most is None else self.most // unit
         scaled = replace(self, values=tuple(value // unit for value in self.values), least=least, most=most)
         forms = [form for form in (scaled, scaled.negated()) if form.most is not None]
         return max(forms, key=lambda form: (form.values, form.most))

@@ -25,11 +25,18 @@ class Window(NamedTuple):
         return self.width * self.height
 
 
+def _are_limits(least: str, between: str, most: str) -> bool:
+    """As in 4, 4..6, 4.. and ..6; but -6 would read as a negative number."""
+    if least:
+        return bool(between or not most)
+    return bool(most) and between.startswith(".")
+
+
 def parse_window(text: str, spelling: Spelling) -> Window:
     fields = cleaned(text).split(":") if isinstance(text, str) else []
     size = _SIZE.fullmatch("".join(fields[0].split())) if len(fields) == 3 else None
     counts = size and _COUNTS.fullmatch(fields[2].strip())
-    if not size or not counts or not (counts[1] or counts[3]) or (not counts[2] and counts[3]) or counts[0][0] in "-–":
+    if not size or not counts or not _are_limits(*counts.groups("")):
         raise TilesatError(
             f"{quoted(text)} is no window limit; write WxH:SYMBOLS:LEAST..MOST, like 10x1:GC:4..6 or 3x3:1:..4"
         )

@@ -64,7 +64,8 @@ class Header:
 
     def frame_size(self, fixed: bool = False) -> int:
         if fixed:
-            return 2 * (len(self.pack()) + 2) + self.length + 2 * -(-self.length // BLOCK) + 4
+            blocks = -(-self.length // BLOCK)
+            return 2 * (len(self.pack()) + 2) + self.length + 2 * blocks + 4
         return len(self.pack()) + self.length + 4
 
 
@@ -138,7 +139,8 @@ class Frames:
         """Whether each index is within the limit, and needs all its bytes."""
         index = self.like.places()[0]
         size = index.stop - index.start
-        return (self.indices < MAX_PAGES) & (self.indices >= (128 ** (size - 1) if size > 1 else 0))
+        least = 128 ** (size - 1) if size > 1 else 0
+        return (least <= self.indices) & (self.indices < MAX_PAGES)
 
     def heads(self) -> Cells:
         """The packed headers, with seed 0."""

@@ -42,13 +42,10 @@ class Copies:
         cnf, shared, number = self.cnf, self._shared, [str(len(self))]
         offset = cnf.top - shared
         cnf.variables("copy", number, self._names[shared:])
-        for group, run in groupby(
-            zip(self._original.groups, self._original.clauses, strict=True), lambda pair: pair[0]
-        ):
-            moved = (
-                [v if abs(v) <= shared else v + offset if v > 0 else v - offset for v in clause] for _, clause in run
-            )
-            cnf.add(group, moved)
+        moved = {sign * v: sign * (v + offset) for v in range(shared + 1, len(self._names) + 1) for sign in (1, -1)}
+        grouped = zip(self._original.groups, self._original.clauses, strict=True)
+        for group, run in groupby(grouped, lambda pair: pair[0]):
+            cnf.add(group, ([moved.get(literal, literal) for literal in clause] for _, clause in run))
         new: list[int] = cnf.variables("new", number).tolist() if counted else []
         for earlier, other in enumerate(self._offsets):
             own = [self._names[v - 1] for v in self._own]

@@ -130,7 +130,8 @@ def share_of(repair: float | str) -> int:
 
 def _spare_of(spare: int | str) -> Spare:
     amount, percent = _amount(spare, "spare")
-    if not amount or (amount > 100 if percent else amount > MOST_SPARES or amount.denominator > 1):
+    most = 100 if percent else MOST_SPARES
+    if not amount or amount > most or (amount.denominator > 1 and not percent):
         raise TilesatError(
             f"--spare takes a number of pages from 1 to {MOST_SPARES:,}, or a percentage above 0 and up to 100, "
             f"like 5 or 5%, not {quoted(spare)}"

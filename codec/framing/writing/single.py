@@ -145,7 +145,9 @@ def _positions(tiler: Tiler, size: int, share: int, width: int | None = None) ->
     rate = bits_a_position(tiler, width)
     if not rate:
         raise StallError
-    return max((8 * size + 1) / (1 - share / WHOLE), _FEWEST_CHECKS * WHOLE / share if share else 0) / rate
+    bits = (8 * size + 1) / (1 - share / WHOLE)
+    fewest_bits = _FEWEST_CHECKS * WHOLE / share if share else 0
+    return max(bits, fewest_bits) / rate
 
 
 def _near_square(tiler: Tiler, positions: float, width: int | None) -> tuple[int, int]:

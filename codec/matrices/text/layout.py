@@ -58,7 +58,8 @@ def find_layout(lines: Iterator[TextLine], choices: Notations, alphabet: int) ->
     rows = [line for line in above if line.filled]
     if not rows or not _is_blotted(rows[-1].filled[bool(heading) :], notation_of(rows[-1], choices, bool(heading))):
         return None
-    if len(rows[-1].filled) < TELLING_WIDTH and not (len(rows) > 1 and len(rows[-2].words) == len(rows[-1].words)):
+    has_its_like = len(rows) > 1 and len(rows[-2].words) == len(rows[-1].words)
+    if len(rows[-1].filled) < TELLING_WIDTH and not has_its_like:
         return None
     return _layout(above[: above.index(rows[-1])], rows[-1], [], choices, heading)
 

@@ -21,8 +21,9 @@ class Channel:
         self._alphabet, self._near = alphabet, None
         self.unreadable: Mask | None = None
         symbols = np.arange(alphabet)
-        apart, by_one = np.abs(symbols[:, None] - symbols), _NEXT_LEVEL * levels
-        slips = by_one * (apart == 1) / (apart == 1).sum(axis=1) + (1 - by_one) * (apart > 0) / (alphabet - 1)
+        apart, by_one = np.abs(symbols[:, None] - symbols), _NEXT_LEVEL if levels else 0
+        is_next, is_other = apart == 1, apart > 0
+        slips = by_one * is_next / is_next.sum(axis=1) + (1 - by_one) * is_other / (alphabet - 1)
         self._slips = slips.astype(np.float32)  # [symbol, what it is read as], for a wrong cell
         if page.soft is not None:
             self.unreadable = np.isnan(page.soft)

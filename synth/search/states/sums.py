@@ -91,8 +91,11 @@ class _Trials:
     def _sum(self, slope: Fraction, upper: bool, lower: bool, levels: int = _MOST_LEVELS) -> RunningSum:
         """The loosest of this slope that keeps those limits of the window, and has few enough levels."""
         (length, counted, least, most), (p, q) = self._window, slope.as_integer_ratio()
-        room = [q * (most + 1) - p * length - 1] * upper + [p * length - q * (least - 1) - 1] * lower
-        limit = min(*room, self._most_levels - 1, levels - 1)
+        limit = min(self._most_levels, levels) - 1
+        if upper:
+            limit = min(limit, q * (most + 1) - p * length - 1)
+        if lower:
+            limit = min(limit, p * length - q * (least - 1) - 1)
         values = tuple(q - p if (counted >> symbol) & 1 else -p for symbol in range(self._others.alphabet))
         return RunningSum(False, values, -limit if lower else None, limit if upper else None)
 
