@@ -4,7 +4,7 @@ Every picture takes the same steps, each in a file of its name. A clean one only
 
 areas      pixels -> where a page may lie
 grids      an area -> the pitch, the tilt and the place of its cells
-sampling   a grid -> a grey for each cell
+sampling   a grid -> a grey for each cell; among close greys, `filters` offers a second
 outlines   greys -> which cells are the page's
 tones      their greys -> symbols
 """
@@ -19,9 +19,10 @@ import numpy as np
 
 from codec.base import Ints
 from codec.matrices.images.areas import Box, Sides, areas, border_of, densest, inside, looks_enlarged
+from codec.matrices.images.filters import unfiltered
 from codec.matrices.images.grids import grids
 from codec.matrices.images.outlines import BLANK_LINES, outlines
-from codec.matrices.images.sampling import CLEAR, MIDDLE, Edges, Grid, sampled
+from codec.matrices.images.sampling import CLEAR, Edges, Grid, sampled
 from codec.matrices.images.shades import NEAR, SHADES, enlarged
 from codec.matrices.images.tones import Tones, in_even_steps, tones
 from codec.matrices.page import Page, Soft
@@ -122,10 +123,9 @@ def _found(pixels: Ints, alphabet: int) -> Iterator[tuple[Soft, list[str]]]:
         top, left = max(0, rows.start - reach), max(0, columns.start - reach)
         around = pixels[top : rows.stop + reach, left : columns.stop + reach]
         for grid in grids(area) if looks_enlarged(area) else ():
-            moved = grid.seen_from(left - columns.start, top - rows.start)
-            # A filter that overshoots is cut off at black and white. That upsets close shades, but least at the centre.
-            for middle in (MIDDLE, 0) if alphabet > 2 else (MIDDLE,):
-                yield sampled(around, moved, middle), grid.words()
+            yield sampled(around, grid.seen_from(left - columns.start, top - rows.start)), grid.words()
+            if alphabet > 2 and abs(grid.across.slope - grid.down.slope) * max(area.shape) < 2:  # it is upright
+                yield unfiltered(area, grid), grid.words()
 
 
 def _may_be_cells(pixels: Ints, alphabet: int) -> bool:

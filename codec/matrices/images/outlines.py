@@ -19,7 +19,7 @@ _WHOLE = 0, 0, 0, 0
 _CHANGE, _BETWEEN = 0.3, 0.2  # the least that counts as either, as shares of the way from white to black
 _QUIET = 0.2  # a line with less than this share of the usual changes is more likely not the page's
 _MOST_ENDS = 16  # on one side
-_MOST_OUTLINES = 192
+_MOST_OUTLINES = 320
 # What speaks against an outline, in about the natural logarithm of the odds. Where a page's size is no multiple of its
 # tiles, it has a margin that may be blank: a few lines, at the right and the bottom when it is upright.
 _BUSY_LINE = 4.0  # for each that is left out

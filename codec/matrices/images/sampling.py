@@ -10,10 +10,10 @@ from codec.base import Floats, Ints
 from codec.matrices.page import Soft
 
 CLEAR = 128  # the grey that a transparent pixel counts as, among its neighbours
-MIDDLE = 0.67
 _LARGEST_BLOCK = 8  # cells a side, in a matrix that is itself made of squares
 _WHOLE = 0.7  # the share of an outer cell that must be in the picture
-_MOST_POINTS = 4  # along a cell's side
+_MIDDLE = 0.67  # the share of a cell's side that is sampled
+_MOST_POINTS = 4  # along that side
 
 
 class Edges(NamedTuple):
@@ -33,9 +33,9 @@ class Edges(NamedTuple):
         end = np.floor(self.seen_from(width, height / 2).phase + (1 - _WHOLE))
         return self._replace(phase=self.phase - first), max(int(end - first), 1)
 
-    def points(self, middle: float) -> Floats:
+    def points(self) -> Floats:
         """From a cell's centre, as shares of its side. Each takes in the pixels beside it, but no other cell's."""
-        reach = max(0, min(middle - self.frequency, 1 - 2 * self.frequency))
+        reach = max(0, min(_MIDDLE - self.frequency, 1 - 2 * self.frequency))
         return np.linspace(-reach / 2, reach / 2, min(_MOST_POINTS, 1 + int(np.ceil(reach / self.frequency))))
 
 
@@ -60,8 +60,8 @@ class Grid(NamedTuple):
         return [scale, tilt] if abs(degrees) >= 0.05 else [scale]
 
 
-def sampled(pixels: Ints, grid: Grid, middle: float = MIDDLE) -> Soft:
-    """The mean grey in the `middle` of each cell, which is a share of its side. It is NaN where pixels are -1."""
+def sampled(pixels: Ints, grid: Grid) -> Soft:
+    """The mean grey in the middle of each cell. It is NaN where the pixels are -1."""
     from PIL import Image
 
     height, width = pixels.shape
@@ -75,7 +75,7 @@ def sampled(pixels: Ints, grid: Grid, middle: float = MIDDLE) -> Soft:
         shifted = (to_pixels @ [[1, 0, x], [0, 1, y], [0, 0, 1]]).ravel().tolist()
         return np.asarray(image.transform((columns, rows), Image.Transform.AFFINE, shifted, filter, fillcolor=paper))
 
-    clear, points = pixels < 0, list(product(across.points(middle), down.points(middle)))
+    clear, points = pixels < 0, list(product(across.points(), down.points()))
     image = Image.fromarray(np.where(clear, np.uint8(CLEAR), pixels.astype(np.uint8)))
     greys = np.zeros((rows, columns), np.float32)
     for x, y in points:

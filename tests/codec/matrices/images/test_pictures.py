@@ -70,6 +70,12 @@ def test_greys_that_are_blurred_tilted_and_faded(alphabet):
     assert found(image, matrix, alphabet, 6)
 
 
+@pytest.mark.parametrize(("alphabet", "scale", "factor"), [(8, 2, 1.8), (12, 2, 2.2), (15, 1, 3.4)])
+def test_close_greys_under_a_filter_that_overshoots(alphabet, scale, factor):
+    matrix = np.random.default_rng(0).integers(alphabet, size=(50, 45))
+    assert found(resized(picture(scale, matrix), factor, factor, Image.Resampling.LANCZOS), matrix, alphabet, 40)
+
+
 @pytest.mark.parametrize("width", [1, 3])
 def test_a_matrix_too_narrow_to_show_its_pitch(width):
     matrix = np.random.default_rng(0).integers(2, size=(150, width))
