@@ -19,7 +19,7 @@ def pages_clash(collection: Collection, scan: Scan, fixed: bool) -> bool:
     if not isinstance(collection, StateCollection):
         return not line_obeys(_rows_of_blocks(collection, scan), 0, constraint)
     table = collection.table
-    if table.one_width or collection.template:  # whoever asks for those has rows, and no line
+    if table.one_width:  # whoever asks for that has rows, and no line
         return False
     return scan.length > scan.width or not line_obeys(_pages_of_states(table, scan, fixed), table.start, constraint)
 
