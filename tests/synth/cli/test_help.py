@@ -31,7 +31,8 @@ def test_each_command_has_one_whole_line(tilesat):
 
 
 @pytest.mark.usefixtures("in_process", "roughly")
-def test_it_opens_with_an_example_that_runs(tilesat):
+def test_it_opens_with_an_example_that_runs(tilesat, within):
+    within(2_000)  # the README's example has the whole search
     opening = tilesat("--help").out.partition("Options:")[0].splitlines()
     commands = [line.strip() for line in opening if line.strip().startswith("tilesat ")]
     assert len(commands) == 5

@@ -52,7 +52,8 @@ def test_random_damage_is_always_noticed_and_salvage_never_lies(tmp_path, made, 
 
 @pytest.mark.parametrize("mode", [{}, {"page": (16, 17)}, {"fixed": True, "width": 12}])
 def test_every_single_flip_is_noticed(made, mode):
-    collection = made("hard-square", (3, 3), min_candidates=2)
+    least = 4 if "fixed" in mode else 2  # which keeps the matrix small
+    collection = made("hard-square", (3, 3), min_candidates=least)
     matrix = codec.encode(b"a", collection, **mode)
     for cell in range(matrix.size):
         flipped = matrix.copy()
