@@ -172,6 +172,8 @@ def test_the_report_and_the_drawing(tilesat, tmp_path):
     assert 0.9 < facts["page_bits"] / facts["plain_bits"] < 1.02
     drawing = tilesat("draw", "template", "c.json").out.splitlines()
     assert (drawing[8], drawing[9]) == ("." * 9 + "+" + "." * 10, "." * 8 + "+1" + "." * 10)
+    assert tilesat("draw", "template", "c.json", "-o", "pins.svg").status == 0
+    assert "<svg" in (tmp_path / "pins.svg").read_text()
     assert tilesat("synth", "hard-square", "--template", "pins.txt", "-o", "pins.txt", "--force").status == 1
 
 

@@ -193,6 +193,11 @@ def with_no_frame_to_speak_of(template):
         ("marks.json", lambda template: template.update(start=-1), "state -1 is outside"),
         ("marks.json", lambda template: template.pop("layers"), '"layers" is missing'),
         ("marks.json", lambda template: template.pop("frame"), "positions"),
+        ("marks.json", lambda template: template.update(pins=[]), "not an empty one"),
+        ("marks.json", lambda template: template["layers"]["states"].pop(), "one length"),
+        ("marks.json", lambda template: template.update(word_sets=["e000"]), "must have 2 hex digits"),
+        ("marks.json", lambda template: template["word_sets"].append("ff"), "a member past the last"),
+        ("marks.json", lambda template: template["frame"].update(rows=999), "does not fit"),
         ("certified.json", with_no_frame_to_speak_of, "does not rule out 11 across a join"),
     ],
 )

@@ -99,9 +99,14 @@ def test_a_refutation_leaves_open_a_code_whose_codewords_tell_only_the_data():
     assert "decoded from" not in result.note
 
 
-def test_a_shorter_step_counts_when_it_is_repeated():
+def test_a_long_step_gets_as_small_a_table_as_a_short_one_repeated():
     result = found("rll:h=1,inf", step=9, max_tiles=128)
     assert (result.fixed_rate, len(result.collection)) == ((6, 9), 128)
+
+
+def test_a_shorter_step_counts_when_it_is_repeated():
+    result = found("hard-square", step=16, max_tiles=600)
+    assert (result.fixed_rate, "a code of step" in result.note) == ((8, 16), True)
 
 
 def test_among_equal_rates_the_smallest_table_wins():

@@ -107,6 +107,13 @@ def test_sums_in_the_plane(preset, sums, shape, floor):
         obeyed(collection, width)
 
 
+def test_long_windows_both_ways_are_narrowed_and_obeyed():
+    constraint = load_constraint(window=["16x1:1:..10", "1x16:1:..10"])
+    result = synth.synthesize(constraint, memory=0, lead=0, step=1)
+    assert (result.collection.obeys, "windows" in result.note) == (constraint, True)
+    obeyed(result.collection, 30)
+
+
 def test_one_width_holds_sums_both_ways_and_reaches_its_capacity():
     constraint = load_constraint(sum=["rows:1=1,0=-1:-2..2", "columns:1=1,0=-1:-2..2"])
     collection, rate = found(constraint, (0, 0, 3), one_width=True)
