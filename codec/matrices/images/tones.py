@@ -20,7 +20,6 @@ _ROUNDS = 10
 # The share of each neighbour that is taken off a cell. A filter that overshoots needs a negative one.
 _SHARPENINGS = 0, -0.12, -0.09, -0.06, -0.03, 0.05, 0.1, 0.15, 0.2, 0.3, 0.4
 _BINARY_SHARPENING = 0.1
-_CUT_OFF = 12  # a grey so near to black or white may have overshot it
 _DAMPING = 0.1  # keeps a small page from fitting its neighbours and its light to chance
 
 
@@ -61,7 +60,7 @@ def _equalized(greys: Soft, page: Box, shades: Floats) -> Soft:
     if np.array_equal(seen, _nearest(seen, shades)) or darkest == lightest:
         return greys
     span = lightest - darkest
-    terms = _terms((np.nan_to_num(greys, nan=CLEAR) - darkest) / span - 0.5, page, bent=len(shades) > 2)
+    terms = _terms((np.nan_to_num(greys, nan=CLEAR) - darkest) / span - 0.5, page)
     samples = np.stack([_some(np.broadcast_to(term, greys.shape)[page]) for term in terms], axis=1)
     values = _first_guess(darkest + span * (samples[:, 1:7] + 0.5), shades)
     damping = np.diag([0, 0] + [_DAMPING] * (len(terms) - 2))
@@ -85,7 +84,7 @@ def _first_guess(greys: Floats, shades: Floats) -> Floats:
         sharp = kept**2 * own - kept * share * beside + 4 * share**2 * corners
         guesses.append(np.interp(sharp, _extremes(sharp), (0, 255)))
         if len(shades) > 2:
-            guesses.append(np.where(np.minimum(own, 255 - own) < _CUT_OFF, own, sharp))
+            guesses.append(sharp)
     return min(guesses, key=lambda guess: np.abs(guess - _nearest(guess, shades)).mean())
 
 
@@ -93,8 +92,8 @@ def _nearest(greys: Floats, shades: Floats) -> Floats:
     return np.asarray(shades[np.searchsorted((shades[1:] + shades[:-1]) / 2, greys)])
 
 
-def _terms(greys: np.ndarray, page: Box, bent: bool) -> list[np.ndarray]:
-    """A constant, the grey, its four neighbours and its corners; then farther cells, the light and bends in tone."""
+def _terms(greys: np.ndarray, page: Box) -> list[np.ndarray]:
+    """A constant, the grey, its four neighbours and its corners; then farther cells, and the light."""
     y, x = (
         np.clip((np.arange(length, dtype=np.float32) - side.start) / (side.stop - side.start) - 0.5, -0.6, 0.6)
         for length, side in zip(greys.shape, page, strict=True)
@@ -105,10 +104,7 @@ def _terms(greys: np.ndarray, page: Box, bent: bool) -> list[np.ndarray]:
     corners = around[1::2, 1::2].mean(axis=(0, 1))
     farther = around[0, 2], around[4, 2], around[2, 0], around[2, 4]
     light = y, x, y * y, x * x, greys * y, greys * x
-    terms = [np.ones_like(x), greys, *beside, corners, *farther, *light]
-    if bent:  # near black and white, where an overshoot is cut off
-        terms += [4 * (greys - 0.4).clip(0), 4 * (greys + 0.4).clip(max=0), 4 * greys**2 * sum(beside)]
-    return terms
+    return [np.ones_like(x), greys, *beside, corners, *farther, *light]
 
 
 def _some(values: np.ndarray) -> Floats:
