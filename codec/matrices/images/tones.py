@@ -39,7 +39,7 @@ def tones(greys: Soft, page: Box, alphabet: int) -> Iterator[Tones]:
     soft = in_even_steps(greys, page, alphabet)
     cells = nearest(soft, alphabet)
     exact = np.abs(soft[page] - cells[page]).max() < 1e-3
-    darkest, lightest = _extremes(_some(greys[page]))
+    darkest, lightest = _extremes(_some(greys[page] if np.ptp(greys[page]) else greys))
     if alphabet > 2 or max(255 - lightest, darkest) > 255 * NEAR:
         words = [f"in greys from {lightest:.0f} to {darkest:.0f}"]
     else:
