@@ -82,7 +82,7 @@ def answer(constraint: Constraint, plan: Plan, progress: Progress, options: Opti
         Status.FOUND,
         _note(plan, progress.note, "" if collection.line else _joining(constraint, plan)),
         collection,
-        rate,
+        rate.as_reported(),
         plan.method,
         progress.proved_best,
         fixed_rate=objective.fixed_rate(plan, draft),

@@ -2,7 +2,7 @@
 
 import math
 from abc import ABC, abstractmethod
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -20,15 +20,20 @@ _SLOWEST = 0.9  # the most that one change is taken to be of the one before
 
 @dataclass(frozen=True)
 class Rate:
-    """Payload bits a cell in the interior of a large matrix, with its standard error.
+    """Payload bits a cell in the interior of a large matrix, with an error for its noise and for the matrix's size.
 
     Unless it is `settled`, it was not seen to be the same in matrices of two sizes. If it was seen to differ, the error
-    also covers how far it has moved and may go on to move.
+    also covers how far it may go on to move.
     """
 
     value: float
     error: float
     settled: bool = True
+    creep: float = field(default=0.0, repr=False)  # how far it may have moved between the last two sizes
+
+    def as_reported(self) -> "Rate":
+        """A search compares rates by their noise. A user's matrix may be larger, so their error covers the creep."""
+        return Rate(self.value, max(self.error, self.creep), self.settled)
 
 
 class Simulation(ABC):
@@ -45,7 +50,7 @@ class Simulation(ABC):
 
     def settled(self, budget: Budget) -> Rate:
         """In ever larger matrices, until two sizes agree. The bits are not those by which a search picks its best."""
-        return self._grown(SIDES, 1, 0.0, budget)
+        return self._grown(SIDES, 1, 0.0, budget).as_reported()
 
     def against(self, to_beat: float, budget: Budget) -> Rate:
         """The same for one of many collections: one size less, and only while it may reach the rate `to_beat`."""
@@ -57,16 +62,13 @@ class Simulation(ABC):
             budget.check()
             before, rate = rates[-1], self.quick(side, seed=seed + side)
             rates.append(rate)
-            scale, change = max(rate.value, _LOW), _beyond_noise(rate, before)
+            moved, noise = abs(rate.value - before.value), math.hypot(rate.error, before.error)
+            scale, change = max(rate.value, _LOW), moved - _SURELY * noise
             if change <= _STEADY * scale and (rate.error <= _PRECISE * scale or side >= _NOISY_SIDE):
-                return Rate(rate.value, max(rate.error, change))
+                return Rate(rate.value, max(rate.error, change), creep=moved + noise)
             if rate.value + _SURELY * max(rate.error, rate.value - before.value) < to_beat:
                 break
         return replace(rates[-1], error=max(rates[-1].error, _reach([rate.value for rate in rates])))
-
-
-def _beyond_noise(one: Rate, other: Rate) -> float:
-    return abs(one.value - other.value) - _SURELY * math.hypot(one.error, other.error)
 
 
 def _reach(values: list[float]) -> float:

@@ -45,7 +45,7 @@ and a better one may exist. "Impossible" means that the solver refuted that very
 solver chose the tiles, or scores did. A context is forced if it has one candidate, and an edge trap is a run of such
 contexts along the top row or the left column.
 
-Rates are of the interior of a large matrix. A mean is simulated through the coder, and comes with its standard error.
+Rates are of the interior of a large matrix. A mean is simulated through the coder, and its error allows for the size.
 A proved rate is rounded down. `results.csv` names each row's file in `collections/`."""
 # The names of the files that a sweep writes in plots/ and latex/. Any others there are the user's.
 _OURS = r"[0-9]+-[a-z0-9-]+-((rates|worst|stall)\.(png|pdf)|(best|costs|rows|stalls)\.tex)"

@@ -8,6 +8,8 @@ import codec
 import synth
 from codec import Constraint
 from codec.collections import step_of
+from synth.rates.rate import Simulation
+from synth.runtime.budget import Budget
 
 pytestmark = pytest.mark.usefixtures("in_process")
 
@@ -34,7 +36,8 @@ def test_real_rates_reach_their_floors_and_match_the_report(monkeypatch, name, t
     achieved = 8 * len(payload) / codec.encode(payload, result.collection).size
     assert achieved > floor
     assert result.rate.value == pytest.approx(achieved, rel=0.01)
-    assert 0 < result.rate.error < 0.003 * achieved
+    noise = result.attempts[0].rate.error
+    assert 0 < noise < min(0.003 * achieved, result.rate.error)
 
 
 def test_the_error_of_a_rate_that_sinks_covers_real_encodes_and_says_so(tilesat):
@@ -49,3 +52,14 @@ def test_the_error_of_a_rate_that_sinks_covers_real_encodes_and_says_so(tilesat)
 
 def test_a_steady_rate_is_settled():
     assert synth.synthesize("kings", memory=1, lead=1).rate.settled
+
+
+def test_the_error_covers_a_creep_that_noise_hides():
+    class Creeping(Simulation):
+        def _rates(self, side, matrices, seed):
+            return [0.8 - 2e-4 * math.log2(side) + 3e-4 * (-1) ** number for number in range(matrices)]
+
+    rate, in_a_large_matrix = Creeping().settled(Budget()), Creeping().quick(4096).value
+    assert rate.settled
+    assert rate.value - in_a_large_matrix > 4 * Creeping().quick(512).error
+    assert rate.value - in_a_large_matrix < 2 * rate.error
