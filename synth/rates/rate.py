@@ -10,7 +10,7 @@ from synth.runtime.budget import Budget
 
 LANES = 4
 SIDES = (256, 512, 1024, 2048)  # in positions
-_NOISY_SIDE = 1024  # noise alone takes the matrices no further
+_NOISY_SIDE, _ROUGH = 1024, 2.5e-3  # noise takes the matrices further only if the error is over this share of the rate
 # As shares of the rate, or of `_LOW` if that is more: the change between sizes, and the noise, that do not count.
 _STEADY, _PRECISE, _LOW = 5e-4, 2e-4, 0.1
 _NEGLIGIBLE = 1e-3  # bits a cell
@@ -64,7 +64,8 @@ class Simulation(ABC):
             rates.append(rate)
             moved, noise = abs(rate.value - before.value), math.hypot(rate.error, before.error)
             scale, change = max(rate.value, _LOW), moved - _SURELY * noise
-            if change <= _STEADY * scale and (rate.error <= _PRECISE * scale or side >= _NOISY_SIDE):
+            good_enough = side >= _NOISY_SIDE and moved + noise <= _ROUGH * scale
+            if change <= _STEADY * scale and (rate.error <= _PRECISE * scale or good_enough or side == sides[-1]):
                 return Rate(rate.value, max(rate.error, change), creep=moved + noise)
             if rate.value + _SURELY * max(rate.error, rate.value - before.value) < to_beat:
                 break

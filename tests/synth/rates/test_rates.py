@@ -30,14 +30,12 @@ PAYLOAD = random.Random(0).randbytes(2_000_000)
 )
 def test_real_rates_reach_their_floors_and_match_the_report(monkeypatch, name, tile, least, floor):
     monkeypatch.setattr("synth.rates.blocks.tuning._POSITIONS_SIDE", 256)
-    monkeypatch.setattr("synth.rates.rate.SIDES", (256, 512, 1024))
     result = synth.synthesize(name, tile, min_candidates=least)
     payload = PAYLOAD[: 250_000 * math.prod(step_of(result.collection))]  # the time goes by positions
     achieved = 8 * len(payload) / codec.encode(payload, result.collection).size
     assert achieved > floor
     assert result.rate.value == pytest.approx(achieved, rel=0.01)
-    noise = result.attempts[0].rate.error
-    assert 0 < noise < min(0.003 * achieved, result.rate.error)
+    assert 0 < result.rate.error < 0.003 * achieved
 
 
 def test_the_error_of_a_rate_that_sinks_covers_real_encodes_and_says_so(tilesat):
