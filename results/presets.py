@@ -58,8 +58,8 @@ def section() -> str:
 ## Rates
 
 From `presets.py`: what `tilesat synth` finds with no options. The *achieved* rate is from encoding 4 MB of random
-bytes as one matrix, frame included, which is then decoded and checked. The time is that of the whole `synth` command.
-Tiles are state tiles unless a size is given.
+bytes as one matrix, which is then decoded and checked. The frame and the unused part of the last row count against it.
+The time is that of the whole `synth` command. Tiles are state tiles unless a size is given.
 
 {table("constraint|achieved|of the estimated capacity|tiles|time", lines)}
 

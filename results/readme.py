@@ -49,8 +49,9 @@ def section() -> str:
     notes = "\n".join(f"- {note()}" for note in (_paper, _look_up, _speed))
     return f"""\
 {HEADING}
-Rates are in bits per cell. The mean is measured by encoding, with the code that `synth` finds by default. The worst
-case is proved, for the code that `--objective worst-case` finds. [docs/figures.md](docs/figures.md) has the rest.
+Rates are in bits per cell. The mean is measured by encoding a file, padding included, with the code that
+`synth` finds by default. The worst case is proved, for the code that `--objective worst-case` finds.
+[docs/figures.md](docs/figures.md) has the rest.
 
 {_rates()}
 

@@ -94,11 +94,11 @@ def section() -> str:
         ratios = [geometric_mean(now[key] / old[key] for _, old, now in pairs) for key in ("seconds", "megabytes")]
         lines.append([title, f"{len(both)} of {len(requests)}", fallen, risen, *(f"{ratio:.2f}" for ratio in ratios)])
     return f"""\
-## The search beside the last release
+## The search beside that of 0.3.0
 
-From `results/search.py`, with no time limit. A fixed rate counts as changed by any amount, and another by over 0.1% and
-its noise. Time is the processor's, workers included, on a busy machine.
-The ratios are geometric means, of this release over the last.
+From `search.py`, with no time limit. A fixed rate counts as changed by any amount, and another by over 0.1% and
+its noise. Time is the processor's, workers included, on a shared machine.
+The ratios are geometric means, of today's search over the older one.
 
 {table("requests|compared|rates that fell|that rose|time|memory", lines)}"""
 
