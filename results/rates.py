@@ -37,7 +37,8 @@ SIZED = [
 ]
 NOM = [f"rll:1,3 {side}" for side in (7, 8, 9, 11)] + ["rll:2,7 18"]
 LIMITED = "rll:1,3 --tile 6x6 --min-candidates 4 --time-limit 5"
-STOPPED = {"rll:1,3 --tile 7x7 --min-candidates 2": (1, 4, 7, 10, 13), "rll:2,7": (1, 5, 15)}  # after so many seconds
+STOPPED = ["rll:1,3 --tile 7x7 --min-candidates 2", "rll:2,7"]
+STAGES = 0.15, 0.3, 0.5, 0.7  # shares of a whole search's time, at which it is stopped
 
 
 def sized(arguments: str) -> dict:
@@ -64,7 +65,8 @@ def limited(arguments: str) -> dict:
 
 
 def stopped(arguments: str) -> dict:
-    return {"seconds": [_seconds_to_stop(arguments, after) for after in STOPPED[arguments]]}
+    whole = timed(TILESAT, "synth", *arguments.split()).seconds
+    return {"seconds": [_seconds_to_stop(arguments, share * whole) for share in STAGES]}
 
 
 def _seconds_to_stop(arguments: str, after: float) -> float:
@@ -78,7 +80,7 @@ def _seconds_to_stop(arguments: str, after: float) -> float:
             answer, _ = process.communicate()
         seconds = time.perf_counter() - started
     if json.loads(answer)["stopped"] != "interrupted":
-        raise RuntimeError(f"synth {arguments} was not interrupted after {after} s")
+        raise RuntimeError(f"synth {arguments} was not interrupted after {after:.1f} s")
     return seconds
 
 
