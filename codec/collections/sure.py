@@ -13,6 +13,7 @@ from codec.collections.certificate import UNIT, Certificate, widest_shares
 from codec.collections.collection import Collection
 from codec.collections.scan import IDLE, Scan
 from codec.collections.states.collection import StateCollection
+from codec.collections.states.table import StateTable
 
 _PLACES, _POINT = 20, 30  # binary ones: of a logarithm, and of a mantissa
 SLOTS = 1 << 24
@@ -42,8 +43,15 @@ def _sure_along_stream(collection: StateCollection, certificate: Certificate, sc
     if template:
         return _Stretches(collection, scan.size).sure_sum(certificate) - ends
     first = table.numbers == 0  # such a position holds its context's first candidate
-    losses = of_state[table.state] + of_word[table.word] - of_state[table.next_state] - of_word[table.next_word]
-    return scan.positions * certificate.bits - ends - (scan.cutoff - scan.positions) * int(losses[first].max())
+    least_gain = int(_gains(table, certificate)[first].min())
+    return scan.positions * certificate.bits - ends + (scan.cutoff - scan.positions) * least_gain
+
+
+def _gains(table: StateTable, certificate: Certificate) -> Ints:
+    """For each tile: the potentials that it leaves, less those that it takes."""
+    of_state, of_word = certificate.horizontal, certificate.vertical
+    leaves = of_state[table.next_state] + of_word[table.next_word]
+    return np.asarray(leaves - of_state[table.state] - of_word[table.word])
 
 
 def bits_of_slots(slots: Ints, last: Mask) -> Ints:
@@ -108,18 +116,17 @@ class _Stretches:
 
     def sure_sum(self, certificate: Certificate) -> int:
         """The least that the terms of all positions add up to."""
-        table, of_state, of_word = self._table, certificate.horizontal, certificate.vertical
-        gain = of_state[table.next_state] + of_word[table.next_word] - of_state[table.state] - of_word[table.word]
+        table, gain = self._table, _gains(self._table, certificate)
         steps = {
             kind: (table.state[tiles], table.next_state[tiles], bits + gain[tiles])
             for kind, (tiles, bits) in self._held.items()
         }
         total = self._free * certificate.bits
         for stretch, count in self._stretches.items():
-            least = np.zeros(len(of_state), np.int64)  # of the runs so far that end in each state
+            least = np.zeros(len(table.upper), np.int64)  # of the runs so far that end in each state
             for kind in stretch:
                 state, next_state, terms = steps[kind]
-                sums, least = least[state] + terms, np.full(len(of_state), _NO_RUN)
+                sums, least = least[state] + terms, np.full(len(table.upper), _NO_RUN)
                 np.minimum.at(least, next_state, sums)
             total += count * int(least.min())
         return total

@@ -101,10 +101,8 @@ class _Strip:
         matcher, factors, before = self._matcher, [], self._spent
         for x, (word, shift) in enumerate(self._places, 1):
             self._budget.check()
-            row, above = (
-                states[:, 0] & ((1 << self._row_bits) - 1),
-                (states[:, word] >> shift) & ((1 << self._bits) - 1),
-            )
+            row = states[:, 0] & ((1 << self._row_bits) - 1)
+            above = (states[:, word] >> shift) & ((1 << self._bits) - 1)
             label, next_row = matcher.next_label[above[:, None], matcher.signal[row]], matcher.next_row[row]
             source, symbol = np.nonzero((label != DEAD) & (next_row != DEAD))
             after, alike = states[source], self._alike[min(self._width - x, len(self._alike) - 1)]

@@ -6,6 +6,8 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from codec.collections import Scan
+from codec.tiling import Choosing, Transitions
 from synth.runtime.budget import Budget
 
 LANES = 4
@@ -34,6 +36,16 @@ class Rate:
     def as_reported(self) -> "Rate":
         """A search compares rates by their noise. A user's matrix may be larger, so their error covers the creep."""
         return Rate(self.value, max(self.error, self.creep), self.settled)
+
+
+def laid_at_random(
+    transitions: Transitions, scan: Scan, most_bits: float, side: int, matrices: int, seed: int
+) -> np.ndarray:
+    """[matrix, position]: the tiles that random bits choose. No context has an entropy above `most_bits`."""
+    random = np.random.default_rng(seed)
+    length = int(scan.end * (most_bits + 0.5) / 8) + 8 * side
+    streams = [random.bytes(length) for _ in range(matrices)]
+    return Choosing(transitions, scan, streams).choose(scan, np.array([scan.end]))[0]
 
 
 class Simulation(ABC):

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 
-from codec.constraints import Constraint
+from codec.constraints import Constraint, rows_alone
 from synth.entropy.capacity import QUICK, run_capacity
 from synth.entropy.result import Capacity
 from synth.runtime.budget import Budget, Stopped
@@ -37,6 +37,11 @@ class Attempts:
     standings: dict[Plan, Progress | None] = field(default_factory=dict)
     _seconds_here: float = 0.0
 
+    @property
+    def has_one_word(self) -> bool:
+        """Then there is nothing above a position to remember, or to look ahead to."""
+        return bool(self.options.width or rows_alone(self.constraint))
+
     def estimate_capacity(self) -> None:
         budget = self.budget.within(_SHARE_FOR_CAPACITY * self.budget.left)
         capacity = run_capacity(self.constraint, QUICK, budget, self.options.width)
@@ -51,8 +56,10 @@ class Attempts:
 
     def follow(self, plans: Sequence[Plan]) -> None:
         """No one plan may take all the time, or a hard small one would keep the larger ones from running."""
+        if not plans:
+            return
         shares = [(plan, self.budget.left * _SHARES.get(plan.method, _USUAL_SHARE)) for plan in plans]
-        for _ in self._results(shares, thorough=False) if plans else ():
+        for _ in self._results(shares, thorough=False):
             self.budget.report(f"{len(self.standings)} attempts: best rate {self.best():.5f}")
 
     def _results(self, shares: list[tuple[Plan, float]], thorough: bool) -> Iterator[Progress | Crash]:

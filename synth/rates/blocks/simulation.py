@@ -4,8 +4,8 @@ import numpy as np
 
 from codec.base import Ints
 from codec.collections import Contexts, Scan
-from codec.tiling import Choosing, Transitions
-from synth.rates.rate import Simulation
+from codec.tiling import Transitions
+from synth.rates.rate import Simulation, laid_at_random
 
 
 class BlockSimulation(Simulation):
@@ -18,9 +18,7 @@ class BlockSimulation(Simulation):
         self._entropy = np.where(context > 0, np.bincount(context, -share * np.log2(share))[context], 0)
 
     def _rates(self, side: int, matrices: int, seed: int) -> list[float]:
-        length = int(side * side * (self._entropy.max() + 0.5) / 8) + 8 * side
-        random, scan = np.random.default_rng(seed), Scan.of_blocks((1, 1), (1, 1), (side, side))
-        streams = [random.bytes(length) for _ in range(matrices)]
-        laid, _ = Choosing(self._transitions, scan, streams).choose(scan, np.array([scan.end]))
+        scan = Scan.of_blocks((1, 1), (1, 1), (side, side))
+        laid = laid_at_random(self._transitions, scan, self._entropy.max(), side, matrices, seed)
         interiors = laid.reshape(-1, side, side)[:, side // 4 :, side // 4 :]
         return [self._entropy.take(interior).mean() / self._cells for interior in interiors]

@@ -4,8 +4,8 @@ import numpy as np
 
 from codec.base import Floats, Ints
 from codec.collections import Scan, StateTable
-from codec.tiling import Choosing, Transitions
-from synth.rates.rate import Simulation
+from codec.tiling import Transitions
+from synth.rates.rate import Simulation, laid_at_random
 
 
 class StateSimulation(Simulation):
@@ -25,10 +25,8 @@ class StateSimulation(Simulation):
         self._worth = np.bincount(context, share * bits)[context]
 
     def _rates(self, side: int, matrices: int, seed: int) -> list[float]:
-        scan, random = _bare_scan(self._table, side), np.random.default_rng(seed)
-        length = int(scan.end * (self._most_bits + 0.5) / 8) + 8 * side
-        streams = [random.bytes(length) for _ in range(matrices)]
-        laid, _ = Choosing(self._transitions, scan, streams).choose(scan, np.array([scan.end]))
+        scan = _bare_scan(self._table, side)
+        laid = laid_at_random(self._transitions, scan, self._most_bits, side, matrices, seed)
         return [self._worth.take(lane[scan.rows // 4 * scan.turn :]).mean() / self._table.step for lane in laid]
 
 

@@ -10,7 +10,6 @@ from dataclasses import dataclass, replace
 from functools import cache
 from statistics import median
 
-from codec.constraints import rows_alone
 from synth.search.attempts import Attempts
 from synth.search.blocks.kind import BlockPlan
 from synth.search.blocks.plans import every_size, plans_for
@@ -43,7 +42,7 @@ def towards_whole_bits(attempts: Attempts) -> None:
     if not attempts.capacity:
         attempts.estimate_capacity()
     constraint, options, budget = attempts.constraint, attempts.options, attempts.budget
-    one_word = _has_one_word(attempts)
+    one_word = attempts.has_one_word
     states = [] if options.blocks_only else _state_plans(attempts)
     if one_word:  # a short step shows what a small table gives; of the long ones, the best rules out the rest
         capacity = most_bits_a_cell(attempts)
@@ -71,10 +70,6 @@ def towards_whole_bits(attempts: Attempts) -> None:
     follow_schedule(attempts, families)
     if one_word:
         attempts.follow(_finalists(attempts))
-
-
-def _has_one_word(attempts: Attempts) -> bool:
-    return bool(attempts.options.width or rows_alone(attempts.constraint))
 
 
 def leaders(attempts: Attempts) -> dict[Plan, Draft]:
@@ -148,7 +143,7 @@ class _Promising(Family):
         attempts, drafts = self.attempts, list(leaders(self.attempts).values())
         exactly = attempts.best() * plan.cells
         bits, smallest = math.floor(exactly + _ROUNDING), len(drafts[0].tiles) if drafts else 0
-        if not _has_one_word(attempts):
+        if not attempts.has_one_word:
             may_tie = _FAR_FEWER << bits < smallest
         else:
             may_tie = 1 << bits < smallest or (1 << bits < _SMALL_TABLE and not any(map(is_stateless, drafts)))
@@ -161,7 +156,7 @@ class _Promising(Family):
         most = most_tiles(attempts.options)
         if 1 << bits > min(most, MOST_IN_ONE):
             return False
-        if isinstance(plan, StatePlan) and _has_one_word(attempts):
+        if isinstance(plan, StatePlan) and attempts.has_one_word:
             return most_bits_a_cell(attempts) * plan.cells + _ROUNDING >= bits
         if plan.tiles < _COSTLY:
             return max(self._guesses(plan)) + _HOPE >= bits

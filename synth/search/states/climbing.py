@@ -3,7 +3,6 @@
 from dataclasses import dataclass, replace
 
 from codec.base import MAX_TILE_SIDE
-from codec.constraints import rows_alone
 from synth.search.kind import Plan
 from synth.search.result import CLOSE, NO_DATA, Hint, Progress
 from synth.search.schedule import Family
@@ -117,7 +116,7 @@ class Climb(Family):
         """A lead gains more than a memory does, and for fewer tiles, so one heir trades the one for the other."""
         options, (memory, lead, step) = self.attempts.options, shape
         heirs: list[Shape] = []
-        if options.width or rows_alone(self.attempts.constraint):  # there is nothing above to remember or to look at
+        if self.attempts.has_one_word:
             return heirs
         if options.memory is None:
             heirs.append(Shape(memory + 1, max(lead, memory + 1) if options.lead is None else lead, step))

@@ -7,7 +7,6 @@ from itertools import takewhile
 from typing import NamedTuple
 
 from codec.base import MAX_TILE_SIDE
-from codec.constraints import rows_alone
 from synth.search.attempts import Attempts
 from synth.search.kind import Plan
 from synth.search.schedule import LAST, Family
@@ -110,5 +109,4 @@ class Steps(Family):
 
 
 def frames(attempts: Attempts) -> list[Frame]:
-    """With one word there is nothing above to remember or to look ahead to."""
-    return _FRAMES[:1] if attempts.options.width or rows_alone(attempts.constraint) else _FRAMES
+    return _FRAMES[:1] if attempts.has_one_word else _FRAMES

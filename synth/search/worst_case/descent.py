@@ -60,9 +60,9 @@ class Descent:
             if self.spent > work or fruitless > retries or (best is top and top.found.least > _NEAR * self.mean):
                 break
             spread = _LUCK
-            start = (
-                self._without(top, random.permutation(best.given_up)[: random.integers(len(best.given_up) + 1)]) or top
-            )
+            shuffled = random.permutation(best.given_up)
+            count = random.integers(len(shuffled) + 1)
+            start = self._without(top, shuffled[:count]) or top
         return best
 
     def _descend(self, choice: Look, spread: float, random: np.random.Generator, work: float) -> Look:
